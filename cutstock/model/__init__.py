@@ -1,0 +1,1 @@
+"""What is ordered and what is planned, in exact lengths."""

@@ -1,0 +1,160 @@
+"""An order: the pieces wanted, and the fabric or the stock to cut them from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from math import lcm
+from typing import Any, Literal
+
+from cutstock.model import limits
+from cutstock.model.errors import Field, InputError
+from cutstock.model.lengths import MILLIMETRES, Style, format_length, plain_number, style_of
+from cutstock.model.rows import Piece, Stock, ValueReader
+
+GOALS = ("cost", "offcuts-first", "setups")
+
+
+@dataclass(frozen=True, init=False)
+class Instance:
+    """A checked, immutable order. It takes the keys and values of the TOML format.
+
+    Lengths are held as fractions of `unit`. `grid` is the number of steps in one unit: every length is a
+    whole number of steps.
+    """
+
+    pieces: tuple[Piece, ...]
+    columns: int | None
+    stock: tuple[Stock, ...]
+    name: str
+    unit: str | None
+    kerf: Fraction
+    trim: tuple[Fraction, Fraction]
+    max_pieces: int | None
+    min_offcut: Fraction | None
+    goal: str
+    style: Style = field(compare=False, repr=False)
+    grid: int = field(init=False, compare=False, repr=False)
+
+    def __init__(
+        self,
+        pieces: Iterable[Piece | Mapping[str, object]],
+        *,
+        columns: int | None = None,
+        stock: Iterable[Stock | Mapping[str, object]] | None = None,
+        name: str = "",
+        unit: str | None = None,
+        kerf: object = 0,
+        trim: object = 0,
+        max_pieces: int | None = None,
+        min_offcut: object = None,
+        goal: str = "cost",
+        style: Style | None = None,
+    ) -> None:
+        read = ValueReader(None if unit is None else ValueReader.choice(unit, MILLIMETRES, ("unit",)))
+        values = {
+            "pieces": read.pieces(pieces),
+            "columns": None if columns is None else read.count(columns, ("columns",), 1, limits.COLUMNS),
+            "stock": read.stock(() if stock is None else stock),
+            "name": read.text(name, ("name",)) or "",
+            "unit": read.unit,
+            "kerf": read.length(kerf, ("kerf",), may_be_zero=True),
+            "trim": read.trim(trim),
+            "max_pieces": None if max_pieces is None else read.count(max_pieces, ("max_pieces",), 1),
+            "min_offcut": None
+            if min_offcut is None
+            else read.length(min_offcut, ("min_offcut",), may_be_zero=True),
+            "goal": read.choice(goal, GOALS, ("goal",)),
+        }
+        self.__dict__.update(values, style=style or style_of(read.length_texts))
+        self._check_kind()
+        self._check_size()
+        self.__dict__["grid"] = self._find_grid()
+
+    @property
+    def kind(self) -> Literal["fabric", "bars"]:
+        return "bars" if self.columns is None else "fabric"
+
+    @property
+    def piece_count(self) -> int:
+        return sum(piece.quantity for piece in self.pieces)
+
+    @property
+    def materials(self) -> tuple[str | None, ...]:
+        """The materials ordered, in order of first appearance."""
+        return tuple(dict.fromkeys(piece.material for piece in self.pieces if piece.quantity))
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A checked copy with some values changed. A new `unit` converts nothing."""
+        return Instance(**{f.name: getattr(self, f.name) for f in fields(self) if f.init} | changes)
+
+    def steps(self, length: Fraction) -> int:
+        """One of this instance's lengths as a whole number of steps."""
+        numerator, denominator = length.as_integer_ratio()
+        return numerator * (self.grid // denominator)
+
+    def show(self, length: Fraction, with_unit: bool = False) -> str:
+        """A length as this instance's author writes them."""
+        return format_length(length, self.unit, self.style, with_unit)
+
+    def _check_kind(self) -> None:
+        if self.columns is None and not self.stock:
+            remedy = "Give the bars with `stock` (--stock 6000), or a fabric with `columns` (--columns 8)."
+            raise InputError("there is nothing to cut from", remedy, field=("stock",))
+        if self.columns is None:
+            self._check_shared_stock()
+            return
+        if self.stock:
+            raise InputError("both `columns` and `stock` are given", "Keep one of them.", field=("columns",))
+        for key, unset in (("max_pieces", None), ("min_offcut", None), ("goal", "cost")):
+            if getattr(self, key) != unset:
+                raise InputError(f"a fabric takes no {key}", "Remove it, or cut from stock.", field=(key,))
+        if len(materials := self.materials) > 1:
+            row = next(row for row, piece in enumerate(self.pieces) if piece.material == materials[1])
+            cause = f"a fabric is one material, but both {materials[0]!r} and {materials[1]!r} are ordered"
+            raise InputError(cause, "Make one order for each material.", field=("pieces", row, "material"))
+
+    def _check_shared_stock(self) -> None:
+        shared = [row for row, s in enumerate(self.stock) if s.material is None and s.quantity]
+        if shared and len(self.materials) > 1:
+            cause = f"the stock of {self.show(self.stock[shared[0]].length)} is limited but has no material"
+            remedy = "Several materials are ordered, so name its material or make it unlimited."
+            raise InputError(cause, remedy, field=("stock", shared[0], "material"))
+
+    def _check_size(self) -> None:
+        if not (count := self.piece_count):
+            raise InputError("no pieces are ordered", "Add at least one.", field=("pieces",))
+        if count > limits.PIECES:
+            cause = f"{count:,} pieces are past the limit of {limits.PIECES:,}"
+            raise InputError(cause, "Split the order.", field=("pieces",))
+        costs = [(stock.cost, ("stock", row, "cost")) for row, stock in enumerate(self.stock)]
+        prices = [stock.price for stock in self.stock]
+        if any(cost is not None for cost, _ in costs):
+            _common_grid(prices, [place for _, place in costs], limits.COST_STEPS, "cost")
+
+    def _find_grid(self) -> int:
+        lengths = [piece.length for piece in self.pieces] + [stock.length for stock in self.stock]
+        places: list[Field] = [("pieces", row, "length") for row in range(len(self.pieces))]
+        places += [("stock", row, "length") for row in range(len(self.stock))]
+        lengths += [self.kerf, *self.trim, self.min_offcut or Fraction(0)]
+        places += [("kerf",), ("trim",), ("trim",), ("min_offcut",)]
+        return _common_grid(lengths, places, limits.LENGTH_STEPS, "length")
+
+
+def _common_grid(values: list[Fraction], places: Sequence[Field], limit: int, noun: str) -> int:
+    """The least common denominator, refused where the largest value would take too many steps."""
+    ratios = [value.as_integer_ratio() for value in values]
+    largest = max(range(len(values)), key=lambda i: ratios[i][0] * 2**64 // ratios[i][1])
+    if values[largest] > limit:
+        cause = f"a {noun} is past the limit of {limit:,} steps"
+        raise InputError(cause, "Use a larger unit.", field=places[largest])
+    grid = 1
+    for value, (_, denominator), place in zip(values, ratios, places, strict=True):
+        if grid % denominator:
+            grid = lcm(grid, denominator)
+            if values[largest] * grid > limit:
+                cause = (
+                    f"{plain_number(value)} is so fine that the {noun} {plain_number(values[largest])} "
+                    f"would be past the limit of {limit:,} steps"
+                )
+                raise InputError(cause, f"Round the {noun}s to fewer digits.", field=place)
+    return grid

@@ -1,0 +1,1 @@
+"""Driving a solver: the clock, the stop rules and the events."""

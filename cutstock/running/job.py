@@ -1,0 +1,202 @@
+"""One solver's work on one instance, from the first step to the checked plan, a slice at a time."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from time import perf_counter
+from typing import Any
+
+from cutstock.model.errors import SolverError
+from cutstock.model.instance import Instance
+from cutstock.model.plan import Plan, Stop
+from cutstock.problem.assemble import assemble
+from cutstock.problem.greedy import greedy_rows
+from cutstock.problem.merged import Merged
+from cutstock.problem.problem import Problem
+from cutstock.running.events import Event, EventKind, Frame
+from cutstock.running.options import Options
+from cutstock.running.track import Track
+from cutstock.running.turns import Turns
+from cutstock.solvers.solver import Compiled, Solver
+
+TIE_BREAK = Compiled("cutstock.solvers.goals.refine")
+_TIE_BREAK_GRACE = 0.15  # seconds past the limit
+_SEARCH_SHARE_FOR_SETUPS = 0.8
+_STOPS_BY_WEIGHT: tuple[Stop, ...] = ("failed", "stopped", "time", "iterations", "local-optimum", "optimal")
+
+
+class Job:
+    """It owns the clock, which runs only inside the solver. `Run` decides when it may work."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        problems: tuple[Problem, ...],
+        solver: Solver,
+        parameters: Any,
+        options: Options,
+    ) -> None:
+        self.instance, self.solver, self.options = instance, solver, options
+        proves = isinstance(solver.search, Compiled) and solver.search.proves
+        self.tracks = [
+            Track(p, partial(solver.search, p, parameters, options.seed), proves) for p in problems
+        ]
+        self.iteration = 0
+        self.seconds = 0.0
+        self.stopping = False
+        self.stride = 0  # return after at most this many iterations; 0 leaves it to the slice
+        self.watched = False
+        self.stop: Stop | None = None
+        self.plan: Plan | None = None
+        self.notes: list[str] = []
+        self._active = 0
+        self._all_fit = sum(problem.piece_count for problem in problems) == instance.piece_count
+
+    def slices(self) -> Iterator[list[Event]]:
+        """Do the work, and yield the events of each slice. The last event is `done`."""
+        for track in self.tracks:
+            self._pull(track, 0)
+        yield [self.event("start")]
+        yield from self._search()
+        self._fill_gaps()
+        if not self.stopping:
+            yield from self._break_ties()
+        stops = {track.stop for track in self.tracks}
+        self.stop = next((stop for stop in _STOPS_BY_WEIGHT if stop in stops), "optimal")
+        self.plan = self.best_plan()
+        yield [self.event("done")]
+
+    def event(self, kind: EventKind) -> Event:
+        tracks = self.tracks
+        active = tracks[self._active] if tracks else None
+        return Event(
+            kind,
+            self.iteration,
+            self.seconds,
+            self._total([track.value for track in tracks]),
+            self._total([track.rank.value if track.rank else None for track in tracks]),
+            self._total([track.bound for track in tracks]) if self._all_fit else None,
+            active.score if active else None,
+            active.problem.origin.material if active else None,
+            self.plan,
+        )
+
+    def frame(self, event: Event) -> Frame:
+        return Frame(
+            event,
+            tuple(track.current() for track in self.tracks),
+            tuple(track.best() for track in self.tracks),
+            tuple(track.bound for track in self.tracks),
+            self._active,
+            self.tracks[self._active].inside() if self.tracks else None,
+        )
+
+    @property
+    def searching(self) -> bool:
+        """Whether the solver has more to do. After that only the plan is left to finish."""
+        limit = self.options.iteration_limit
+        return any(not track.stop for track in self.tracks) and (limit is None or self.iteration < limit)
+
+    @property
+    def failure(self) -> str | None:
+        cause = next((track.failure for track in self.tracks if track.failure), None)
+        return cause and f"The solver {self.solver.name} failed: {cause}."
+
+    def best_plan(self) -> Plan | None:
+        """The best so far, or None while some material has no plan."""
+        outcomes = [outcome for track in self.tracks if (outcome := track.outcome())]
+        try:
+            plan = assemble(self.instance, outcomes) if len(outcomes) == len(self.tracks) else None
+        except SolverError as error:
+            self.tracks[0].fail(error)
+            plan = None
+        if self.stop and self.failure:
+            self.stop = "failed"
+        return plan and replace(
+            plan,
+            solver=self.solver.name,
+            seed=self.options.seed,
+            iterations=self.iteration,
+            seconds=self.seconds,
+            stop=self.stop or "stopped",
+            notes=(*filter(None, [self.failure]), *self.notes, *plan.notes),
+        )
+
+    def _total(self, values: list[int | None]) -> float | None:
+        total, denominator = 0, 1
+        for track, value in zip(self.tracks, values, strict=True):
+            if value is None:
+                return None
+            total += track.problem.origin.numerator(value) if value else 0
+            denominator = track.problem.origin.denominator
+        return total / denominator if total % denominator else total // denominator
+
+    def _pull(self, track: Track, until: int) -> float:
+        before, started = track.iteration, perf_counter()
+        track.pull(until, self.watched)
+        seconds = perf_counter() - started
+        self.seconds += seconds
+        self.iteration += track.iteration - before
+        return seconds
+
+    def _search(self) -> Iterator[list[Event]]:
+        turns = Turns(self.tracks, self.options.iteration_limit)
+        limit = self.options.seconds_limit * (
+            _SEARCH_SHARE_FOR_SETUPS if self.instance.goal == "setups" else 1
+        )
+        while (index := turns.next()) is not None and not self.stopping and self.seconds < limit:
+            self._active, track = index, self.tracks[index]
+            rank, bound, iteration = track.rank, track.bound, track.iteration
+            until = min(turns.quotas[index], iteration + self.stride) if self.stride else turns.quotas[index]
+            seconds = self._pull(track, until)
+            turns.charge(index, seconds)
+            track.tune(seconds, not self.watched and track.rank == rank and track.iteration < until)
+            changes: tuple[tuple[EventKind, bool], ...] = (
+                ("improved", track.rank != rank),
+                ("bound", track.bound != bound),
+                ("iteration", track.iteration != iteration),
+            )
+            yield [self.event(kind) for kind, changed in changes if changed]
+        for track in self.tracks:
+            track.stop = track.stop or (
+                "iterations" if index is None else "stopped" if self.stopping else "time"
+            )
+
+    def _fill_gaps(self) -> None:
+        """A run that ends before its solver has a plan still gives one, and says whose it is."""
+        gaps = [track for track in self.tracks if track.best() is None and not track.failure]
+        for track in gaps:
+            merged = Merged(track.problem)
+            track.settle(merged.layout(greedy_rows(merged)))
+        if gaps:
+            self.notes.append(
+                f"The run ended before {self.solver.name} had a plan, so this one is first-fit."
+            )
+
+    def _break_ties(self) -> Iterator[list[Event]]:
+        """Improve each plan by the goal. The work is counted, and the clock cuts it only at the limit."""
+        from cutstock.solvers.goals.refine import refine
+
+        deadline = max(self.options.seconds_limit, self.seconds) + _TIE_BREAK_GRACE
+        pending = {
+            track: refine(track.problem, layout)
+            for track in self.tracks
+            if track.problem.bars and not track.failure and (layout := track.best()) is not None
+        }
+        while pending and not self.stopping and self.seconds < deadline:
+            track = next(iter(pending))
+            layouts, rank, started = pending.pop(track), track.rank, perf_counter()
+            try:
+                if (layout := next(layouts)) is not None:
+                    track.settle(layout)
+                pending[track] = layouts
+            except StopIteration:
+                pass
+            except Exception as error:
+                track.fail(error)
+            self.seconds += perf_counter() - started
+            if track.rank == (0, track.bound) and track.rank != rank:
+                track.stop = "optimal"
+            yield [self.event("improved")] if track.rank != rank else []
+        for track in pending:
+            track.stop = "stopped" if self.stopping else "time"

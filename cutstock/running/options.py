@@ -1,0 +1,50 @@
+"""How a run is asked for."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+
+from cutstock.model.errors import InputError
+from cutstock.model.rows import ValueReader
+from cutstock.solvers import registry
+from cutstock.solvers.parameters import PRESETS
+
+DEFAULT_SECONDS = 10.0
+TEXTBOOK_ITERATIONS = 100
+
+
+@dataclass(frozen=True)
+class Options:
+    """A time limit of 0 is none. Left out, it is 10 seconds, or none where iterations are given."""
+
+    solver: str = registry.DEFAULT
+    seed: int = 0
+    time_limit: float | None = None
+    iterations: int | None = None
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    preset: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= ValueReader.count(self.seed, ("seed",), -(2**200)) < 2**63:
+            raise InputError(f"it can't be {self.seed}", "Give 0 or more, below 2^63.", field=("seed",))
+        object.__setattr__(self, "seed", int(self.seed))
+        if self.iterations is not None:
+            object.__setattr__(self, "iterations", ValueReader.count(self.iterations, ("iterations",), 0))
+        if self.preset is not None:
+            ValueReader.choice(self.preset, PRESETS, ("preset",))
+        limit: object = self.time_limit
+        if limit is not None and not (isinstance(limit, Real) and float(limit) >= 0):
+            raise InputError(f"it can't be {limit!r}", "Give seconds, or 0 for none.", field=("time limit",))
+
+    @property
+    def iteration_limit(self) -> int | None:
+        if self.iterations is None and self.preset:
+            return TEXTBOOK_ITERATIONS
+        return self.iterations
+
+    @property
+    def seconds_limit(self) -> float:
+        if self.time_limit is None:
+            return DEFAULT_SECONDS if self.iteration_limit is None else math.inf
+        return self.time_limit or math.inf

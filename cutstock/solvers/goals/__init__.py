@@ -1,0 +1,1 @@
+"""Breaking ties between plans of one cost, by the goal."""

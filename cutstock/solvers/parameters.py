@@ -1,0 +1,104 @@
+"""A solver's parameters are a frozen dataclass. `--set`, the form and the listing all derive from it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple, TypeVar, cast
+
+from cutstock.model.errors import InputError, suggest
+
+Value = bool | int | float | str
+V = TypeVar("V", bool, int, float, str)
+
+PRESETS = ("textbook",)
+_TRUTHS = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
+
+
+@dataclass(frozen=True)
+class NoParameters:
+    pass
+
+
+class Parameter(NamedTuple):
+    name: str
+    default: Value
+    help: str = ""
+    choices: tuple[Value, ...] = ()
+    minimum: float | None = None
+    maximum: float | None = None
+    textbook: Value | None = None
+    fabric_only: bool = False
+
+    @property
+    def allowed(self) -> str:
+        """The values that it takes, in words."""
+        if self.choices:
+            return ", ".join(map(str, self.choices))
+        kind = {bool: "true or false", int: "a whole number", float: "a number"}.get(
+            type(self.default), "text"
+        )
+        low = "" if self.minimum is None else f" from {self.minimum:g}"
+        return kind + low + ("" if self.maximum is None else f" up to {self.maximum:g}")
+
+    def read(self, raw: object) -> Value:
+        """A value, or its text, as a checked value."""
+        text = str(raw).strip()
+        try:
+            value: Value = _TRUTHS[text.lower()] if type(self.default) is bool else type(self.default)(text)
+        except (KeyError, ValueError):
+            raise self._refusal(raw) from None
+        if self.choices and value not in self.choices:
+            raise self._refusal(raw)
+        low = -math.inf if self.minimum is None else self.minimum
+        high = math.inf if self.maximum is None else self.maximum
+        if not isinstance(value, str) and (not low <= value <= high or abs(value) >= 2**63):
+            raise self._refusal(raw)
+        return value
+
+    def _refusal(self, raw: object) -> InputError:
+        return InputError(f"it can't be {raw!r}", f"Give {self.allowed}.", field=("parameter", self.name))
+
+
+def parameter(
+    default: V,
+    help: str,
+    *,
+    choices: Sequence[V] = (),
+    minimum: float | None = None,
+    maximum: float | None = None,
+    textbook: V | None = None,
+    fabric_only: bool = False,
+) -> V:
+    """A field of a parameters dataclass, with its line of help and its range."""
+    details = Parameter("", default, help, tuple(choices), minimum, maximum, textbook, fabric_only)
+    return field(default=default, metadata={"parameter": details})
+
+
+def describe(kind: type[Any]) -> tuple[Parameter, ...]:
+    return tuple(
+        f.metadata.get("parameter", Parameter("", cast(Value, f.default)))._replace(name=f.name)
+        for f in fields(kind)
+    )
+
+
+def build(kind: type[Any], settings: Mapping[str, object], preset: str | None, on_bars: bool) -> Any:
+    """The defaults, then the preset, then the settings."""
+    known = {details.name: details for details in describe(kind)}
+    values = {p.name: p.textbook for p in known.values() if preset and p.textbook is not None}
+    for given, raw in settings.items():
+        name = given.replace("-", "_")
+        if name not in known:
+            raise InputError("there is no such parameter", suggest(name, known), field=("parameter", given))
+        if on_bars and known[name].fabric_only:
+            raise InputError("it has no meaning on bars", "Leave it out.", field=("parameter", name))
+        values[name] = known[name].read(raw)
+    return kind(**values)

@@ -1,0 +1,54 @@
+"""What a solver yields, and what it is told in return."""
+
+from collections.abc import Callable, Generator
+from typing import NamedTuple
+
+from cutstock.problem.assemble import Proof
+from cutstock.problem.layout import Layout, Rank
+from cutstock.solvers.inside import Inside
+
+
+class Draft(NamedTuple):
+    """A layout that is built only if someone looks. `build` must work until the solver is resumed."""
+
+    rank: Rank
+    build: Callable[[], Layout]
+
+
+class Claim(NamedTuple):
+    """What an exact solver has proved. `bound` is None where no full layout exists."""
+
+    bound: int | None
+    proof: Callable[[], Proof | None]
+
+
+class Step(NamedTuple):
+    """A solver's state after some work.
+
+    `iteration` counts the iterations that are complete. `best` must be a true plan; None means that there
+    is no new one. `current` may be partial or overfull. `inside` may be a function, which is called only
+    when someone watches, and before the solver is resumed.
+    """
+
+    iteration: int
+    current: Layout | Draft | None = None
+    best: Layout | Draft | None = None
+    score: float | None = None
+    inside: Inside | Callable[[], Inside] | None = None
+    claim: Claim | None = None
+
+
+class Pace(NamedTuple):
+    """Sent into the generator: when to yield next. It never changes a trajectory.
+
+    A compiled search yields at the first of: `work` is spent (a unit is about one move judged), iteration
+    number `until` is complete, the best has improved, or, if `watched`, one move, kick, candidate or ant is
+    done. A solver that yields after every iteration may ignore it.
+    """
+
+    work: int
+    until: int
+    watched: bool
+
+
+Steps = Generator[Step, Pace, None]

@@ -1,0 +1,1 @@
+"""The `cutstock-tui` dashboard."""
