@@ -1,11 +1,21 @@
 """The solvers, by name."""
 
+from cutstock.model import limits
 from cutstock.model.errors import InputError, suggest
-from cutstock.solvers.solver import Solver
+from cutstock.solvers.search import parameters as search
+from cutstock.solvers.solver import RULES, Compiled, Solver
 
-DEFAULT = "ils"
+DEFAULT = "ls"
 
-BUILT_IN: tuple[Solver, ...] = ()
+
+def _search(name: str, summary: str, parameters: type) -> Solver:
+    module = Compiled(f"cutstock.solvers.search.{name.replace('-', '_')}")
+    return Solver(name, summary, module, parameters, RULES, limits.SEARCH_PIECES)
+
+
+BUILT_IN: tuple[Solver, ...] = (
+    _search("ls", "Local search: take the first move that improves", search.LocalSearch),
+)
 
 
 def solvers() -> dict[str, Solver]:
