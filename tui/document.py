@@ -1,0 +1,89 @@
+"""The order that is open: its present draft, the steps back and forth, and where it came from."""
+
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from cutstock.model.instance import Instance
+from tui.order.draft import Draft
+
+UNDO_STEPS = 1000
+
+
+class Origin(NamedTuple):
+    """`name` is the file's or the sample's. `text` is its TOML, if it is that, whose comments a save keeps.
+
+    `home` is the file that a save may replace, if it still holds `text`. Imports and samples have none.
+    """
+
+    name: str = ""
+    text: str | None = None
+    home: Path | None = None
+
+
+class Step(NamedTuple):
+    draft: Draft
+    what: str
+
+
+class Document:
+    """`instance` is None while the order lacks pieces or stock, and `draft.lacks` says which."""
+
+    def __init__(self, instance: Instance | None = None, origin: Origin | None = None) -> None:
+        self._subscribers: list[Callable[[bool], None]] = []
+        self.open(instance or Draft(), origin or Origin())
+
+    def subscribe(self, subscriber: Callable[[bool], None]) -> None:
+        """It is called after each change, and told whether another order was opened."""
+        self._subscribers.append(subscriber)
+
+    @property
+    def name(self) -> str:
+        return self.draft.name or self.origin.name or "untitled"
+
+    @property
+    def unsaved(self) -> bool:
+        return self.draft is not self._saved and self.draft != self._saved
+
+    def open(self, order: Instance | Draft, origin: Origin, unsaved: bool = False) -> None:
+        """Take up another order, with no steps to undo."""
+        self.instance: Instance | None = order if isinstance(order, Instance) else order.build()
+        self.draft = Draft.of(order) if isinstance(order, Instance) else order
+        self.origin = origin
+        self._saved = None if unsaved else self.draft
+        self._past: deque[Step] = deque(maxlen=UNDO_STEPS)
+        self._future: deque[Step] = deque()
+        self._announce(opened=True)
+
+    def edit(self, draft: Draft, what: str) -> None:
+        """Make `draft` the present one, or raise InputError and change nothing."""
+        if (draft, draft.style) != (self.draft, self.draft.style):
+            self.instance = draft.build()
+            self._past.append(Step(self.draft, what))
+            self._future.clear()
+            self.draft = draft
+            self._announce()
+
+    def undo(self) -> str | None:
+        """Returns what was undone, or None if there was nothing."""
+        return self._travel(self._past, self._future)
+
+    def redo(self) -> str | None:
+        return self._travel(self._future, self._past)
+
+    def mark_saved(self, origin: Origin) -> None:
+        self.origin, self._saved = origin, self.draft
+
+    def _travel(self, source: deque[Step], target: deque[Step]) -> str | None:
+        if not source:
+            return None
+        step = source.pop()
+        target.append(Step(self.draft, step.what))
+        self.draft, self.instance = step.draft, step.draft.build()
+        self._announce()
+        return step.what
+
+    def _announce(self, opened: bool = False) -> None:
+        for subscriber in self._subscribers:
+            subscriber(opened)

@@ -1,0 +1,1 @@
+"""The order being worked on: its drafts, its forms, and its way to and from the disk."""

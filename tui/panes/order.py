@@ -1,0 +1,210 @@
+"""The Order pane: the pieces, the stock and the settings, each one key from its form."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.message import Message
+
+from cutstock.model.errors import InputError
+from cutstock.model.text import counted, printable
+from tui.document import Document
+from tui.order.draft import Draft, Table
+from tui.order.values import spliced
+from tui.order.words import SETTING_TERMS
+from tui.panes.order_lines import ADD, SETTINGS, Line, OrderLines, Sorting
+from tui.panes.sheet import Cell, Sheet
+
+
+class OrderPane(Sheet[Line]):
+    BORDER_TITLE = "Order"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("a,insert", "add", "add", tooltip="Add a piece, or stock"),
+        Binding("enter", "choose", "change", tooltip="Change the row or the setting"),
+        Binding("d,delete", "delete", "delete", tooltip="Delete the row"),
+        Binding("D", "duplicate", "Duplicate the row", show=False),
+        Binding("u,ctrl+z", "undo", "undo", tooltip="Undo the last edit"),
+        Binding("U,ctrl+y", "redo", "Redo", show=False),
+        Binding("s", "sort", "Sort by this column: rising, falling, or not", show=False),
+        Binding("slash", "filter", "Filter the rows", show=False),
+        Binding("escape", "unfilter", "Show all rows", show=False),
+        Binding("right_square_bracket", "section(1)", "Next section", show=False),
+        Binding("left_square_bracket", "section(-1)", "Previous section", show=False),
+    ]
+
+    class Changed(Message):
+        """The document was edited, or if `opened` it now holds another order."""
+
+        def __init__(self, document: Document, opened: bool) -> None:
+            super().__init__()
+            self.document, self.opened = document, opened
+
+    def __init__(self, document: Document, id: str | None = "order") -> None:
+        super().__init__(id)
+        self.document = document
+        self._view = OrderLines(document.draft)
+        self.lines, self.row = self._view.lines, 1
+        self._news = ""
+        document.subscribe(self._follow)
+
+    @property
+    def table(self) -> Table:
+        """The table that the cursor is in. In the settings, it is the one that needs a row."""
+        section = self.line[0]
+        return (
+            "stock"
+            if section == "stock" or (section, self.document.draft.lacks) == ("settings", "stock")
+            else "pieces"
+        )
+
+    @property
+    def index(self) -> int | None:
+        """The index of the cursor's piece or stock, if it is on one."""
+        section, index = self.line
+        return index if section != "settings" and index >= 0 else None
+
+    def cells(self, line: Line) -> list[Cell]:
+        return self._view.cells(line, self.size.width)
+
+    def heading_of(self, row: int) -> int:
+        return self._view.headings[self.lines[row][0]]
+
+    def measure(self, shown: Sequence[Line]) -> None:
+        self._view.measure(shown)
+
+    def hint(self) -> str:
+        news, self._news = self._news, ""
+        section, index = self.line
+        if news or section == "settings":
+            return news or SETTING_TERMS[SETTINGS[index]].help
+        return (
+            "a add  l type lines"
+            if index == ADD
+            else "a add  enter change  d delete  D duplicate  u undo  s sort  / filter"
+        )
+
+    async def action_choose(self) -> None:
+        from tui.order import forms
+
+        section, index = self.line
+        draft = self.document.draft
+        if index == ADD:
+            await self.action_add()
+        elif section != "settings":
+            first = self._view.keys[section][self.column]
+            await self.app.push_screen(
+                forms.row_form(self.document, self.table, index, first, self._shower())
+            )
+        elif SETTINGS[index] == "kind":
+            kind = "bars" if draft.kind == "fabric" else "fabric"
+            self._edit(replace(draft, kind=kind), f"cut from {kind}")
+        else:
+            await self.app.push_screen(forms.setting_form(self.document, SETTINGS[index]))
+
+    async def action_add(self) -> None:
+        from tui.order import forms
+
+        await self.app.push_screen(forms.row_form(self.document, self.table, None, "length", self._shower()))
+
+    def action_delete(self) -> None:
+        if (index := self.index) is not None:
+            row = self.row
+            if self._edit(spliced(self.document.draft, self.table, index, index + 1, ()), "delete a row"):
+                self._tell("Deleted. u undoes.", row)
+
+    def action_duplicate(self) -> None:
+        if (index := self.index) is not None:
+            draft, table = self.document.draft, self.table
+            if self._edit(spliced(draft, table, index, index, [draft.rows(table)[index]]), "duplicate a row"):
+                self.show_row(table, index + 1)
+
+    def action_undo(self) -> None:
+        what = self.document.undo()
+        self._tell(f"Undid: {what}" if what else "Nothing to undo.")
+
+    def action_redo(self) -> None:
+        what = self.document.redo()
+        self._tell(f"Redid: {what}" if what else "Nothing to redo.")
+
+    def action_sort(self) -> None:
+        if self.index is None:
+            return
+        table, sorting = self.table, self._view.sorting
+        key = self._view.keys[table][self.column]
+        old = sorting.pop(table, None)
+        if old != Sorting(key, falling=True):
+            sorting[table] = Sorting(key, falling=old == Sorting(key))
+        self._rearrange()
+        self.go_to(self._view.headings[table])
+
+    async def action_filter(self) -> None:
+        from tui.screens.fields import Entry
+        from tui.screens.form import Form
+
+        help = "Words of a label, material or customer, or a length. Hidden rows are still cut."
+        entry = Entry("filter", "Show", self._view.filter, help, blank="all rows")
+        await self.app.push_screen(Form("Filter", [entry], lambda answers: self._filter(answers["filter"])))
+
+    def action_unfilter(self) -> None:
+        self._filter("")
+
+    def action_section(self, by: int) -> None:
+        starts = list(self._view.headings.values())
+        self.go_to(starts[(starts.index(self.heading_of(self.row)) + by) % len(starts)])
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "unfilter" or bool(self._view.filter)
+
+    def show_row(self, table: Table, index: int) -> None:
+        if (table, index) not in self.lines:
+            self._filter("")
+        self.go_to(self.lines.index((table, index)))
+
+    def _shower(self) -> Callable[[int], None]:
+        table = self.table
+        return lambda index: self.show_row(table, index)
+
+    def _filter(self, text: str) -> None:
+        self._view.filter = text
+        self._rearrange()
+        if text:
+            self.go_to(0)
+
+    def _edit(self, draft: Draft, what: str) -> bool:
+        try:
+            self.document.edit(draft, what)
+        except InputError as error:
+            self.notify(printable(str(error)), title=f"Can't {what}", severity="error", markup=False)
+            return False
+        return True
+
+    def _tell(self, news: str, row: int | None = None) -> None:
+        self._news = news
+        self.go_to(self.row if row is None else row)
+
+    def _follow(self, opened: bool) -> None:
+        if opened:
+            self._view = OrderLines(self.document.draft)
+        self._rearrange()
+        if opened:
+            self.go_to(self._view.headings[self.document.draft.lacks or "pieces"], 0)
+        self.post_message(self.Changed(self.document, opened))
+
+    def _rearrange(self) -> None:
+        """Draw the document anew, with the cursor on the same line where that remains."""
+        line = self.line
+        self._view.arrange(self.document.draft)
+        self.lines = self._view.lines
+        self.go_to(self.lines.index(line) if line in self.lines else self.row)
+        shown = (
+            sum(index >= 0 for section, index in self.lines if section != "settings")
+            if self._view.filter
+            else 0
+        )
+        self.border_subtitle = (
+            Content(f"/{printable(self._view.filter)}: {counted(shown, 'row')}")
+            if self._view.filter
+            else None
+        )

@@ -1,0 +1,112 @@
+"""The lines of the Order pane: the pieces, the stock and the settings, sorted and filtered."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from rich.cells import cell_len
+
+from cutstock.model.text import printable
+from tui.order.draft import BARS_ONLY, Draft, Table
+from tui.order.values import text_of
+from tui.order.words import ROW_TERMS, SETTING_TERMS
+from tui.panes.sheet import Cell, fit
+
+HEADING, ADD = -1, -2
+SETTINGS = tuple(SETTING_TERMS)
+TABLES: tuple[Table, ...] = ("pieces", "stock")
+_NUMBERS = ("length", "quantity", "cost")
+_WIDEST = 24
+
+# A section, and a row's index in it, or HEADING or ADD.
+Line = tuple[str, int]
+
+
+class Sorting(NamedTuple):
+    key: str
+    falling: bool = False
+
+
+class OrderLines:
+    """Sorting and filtering change only what is seen: the order keeps its own sequence."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.sorting: dict[Table, Sorting] = {}
+        self.filter = ""
+        self.arrange(draft)
+
+    def arrange(self, draft: Draft) -> None:
+        self.draft = draft
+        self.lines: list[Line] = []
+        self.headings: dict[str, int] = {}
+        self.keys: dict[str, list[str]] = {}
+        self._widths: dict[tuple[str, str], int] = {}
+        for table in TABLES[: 1 if draft.kind == "fabric" else 2]:
+            rows = draft.rows(table)
+            used = (key for n, key in enumerate(ROW_TERMS[table]) if n < 2 or any(row[n] for row in rows))
+            self.keys[table] = list(used)
+            self._add(table, [*self._order(table), ADD])
+        unused = BARS_ONLY if draft.kind == "fabric" else ("columns",)
+        self._add("settings", [number for number, key in enumerate(SETTINGS) if key not in unused])
+
+    def measure(self, shown: Sequence[Line]) -> None:
+        """Widen the columns for the lines in view. Measuring every row would be too slow."""
+        for table, index in [*((table, HEADING) for table in self.keys), *shown]:
+            for key in self.keys.get(table, ()) if index != ADD else ():
+                width = min(_WIDEST, cell_len(self._text(table, index, key)))
+                self._widths[table, key] = max(self._widths.get((table, key), 0), width)
+
+    def cells(self, line: Line, width: int) -> list[Cell]:
+        section, index = line
+        if index == ADD:
+            return [Cell("+ add a piece" if section == "pieces" else "+ add stock", "quiet")]
+        if section == "settings":
+            return [
+                Cell("Settings", "heading") if index == HEADING else self._setting(SETTINGS[index], width)
+            ]
+        return [
+            Cell(
+                fit(self._text(section, index, key), self._widths.get((section, key), 1), key in _NUMBERS),
+                "heading" if index == HEADING else "plain",
+            )
+            for key in self.keys[section]
+        ]
+
+    def _setting(self, key: str, width: int) -> Cell:
+        term, value = SETTING_TERMS[key], getattr(self.draft, key)
+        text = printable(text_of(self.draft, key, value)) or term.blank
+        room = max(len(term.label), min(10, width - cell_len(text) - 2))
+        return Cell(f"{term.label:<{room}} {text}")
+
+    def _text(self, table: Any, index: int, key: str) -> str:
+        term = ROW_TERMS[table][key]
+        if index == HEADING:
+            sorting = self.sorting.get(table)
+            return term.short + ("^v"[sorting.falling] if sorting and sorting.key == key else "")
+        return printable(text_of(self.draft, key, getattr(self.draft.rows(table)[index], key))) or term.blank
+
+    def _add(self, section: str, indexes: Sequence[int]) -> None:
+        self.headings[section] = len(self.lines)
+        self.lines += [(section, index) for index in (HEADING, *indexes)]
+
+    def _order(self, table: Table) -> Sequence[int]:
+        rows = self.draft.rows(table)
+        indexes: Sequence[int] = range(len(rows))
+        if words := self.filter.casefold().split():
+            indexes = [index for index in indexes if self._matches(table, index, words)]
+        if sorting := self.sorting.get(table):
+            ranks = [_rank(sorting.key, getattr(row, sorting.key)) for row in rows]
+            indexes = sorted(indexes, key=ranks.__getitem__, reverse=sorting.falling)
+        return indexes
+
+    def _matches(self, table: Table, index: int, words: list[str]) -> bool:
+        row = self.draft.rows(table)[index]
+        text = " ".join([value for value in row if isinstance(value, str)]).casefold()
+        return all(
+            word in text or (word[0].isdigit() and word in self.draft.show(row.length)) for word in words
+        )
+
+
+def _rank(key: str, value: Any) -> Any:
+    if key in _NUMBERS:
+        return float("inf") if value is None else value.numerator / value.denominator
+    return str(value or "").casefold()
