@@ -2,16 +2,18 @@
 
 import hashlib
 import os
-import shutil
 import sys
 import tempfile
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from threading import Lock
 
 from platformdirs import user_cache_path
+
+from cutstock.solvers import upkeep
 
 _SOLVERS = Path(__file__).parent
 _loaded: set[str] = set()
@@ -26,7 +28,9 @@ def folder(package: str) -> Path | None:
     a hash of the whole package, and a kernel calls only those of its own package.
     """
     digest = hashlib.sha256(f"{sys.version}{_SOLVERS}".encode(errors="replace"))
-    for source in [_SOLVERS / "kernels.py", *sorted((_SOLVERS / package).rglob("*.py"))]:
+    numba = find_spec("numba")
+    compiler = [Path(numba.origin)] if numba and numba.origin else []
+    for source in [*compiler, _SOLVERS / "kernels.py", *sorted((_SOLVERS / package).rglob("*.py"))]:
         # Numba also recompiles when a file's time changes, and `is_compiled` must know.
         digest.update(source.read_bytes() + str(source.stat().st_mtime).encode())
     for root in (_user_root, _temporary_root):
@@ -59,14 +63,12 @@ def package_of(module: str) -> str:
     return module.split(".")[2]
 
 
-def _marker(module: str) -> Path | None:
-    path = folder(package_of(module))
-    return path and path / f"{module}.compiled"
-
-
 def is_compiled(module: str) -> bool:
     """Whether `load` will be quick."""
-    return module in _loaded or bool((marker := _marker(module)) and marker.exists())
+    if module in _loaded:
+        return True
+    path = folder(package_of(module))
+    return path is not None and module in (upkeep.compiled_modules(path) or ())
 
 
 def load(module: str) -> None:
@@ -74,17 +76,13 @@ def load(module: str) -> None:
     with _loading:
         if module in _loaded:
             return
-        compile_kernels = import_module(module).compile_kernels
-        marker = _marker(module)
-        try:
-            compile_kernels()
-        except Exception:
-            # A damaged cache fails in many ways. A fault of our own fails again below.
-            if marker is None:
-                raise
-            shutil.rmtree(marker.parent, ignore_errors=True)
-            compile_kernels()
-        if marker:
-            with suppress(OSError):
-                marker.touch()
+        path = folder(package_of(module))
+        if path is None:
+            import_module(module).compile_kernels()
+        elif is_compiled(module):
+            upkeep.mark_used(path)
+            import_module(module).compile_kernels()
+        else:
+            with upkeep.compiling(path, module):
+                import_module(module).compile_kernels()
         _loaded.add(module)

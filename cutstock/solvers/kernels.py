@@ -1,13 +1,31 @@
 """The one way in which a function becomes a compiled kernel."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 from cutstock.solvers import cache
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A damaged file or a full disk costs a compilation, and never the run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, result)
 
 
 def kernel(function: F) -> F:
@@ -17,7 +35,12 @@ def kernel(function: F) -> F:
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
         options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(F, numba.njit(cache=folder is not None, **options)(function))
+        compiled = numba.njit(**options)(function)
+        if folder is not None:
+            # Numba raises RuntimeError where it finds no folder to write to.
+            with suppress(RuntimeError):
+                compiled._cache = _ForgivingCache(function)
+        return cast(F, compiled)
     finally:
         numba.config.CACHE_DIR = before
 
