@@ -1,7 +1,9 @@
 """The functions that programs call."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+from os import PathLike, fspath
 
 from cutstock.model.errors import SolverError
 from cutstock.model.instance import Instance
@@ -10,6 +12,57 @@ from cutstock.running.events import Event
 from cutstock.running.options import Options
 from cutstock.running.run import EVERY_ITERATION, Run
 from cutstock.solvers.registry import DEFAULT
+
+Length = str | float | Fraction
+
+
+def load(
+    source: str | PathLike[str],
+    *,
+    columns: int | None = None,
+    stock: Length | Iterable[Length] = (),
+    stock_file: str | PathLike[str] | None = None,
+    kerf: Length | None = None,
+    trim: Length | Iterable[Length] | None = None,
+    unit: str | None = None,
+    goal: str | None = None,
+    max_pieces: int | None = None,
+    min_offcut: Length | None = None,
+    column: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+) -> Instance:
+    """The order in a file of any format, in a sample, or for "-" on standard input.
+
+    The options are those of `cutstock solve`, and override the file: `stock=["6 m", "2150:2:0"]`,
+    `trim=(20, 10)`, `column={"length": "Cut"}`. What was read as what is logged to "cutstock" at level INFO.
+    Raises InputError.
+    """
+    import logging
+
+    from cutstock.formats.loading import Overrides, read_source
+
+    overrides = Overrides(
+        columns=columns,
+        stock=_texts(stock),
+        stock_file=None if stock_file is None else fspath(stock_file),
+        kerf=None if kerf is None else str(kerf),
+        trim=None if trim is None else ":".join(_texts(trim)),
+        unit=unit,
+        goal=goal,
+        max_pieces=max_pieces,
+        min_offcut=None if min_offcut is None else str(min_offcut),
+        column=tuple(f"{role}={header}" for role, header in (column or {}).items()),
+        decimal=decimal,
+    )
+    loaded = read_source(fspath(source), overrides)
+    for note in loaded.notes:
+        logging.getLogger("cutstock").info("%s", note)
+    return loaded.instance
+
+
+def _texts(given: Length | Iterable[Length]) -> tuple[str, ...]:
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return tuple(map(str, given)) if several else (str(given),)  # type: ignore[arg-type]
 
 
 def solve(

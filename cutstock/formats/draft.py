@@ -1,0 +1,85 @@
+"""What a reader makes of a file, before the options are applied and the unit is settled."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from cutstock.model import limits
+from cutstock.model.errors import Field, InputError
+from cutstock.model.lengths import Style
+
+
+class Column(NamedTuple):
+    """How a table's column was read. `--column ROLE=NAME` gives it another role; None is no role."""
+
+    name: str
+    role: str | None
+    examples: tuple[str, ...] = ()
+
+
+@dataclass
+class Draft:
+    """`values` has the keys of the TOML format, with each length as a Measure.
+
+    A table whose rows can't be read has an `error` and still its `columns`, so that those can be changed.
+    """
+
+    format: str
+    values: dict[str, Any]
+    line_of: Callable[[Field], int | None] = lambda field: None
+    style: Style = field(default_factory=Style)
+    notes: list[str] = field(default_factory=list)
+    columns: tuple[Column, ...] = ()
+    text: str | None = None
+    error: InputError | None = None
+
+
+def length_slots(values: dict[str, Any]) -> Iterator[tuple[Any, str | int, Field]]:
+    """Where the lengths are: each one's container, key and field. Ill-shaped values are left to Instance."""
+    for key in ("pieces", "stock"):
+        if isinstance(rows := values.get(key), list):
+            for number, row in enumerate(rows):
+                if isinstance(row, dict) and "length" in row:
+                    yield row, "length", (key, number, "length")
+    for key in ("kerf", "trim", "min_offcut"):
+        if key == "trim" and isinstance(ends := values.get(key), list):
+            yield from ((ends, end, (key,)) for end in range(len(ends)))
+        elif values.get(key) is not None:
+            yield values, key, (key,)
+
+
+def row_lines(key: str, lines: Sequence[int]) -> Callable[[Field], int | None]:
+    """A `line_of` for a file that has one line for each row of `key`."""
+    return lambda path: lines[int(path[1])] if len(path) > 1 and path[0] == key else None
+
+
+def at_line(error: InputError, line: int | None) -> InputError:
+    return error.at(f"line {line}") if line else error
+
+
+def in_file(error: InputError, name: str) -> InputError:
+    """The error, with the file's name before its place in the file."""
+    return error.at(", ".join(part for part in (name, error.place) if part))
+
+
+def check_rows(count: int) -> None:
+    if count > limits.ROWS:
+        cause = f"the list is past the limit of {limits.ROWS:,} rows"
+        raise InputError(cause, "Merge equal rows, or split the order.")
+
+
+def check_version(version: object, known: int) -> None:
+    if type(version) is not int or version < 1:
+        cause = "the version is not a whole number from 1 up"
+        raise InputError(cause, f"Make it {known}.", field=("version",))
+    if version > known:
+        cause = (
+            f"this file is of version {min(version, 10**9)}, from a newer cutstock; this one reads {known}"
+        )
+        raise InputError(cause, "Upgrade cutstock to open it.", field=("version",))
+
+
+def excerpt(text: str, width: int = 80) -> str:
+    """Users' text on one short line, for a message."""
+    shown = "".join(c if c.isprintable() else " " for c in text[: width + 1]).strip()
+    return shown if len(text) <= width else f"{shown[: width - 3]}..."

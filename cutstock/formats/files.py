@@ -1,0 +1,98 @@
+"""Reading a file within the size limit, and writing one whole or not at all."""
+
+import errno
+import os
+import stat
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from cutstock.model import limits
+from cutstock.model.errors import InputError
+
+STANDARD_INPUT = "-"
+
+_WRITE_REMEDIES = {
+    errno.ENOSPC: "Free some space, or choose another disk.",
+    errno.EDQUOT: "Free some space, or choose another disk.",
+    errno.ENOENT: "Make its folder first, or choose another.",
+    errno.EISDIR: "Give the name of a file.",
+}
+
+
+def place_of(source: str | Path) -> str:
+    """What messages call a source."""
+    return "standard input" if source == STANDARD_INPUT else str(source)
+
+
+def read_bytes(source: str | Path, limit: int = limits.FILE_BYTES) -> bytes:
+    """The content of a file, or of standard input for "-"."""
+    try:
+        if source != STANDARD_INPUT:
+            with Path(source).open("rb") as file:
+                data = file.read(limit + 1)
+        else:
+            data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
+    except (OSError, ValueError) as error:
+        cause = f"it can't be read ({_reason(error)})"
+        raise InputError(cause, "Check the name and the permissions.", place_of(source)) from None
+    if len(data) > limit:
+        cause = f"the file is past the limit of {limit // 10**6} MB"
+        raise InputError(cause, "Split the order.", place_of(source))
+    return data
+
+
+def write_atomic(path: str | Path, content: str | bytes) -> None:
+    """Replace a file with `content`, so that after any failure it is either the old file or the new.
+
+    A link stays a link and a file keeps its permissions. A pipe or a device is written to directly.
+    """
+    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    try:
+        if _is_stream(Path(path)):
+            with Path(path).open("ab") as stream:
+                stream.write(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except BrokenPipeError:
+        raise
+    except (OSError, ValueError) as error:
+        remedy = _WRITE_REMEDIES.get(getattr(error, "errno", 0), "Choose another file or folder.")
+        cause = f"it can't be written ({_reason(error)}), so nothing was changed"
+        raise InputError(cause, remedy, str(path)) from None
+
+
+def _is_stream(path: Path) -> bool:
+    # Where the shell sent standard output to a file, replacing that file would cut the shell off from it.
+    if path.absolute().as_posix().startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")):
+        return True
+    try:
+        return not stat.S_ISREG(path.stat().st_mode)
+    except FileNotFoundError:
+        return False
+
+
+def _replace(path: Path, data: bytes) -> None:
+    old = path.stat() if path.exists() else None
+    if old and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, "The file is read-only")
+    temporary = path.with_name(f".{path.name[:40]}.{os.urandom(4).hex()}.tmp")
+    try:
+        with temporary.open("xb") as file:
+            if old:
+                # Some file systems have no owners or modes, and only root may give a file away.
+                with suppress(OSError, AttributeError):
+                    temporary.chmod(stat.S_IMODE(old.st_mode))
+                    os.chown(temporary, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    except BaseException:
+        with suppress(OSError):
+            temporary.unlink()
+        raise
+
+
+def _reason(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or str(error)).lower()

@@ -1,0 +1,200 @@
+"""From a file, a sample or pasted text, and the instance options, to an Instance."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from cutstock.formats import samples
+from cutstock.formats.decoding import plain_lines
+from cutstock.formats.draft import Column, Draft, at_line, in_file, length_slots
+from cutstock.formats.files import STANDARD_INPUT, place_of, read_bytes
+from cutstock.formats.overrides import Overrides, flag
+from cutstock.formats.sniffing import read_content, read_list
+from cutstock.formats.units import FINEST, rounded_up, settle_unit
+from cutstock.model.errors import Field, InputError
+from cutstock.model.instance import Instance
+from cutstock.model.lengths import Measure, Style, plain_number, style_of
+from cutstock.model.rows import Piece, ValueReader
+
+__all__ = ["Column", "Loaded", "Overrides", "Preview", "preview_source", "read_pieces", "read_source"]
+
+NO_OVERRIDES = Overrides()
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """An instance, and how it was read.
+
+    `format` is toml, benchmark, notation, typed, table or xlsx. `path` is None for a sample and for standard
+    input. `text` is a TOML file's own, for `instance_toml`. `notes` are sentences for the user.
+    """
+
+    instance: Instance
+    format: str
+    path: Path | None = None
+    notes: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = ()
+    text: str | None = None
+
+
+@dataclass(frozen=True)
+class Preview:
+    """The pieces of a source that may still lack its stock.
+
+    Where a table's pieces can't be read with these columns, `error` says why and `pieces` is empty.
+    """
+
+    pieces: tuple[Piece, ...]
+    unit: str | None
+    style: Style
+    format: str
+    needs_stock: bool
+    notes: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = ()
+    error: InputError | None = None
+
+
+def read_source(source: str | Path, overrides: Overrides = NO_OVERRIDES) -> Loaded:
+    """Read a path, a sample's name or "-". Raises InputError."""
+    data, path = _fetch(source)
+    name = "order" if source == STANDARD_INPUT else Path(source).stem
+    return replace(read_data(data, overrides, name, place_of(source)), path=path)
+
+
+def read_data(data: bytes, overrides: Overrides = NO_OVERRIDES, name: str = "", place: str = "") -> Loaded:
+    """Read a file's content. `name` names an instance that has none, and `place` the file in messages."""
+    draft, locate = _merged(data, overrides, place)
+    try:
+        if draft.error:
+            raise draft.error
+        _convert_lengths(draft)
+        instance = Instance(**{"pieces": [], "name": name} | draft.values, style=draft.style)
+    except InputError as error:
+        raise locate(error) from None
+    return Loaded(instance, draft.format, None, tuple(draft.notes), draft.columns, draft.text)
+
+
+def preview_source(source: str | Path, overrides: Overrides = NO_OVERRIDES) -> Preview:
+    """Read the pieces and the roles of the columns, without asking for stock."""
+    draft, locate = _merged(_fetch(source)[0], overrides, place_of(source))
+    try:
+        return _preview(draft)
+    except InputError as error:
+        if not draft.columns:
+            raise locate(error) from None
+        return Preview((), None, draft.style, draft.format, True, (), draft.columns, locate(error))
+
+
+def read_pieces(text: str, unit: str | None) -> Preview:
+    """Read pasted cells or typed lines, in `unit`. Without one, the result has the unit that they name."""
+    draft = read_list(plain_lines(text), NO_OVERRIDES, unit)
+    draft.values["unit"] = unit
+    try:
+        return _preview(draft)
+    except InputError as error:
+        raise at_line(error, None if error.place else draft.line_of(error.field)) from None
+
+
+def _fetch(source: str | Path) -> tuple[bytes, Path | None]:
+    if source == STANDARD_INPUT:
+        return read_bytes(source), None
+    if (sample := samples.find(str(source))) and not os.path.isfile(source):  # noqa: PTH113 (never raises)
+        return read_bytes(sample), None
+    if not os.path.lexists(source):
+        nearest = get_close_matches(str(source), samples.names(), n=1)
+        remedy = (
+            f"Did you mean '{nearest[0]}'?" if nearest else f"The samples are {', '.join(samples.names())}."
+        )
+        raise InputError("there is no such file or sample", remedy, str(source))
+    return read_bytes(source), Path(source)
+
+
+def _merged(
+    data: bytes, overrides: Overrides, place: str
+) -> tuple[Draft, Callable[[InputError], InputError]]:
+    """The file's draft under the options, and a function that tells where an error's value came from."""
+    given = overrides.values()
+    try:
+        draft = read_content(data, overrides, given.get("unit"))
+    except InputError as error:
+        raise in_file(error, place) from None
+    rack = _add_rack(given, overrides, draft)
+    _override(draft, given, overrides)
+
+    def origin(field: Field) -> str:
+        if not field or field[0] not in given or (field == ("stock",) and not given["stock"]):
+            return ""
+        if field[0] != "stock" or len(field) == 1:
+            return flag(str(field[0]))
+        if (row := int(field[1]) - len(overrides.stock)) < 0:
+            return flag("stock", overrides.stock[row])
+        return f"{overrides.stock_file}, line {rack and rack.line_of(('stock', row))}"
+
+    def locate(error: InputError) -> InputError:
+        if error.place:
+            return in_file(error, place)
+        if option := origin(error.field):
+            return error.at(option)
+        return in_file(at_line(error, draft.line_of(error.field)), place)
+
+    return draft, locate
+
+
+def _add_rack(given: dict[str, Any], overrides: Overrides, draft: Draft) -> Draft | None:
+    if overrides.stock_file is None:
+        return None
+    from cutstock.formats.rack import read_rack
+
+    rack = read_rack(overrides.stock_file, overrides.decimal_mark)
+    given["stock"] = given.get("stock", []) + rack.values["stock"]
+    draft.notes += rack.notes
+    return rack
+
+
+def _override(draft: Draft, given: dict[str, Any], overrides: Overrides) -> None:
+    values = draft.values
+    if "unit" in given and values.get("unit") not in (None, given["unit"]):
+        draft.notes.append(f"The file's lengths were converted from {values['unit']} to {given['unit']}.")
+    if "stock" in given:
+        values.pop("columns", None)
+    if "columns" in given:
+        for key in ("stock", "max_pieces", "min_offcut", "goal"):
+            values.pop(key, None)
+    values |= given
+    pieces = values.get("pieces")
+    lengths = (holder[key] for holder, key, _ in length_slots({"pieces": pieces}))
+    if draft.style == Style() and all(length.number.denominator == 1 for length in lengths):
+        typed = [overrides.kerf, overrides.min_offcut, *(row.split(":")[0] for row in overrides.stock)]
+        draft.style = replace(style_of(str(text) for text in typed if text), feet=False)
+
+
+def _convert_lengths(draft: Draft) -> None:
+    values = draft.values
+    unit = values["unit"] = values.get("unit") or settle_unit(values, draft.notes)
+    rounded = []
+    for holder, key, field in length_slots(values):
+        given: Measure = holder[key]
+        holder[key] = length = given.to(unit)
+        if draft.columns and field[0] == "pieces" and (coarser := rounded_up(length)) is not length:
+            holder[key] = coarser
+            rounded.append((field, length, coarser))
+    if rounded:
+        field, length, coarser = rounded[0]
+        draft.notes.append(
+            f"Warning: {len(rounded):,} length(s) finer than {1 / FINEST} were rounded up, such as "
+            f"{plain_number(length)} to {plain_number(coarser)} on line {draft.line_of(field)}."
+        )
+
+
+def _preview(draft: Draft) -> Preview:
+    if draft.error:
+        raise draft.error
+    _convert_lengths(draft)
+    values = draft.values
+    pieces = ValueReader(values["unit"]).pieces(values.get("pieces", []))
+    needs_stock = not values.get("stock") and "columns" not in values
+    notes = tuple(draft.notes)
+    return Preview(pieces, values["unit"], draft.style, draft.format, needs_stock, notes, draft.columns)

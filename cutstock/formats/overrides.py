@@ -1,0 +1,108 @@
+"""The instance options, which override what a file says."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+from cutstock.formats.draft import excerpt
+from cutstock.model.errors import InputError
+from cutstock.model.lengths import MILLIMETRES, Measure, exact, measure
+from cutstock.model.lengths_grammar import UNIT_WORDS, DecimalMark, fold
+from cutstock.model.rows import ValueReader
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """The options as they were typed. `stock` holds LENGTH[:QUANTITY[:COST]], and `column` ROLE=HEADER."""
+
+    columns: str | int | None = None
+    stock: tuple[str, ...] = ()
+    stock_file: str | Path | None = None
+    kerf: str | None = None
+    trim: str | None = None
+    unit: str | None = None
+    goal: str | None = None
+    max_pieces: str | int | None = None
+    min_offcut: str | None = None
+    column: tuple[str, ...] = ()
+    decimal: str | None = None
+
+    @property
+    def decimal_mark(self) -> DecimalMark | None:
+        if self.decimal is None:
+            return None
+        with _option("decimal"):
+            return cast(DecimalMark, ValueReader.choice(self.decimal.lower(), ("point", "comma"), ("mark",)))
+
+    def values(self) -> dict[str, Any]:
+        """What the options set, under the keys of the TOML format, with each length as a Measure."""
+        readers = {
+            "columns": _whole,
+            "max_pieces": _whole,
+            "kerf": self._length,
+            "min_offcut": self._length,
+            "trim": self._trim,
+            "unit": _unit,
+            "goal": str.lower,
+        }
+        found: dict[str, Any] = {}
+        for key, read in readers.items():
+            if (value := getattr(self, key)) is not None:
+                with _option(key):
+                    found[key] = read(str(value))
+        if self.stock:
+            found["stock"] = [self._stock_row(text) for text in self.stock]
+        return found
+
+    def _length(self, text: str) -> Measure:
+        return measure(text, self.decimal_mark)
+
+    def _trim(self, text: str) -> Measure | list[Measure]:
+        ends = re.split(r"[:;]|,\s|(?<=\D),", text.strip("[] "))
+        if len(ends) == 1 and "," in text and self.decimal_mark != "comma":
+            # Nobody trims to a hundredth, so 20,10 is two ends; 2,5 could be either.
+            ends = text.strip("[] ").split(",")
+            if len(ends) == 2 and re.fullmatch(r"[1-9]\D*|\d{3}", ends[1]) and "." not in text:
+                cause = f"{excerpt(text)!r} could be one length or two"
+                raise InputError(cause, "Write two ends like 20:5, and one length like 20.5.")
+        return [self._length(end) for end in ends] if len(ends) > 1 else self._length(ends[0])
+
+    def _stock_row(self, text: str) -> dict[str, object]:
+        with _option("stock", text):
+            length, quantity, cost, *rest = [part.strip() for part in f"{text}::".split(":")]
+            if any(rest):
+                raise InputError(
+                    "there are too many parts", "Write LENGTH[:QUANTITY[:COST]], like 6000:4:30."
+                )
+            unlimited = quantity.lower() in ("", "*", "inf", "unlimited")
+            return {
+                "length": self._length(length),
+                "quantity": None if unlimited else _whole(quantity),
+                "cost": exact(cost) if cost else None,
+            }
+
+
+def flag(key: str, value: str = "") -> str:
+    """An option as it is typed."""
+    return f"--{key.replace('_', '-')} {excerpt(value)}".rstrip()
+
+
+@contextmanager
+def _option(key: str, value: str = "") -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.at(error.place or flag(key, value), (key,)) from None
+
+
+def _whole(text: str) -> int:
+    if not re.fullmatch(r"\s*[-+]?\d+\s*", text):
+        raise InputError(f"{excerpt(text)!r} is not a whole number", "Write it like 4.")
+    return int(exact(text))
+
+
+def _unit(text: str) -> str:
+    return ValueReader.choice(UNIT_WORDS.get(fold(text), text), MILLIMETRES, ("unit",))

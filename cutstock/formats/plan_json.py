@@ -1,0 +1,159 @@
+"""Reading a plan back from JSON. A well-formed plan loads even if it is false: `verify` judges it."""
+
+import json
+import math
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, get_args
+
+from cutstock.formats.decoding import decode
+from cutstock.formats.draft import check_version, excerpt, in_file
+from cutstock.formats.files import place_of, read_bytes
+from cutstock.model.errors import InputError
+from cutstock.model.instance import Instance
+from cutstock.model.lengths import plain_number
+from cutstock.model.plan import VERSION, Certificate, Cut, Pattern, Plan, Stop, Uncut
+
+# A plan repeats each label on every pattern that holds it, so it can be larger than its order.
+PLAN_BYTES = 200_000_000
+_REMEDY = "Write the plan again with `cutstock solve FILE --format json`."
+_KINDS = {int: "a whole number", float: "a number", str: "text", list: "a list", bool: "true or false"}
+
+
+def read_plan(path: str | Path, instance: Instance) -> Plan:
+    """The plan in a file, with each float matched to the exact length of `instance` that it stands for."""
+    data = read_bytes(path, PLAN_BYTES)
+    try:
+        return parse_plan(decode(data), instance)
+    except InputError as error:
+        raise in_file(error, place_of(path)) from None
+
+
+def parse_plan(text: str, instance: Instance) -> Plan:
+    try:
+        data = json.loads(text)
+    except json.JSONDecodeError as error:
+        cause = f"the plan is damaged: it is not valid JSON ({error.msg.lower()})"
+        raise InputError(cause, _REMEDY, f"line {error.lineno}") from None
+    except (RecursionError, ValueError):
+        raise InputError("the plan is past the limit on nesting or on digits", _REMEDY) from None
+    return plan_from_dict(data, instance)
+
+
+def plan_from_dict(data: object, instance: Instance) -> Plan:
+    """The inverse of `Plan.to_dict`."""
+    top, numbers = _Object(data, ""), _Numbers(instance)
+    check_version(top.get("version", int), VERSION)
+    bound = top.get("bound", float, None)
+    return Plan(
+        kind=top.choice("kind", ("fabric", "bars")),
+        unit=top.get("unit", str, None),
+        objective=numbers.cost(top.get("objective", float)),
+        bound=None if bound is None else numbers.cost(bound),
+        waste=numbers.length(top.get("waste", float)),
+        patterns=tuple(_pattern(pattern, numbers) for pattern in top.objects("patterns")),
+        uncut=tuple(_uncut(piece, numbers) for piece in top.objects("uncut")),
+        short_proved=top.get("short_proved", bool, False),
+        solver=top.get("solver", str, ""),
+        seed=top.get("seed", int, 0),
+        iterations=top.get("iterations", int, 0),
+        seconds=top.get("seconds", float, 0.0),
+        stop=top.choice("stop", get_args(Stop), "stopped"),
+        certificate=None
+        if top.get("certificate", list, None) is None
+        else tuple(_certificate(part, numbers) for part in top.objects("certificate")),
+        notes=tuple(note for note in top.get("notes", list, []) if isinstance(note, str)),
+    )
+
+
+class _Object:
+    """A JSON object that checks the type of each value taken from it."""
+
+    def __init__(self, data: object, path: str) -> None:
+        if not isinstance(data, dict):
+            raise InputError(f"the plan is damaged: {path.rstrip('.') or 'it'} is not an object", _REMEDY)
+        self.data, self.path = data, path
+
+    def get(self, key: str, kind: type, default: object = ...) -> Any:
+        value = self.data.get(key)
+        if value is None:
+            if default is ...:
+                raise self._damaged(key, "is missing")
+            return default
+        if kind is int and type(value) is float and value.is_integer():
+            value = int(value)
+        if type(value) is not kind and (kind, type(value)) != (float, int):
+            raise self._damaged(key, f"is not {_KINDS[kind]}")
+        if kind in (int, float) and not abs(value) < 1e60:
+            raise self._damaged(key, "is past the limit of 60 digits")
+        return value
+
+    def choice(self, key: str, known: tuple[str, ...], default: object = ...) -> Any:
+        if (value := self.get(key, str, default)) not in known:
+            raise self._damaged(key, f"is {excerpt(value)!r}, and not one of {', '.join(known)}")
+        return value
+
+    def objects(self, key: str) -> list["_Object"]:
+        return [_Object(item, f"{self.path}{key}[{n}].") for n, item in enumerate(self.get(key, list))]
+
+    def name(self, key: str) -> str | None:
+        return self.get(key, str, None) or None
+
+    def _damaged(self, key: str, fault: str) -> InputError:
+        return InputError(f"the plan is damaged: {self.path}{key} {fault}", _REMEDY)
+
+
+class _Numbers:
+    """Finds the exact value that a float stands for: a whole number of the instance's steps."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        prices = (stock.price.denominator for stock in instance.stock)
+        self.cost_grid = math.lcm(*prices) if instance.stock else instance.grid
+        self._lengths: dict[float, Fraction] = {}
+
+    def length(self, value: float) -> Fraction:
+        if value not in self._lengths:
+            self._lengths[value] = self._on_grid(value, self.instance.grid)
+        return self._lengths[value]
+
+    def cost(self, value: float) -> Fraction:
+        return self._on_grid(value, self.cost_grid)
+
+    @staticmethod
+    def _on_grid(value: float, grid: int) -> Fraction:
+        written = Fraction(str(value))
+        nearest = Fraction(round(written * grid), grid)
+        return nearest if plain_number(nearest) == value else written
+
+
+def _pattern(pattern: _Object, numbers: _Numbers) -> Pattern:
+    return Pattern(
+        pattern.get("count", int),
+        numbers.length(pattern.get("length", float)),
+        pattern.get("stock", int, None),
+        pattern.name("material"),
+        numbers.length(pattern.get("remnant", float)),
+        tuple(
+            Cut(
+                numbers.length(cut.get("length", float)),
+                cut.get("quantity", int),
+                *map(cut.name, Cut._fields[2:]),
+            )
+            for cut in pattern.objects("pieces")
+        ),
+    )
+
+
+def _uncut(piece: _Object, numbers: _Numbers) -> Uncut:
+    length = numbers.length(piece.get("length", float))
+    return Uncut(length, piece.get("quantity", int), *map(piece.name, Uncut._fields[2:]))
+
+
+def _certificate(part: _Object, numbers: _Numbers) -> Certificate:
+    prices = tuple(
+        (numbers.length(p.get("length", float)), p.get("price", int)) for p in part.objects("prices")
+    )
+    return Certificate(
+        part.name("material"), part.get("scale", int), prices, numbers.cost(part.get("bound", float))
+    )

@@ -1,0 +1,20 @@
+"""The sample orders that come with the program."""
+
+from pathlib import Path
+
+DEFAULT = "seven-customers"
+
+
+def folder() -> Path:
+    """A wheel holds the samples inside the package, and a checkout beside it."""
+    package = Path(__file__).resolve().parent.parent
+    return package / "samples" if (package / "samples").is_dir() else package.parent / "instances"
+
+
+def names() -> list[str]:
+    return sorted(path.stem for path in folder().glob("*.toml"))
+
+
+def find(name: str) -> Path | None:
+    """The file of the sample with this name, if there is one."""
+    return folder() / f"{name}.toml" if name in names() else None
