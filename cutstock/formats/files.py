@@ -4,8 +4,10 @@ import errno
 import os
 import stat
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from cutstock.model import limits
 from cutstock.model.errors import InputError
@@ -43,18 +45,39 @@ def read_bytes(source: str | Path, limit: int = limits.FILE_BYTES) -> bytes:
 
 
 def write_atomic(path: str | Path, content: str | bytes) -> None:
-    """Replace a file with `content`, so that after any failure it is either the old file or the new.
+    with open_atomic(path) as file:
+        file.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)
+
+
+@contextmanager
+def open_atomic(path: str | Path) -> Iterator[BinaryIO]:
+    """Replace a file with what is written here, so that after any failure it is the old file or the new.
 
     A link stays a link and a file keeps its permissions. A pipe or a device is written to directly.
     """
-    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    with _writing(path), Path(path).open("ab") if is_stream(Path(path)) else _replacing(path) as file:
+        yield file
+
+
+def check_writable(path: str | Path) -> None:
+    """Raise now what would stop `open_atomic` later, and change nothing."""
+    with _writing(path):
+        if Path(path).is_dir() or str(path).endswith(("/", os.sep)):
+            raise IsADirectoryError(errno.EISDIR, "It is a folder")
+        if not is_stream(Path(path)):
+            temporary = _temporary_for(Path(os.path.realpath(path)))
+            try:
+                # One byte finds a disk that is full already.
+                temporary.write_bytes(b"\n")
+            finally:
+                temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def _writing(path: str | Path) -> Iterator[None]:
     try:
-        if _is_stream(Path(path)):
-            with Path(path).open("ab") as stream:
-                stream.write(data)
-        else:
-            _replace(Path(os.path.realpath(path)), data)
-    except BrokenPipeError:
+        yield
+    except (BrokenPipeError, InputError):
         raise
     except (OSError, ValueError) as error:
         remedy = _WRITE_REMEDIES.get(getattr(error, "errno", 0), "Choose another file or folder.")
@@ -62,7 +85,7 @@ def write_atomic(path: str | Path, content: str | bytes) -> None:
         raise InputError(cause, remedy, str(path)) from None
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     # Where the shell sent standard output to a file, replacing that file would cut the shell off from it.
     if path.absolute().as_posix().startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")):
         return True
@@ -72,11 +95,17 @@ def _is_stream(path: Path) -> bool:
         return False
 
 
-def _replace(path: Path, data: bytes) -> None:
-    old = path.stat() if path.exists() else None
-    if old and not os.access(path, os.W_OK):
+def _temporary_for(path: Path) -> Path:
+    if path.exists() and not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, "The file is read-only")
-    temporary = path.with_name(f".{path.name[:40]}.{os.urandom(4).hex()}.tmp")
+    return path.with_name(f".{path.name[:40]}.{os.urandom(4).hex()}.tmp")
+
+
+@contextmanager
+def _replacing(name: str | Path) -> Iterator[BinaryIO]:
+    path = Path(os.path.realpath(name))
+    old = path.stat() if path.exists() else None
+    temporary = _temporary_for(path)
     try:
         with temporary.open("xb") as file:
             if old:
@@ -84,7 +113,7 @@ def _replace(path: Path, data: bytes) -> None:
                 with suppress(OSError, AttributeError):
                     temporary.chmod(stat.S_IMODE(old.st_mode))
                     os.chown(temporary, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(path)
