@@ -72,6 +72,15 @@ def verdict(instance: Instance, plan: Plan) -> str:
     return f"Not proved optimal: another plan may save up to {_percent(instance, gap)}."
 
 
+def summary(instance: Instance, plan: Plan) -> str:
+    """The plan in one line."""
+    value = show_objective(instance, plan.objective)
+    if instance.columns:
+        return f"Height {value}. {verdict(instance, plan)}"
+    bars = counted(sum(pattern.count for pattern in plan.patterns), "bar")
+    return f"{bars}, {'cost' if has_prices(instance) else 'new stock'} {value}. {verdict(instance, plan)}"
+
+
 def provenance(plan: Plan) -> str:
     """Which run gave the plan."""
     work = f"{counted(plan.iterations, 'iteration')} in {plan.seconds:.2f} s"

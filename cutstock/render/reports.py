@@ -1,9 +1,11 @@
 """A plan in each of the output formats."""
 
+import codecs
 from collections.abc import Iterator
 from importlib import import_module
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
+from cutstock.formats.files import open_atomic
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 
@@ -25,3 +27,16 @@ def chunks(instance: Instance, plan: Plan, format: str) -> Iterator[str]:
 
 def report(instance: Instance, plan: Plan, format: str = "text") -> str:
     return "".join(chunks(instance, plan, format))
+
+
+def write_report(path: str | Path, instance: Instance, plan: Plan, format: str) -> None:
+    """Write the whole report, or leave the file as it was. Raises InputError."""
+    with open_atomic(path) as file:
+        if format == "csv" and not _is_ascii(instance):
+            # Without this mark Excel takes the file for a legacy encoding, and garbles the labels.
+            file.write(codecs.BOM_UTF8)
+        file.writelines(chunk.encode() for chunk in chunks(instance, plan, format))
+
+
+def _is_ascii(instance: Instance) -> bool:
+    return all((text or "").isascii() for p in instance.pieces for text in (p.label, p.material, p.customer))

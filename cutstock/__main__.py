@@ -1,0 +1,6 @@
+"""`python -m cutstock`."""
+
+from cutstock.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+"""Standard output and standard error, which may be closed, full, or unable to show a character."""
+
+import os
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import TextIO
+
+from cutstock.model.errors import InputError
+from cutstock.model.text import printable
+
+
+def say(*lines: str) -> None:
+    """Tell the user something, on standard error. A job never fails for want of a listener."""
+    if sys.stderr is not None:
+        try:
+            sys.stderr.write("".join(f"{printable(part)}\n" for line in lines for part in line.split("\n")))
+            sys.stderr.flush()
+        except OSError:
+            silence(sys.stderr)
+
+
+def emit(chunks: Iterable[str], encoding: str | None = None) -> bool:
+    """Write a result to standard output, by default in its own encoding. False if the reader has left."""
+    if sys.stdout is None:
+        return False
+    try:
+        sys.stdout.flush()
+        for chunk in chunks:
+            sys.stdout.buffer.write(chunk.encode(encoding or sys.stdout.encoding, "replace"))
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        silence(sys.stdout)
+        if isinstance(error, BrokenPipeError):
+            return False
+        cause = f"it can't be written: {error.strerror}"
+        raise InputError(cause, "Send it somewhere else.", place="standard output") from None
+    return True
+
+
+def silence(stream: TextIO) -> None:
+    """Drop what a broken stream still holds, or Python complains of it on the way out."""
+    with suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), stream.fileno())

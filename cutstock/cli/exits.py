@@ -1,0 +1,44 @@
+"""The exit codes, and the one place where an error becomes a message."""
+
+import os
+import sys
+from collections.abc import Callable
+
+from cutstock.cli.console import say, silence
+from cutstock.model.errors import InputError, SolverError
+
+FAILED = 1
+BAD_INPUT = 2
+SHORT = 3
+INTERRUPTED = 130
+
+
+def guard(command: Callable[[], object]) -> None:
+    """Run a command so that whatever goes wrong ends in a sentence and an exit code."""
+    try:
+        try:
+            command()
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except BrokenPipeError:
+        silence(sys.stdout)
+    except Exception as error:
+        if os.environ.get("CUTSTOCK_DEBUG"):
+            raise
+        if isinstance(error, OSError):
+            silence(sys.stdout)
+        say(f"Error: {_describe(error)}")
+        sys.exit(BAD_INPUT if isinstance(error, InputError | OSError) else FAILED)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, InputError | SolverError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}."
+    if isinstance(error, MemoryError):
+        return "there is not enough memory. Split the order."
+    return f"a fault in cutstock: {error!r}. Run it again with CUTSTOCK_DEBUG=1 to see where."

@@ -1,0 +1,86 @@
+"""What Ctrl+C does. It never relies on KeyboardInterrupt where a library might swallow or delay it."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+
+from cutstock.cli.exits import INTERRUPTED
+
+_PATIENCE = 0.4  # seconds that a solver's step may still take after Ctrl+C
+
+
+@contextmanager
+def _handling(number: int, handler: Callable[[], None]) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(number, lambda *_: handler())
+    try:
+        yield
+    finally:
+        signal.signal(number, before)
+
+
+def exit_on_interrupt() -> AbstractContextManager[None]:
+    """For work that leaves nothing to save, such as importing, reading and compiling."""
+
+    def leave() -> None:
+        with suppress(OSError):
+            os.write(2, b"\nInterrupted. Nothing was written.\n")
+        os._exit(INTERRUPTED)
+
+    return _handling(signal.SIGINT, leave)
+
+
+def in_thread(work: Callable[[], None]) -> None:
+    """Do `work` and wait for it. Only the main thread handles signals, and not during a call into LLVM."""
+    errors: list[BaseException] = []
+
+    def attempt() -> None:
+        try:
+            work()
+        except BaseException as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=attempt, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(0.1)
+    if errors:
+        raise errors[0]
+
+
+class Interrupt:
+    """The first Ctrl+C asks for a stop, and a later one raises KeyboardInterrupt."""
+
+    def __init__(self, stop: Callable[[], None]) -> None:
+        self.pressed = False
+        self._stop = stop
+        self._impatient = False
+
+    def armed(self) -> AbstractContextManager[None]:
+        return _handling(signal.SIGINT, self._press)
+
+    @contextmanager
+    def impatient(self) -> Iterator[None]:
+        """In here the first Ctrl+C raises too, after a moment. For code that may never look up."""
+        if not hasattr(signal, "setitimer"):
+            yield
+            return
+        with _handling(signal.SIGALRM, self._press):
+            self._impatient = True
+            try:
+                yield
+            finally:
+                self._impatient = False
+                signal.setitimer(signal.ITIMER_REAL, 0)
+
+    def _press(self) -> None:
+        if self.pressed:
+            raise KeyboardInterrupt
+        self.pressed = True
+        self._stop()
+        if self._impatient:
+            signal.setitimer(signal.ITIMER_REAL, _PATIENCE)

@@ -1,0 +1,37 @@
+"""The `cutstock` command. To add a command, write its module and list it here."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from cutstock.cli.exits import guard
+
+if TYPE_CHECKING:
+    import typer
+
+# Each names a module of this package, and the function in it.
+COMMANDS = (
+    "solve",
+    "solvers",
+    "generate",
+)
+
+
+def build_app() -> "typer.Typer":
+    # Imported here, so that Ctrl+C during start-up is already guarded.
+    import typer
+
+    from cutstock.cli.options import Version
+
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def cutstock(version: Version = False) -> None:
+        """Cut pieces from bars or a fabric with the least waste. The dashboard is `cutstock-tui`."""
+
+    for name in COMMANDS:
+        app.command()(getattr(import_module(f"cutstock.cli.{name}"), name))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    guard(lambda: build_app()(arguments, prog_name="cutstock"))

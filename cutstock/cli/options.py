@@ -1,0 +1,146 @@
+"""The options that several commands share.
+
+A command takes a whole group as one parameter, and `grouped` spreads it out for Typer:
+
+    @grouped
+    def solve(file: File, instance: InstanceFlags, run: RunFlags) -> None:
+        loaded = read_source(file, instance.overrides())
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
+from inspect import Parameter, signature
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from cutstock.formats.loading import Overrides
+from cutstock.model.errors import InputError
+from cutstock.running.options import Options
+from cutstock.solvers.registry import DEFAULT
+from cutstock.version import __version__
+
+R = TypeVar("R")
+
+
+def _run(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help, show_default=False, rich_help_panel="Run")
+
+
+def _instance(name: str, metavar: str, help: str) -> Any:
+    panel = "Instance (these override the file)"
+    return typer.Option(name, metavar=metavar, help=help, show_default=False, rich_help_panel=panel)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"cutstock {__version__}")
+        raise typer.Exit
+
+
+File = Annotated[
+    str,
+    typer.Argument(
+        metavar="FILE",
+        help="An instance, a cut list (CSV, XLSX, typed lines), a sample's name, or - for standard input.",
+    ),
+]
+Version = Annotated[
+    bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+]
+
+
+@dataclass(frozen=True)
+class RunFlags:
+    solver: Annotated[
+        str | None, _run("--solver", "NAME", f"One of those in `cutstock solvers`; {DEFAULT} by default.")
+    ] = None
+    seed: Annotated[int, _run("--seed", "N", "The seed of all random choices; 0 by default.")] = 0
+    time_limit: Annotated[
+        float | None, _run("--time-limit", "SECONDS", "0 is none. By default 10, or none with --iterations.")
+    ] = None
+    iterations: Annotated[int | None, _run("--iterations", "N", "Stop after this many iterations.")] = None
+    settings: Annotated[
+        list[str] | None, _run("--set", "NAME=VALUE", "Set a parameter of the solver. Repeatable.")
+    ] = None
+    preset: Annotated[
+        str | None, _run("--preset", "textbook", "Run a search as the 2011 report describes it.")
+    ] = None
+
+    def options(self, default_solver: str = DEFAULT) -> Options:
+        parameters = dict(assignment("--set", text) for text in self.settings or ())
+        solver = default_solver if self.solver is None else self.solver
+        return Options(solver, self.seed, self.time_limit, self.iterations, parameters, self.preset)
+
+
+@dataclass(frozen=True)
+class InstanceFlags:
+    columns: Annotated[
+        str | None, _instance("--columns", "N", "Cut from a fabric this many columns wide.")
+    ] = None
+    stock: Annotated[
+        list[str] | None,
+        _instance(
+            "--stock", "LENGTH[:QUANTITY[:COST]]", "Cut from such bars: 6m, 6m:10, 6m::30. Repeatable."
+        ),
+    ] = None
+    stock_file: Annotated[
+        str | None, _instance("--stock-file", "FILE", "A table of stock, such as the offcut rack.")
+    ] = None
+    kerf: Annotated[str | None, _instance("--kerf", "LENGTH", "What one cut removes.")] = None
+    trim: Annotated[str | None, _instance("--trim", "LENGTH", "What is lost at each end of a bar.")] = None
+    unit: Annotated[
+        str | None, _instance("--unit", "UNIT", "The unit of plain numbers: mm, cm, m, in or ft.")
+    ] = None
+    goal: Annotated[
+        str | None, _instance("--goal", "GOAL", "What breaks ties: cost, offcuts-first or setups.")
+    ] = None
+    max_pieces: Annotated[str | None, _instance("--max-pieces", "N", "The most pieces on one bar.")] = None
+    min_offcut: Annotated[
+        str | None, _instance("--min-offcut", "LENGTH", "The shortest remnant worth keeping.")
+    ] = None
+    column: Annotated[
+        list[str] | None,
+        _instance("--column", "ROLE=HEADER", "Say what a table's column holds: length=Cut. Repeatable."),
+    ] = None
+    decimal: Annotated[
+        str | None, _instance("--decimal", "point|comma", "The decimal mark, where a file leaves it open.")
+    ] = None
+
+    def overrides(self) -> Overrides:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        return Overrides(**{name: tuple(v) if isinstance(v, list) else v for name, v in given.items()})
+
+
+def assignment(flag: str, text: str) -> tuple[str, str]:
+    """The two sides of NAME=VALUE."""
+    name, equals, value = text.partition("=")
+    if not (equals and name.strip()):
+        raise InputError(f"{text!r} is not NAME=VALUE", "`cutstock solvers` lists the names.", place=flag)
+    return name.strip(), value
+
+
+def grouped(command: Callable[..., R]) -> Callable[..., R]:
+    """Show Typer the fields of each dataclass parameter, and give the command the dataclasses."""
+    own = signature(command).parameters
+    groups: dict[str, Any] = {name: p.annotation for name, p in own.items() if is_dataclass(p.annotation)}
+    spread: list[Parameter] = []
+    for name, parameter in own.items():
+        if name in groups:
+            spread += [
+                Parameter(f"{name}_{f.name}", Parameter.KEYWORD_ONLY, default=f.default, annotation=f.type)
+                for f in fields(groups[name])
+            ]
+        else:
+            spread.append(parameter.replace(kind=Parameter.KEYWORD_ONLY))
+
+    @wraps(command)
+    def gather(**values: Any) -> R:
+        for name, group in groups.items():
+            values[name] = group(**{f.name: values.pop(f"{name}_{f.name}") for f in fields(group)})
+        return command(**values)
+
+    gather.__signature__ = signature(command).replace(parameters=spread)  # type: ignore[attr-defined]
+    gather.__annotations__ = {parameter.name: parameter.annotation for parameter in spread}
+    return gather

@@ -1,0 +1,111 @@
+"""`cutstock solve`."""
+
+from collections import deque
+from contextlib import nullcontext
+from pathlib import Path
+
+import typer
+
+from cutstock.cli import exits
+from cutstock.cli.console import emit, say
+from cutstock.cli.event_log import event_log
+from cutstock.cli.interrupts import Interrupt, exit_on_interrupt, in_thread
+from cutstock.cli.options import File, InstanceFlags, RunFlags, grouped
+from cutstock.cli.outputs import OutputFlags
+from cutstock.cli.progress import progress_line
+from cutstock.formats.files import STANDARD_INPUT
+from cutstock.formats.loading import read_source
+from cutstock.formats.rack import check_leftover, write_leftover
+from cutstock.model.errors import InputError, SolverError
+from cutstock.model.instance import Instance
+from cutstock.model.plan import Plan
+from cutstock.render import figures, reports, sheet
+from cutstock.running.run import EVERY_ITERATION, Run
+from cutstock.solvers.solver import Compiled
+
+_MOST_UNCUT_NAMED = 50
+
+
+@grouped
+def solve(file: File, run_flags: RunFlags, instance_flags: InstanceFlags, outputs: OutputFlags) -> None:
+    """Find a cutting plan, and print it."""
+    with exit_on_interrupt():
+        format, options = outputs.report_format(), run_flags.options()
+        loaded = read_source(file, instance_flags.overrides())
+        instance = loaded.instance
+        say(*loaded.notes)
+        outputs.check(file if file == STANDARD_INPUT else loaded.path, instance_flags.stock_file)
+        if outputs.leftover:
+            check_leftover(outputs.leftover, instance)
+        run = Run(instance, options, EVERY_ITERATION if outputs.events else 0)
+        if run.must_compile:
+            say(f"Compiling {options.solver} for this machine. Only the first run waits for this.")
+        in_thread(run.prepare)
+
+    interrupt = Interrupt(run.stop)
+    with interrupt.armed():
+        with event_log(run, outputs.events) if outputs.events else nullcontext():
+            plan = _search(run, interrupt)
+            delivered = _deliver(instance, plan, format, outputs.plan_file)
+        _explain(instance, plan)
+        if interrupt.pressed:
+            say("Interrupted. This is the best plan so far.")
+        if outputs.leftover and (
+            reason := _spares_rack(outputs.leftover, plan, interrupt.pressed, delivered)
+        ):
+            say(f"{outputs.leftover} is left as it was, because {reason}.")
+        elif outputs.leftover:
+            say(write_leftover(outputs.leftover, instance, plan, instance_flags.stock_file))
+    raise typer.Exit(exits.INTERRUPTED if interrupt.pressed else exits.SHORT if plan.uncut else 0)
+
+
+def _search(run: Run, interrupt: Interrupt) -> Plan:
+    # Our kernels return within milliseconds, but a plug-in's step may take any time.
+    prompt = isinstance(run.solver.search, Compiled)
+    try:
+        with progress_line(run), nullcontext() if prompt else interrupt.impatient():
+            deque(run.events(), maxlen=0)
+    except KeyboardInterrupt:
+        if (plan := run.plan()) is None:
+            say("Interrupted before there was a plan.")
+            raise
+        return plan
+    if (plan := run.plan()) is None:
+        raise SolverError(f"{run.failure} Try another --solver.")
+    return plan
+
+
+def _deliver(instance: Instance, plan: Plan, format: str, path: str | None) -> bool:
+    """Write the plan. Returns whether all of it was taken."""
+    # Text is for this terminal; the other formats are UTF-8 wherever they go.
+    encoding = None if format == "text" else "utf-8"
+    if path is None:
+        return emit(reports.chunks(instance, plan, format), encoding)
+    try:
+        reports.write_report(path, instance, plan, format)
+    except InputError:
+        say("So that the plan isn't lost, it goes to standard output.")
+        emit(reports.chunks(instance, plan, format), encoding)
+        raise
+    say(f"Wrote {path}. {figures.summary(instance, plan)}")
+    return True
+
+
+def _explain(instance: Instance, plan: Plan) -> None:
+    say(*plan.notes)
+    say(*(f"Not cut: {sheet.uncut_line(instance, piece)}" for piece in plan.uncut[:_MOST_UNCUT_NAMED]))
+    if (more := len(plan.uncut) - _MOST_UNCUT_NAMED) > 0:
+        say(f"Not cut: {more:,} more, which the text, HTML and JSON forms of the plan list.")
+
+
+def _spares_rack(path: str, plan: Plan, interrupted: bool, delivered: bool) -> str | None:
+    """Why this job must not change the rack, if it must not. Such a job is usually run again."""
+    if interrupted:
+        return "the job was interrupted"
+    if plan.stop == "failed":
+        return "the solver failed"
+    if not delivered:
+        return "the plan was not read to its end"
+    if plan.uncut and Path(path).is_file():
+        return "the plan is short. To cut it all the same, give --leftover a new file"
+    return None
