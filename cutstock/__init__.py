@@ -3,11 +3,25 @@
 The names here and in `cutstock.plugin` are the public interface. Every other module is internal.
 """
 
-from cutstock.api import load, run, solve
-from cutstock.model.errors import InputError, SolverError
-from cutstock.model.instance import Instance
-from cutstock.model.plan import Plan
-from cutstock.running.events import Event
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from cutstock.version import __version__
 
 __all__ = ["Event", "InputError", "Instance", "Plan", "SolverError", "__version__", "load", "run", "solve"]
+
+if TYPE_CHECKING:
+    from cutstock.api import load, run, solve
+    from cutstock.model.errors import InputError, SolverError
+    from cutstock.model.instance import Instance
+    from cutstock.model.plan import Plan
+    from cutstock.running.events import Event
+else:
+    # Imported at first use, so that a command is in charge of Ctrl+C before NumPy starts to load.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'cutstock' has no attribute {name!r}")
+        return getattr(import_module("cutstock.model.errors" if "Error" in name else "cutstock.api"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from cutstock.cli.exits import guard
+from cutstock.cli.interrupts import exit_on_interrupt
 
 if TYPE_CHECKING:
     import typer
@@ -34,4 +35,9 @@ def build_app() -> "typer.Typer":
 
 
 def main(arguments: list[str] | None = None) -> None:
-    guard(lambda: build_app()(arguments, prog_name="cutstock"))
+    def start() -> None:
+        with exit_on_interrupt():
+            app = build_app()
+        app(arguments, prog_name="cutstock")
+
+    guard(start)

@@ -89,7 +89,9 @@ class InstanceFlags:
         str | None, _instance("--stock-file", "FILE", "A table of stock, such as the offcut rack.")
     ] = None
     kerf: Annotated[str | None, _instance("--kerf", "LENGTH", "What one cut removes.")] = None
-    trim: Annotated[str | None, _instance("--trim", "LENGTH", "What is lost at each end of a bar.")] = None
+    trim: Annotated[
+        str | None, _instance("--trim", "LENGTH", "What is lost at each end of a bar, or START:END.")
+    ] = None
     unit: Annotated[
         str | None, _instance("--unit", "UNIT", "The unit of plain numbers: mm, cm, m, in or ft.")
     ] = None
@@ -109,8 +111,9 @@ class InstanceFlags:
     ] = None
 
     def overrides(self) -> Overrides:
-        given = {name: value for name, value in vars(self).items() if value is not None}
-        return Overrides(**{name: tuple(v) if isinstance(v, list) else v for name, v in given.items()})
+        return Overrides(
+            **vars(self) | {"stock": tuple(self.stock or ()), "column": tuple(self.column or ())}
+        )
 
 
 def assignment(flag: str, text: str) -> tuple[str, str]:

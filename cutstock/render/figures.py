@@ -21,7 +21,7 @@ _STOPS = {
 
 def has_prices(instance: Instance) -> bool:
     """Without prices, a cost is the length of new stock."""
-    return any(stock.cost for stock in instance.stock)
+    return any(stock.cost or (stock.cost == 0 and not stock.offcut) for stock in instance.stock)
 
 
 def show_cost(instance: Instance, cost: Fraction) -> str:
@@ -49,8 +49,9 @@ def totals(instance: Instance, plan: Plan) -> list[tuple[str, str]]:
         rows += [
             ("Bars", f"{bars:,}, in {counted(len(plan.patterns), 'pattern')}"),
             ("Stock used", instance.show(opened, True)),
-            ("Cost" if has_prices(instance) else "New stock", show_objective(instance, plan.objective)),
         ]
+        if (priced := has_prices(instance)) or plan.objective != opened:
+            rows.append(("Cost" if priced else "New stock", show_objective(instance, plan.objective)))
     if plan.bound is not None:
         rows.append(("Bound", show_objective(instance, plan.bound)))
     share = f" ({_percent(instance, float(plan.waste / opened * 100))})" if opened else ""

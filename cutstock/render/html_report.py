@@ -5,15 +5,16 @@ from itertools import groupby
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from rich.cells import cell_len
 
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Pattern, Plan
 from cutstock.model.text import printable
 from cutstock.render import buying, figures, sheet
 
-_MOST_BOXES = 200
+_MOST_BOXES = 500  # for one pattern, which must fit a page; past this, a box stands for 10 bars or more
 _THINNEST = 0.5  # percent of the page's width; thinner pieces are drawn as one block
-_LETTER = 1.0  # percent of the page's width that a digit takes
+_LETTER = 0.92  # percent of the page's width that a digit takes
 
 
 class Block(NamedTuple):
@@ -71,9 +72,15 @@ def _cards(instance: Instance, plan: Plan) -> Iterator[Card]:
         yield Card(number, pattern, width, blocks, ruler.rows(pattern), -(-pattern.count // per_box), per_box)
 
 
+def _text_width(text: str) -> float:
+    """Near enough to tell whether a text fits its piece."""
+    narrow, wide = sum(map(text.count, " '\"/.,")), sum(map(str.isupper, text))
+    return (cell_len(text) - narrow / 2 + wide / 3 + 0.5) * _LETTER
+
+
 def _blocks(ruler: sheet.Ruler, pattern: Pattern, scale: float) -> Iterator[Block]:
     def block(start: int, size: int, kind: str, *texts: str) -> Block:
-        fitting = (text for text in texts if (len(text) + 0.5) * _LETTER <= size * scale)
+        fitting = (text for text in texts if _text_width(text) <= size * scale)
         return Block(start * scale, size * scale, kind, next(fitting, ""))
 
     instance = ruler.instance

@@ -10,6 +10,7 @@ from cutstock.model.plan import Cut, Pattern, Plan, Uncut
 from cutstock.model.text import counted, printable
 from cutstock.render.buying import is_kept
 
+_UNIT_NAMES = {"in": "inches", "ft": "feet"}
 _MOST_MARKS = 200  # on one bar; past this, a row of equal pieces gives its first marks, its step and its last
 
 
@@ -82,7 +83,9 @@ def rules(instance: Instance) -> str:
         f"kerf {instance.show(instance.kerf, True)}" if instance.kerf else instance.stock and "no kerf",
         any(instance.trim) and trim,
         instance.max_pieces and f"at most {counted(instance.max_pieces, 'piece')} a bar",
-        instance.unit and f"lengths in {instance.unit}",
+        instance.unit
+        and not instance.style.feet
+        and f"lengths in {_UNIT_NAMES.get(instance.unit, instance.unit)}",
     )
     return "; ".join(part for part in parts if part)
 
@@ -107,11 +110,10 @@ def numbered(instance: Instance, plan: Plan) -> Iterator[tuple[str, Pattern]]:
 
 
 def source(instance: Instance, pattern: Pattern) -> str:
-    """The bars that a pattern is cut from: `2 bars of 6000 mm`."""
-    if pattern.stock is None:
-        return counted(pattern.count, "column")
-    noun = "offcut" if instance.stock[pattern.stock].offcut else "bar"
-    return f"{counted(pattern.count, noun)} of {instance.show(pattern.length, True)}"
+    """The bars that a pattern is cut from: `2 bars of 6000 mm, oak`."""
+    noun = "offcut" if pattern.stock is not None and instance.stock[pattern.stock].offcut else "bar"
+    material = f", {printable(pattern.material)}" if pattern.material else ""
+    return f"{counted(pattern.count, noun)} of {instance.show(pattern.length, True)}{material}"
 
 
 def remnant(instance: Instance, pattern: Pattern) -> str:
@@ -124,7 +126,7 @@ def remnant(instance: Instance, pattern: Pattern) -> str:
 def keeping_rule(instance: Instance) -> str:
     """Why no remnant is kept."""
     if instance.min_offcut is None:
-        return "None: no least length for an offcut (min_offcut) is set."
+        return "None. To keep the long ones, give --min-offcut."
     return f"None is {instance.show(instance.min_offcut, True)} or longer."
 
 

@@ -82,8 +82,7 @@ def _patterns(instance: Instance, plan: Plan) -> Iterator[str]:
     ruler, separator = sheet.Ruler(instance), _separator(instance)
     strips = plan_rows(instance, plan, WIDTH - 2)
     for (number, pattern), strip in zip(sheet.numbered(instance, plan), strips, strict=True):
-        material = f", {printable(pattern.material)}" if pattern.material else ""
-        yield from _section(f"Pattern {number}: {sheet.source(instance, pattern)}{material}", [f"  {strip}"])
+        yield from _section(f"Pattern {number}: {sheet.source(instance, pattern)}", [f"  {strip}"])
         rows = ruler.rows(pattern)
         heads = _table([(f"{row.quantity} x", row.length, row.name) for row in rows], right=2)
         for head, row in zip(heads, rows, strict=True):

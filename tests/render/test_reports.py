@@ -1,0 +1,155 @@
+import csv
+import io
+import json
+import re
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+
+import pytest
+
+from cutstock import Instance, load
+from cutstock.render import figures
+from cutstock.render.buying import Kept, Purchase, buying_list, kept_remnants
+from cutstock.render.reports import FORMATS, chunks, report, write_report
+from tests.render.plans import HOSTILE, bench, first_fit, hostile
+
+
+def planned(instance, format="text"):
+    return report(instance, first_fit(instance), format)
+
+
+def rows_of(instance):
+    return list(csv.DictReader(io.StringIO(planned(instance, "csv"))))
+
+
+def test_the_buying_list_and_the_remnants():
+    plan = first_fit(bench())
+    assert buying_list(bench(), plan) == [
+        Purchase("oak", 3000, 2, 25, False),
+        Purchase("ash", 1000, 1, 0, True),
+    ]
+    assert kept_remnants(bench(), plan) == [Kept("ash", 1000 - 30 - 300 - 3, 1)]
+    assert kept_remnants(bench().replace(min_offcut=667), plan) == [Kept("ash", 667, 1)]
+    assert kept_remnants(bench().replace(min_offcut=668), plan) == []
+
+
+def test_the_text_for_bars_counts_kerf_and_trim():
+    lines = [" ".join(line.split()) for line in planned(bench()).splitlines()]
+    expected = [
+        "Buy",
+        "2 x 3000 mm oak cost 25",
+        "Take from the rack",
+        "1 x 1000 mm ash",
+        "Pattern 1: 2 bars of 3000 mm, oak",
+        "2 x 1200 post (North) cut at 1220, 2423",
+        "1 x 500 rail cut at 2926",
+        "remnant 61 mm: scrap",
+        "Pattern 2: 1 offcut of 1000 mm, ash",
+        "1 x 300 brace cut at 320",
+        "remnant 667 mm: keep",
+        "Remnants to keep",
+        "1 x 667 mm ash",
+        "Cost 25",
+        "Waste 900 mm (12.9%)",
+        "Proved optimal: no plan costs less.",
+    ]
+    assert [line for line in lines if line in expected] == expected
+
+
+def test_the_text_for_a_fabric_lists_every_piece():
+    instance = load("seven-customers")
+    listing = planned(instance).split("Columns, each from its start")[1].split("Totals")[0]
+    found = Counter()
+    for first, last, pieces in re.findall(
+        r"(\d+)(?:-(\d+))?  length \d+:(.*?)\n(?=\s*\d\S*  length|\n)", listing, re.S
+    ):
+        for quantity, length, customer in re.findall(r"(\d+) x (\d+) (C\d)", pieces):
+            found[int(length), customer] += int(quantity) * (int(last or first) - int(first) + 1)
+    assert found == {(piece.length, piece.customer): piece.quantity for piece in instance.pieces}
+
+
+def test_a_piece_that_ends_flush_needs_no_cut():
+    instance = Instance([{"length": 499, "quantity": 2}], stock=[{"length": 1000}], kerf=2)
+    assert "cut at 499, 1000 (end)\n  no remnant" in planned(instance)
+
+
+def test_optimal_is_said_only_with_a_proof():
+    plan = first_fit(bench())
+    unproved = replace(plan, bound=plan.objective - Fraction(1, 10**6))
+    assert figures.verdict(bench(), unproved) == "Not proved optimal: another plan may save up to 0.1%."
+    short = Instance([{"length": 7, "label": "beam"}], stock=[{"length": 6}])
+    for format in ("text", "html"):
+        assert "Proved" not in report(bench(), unproved, format)
+        assert "Short: 1 piece is not cut." in planned(short, format)
+        assert "1 x 7  beam" in planned(short, format)
+
+
+@pytest.mark.parametrize("format", ["text", "csv", "html"])
+@pytest.mark.parametrize(
+    ("length", "unit", "shown", "never"),
+    [
+        ("92 5/8", "in", "185 3/8", "92.625"),
+        ("7' 8 5/8\"", "in", "5 3/8", "92"),
+        ("92,5", "cm", "185,125", "92.5"),
+    ],
+)
+def test_lengths_come_back_in_the_users_style(format, length, unit, shown, never):
+    instance = Instance([{"length": length, "quantity": 2}], stock=[{"length": 192}], unit=unit, kerf=0.125)
+    text = re.sub(r"<style>.*</style>|<[^>]*>", " ", planned(instance, format), flags=re.S)
+    assert shown in text
+    assert not re.search(rf"\b{re.escape(never)}\b", text)
+
+
+def test_the_csv_has_a_row_for_each_piece_on_each_bar():
+    found = [
+        (row["bar"], row["piece"], row["length"], row["label"], row["cut_at"]) for row in rows_of(bench())
+    ]
+    oak = [("1", "1200", "post", "1220"), ("2", "1200", "post", "2423"), ("3", "500", "rail", "2926")]
+    assert found == [(bar, *row) for bar in "12" for row in oak] + [("3", "1", "300", "brace", "320")]
+
+
+def test_the_csv_of_a_very_long_column_is_whole():
+    rows = rows_of(Instance([{"length": 2, "quantity": 40_002}], columns=2))
+    assert [row["cut_at"] for row in rows] == [str(end) for end in range(2, 40_003, 2)] * 2
+    assert Counter(row["column"] for row in rows) == {"1": 20_001, "2": 20_001}
+
+
+def test_a_label_is_never_a_formula():
+    labels = ["=1+1", "+1", "-1", "@x", " =1", "\t=1", "\x00=1"]
+    rows = rows_of(
+        Instance([{"length": 1, "label": t, "customer": t, "material": "=m"} for t in labels], columns=1)
+    )
+    assert {row[name][0] for row in rows for name in ("label", "customer", "material")} == {"'"}
+    assert {row["label"] for row in rows_of(hostile(columns=1))} >= {'a "b", c', "two lines", "größer 木材"}
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("source", [{"columns": 2}, {"stock": [{"length": 50}], "min_offcut": 1}])
+def test_no_report_holds_a_control_character(format, source):
+    assert planned(hostile(**source), format).replace("\n", "").isprintable()
+
+
+def test_the_json_is_the_plan_with_its_labels_untouched():
+    instance = hostile(stock=[{"length": 50}])
+    data = json.loads(planned(instance, "json"))
+    assert data == first_fit(instance).to_dict()
+    assert {piece["label"] for piece in data["uncut"]} == set(HOSTILE)
+
+
+@pytest.mark.parametrize(
+    "source", [{"columns": 3}, {"stock": [{"length": 6000}]}, {"stock": [{"length": 10**8}]}]
+)
+def test_ten_million_pieces_make_short_reports_and_a_streamed_csv(source):
+    instance = Instance([{"length": n, "quantity": 5_000_000} for n in (700, 450)], kerf=3, **source)
+    plan = first_fit(instance)
+    for format in ("text", "json", "html"):
+        assert len(report(instance, plan, format)) < 200_000
+    assert sum(map(len, islice(chunks(instance, plan, "csv"), 2))) < 2_000_000
+
+
+def test_a_csv_file_is_marked_as_utf_8_only_where_it_matters(tmp_path):
+    for instance, start in ((bench(), b"bar,"), (hostile(columns=1), b"\xef\xbb\xbfcolumn,")):
+        write_report(tmp_path / "plan.csv", instance, first_fit(instance), "csv")
+        assert (tmp_path / "plan.csv").read_bytes().startswith(start)
