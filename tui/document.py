@@ -15,11 +15,13 @@ class Origin(NamedTuple):
     """`name` is the file's or the sample's. `text` is its TOML, if it is that, whose comments a save keeps.
 
     `home` is the file that a save may replace, if it still holds `text`. Imports and samples have none.
+    `imported` is the file of another format that it was read from, which nothing may replace.
     """
 
     name: str = ""
     text: str | None = None
     home: Path | None = None
+    imported: Path | None = None
 
 
 class Step(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any
 
 from cutstock.model.errors import InputError
 from tui.document import Document
-from tui.order import values
+from tui.order import edits, values
 from tui.order.draft import Draft, Table
 from tui.order.words import ROW_TERMS, SETTING_TERMS, Term, length_help
 from tui.screens.fields import Entry
@@ -16,81 +16,93 @@ from tui.screens.form import Answers, Form
 NOUNS = {"pieces": "a piece", "stock": "stock"}
 
 
-def entry(key: str, term: Term, value: str) -> Entry:
-    return Entry(key, term.label, value or "".join(term.choices[:1]), term.help, term.choices, term.blank)
-
-
 def row_form(
     document: Document, table: Table, index: int | None, first: str, done: Callable[[int], None]
 ) -> Form:
     """Changes the row at `index`, or adds one at the end. `done` is told the row's index."""
     draft = document.draft
     rows = draft.rows(table)
-    old = None if index is None else rows[index]
     # A list is typed one material after another, so a new row starts with that of the last.
-    shown: dict[str, Any] = old._asdict() if old else {"material": rows[-1].material if rows else None}
+    old: dict[str, Any] = {"material": rows[-1].material if rows else None}
+    start, verb = len(rows), "add"
+    if index is not None:
+        old, start, verb = rows[index]._asdict(), index, "change"
     terms = ROW_TERMS[table] | {"length": Term("Length", length_help(draft))}
-    entries = [entry(key, term, values.text_of(draft, key, shown.get(key))) for key, term in terms.items()]
-    start, verb = (len(rows), "Add") if index is None else (index, "Change")
 
     def accept(answers: Answers) -> None:
-        row = values.row_from(draft, table, old, answers)
-        edited = values.spliced(draft, table, start, start + 1, [row])
-        try:
-            document.edit(values.typed(edited, answers), f"{verb.lower()} {NOUNS[table]}")
-        except InputError as error:
-            raise _placed(error, (table, start)) from None
+        edited = edits.spliced(draft, table, start, start + 1, [values.row_of(draft, table, answers)])
+        if answers["length"] != values.text_of(draft, "length", old.get("length"), to_edit=True):
+            edited = edits.typed(edited, [answers["length"]])
+        _edit(document, edited, f"{verb} {NOUNS[table]}", (table, start))
         done(start)
 
-    return Form(f"{verb} {NOUNS[table]}", entries, accept, first, verb.lower())
+    entries = [_entry(draft, key, term, old.get(key)) for key, term in terms.items()]
+    return Form(f"{verb.title()} {NOUNS[table]}", entries, accept, first, verb)
 
 
 def setting_form(document: Document, key: str) -> Form:
     draft, term = document.draft, SETTING_TERMS[key]
-    old = (
-        dict(zip(("start", "end"), draft.trim, strict=True)) if key == "trim" else {key: getattr(draft, key)}
-    )
-    help = f"{term.help} {length_help(draft)}" if key in values.LENGTHS else term.help
-    entries = [
-        entry(
-            name, term._replace(label=name.replace("_", " "), help=help), values.text_of(draft, name, value)
-        )
-        for name, value in old.items()
-    ]
+    if key in values.LENGTHS:
+        term = term._replace(help=f"{term.help} {length_help(draft)}")
+    if key == "trim":
+        ends = zip(("start", "end"), draft.trim, strict=True)
+        entries = [_entry(draft, end, term._replace(label=end), length) for end, length in ends]
+    else:
+        entries = [_entry(draft, key, term, getattr(draft, key))]
     if key == "unit" and draft.unit and (draft.pieces or draft.stock):
         help = "Converted, 1000 mm becomes 1 m. With the numbers kept, it becomes 1000 m."
-        entries.append(Entry("lengths", "lengths", "convert", help, ("convert", "keep the numbers")))
+        entries.append(Entry("lengths", "Lengths", "convert", help, ("convert", "keep the numbers")))
 
     def accept(answers: Answers) -> None:
-        edited = _with_unit(draft, answers) if key == "unit" else _with_setting(draft, key, old, answers)
-        try:
-            document.edit(edited, f"change {term.label}")
-        except InputError as error:
-            raise _placed(error, (key,)) from None
+        edited = _with_unit(draft, answers) if key == "unit" else _with_setting(draft, key, answers)
+        _edit(document, edited, f"change {term.label}", (key,))
 
     return Form(term.label.capitalize(), entries, accept)
 
 
-def _with_setting(draft: Draft, key: str, old: dict[str, Any], answers: Answers) -> Draft:
-    new = values.changed_values(draft, old, answers)
+def new_order_form(done: Callable[[Draft], None]) -> Form:
+    blank = Draft(unit="mm")
+
+    def accept(answers: Answers) -> None:
+        draft = replace(_with_unit(blank, answers), name=answers["name"], kind=answers["kind"])
+        draft = _with_setting(draft, "kerf", {"kerf": answers["kerf"]})
+        draft.build()
+        done(draft)
+
+    keys = ("name", "unit", "kind", "kerf")
+    entries = [_entry(blank, key, SETTING_TERMS[key], getattr(blank, key) or None) for key in keys]
+    return Form("New order", entries, accept, verb="begin")
+
+
+def _entry(draft: Draft, key: str, term: Term, value: object) -> Entry:
+    text = values.text_of(draft, key, value, to_edit=True) or "".join(term.choices[:1])
+    return Entry(key, term.label.capitalize(), text, term.help, term.choices, term.blank)
+
+
+def _with_setting(draft: Draft, key: str, answers: Answers) -> Draft:
+    new = values.values_of(draft, answers)
     if key == "trim":
         new = {"trim": (new["start"] or Fraction(0), new["end"] or Fraction(0))}
     elif new[key] is None:
         new = {key: getattr(draft if key == "columns" else Draft, key)}
-    return values.typed(replace(draft, **new), answers)
+    edited = replace(draft, **new)
+    # A kerf of 1/8 doesn't turn pieces of 47.25 into fractions.
+    whole = all(piece.length.denominator == 1 for piece in draft.pieces)
+    return edits.typed(edited, answers.values()) if key in values.LENGTHS and whole else edited
 
 
 def _with_unit(draft: Draft, answers: Answers) -> Draft:
     unit = None if answers["unit"] == values.NO_UNIT else answers["unit"]
-    if unit == draft.unit:
-        return draft
-    if unit and answers.get("lengths") == "convert":
-        return values.converted(draft, unit)
+    if unit and unit != draft.unit and answers.get("lengths") == "convert":
+        return edits.converted(draft, unit)
     return replace(draft, unit=unit)
 
 
-def _placed(error: InputError, here: tuple[str | int, ...]) -> InputError:
-    """An error about something outside the form says where that is."""
-    if error.field[: len(here)] == here or len(error.field) < 2:
-        return error
-    return InputError(str(error).rstrip("."))
+def _edit(document: Document, draft: Draft, what: str, here: tuple[str | int, ...]) -> None:
+    try:
+        document.edit(draft, what)
+    except InputError as error:
+        if error.field[: len(here)] == here or len(error.field) < 2:
+            raise
+        # The fault lies in another row, so the message must say which.
+        raise InputError(str(error).rstrip(".")) from None

@@ -1,12 +1,12 @@
 """The values of an order as the text of a field, and back."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import astuple, replace
+import re
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 from cutstock.model.errors import InputError
-from cutstock.model.lengths import MILLIMETRES, Style, exact, plain_number, style_of
+from cutstock.model.lengths import Style, exact, measure, write_length
 from cutstock.model.rows import Piece, Stock, ValueReader
 from tui.order.draft import Draft, Table
 
@@ -15,15 +15,17 @@ COUNTS = ("quantity", "columns", "max_pieces")
 NO_UNIT = "none"
 
 
-def text_of(draft: Draft, key: str, value: Any) -> str:
+def text_of(draft: Draft, key: str, value: Any, to_edit: bool = False) -> str:
+    """A text to be read may be rounded, but one to be edited is exact."""
     if value is None:
         return NO_UNIT if key == "unit" else ""
     if key == "trim":
         return " + ".join(map(draft.show, dict.fromkeys(value)))
     if key in LENGTHS:
-        return draft.show(value)
+        return draft.write(value) if to_edit else draft.show(value)
     if key == "cost":
-        return str(plain_number(value))
+        text = write_length(value, None, Style(comma=draft.style.comma))
+        return text + "0" * bool(re.search(r"[.,]\d$", text))
     if key == "offcut":
         return "yes" if value else "no"
     return str(value)
@@ -33,77 +35,31 @@ def value_of(draft: Draft, key: str, text: str) -> Any:
     """No text is no value."""
     if not text:
         return None
-    if key in LENGTHS:
-        return ValueReader(draft.unit).length(text, (key,), may_be_zero=key != "length")
+    try:
+        if key in LENGTHS:
+            length = measure(text, "comma" if draft.style.comma else None).to(draft.unit)
+            return ValueReader(draft.unit).length(length, (key,), may_be_zero=key != "length")
+        if key == "cost":
+            return exact(text.strip("$€£¥ "))
+    except InputError as error:
+        remedy = "Write it without a mark for the thousands." if "--" in error.remedy else error.remedy
+        if key == "cost":
+            remedy = "Write the price like 30 or 4.25."
+        raise InputError(error.cause, remedy, field=(key,)) from None
     if key in COUNTS:
-        if not (text.removeprefix("-").isdecimal() and len(text) < 20):
+        if not re.fullmatch(r"-?\d{1,20}", text):
             raise InputError(f"{text!r} is not a whole number", "Write it like 4.", field=(key,))
         return int(text)
-    if key == "cost":
-        return _cost(text)
     return text == "yes" if key == "offcut" else text
 
 
-def _cost(text: str) -> Fraction:
-    number = text.strip("$€£¥ ")
-    whole, comma, cents = number.partition(",")
-    try:
-        return exact(f"{whole}.{cents}" if comma and len(cents) < 3 else number)
-    except InputError:
-        raise InputError(f"{text!r} is not a price", "Write it like 30 or 4.25.", field=("cost",)) from None
+def values_of(draft: Draft, answers: Mapping[str, str]) -> dict[str, Any]:
+    return {key: value_of(draft, key, text) for key, text in answers.items()}
 
 
-def changed_values(draft: Draft, old: Mapping[str, Any], answers: Mapping[str, str]) -> dict[str, Any]:
-    """An answer that is as it was shown keeps its exact value, which its text may have rounded."""
-    return {
-        key: old[key] if key in old and text == text_of(draft, key, old[key]) else value_of(draft, key, text)
-        for key, text in answers.items()
-    }
-
-
-def styled(draft: Draft, style: Style) -> Draft:
-    """The draft, writing its lengths in `style` as well."""
-    return replace(
-        draft, style=Style(*(a or b for a, b in zip(astuple(draft.style), astuple(style), strict=True)))
-    )
-
-
-def typed(draft: Draft, answers: Mapping[str, str]) -> Draft:
-    """The draft, writing its lengths as these were typed."""
-    return styled(draft, style_of([text for key, text in answers.items() if key in LENGTHS and text]))
-
-
-def row_from(
-    draft: Draft, table: Table, old: Piece | Stock | None, answers: Mapping[str, str]
-) -> Piece | Stock:
-    values = changed_values(draft, old._asdict() if old else {}, answers)
-    if values["length"] is None:
+def row_of(draft: Draft, table: Table, answers: Mapping[str, str]) -> Piece | Stock:
+    values = values_of(draft, answers)
+    if not isinstance(values["length"], Fraction):
         raise InputError("the length is missing", "Type one.", field=("length",))
-    return getattr(ValueReader(draft.unit), table)([values])[0]  # type: ignore[no-any-return]
-
-
-def spliced(draft: Draft, table: Table, start: int, stop: int, rows: Iterable[Piece | Stock]) -> Draft:
-    """The draft with `rows` in place of those from `start` up to `stop`."""
-    old = draft.rows(table)
-    change: dict[str, Any] = {table: (*old[:start], *rows, *old[stop:])}
-    return replace(draft, **change)
-
-
-def converted(draft: Draft, unit: str) -> Draft:
-    """The same real lengths in another unit."""
-    assert draft.unit
-    factor = MILLIMETRES[draft.unit] / MILLIMETRES[unit]
-    # A bar without a cost costs its length, so beside priced bars that cost must not move.
-    priced = any(stock.cost for stock in draft.stock)
-    return replace(
-        draft,
-        unit=unit,
-        pieces=tuple(piece._replace(length=piece.length * factor) for piece in draft.pieces),
-        stock=tuple(
-            s._replace(length=s.length * factor, cost=s.price if priced else s.cost) for s in draft.stock
-        ),
-        kerf=draft.kerf * factor,
-        trim=(draft.trim[0] * factor, draft.trim[1] * factor),
-        min_offcut=draft.min_offcut and draft.min_offcut * factor,
-        style=Style(comma=draft.style.comma),
-    )
+    read = ValueReader(draft.unit)
+    return read.pieces([values])[0] if table == "pieces" else read.stock([values])[0]

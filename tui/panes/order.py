@@ -12,7 +12,7 @@ from cutstock.model.errors import InputError
 from cutstock.model.text import counted, printable
 from tui.document import Document
 from tui.order.draft import Draft, Table
-from tui.order.values import spliced
+from tui.order.edits import spliced
 from tui.order.words import SETTING_TERMS
 from tui.panes.order_lines import ADD, SETTINGS, Line, OrderLines, Sorting
 from tui.panes.sheet import Cell, Sheet

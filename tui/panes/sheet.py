@@ -152,7 +152,7 @@ class Sheet(Widget, Generic[L], can_focus=True):
         for column, (text, look) in enumerate(cells):
             if (column in hidden and len(cells) > 1) or room < 2:
                 continue
-            at_cursor = self.has_focus and row == self.row and column == self.column
+            at_cursor = (self.has_focus or not self.can_focus) and row == self.row and column == self.column
             style = self.get_component_rich_style(f"sheet--{'cursor' if at_cursor else look}")
             if cell_len(text) >= room:
                 text = fit(text.rstrip(), room - 1)

@@ -110,6 +110,12 @@ class Field(VerticalGroup):
         yield HorizontalGroup(self._label, self.control)
         yield self.error
 
+    def fill(self, value: str) -> None:
+        self.control.value = value
+        if isinstance(self.control, TextField):
+            self.control.action_end()
+        self.control.refresh()
+
     def on_descendant_focus(self) -> None:
         self._mark(">")
 
