@@ -15,6 +15,7 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
+from cutstock.cli.console import emit
 from cutstock.formats.loading import Overrides
 from cutstock.model.errors import InputError
 from cutstock.running.options import Options
@@ -35,7 +36,7 @@ def _instance(name: str, metavar: str, help: str) -> Any:
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"cutstock {__version__}")
+        emit([f"cutstock {__version__}\n"])
         raise typer.Exit
 
 

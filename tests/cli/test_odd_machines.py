@@ -1,0 +1,71 @@
+"""Real processes with odd streams and surroundings. The kernel cache's own cases are with its tests."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.cli.harness import ROOT, finish, spawn
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's devices")
+
+SOLVER = "from tests.cli import harness as h; h.registry.BUILT_IN = h.with_solver(h.first_fit)"
+QUICK = ("solve", "seven-customers", "--solver", "test")
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "cutstock", "solve", "--help"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", check=True)
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"numba", "highspy", "textual", "jinja2", "openpyxl", "dask"}
+
+
+@pytest.mark.parametrize("arguments", [QUICK, ("--version",)])
+def test_a_closed_pipe_is_no_error(arguments):
+    reader, writer = os.pipe()
+    os.close(reader)
+    process = spawn(*arguments, prelude=SOLVER, stdout=writer)
+    os.close(writer)
+    assert finish(process) == (0, "", "")
+
+
+def test_a_full_disk_behind_standard_output_is_one_sentence():
+    with Path("/dev/full").open("w") as full:
+        code, _, err = finish(spawn(*QUICK, prelude=SOLVER, stdout=full))
+    assert (code, err.count("\n")) == (2, 1)
+    assert "No space left" in err
+
+
+def test_an_ascii_machine_without_a_home_or_a_standard_error(tmp_path):
+    order = tmp_path / "liste d'été.txt"
+    order.write_text("2 x 300 größer\n", encoding="utf-8")
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "HOME": "/dev/null/home"}
+    with Path("/dev/full").open("w") as full:
+        options = {"prelude": SOLVER, "env": ascii_only, "stderr": full}
+        arguments = ("solve", order, "--columns", 1, "--solver", "test")
+        text, csv = (finish(spawn(*arguments, "--format", name, **options)) for name in ("text", "csv"))
+    assert (text.code, csv.code) == (0, 0)
+    assert "2 x 300 gr??er" in text.out
+    assert "größer" in csv.out
+
+
+def test_a_terminal_gets_a_progress_line_that_is_rubbed_out(tmp_path):
+    slow = """
+import time
+from tests.cli import harness as h
+def slow(*arguments):
+    time.sleep(0.15)
+    yield from h.first_fit(*arguments)
+h.registry.BUILT_IN = h.with_solver(slow)
+"""
+    terminal, line = os.openpty()
+    code, out, _ = finish(spawn(*QUICK, prelude=slow, stderr=line))
+    shown = os.read(terminal, 4096).decode()
+    os.close(terminal)
+    os.close(line)
+    assert (code, "\r" in out) == (0, False)
+    assert "best 35  bound 35" in shown
+    assert shown.split("\r")[-2].isspace()
