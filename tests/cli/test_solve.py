@@ -56,7 +56,8 @@ def breaks_later(problem, parameters, seed):
 
 def endless(problem, parameters, seed):
     yield from first_fit(problem, parameters, seed)
-    yield from map(Step, count(2))
+    for iteration in count(2):
+        yield Step(iteration)
 
 
 def test_the_sample_is_solved_with_the_defaults():
