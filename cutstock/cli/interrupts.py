@@ -5,10 +5,12 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from time import monotonic
 
 from cutstock.cli.exits import INTERRUPTED
 
 _PATIENCE = 0.4  # seconds that a solver's step may still take after Ctrl+C
+_ECHO = 1.0  # seconds in which another Ctrl+C is the same one: wrappers such as `timeout` send it twice
 
 
 @contextmanager
@@ -56,9 +58,13 @@ class Interrupt:
     """The first Ctrl+C asks for a stop, and a later one raises KeyboardInterrupt."""
 
     def __init__(self, stop: Callable[[], None]) -> None:
-        self.pressed = False
+        self._pressed_at: float | None = None
         self._stop = stop
         self._impatient = False
+
+    @property
+    def pressed(self) -> bool:
+        return self._pressed_at is not None
 
     def armed(self) -> AbstractContextManager[None]:
         return _handling(signal.SIGINT, self._press)
@@ -69,7 +75,7 @@ class Interrupt:
         if not hasattr(signal, "setitimer"):
             yield
             return
-        with _handling(signal.SIGALRM, self._press):
+        with _handling(signal.SIGALRM, _give_up):
             self._impatient = True
             try:
                 yield
@@ -78,9 +84,14 @@ class Interrupt:
                 signal.setitimer(signal.ITIMER_REAL, 0)
 
     def _press(self) -> None:
-        if self.pressed:
-            raise KeyboardInterrupt
-        self.pressed = True
-        self._stop()
-        if self._impatient:
-            signal.setitimer(signal.ITIMER_REAL, _PATIENCE)
+        if self._pressed_at is None:
+            self._pressed_at = monotonic()
+            self._stop()
+            if self._impatient:
+                signal.setitimer(signal.ITIMER_REAL, _PATIENCE)
+        elif monotonic() - self._pressed_at > _ECHO:
+            _give_up()
+
+
+def _give_up() -> None:
+    raise KeyboardInterrupt

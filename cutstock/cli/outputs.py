@@ -56,7 +56,7 @@ class OutputFlags:
 
     def check(self, order: str | Path | None, stock_file: str | None) -> None:
         """Refuse a file that can't be written, or that this job reads or writes already."""
-        backup = self.leftover and f"{self.leftover}.bak"
+        backup = f"{self.leftover}.bak" if self.leftover and os.path.isfile(self.leftover) else None  # noqa: PTH113
         taken = {_identity(order): "the order"} if order else {}
         targets = (
             ("--leftover", self.leftover, "the --leftover file"),

@@ -48,15 +48,15 @@ def solve(file: File, run_flags: RunFlags, instance_flags: InstanceFlags, output
             plan = _search(run, interrupt)
             delivered = _deliver(instance, plan, format, outputs.plan_file)
         _explain(instance, plan)
-        if interrupt.pressed:
+        # Read once, so that the rack and the exit code agree.
+        if interrupted := interrupt.pressed:
             say("Interrupted. This is the best plan so far.")
-        if outputs.leftover and (
-            reason := _spares_rack(outputs.leftover, plan, interrupt.pressed, delivered)
-        ):
-            say(f"{outputs.leftover} is left as it was, because {reason}.")
-        elif outputs.leftover:
-            say(write_leftover(outputs.leftover, instance, plan, instance_flags.stock_file))
-    raise typer.Exit(exits.INTERRUPTED if interrupt.pressed else exits.SHORT if plan.uncut else 0)
+        if rack := outputs.leftover:
+            if reason := _spares_rack(rack, plan, interrupted, delivered):
+                say(f"{rack} is left as it was, because {reason}.")
+            else:
+                say(write_leftover(rack, instance, plan, instance_flags.stock_file))
+    raise typer.Exit(exits.INTERRUPTED if interrupted else exits.SHORT if plan.uncut else 0)
 
 
 def _search(run: Run, interrupt: Interrupt) -> Plan:

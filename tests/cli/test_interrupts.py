@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from cutstock.cli.interrupts import Interrupt
 from cutstock.running.run import Run
 from cutstock.solvers import registry
 from tests.cli.harness import TRAP, command, finish, first_fit, spawn, with_solver
@@ -59,6 +60,17 @@ def test_ctrl_c_writes_the_best_plan_and_spares_the_rack(solver, monkeypatch):
     assert "Interrupted" in err
     assert Path("rack.csv").read_text() == "length\n700\n"
     assert signal.getsignal(signal.SIGINT) is handler
+
+
+def test_only_a_later_ctrl_c_gives_up(monkeypatch):
+    monkeypatch.setattr("cutstock.cli.interrupts.monotonic", iter([0.0, 0.01, 2.0]).__next__)
+    stops = []
+    with Interrupt(lambda: stops.append(1)).armed():
+        signal.raise_signal(signal.SIGINT)
+        signal.raise_signal(signal.SIGINT)
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+    assert stops == [1]
 
 
 def test_ctrl_c_ends_a_solver_that_never_yields_again(monkeypatch):
