@@ -46,8 +46,13 @@ class Canvas:
     def text(self) -> list[str]:
         return ["".join(row) for row in self.characters]
 
-    def lines(self) -> list[list[Segment]]:
-        return [_segments(*row) for row in zip(self.characters, self.styles, strict=True)]
+    def line(self, y: int) -> list[Segment]:
+        segments, start = [], 0
+        for _, run in groupby(self.styles[y], id):
+            end = start + len(list(run))
+            segments.append(Segment("".join(self.characters[y][start:end]), self.styles[y][start]))
+            start = end
+        return segments
 
 
 def _cells(text: str) -> list[str]:
@@ -59,12 +64,3 @@ def _cells(text: str) -> list[str]:
         elif cells and "\u0300" <= character <= "\u036f":
             cells[-1] += character
     return cells
-
-
-def _segments(characters: list[str], styles: list[Style]) -> list[Segment]:
-    segments, start = [], 0
-    for _, run in groupby(styles, id):
-        end = start + len(list(run))
-        segments.append(Segment("".join(characters[start:end]), styles[start]))
-        start = end
-    return segments

@@ -56,7 +56,7 @@ class Painter:
             )
             canvas.fill(x, y, width, height, "@" if chosen else "*" if moved else "#="[odd], style)
             # A length needs a fill after it, or two would read as one number.
-            if len(length) < width or (len(length) == 1 and not moved):
+            if len(length) < width:
                 indent = (width - len(length)) // 2 if self.upright else 0
                 canvas.put(x + indent, y + (height - 1) // 2, length, style)
             return

@@ -27,10 +27,20 @@ class Group(NamedTuple):
 
 
 class Scene:
-    """`bound` is a fabric's, in steps. `unit` divides every difference of two columns' lengths."""
+    """`bound` is a fabric's, in steps, and `unit` divides every difference of two columns' lengths.
 
-    def __init__(self, instance: Instance, groups: Sequence[Group], bound: int | None, unit: int = 0) -> None:
-        self.instance, self.bound, self.unit = instance, bound, unit
+    The lanes are a plan's `patterns`, or else a solver's rows.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        groups: Sequence[Group],
+        bound: int | None,
+        unit: int = 0,
+        patterns: bool = False,
+    ) -> None:
+        self.instance, self.bound, self.unit, self.patterns = instance, bound, unit, patterns
         self.groups = [group for group in groups if len(group.counts)]
         self.firsts = [0, *accumulate(len(group.counts) for group in self.groups)]
         self.counts, self.lengths, self.needs = (
@@ -75,7 +85,8 @@ def plan_scene(instance: Instance, plan: Plan) -> Scene:
         counts, lengths, loads = np.array(figures, np.int64).T
         groups.append(Group(material, counts, lengths, loads - kerf + trims, partial(lane, first)))
         first += len(figures)
-    return Scene(instance, groups, instance.steps(plan.bound) if instance.columns and plan.bound else None)
+    bound = instance.steps(plan.bound) if instance.columns and plan.bound else None
+    return Scene(instance, groups, bound, patterns=True)
 
 
 def layout_scene(

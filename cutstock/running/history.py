@@ -1,0 +1,74 @@
+"""What is kept of a run, within a fixed number of bytes. Rewinding reads it, and never runs the solver."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from cutstock.model.instance import Instance
+from cutstock.model.plan import Stop
+from cutstock.problem.problem import Problem
+from cutstock.running.curve import Curve
+from cutstock.running.events import Frame
+from cutstock.running.options import Options
+from cutstock.running.run import State
+from cutstock.solvers.inside import Matrix, Ranking
+
+MOST_BYTES = 16_000_000
+
+
+class History:
+    """One thread adds, and any may read: `frames` only grows, or is replaced whole."""
+
+    def __init__(self, name: str, options: Options, most_bytes: int = MOST_BYTES) -> None:
+        self.name, self.options = name, options
+        self.curve = Curve()
+        self.frames: list[Frame] = []
+        self.latest: Frame | None = None
+        self.state = State.READY
+        self.stop: Stop | None = None
+        self.failure: str | None = None
+        self._most_bytes, self._bytes = most_bytes, 0
+
+    def keep(self, frame: Frame) -> None:
+        self._bytes += _weight(frame, self.frames[-1] if self.frames else None)
+        self.frames.append(frame)
+        self.latest = frame
+        if self._bytes > self._most_bytes:
+            self.shrink(self._most_bytes * 3 // 4)
+
+    def shrink(self, most_bytes: int) -> None:
+        """Drop every other frame until the rest fit: improvements last, and never the first or the last."""
+        frames = self.frames
+        while self._bytes > most_bytes and len(frames) > 2:
+            inner = range(1, len(frames) - 1)
+            plain = [index for index in inner if not improves(frames[index - 1], frames[index])]
+            dropped = set((plain if len(plain) > len(inner) // 4 else inner)[::2])
+            frames = [frame for index, frame in enumerate(frames) if index not in dropped]
+            self._bytes = sum(_weight(frame, before) for before, frame in pairwise([None, *frames]) if frame)
+        self.frames = frames
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One run, or the several of a race, with the order that they cut."""
+
+    instance: Instance
+    problems: tuple[Problem, ...]
+    histories: tuple[History, ...]
+
+
+def improves(before: Frame, after: Frame) -> bool:
+    return after.event.best != before.event.best
+
+
+def _weight(frame: Frame, before: Frame | None) -> int:
+    """About the bytes that a frame holds, apart from the layouts that it shares with the one before."""
+    shared = {id(layout) for layout in (*before.current, *before.best)} if before else set()
+    layouts = {id(layout): layout for layout in (*frame.current, *frame.best) if id(layout) not in shared}
+    weight = 1000 + 24 * len(frame.current)
+    for layout in layouts.values():
+        weight += sum(array.nbytes + 120 for array in layout.arrays()) if layout is not None else 0
+    for part in frame.inside.parts if frame.inside else ():
+        if isinstance(part, Matrix):
+            weight += sum(120 + 32 * len(row) for row in part.values)
+        weight += 250 * (1 + len(part.rows) if isinstance(part, Ranking) else 1)
+    return weight

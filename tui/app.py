@@ -1,0 +1,211 @@
+"""The app: it joins the order, the session and the screen, and leaves the work to them."""
+
+import asyncio
+import math
+import signal
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from inspect import isawaitable
+from typing import Any, ClassVar
+
+from textual.binding import BindingType
+from textual.filter import LineFilter
+from textual.screen import Screen
+from textual.timer import Timer
+
+from cutstock.formats import samples
+from cutstock.formats.loading import read_source
+from cutstock.render.drawing.look import Look
+from cutstock.running.history import Recording
+from cutstock.running.options import Options
+from cutstock.running.race import Entrant
+from tui import actions, themes
+from tui.dashboard import Dashboard
+from tui.document import Document, Origin
+from tui.panes.order import OrderPane
+from tui.redrawing import Redrawer
+from tui.terminal.ascii import AsciiFilter
+from tui.typeahead import OrderlyApp
+from tui.watching.session import Session
+from tui.watching.story import RUGGED
+
+FULL_COLOUR = Look(ascii=False, colours=256)
+_ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGINT")
+_RACE_SPEED = 50
+_PLAYBACK_SECONDS = 0.05
+
+
+def _commands() -> Any:
+    from tui.palette import Commands
+
+    return Commands
+
+
+class CutstockApp(OrderlyApp[None], inherit_bindings=False):
+    TITLE = "cutstock"
+    CSS_PATH = "dashboard.tcss"
+    BINDINGS: ClassVar[list[BindingType]] = actions.bindings(typed=False)
+    COMMANDS: ClassVar[set[Any]] = {_commands}
+    ALLOW_SELECT = False
+
+    def __init__(
+        self,
+        document: Document,
+        options: Options,
+        speed: float = 0,
+        look: Look = FULL_COLOUR,
+        replay: Recording | None = None,
+        notes: Sequence[str] = (),
+    ) -> None:
+        super().__init__()
+        self.animation_level = "none"
+        self.document, self.look, self._replay, self._notes = document, look, replay, notes
+        self._redrawer = Redrawer(self, self._draw, lambda: self.session.speed > 0)
+        self.session: Session = Session(speed, self._redrawer.notify)
+        self.dashboard: Dashboard = Dashboard(document, options, self.session, look)
+        self._options = options  # those that the session was last given
+        self._dialogs: dict[str, Screen[Any]] = {}
+        self._playback: Timer | None = None
+        self._ascii = [AsciiFilter()] if look.ascii else []
+        for theme in themes.themes(look):
+            self.register_theme(theme)
+        self._wear(themes.remembered_theme())
+
+    def get_default_screen(self) -> Screen[None]:
+        return self.dashboard
+
+    def get_theme_variable_defaults(self) -> dict[str, str]:
+        return {"pane-border": "gray"}
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._ascii]
+
+    def on_ready(self) -> None:
+        """The solver loads after the first frame is out."""
+        for name in () if self.is_headless else _ENDING_SIGNALS:
+            with suppress(AttributeError, NotImplementedError):
+                number = getattr(signal, name)
+                asyncio.get_running_loop().add_signal_handler(number, self.end_on_signal, number)
+        self._redrawer.now()
+        if self._replay:
+            self.session.order, self.session.entrants = self.document.instance, self._entrants()
+            self.session.replay(self._replay, from_start=True)
+        elif self.session.recording is None:
+            self.session.prepare(self.document.instance, self._entrants())
+        for note in self._notes:
+            self.notify(note, severity="warning", markup=False, timeout=15)
+        self._redrawer.now()
+
+    def end_on_signal(self, number: int) -> None:
+        self.exit(return_code=128 + number)
+
+    def on_unmount(self) -> None:
+        self.session.close()
+
+    async def action_perform(self, name: str) -> None:
+        action, before = actions.ACTIONS[name], self.screen
+        if action.when(self) and self._dialogs.get(name) not in self.screen_stack:
+            if isawaitable(result := action.do(self)):
+                await result
+            if action.asks and self.screen is not before:
+                self._dialogs[name] = self.screen
+            self._redrawer.now()
+
+    def on_order_pane_changed(self, message: OrderPane.Changed) -> None:
+        self.dashboard.solver.suit(self.document.draft.kind == "bars")
+        if not message.opened:
+            self.session.edit(self.document.instance, self._entrants())
+        elif self.session.order is not self.document.instance or self.document.instance is None:
+            self._take_up_order()
+        self._redrawer.now()
+
+    def on_solver_pane_changed(self) -> None:
+        if self.dashboard.solver.options != self._options:
+            self.session.prepare(self.document.instance, self._entrants())
+            self._redrawer.now()
+
+    def choose_solver(self, name: str) -> None:
+        """It also leaves a race."""
+        self.dashboard.solver.choose(name)
+        if self.dashboard.solver.options != self._options or self.session.racing:
+            self.session.prepare(self.document.instance, self._entrants())
+
+    def race(self, entrants: Sequence[Entrant]) -> None:
+        self.session.prepare(self.document.instance, entrants)
+        self.session.toggle()
+
+    def race_on_rugged(self) -> None:
+        from tui.screens.race import SEARCHES, entrants
+
+        loaded = read_source(samples.folder() / f"{RUGGED}.toml")
+        self.document.open(loaded.instance, Origin(RUGGED, loaded.text))
+        self.dashboard.start_afresh()
+        self.session.speed, self.session.fine = _RACE_SPEED, False
+        self.race(entrants(self._options, SEARCHES))
+
+    def ask_race(self) -> None:
+        from tui.screens.race import race_form
+
+        if self.document.instance:
+            self.push_screen(race_form(self.document.instance, self.dashboard.solver.options, self.race))
+
+    def ask_earlier(self) -> None:
+        from tui.screens.earlier import EarlierRuns
+
+        def look_again(recording: Recording | None) -> None:
+            if recording:
+                self.session.replay(recording)
+            self._redrawer.now()
+
+        self.push_screen(EarlierRuns(self.session), look_again)
+
+    def ask_recording(self) -> None:
+        from tui.screens.recording import recording_form
+
+        if recording := self.session.recording:
+            self.push_screen(
+                recording_form(recording, lambda path: self.notify(f"Saved {path}", markup=False))
+            )
+
+    def show_help(self) -> None:
+        from tui.screens.help import Help
+
+        board = self.dashboard
+        self.push_screen(Help({"Layout": board.drawing, "Order": board.order, "Solver": board.solver}))
+
+    def switch_theme(self) -> None:
+        self._wear("light" if self.theme == "dark" else "dark")
+        themes.remember_theme(self.theme)
+
+    def _wear(self, theme: str) -> None:
+        self.theme = theme
+        self.dashboard.wear(replace(self.look, dark=theme == "dark"))
+
+    def _take_up_order(self) -> None:
+        """A workshop wants its plan, and a fabric is for watching."""
+        self.dashboard.start_afresh()
+        if self.document.draft.kind == "bars":
+            self.dashboard.solver.choose("auto")
+            self.session.speed = 0
+        self.session.open(self.document.instance, self._entrants())
+
+    def _entrants(self) -> list[Entrant]:
+        self._options = self.dashboard.solver.options
+        return [(self._options.solver, self._options)]
+
+    def _draw(self) -> None:
+        session = self.session
+        session.order_is_saved = not self.document.unsaved
+        if session.tape and session.tape.playing and not self._playback:
+            self._playback = self.set_timer(
+                max(_PLAYBACK_SECONDS, 1 / (session.speed or math.inf)), self._play
+            )
+        if self.dashboard.is_running:
+            self.dashboard.redraw()
+
+    def _play(self) -> None:
+        self._playback = None
+        if self.session.tape and self.session.tape.playing:
+            self.session.rewind(lambda tape: tape.move(1), playing=True)
+            self._redrawer.notify(urgent=False)

@@ -1,0 +1,1 @@
+"""Charts and tables, drawn on a canvas."""

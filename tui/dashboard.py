@@ -1,0 +1,133 @@
+"""The main screen: which panes show, and where."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Container
+from textual.screen import Screen
+from textual.widget import Widget
+from textual.widgets import Static
+
+from cutstock.model.instance import Instance
+from cutstock.render.drawing.look import Look
+from cutstock.render.drawing.window import View, stands_upright
+from cutstock.running.options import Options
+from tui import actions
+from tui.document import Document
+from tui.hints import hints
+from tui.panes.drawn import Drawn
+from tui.panes.inside import InsidePane
+from tui.panes.layout import LayoutPane
+from tui.panes.lines import KeysLine, StatusLine, StoryLines
+from tui.panes.order import OrderPane
+from tui.panes.quality import QualityPane
+from tui.panes.solver import SolverPane
+from tui.watching.session import Session
+
+LEAST_SIZE = 80, 22
+_WIDE_SIZE = 120, 32
+
+
+class Dashboard(Screen[None]):
+    """The styles place the panes by one class for the arrangement, and hide those that it leaves out."""
+
+    AUTO_FOCUS = "#layout"
+    BINDINGS: ClassVar[list[BindingType]] = actions.bindings(typed=True)
+
+    def __init__(self, document: Document, options: Options, session: Session, look: Look) -> None:
+        super().__init__()
+        self.session = session
+        self.order = OrderPane(document)
+        self.solver = SolverPane(options, on_bars=document.draft.kind == "bars")
+        self.drawing = LayoutPane(session, look)
+        self.inside = InsidePane(session, look)
+        self.quality = QualityPane(session, look)
+        self.status = StatusLine(session, look, document)
+        self.story = StoryLines(session, look)
+        self.keys = KeysLine(session, look, lambda: hints(session, self.focused, self.inside.display))
+        self._panes: tuple[Widget, ...] = (self.order, self.drawing, self.inside, self.solver, self.quality)
+        self._grid = Container(*self._panes, id="panes")
+        self._drawn: tuple[Drawn, ...] = (
+            self.status,
+            self.drawing,
+            self.inside,
+            self.quality,
+            self.story,
+            self.keys,
+        )
+        self._inside_switched = self._turned = False
+        self._enlarged: Widget | None = None
+        self._stands: tuple[tuple[Instance | None, int, int], bool] = (None, 0, 0), False
+
+    def compose(self) -> ComposeResult:
+        yield self.status
+        yield self._grid
+        least = "x".join(map(str, LEAST_SIZE))
+        yield Static(f"The terminal is too small: make it {least} or more. The run goes on.", id="small")
+        yield self.story
+        yield self.keys
+
+    def redraw(self) -> None:
+        self._arrange()
+        for pane in self._drawn:
+            if pane.display:
+                pane.redraw()
+
+    def wear(self, look: Look) -> None:
+        for pane in self._drawn:
+            pane.look = look
+
+    def start_afresh(self) -> None:
+        """Forget the zoom and the turn that suited another order."""
+        self.drawing.view, self._turned = View(), False
+
+    def switch_inside(self) -> None:
+        self._inside_switched, self._enlarged = not self._inside_switched, None
+
+    def turn(self) -> None:
+        self._turned = not self._turned
+        self.drawing.view.top = self.drawing.view.offset = 0
+
+    def enlarge(self) -> None:
+        self._enlarged = None if self._enlarged else self.focused
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    def on_descendant_focus(self) -> None:
+        self.keys.redraw()
+
+    def _arrange(self) -> None:
+        width, height = self.app.size
+        wide = width >= _WIDE_SIZE[0] and height >= _WIDE_SIZE[1]
+        inside, racing = wide != self._inside_switched, self.session.racing
+        upright = self._stands_upright(width, height, wide) != self._turned
+        shown: list[Widget] = [self.drawing, self.quality, *[self.inside] * inside]
+        shown += [self.order, self.solver] * (wide or not (inside or racing))
+        if wide:
+            arrangement = "four" if not inside else "race" if racing else "tall" if upright else "flat"
+        else:
+            arrangement = "inside" if inside else "race" if racing else "four"
+        if self._enlarged:
+            arrangement, shown = "one", [self._enlarged]
+        classes = {"wide" if wide else "narrow", arrangement}
+        if self._grid.classes != classes:
+            self._grid.set_classes(classes)
+        self.set_class(width < LEAST_SIZE[0] or height < LEAST_SIZE[1], "too-small")
+        self.drawing.view.upright = upright
+        for pane in self._panes:
+            pane.display = pane in shown
+        if self.focused not in shown and self.is_mounted:
+            self.set_focus(shown[0])
+
+    def _stands_upright(self, width: int, height: int, wide: bool) -> bool:
+        recording = self.session.recording
+        if not recording or not (self._enlarged or (wide and not self.session.racing)):
+            return False
+        room = (width - 2, height - 7) if self._enlarged else ((width - 36) // 2, height - 7)
+        (instance, *known), stands = self._stands
+        if instance is not recording.instance or tuple(known) != room:
+            stands = stands_upright(recording.instance, *room)
+            self._stands = (recording.instance, *room), stands
+        return stands

@@ -1,0 +1,50 @@
+"""Which keys the footer names at each moment, the most useful first."""
+
+from textual.binding import Binding
+from textual.widget import Widget
+
+from cutstock.running.run import State
+from tui.actions import ACTIONS, show_key
+from tui.panes.lines import Hint
+from tui.watching.session import FINISHED, Session
+from tui.watching.story import offers_race
+
+
+def hints(session: Session, focused: Widget | None, inside_shows: bool) -> list[Hint]:
+    state = session.state
+    toggle = {State.RUNNING: "pause", State.PAUSED: "resume", State.READY: "start"}.get(state, "again")
+    inside = [] if inside_shows else [("inside", "inside")]
+    watch = [("watch", "next racer")] * session.racing
+    if session.tape:
+        wanted = [("toggle", toggle), ("back forth", "frame"), ("worse better", "improvement"), *inside]
+    elif state in FINISHED:
+        wanted = [("rugged", "race")] * offers_race(session) + watch
+        wanted += [
+            ("export", "export"),
+            ("back", "rewind"),
+            ("toggle", toggle),
+            *inside,
+            ("ls auto", "solver"),
+        ]
+    elif state is State.RUNNING:
+        wanted = [("toggle", toggle), ("faster slower", "speed"), *watch, *inside, ("stop", "stop")]
+    elif state is State.PAUSED:
+        wanted = [("toggle", toggle), ("step", "step"), ("move", "move"), ("back", "rewind"), *watch, *inside]
+    else:
+        wanted = [("toggle", toggle), ("step", "step"), ("ls auto", "solver"), *inside, ("open", "open")]
+    wanted += [
+        ("best", "current" if session.shows_best else "best"),
+        ("race", "versus"),
+        ("restart", "restart"),
+    ]
+    wanted += [("export", "export"), ("open", "open"), ("enlarge", "maximise"), ("palette", "commands")]
+    found = [hint for names, label in dict(wanted).items() if (hint := _hint(names, label))]
+    own = [b for b in (focused.BINDINGS if focused else ()) if isinstance(b, Binding) and b.show]
+    found[1:1] = [(show_key(binding.key.split(",")[0]), binding.description) for binding in own]
+    found.insert(1 + len(own) if own else 6, ("tab", "pane"))
+    return [*found, ("?", "help"), ("q", "quit")]
+
+
+def _hint(names: str, label: str) -> Hint | None:
+    keys = [show_key(ACTIONS[name].keys.split(",")[0]) for name in names.split() if name in ACTIONS]
+    return (("-" if label == "solver" else " ").join(keys), label) if keys else None

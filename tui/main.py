@@ -1,0 +1,115 @@
+"""The `cutstock-tui` command."""
+
+import gc
+import math
+import os
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cutstock.cli.exits import guard
+from cutstock.cli.options import InstanceFlags, RunFlags, Version, grouped
+from cutstock.formats import samples
+from cutstock.formats.loading import read_source
+from cutstock.model.errors import InputError
+from cutstock.running.run import Run
+from cutstock.solvers import registry
+from tui.document import Document, Origin
+from tui.terminal import abilities
+
+if TYPE_CHECKING:
+    from tui.app import CutstockApp
+
+WATCHABLE_SPEED = 2.0
+
+File = Annotated[
+    str | None,
+    typer.Argument(metavar="[FILE]", help="An instance, a cut list or a sample's name.", show_default=False),
+]
+Speed = Annotated[
+    float | None,
+    typer.Option(metavar="N", help="Iterations a second. 0, the default for a file, is unthrottled."),
+]
+Replay = Annotated[str | None, typer.Option(metavar="FILE", help="Open a recording.")]
+Ascii = Annotated[bool, typer.Option("--ascii", help="Draw with ASCII characters alone.")]
+Mouse = Annotated[bool, typer.Option("--mouse", help="Click and scroll, in place of selecting text.")]
+
+
+@grouped
+def dashboard(
+    instance: InstanceFlags,
+    run: RunFlags,
+    file: File = None,
+    speed: Speed = None,
+    replay: Replay = None,
+    ascii: Ascii = False,
+    mouse: Mouse = False,
+    version: Version = False,
+) -> None:
+    """Watch a search cut an order, and edit the order. With no file, it opens a sample."""
+    if speed is not None and not 0 <= speed < math.inf:
+        raise InputError(
+            f"it can't be {speed:g}", "Give iterations a second, or 0 for no throttle.", "--speed"
+        )
+    if replay and (file or instance != InstanceFlags()):
+        raise InputError("a recording holds its own order", "Leave out the file and its options.", "--replay")
+    if file == "-":
+        raise InputError(
+            "the dashboard needs standard input for its keys", "Give a file, or use `cutstock solve -`."
+        )
+    recording, notes = None, tuple[str, ...]()
+    if replay:
+        from cutstock.formats.recording import read_recording
+
+        recording, notes = read_recording(replay)
+        document, options = Document(recording.instance), recording.histories[0].options
+        if options.solver not in registry.solvers() or run != RunFlags():
+            options = run.options()
+    else:
+        loaded = read_source(file or samples.DEFAULT, instance.overrides())
+        home = loaded.path if loaded.format == "toml" and instance == InstanceFlags() else None
+        document, notes = (
+            Document(loaded.instance, Origin(file or samples.DEFAULT, loaded.text, home)),
+            loaded.notes,
+        )
+        options = run.options(registry.DEFAULT if file else "ls")
+        Run(loaded.instance, options)  # so that bad options are refused here
+    if not abilities.is_usable(os.environ):
+        raise InputError(
+            "the dashboard needs a terminal", "Without one, `cutstock solve FILE` prints a plan."
+        )
+
+    from tui.app import CutstockApp
+
+    look = abilities.look_of(os.environ, ascii)
+    speed = speed if speed is not None else 0 if file else WATCHABLE_SPEED
+    _show(CutstockApp(document, options, speed, look, recording, notes), mouse)
+
+
+def _show(app: "CutstockApp", mouse: bool) -> None:
+    if os.name == "posix":
+        from tui.terminal.driver import SturdyDriver
+
+        app.driver_class = SturdyDriver
+    # A key needs the GIL many times over, and each time would wait this long for a solver in Python.
+    sys.setswitchinterval(0.001)
+    gc.freeze()
+    gc.enable()
+    try:
+        app.run(mouse=mouse)
+    finally:
+        app.session.close()
+    if (worker := app.session.worker) is not None:
+        worker.thread.join(0.3)
+        if worker.thread.is_alive():
+            # Python can't shut down cleanly under a thread that is deep in Numba or HiGHS.
+            os._exit(app.return_code or 0)
+    raise typer.Exit(app.return_code or 0)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    gc.disable()  # until the app runs: start-up makes much, and frees little
+    command = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    command.command()(dashboard)
+    guard(lambda: command(arguments, prog_name="cutstock-tui"))

@@ -1,0 +1,62 @@
+"""A widget that draws a session on a canvas, and sends the terminal only the cells that changed."""
+
+from rich.segment import Segment
+from textual.content import Content
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from cutstock.model.text import printable
+from cutstock.render.drawing.canvas import Canvas
+from cutstock.render.drawing.look import Look
+from tui.watching.session import Session
+
+
+class Drawn(Widget):
+    ALLOW_SELECT = False
+
+    def __init__(self, session: Session, look: Look, id: str) -> None:
+        super().__init__(id=id)
+        self.session, self.look = session, look
+        self.canvas = Canvas(0, 0)
+        self._titles = "", ""
+
+    def draw(self, canvas: Canvas) -> None:
+        raise NotImplementedError
+
+    def entitle(self, title: str, subtitle: str = "") -> None:
+        if (title, subtitle) != self._titles:
+            self._titles = title, subtitle
+            self.border_title = Content(printable(title))
+            self.border_subtitle = Content(printable(subtitle)) if subtitle else None
+
+    def redraw(self) -> None:
+        old, new = self.canvas, Canvas(*self.size)
+        if new.width and new.height:
+            self.draw(new)
+        self.canvas = new
+        if (old.width, old.height) != (new.width, new.height):
+            self.refresh()
+        elif changed := [region for y in range(new.height) if (region := _change(old, new, y))]:
+            self.refresh(*changed)
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    def render_line(self, y: int) -> Strip:
+        base = self.rich_style
+        segments = self.canvas.line(y) if y < self.canvas.height else []
+        styled = Strip([Segment(text, base + style) for text, style, _ in segments])
+        return styled.adjust_cell_length(self.size.width, base)
+
+
+def _change(old: Canvas, new: Canvas, y: int) -> Region | None:
+    if old.characters[y] == new.characters[y] and old.styles[y] == new.styles[y]:
+        return None
+    cells = zip(old.characters[y], new.characters[y], old.styles[y], new.styles[y], strict=True)
+    changed = [
+        x for x, (was, now, had, has) in enumerate(cells) if was != now or (had is not has and had != has)
+    ]
+    # One more cell on each side, in case a wide character is cut.
+    start, end = max(0, changed[0] - 1), min(new.width, changed[-1] + 2)
+    return Region(start, y, end - start, 1)

@@ -1,0 +1,56 @@
+"""The Inside pane: what the solver says of its last step, and the steps before it."""
+
+from textwrap import wrap
+
+from cutstock.render.drawing.canvas import Canvas
+from cutstock.render.drawing.look import Look
+from cutstock.running.events import Frame
+from cutstock.running.history import History
+from cutstock.solvers import registry
+from tui.charts.parts import draw_parts
+from tui.panes.drawn import Drawn
+from tui.watching.session import Session
+
+_ROOM_FOR_SUMMARY = 22
+
+
+class InsidePane(Drawn, can_focus=True):
+    def __init__(self, session: Session, look: Look) -> None:
+        super().__init__(session, look, "inside")
+
+    def draw(self, canvas: Canvas) -> None:
+        history, frame = self.session.history, self.session.frame
+        self.entitle(f"Inside {history.name}" if history else "Inside")
+        if not (history and frame):
+            return
+        parts, y = frame.inside.parts if frame.inside else (), 0
+        solver = registry.solvers().get(history.options.solver)
+        if solver and (canvas.height >= _ROOM_FOR_SUMMARY or (not frame.event.iteration and not parts)):
+            for y, line in enumerate([*wrap(solver.summary, canvas.width), ""], 1):
+                canvas.put(0, y - 1, line)
+        y = draw_parts(canvas, y, parts, self.look)
+        self._draw_past(canvas, y + (y > 0), history, frame)
+
+    def _draw_past(self, canvas: Canvas, top: int, history: History, frame: Frame) -> None:
+        """The latest first, as many as fit whole. At speed they would be a blur, and cost bytes."""
+        tape, y = self.session.tape, top + 1
+        if self.session.rushing:
+            return
+        frames = tape.frames[: tape.position] if tape else history.frames
+        said = frame.inside.sentence if frame.inside else ""
+        for past in frames[: -canvas.height - 1 : -1]:
+            if past.inside is None or past.inside.sentence == said:
+                continue
+            said, number = (
+                past.inside.sentence,
+                f"{past.event.iteration} ".rjust(len(str(frame.event.iteration)) + 1),
+            )
+            lines = wrap(
+                said, max(8, canvas.width), initial_indent=number, subsequent_indent=" " * len(number)
+            )
+            if y + len(lines) > canvas.height:
+                return
+            canvas.put(0, top, "Before that", self.look.ink("accent"))
+            for line in lines:
+                canvas.put(0, y, line, self.look.ink("faint"))
+                y += 1

@@ -1,0 +1,56 @@
+"""The lines under a drawing: its key, the piece at the cursor, and the buying list."""
+
+from cutstock.model.plan import Plan
+from cutstock.model.text import counted
+from cutstock.render.buying import buying_lines
+from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render.drawing.dyes import Dyes
+from cutstock.render.drawing.lane import show
+from cutstock.render.drawing.look import Ink, Look
+from cutstock.render.drawing.scene import Scene
+from cutstock.render.drawing.window import Cursor
+
+
+def draw_key(
+    canvas: Canvas, y: int, scene: Scene, look: Look, dyes: Dyes, upright: bool, moving: bool
+) -> None:
+    entries = [("╱╱" if look.solid else ".", look.ink("faint"), "waste")]
+    if scene.bound:
+        line = look.pick("▁▁", "_") if upright else look.pick("╎", "|")
+        entries.append((line, look.ink("bound"), f"bound {show(scene.instance, scene.bound)}"))
+    if moving:
+        entries.append((" * ", look.moved_block, "just moved") if look.solid else ("*", PLAIN, "just moved"))
+    if dyes.by == "customer":
+        entries = [
+            (
+                "  " if look.solid else "#",
+                look.block(n, False) if look.solid else look.line(n),
+                str(who or "none"),
+            )
+            for who, n in list(dyes.numbers.items())[:20]
+        ]
+    x = 0
+    for mark, style, meaning in entries:
+        x = canvas.put(canvas.put(x, y, mark, style) + 1, y, meaning, look.ink("faint")) + 2
+
+
+def describe(scene: Scene, cursor: Cursor) -> str:
+    lane, instance = scene.lane(cursor[0]), scene.instance
+    place = f"{'pattern' if scene.patterns else 'column' if instance.columns else 'bar'} {lane.number}"
+    if not lane.blocks:
+        return f"{place} is empty"
+    cut = lane.piece(cursor[1])[1].cut
+    words = (instance.show(cut.length, True), cut.label, cut.customer and f"for {cut.customer}")
+    return f"{' '.join(filter(None, words))}: piece {cursor[1] + 1:,} of {lane.pieces:,} on {place}"
+
+
+def buying_notes(scene: Scene, plan: Plan, most: int) -> list[tuple[str, Ink, str]]:
+    """At most so many lines, each with a heading and its ink."""
+    lines = buying_lines(scene.instance, plan)
+    notes: list[tuple[str, Ink, str]] = []
+    if uncut := sum(piece.quantity for piece in plan.uncut):
+        notes.append(("Uncut", "bad", counted(uncut, "piece")))
+    room = max(1, most - len(notes))
+    if len(lines) > room:
+        lines[room - 1 :] = [f"{counted(len(lines) - room + 1, 'more line')}: f enlarges, e exports"]
+    return notes + [("" if place else "Buy", "accent", line) for place, line in enumerate(lines)]

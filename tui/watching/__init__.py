@@ -1,0 +1,1 @@
+"""The runs on screen: their thread, their history, and what is said about them."""

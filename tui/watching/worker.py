@@ -1,0 +1,75 @@
+"""The thread that advances a race. It never waits for the screen, so a stalled link can't slow a solver."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from threading import Thread
+
+from cutstock.running.race import Race
+from cutstock.running.run import Run, State
+from tui.watching.compiler import Compiler
+
+Control = Callable[[Run], object]
+
+
+class Worker:
+    """`notify(urgent)` is called on the worker's thread when there is more to show, and must not block."""
+
+    def __init__(self, race: Race, compiler: Compiler, notify: Callable[[bool], None]) -> None:
+        self._race, self._compiler, self._notify = race, compiler, notify
+        self._controls: SimpleQueue[Control] = SimpleQueue()
+        self._closed = False
+        self.compiling = any(run.must_compile for run in race.runs)
+        self.begun = False
+        self.thread = Thread(target=self._work, name="solver", daemon=True)
+
+    def send(self, control: Control) -> None:
+        """Apply a control to every run, between two slices."""
+        self._controls.put(control)
+
+    def close(self) -> None:
+        self._closed = True
+        self.send(Run.pause)
+
+    def _work(self) -> None:
+        try:
+            self._prepare()
+            while not self._closed and not all(run.finished for run in self._race.runs):
+                self._turn()
+        except Exception as error:
+            for history in self._race.recording.histories:
+                history.failure = f"The solver {history.name} failed: {type(error).__name__}: {error}."
+                history.state = State.FAILED
+        self.compiling, self.begun = False, True
+        self._notify(True)
+
+    def _prepare(self) -> None:
+        for run in self._race.runs:
+            self._compiler.fill(run.compiled_modules, lambda: self._closed)
+            if self._closed:
+                return
+            run.prepare()
+        self._race.begin()
+        self._obey(0)
+        self.compiling, self.begun = False, True
+        self._notify(True)
+
+    def _turn(self) -> None:
+        if self._obey(self._race.wait):
+            self._notify(True)
+        if not self._closed and self._race.advance():
+            self._notify(self._race.wait is None)
+
+    def _obey(self, patience: float | None) -> bool:
+        """Apply the controls that are sent within some seconds. Returns whether there were any."""
+        controls = []
+        with suppress(Empty):
+            controls.append(self._controls.get(patience != 0, patience))
+            while True:
+                controls.append(self._controls.get_nowait())
+        for control in controls:
+            for run in self._race.runs:
+                control(run)
+        if controls:
+            self._race.settle()
+        return bool(controls)
