@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from textwrap import fill
 
-from cutstock.cli.console import emit
+from cutstock.cli.console import emit, say
 from cutstock.model.text import printable
 from cutstock.solvers import registry
 from cutstock.solvers.parameters import Parameter, Value, describe
@@ -12,6 +12,7 @@ from cutstock.solvers.parameters import Parameter, Value, describe
 def solvers() -> None:
     """List the solvers and their parameters."""
     emit(f"{line}\n" for line in _lines())
+    say(*registry.failures())
 
 
 def _lines() -> Iterator[str]:

@@ -30,6 +30,11 @@ class SolverError(RuntimeError):
     """A solver broke, or gave a plan that is not true."""
 
 
+def describe_error(error: BaseException) -> str:
+    """Our own errors speak for themselves. Any other needs its type."""
+    return str(error) if isinstance(error, InputError | SolverError) else f"{type(error).__name__}: {error}"
+
+
 def describe_field(field: Field) -> str:
     return " ".join(f"row {part + 1}," if isinstance(part, int) else part for part in field).rstrip(",")
 

@@ -35,16 +35,17 @@ def _batches(ruler: Ruler, number: int, pattern: Pattern) -> Iterator[list[str]]
 def _rows(ruler: Ruler, number: int, pattern: Pattern) -> Iterator[str]:
     """One bar's rows, without the bar's number."""
     instance = ruler.instance
-    bar = f",{number},{_text(pattern.material)},{_quoted(ruler.show(instance.steps(pattern.length)))}"
+    bar = f",{number},{text_cell(pattern.material)},{_quoted(ruler.show(instance.steps(pattern.length)))}"
     done = 0
     for cut, size, ends in ruler.spans(pattern):
-        piece = f"{_quoted(ruler.show(size))},{instance.unit or ''},{_text(cut.label)},{_text(cut.customer)}"
+        names = f"{text_cell(cut.label)},{text_cell(cut.customer)}"
+        piece = f"{_quoted(ruler.show(size))},{instance.unit or ''},{names}"
         for place, end in enumerate(ends, done + 1):
             yield f"{bar},{place},{piece},{_quoted(ruler.show(end))}\n"
         done += cut.quantity
 
 
-def _text(text: str | None) -> str:
+def text_cell(text: str | None) -> str:
     """Users' text, behind an apostrophe where a spreadsheet would take it for a formula."""
     text = printable(text or "")
     return _quoted(f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text)

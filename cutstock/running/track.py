@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from cutstock.model.errors import SolverError
+from cutstock.model.errors import SolverError, describe_error
 from cutstock.model.plan import Stop
 from cutstock.problem.assemble import Outcome, Proof
 from cutstock.problem.bounds import simple_bound
@@ -53,7 +53,7 @@ class Track:
 
     def fail(self, error: BaseException) -> None:
         self.stop = "failed"
-        self.failure = str(error) if isinstance(error, SolverError) else f"{type(error).__name__}: {error}"
+        self.failure = describe_error(error)
 
     def tune(self, seconds: float, spent: bool) -> None:
         """Aim the work of a pull at one slice of time. `spent`: nothing but the work ended the last one."""

@@ -1,9 +1,14 @@
 """The solvers, by name."""
 
+from typing import TYPE_CHECKING
+
 from cutstock.model import limits
 from cutstock.model.errors import InputError, suggest
 from cutstock.solvers.search import parameters as search
 from cutstock.solvers.solver import RULES, Compiled, Solver
+
+if TYPE_CHECKING:
+    from cutstock.solvers.plugins import Plugin
 
 DEFAULT = "ls"
 
@@ -18,13 +23,36 @@ BUILT_IN: tuple[Solver, ...] = (
 )
 
 
+_BY_NAME = {solver.name: solver for solver in BUILT_IN}
+
+
 def solvers() -> dict[str, Solver]:
-    """Every solver, in the order of the dashboard's keys."""
-    return {solver.name: solver for solver in BUILT_IN}
+    """Every solver that loads, in the order of the dashboard's keys."""
+    return _BY_NAME | {found.solver.name: found.solver for found in _plugins() if found.solver}
+
+
+def failures() -> list[str]:
+    """A sentence for each plug-in that doesn't load."""
+    return [str(found.failure) for found in _plugins() if found.failure]
+
+
+def plugin(name: str) -> "Plugin | None":
+    """The plug-in of this name, whether it loads or not. A built-in's name costs no scan for plug-ins."""
+    return None if name in _BY_NAME else next(iter(_plugins(name)), None)
 
 
 def find(name: str) -> Solver:
-    known = solvers()
-    if name not in known:
-        raise InputError(f"there is no solver {name!r}", suggest(name, known), field=("solver",))
-    return known[name]
+    if name in _BY_NAME:
+        return _BY_NAME[name]
+    found = plugin(name)
+    if found and found.solver:
+        return found.solver
+    if found and found.failure:
+        raise found.failure.at()
+    raise InputError(f"there is no solver {name!r}", suggest(name, solvers()), field=("solver",))
+
+
+def _plugins(name: str | None = None) -> "list[Plugin]":
+    from cutstock.solvers import plugins
+
+    return [plugins.load(entry, _BY_NAME) for entry in plugins.declared() if name in (None, entry.name)]

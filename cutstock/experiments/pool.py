@@ -1,0 +1,120 @@
+"""Runs on this machine's processes.
+
+The standard pools lose all their work when one process dies, and can't say which run killed it.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from typing import NamedTuple
+
+from cutstock.experiments.experiment import Outcome, Task
+from cutstock.experiments.result import Result, failed
+from cutstock.experiments.study import Cell
+from cutstock.experiments.trial import trial
+
+_HEARTBEAT = 0.1
+
+
+class _Assignment(NamedTuple):
+    cell: Cell
+    seed: int
+    retried: bool = False
+
+
+class _Worker:
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, far_end = context.Pipe()
+        self.process = context.Process(target=_serve, args=(far_end,))
+        self._hash: str | None = None
+        # Ctrl+C reaches every process of the terminal. The child inherits this, and leaves it to us.
+        before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            self.process.start()
+        finally:
+            signal.signal(signal.SIGINT, before)
+        far_end.close()
+
+    def assign(self, assignment: _Assignment) -> None:
+        self.assignment, case = assignment, assignment.cell.case
+        # If the process is dead, `result` finds that out.
+        with suppress(OSError):
+            instance = None if case.hash == self._hash else case.instance
+            self.pipe.send((instance, assignment.cell.options, assignment.seed))
+        self._hash = case.hash
+
+    def result(self) -> Result | None:
+        try:
+            return self.pipe.recv()  # type: ignore[no-any-return]
+        except (EOFError, OSError):
+            return None
+
+    def end(self, patience: float = 0) -> int | None:
+        self.process.join(patience)
+        self.process.kill()
+        self.process.join()
+        self.pipe.close()
+        return self.process.exitcode
+
+
+def run_on_pool(tasks: Iterator[Task], jobs: int) -> Generator[Outcome, None, None]:
+    """Even one job gets a process, so that a solver that crashes takes nothing else with it."""
+    fresh = (_Assignment(cell, seed) for cell, seeds in tasks for seed in seeds)
+    again: deque[_Assignment] = deque()
+    workers: list[_Worker] = []
+    idle: list[_Worker] = []
+
+    def hand_out() -> None:
+        while (idle or len(workers) < jobs) and (assignment := again.pop() if again else next(fresh, None)):
+            if not idle:
+                workers.append(_Worker())
+            (idle.pop() if idle else workers[-1]).assign(assignment)
+
+    try:
+        hand_out()
+        while busy := {worker.pipe: worker for worker in workers if worker not in idle}:
+            ended: list[Outcome] = []
+            for worker in map(busy.__getitem__, wait(busy, _HEARTBEAT)):  # type: ignore[arg-type]
+                cell, seed, retried = worker.assignment
+                if result := worker.result():
+                    idle.append(worker)
+                    ended.append((cell, result))
+                    continue
+                workers.remove(worker)
+                code = worker.end(patience=1)
+                if retried:
+                    cause = f"signal {-code}" if code and code < 0 else f"exit code {code}"
+                    ended.append((cell, failed(seed, f"Its process died twice, with {cause}.")))
+                else:
+                    again.append(_Assignment(cell, seed, retried=True))
+            # The workers get their next runs first, so that they don't wait for our book-keeping.
+            hand_out()
+            yield from ended or [None]
+    finally:
+        for worker in workers:
+            worker.end()
+
+
+def _serve(pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    with suppress(OSError):
+        os.dup2(2, 1)  # what a plug-in prints stays out of the tables
+    with suppress(EOFError, OSError):
+        while True:
+            sent, options, seed = pipe.recv()
+            if sent is not None:
+                instance = sent
+            pipe.send(trial(instance, options, seed))
+
+
+def _die_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

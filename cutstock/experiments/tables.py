@@ -1,0 +1,85 @@
+"""A study's figures as text, CSV or JSON."""
+
+import json
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from rich.cells import cell_len
+
+from cutstock.experiments.plot import plot
+from cutstock.experiments.study import Cell
+from cutstock.experiments.summary import ENDS, Summary
+from cutstock.experiments.tally import Tally
+from cutstock.model.text import counted, printable
+from cutstock.render.csv_report import text_cell
+
+
+def json_lines(summary: Summary) -> Iterator[str]:
+    yield "["
+    yield ",\n".join(f"  {json.dumps(row)}" for row in summary.rows())
+    yield "]"
+
+
+def csv_lines(summary: Summary) -> Iterator[str]:
+    for number, row in enumerate(summary.rows()):
+        if number == 0:
+            yield ",".join(row)
+        row["parameters"] = " ".join(f"{name}={value}" for name, value in row["parameters"].items())
+        yield ",".join(str(v) if isinstance(v, int | float) else text_cell(v) for v in row.values())
+
+
+def text_lines(summary: Summary) -> Iterator[str]:
+    cases = [list(cells) for _, cells in groupby(summary.cells, lambda pair: pair[0].case.name)]
+    for cells in cases:
+        yield from _case_table(cells)
+        yield ""
+    if len(cases) > 1:
+        yield f"Over {len(cases):,} instances"
+        rows = [
+            [s.label, *map(_number, s[1:3]), "-" if s.gap is None else f"{s.gap:.2%}", *map(_number, s[4:])]
+            for s in summary.standings()
+        ]
+        yield from _table([["solver", "runs", "optima", "mean gap", "wins", "ties", "losses"], *rows])
+        yield ""
+    if curves := summary.curves():
+        yield from map(printable, plot(curves))
+
+
+FORMATS = {"text": text_lines, "csv": csv_lines, "json": json_lines}
+
+
+def _case_table(cells: list[tuple[Cell, Tally]]) -> Iterator[str]:
+    """The 2011 report's two tables, of waste and of time, side by side."""
+    name, instance, _ = cells[0][0].case
+    stock = counted(instance.columns, "column") if instance.columns else "bars"
+    unit = f", waste in {instance.unit}" if instance.unit else ""
+    yield f"{printable(name)}: {counted(instance.piece_count, 'piece')} on {stock}{unit}"
+    statuses = ["optimal", *(s for s in ("short", "failed") if any(tally.statuses[s] for _, tally in cells))]
+    # On bars it is the cost that the solvers minimise, and the waste need not follow it.
+    figures = {"waste": "waste"} | ({} if instance.columns else {"objective": "cost"})
+    above = [word for title in (*figures.values(), "seconds") for word in (title, "", "")]
+    rows = [[""] * (2 + len(statuses)) + above, ["solver", "runs", *statuses, *ENDS * (len(figures) + 1)]]
+    for cell, tally in cells:
+        counts = [tally.runs, *(tally.statuses[status] for status in statuses)]
+        values = [getattr(tally.spreads[figure], end) for figure in figures for end in ENDS]
+        times = [getattr(tally.spreads["seconds"], end) for end in ENDS]
+        rows.append([cell.label, *map(_number, counts + values), *map(_seconds, times)])
+    yield from _table(rows)
+
+
+def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    rows = [[printable(text) for text in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    for label, *figures in rows:
+        cells = (text.rjust(width) for text, width in zip(figures, widths[1:], strict=True))
+        yield "  ".join([label + " " * (widths[0] - cell_len(label)), *cells]).rstrip()
+
+
+def _number(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.3g}" if 0 < value < 1 else f"{value:.2f}".rstrip("0").rstrip(".")
+
+
+def _seconds(value: float | None) -> str:
+    return "-" if value is None else f"{value:.4f}" if value < 1 else f"{value:.2f}"

@@ -1,0 +1,59 @@
+"""One run, as a worker does it."""
+
+from collections import deque
+from contextlib import suppress
+from dataclasses import replace
+
+from cutstock.experiments.result import Result, failed, tick
+from cutstock.model.errors import describe_error
+from cutstock.model.instance import Instance
+from cutstock.model.lengths import plain_number
+from cutstock.running.options import Options
+from cutstock.running.run import Run
+from cutstock.solvers import registry
+
+_warmed: set[tuple[str, str]] = set()
+
+
+def trial(instance: Instance, options: Options, seed: int) -> Result:
+    """It never raises: whatever goes wrong is a failed result."""
+    try:
+        _warm_up(instance, options)
+        return _measure(Run(instance, replace(options, seed=seed)))
+    except (Exception, SystemExit) as error:
+        return failed(seed, describe_error(error))
+
+
+def _warm_up(instance: Instance, options: Options) -> None:
+    """A plug-in may import or compile in its first steps, so those are taken once off the record."""
+    if (options.solver, instance.kind) not in _warmed:
+        if registry.plugin(options.solver):
+            with suppress(Exception):
+                brief = replace(options, iterations=1, time_limit=min(options.seconds_limit, 10))
+                deque(Run(instance, brief).events(), maxlen=0)
+        _warmed.add((options.solver, instance.kind))
+
+
+def _measure(run: Run) -> Result:
+    curve: list[tuple[float, float]] = []
+    for event in run.events():
+        if event.best is not None and not (curve and curve[-1][1] == event.best):
+            seconds = round(event.seconds, 6)
+            # A best that rises belonged to a short plan.
+            while curve and (curve[-1][1] < event.best or tick(curve[-1][0]) == tick(seconds)):
+                curve.pop()
+            curve.append((seconds, event.best))
+    plan = run.plan()
+    if plan is None or plan.stop == "failed":
+        return failed(run.options.seed, str(run.failure))
+    return Result(
+        plan.seed,
+        plan.status,
+        plain_number(plan.objective),
+        plain_number(plan.waste),
+        None if plan.bound is None else plain_number(plan.bound),
+        round(plan.seconds, 6),
+        plan.iterations,
+        plan.stop,
+        tuple(curve),
+    )
