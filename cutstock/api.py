@@ -30,6 +30,7 @@ def load(
     min_offcut: Length | None = None,
     column: Mapping[str, str] | None = None,
     decimal: str | None = None,
+    sheet: str | None = None,
 ) -> Instance:
     """The order in a file of any format, in a sample, or for "-" on standard input.
 
@@ -53,6 +54,7 @@ def load(
         min_offcut=None if min_offcut is None else str(min_offcut),
         column=tuple(f"{role}={header}" for role, header in (column or {}).items()),
         decimal=decimal,
+        sheet=sheet,
     )
     loaded = read_source(fspath(source), overrides)
     for note in loaded.notes:

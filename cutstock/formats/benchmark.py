@@ -33,6 +33,8 @@ def read_benchmark(text: str) -> Draft | None:
     check_rows(count)
     width, first = widths[0], text.count("\n", 0, head.end()) + 1
     lines = [n for n, line in enumerate(body.split("\n"), first) for _ in line.split()]
+    if fabric and not named and count > 2 and len(set(lines)) * 2 == count:
+        return None
     if width == 2 and (lines[1::2] != lines[2::2] or lines[0] == lines[1]):
         return None
     numbers = [_whole(word, line) for word, line in zip(words, lines, strict=False)]
@@ -45,6 +47,13 @@ def read_benchmark(text: str) -> Draft | None:
         for at in range(0, len(numbers), width)
     ]
     return Draft("benchmark", values, row_lines("pieces", lines[::width]))
+
+
+def miscount(text: str) -> str:
+    """What to say of a text that would be a benchmark if its first line counted right."""
+    if not (head := _HEAD.match(text)) or not _NUMBERS.fullmatch(text, head.end()):
+        return ""
+    return f"If this is a benchmark file, it lacks the {head[2]} lengths that its first line promises."
 
 
 def _whole(word: str, line: int) -> Fraction:

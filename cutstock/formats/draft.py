@@ -22,6 +22,7 @@ class Draft:
     """`values` has the keys of the TOML format, with each length as a Measure.
 
     A table whose rows can't be read has an `error` and still its `columns`, so that those can be changed.
+    `set_aside` holds a rack's disabled rows. `doubt` is said if the order turns out to have no stock.
     """
 
     format: str
@@ -32,6 +33,9 @@ class Draft:
     columns: tuple[Column, ...] = ()
     text: str | None = None
     error: InputError | None = None
+    header: list[str] = field(default_factory=list)
+    set_aside: list[dict[str, Any]] = field(default_factory=list)
+    doubt: str = ""
 
 
 def length_slots(values: dict[str, Any]) -> Iterator[tuple[Any, str | int, Field]]:

@@ -9,17 +9,30 @@ from typing import Any
 
 from cutstock.formats import samples
 from cutstock.formats.decoding import plain_lines
-from cutstock.formats.draft import Column, Draft, at_line, in_file, length_slots
+from cutstock.formats.draft import Column, Draft, at_line, excerpt, in_file, length_slots
 from cutstock.formats.files import STANDARD_INPUT, place_of, read_bytes
 from cutstock.formats.overrides import Overrides, flag
+from cutstock.formats.rack import read_rack
 from cutstock.formats.sniffing import read_content, read_list
+from cutstock.formats.tables.materials import material_key
+from cutstock.formats.tables.roles import ROLES, parse_choices
+from cutstock.formats.tables.table import Reading
 from cutstock.formats.units import FINEST, rounded_up, settle_unit
 from cutstock.model.errors import Field, InputError
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import Measure, Style, plain_number, style_of
 from cutstock.model.rows import Piece, ValueReader
 
-__all__ = ["Column", "Loaded", "Overrides", "Preview", "preview_source", "read_pieces", "read_source"]
+__all__ = [
+    "ROLES",
+    "Column",
+    "Loaded",
+    "Overrides",
+    "Preview",
+    "preview_source",
+    "read_pieces",
+    "read_source",
+]
 
 NO_OVERRIDES = Overrides()
 
@@ -90,7 +103,7 @@ def preview_source(source: str | Path, overrides: Overrides = NO_OVERRIDES) -> P
 
 def read_pieces(text: str, unit: str | None) -> Preview:
     """Read pasted cells or typed lines, in `unit`. Without one, the result has the unit that they name."""
-    draft = read_list(plain_lines(text), NO_OVERRIDES, unit)
+    draft = read_list(plain_lines(text), Reading(unit=unit, pasted=True))
     draft.values["unit"] = unit
     try:
         return _preview(draft)
@@ -117,8 +130,11 @@ def _merged(
 ) -> tuple[Draft, Callable[[InputError], InputError]]:
     """The file's draft under the options, and a function that tells where an error's value came from."""
     given = overrides.values()
+    reading = Reading(
+        parse_choices(overrides.column), overrides.decimal_mark, given.get("unit"), overrides.sheet
+    )
     try:
-        draft = read_content(data, overrides, given.get("unit"))
+        draft = read_content(data, reading)
     except InputError as error:
         raise in_file(error, place) from None
     rack = _add_rack(given, overrides, draft)
@@ -134,6 +150,8 @@ def _merged(
         return f"{overrides.stock_file}, line {rack and rack.line_of(('stock', row))}"
 
     def locate(error: InputError) -> InputError:
+        if error.field == ("stock",) and draft.doubt:
+            error = InputError(error.cause, f"{error.remedy} {draft.doubt}", error.place, error.field)
         if error.place:
             return in_file(error, place)
         if option := origin(error.field):
@@ -146,12 +164,26 @@ def _merged(
 def _add_rack(given: dict[str, Any], overrides: Overrides, draft: Draft) -> Draft | None:
     if overrides.stock_file is None:
         return None
-    from cutstock.formats.rack import read_rack
-
     rack = read_rack(overrides.stock_file, overrides.decimal_mark)
-    given["stock"] = given.get("stock", []) + rack.values["stock"]
-    draft.notes += rack.notes
+    rows = [{key: value for key, value in row.items() if key != "others"} for row in rack.values["stock"]]
+    given["stock"] = given.get("stock", []) + rows
+    draft.notes += [f"{overrides.stock_file}: {note}" for note in rack.notes]
+    ordered = _materials(draft.values.get("pieces"))
+    spellings = {material_key(name): name for name in ordered}
+    for row in rows:
+        if isinstance(name := row.get("material"), str) and name not in ordered:
+            row["material"] = spellings.get(material_key(name), name)
+    if unused := [name for name in _materials(rows) if name not in ordered]:
+        draft.notes.append(
+            f"No piece is of the rack's {excerpt(', '.join(unused), 200)}. "
+            f"The order's materials are: {excerpt(', '.join(ordered), 200) or 'none'}."
+        )
     return rack
+
+
+def _materials(rows: object) -> dict[str, None]:
+    names = (row.get("material") for row in rows if isinstance(row, dict)) if isinstance(rows, list) else ()
+    return dict.fromkeys(name for name in names if name and isinstance(name, str))
 
 
 def _override(draft: Draft, given: dict[str, Any], overrides: Overrides) -> None:

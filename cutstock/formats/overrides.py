@@ -29,6 +29,7 @@ class Overrides:
     min_offcut: str | None = None
     column: tuple[str, ...] = ()
     decimal: str | None = None
+    sheet: str | None = None
 
     @property
     def decimal_mark(self) -> DecimalMark | None:

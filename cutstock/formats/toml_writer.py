@@ -1,72 +1,227 @@
-"""An instance as the text of a TOML file."""
+"""An instance as the text of a TOML file.
 
-import json
+An edited file is patched where it changed, and keeps every other character. tomlkit does the same, but
+needs many seconds for ten thousand rows.
+"""
+
 import re
-from fractions import Fraction
+from bisect import bisect_right
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
 
-from cutstock.formats.toml_reader import VERSION
+from cutstock.formats.toml_outline import Span, outline
+from cutstock.formats.toml_reader import SETTINGS, parse_toml
+from cutstock.formats.toml_values import inline, listed, row_texts, setting_texts
+from cutstock.model.errors import Field, InputError
 from cutstock.model.instance import Instance
-from cutstock.model.lengths import Style, write_length
-from cutstock.model.rows import Piece, Stock
+from cutstock.model.rows import Piece, Stock, ValueReader
+
+Row = Piece | Stock
+_LISTS = ("stock", "pieces")
+_REST_OF_LINE = re.compile(r"(?:\s*+(?:#.*+\s*+)*+,)?(?:[ \t]*+#.*+)?")
+
+
+class _Edit(NamedTuple):
+    start: int
+    end: int
+    text: str
 
 
 def instance_toml(instance: Instance, original: str | None = None) -> str:
     """The file for an instance. It keeps the comments and the order of the `original` (`Loaded.text`)."""
-    lines = [f"{key} = {value}" for key, value in setting_texts(instance).items()]
-    for key, rows in (("stock", instance.stock), ("pieces", instance.pieces)):
-        if rows:
-            lines += [f"{key} = [", *(f"  {inline(row_texts(instance, row))}," for row in rows), "]"]
-    return "\n".join(lines) + "\n"
+    if original is not None:
+        revision = _Revision(original, instance)
+        if (text := revision.with_settings()) != revision.old_text:
+            revision = _Revision(text, instance)
+        return revision.with_rows()
+    texts = setting_texts(instance) | {key: listed(instance, key) for key in _LISTS}
+    return "".join(f"{key} = {text}\n" for key, text in texts.items() if text)
 
 
-def setting_texts(instance: Instance) -> dict[str, str]:
-    """The TOML value of each setting that differs from its default."""
-    start, end = (_length(instance, length) for length in instance.trim)
-    texts = {
-        "version": str(VERSION),
-        "name": _string(instance.name),
-        "unit": _string(instance.unit),
-        "columns": str(instance.columns or ""),
-        "kerf": _length(instance, instance.kerf) if instance.kerf else "",
-        "trim": "" if not any(instance.trim) else start if start == end else f"[{start}, {end}]",
-        "max_pieces": str(instance.max_pieces or ""),
-        "min_offcut": "" if instance.min_offcut is None else _length(instance, instance.min_offcut),
-        "goal": "" if instance.goal == "cost" else _string(instance.goal),
-    }
-    return {key: text for key, text in texts.items() if text}
+class _Revision:
+    """Old values are read in the instance's present unit, so a text stays only if it still means the same."""
+
+    def __init__(self, original: str, instance: Instance) -> None:
+        self.old_text, self.instance = original if original.endswith("\n") else f"{original}\n", instance
+        self.old, self.spans = parse_toml(self.old_text), outline(self.old_text)
+        self.ends = sorted(span.end for span in self.spans.values())
+        self.reader = ValueReader(instance.unit)
+
+    def with_settings(self) -> str:
+        """The text with the present settings, and with the lists that come or go as a whole."""
+        texts = setting_texts(self.instance)
+        changes = {key: texts.get(key, "") for key in ("version", *SETTINGS) if not self._is_unchanged(key)}
+        for key in _LISTS:
+            if bool(self.old.get(key)) != bool(getattr(self.instance, key)):
+                changes[key] = listed(self.instance, key)
+        settings = [span for path, span in self.spans.items() if path[0] in ("version", *SETTINGS)]
+        top = self._line_end(max(span.end for span in settings)) + 1 if settings else self._first_line()
+        return _edited(self.old_text, 0, len(self.old_text), self._line_edits((), changes, top))
+
+    def with_rows(self) -> str:
+        edits = [edit for key in _LISTS if self.old.get(key) for edit in self._row_edits(key)]
+        return _edited(self.old_text, 0, len(self.old_text), edits)
+
+    def _first_line(self) -> int:
+        first = min((span.lead for span in self.spans.values()), default=len(self.old_text))
+        return self.old_text.rfind("\n", 0, first) + 1
+
+    def _line_end(self, at: int) -> int:
+        return self.old_text.index("\n", at)
+
+    def _is_unchanged(self, key: str) -> bool:
+        if key == "version":
+            return key in self.old
+        value, now = self.old.get(key), getattr(self.instance, key)
+        if value is None:
+            return key not in setting_texts(self.instance)
+        try:
+            if key in ("kerf", "min_offcut"):
+                value = self.reader.length(value, (key,), may_be_zero=True)
+            return bool(now == (self.reader.trim(value) if key == "trim" else value))
+        except InputError:
+            return False
+
+    def _line_edits(self, table: Field, changes: dict[str, str], top: int) -> list[_Edit]:
+        """Change, add at `top`, or for an empty text remove, the `key = value` lines of a table."""
+        edits = []
+        for key, text in changes.items():
+            span = self.spans.get((*table, key))
+            if span and text:
+                edits.append(_Edit(span.start, span.end, text))
+            elif span:
+                rest = self.old_text[span.end : self._line_end(span.end) + 1]
+                kept = rest.lstrip(" \t") if "#" in rest else ""
+                edits.append(_Edit(span.lead, span.end + len(rest), kept))
+            elif text:
+                edits.append(_Edit(top, top, f"{key} = {text}\n"))
+        return edits
+
+    def _old_row(self, key: str, raw: object) -> Row | None:
+        try:
+            return self.reader.pieces([raw])[0] if key == "pieces" else self.reader.stock([raw])[0]
+        except InputError:
+            return None
+
+    def _row_edits(self, key: str) -> list[_Edit]:
+        """Each row takes its comments with it. Those above a deleted row stay."""
+        rows: Sequence[Row] = getattr(self.instance, key)
+        old = [self._old_row(key, raw) for raw in self.old[key]]
+        if old == list(rows):
+            return []
+        in_list = (key,) in self.spans
+        places = [self._place(key, number, in_list) for number in range(len(old))]
+        sources = _sources(old, rows)
+        kept, orphaned = set(sources), ""
+        leads = {}
+        for number, (lead, start, _, _) in enumerate(places):
+            above = self.old_text[lead:start]
+            if number in kept:
+                leads[number], orphaned = orphaned + above, ""
+            elif "#" in above:
+                orphaned += above.rstrip()
+        chunks = [
+            self._new_row(key, row, in_list)
+            if number is None
+            else leads[number] + self._kept_row((key, number), old[number], row, places[number], in_list)
+            for row, number in zip(rows, sources, strict=True)
+        ]
+        # Whatever follows a comment starts a new line.
+        fresh_line = "\n  " if in_list else "\n"
+        chunks = [c if c.lstrip(" \t").startswith("\n") else fresh_line + c.lstrip() for c in chunks]
+        last = len(places) - 1
+        closing = "\n" if in_list and self.old_text[places[last][3] :].lstrip(" \t")[0] != "\n" else ""
+        chunks = [*chunks[:last], *[""] * (last - len(chunks)), "".join(chunks[last:]) + orphaned + closing]
+        return [_Edit(place[0], place[3], chunk) for place, chunk in zip(places, chunks, strict=True)]
+
+    def _place(self, key: str, number: int, in_list: bool) -> tuple[int, int, int, int]:
+        """Where a row's comments above start, where it starts and ends, and where its last comment ends."""
+        span = self.spans[key, number]
+        if in_list:
+            before = self.spans[key, number - 1].end if number else self.spans[key,].start + 1
+            return self._after_comment(before), span.start, span.end, self._after_comment(span.end)
+        # The comments at the top of the file belong to no row.
+        earlier = bisect_right(self.ends, span.start)
+        lead = self._line_end(self.ends[earlier - 1]) if earlier else span.start
+        return lead, span.start, span.end, self._line_end(span.end)
+
+    def _after_comment(self, at: int) -> int:
+        found = _REST_OF_LINE.match(self.old_text, at)
+        return found.end() if found else at
+
+    def _new_row(self, key: str, row: Row, in_list: bool) -> str:
+        texts = row_texts(self.instance, row)
+        if in_list:
+            return f"\n  {inline(texts)},"
+        return f"\n\n[[{key}]]" + "".join(f"\n{name} = {text}" for name, text in texts.items())
+
+    def _kept_row(
+        self,
+        path: tuple[str, int],
+        old: Row | None,
+        row: Row,
+        place: tuple[int, int, int, int],
+        in_list: bool,
+    ) -> str:
+        _, start, end, stop = place
+        body, tail = self.old_text[start:end], self.old_text[end:stop]
+        if in_list and not re.sub("#.*", "", tail).strip():
+            tail = f",{tail}"
+        if old == row:
+            return body + tail
+        texts, raw = row_texts(self.instance, row), self.old[path[0]][path[1]]
+        stale = {"quantity"} if old and isinstance(row, Stock) and old[-1] != row.offcut else set()
+        changes = dict.fromkeys(raw, "") if old is None else {}
+        changes |= {
+            name: texts.get(name, "")
+            for name in row._fields
+            if old is None or name in stale or getattr(old, name) != getattr(row, name)
+        }
+        if not in_list:
+            return _edited(self.old_text, start, stop + 1, self._line_edits(path, changes, stop + 1))[:-1]
+        written = {name: self._written(self.spans[(*path, name)]) for name in raw if name not in changes}
+        return (
+            inline(
+                {name: text for name, text in (dict.fromkeys(raw, "") | written | changes).items() if text}
+            )
+            + tail
+        )
+
+    def _written(self, span: Span) -> str:
+        return self.old_text[span.start : span.end]
 
 
-def row_texts(instance: Instance, row: Piece | Stock) -> dict[str, str]:
-    """The TOML value of each of a row's fields that is set."""
-    texts = {
-        "length": _length(instance, row.length),
-        "quantity": "" if row.quantity is None else str(row.quantity),
-    }
-    if isinstance(row, Piece):
-        texts |= {key: _string(getattr(row, key)) for key in ("label", "material", "customer")}
-    else:
-        texts["cost"] = "" if row.cost is None else _number(write_length(row.cost, None, Style()))
-        texts |= {"material": _string(row.material), "offcut": "true" if row.offcut else ""}
-    return {key: text for key, text in texts.items() if text}
+def _edited(text: str, start: int, end: int, edits: list[_Edit]) -> str:
+    parts = []
+    for edit in sorted(edits, key=lambda edit: (edit.start, edit.end)):
+        parts += [text[start : edit.start], edit.text]
+        start = max(start, edit.end)
+    return "".join(parts) + text[start:end]
 
 
-def inline(texts: dict[str, str]) -> str:
-    return "{ " + ", ".join(f"{key} = {text}" for key, text in texts.items()) + " }"
-
-
-def _length(instance: Instance, length: Fraction) -> str:
-    return _number(write_length(length, instance.unit, instance.style))
-
-
-def _number(text: str) -> str:
-    # A float holds 15 digits exactly.
-    return text if len(text) <= 15 and re.fullmatch(r"\d+(\.\d+)?", text) else _string(text)
-
-
-def _string(text: str | None) -> str:
-    if not text:
-        return ""
-    if '"' in text and "'" not in text and text.isprintable():
-        return f"'{text}'"
-    # JSON's escapes are TOML's too, but JSON leaves these control characters bare.
-    return re.sub("[\x7f-\x9f]", lambda c: f"\\u{ord(c[0]):04x}", json.dumps(text, ensure_ascii=False))
+def _sources(old: list[Row | None], rows: Sequence[Row]) -> list[int | None]:
+    """For each row, the old row that it was: an equal one, one that is alike, or the one in its place."""
+    sources: list[int | None] = [None] * len(rows)
+    free = set(range(len(old)))
+    likenesses: list[Callable[[Any], Hashable]] = [
+        lambda row: row,
+        lambda row: (row.length, row[2:]),
+        lambda row: getattr(row, "label", None),
+    ]
+    for likeness in likenesses:
+        waiting: dict[Hashable, deque[int]] = defaultdict(deque)
+        for number in sorted(free):
+            if old[number] and (like := likeness(old[number])):
+                waiting[like].append(number)
+        for at, row in enumerate(rows):
+            if sources[at] is None and (queue := waiting.get(likeness(row))):
+                sources[at] = number = queue.popleft()
+                free.remove(number)
+    previous = -1
+    for at, source in enumerate(sources):
+        if source is None and previous + 1 in free:
+            sources[at] = source = previous + 1
+            free.remove(source)
+        previous = previous if source is None else source
+    return sources

@@ -62,17 +62,20 @@ def exact(value: object) -> Fraction:
             cause = f"a number of over {MOST_EXPONENT} digits is past the limit of {limits.LENGTH_STEPS:,}"
             raise InputError(cause, "Write it with fewer digits.")
         return Fraction(value)
-    terms = _terms(value, None)
+    terms = _terms(value)
     if not terms or len(terms) > 1 or terms[0][1]:
         raise InputError(f"{_quoted(value)} is not a number", "Write it like 1200 or 2.5.")
     return terms[0][0]
 
 
-def measure(value: object, decimal: DecimalMark | None = None) -> Measure:
-    """A number or a text as a length. Unless `decimal` says otherwise, 2.400 is 2.4 and 2,400 is refused."""
+def measure(value: object, decimal: DecimalMark | None = None, strict: bool = False) -> Measure:
+    """A number or a text as a length.
+
+    Unless `decimal` says how to read them, 2,400 is refused, and 2.400 is 2.4 or if `strict` refused too.
+    """
     if type(value) is int or isinstance(value, Fraction):
         return Measure(exact(value))
-    terms = _terms(value, decimal) or []
+    terms = _terms(value, decimal, strict) or []
     if len(terms) == 1:
         return Measure(*terms[0])
     if len(terms) == 2 and terms[0][1] == "ft" and terms[1][1] is None:
@@ -90,11 +93,11 @@ def parse_length(value: object, unit: str | None) -> Fraction:
     return measure(value).to(unit)
 
 
-def _terms(value: object, decimal: DecimalMark | None) -> list[Term] | None:
+def _terms(value: object, decimal: DecimalMark | None = None, strict: bool = False) -> list[Term] | None:
     if isinstance(value, str):
         if value.isascii() and value.isdigit() and len(value) < MOST_EXPONENT:
             return [(Fraction(int(value)), None)]
-        return read_terms(value, decimal or (None if "," in value else "point"))
+        return read_terms(value, decimal or (None if strict or "," in value else "point"))
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         return read_terms(str(value), "point")
     return None

@@ -1,0 +1,1 @@
+"""Cut lists in rows and columns: CSV, TSV, XLSX and pasted cells."""

@@ -1,0 +1,69 @@
+"""An instance's values, each as TOML writes it."""
+
+import json
+import re
+from fractions import Fraction
+
+from cutstock.formats.toml_reader import VERSION
+from cutstock.model.instance import Instance
+from cutstock.model.lengths import Style, write_length
+from cutstock.model.rows import Piece, Stock
+
+
+def setting_texts(instance: Instance) -> dict[str, str]:
+    """The TOML value of each setting that differs from its default."""
+    start, end = (_length(instance, length) for length in instance.trim)
+    texts = {
+        "version": str(VERSION),
+        "name": _string(instance.name),
+        "unit": _string(instance.unit),
+        "columns": str(instance.columns or ""),
+        "kerf": _length(instance, instance.kerf) if instance.kerf else "",
+        "trim": "" if not any(instance.trim) else start if start == end else f"[{start}, {end}]",
+        "max_pieces": str(instance.max_pieces or ""),
+        "min_offcut": "" if instance.min_offcut is None else _length(instance, instance.min_offcut),
+        "goal": "" if instance.goal == "cost" else _string(instance.goal),
+    }
+    return {key: text for key, text in texts.items() if text}
+
+
+def row_texts(instance: Instance, row: Piece | Stock) -> dict[str, str]:
+    """The TOML value of each of a row's fields that is set."""
+    texts = {
+        "length": _length(instance, row.length),
+        "quantity": "" if row.quantity is None else str(row.quantity),
+    }
+    if isinstance(row, Piece):
+        texts |= {key: _string(getattr(row, key)) for key in ("label", "material", "customer")}
+    else:
+        texts["cost"] = "" if row.cost is None else _number(write_length(row.cost, None, Style()))
+        texts |= {"material": _string(row.material), "offcut": "true" if row.offcut else ""}
+    return {key: text for key, text in texts.items() if text}
+
+
+def inline(texts: dict[str, str]) -> str:
+    return "{ " + ", ".join(f"{key} = {text}" for key, text in texts.items()) + " }"
+
+
+def _length(instance: Instance, length: Fraction) -> str:
+    return _number(write_length(length, instance.unit, instance.style))
+
+
+def _number(text: str) -> str:
+    # A float holds 15 digits exactly.
+    return text if len(text) <= 15 and re.fullmatch(r"\d+(\.\d+)?", text) else _string(text)
+
+
+def _string(text: str | None) -> str:
+    if not text:
+        return ""
+    if '"' in text and "'" not in text and text.isprintable():
+        return f"'{text}'"
+    # JSON's escapes are TOML's too, but JSON leaves these control characters bare.
+    return re.sub("[\x7f-\x9f]", lambda c: f"\\u{ord(c[0]):04x}", json.dumps(text, ensure_ascii=False))
+
+
+def listed(instance: Instance, key: str) -> str:
+    """The list of `stock` or of `pieces`, with a line for each row."""
+    rows = "".join(f"  {inline(row_texts(instance, row))},\n" for row in getattr(instance, key))
+    return f"[\n{rows}]" if rows else ""
