@@ -110,6 +110,9 @@ class InstanceFlags:
     decimal: Annotated[
         str | None, _instance("--decimal", "point|comma", "The decimal mark, where a file leaves it open.")
     ] = None
+    sheet: Annotated[
+        str | None, _instance("--sheet", "NAME", "The sheet to read, where a workbook has several lists.")
+    ] = None
 
     def overrides(self) -> Overrides:
         return Overrides(
