@@ -23,12 +23,9 @@ BUILT_IN: tuple[Solver, ...] = (
 )
 
 
-_BY_NAME = {solver.name: solver for solver in BUILT_IN}
-
-
 def solvers() -> dict[str, Solver]:
     """Every solver that loads, in the order of the dashboard's keys."""
-    return _BY_NAME | {found.solver.name: found.solver for found in _plugins() if found.solver}
+    return _built_in() | {found.solver.name: found.solver for found in _plugins() if found.solver}
 
 
 def failures() -> list[str]:
@@ -38,12 +35,12 @@ def failures() -> list[str]:
 
 def plugin(name: str) -> "Plugin | None":
     """The plug-in of this name, whether it loads or not. A built-in's name costs no scan for plug-ins."""
-    return None if name in _BY_NAME else next(iter(_plugins(name)), None)
+    return None if name in _built_in() else next(iter(_plugins(name)), None)
 
 
 def find(name: str) -> Solver:
-    if name in _BY_NAME:
-        return _BY_NAME[name]
+    if name in _built_in():
+        return _built_in()[name]
     found = plugin(name)
     if found and found.solver:
         return found.solver
@@ -52,7 +49,11 @@ def find(name: str) -> Solver:
     raise InputError(f"there is no solver {name!r}", suggest(name, solvers()), field=("solver",))
 
 
+def _built_in() -> dict[str, Solver]:
+    return {solver.name: solver for solver in BUILT_IN}
+
+
 def _plugins(name: str | None = None) -> "list[Plugin]":
     from cutstock.solvers import plugins
 
-    return [plugins.load(entry, _BY_NAME) for entry in plugins.declared() if name in (None, entry.name)]
+    return [plugins.load(entry, _built_in()) for entry in plugins.declared() if name in (None, entry.name)]
