@@ -82,6 +82,7 @@ def dashboard(
 
     from tui.app import CutstockApp
 
+    notes = (*notes, *registry.failures())
     look = abilities.look_of(os.environ, ascii)
     speed = speed if speed is not None else 0 if file else WATCHABLE_SPEED
     _show(CutstockApp(document, options, speed, look, recording, notes), mouse)
