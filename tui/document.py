@@ -74,8 +74,8 @@ class Document:
     def redo(self) -> str | None:
         return self._travel(self._future, self._past)
 
-    def mark_saved(self, origin: Origin) -> None:
-        self.origin, self._saved = origin, self.draft
+    def mark_saved(self, draft: Draft, origin: Origin) -> None:
+        self.origin, self._saved = origin, draft
 
     def _travel(self, source: deque[Step], target: deque[Step]) -> str | None:
         if not source:

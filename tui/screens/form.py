@@ -1,7 +1,7 @@
 """A dialog that asks for some values, and stays open until they are good."""
 
 from collections.abc import Callable, Sequence
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -36,6 +36,7 @@ class Form(Dialog[Answers]):
         width = max(len(entry.label) for entry in entries)
         self.fields = {entry.key: Field(entry, width) for entry in entries}
         self._accept = accept
+        self._error: InputError | None = None
         self._first = self.fields.get(first) or self.fields[entries[0].key]
         self._help = Words(self._first.entry.help, classes="quiet apart")
         # Room for the longest help keeps the dialog still as the focus moves.
@@ -54,8 +55,15 @@ class Form(Dialog[Answers]):
         yield from self.fields.values()
         yield self._help
 
+    def complaining(self, error: InputError | None) -> Self:
+        """The form, set to open with an error."""
+        self._error = error
+        return self
+
     def on_mount(self) -> None:
         self.set_focus(self._first.control)
+        if self._error:
+            self.set_focus(self.show_error(self._error).control)
 
     def on_descendant_focus(self) -> None:
         self._help.say(self._current().entry.help)
@@ -66,16 +74,22 @@ class Form(Dialog[Answers]):
 
     def attempt(self, work: Callable[[], object]) -> bool:
         """Whether `work` went through. If not, its error is shown."""
-        for field in self.fields.values():
-            field.error.say("")
+        self.clear_errors()
         try:
             work()
         except InputError as error:
-            field = self.fields.get(str(error.field[-1]) if error.field else "") or self._current()
-            field.error.complain(error)
-            self.set_focus(field.control)
+            self.set_focus(self.show_error(error).control)
             return False
         return True
+
+    def show_error(self, error: InputError) -> Field:
+        field = self.fields.get(str(error.field[-1]) if error.field else "") or self._current()
+        field.error.complain(error)
+        return field
+
+    def clear_errors(self) -> None:
+        for field in self.fields.values():
+            field.error.say("")
 
     def _current(self) -> Field:
         return next((field for field in self.fields.values() if field.control is self.focused), self._first)

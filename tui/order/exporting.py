@@ -1,0 +1,57 @@
+"""Exporting the plan on screen, or its history."""
+
+from pathlib import Path
+from typing import Any
+
+from textual.app import App
+
+from cutstock.formats.files import open_atomic, write_atomic
+from cutstock.model.errors import InputError
+from cutstock.model.instance import Instance
+from cutstock.model.plan import Plan
+from cutstock.render.reports import chunks
+from tui.document import Document
+from tui.order.asking import ask_and_write, file_stem, patiently, same_file, tell
+from tui.screens.export import HISTORY, ExportForm
+from tui.screens.form import Answers
+from tui.screens.opening import expanded
+from tui.watching.session import Session
+
+_MANY_PIECES = 2000
+
+
+async def export(app: App[Any], document: Document, session: Session) -> None:
+    if session.recording is None:
+        return tell(app, "There is no plan to export yet.", "warning")
+
+    async def write(path: Path, answers: Answers) -> None:
+        if same_file(path, document.origin.home):
+            raise InputError("that is the order itself", "Give another name.")
+        if answers["format"] == HISTORY:
+            write_atomic(path, session.quality_csv() or "")
+        else:
+            instance, plan = _plan(session, answers["layout"] == "best")
+            is_long = instance.piece_count > _MANY_PIECES
+            await patiently(app, "Exporting...", lambda: _write(path, instance, plan, answers["format"]), is_long)
+        tell(app, f"Exported to {path}")
+
+    await ask_and_write(
+        app,
+        document,
+        lambda last: ExportForm(file_stem(document), last, session.stale),
+        lambda answers: Path(expanded(answers["file"])),
+        write,
+    )
+
+
+def _plan(session: Session, best: bool) -> tuple[Instance, Plan]:
+    if (plan := session.plan(best)) and session.recording:
+        return session.recording.instance, plan
+    if best or session.frame is None:
+        raise InputError("there is no plan yet", "Start the run with F5, and try again.", field=("layout",))
+    raise InputError("the current layout is overfull or half built", "Export the best.", field=("layout",))
+
+
+def _write(path: Path, instance: Instance, plan: Plan, format: str) -> None:
+    with open_atomic(path) as file:
+        file.writelines(chunk.encode(errors="replace") for chunk in chunks(instance, plan, format))
