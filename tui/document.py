@@ -9,6 +9,7 @@ from cutstock.model.instance import Instance
 from tui.order.draft import Draft
 
 UNDO_STEPS = 1000
+UNTITLED = "untitled"
 
 
 class Origin(NamedTuple):
@@ -42,7 +43,7 @@ class Document:
 
     @property
     def name(self) -> str:
-        return self.draft.name or self.origin.name or "untitled"
+        return self.draft.name or self.origin.name or UNTITLED
 
     @property
     def unsaved(self) -> bool:

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from textual.app import App, ComposeResult
-from textual.notifications import SeverityLevel
 
 from cutstock.formats import samples
 from cutstock.model.errors import InputError
@@ -33,21 +32,23 @@ class Waiting(Dialog[None]):
         """It goes when the work is done."""
 
 
-def tell(app: App[Any], text: str, severity: SeverityLevel = "information", seconds: float = 0) -> None:
-    shown = "\n".join(map(printable, text.split("\n")))
-    app.notify(shown, severity=severity, markup=False, timeout=seconds or 3 + len(text) / 20)
-
-
 async def patiently(app: App[Any], doing: str, work: Callable[[], R], is_long: bool) -> R:
     """Long work is done in a thread, behind a notice, so that the screen stays alive."""
     if not is_long:
         return work()
-    notice = Waiting(doing)
+    notice, depth = Waiting(doing), len(app.screen_stack)
     await app.push_screen(notice)
     try:
         return await asyncio.to_thread(work)
     finally:
-        notice.close_from_under()
+        if notice in app.screen_stack:
+            drop_dialogs(app, depth)
+
+
+def drop_dialogs(app: App[Any], depth: int) -> None:
+    """Close all but the lowest `depth` screens, unanswered."""
+    while len(app.screen_stack) > depth:
+        app.pop_screen()
 
 
 def file_stem(document: Document) -> str:

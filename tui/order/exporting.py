@@ -11,7 +11,8 @@ from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 from cutstock.render.reports import chunks
 from tui.document import Document
-from tui.order.asking import ask_and_write, file_stem, patiently, same_file, tell
+from tui.notices import tell
+from tui.order.asking import ask_and_write, file_stem, patiently, same_file
 from tui.screens.export import HISTORY, ExportForm
 from tui.screens.form import Answers
 from tui.screens.opening import expanded
@@ -32,7 +33,9 @@ async def export(app: App[Any], document: Document, session: Session) -> None:
         else:
             instance, plan = _plan(session, answers["layout"] == "best")
             is_long = instance.piece_count > _MANY_PIECES
-            await patiently(app, "Exporting...", lambda: _write(path, instance, plan, answers["format"]), is_long)
+            await patiently(
+                app, "Exporting...", lambda: _write(path, instance, plan, answers["format"]), is_long
+            )
         tell(app, f"Exported to {path}")
 
     await ask_and_write(

@@ -2,37 +2,36 @@
 
 import json
 import re
+from base64 import b64decode, b64encode
 from dataclasses import asdict, fields
 from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from cutstock.formats.draft import check_version
-from cutstock.formats.plan_json import plan_from_dict
+from cutstock.formats.recording import parse_recording, recording_bytes
 from cutstock.model.errors import InputError
-from cutstock.model.instance import Instance
 from cutstock.model.lengths import Style
-from cutstock.model.plan import Plan
 from cutstock.model.rows import Piece, Stock
-from cutstock.model.verify import plan_faults
-from tui.document import Origin
+from cutstock.running.history import Recording
+from tui.document import UNTITLED, Origin
 from tui.order.draft import Draft
 
 VERSION = 1
 
 
-class Planned(NamedTuple):
-    """A plan and the instance that it is for, which an edit may since have left behind."""
-
-    instance: Instance
-    plan: Plan
-
-
 class Work(NamedTuple):
+    """`best` is the last frame of a run. It has its own instance, which an edit may have left behind."""
+
     draft: Draft
     origin: Origin
     unsaved: bool
-    best: Planned | None = None
+    best: Recording | None = None
+
+    @property
+    def name(self) -> str:
+        return self.draft.name or self.origin.name or UNTITLED
 
 
 class NewerError(InputError):
@@ -47,9 +46,7 @@ def dump_work(work: Work) -> str:
         "order": _order(work.draft),
     }
     if work.best:
-        data["plan"] = work.best.plan.to_dict()
-        if (planned := Draft.of(work.best.instance)) != work.draft:
-            data["planned_order"] = _order(planned)
+        data["recording"] = _packed(work.best)
     # Fractions and paths go as their text, which is exact.
     return json.dumps(data, default=str)
 
@@ -63,7 +60,7 @@ def parse_work(text: bytes) -> Work:
         draft = _draft(data["order"])
         name, source, *paths = (_text(data["origin"][key]) for key in Origin._fields)
         origin = Origin(name or "", source, *(Path(path) if path else None for path in paths))
-        return Work(draft, origin, bool(data["unsaved"]), _best(data, draft))
+        return Work(draft, origin, bool(data["unsaved"]), _best(data))
     except NewerError:
         raise
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
@@ -96,15 +93,16 @@ def _draft(order: dict[str, Any]) -> Draft:
     return draft
 
 
-def _best(data: dict[str, Any], draft: Draft) -> Planned | None:
-    """A plan that is damaged or false is dropped, as that is no reason to lose the edits."""
+@lru_cache(maxsize=1)
+def _packed(recording: Recording) -> str:
+    return b64encode(recording_bytes(recording)).decode()
+
+
+def _best(data: dict[str, Any]) -> Recording | None:
+    """A plan that is damaged is dropped, as that is no reason to lose the edits."""
     try:
-        instance = (_draft(data["planned_order"]) if "planned_order" in data else draft).build()
-        if instance is None:
-            return None
-        plan = plan_from_dict(data["plan"], instance)
-        return None if plan_faults(instance, plan) else Planned(instance, plan)
-    except (ValueError, TypeError, LookupError, AttributeError):
+        return parse_recording(b64decode(data["recording"]))[0]
+    except (ValueError, TypeError, KeyError):
         return None
 
 

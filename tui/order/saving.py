@@ -11,7 +11,8 @@ from cutstock.formats.files import read_bytes, write_atomic
 from cutstock.formats.toml_writer import instance_toml
 from cutstock.model.errors import InputError
 from tui.document import Document, Origin
-from tui.order.asking import ask_and_write, file_stem, patiently, tell
+from tui.notices import tell
+from tui.order.asking import ask_and_write, file_stem, is_sample, patiently
 from tui.order.recent import remember
 from tui.screens.fields import Entry
 from tui.screens.form import Answers, Form
@@ -38,7 +39,7 @@ async def save(app: App[Any], document: Document, elsewhere: bool = False) -> bo
         remember(path)
         tell(app, f"Saved {path}")
 
-    if origin.home and not elsewhere:
+    if origin.home and not elsewhere and not is_sample(origin.home):
         choice = await _ask_about_changes(app, origin.home) if _changed_on_disk(origin) else "y"
         if choice is None:
             return False
@@ -50,7 +51,7 @@ async def save(app: App[Any], document: Document, elsewhere: bool = False) -> bo
             error = failure
 
     def form(last: Answers | None) -> Form:
-        name = last["file"] if last else str(origin.home or f"{file_stem(document)}.toml")
+        name = last["file"] if last else f"{file_stem(document)}.toml"
         entry = Entry("file", "File", name, "An order is saved as a .toml file, which can be edited by hand.")
         return Form("Save the order", [entry], _check_name, verb="save")
 
@@ -64,10 +65,10 @@ async def settle_edits(app: App[Any], document: Document, then: str) -> str | No
     text, answers = f"{document.name} has unsaved edits.", {"s": f"Save, then {then}"}
     if document.instance is None:
         text += f" It can't be saved without {document.draft.lacks}."
-        answers = {"k": f"Keep the edits to recover later, and {then}"}
+        answers = {"k": "Keep the edits for the next start, and quit"} if then == "quit" else {"b": "Go back"}
     answers["d"] = f"Discard the edits, and {then}"
     choice = await app.push_screen_wait(Question("Unsaved edits", text, answers))
-    return None if choice == "s" and not await save(app, document) else choice
+    return None if choice == "b" or (choice == "s" and not await save(app, document)) else choice
 
 
 def _changed_on_disk(origin: Origin) -> bool:

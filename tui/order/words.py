@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from cutstock.model.instance import GOALS
-from cutstock.model.lengths import MILLIMETRES
+from cutstock.model.lengths import MILLIMETRES, Style, format_length
+from cutstock.model.rows import Piece
 from tui.order.draft import Draft
 from tui.order.values import NO_UNIT
 
@@ -55,3 +56,8 @@ def length_help(draft: Draft) -> str:
         unit = "inches" if draft.unit == "in" else "feet"
         return f"Like 92 5/8\", 8' or 7' 8 5/8\". A bare number is in {unit}."
     return f"Like 850 mm or 2.4 m. A bare number is in {draft.unit}."
+
+
+def piece_text(piece: Piece, unit: str | None, style: Style) -> str:
+    words = [f"{piece.quantity} x {format_length(piece.length, unit, style, with_unit=True)}", piece.label]
+    return " ".join(filter(None, [*words, piece.material and f"({piece.material})"]))

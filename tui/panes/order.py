@@ -6,11 +6,14 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 from textual.content import Content
+from textual.events import Paste
 from textual.message import Message
 
 from cutstock.model.errors import InputError
+from cutstock.model.lengths import IMPERIAL
 from cutstock.model.text import counted, printable
 from tui.document import Document
+from tui.notices import tell
 from tui.order.draft import Draft, Table
 from tui.order.edits import spliced
 from tui.order.words import SETTING_TERMS
@@ -24,6 +27,7 @@ class OrderPane(Sheet[Line]):
         Binding("a,insert", "add", "add", tooltip="Add a piece, or stock"),
         Binding("enter", "choose", "change", tooltip="Change the row or the setting"),
         Binding("d,delete", "delete", "delete", tooltip="Delete the row"),
+        Binding("l", "lines", "type lines", tooltip="Type pieces as lines, like 4 x 1200 rail"),
         Binding("D", "duplicate", "Duplicate the row", show=False),
         Binding("u,ctrl+z", "undo", "undo", tooltip="Undo the last edit"),
         Binding("U,ctrl+y", "redo", "Redo", show=False),
@@ -108,6 +112,19 @@ class OrderPane(Sheet[Line]):
 
         await self.app.push_screen(forms.row_form(self.document, self.table, None, "length", self._shower()))
 
+    async def action_lines(self) -> None:
+        from tui.screens.typing import LinesForm
+
+        imperial = self.document.draft.unit in IMPERIAL
+        await self.app.push_screen(LinesForm('12 x 92 5/8" stud' if imperial else "4 x 1200 rail", self._add))
+
+    def on_paste(self, event: Paste) -> None:
+        event.stop()
+        try:
+            tell(self.app, "\n".join([*self._add(event.text), "u undoes it."]))
+        except InputError as error:
+            tell(self.app, f"Nothing was pasted: {error}", "error")
+
     def action_delete(self) -> None:
         if (index := self.index) is not None:
             row = self.row
@@ -162,6 +179,13 @@ class OrderPane(Sheet[Line]):
             self._filter("")
         self.go_to(self.lines.index((table, index)))
 
+    def _add(self, text: str) -> list[str]:
+        from tui.order.pasting import add_pieces
+
+        news = add_pieces(self.document, text)
+        self.show_row("pieces", len(self.document.draft.pieces) - 1)
+        return news
+
     def _shower(self) -> Callable[[int], None]:
         table = self.table
         return lambda index: self.show_row(table, index)
@@ -176,7 +200,7 @@ class OrderPane(Sheet[Line]):
         try:
             self.document.edit(draft, what)
         except InputError as error:
-            self.notify(printable(str(error)), title=f"Can't {what}", severity="error", markup=False)
+            tell(self.app, f"Can't {what}: {error}", "error")
             return False
         return True
 

@@ -1,5 +1,6 @@
 """The fields of a form."""
 
+import re
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
@@ -8,17 +9,21 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, VerticalGroup
 from textual.content import Content
-from textual.events import Key
+from textual.events import Key, Paste
 from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Input
 
 from cutstock.model.text import printable
+from tui.panes.sheet import fit
 from tui.screens.dialog import Words
 
 
 class Entry(NamedTuple):
-    """What a form asks. With `choices`, the value is one of them; `blank` says what no value means."""
+    """What a form asks. `blank` says what no value means.
+
+    With `choices`, the value is one of them, and a `remark` may stand beside it.
+    """
 
     key: str
     label: str
@@ -26,6 +31,7 @@ class Entry(NamedTuple):
     help: str = ""
     choices: Sequence[str] = ()
     blank: str = ""
+    remark: str = ""
 
 
 class TextField(Input):
@@ -35,6 +41,11 @@ class TextField(Input):
         super().__init__(printable(value), blank, compact=True)
         self.cursor_blink = False
 
+    def on_paste(self, event: Paste) -> None:
+        """Several lines or cells are no value for one field, but its dialog may have a use for them."""
+        if re.search(r"[\t\r\n]", event.text.strip()):
+            event.prevent_default()
+
     def validate_value(self, value: str) -> str:
         return printable(value)
 
@@ -42,7 +53,7 @@ class TextField(Input):
 class Picker(Widget, can_focus=True):
     """One of a few words, chosen with the arrows or by its first letter."""
 
-    DEFAULT_CSS = "Picker { height: 1; width: 1fr; }"
+    DEFAULT_CSS = "Picker { height: 1; width: 1fr; text-wrap: nowrap; }"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left", "turn(-1)", "Previous choice", show=False),
         Binding("right,space", "turn(1)", "Next choice", show=False),
@@ -52,15 +63,18 @@ class Picker(Widget, can_focus=True):
     class Changed(Message):
         pass
 
-    def __init__(self, choices: Sequence[str], value: str) -> None:
+    def __init__(self, entry: Entry) -> None:
         super().__init__()
-        self.choices, self.value = list(choices), value
+        self.choices, self.value, self._remark = list(entry.choices), entry.value, entry.remark
 
     def render(self) -> Content:
         look = "bold reverse" if self.has_focus else "bold"
         if sum(cell_len(choice) + 5 for choice in self.choices) > self.size.width + 2:
-            place = f"  {self.choices.index(self.value) + 1} of {len(self.choices)}"
-            return Content.assemble((f"< {printable(self.value)} >", look), (place, "dim"))
+            remark = printable(self._remark) or f"{self.choices.index(self.value) + 1} of {len(self.choices)}"
+            width = max(map(cell_len, self.choices))
+            return Content.assemble(
+                (f"< {fit(printable(self.value), width)} >", look), (f"  {remark}", "$text-muted")
+            )
         return Content("  ").join(
             Content.styled(f"(*){printable(choice)}", look)
             if choice == self.value
@@ -98,9 +112,7 @@ class Field(VerticalGroup):
     def __init__(self, entry: Entry, label_width: int) -> None:
         super().__init__()
         self.entry = entry
-        self.control = (
-            Picker(entry.choices, entry.value) if entry.choices else TextField(entry.value, entry.blank)
-        )
+        self.control = Picker(entry) if entry.choices else TextField(entry.value, entry.blank)
         self._width = label_width
         self._label, self.error = Words(classes="label"), Words(classes="error")
         self.error.styles.margin = (0, 0, 0, label_width + 4)
@@ -123,4 +135,4 @@ class Field(VerticalGroup):
         self._mark(" ")
 
     def _mark(self, marker: str) -> None:
-        self._label.say(f"{marker} {self.entry.label:<{self._width}}  ")
+        self._label.say(f"{marker} {fit(printable(self.entry.label), self._width)}  ")

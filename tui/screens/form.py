@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import ClassVar, Self
 
+from rich.cells import cell_len
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
@@ -33,7 +34,7 @@ class Form(Dialog[Answers]):
         verb: str = "accept",
     ) -> None:
         super().__init__(heading, f"enter {verb}  {'tab next  ' * (len(entries) > 1)}esc leave")
-        width = max(len(entry.label) for entry in entries)
+        width = min(18, max(cell_len(entry.label) for entry in entries))
         self.fields = {entry.key: Field(entry, width) for entry in entries}
         self._accept = accept
         self._error: InputError | None = None

@@ -15,9 +15,11 @@ from tui.screens.dialog import Dialog
 from tui.screens.fields import Entry, Field
 from tui.screens.menu import Item, Menu
 
+NEW = object()
+
 
 class OpenDialog(Dialog[object]):
-    """Its result is a path or a sample's name as text, or else the value of one of the `extras`."""
+    """Its result is a path or a sample's name as text, or NEW, or the value of an item `to_recover`."""
 
     DEFAULT_CSS = "OpenDialog Menu { height: 60vh; max-height: 30; margin-top: 1; }"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -26,15 +28,16 @@ class OpenDialog(Dialog[object]):
         *Menu.STEERING,
     ]
 
-    def __init__(self, extras: Sequence[Item], typed: str = "", error: InputError | None = None) -> None:
+    def __init__(self, to_recover: Sequence[Item], typed: str = "", error: InputError | None = None) -> None:
         super().__init__("Open", "up/down choose  enter open  tab complete  esc leave")
         entry = Entry("path", "File", typed, blank="type a path, or part of a name")
         self._field, self._error = Field(entry, len(entry.label)), error
         recent = [Item(path.name, str(path), str(path.parent)) for path in recent_files()]
         self._known = [
+            _group("To recover", list(to_recover)),
             _group("Recent", recent),
-            list(extras),
             _group("Samples", [Item(name, name) for name in samples.names()]),
+            _group("New", [Item("a new, empty order", NEW)]),
         ]
         self._listed = typed
         self._menu = Menu(self._items(typed))

@@ -1,0 +1,176 @@
+"""The ways in which an order comes and goes: open, new, save, export, recover and quit."""
+
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Any
+
+from textual.app import App
+from textual.worker import Worker
+
+from cutstock.model.errors import InputError
+from cutstock.model.instance import Instance
+from cutstock.model.text import counted
+from cutstock.running.history import Recording
+from tui.document import Document, Origin
+from tui.notices import tell
+from tui.order import exporting, forms, opening, saving
+from tui.order.asking import drop_dialogs, is_sample
+from tui.order.draft import Draft
+from tui.order.recent import remember
+from tui.order.recovery import Orphan
+from tui.order.safety import SafetyNet
+from tui.order.sources import Source, origin_of
+from tui.screens.menu import Item
+from tui.screens.opening import OpenDialog
+from tui.screens.question import Question
+from tui.watching.session import Session
+
+
+class Desk:
+    """One flow runs at a time: a key that starts another, from within a dialog, ends it."""
+
+    def __init__(
+        self, app: App[Any], document: Document, session: Session, changed: Callable[[], None]
+    ) -> None:
+        self._app, self._document, self._session, self._changed = app, document, session, changed
+        self.net = SafetyNet(app, document, session)
+        self.recovered: Recording | None = None  # for the app to show, when it takes up the order
+        self._source: Source | None = None
+        self._flow: tuple[str, Worker[None], int] | None = None
+        self._leaves_work = True
+
+    def begin(self, source: Source | None, ask: bool) -> None:
+        """Offer what was left behind. `source` is the command's file, which with `ask` is yet to be read."""
+        self._source = source
+        if home := self._document.origin.home or self._document.origin.imported:
+            remember(home)
+        self._start("begin", partial(self._begin, source if ask else None))
+
+    def open(self) -> None:
+        self._start("open", self._open)
+
+    def new(self) -> None:
+        self._start("new", self._new)
+
+    def read_again(self) -> None:
+        self._start("read", partial(self._read, self._source))
+
+    def save(self, elsewhere: bool = False) -> None:
+        self._start("save", partial(saving.save, self._app, self._document, elsewhere))
+
+    def export(self) -> None:
+        self._start("export", partial(exporting.export, self._app, self._document, self._session))
+
+    def quit(self) -> None:
+        self._start("quit", self._quit)
+
+    def close(self) -> None:
+        """On any way out but a deliberate one, the work stays on disk for the next start."""
+        self.net.close(keep=self._leaves_work)
+
+    def _start(self, name: str, flow: Callable[[], Awaitable[object]]) -> None:
+        async def run() -> None:
+            await flow()
+            self.net.keep()
+            self._changed()
+
+        if self._flow and not self._flow[1].is_finished:
+            running, worker, depth = self._flow
+            if running == name:
+                return
+            worker.cancel()
+            drop_dialogs(self._app, depth)
+        self._flow = name, self._app.run_worker(run, group="desk"), len(self._app.screen_stack)  # type: ignore[arg-type]
+
+    async def _begin(self, source: Source | None) -> None:
+        for orphan in list(self.net.orphans):
+            if not orphan.work.unsaved:
+                tell(
+                    self._app,
+                    f"The best plan for {orphan.work.name} was kept. Press o to recover it.",
+                    seconds=10,
+                )
+            elif await self._offer(orphan):
+                return
+        await self._read(source)
+
+    async def _offer(self, orphan: Orphan) -> bool:
+        work = orphan.work
+        pieces = counted(sum(piece.quantity for piece in work.draft.pieces), "piece")
+        text = f"{work.name} ({pieces}) was left with unsaved edits{' and its best plan' * bool(work.best)}"
+        answers = {"r": "Recover it", "d": "Discard it"}
+        choice = await self._app.push_screen_wait(
+            Question("Recover?", f"{text} on {orphan.when}.", answers, "later")
+        )
+        if choice == "d":
+            self.net.discard(orphan)
+        return choice == "r" and await self._recover(orphan)
+
+    async def _recover(self, orphan: Orphan) -> bool:
+        if not await self._clear_desk():
+            return False
+        self.recovered, self._source = orphan.work.best, None
+        self.net.adopt(orphan)
+        return True
+
+    async def _open(self) -> None:
+        typed, error = "", None
+        extras = [
+            Item(o.work.name, o, f"{'edits' if o.work.unsaved else 'plan'} of {o.when}")
+            for o in self.net.orphans
+        ]
+        while choice := await self._app.push_screen_wait(OpenDialog(extras, typed, error)):
+            try:
+                if isinstance(choice, Orphan):
+                    done = await self._recover(choice)
+                else:
+                    done = await (self._take(Source(choice)) if isinstance(choice, str) else self._new())
+                if done:
+                    return
+                typed, error = "", None
+            except InputError as failure:
+                typed, error = str(choice), failure
+
+    async def _new(self) -> bool:
+        drafts: list[Draft] = []
+        if await self._app.push_screen_wait(forms.new_order_form(drafts.append)) and await self._clear_desk():
+            self._put(drafts[0], Origin(), None)
+            return True
+        return False
+
+    async def _read(self, source: Source | None) -> None:
+        try:
+            if source:
+                await self._take(source)
+        except InputError as error:
+            tell(self._app, str(error), "error")
+
+    async def _take(self, source: Source) -> bool:
+        found = await opening.read(self._app, source)
+        saved = self._document.origin
+        if not found or not await self._clear_desk():
+            return False
+        if self._document.origin is not saved and self._document.origin.home == origin_of(*found).home:
+            return True  # The edits were just saved into this very file, so what was read is out of date.
+        source, loaded = found
+        if loaded.path and not is_sample(loaded.path):
+            remember(loaded.path)
+        self._put(loaded.instance, origin_of(source, loaded), source)
+        return True
+
+    async def _clear_desk(self) -> bool:
+        """Whether the order may make way for another."""
+        choice = await saving.settle_edits(self._app, self._document, "go on")
+        if choice:
+            # A form that is still open belongs to the order that goes.
+            drop_dialogs(self._app, 1)
+        return bool(choice)
+
+    def _put(self, order: Instance | Draft, origin: Origin, source: Source | None) -> None:
+        self._source = source
+        self._document.open(order, origin)
+
+    async def _quit(self) -> None:
+        if choice := await saving.settle_edits(self._app, self._document, "quit"):
+            self._leaves_work = choice == "k"
+            self._app.exit()

@@ -1,0 +1,50 @@
+"""What the dashboard makes of a source: where it came from, and whether there is something to ask."""
+
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from cutstock.formats.loading import Loaded, Overrides
+from cutstock.model.errors import InputError
+from tui.document import Origin
+
+# The options that the import dialog asks for, and their fields there.
+_ASKED = {
+    "--decimal": "decimal",
+    "--column ": "columns",
+    "--sheet": "sheet",
+    "--unit": "unit",
+    "--stock": "stock",
+}
+
+
+class Source(NamedTuple):
+    """A path or a sample's name, and how to read it."""
+
+    name: str
+    overrides: Overrides = Overrides()
+
+    @property
+    def is_large(self) -> bool:
+        return os.path.isfile(self.name) and Path(self.name).stat().st_size > 100_000  # noqa: PTH113
+
+
+def origin_of(source: Source, loaded: Loaded) -> Origin:
+    """A file that options have changed is no home: a save would write them into it unasked."""
+    path, name = loaded.path and loaded.path.absolute(), Path(source.name).stem
+    if loaded.format != "toml":
+        return Origin(name, imported=path)
+    is_home = path and path.is_file() and source.overrides == Overrides()
+    return Origin(name, loaded.text, path if is_home else None)
+
+
+def question_of(error: InputError) -> str | None:
+    """The field of the import dialog that would mend this error, if there is one."""
+    return next((field for option, field in _ASKED.items() if option in error.remedy), None)
+
+
+def without_options(text: str) -> str:
+    """The text without its sentences about command-line options."""
+    sentences = re.split(r"(?<=\.) ", text)
+    return " ".join(sentence for sentence in sentences if not re.search(r"(?<![\w-])--[a-z]", sentence))
