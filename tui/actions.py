@@ -45,7 +45,14 @@ GROUPS: dict[str, list[Action]] = {
         ),
     ],
     "Files": [
-        Action("quit", "q,ctrl+q", "Quit", lambda a: a.exit()),
+        Action("open", "o,f3", "Open a file, a recent one or a sample", lambda a: a.desk.open()),
+        Action("new", "ctrl+n", "Begin a new, empty order", lambda a: a.desk.new()),
+        Action("columns", "I", "Change how the list's columns are read", lambda a: a.desk.read_again(),
+               lambda a: a.desk.is_imported),
+        Action("save", "ctrl+s,f4", "Save the order", lambda a: a.desk.save()),
+        Action("save_as", "S", "Save the order under another name", lambda a: a.desk.save(elsewhere=True)),
+        Action("export", "e,f2", "Export the plan", lambda a: a.desk.export()),
+        Action("quit", "q,ctrl+q", "Quit", lambda a: a.desk.quit()),
     ],
     "Race and rewind": [
         Action("race", "v", "Race solvers, or one solver's parameters", lambda a: a.ask_race(), asks=True),

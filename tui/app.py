@@ -6,8 +6,9 @@ import signal
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from inspect import isawaitable
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from textual.binding import BindingType
 from textual.filter import LineFilter
@@ -23,12 +24,16 @@ from cutstock.running.race import Entrant
 from tui import actions, themes
 from tui.dashboard import Dashboard
 from tui.document import Document, Origin
+from tui.order.sources import Start
 from tui.panes.order import OrderPane
 from tui.redrawing import Redrawer
 from tui.terminal.ascii import AsciiFilter
 from tui.typeahead import OrderlyApp
 from tui.watching.session import Session
 from tui.watching.story import RUGGED
+
+if TYPE_CHECKING:
+    from tui.order.desk import Desk
 
 FULL_COLOUR = Look(ascii=False, colours=256)
 _ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGINT")
@@ -56,11 +61,11 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
         speed: float = 0,
         look: Look = FULL_COLOUR,
         replay: Recording | None = None,
-        notes: Sequence[str] = (),
+        start: Start | None = None,
     ) -> None:
         super().__init__()
         self.animation_level = "none"
-        self.document, self.look, self._replay, self._notes = document, look, replay, notes
+        self.document, self.look, self._replay, self._start = document, look, replay, start or Start()
         self._redrawer = Redrawer(self, self._draw, lambda: self.session.speed > 0)
         self.session: Session = Session(speed, self._redrawer.notify)
         self.dashboard: Dashboard = Dashboard(document, options, self.session, look)
@@ -71,6 +76,12 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
         for theme in themes.themes(look):
             self.register_theme(theme)
         self._wear(themes.remembered_theme())
+
+    @cached_property
+    def desk(self) -> "Desk":
+        from tui.order.desk import Desk
+
+        return Desk(self, self.document, self.session, self._redrawer.now)
 
     def get_default_screen(self) -> Screen[None]:
         return self.dashboard
@@ -93,8 +104,7 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
             self.session.replay(self._replay, from_start=True)
         elif self.session.recording is None:
             self.session.prepare(self.document.instance, self._entrants())
-        for note in self._notes:
-            self.notify(note, severity="warning", markup=False, timeout=15)
+        self.desk.begin(self._start)
         self._redrawer.now()
 
     def end_on_signal(self, number: int) -> None:
@@ -102,6 +112,7 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
 
     def on_unmount(self) -> None:
         self.session.close()
+        self.desk.close()
 
     async def action_perform(self, name: str) -> None:
         action, before = actions.ACTIONS[name], self.screen
@@ -189,6 +200,8 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
             self.dashboard.solver.choose("auto")
             self.session.speed = 0
         self.session.open(self.document.instance, self._entrants())
+        if recovered := self.desk.take_recovered():
+            self.session.replay(recovered)
 
     def _entrants(self) -> list[Entrant]:
         self._options = self.dashboard.solver.options
@@ -201,6 +214,8 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
             self._playback = self.set_timer(
                 max(_PLAYBACK_SECONDS, 1 / (session.speed or math.inf)), self._play
             )
+        if session.recording:
+            self.desk.net.follow_run()
         if self.dashboard.is_running:
             self.dashboard.redraw()
 

@@ -11,11 +11,11 @@ import typer
 from cutstock.cli.exits import guard
 from cutstock.cli.options import InstanceFlags, RunFlags, Version, grouped
 from cutstock.formats import samples
-from cutstock.formats.loading import read_source
 from cutstock.model.errors import InputError
 from cutstock.running.run import Run
-from cutstock.solvers import registry
-from tui.document import Document, Origin
+from cutstock.solvers import parameters, registry
+from tui.document import Document
+from tui.order.sources import Source, Start, first_document
 from tui.terminal import abilities
 
 if TYPE_CHECKING:
@@ -58,23 +58,23 @@ def dashboard(
         raise InputError(
             "the dashboard needs standard input for its keys", "Give a file, or use `cutstock solve -`."
         )
-    recording, notes = None, tuple[str, ...]()
+    recording = None
     if replay:
         from cutstock.formats.recording import read_recording
 
         recording, notes = read_recording(replay)
         document, options = Document(recording.instance), recording.histories[0].options
+        start = Start(notes=notes)
         if options.solver not in registry.solvers() or run != RunFlags():
             options = run.options()
     else:
-        loaded = read_source(file or samples.DEFAULT, instance.overrides())
-        home = loaded.path if loaded.format == "toml" and instance == InstanceFlags() else None
-        document, notes = (
-            Document(loaded.instance, Origin(file or samples.DEFAULT, loaded.text, home)),
-            loaded.notes,
-        )
+        document, start = first_document(Source(file or samples.DEFAULT, instance.overrides()))
         options = run.options(registry.DEFAULT if file else "ls")
-        Run(loaded.instance, options)  # so that bad options are refused here
+        # So that bad options are refused here.
+        if document.instance:
+            Run(document.instance, options)
+        else:
+            parameters.build(registry.find(options.solver).parameters, options.parameters, None, False)
     if not abilities.is_usable(os.environ):
         raise InputError(
             "the dashboard needs a terminal", "Without one, `cutstock solve FILE` prints a plan."
@@ -82,10 +82,10 @@ def dashboard(
 
     from tui.app import CutstockApp
 
-    notes = (*notes, *registry.failures())
+    start = start._replace(notes=(*start.notes, *registry.failures()))
     look = abilities.look_of(os.environ, ascii)
     speed = speed if speed is not None else 0 if file else WATCHABLE_SPEED
-    _show(CutstockApp(document, options, speed, look, recording, notes), mouse)
+    _show(CutstockApp(document, options, speed, look, recording, start), mouse)
 
 
 def _show(app: "CutstockApp", mouse: bool) -> None:

@@ -65,7 +65,7 @@ async def ask_and_write(
     write: Callable[[Path, Answers], Awaitable[None]],
     error: InputError | None = None,
 ) -> bool:
-    """Show the form, with the last answers and what went wrong, until the file is written or the user leaves."""
+    """Ask again, with the last answers and what went wrong, until the file is written or the user leaves."""
     answers = None
     while answers := await app.push_screen_wait(form(answers).complaining(error)):
         path, error = path_of(answers), None

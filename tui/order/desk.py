@@ -19,7 +19,7 @@ from tui.order.draft import Draft
 from tui.order.recent import remember
 from tui.order.recovery import Orphan
 from tui.order.safety import SafetyNet
-from tui.order.sources import Source, origin_of
+from tui.order.sources import Source, Start, origin_of, without_options
 from tui.screens.menu import Item
 from tui.screens.opening import OpenDialog
 from tui.screens.question import Question
@@ -34,17 +34,28 @@ class Desk:
     ) -> None:
         self._app, self._document, self._session, self._changed = app, document, session, changed
         self.net = SafetyNet(app, document, session)
-        self.recovered: Recording | None = None  # for the app to show, when it takes up the order
+        self._recovered: Recording | None = None
         self._source: Source | None = None
         self._flow: tuple[str, Worker[None], int] | None = None
         self._leaves_work = True
 
-    def begin(self, source: Source | None, ask: bool) -> None:
-        """Offer what was left behind. `source` is the command's file, which with `ask` is yet to be read."""
-        self._source = source
-        if home := self._document.origin.home or self._document.origin.imported:
-            remember(home)
-        self._start("begin", partial(self._begin, source if ask else None))
+    def begin(self, start: Start) -> None:
+        """Offer what was left behind, and then ask what the command's file left open."""
+        self._source = start.source
+        if (path := self._document.origin.home or self._document.origin.imported) and not is_sample(path):
+            remember(path)
+        if self.is_imported and start.notes:
+            tell(
+                self._app,
+                "\n".join([*map(without_options, start.notes), "Press I to change how it is read."]),
+            )
+        elif start.notes:
+            tell(self._app, "\n".join(start.notes), "warning")
+        self._start("begin", partial(self._begin, start.source if start.has_questions else None))
+
+    @property
+    def is_imported(self) -> bool:
+        return bool(self._source and self._document.origin.imported)
 
     def open(self) -> None:
         self._start("open", self._open)
@@ -64,6 +75,11 @@ class Desk:
     def quit(self) -> None:
         self._start("quit", self._quit)
 
+    def take_recovered(self) -> Recording | None:
+        """The plan that came with the order just opened, if that was recovered."""
+        recording, self._recovered = self._recovered, None
+        return recording
+
     def close(self) -> None:
         """On any way out but a deliberate one, the work stays on disk for the next start."""
         self.net.close(keep=self._leaves_work)
@@ -80,7 +96,7 @@ class Desk:
                 return
             worker.cancel()
             drop_dialogs(self._app, depth)
-        self._flow = name, self._app.run_worker(run, group="desk"), len(self._app.screen_stack)  # type: ignore[arg-type]
+        self._flow = name, self._app.run_worker(run, group="desk"), len(self._app.screen_stack)
 
     async def _begin(self, source: Source | None) -> None:
         for orphan in list(self.net.orphans):
@@ -109,7 +125,7 @@ class Desk:
     async def _recover(self, orphan: Orphan) -> bool:
         if not await self._clear_desk():
             return False
-        self.recovered, self._source = orphan.work.best, None
+        self._recovered, self._source = orphan.work.best, None
         self.net.adopt(orphan)
         return True
 

@@ -5,9 +5,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from cutstock.formats.loading import Loaded, Overrides
+from cutstock.formats.loading import Loaded, Overrides, read_source
 from cutstock.model.errors import InputError
-from tui.document import Origin
+from tui.document import Document, Origin
 
 # The options that the import dialog asks for, and their fields there.
 _ASKED = {
@@ -28,6 +28,26 @@ class Source(NamedTuple):
     @property
     def is_large(self) -> bool:
         return os.path.isfile(self.name) and Path(self.name).stat().st_size > 100_000  # noqa: PTH113
+
+
+class Start(NamedTuple):
+    """What the command began with. A source that `has_questions` is yet to be read."""
+
+    source: Source | None = None
+    notes: tuple[str, ...] = ()
+    has_questions: bool = False
+
+
+def first_document(source: Source) -> tuple[Document, Start]:
+    """Raises InputError, unless the import dialog can ask for what the file leaves open."""
+    try:
+        loaded = read_source(*source)
+    except InputError as error:
+        of_the_file = error.place.startswith(source.name) and os.path.isfile(source.name)  # noqa: PTH113
+        if of_the_file and question_of(error):
+            return Document(), Start(source, has_questions=True)
+        raise
+    return Document(loaded.instance, origin_of(source, loaded)), Start(source, loaded.notes)
 
 
 def origin_of(source: Source, loaded: Loaded) -> Origin:

@@ -214,6 +214,8 @@ class OrderPane(Sheet[Line]):
         self._rearrange()
         if opened:
             self.go_to(self._view.headings[self.document.draft.lacks or "pieces"], 0)
+            if self.document.draft.lacks:
+                self.focus()
         self.post_message(self.Changed(self.document, opened))
 
     def _rearrange(self) -> None:

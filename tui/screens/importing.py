@@ -190,7 +190,8 @@ def _summary(preview: Preview | None) -> str:
         return "It can't be read like this yet."
     count = counted(sum(piece.quantity for piece in preview.pieces), "piece")
     first = [piece_text(piece, preview.unit, preview.style) for piece in preview.pieces[:2]]
-    return f"{count} in {counted(len(preview.pieces), 'row')}: {'; '.join(first)}{'; ...' * (len(preview.pieces) > 2)}"
+    more = ["..."] if len(preview.pieces) > 2 else []
+    return f"{count} in {counted(len(preview.pieces), 'row')}: {'; '.join(first + more)}"
 
 
 def _notes(preview: Preview | None) -> str:
