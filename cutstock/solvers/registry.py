@@ -10,7 +10,7 @@ from cutstock.solvers.solver import RULES, Compiled, Solver
 if TYPE_CHECKING:
     from cutstock.solvers.plugins import Plugin
 
-DEFAULT = "ls"
+DEFAULT = "ils"
 
 
 def _search(name: str, summary: str, parameters: type) -> Solver:
@@ -20,6 +20,10 @@ def _search(name: str, summary: str, parameters: type) -> Solver:
 
 BUILT_IN: tuple[Solver, ...] = (
     _search("ls", "Local search: take the first move that improves", search.LocalSearch),
+    _search("ls-mm", "Local search: judge every move, and take the best", search.LocalSearch),
+    _search("ils", "Iterated local search: kick, descend, accept or reject", search.IteratedSearch),
+    _search("grasp", "Build order by order from ranked random placements, and restart", search.Grasp),
+    _search("aco", "Ant colony: draw columns by pheromone and waste", search.AntColony),
 )
 
 

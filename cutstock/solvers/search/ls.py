@@ -1,54 +1,44 @@
 """Local search: take the first improving neighbour, and stop at a local optimum."""
 
-from random import Random
-
-from cutstock.problem.greedy import greedy_rows
-from cutstock.problem.layout import Layout
-from cutstock.problem.merged import Merged
 from cutstock.problem.problem import Problem
-from cutstock.solvers.inside import Figure, Inside, Move
+from cutstock.solvers.inside import Figure, Inside
+from cutstock.solvers.search.board import RECORD, STUCK
+from cutstock.solvers.search.descent import descend
 from cutstock.solvers.search.parameters import LocalSearch
-from cutstock.solvers.steps import Step, Steps
+from cutstock.solvers.search.rehearsal import rehearse
+from cutstock.solvers.search.trial import Trial
+from cutstock.solvers.search.words import Words
+from cutstock.solvers.steps import Steps
 
 
 def compile_kernels() -> None:
-    pass
+    rehearse(search, LocalSearch())
 
 
-def search(problem: Problem, parameters: LocalSearch, seed: int) -> Steps:
-    if not problem.columns:
-        merged = Merged(problem)
-        yield Step(0, best=merged.layout(greedy_rows(merged)))
-        return
-    random, sizes = Random(seed), problem.sizes.tolist()
-    columns: list[list[int]] = [[] for _ in range(problem.columns)]
-    for index, item in enumerate(problem.items):
-        for _ in range(item.quantity):
-            random.choice(columns).append(index)
-    loads = [sum(sizes[item] for item in column) for column in columns]
-    yield Step(0, best=Layout.of(columns), inside=Inside("The pieces lie in order of arrival."))
-    iteration = 0
-    while True:
-        moves = (
-            (a, b, p, q)
-            for a in range(len(columns))
-            for b in range(len(columns))
-            for p in columns[a]
-            for q in [None, *columns[b]]
-            if 0 < sizes[p] - (0 if q is None else sizes[q]) < loads[a] - loads[b]
-        )
-        if (move := next(moves, None)) is None:
-            return
-        a, b, p, q = move
-        marks = []
-        for item, source, target in ((p, a, b), (q, b, a)):
-            if item is not None:
-                columns[source].remove(item)
-                columns[target].append(item)
-                loads[source] -= sizes[item]
-                loads[target] += sizes[item]
-                marks.append((target, source))
-        iteration += 1
-        sentence = f"Moved a {problem.origin.show_piece(p)} from column {a + 1} to column {b + 1}."
-        parts = (*(Move(t, len(columns[t]) - 1, s) for t, s in marks), Figure("moves", str(iteration)))
-        yield Step(iteration, best=Layout.of(columns), score=max(loads), inside=Inside(sentence, parts))
+def search(problem: Problem, parameters: LocalSearch, seed: int, take_best: bool = False) -> Steps:
+    trial = Trial(problem, parameters, seed, describe)
+    at = trial.at
+    at.take_best = take_best
+    at.recheck |= parameters.moves == 3  # a scan of one column misses other columns' pairs
+    hopeful = yield from trial.start(parameters.start)
+    while hopeful:
+        at.until = trial.until
+        outcome = descend(trial.board)
+        trial.iteration = int(at.moves_made)
+        if outcome == RECORD:
+            hopeful = yield from trial.advance()
+        elif outcome != STUCK:
+            yield from trial.report(is_best=bool(problem.columns))
+        elif at.pool and trial.cutting_more:
+            trial.return_to_best()
+            hopeful = trial.aim(vary=True) and not trial.cutting_more
+        else:
+            break
+    yield from trial.report(is_best=bool(problem.columns))
+
+
+def describe(trial: Trial) -> Inside:
+    words = Words(trial)
+    sentence, marks = words.shared() or Inside(f"Stuck in a local optimum: {words.why_stuck()}.")
+    totals = Figure("moves made", f"{trial.iteration:,}"), Figure("judged in all", f"{trial.at.all_judged:,}")
+    return Inside(sentence, (*marks, *words.scan_figures(), *totals))

@@ -1,0 +1,117 @@
+"""Judging moves. Each is judged from two columns' lengths, in constant time.
+
+The *giver* is one slot, or two pieces of one column. It changes places with a slot of another column.
+"""
+
+import numpy as np
+
+from cutstock.solvers.kernels import inner
+from cutstock.solvers.search.board import BALANCE, BLOCK, LINES, NONE, OVERFLOW, Board, Floats
+from cutstock.solvers.search.chance import below
+from cutstock.solvers.search.edits import takes_more
+from cutstock.solvers.search.tournament import runner_up_key
+
+
+@inner
+def _over(excess: float) -> float:
+    return 0.0 if excess < 0 else excess  # written so that NaN stays NaN
+
+
+@inner
+def _levelling(size: float, rest: float, other_size: float, other_rest: float) -> float:
+    """Half of what the sum of squared column lengths falls by. No fabric objective gains unless this does."""
+    return (size - other_size) * (rest - other_rest)
+
+
+@inner
+def _relief(size: float, rest: float, other_size: float, other_rest: float) -> float:
+    """What the overflow falls by."""
+    before = _over(rest + size) + _over(other_rest + other_size)
+    return before - _over(rest + other_size) - _over(other_rest + size)
+
+
+@inner
+def _promising(board: Board, slot: int, size: float, rest: float) -> bool:
+    """Whether a slot may be a gain for the giver. It has no branch, so a block of slots is done at once."""
+    other_size, other_rest = board.sizes[np.uint64(slot)], board.rests[np.uint64(slot)]
+    levelling = _levelling(size, rest, other_size, other_rest)
+    if board.at.objective != OVERFLOW:
+        return levelling > 0
+    relief = _relief(size, rest, other_size, other_rest)
+    elsewhere = board.owners[np.uint64(slot)] != board.at.column
+    return bool(((relief > 0) | ((relief == 0) & (levelling < 0))) & elsewhere)
+
+
+@inner
+def _extreme_gain(tree: Floats, old: float, other_old: float, new: float, other_new: float) -> float:
+    """What the greatest key of a tournament falls by when two keys with a fixed sum come closer."""
+    if old != tree[1] and other_old != tree[1]:
+        return 0.0
+    return float(tree[1] - max(runner_up_key(tree), max(new, other_new)))
+
+
+@inner
+def _gain(board: Board, slot: int, size: float, rest: float) -> tuple[float, float]:
+    """For a promising slot: the objective's gain, and the gain in its tie-breaker."""
+    at, other_size, other_rest = board.at, board.sizes[slot], board.rests[slot]
+    levelling = _levelling(size, rest, other_size, other_rest)
+    if at.objective == OVERFLOW:
+        return _relief(size, rest, other_size, other_rest), -levelling
+    a, b, new_a, new_b = rest + size, other_rest + other_size, rest + other_size, other_rest + size
+    height = _extreme_gain(board.highest, a, b, new_a, new_b)
+    if at.objective == BALANCE:
+        return height, levelling
+    lines = _extreme_gain(board.roomiest, -a, -b, -new_a, -new_b)
+    return (lines if at.objective == LINES else height), (0.0 if at.objective <= LINES else lines)
+
+
+@inner
+def _allowed(board: Board, slot: int) -> bool:
+    """Whether the column that gains a piece has a knife for it."""
+    at = board.at
+    if at.giver >= at.tops:
+        return slot < at.tops and takes_more(board, at.column)
+    return (slot < at.tops and at.second == NONE) or takes_more(board, board.owners[slot])
+
+
+@inner
+def judge_giver(board: Board) -> None:
+    """Judge the giver's moves up to the first that improves, or with `take_best` all, and note the best."""
+    at = board.at
+    size = board.sizes[at.giver] + (0.0 if at.second == NONE else board.sizes[at.second])
+    rest = board.columns[at.column].excess - size
+    first, end = 0, at.tops + at.columns
+    if at.giver >= at.tops or at.second != NONE:
+        end = at.pieces
+    elif at.moves == 1:
+        first = at.tops
+    elif at.take_best:
+        first = at.giver + 1  # the swaps with earlier pieces are judged from their side
+    low, blocks = first // BLOCK, (end - 1) // BLOCK + 1 - first // BLOCK
+    # A random starting point keeps the first improvement from always being among the same pieces.
+    turn = 0 if at.take_best else below(at, blocks * BLOCK)
+    block, judged = turn // BLOCK, 0
+    for _ in range(blocks):
+        start, hits = (low + block) * BLOCK, 0
+        for offset in range(BLOCK):
+            hits += _promising(board, start + offset, size, rest)
+        stop = min(start + BLOCK, end if start >= at.tops else at.pieces)
+        at.work -= BLOCK + (3 * BLOCK if hits else 0)
+        for offset in range(BLOCK if hits else 0):
+            slot = start + (offset + turn) % BLOCK
+            if first <= slot < stop and _promising(board, slot, size, rest) and _allowed(board, slot):
+                gain, tie_gain = _gain(board, slot, size, rest)
+                at.improving += gain > 0 or tie_gain > 0
+                at.work -= 20
+                if gain > at.gain or (gain == at.gain and tie_gain > at.tie_gain):
+                    at.gain, at.tie_gain = gain, tie_gain
+                    at.found, at.found_too, at.partner = at.giver, at.second, slot
+                    if not at.take_best:
+                        break
+        judged += stop - max(start, first)
+        if at.improving and not at.take_best:
+            break
+        block = block + 1 if block + 1 < blocks else 0
+    at.judged += judged
+    at.all_judged += judged
+    at.work -= 100
