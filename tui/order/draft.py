@@ -1,11 +1,16 @@
 """An order as it is being typed. Unlike an Instance, it may still lack its pieces or its stock."""
 
-from dataclasses import dataclass, field, fields
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Literal
 
+from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
-from cutstock.model.lengths import Style, format_length, write_length
+from cutstock.model.lengths import Style, format_length, parse_length, write_length
+from cutstock.model.lengths_grammar import fold
 from cutstock.model.rows import Piece, Stock
 
 Table = Literal["pieces", "stock"]
@@ -64,13 +69,23 @@ class Draft:
         return self.pieces if table == "pieces" else self.stock
 
     def show(self, length: Fraction) -> str:
-        return self._whole_feet(length) or format_length(length, self.unit, self.style)
+        return format_length(
+            length, self.unit, self._styles.get(length, self.style) if self._styles else self.style
+        )
 
     def write(self, length: Fraction) -> str:
         """The text that gives this very length back."""
-        return self._whole_feet(length) or write_length(length, self.unit, self.style)
+        return write_length(length, self.unit, self._styles.get(length, self.style)).replace("' 0\"", "'")
 
-    def _whole_feet(self, length: Fraction) -> str | None:
-        """A board typed as 8' stays so among pieces in inches."""
-        text = self.unit == "in" and length.denominator == 1 and f"{length / 12}'"
-        return text if text and text in self.written else None
+    @cached_property
+    def _styles(self) -> dict[Fraction, Style]:
+        """A board typed as 8' and a stud typed as 92 5/8" both stay so."""
+        styles = {}
+        for text in self.written if self.unit == "in" else ():
+            with suppress(InputError):
+                styles[parse_length(text, "in")] = replace(self.style, feet=names_feet(text))
+        return styles
+
+
+def names_feet(text: str) -> bool:
+    return bool(re.search(r"\d ?(?:'|ft|feet|foot)", fold(text)))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from cutstock.model.lengths import MILLIMETRES, Style, style_of, write_length
+from cutstock.model.lengths import MILLIMETRES, Style, style_of
 from cutstock.model.rows import Piece, Stock
 from tui.order.draft import STYLE_SAMPLE, Draft, Table
 
@@ -26,7 +26,7 @@ def typed(draft: Draft, lengths: Iterable[str]) -> Draft:
 
 def extended(draft: Draft, pieces: Sequence[Piece], unit: str | None, style: Style) -> Draft:
     """The draft with more pieces, which were read in `unit` and written in `style`."""
-    lengths = [write_length(piece.length, unit, style) for piece in pieces[:STYLE_SAMPLE]]
+    lengths = map(Draft(unit=unit, style=style).write, (piece.length for piece in pieces[:STYLE_SAMPLE]))
     return typed(replace(draft, pieces=(*draft.pieces, *pieces), unit=unit), lengths)
 
 

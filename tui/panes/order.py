@@ -18,7 +18,9 @@ from tui.order.draft import Draft, Table
 from tui.order.edits import spliced
 from tui.order.words import SETTING_TERMS
 from tui.panes.order_lines import ADD, SETTINGS, Line, OrderLines, Sorting
-from tui.panes.sheet import Cell, Sheet
+from tui.panes.sheet import GLUE, Cell, Sheet
+
+_MORE_KEYS = ("u undo", "D duplicate", "s sort", "/ filter")
 
 
 class OrderPane(Sheet[Line]):
@@ -83,11 +85,8 @@ class OrderPane(Sheet[Line]):
         section, index = self.line
         if news or section == "settings":
             return news or SETTING_TERMS[SETTINGS[index]].help
-        return (
-            "a add  l type lines"
-            if index == ADD
-            else "a add  enter change  d delete  D duplicate  u undo  s sort  / filter"
-        )
+        keys = _MORE_KEYS[: 1 if index == ADD else None] + ("] next section",)
+        return "  ".join(key.replace(" ", GLUE) for key in keys)
 
     async def action_choose(self) -> None:
         from tui.order import forms
@@ -215,8 +214,9 @@ class OrderPane(Sheet[Line]):
         if opened:
             self.go_to(self._view.headings[self.document.draft.lacks or "pieces"], 0)
             if self.document.draft.lacks:
-                self.focus()
-        self.post_message(self.Changed(self.document, opened))
+                self.screen.set_focus(self)
+        # Straight to the app, which must have it before the next key.
+        self.app.post_message(self.Changed(self.document, opened))
 
     def _rearrange(self) -> None:
         """Draw the document anew, with the cursor on the same line where that remains."""

@@ -13,6 +13,8 @@ from textual.widget import Widget
 
 L = TypeVar("L")
 
+GLUE = "\N{NO-BREAK SPACE}"  # a space at which a hint is not wrapped
+
 
 class Cell(NamedTuple):
     """`look` is one of the sheet's component classes, without its prefix."""
@@ -96,7 +98,9 @@ class Sheet(Widget, Generic[L], can_focus=True):
         room = max(1, min(3, height // 5))
         self._hint = wrap(self.hint(), max(8, width - 1)) if self.has_focus and height > 2 else []
         if len(self._hint) > room:
-            self._hint[room - 1 :] = [fit(" ".join(self._hint[room - 1 :]), width - 1)]
+            rest = self._hint[room - 1 :]
+            self._hint[room - 1 :] = [rest[0] if GLUE in rest[0] else fit(" ".join(rest), width - 1)]
+        self._hint = [line.replace(GLUE, " ") for line in self._hint]
         height = max(1, height - len(self._hint))
         above = self.heading_of(self.row) is not None and height > 1
         self._top = min(self._top, self.row - above, len(self.lines) - height)

@@ -96,7 +96,7 @@ class SolverPane(Sheet[Line]):
             self._options = options
             self._arrange()
             self.go_to(self.row)
-            self.post_message(self.Changed(self.options))
+            self.app.post_message(self.Changed(self.options))
 
     def _arrange(self) -> None:
         solvers = list(self._solvers.values())
