@@ -1,0 +1,27 @@
+import sys
+
+import pytest
+
+from cutstock.solvers import plugins
+from tests.experiments import toys
+
+
+def forget_plugins():
+    plugins.declared.cache_clear()
+    plugins._imported.cache_clear()
+    for module in ("toy_solvers", "anneal"):
+        sys.modules.pop(module, None)
+
+
+@pytest.fixture(autouse=True)
+def site(tmp_path, monkeypatch):
+    """The toys are installed, and the current folder is empty but for order.toml."""
+    toys.install(site := tmp_path / "site")
+    monkeypatch.syspath_prepend(site)
+    monkeypatch.setenv("GATE", str(tmp_path / "gate"))
+    (tmp_path / "work").mkdir()
+    monkeypatch.chdir(tmp_path / "work")
+    (tmp_path / "work" / "order.toml").write_text(toys.ORDER)
+    forget_plugins()
+    yield site
+    forget_plugins()

@@ -1,0 +1,104 @@
+import json
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cutstock
+from cutstock.plugin import Figure, Inside, Layout, Matrix, Move, Ranking, Solver, Step
+from cutstock.running.options import Options
+from cutstock.running.run import Run
+from cutstock.solvers import plugins, registry
+from cutstock.solvers.guarded import Guarded
+from tests.cli.harness import ROOT, command
+from tests.experiments import toys
+
+
+def test_the_example_of_the_manual_installs_and_runs(site):
+    page = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
+    Path("anneal").mkdir()
+    for name, body in re.findall(r"file=(\S+)\n(.*?)```", page, re.S):
+        Path(name).write_text(body)
+    offline = ("--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir", "--no-compile")
+    pip = (sys.executable, "-m", "pip", "--disable-pip-version-check", "install", "-q", "--target", site)
+    subprocess.run([*pip, *offline, "./anneal"], check=True)
+
+    assert "cooling=0.95" in command("solvers").out
+    solve, compare = (shlex.split(line)[1:] for line in re.findall(r"^cutstock .*anneal.*", page, re.M))
+    plan = json.loads(command(*solve, "--format", "json").out)
+    assert (plan["solver"], plan["status"], plan["waste"]) == ("anneal", "optimal", 5)
+    rows = json.loads(command(*compare, "--seeds", 2, "--format", "json").out)
+    assert [(row["solver"], row["runs"], row["failed"]) for row in rows[1:]] == [("anneal", 2, 0)] * 2
+
+
+def test_those_that_fail_to_load_are_named_and_the_others_listed():
+    code, out, err = command("solvers")
+    assert (code, "scatter: A toy" in out, "missing" in out) == (0, True, False)
+    assert re.findall(r"^plug-in (\w+)", err, re.M) == ["bare", "ls", "missing"]
+    code, _, err = command("solve", "order.toml", "--solver", "missing")
+    assert (code, "plug-in missing" in err, "toy-solvers" in err) == (2, True, True)
+
+
+def test_a_built_in_solver_is_never_shadowed_and_costs_no_scan():
+    assert registry.find("ls") in registry.BUILT_IN
+    assert plugins.declared.cache_info().misses == 0
+    assert registry.solvers()["ls"] in registry.BUILT_IN
+
+
+@pytest.mark.parametrize(
+    ("ending", "words"),
+    [
+        ("raise SystemExit(0)", "SystemExit"),
+        ("scatter_solver = Solver('', '', scatter, dict)", "dataclass"),
+        ("scatter_solver = Solver('', '', scatter, supports='bars')", "supports"),
+        ("@dataclass\nclass P:\n  n: int\nscatter_solver = Solver('', '', scatter, P)", "needs a default"),
+    ],
+)
+def test_a_malformed_solver_is_refused_when_it_loads(site, ending, words):
+    with (site / "toy_solvers.py").open("a") as source:
+        source.write(ending)
+    with pytest.raises(cutstock.InputError, match=words):
+        registry.find("scatter")
+
+
+def test_a_claimed_bound_is_not_believed():
+    plan = cutstock.solve(cutstock.load("order.toml"), "boasts")
+    assert (plan.status, plan.stop, plan.bound < plan.objective) == ("feasible", "local-optimum", True)
+
+
+@pytest.mark.parametrize("name", ["raises", "lies"])
+def test_solve_names_a_solver_that_fails(name):
+    code, _, err = command("solve", "order.toml", "--solver", name, "--seed", 1)
+    assert (code, f"The solver {name} failed" in err) == (1, True)
+
+
+def watched(step):
+    solver = Solver("toy", "", Guarded(lambda *_: [step]))
+    run = Run(cutstock.load("order.toml"), Options(), solver=solver)
+    run.begin()
+    return run
+
+
+@pytest.mark.parametrize("current", [Layout.of([[-1]]), Layout.of([[2]]), Layout.of([[0]], [1]), [[0]]])
+def test_a_layout_that_cannot_be_drawn_fails_the_run(current):
+    assert "toy failed" in watched(Step(0, current)).failure
+
+
+def test_insides_are_made_safe_to_draw():
+    def seen(*parts):
+        return watched(Step(0, Layout.of([[0, 1], []]), inside=Inside("Look", parts))).frame().inside
+
+    assert seen(Figure("heat", 3), Move(0, 1, 1), Matrix("m", [1], [1, 2], [[7, float("nan")]])).parts == (
+        Figure("heat", "3"),
+        Move(0, 1, 1),
+        Matrix("m", ("1",), ("1", "2"), ((1, 0),)),
+    )
+    for part in (Move(1, 0), Move(5, 0), Matrix("m", ["a"], ["b"], []), Ranking("r", [], 0), "text"):
+        assert "failed to describe" in seen(part).sentence
+
+
+def test_the_toys_are_all_found():
+    assert set(registry.solvers()) - {solver.name for solver in registry.BUILT_IN} == set(toys.WORKING)
