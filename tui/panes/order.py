@@ -85,7 +85,7 @@ class OrderPane(Sheet[Line]):
         section, index = self.line
         if news or section == "settings":
             return news or SETTING_TERMS[SETTINGS[index]].help
-        keys = _MORE_KEYS[: 1 if index == ADD else None] + ("] next section",)
+        keys = (*_MORE_KEYS[: 1 if index == ADD else None], "] next section")
         return "  ".join(key.replace(" ", GLUE) for key in keys)
 
     async def action_choose(self) -> None:
