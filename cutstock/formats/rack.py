@@ -58,6 +58,8 @@ def parse_rack(data: bytes, decimal: DecimalMark | None = None) -> Draft:
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         error = InputError("it lists no stock", "Give a table with the columns length and quantity.")
         raise at_line(error, draft.line_of(("stock",)))
+    if draft.columns and not {"offcut", "cost"} & {column.role for column in draft.columns}:
+        draft.notes.append("These count as new stock. If some are offcuts, add a column 'offcut' with yes.")
     for row in rows + draft.set_aside if versions else ():
         row["material"] = row["material"] and row["material"].removeprefix("'")
         row["others"] = {

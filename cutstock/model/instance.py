@@ -117,7 +117,7 @@ class Instance:
         shared = [row for row, s in enumerate(self.stock) if s.material is None and s.quantity]
         if shared and len(self.materials) > 1:
             cause = f"the stock of {self.show(self.stock[shared[0]].length)} is limited but has no material"
-            remedy = "Several materials are ordered, so name its material or make it unlimited."
+            remedy = "Several materials are ordered, so make it unlimited, or name its material in a file."
             raise InputError(cause, remedy, field=("stock", shared[0], "material"))
 
     def _check_size(self) -> None:
