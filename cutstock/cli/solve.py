@@ -2,6 +2,7 @@
 
 from collections import deque
 from contextlib import nullcontext
+from itertools import islice
 from pathlib import Path
 
 import typer
@@ -93,7 +94,7 @@ def _deliver(instance: Instance, plan: Plan, format: str, path: str | None) -> b
 
 def _explain(instance: Instance, plan: Plan) -> None:
     say(*plan.notes)
-    say(*(f"Not cut: {sheet.uncut_line(instance, piece)}" for piece in plan.uncut[:_MOST_UNCUT_NAMED]))
+    say(*(f"Not cut: {line}" for line in islice(sheet.uncut_lines(instance, plan), _MOST_UNCUT_NAMED)))
     if (more := len(plan.uncut) - _MOST_UNCUT_NAMED) > 0:
         say(f"Not cut: {more:,} more, which the text, HTML and JSON forms of the plan list.")
 

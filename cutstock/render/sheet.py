@@ -130,6 +130,23 @@ def keeping_rule(instance: Instance) -> str:
     return f"None is {instance.show(instance.min_offcut, True)} or longer."
 
 
-def uncut_line(instance: Instance, piece: Uncut) -> str:
-    parts = f"{piece.quantity} x {instance.show(piece.length, True)}", piece.material, name_of(piece)
-    return printable("  ".join(filter(None, parts)))
+def uncut_lines(instance: Instance, plan: Plan) -> Iterator[str]:
+    """Each uncut piece, with the reason where it fits no bar at all."""
+    longest: dict[str | None, Fraction | int] = {}
+    for stock in instance.stock:
+        if stock.quantity != 0:
+            longest[stock.material] = max(stock.length, longest.get(stock.material, 0))
+    for piece in plan.uncut:
+        reason = ""
+        if not (bar := Fraction(max(longest.get(piece.material, 0), longest.get(None, 0)))):
+            reason = "(there is no stock of its material)"
+        elif piece.length > bar - sum(instance.trim):
+            trimmed = ", less trim" if any(instance.trim) else ""
+            reason = f"(the longest bar is {instance.show(bar, True)}{trimmed})"
+        parts = (
+            f"{piece.quantity} x {instance.show(piece.length, True)}",
+            piece.material,
+            name_of(piece),
+            reason,
+        )
+        yield printable("  ".join(filter(None, parts)))

@@ -23,7 +23,7 @@ def _lines(instance: Instance, plan: Plan) -> Iterator[str]:
     yield sheet.title(instance)
     yield sheet.rules(instance)
     if plan.uncut:
-        yield from _section("NOT CUT", (f"  {sheet.uncut_line(instance, piece)}" for piece in plan.uncut))
+        yield from _section("NOT CUT", (f"  {line}" for line in sheet.uncut_lines(instance, plan)))
     yield from _fabric(instance, plan) if instance.columns else _bars(instance, plan)
     yield from _section("Totals", _table(figures.totals(instance, plan)))
     yield ""

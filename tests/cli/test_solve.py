@@ -191,6 +191,12 @@ def test_the_rack_goes_from_one_job_to_the_next(solve):
     assert (used, plan["uncut"][0]["quantity"]) == ([300, 300, 400, 400], 1)
 
 
+def test_a_rack_without_an_offcut_column_is_said_to_be_new_stock(solve):
+    assert "count as new stock" in solve("--stock-file", "rack.csv").err
+    Path("rack.csv").write_text("length,quantity,offcut\n700,3,yes\n")
+    assert "count as new stock" not in solve("--stock-file", "rack.csv").err
+
+
 def test_a_failed_or_short_job_leaves_the_rack_as_it_was(solve):
     before = files()
     assert solve(*KEEP, search=breaks_at_once).code == 1

@@ -10,7 +10,7 @@ from itertools import islice
 import pytest
 
 from cutstock import Instance, load
-from cutstock.render import figures
+from cutstock.render import figures, sheet
 from cutstock.render.buying import Kept, Purchase, buying_list, kept_remnants
 from cutstock.render.reports import FORMATS, chunks, report, write_report
 from tests.render.plans import HOSTILE, bench, first_fit, hostile
@@ -83,7 +83,7 @@ def test_optimal_is_said_only_with_a_proof():
     for format in ("text", "html"):
         assert "Proved" not in report(bench(), unproved, format)
         assert "Short: 1 piece is not cut." in planned(short, format)
-        assert "1 x 7  beam" in planned(short, format)
+        assert "1 x 7  beam  (the longest bar is 6)" in planned(short, format)
 
 
 @pytest.mark.parametrize("format", ["text", "csv", "html"])
@@ -114,6 +114,18 @@ def test_the_csv_of_a_very_long_column_is_whole():
     rows = rows_of(Instance([{"length": 2, "quantity": 40_002}], columns=2))
     assert [row["cut_at"] for row in rows] == [str(end) for end in range(2, 40_003, 2)] * 2
     assert Counter(row["column"] for row in rows) == {"1": 20_001, "2": 20_001}
+
+
+def test_an_uncut_piece_says_why_it_fits_no_bar():
+    pieces = [
+        {"length": n, "quantity": 2, "material": name} for n, name in ((9, "oak"), (8, "oak"), (1, "Oak"))
+    ]
+    instance = Instance(pieces, stock=[{"length": 10, "quantity": 1, "material": "oak"}], trim=1)
+    assert list(sheet.uncut_lines(instance, first_fit(instance))) == [
+        "2 x 9  oak  (the longest bar is 10, less trim)",
+        "1 x 8  oak",
+        "2 x 1  Oak  (there is no stock of its material)",
+    ]
 
 
 def test_a_label_is_never_a_formula():
