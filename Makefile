@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint fuzz pictures
 
 run: .venv/.run
 	$(BIN)/cutstock-tui $(FILE)
@@ -15,6 +15,12 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+fuzz: .venv/.fuzz
+	$(BIN)/python -m tests.fuzz $(ARGS)
+
+pictures: .venv/.pictures
+	$(BIN)/python -m tests.pictures $(ARGS)
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -22,6 +28,6 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q -e .
 	touch $@
 
-.venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e '.[dev]'
+.venv/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e '.[$*]'
 	touch $@ .venv/.run

@@ -101,7 +101,9 @@ def plan_study(
                         solver.check(problem)
             except InputError as error:
                 report = study.faults if names else study.notes
-                remedy = "Choose other --solvers, or leave out the file." if names else "It is left out there."
+                remedy = (
+                    "Choose other --solvers, or leave out the file." if names else "It is left out there."
+                )
                 report.append(f"{case and case.name}: {error.cause}. {remedy}")
                 continue
             study.cells.extend(_cells(case, solver, replace(base, solver=name), choices, study))

@@ -21,7 +21,13 @@ class ExportForm(Form):
         entries = [
             Entry("file", "File", last["file"], "A name, for the current folder, or a path."),
             Entry("format", "Format", last["format"], formats, (*FORMATS, HISTORY)),
-            Entry("layout", "Layout", last["layout"], "The best so far, or the one the solver is on.", ("best", "current")),
+            Entry(
+                "layout",
+                "Layout",
+                last["layout"],
+                "The best so far, or the one the solver is on.",
+                ("best", "current"),
+            ),
         ]
         heading = "Export (out of date: the order has changed since this run)" if stale else "Export"
         super().__init__(heading, entries, _check_name, verb="export")
