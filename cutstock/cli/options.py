@@ -115,9 +115,8 @@ class InstanceFlags:
     ] = None
 
     def overrides(self) -> Overrides:
-        return Overrides(
-            **vars(self) | {"stock": tuple(self.stock or ()), "column": tuple(self.column or ())}
-        )
+        lists: dict[str, Any] = {"stock": tuple(self.stock or ()), "column": tuple(self.column or ())}
+        return Overrides(**vars(self) | lists)
 
 
 def assignment(flag: str, text: str) -> tuple[str, str]:

@@ -84,7 +84,8 @@ def read_data(data: bytes, overrides: Overrides = NO_OVERRIDES, name: str = "", 
         if draft.error:
             raise draft.error
         _convert_lengths(draft)
-        instance = Instance(**{"pieces": [], "name": name} | draft.values, style=draft.style)
+        values: dict[str, Any] = {"pieces": [], "name": name} | draft.values
+        instance = Instance(**values, style=draft.style)
     except InputError as error:
         raise locate(error) from None
     return Loaded(instance, draft.format, None, tuple(draft.notes), draft.columns, draft.text)

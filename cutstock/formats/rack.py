@@ -137,7 +137,7 @@ def _old_rows(
         return [], []
     for decimal in (None, "point", "comma"):
         try:
-            draft = read_rack(stock_file, decimal)  # type: ignore[arg-type]
+            draft = read_rack(stock_file, decimal)
             shelves = [_shelf(row, instance) for row in draft.values["stock"]]
             set_aside = [_shelf(row, instance) for row in draft.set_aside]
         except InputError:
