@@ -99,4 +99,6 @@ def _lay_pheromone(trial: Trial, generation: Generation) -> None:
         np.add.at(laid, trial.board.owners[: trial.at.pieces], keys[colony.groups])
         order = listed.argsort()
         found = order[np.searchsorted(listed[order], laid) % len(order)]
-        evaporate(patterns.pheromone, np.bincount(found, merits * (listed[found] == laid), len(order)), share)
+        gains = np.zeros(len(order))
+        np.add.at(gains, found, merits * (listed[found] == laid))
+        evaporate(patterns.pheromone, gains, share)

@@ -91,8 +91,8 @@ class Generation:
         )
         cells = np.maximum.reduceat(np.maximum.reduceat(pairs, rows), columns, axis=1)
         values = tuple(map(tuple, (cells / (cells.max() or 1)).round(2).tolist()))
-        labels = (self._group_names(words, groups.tolist()) for groups in (rows, columns))
-        return Matrix(f"Pheromone: lengths that share a {words.noun}", *labels, values)
+        down, across = (self._group_names(words, groups.tolist()) for groups in (rows, columns))
+        return Matrix(f"Pheromone: lengths that share a {words.noun}", down, across, values)
 
     def _strongest(self, words: Words) -> Ranking:
         patterns, pairs = self.patterns, np.triu(self.colony.pairs)
