@@ -52,7 +52,7 @@ GROUPS: dict[str, list[Action]] = {
         Action("save", "ctrl+s,f4", "Save the order", lambda a: a.desk.save()),
         Action("save_as", "S", "Save the order under another name", lambda a: a.desk.save(elsewhere=True)),
         Action("export", "e,f2", "Export the plan", lambda a: a.desk.export()),
-        Action("quit", "q,ctrl+q", "Quit", lambda a: a.desk.quit()),
+        Action("quit", "q,ctrl+q,ctrl+c", "Quit", lambda a: a.desk.quit()),
     ],
     "Race and rewind": [
         Action("race", "v", "Race solvers, or one solver's parameters", lambda a: a.ask_race(), asks=True),
@@ -68,8 +68,8 @@ GROUPS: dict[str, list[Action]] = {
         Action("better", "greater_than_sign", "Go forward to an improvement",
                lambda a: a.session.rewind(lambda tape: tape.jump(1)), lambda a: a.session.tape),
         Action("earlier", "h", "See or compare earlier runs", lambda a: a.ask_earlier(), asks=True),
-        Action("record", "R", "Save the run as a recording", lambda a: a.ask_recording(),
-               lambda a: a.session.frame, asks=True),
+        Action("record", "R", "Save the run as a recording", lambda a: a.desk.record(),
+               lambda a: a.session.frame),
     ],
     "View": [
         Action("inside", "i", "Show or hide the inside of the solver", lambda a: a.dashboard.switch_inside()),
@@ -82,7 +82,7 @@ GROUPS: dict[str, list[Action]] = {
         Action("axis", "X", "Chart by iteration or by time", lambda a: a.dashboard.quality.switch_axis()),
         Action("scale", "L", "Chart linear or logarithmic", lambda a: a.dashboard.quality.switch_scale()),
         Action("theme", "T", "Switch between the dark theme and the light", lambda a: a.switch_theme()),
-        Action("palette", "colon,ctrl+p", "Find a command", lambda a: a.action_command_palette(), asks=True),
+        Action("palette", "colon,ctrl+p", "Find a command", lambda a: a.show_palette(), asks=True),
         Action("help", "question_mark,f1", "Show all the keys", lambda a: a.show_help(), asks=True),
     ],
 }

@@ -41,17 +41,11 @@ _RACE_SPEED = 50
 _PLAYBACK_SECONDS = 0.05
 
 
-def _commands() -> Any:
-    from tui.palette import Commands
-
-    return Commands
-
-
 class CutstockApp(OrderlyApp[None], inherit_bindings=False):
     TITLE = "cutstock"
     CSS_PATH = "dashboard.tcss"
     BINDINGS: ClassVar[list[BindingType]] = actions.bindings(typed=False)
-    COMMANDS: ClassVar[set[Any]] = {_commands}
+    ENABLE_COMMAND_PALETTE = False  # ours is among the actions
     ALLOW_SELECT = False
 
     def __init__(
@@ -171,13 +165,10 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
 
         self.push_screen(EarlierRuns(self.session), look_again)
 
-    def ask_recording(self) -> None:
-        from tui.screens.recording import recording_form
+    def show_palette(self) -> None:
+        from tui.palette import Palette
 
-        if recording := self.session.recording:
-            self.push_screen(
-                recording_form(recording, lambda path: self.notify(f"Saved {path}", markup=False))
-            )
+        self.push_screen(Palette())
 
     def show_help(self) -> None:
         from tui.screens.help import Help
@@ -194,9 +185,10 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
         self.dashboard.wear(replace(self.look, dark=theme == "dark"))
 
     def _take_up_order(self) -> None:
-        """A workshop wants its plan, and a fabric is for watching."""
+        """A workshop wants its plan, and a fabric is for watching. The command's file keeps its options."""
         self.dashboard.start_afresh()
-        if self.document.draft.kind == "bars":
+        asked_for = self._start.source is not None and self.desk.source_name == self._start.source.name
+        if self.document.draft.kind == "bars" and not (asked_for and self._start.has_questions):
             self.dashboard.solver.choose("auto")
             self.session.speed = 0
         self.session.open(self.document.instance, self._entrants())
@@ -209,7 +201,8 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
 
     def _draw(self) -> None:
         session = self.session
-        session.order_is_saved = not self.document.unsaved
+        session.order_is_saved, session.order_lacks = not self.document.unsaved, self.document.draft.lacks
+        session.follow_leader()
         if session.tape and session.tape.playing and not self._playback:
             self._playback = self.set_timer(
                 max(_PLAYBACK_SECONDS, 1 / (session.speed or math.inf)), self._play

@@ -15,11 +15,11 @@ from cutstock.render.drawing.window import View, stands_upright
 from cutstock.running.options import Options
 from tui import actions
 from tui.document import Document
-from tui.hints import hints
+from tui.hints import dialog_hints, hints
 from tui.panes.drawn import Drawn
 from tui.panes.inside import InsidePane
 from tui.panes.layout import LayoutPane
-from tui.panes.lines import KeysLine, StatusLine, StoryLines
+from tui.panes.lines import Hint, KeysLine, StatusLine, StoryLines
 from tui.panes.order import OrderPane
 from tui.panes.quality import QualityPane
 from tui.panes.solver import SolverPane
@@ -27,6 +27,7 @@ from tui.watching.session import Session
 
 LEAST_SIZE = 80, 22
 _WIDE_SIZE = 120, 32
+_LABELS_WIDTH = 150  # from here on, the Order pane has room for a workshop's labels and materials
 
 
 class Dashboard(Screen[None]):
@@ -40,12 +41,12 @@ class Dashboard(Screen[None]):
         self.session = session
         self.order = OrderPane(document)
         self.solver = SolverPane(options, on_bars=document.draft.kind == "bars")
-        self.drawing = LayoutPane(session, look)
+        self.drawing: LayoutPane = LayoutPane(session, look)
         self.inside = InsidePane(session, look)
-        self.quality = QualityPane(session, look)
+        self.quality: QualityPane = QualityPane(session, look)
         self.status = StatusLine(session, look, document)
         self.story = StoryLines(session, look)
-        self.keys = KeysLine(session, look, lambda: hints(session, self.focused, self.inside.display))
+        self.keys = KeysLine(session, look, self._hints)
         self._panes: tuple[Widget, ...] = (self.order, self.drawing, self.inside, self.solver, self.quality)
         self._grid = Container(*self._panes, id="panes")
         self._drawn: tuple[Drawn, ...] = (
@@ -98,6 +99,17 @@ class Dashboard(Screen[None]):
     def on_descendant_focus(self) -> None:
         self.keys.redraw()
 
+    def on_screen_suspend(self) -> None:
+        self.keys.redraw()
+
+    def on_screen_resume(self) -> None:
+        self.keys.redraw()
+
+    def _hints(self) -> list[Hint]:
+        if not self.is_active:
+            return dialog_hints(self.session)
+        return hints(self.session, self.focused, self.inside.display)
+
     def _arrange(self) -> None:
         width, height = self.app.size
         wide = width >= _WIDE_SIZE[0] and height >= _WIDE_SIZE[1]
@@ -112,6 +124,8 @@ class Dashboard(Screen[None]):
         if self._enlarged:
             arrangement, shown = "one", [self._enlarged]
         classes = {"wide" if wide else "narrow", arrangement}
+        if width >= _LABELS_WIDTH and self.order.document.draft.kind == "bars":
+            classes.add("labelled")
         if self._grid.classes != classes:
             self._grid.set_classes(classes)
         self.set_class(width < LEAST_SIZE[0] or height < LEAST_SIZE[1], "too-small")

@@ -11,8 +11,7 @@ from tui.watching.story import offers_race
 
 
 def hints(session: Session, focused: Widget | None, inside_shows: bool) -> list[Hint]:
-    state = session.state
-    toggle = {State.RUNNING: "pause", State.PAUSED: "resume", State.READY: "start"}.get(state, "again")
+    state, toggle = session.state, _toggle(session)
     inside = [] if inside_shows else [("inside", "inside")]
     watch = [("watch", "next racer")] * session.racing
     if session.tape:
@@ -21,17 +20,17 @@ def hints(session: Session, focused: Widget | None, inside_shows: bool) -> list[
         wanted = [("rugged", "race")] * offers_race(session) + watch
         wanted += [
             ("export", "export"),
-            ("back", "rewind"),
-            ("toggle", toggle),
-            *inside,
             ("ls auto", "solver"),
+            ("back", "rewind"),
+            *inside,
+            ("toggle", toggle),
         ]
     elif state is State.RUNNING:
         wanted = [("toggle", toggle), ("faster slower", "speed"), *watch, *inside, ("stop", "stop")]
     elif state is State.PAUSED:
-        wanted = [("toggle", toggle), ("step", "step"), ("move", "move"), ("back", "rewind"), *watch, *inside]
+        wanted = [("toggle", toggle), ("step", "step"), ("move", "move"), *watch, *inside, ("back", "rewind")]
     else:
-        wanted = [("toggle", toggle), ("step", "step"), ("ls auto", "solver"), *inside, ("open", "open")]
+        wanted = [("toggle", toggle), ("step", "step"), ("ls auto", "solver"), ("open", "open"), *inside]
     wanted += [
         ("best", "current" if session.shows_best else "best"),
         ("race", "versus"),
@@ -41,8 +40,17 @@ def hints(session: Session, focused: Widget | None, inside_shows: bool) -> list[
     found = [hint for names, label in dict(wanted).items() if (hint := _hint(names, label))]
     own = [b for b in (focused.BINDINGS if focused else ()) if isinstance(b, Binding) and b.show]
     found[1:1] = [(show_key(binding.key.split(",")[0]), binding.description) for binding in own]
-    found.insert(1 + len(own) if own else 6, ("tab", "pane"))
-    return [*found, ("?", "help"), ("q", "quit")]
+    return [*found, ("tab", "pane"), ("?", "help"), ("q", "quit")]
+
+
+def dialog_hints(session: Session) -> list[Hint]:
+    """A dialog takes the letters, and leaves the function keys."""
+    wanted = {"toggle": _toggle(session), "step": "step", "stop": "stop", "help": "help", "quit": "quit"}
+    return [(show_key(ACTIONS[name].keys.split(",")[1]), label) for name, label in wanted.items()]
+
+
+def _toggle(session: Session) -> str:
+    return {State.RUNNING: "pause", State.PAUSED: "resume", State.READY: "start"}.get(session.state, "again")
 
 
 def _hint(names: str, label: str) -> Hint | None:

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
-from textual.command import DiscoveryHit, Hit, Hits, Provider
+from textual.command import CommandInput, CommandPalette, DiscoveryHit, Hit, Hits, Provider
 
 from tui.actions import ACTIONS, Action, show_key
 
@@ -23,6 +23,16 @@ class Commands(Provider):
         async for hit in self.discover():
             if score := matcher.match(title := str(hit.prompt)):
                 yield Hit(score, matcher.highlight(title), hit.command)
+
+
+class Palette(CommandPalette):
+    DEFAULT_CSS = "Palette SearchIcon { display: none; }"
+
+    def __init__(self) -> None:
+        super().__init__([Commands], placeholder="Type part of a command")
+
+    def on_mount(self) -> None:
+        self.query_one(CommandInput).cursor_blink = False  # an idle dashboard sends nothing
 
 
 def _title(action: Action) -> str:

@@ -69,7 +69,9 @@ class Race:
             history.state = run.state
 
     def _next(self) -> int | None:
-        ready = [index for index, run in enumerate(self.runs) if run.wait is not None]
+        # A run whose start is optimal would end by itself, but a READY one waits for its user.
+        started = [(index, run) for index, run in enumerate(self.runs) if run.state is not State.READY]
+        ready = [index for index, run in started if run.wait is not None]
         return min(ready, key=lambda index: self.runs[index].seconds, default=None)
 
     def _glance(self, index: int, events: list[Event]) -> bool:

@@ -83,7 +83,7 @@ def chart(
 
 def _labels(series: Sequence[Series], y: Axis, rows: int, dots: int) -> dict[int, str]:
     """The ends of the axis, and on a tall chart some values that the curves really take."""
-    labels = {0: y.label(y.high), rows - 1: y.label(y.low)}
+    labels = ({0: y.label(y.high)} if y.high > y.low else {}) | {rows - 1: y.label(y.low)}
     values = np.unique(np.concatenate([np.zeros(0), *(line.y[:: len(line.y) // 60 + 1] for line in series)]))
     values = values[(values > y.low) & (values < y.high)]
     for value, share in zip(values.tolist(), y.share(values).tolist(), strict=True):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cache
+from textwrap import wrap
 
 from rich.cells import cell_len
 from rich.color import Color, blend_rgb
@@ -28,16 +29,20 @@ def draw_parts(canvas: Canvas, top: int, parts: Sequence[Part], look: Look) -> i
     gap = int(canvas.height - y > sum(map(_wanted, blocks)) + len(blocks) or canvas.height > 22)
     for place, block in enumerate(blocks):
         y += gap * (y > 0)
-        room = canvas.height - y
+        # A title says what the rows mean, so it gets a second line rather than be cut.
+        title = wrap(block.title, max(8, canvas.width), max_lines=2, placeholder="~") or [""]
+        room = canvas.height - y - len(title) + 1
         later = sum(min(_wanted(other), _LEAST_ROWS + 1) + gap for other in blocks[place + 1 :])
         rows = min(_wanted(block), room, max(room - later, room * 2 // 3))
         if rows < min(_wanted(block), _LEAST_ROWS - 1):
             break
-        canvas.put(0, y, fit(block.title, canvas.width), look.ink("accent"))
+        for line in title:
+            canvas.put(0, y, line, look.ink("accent"))
+            y += 1
         body = Canvas(canvas.width, rows - 1)
         _ranking(body, block, look) if isinstance(block, Ranking) else _matrix(body, block, look)
-        canvas.paste(0, y + 1, body)
-        y += rows
+        canvas.paste(0, y, body)
+        y += body.height
     return y
 
 
@@ -66,8 +71,10 @@ def _ranking(canvas: Canvas, ranking: Ranking, look: Look) -> None:
     if shown and ranking.chosen is not None and shown[-1] < ranking.chosen < len(ranking.rows):
         shown[-1] = ranking.chosen
     rows = [ranking.rows[index] for index in shown]
-    texts = min(max((cell_len(text) for _, _, text in rows), default=0), canvas.width * 3 // 5)
-    labels = min(max((cell_len(label) for label, _, _ in rows), default=0), canvas.width - texts - 7)
+    labels, texts = (max((cell_len(str(row[n])) for row in rows), default=0) for n in (0, 2))
+    # The words come first, and the bars take what is left.
+    texts = min(texts, max(canvas.width // 2, canvas.width - labels - 2))
+    labels = min(labels, canvas.width - texts - 2)
     length = canvas.width - labels - texts - 3
     heaviest = max((_finite(weight) for _, weight, _ in rows), default=0) or 1
     for y, (index, (label, weight, text)) in enumerate(zip(shown, rows, strict=True)):
@@ -75,7 +82,7 @@ def _ranking(canvas: Canvas, ranking: Ranking, look: Look) -> None:
         style = look.ink("warning") if chosen else Style.null()
         canvas.put(0, y, (">" if chosen else " ") + fit(label, labels), style)
         eighths = round(_finite(weight) / heaviest * length * 8)
-        bar = look.pick("▆", "#") * max(round(eighths / 8), eighths > 0)
+        bar = look.pick("▆", "#") * max(round(eighths / 8), eighths > 0) * (length > 2)
         canvas.put(labels + 2, y, bar, style if chosen else look.line(0))
         canvas.put(
             canvas.width - texts, y, fit(text, texts, right=True), style if chosen else look.ink("faint")

@@ -54,7 +54,9 @@ def progress(
     bound_x, bound_y = np.append(proved[:, across], end), np.append(proved[:, BOUND], proved[-1:, BOUND])
     series = [Series(bound_x, bound_y, look.ink("bound"), "-", dotted=True)] if len(proved) else []
     if alone:
-        series.append(Series(curves[0][:, across], curves[0][:, CURRENT], look.ink("faint"), "."))
+        # A layout below the bound is only half built.
+        current = np.where(curves[0][:, CURRENT] < low, np.nan, curves[0][:, CURRENT])
+        series.append(Series(curves[0][:, across], current, look.ink("faint"), "."))
     for number, points in reversed(list(enumerate(curves))):
         mark = "*" if alone and not number else letter(number).lower()
         tag = letter(number) if len(curves) > 1 else ""

@@ -51,9 +51,9 @@ def drop_dialogs(app: App[Any], depth: int) -> None:
         app.pop_screen()
 
 
-def file_stem(document: Document) -> str:
+def file_stem(document: Document, ending: str = "") -> str:
     """The order's name, as far as any file system takes it."""
-    stem = re.sub(r'[/\\:*?"<>|]', "-", printable(document.name)).lstrip(". ~")
+    stem = re.sub(r'[/\\:*?"<>|]', "-", printable(document.name + ending)).lstrip(". ~")
     return stem.encode()[:200].decode(errors="ignore").rstrip() or "order"
 
 

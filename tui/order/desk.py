@@ -57,6 +57,10 @@ class Desk:
     def is_imported(self) -> bool:
         return bool(self._source and self._document.origin.imported)
 
+    @property
+    def source_name(self) -> str | None:
+        return self._source.name if self._source else None
+
     def open(self) -> None:
         self._start("open", self._open)
 
@@ -71,6 +75,9 @@ class Desk:
 
     def export(self) -> None:
         self._start("export", partial(exporting.export, self._app, self._document, self._session))
+
+    def record(self) -> None:
+        self._start("record", partial(exporting.record, self._app, self._document, self._session))
 
     def quit(self) -> None:
         self._start("quit", self._quit)

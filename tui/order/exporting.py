@@ -1,4 +1,4 @@
-"""Exporting the plan on screen, or its history."""
+"""Exporting the plan on screen, its history, or its recording."""
 
 from pathlib import Path
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from textual.app import App
 
 from cutstock.formats.files import open_atomic, write_atomic
+from cutstock.formats.recording import SUFFIX, recording_bytes
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
@@ -14,7 +15,8 @@ from tui.document import Document
 from tui.notices import tell
 from tui.order.asking import ask_and_write, file_stem, patiently, same_file
 from tui.screens.export import HISTORY, ExportForm
-from tui.screens.form import Answers
+from tui.screens.fields import Entry
+from tui.screens.form import Answers, Form, check_name
 from tui.screens.opening import expanded
 from tui.watching.session import Session
 
@@ -26,8 +28,7 @@ async def export(app: App[Any], document: Document, session: Session) -> None:
         return tell(app, "There is no plan to export yet.", "warning")
 
     async def write(path: Path, answers: Answers) -> None:
-        if same_file(path, document.origin.home):
-            raise InputError("that is the order itself", "Give another name.")
+        _spare_order(document, path)
         if answers["format"] == HISTORY:
             write_atomic(path, session.quality_csv() or "")
         else:
@@ -38,13 +39,35 @@ async def export(app: App[Any], document: Document, session: Session) -> None:
             )
         tell(app, f"Exported to {path}")
 
-    await ask_and_write(
-        app,
-        document,
-        lambda last: ExportForm(file_stem(document), last, session.stale),
-        lambda answers: Path(expanded(answers["file"])),
-        write,
-    )
+    stem = file_stem(document)
+    await ask_and_write(app, document, lambda last: ExportForm(stem, last, session.stale), _path_of, write)
+
+
+async def record(app: App[Any], document: Document, session: Session) -> None:
+    recording = session.recording
+    assert recording
+    who = "race" if session.racing else recording.histories[0].options.solver
+
+    async def write(path: Path, answers: Answers) -> None:
+        _spare_order(document, path)
+        await patiently(app, "Saving...", lambda: write_atomic(path, recording_bytes(recording)), True)
+        tell(app, f"Saved {path}")
+
+    def form(last: Answers | None) -> Form:
+        name = last["file"] if last else file_stem(document, f"-{who}") + SUFFIX
+        entry = Entry("file", "File", name, "To watch it again: cutstock-tui --replay FILE")
+        return Form("Save the recording", [entry], check_name, verb="save")
+
+    await ask_and_write(app, document, form, _path_of, write)
+
+
+def _path_of(answers: Answers) -> Path:
+    return Path(expanded(answers["file"]))
+
+
+def _spare_order(document: Document, path: Path) -> None:
+    if same_file(path, document.origin.home):
+        raise InputError("that is the order itself", "Give another name.")
 
 
 def _plan(session: Session, best: bool) -> tuple[Instance, Plan]:

@@ -15,7 +15,7 @@ from tui.notices import tell
 from tui.order.asking import ask_and_write, file_stem, is_sample, patiently
 from tui.order.recent import remember
 from tui.screens.fields import Entry
-from tui.screens.form import Answers, Form
+from tui.screens.form import Answers, Form, check_name
 from tui.screens.opening import expanded
 from tui.screens.question import Question
 
@@ -53,7 +53,7 @@ async def save(app: App[Any], document: Document, elsewhere: bool = False) -> bo
     def form(last: Answers | None) -> Form:
         name = last["file"] if last else f"{file_stem(document)}.toml"
         entry = Entry("file", "File", name, "An order is saved as a .toml file, which can be edited by hand.")
-        return Form("Save the order", [entry], _check_name, verb="save")
+        return Form("Save the order", [entry], check_name, verb="save")
 
     return await ask_and_write(app, document, form, _path_of, write, error)
 
@@ -83,11 +83,6 @@ async def _ask_about_changes(app: App[Any], path: Path) -> str | None:
     text = f"{path} was changed by something else since it was opened."
     answers = {"n": "Save under another name", "y": "Overwrite it, and lose those changes"}
     return await app.push_screen_wait(Question("Changed on disk", text, answers))
-
-
-def _check_name(answers: Answers) -> None:
-    if not answers["file"]:
-        raise InputError("the name is missing", "Type one.")
 
 
 def _path_of(answers: Answers) -> Path:

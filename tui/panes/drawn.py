@@ -1,6 +1,8 @@
 """A widget that draws a session on a canvas, and sends the terminal only the cells that changed."""
 
 from rich.segment import Segment
+from rich.style import Style
+from rich.text import Text
 from textual.content import Content
 from textual.geometry import Region
 from textual.strip import Strip
@@ -11,6 +13,8 @@ from cutstock.render.drawing.canvas import Canvas
 from cutstock.render.drawing.look import Look
 from tui.watching.session import Session
 
+Phrase = list[tuple[str, Style]]
+
 
 class Drawn(Widget):
     ALLOW_SELECT = False
@@ -19,16 +23,18 @@ class Drawn(Widget):
         super().__init__(id=id)
         self.session, self.look = session, look
         self.canvas = Canvas(0, 0)
-        self._titles = "", ""
+        self._titles: tuple[str, Phrase] = "", []
 
     def draw(self, canvas: Canvas) -> None:
         raise NotImplementedError
 
-    def entitle(self, title: str, subtitle: str = "") -> None:
-        if (title, subtitle) != self._titles:
-            self._titles = title, subtitle
+    def entitle(self, title: str, foot: Phrase | None = None) -> None:
+        """`foot` stands in the lower border."""
+        if (titles := (title, foot or [])) != self._titles:
+            self._titles = titles
             self.border_title = Content(printable(title))
-            self.border_subtitle = Content(printable(subtitle)) if subtitle else None
+            words = Text.assemble(*((printable(text), style) for text, style in foot or ()))
+            self.border_subtitle = Content.from_rich_text(words, self.app.console) if foot else None
 
     def redraw(self) -> None:
         old, new = self.canvas, Canvas(*self.size)

@@ -6,6 +6,7 @@ from cutstock.render.drawing.canvas import Canvas
 from cutstock.render.drawing.look import Look
 from cutstock.running.events import Frame
 from cutstock.running.history import History
+from cutstock.running.run import State
 from cutstock.solvers import registry
 from tui.charts.parts import draw_parts
 from tui.panes.drawn import Drawn
@@ -37,7 +38,9 @@ class InsidePane(Drawn, can_focus=True):
         if self.session.rushing:
             return
         frames = tape.frames[: tape.position] if tape else history.frames
-        said = frame.inside.sentence if frame.inside else ""
+        # At the optimum, the story tells the verdict in place of the last step.
+        told = self.session.state is not State.OPTIMAL
+        said = frame.inside.sentence if frame.inside and told else ""
         for past in frames[: -canvas.height - 1 : -1]:
             if past.inside is None or past.inside.sentence == said:
                 continue

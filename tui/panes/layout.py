@@ -11,7 +11,7 @@ from cutstock.render.drawing.dyes import By, Dyes
 from cutstock.render.drawing.look import Look
 from cutstock.render.drawing.window import Cursor, View, Window
 from tui.panes.drawn import Drawn
-from tui.panes.layout_notes import buying_notes, describe, draw_key
+from tui.panes.layout_notes import buying_notes, describe, key
 from tui.panes.picture import Picture, Pictures
 from tui.watching.session import Session
 
@@ -57,8 +57,7 @@ class LayoutPane(Drawn, can_focus=True):
         if not self._dyes or self._dyes.instance is not scene.instance or self._dyes.by != self.by:
             self._dyes = Dyes(scene.instance, self.by)
         notes = buying_notes(scene, picture.plan, canvas.height // 3) if picture.plan else []
-        keyed = not notes or view.cursor is not None or self.by == "customer"
-        height = canvas.height - len(notes) - keyed
+        height = canvas.height - len(notes)
         window = Window(scene, view, canvas.width, height, self.look.solid)
         if scrolls := window.shown < window.slots and height > 4:
             window = Window(scene, view, canvas.width, height - 1)
@@ -71,15 +70,13 @@ class LayoutPane(Drawn, can_focus=True):
         for y, (heading, ink, text) in enumerate(notes, height):
             canvas.put(0, y, heading, self.look.ink(ink))
             canvas.put(6, y, text)
-        if view.cursor:
-            canvas.put(0, canvas.height - 1, describe(scene, view.cursor), self.look.ink("strong"))
-        elif keyed:
-            draw_key(
-                canvas, canvas.height - 1, scene, self.look, self._dyes, view.upright, not session.shows_best
-            )
         last = min(window.slots, view.top + window.shown)
-        place = f"{view.top + 1:,}-{last:,} of {window.slots:,}" if scrolls and not window.headings else ""
-        self.entitle(title, "  ".join(filter(None, (place, f"zoom {view.zoom}x" * (view.zoom > 1)))))
+        title += f", {view.top + 1:,}-{last:,} of {window.slots:,}" * (scrolls and not window.headings)
+        title += f", zoom {view.zoom}x" * (view.zoom > 1)
+        if view.cursor:
+            self.entitle(title, [(describe(scene, view.cursor), self.look.ink("strong"))])
+        else:
+            self.entitle(title, key(scene, self.look, self._dyes, view.upright, not session.shows_best))
 
     def zoom(self, inward: bool) -> None:
         view, window = self.view, self._window

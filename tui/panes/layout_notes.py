@@ -3,20 +3,21 @@
 from cutstock.model.plan import Plan
 from cutstock.model.text import counted
 from cutstock.render.buying import buying_lines
-from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render.drawing.canvas import PLAIN
 from cutstock.render.drawing.dyes import Dyes
 from cutstock.render.drawing.lane import show
 from cutstock.render.drawing.look import Ink, Look
 from cutstock.render.drawing.scene import Scene
 from cutstock.render.drawing.window import Cursor
+from tui.panes.drawn import Phrase
+
+_GAP = "  ", PLAIN
 
 
-def draw_key(
-    canvas: Canvas, y: int, scene: Scene, look: Look, dyes: Dyes, upright: bool, moving: bool
-) -> None:
+def key(scene: Scene, look: Look, dyes: Dyes, upright: bool, moving: bool) -> Phrase:
     entries = [("╱╱" if look.solid else ".", look.ink("faint"), "waste")]
     if scene.bound:
-        line = look.pick("▁▁", "_") if upright else look.pick("╎", "|")
+        line = look.pick("▁▁", "_") if upright else look.pick("▏", "|")
         entries.append((line, look.ink("bound"), f"bound {show(scene.instance, scene.bound)}"))
     if moving:
         entries.append((" * ", look.moved_block, "just moved") if look.solid else ("*", PLAIN, "just moved"))
@@ -29,9 +30,8 @@ def draw_key(
             )
             for who, n in list(dyes.numbers.items())[:20]
         ]
-    x = 0
-    for mark, style, meaning in entries:
-        x = canvas.put(canvas.put(x, y, mark, style) + 1, y, meaning, look.ink("faint")) + 2
+    faint = look.ink("faint")
+    return [part for mark, style, name in entries for part in ((mark, style), (f" {name}", faint), _GAP)][:-1]
 
 
 def describe(scene: Scene, cursor: Cursor) -> str:

@@ -12,7 +12,7 @@ from cutstock.running.run import State
 from tui.document import Document
 from tui.panes.drawn import Drawn
 from tui.panes.sheet import fit
-from tui.watching.session import Session
+from tui.watching.session import FINISHED, Session
 from tui.watching.story import story
 
 Hint = tuple[str, str]  # a key, and what it does
@@ -40,7 +40,11 @@ class StatusLine(Drawn):
             pace = f"rewound {tape.position + 1}/{len(tape.frames)}"
         else:
             pace = f"{session.speed:g}{' moves' * session.fine}/s" if session.speed else "full speed"
-        who = "race" if session.racing else session.history.name if session.history else ""
+        who = session.history.name if session.history else ""
+        if session.racing and session.history and state in FINISHED:
+            state = session.history.state  # one racer's proof says nothing of another's layout
+        elif session.racing:
+            who = "race"
         who, figures = (
             fit(who, min(12, cell_len(who))),
             f"iter {frame.event.iteration if frame else 0}".ljust(9),
@@ -85,7 +89,7 @@ class StoryLines(Drawn):
 
 
 class KeysLine(Drawn):
-    """The keys that fit the moment, as many as there is room for. The last two always show."""
+    """The keys that fit the moment, as many as there is room for. The last three always show."""
 
     def __init__(self, session: Session, look: Look, hints: Callable[[], Sequence[Hint]]) -> None:
         super().__init__(session, look, "keys")
@@ -93,8 +97,8 @@ class KeysLine(Drawn):
 
     def draw(self, canvas: Canvas) -> None:
         hints = list(self._hints())
-        while len(hints) > 2 and sum(len(key) + len(label) + 3 for key, label in hints) > canvas.width + 1:
-            del hints[-3]
+        while len(hints) > 3 and sum(len(key) + len(label) + 3 for key, label in hints) > canvas.width + 1:
+            del hints[-4]
         x = 1
         for key, label in hints:
             x = canvas.put(canvas.put(x, 0, key, self.look.ink("accent")) + 1, 0, label) + 2

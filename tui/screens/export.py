@@ -2,10 +2,9 @@
 
 import os
 
-from cutstock.model.errors import InputError
 from cutstock.render.reports import EXTENSIONS, FORMATS
 from tui.screens.fields import Entry
-from tui.screens.form import Answers, Form
+from tui.screens.form import Answers, Form, check_name
 
 HISTORY = "history"
 # A CSV has a longer name, to stand apart from the cut list that it came from.
@@ -30,7 +29,7 @@ class ExportForm(Form):
             ),
         ]
         heading = "Export (out of date: the order has changed since this run)" if stale else "Export"
-        super().__init__(heading, entries, _check_name, verb="export")
+        super().__init__(heading, entries, check_name, verb="export")
 
     def on_picker_changed(self) -> None:
         name, format = self.answers["file"], self.answers["format"]
@@ -52,8 +51,3 @@ def _format_of(name: str) -> str | None:
 
 def _suits(name: str, format: str) -> bool:
     return _format_of(name) == format or (_format_of(name), format) == ("csv", HISTORY)
-
-
-def _check_name(answers: Answers) -> None:
-    if not answers["file"]:
-        raise InputError("the name is missing", "Type one.", field=("file",))

@@ -94,3 +94,9 @@ class Form(Dialog[Answers]):
 
     def _current(self) -> Field:
         return next((field for field in self.fields.values() if field.control is self.focused), self._first)
+
+
+def check_name(answers: Answers) -> None:
+    """For a form that asks for a file."""
+    if not answers["file"]:
+        raise InputError("the name is missing", "Type one.", field=("file",))

@@ -1,5 +1,6 @@
 """A frame's figures, in the user's terms."""
 
+import math
 from fractions import Fraction
 
 from cutstock.model.instance import Instance
@@ -42,8 +43,7 @@ def show_gap(event: Event) -> str:
         return NONE
     if event.best == event.bound:
         return "0%"
-    gap = (event.best - event.bound) / event.best * 100
-    return f"{gap:.1f}%" if gap >= 0.1 else "<0.1%"
+    return f"{math.ceil(round((event.best - event.bound) / event.best * 1000, 9)) / 10 or 0.1:.1f}%"
 
 
 def quality_figures(recording: Recording, frame: Frame) -> list[tuple[str, str]]:

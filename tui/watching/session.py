@@ -11,6 +11,7 @@ from cutstock.running.race import Entrant, Race
 from cutstock.running.run import Run, State
 from tui.watching.compiler import Compiler
 from tui.watching.earlier import Earlier
+from tui.watching.figures import standings
 from tui.watching.plans import plan_of, quality_csv
 from tui.watching.tape import Tape
 from tui.watching.worker import Control, Worker
@@ -28,6 +29,7 @@ class Session:
     def __init__(self, speed: float, notify: Callable[[bool], None]) -> None:
         self.order: Instance | None = None
         self.order_is_saved = True
+        self.order_lacks: str | None = None
         self.entrants: Sequence[Entrant] = ()
         self.recording: Recording | None = None
         self.earlier = Earlier()
@@ -100,7 +102,7 @@ class Session:
             self.worker = Worker(race, self._compiler, self._notify)
             self._send_pace()
             self.worker.thread.start()
-        elif self._run_state is State.READY:
+        elif self._intent is State.READY:
             self._show(None)
 
     def open(self, order: Instance | None, entrants: Sequence[Entrant]) -> None:
@@ -112,7 +114,7 @@ class Session:
         """Take up a changed order. A run that has begun stays on screen, out of date."""
         if self.recording and order == self.recording.instance:
             self.order, self.refusal = self.recording.instance, None
-        elif self._run_state is State.READY:
+        elif self._intent is State.READY:
             self.prepare(order, entrants)
         else:
             self.order, self.entrants, self.refusal = order, entrants, None
@@ -134,7 +136,7 @@ class Session:
     def toggle(self) -> None:
         if self.tape and self._run_state in FINISHED:
             self.tape.playing = not self.tape.playing
-        elif self._run_state is State.RUNNING:
+        elif self._intent is State.RUNNING:
             self._ask(State.PAUSED, Run.pause)
         elif self._can_go_on():
             self._ask(State.RUNNING, Run.start)
@@ -149,7 +151,7 @@ class Session:
 
     def stop(self) -> None:
         self.tape = None
-        if self.worker:
+        if self._intent in (State.RUNNING, State.PAUSED) and self.worker:
             self.worker.send(Run.stop)
 
     def restart(self) -> None:
@@ -166,15 +168,21 @@ class Session:
         self._chosen_best = not self.shows_best
 
     def view_next(self) -> None:
+        """Go down the ranking."""
         if self.recording:
-            first = self._run_state in FINISHED and not self.has_looked
-            self.viewed = (self.viewed + (not first)) % len(self.recording.histories)
+            ranking = standings(self.recording)
+            self.viewed = ranking[(ranking.index(self.viewed) + 1) % len(ranking)]
             self.tape, self.has_looked = None, True
+
+    def follow_leader(self) -> None:
+        """Until the user picks a racer, the one that is seen and exported is the best."""
+        if self.recording and self.racing and not (self.has_looked or self.tape):
+            self.viewed = standings(self.recording)[0]
 
     def rewind(self, move: Callable[[Tape], None], playing: bool = False) -> None:
         """Pause, and move through the past. Reaching its end comes back to the present."""
         if self.history and self.history.frames:
-            if self._run_state is State.RUNNING:
+            if self._intent is State.RUNNING:
                 self._ask(State.PAUSED, Run.pause)
             tape = self.tape or Tape(self.history)
             move(tape)
@@ -190,6 +198,12 @@ class Session:
             return State.DONE
         by_weight = (State.RUNNING, State.PAUSED, State.READY, State.OPTIMAL, State.DONE, State.FAILED)
         return next(state for state in by_weight if state in states)
+
+    @property
+    def _intent(self) -> State:
+        """The state once the worker has caught up, since a second key may come before it obeys the first."""
+        state = self._run_state
+        return state if state in FINISHED else self._asked
 
     def _can_go_on(self) -> bool:
         """Make sure of a run that is up to date and not finished."""

@@ -10,11 +10,16 @@ from tui.watching.session import FINISHED, Session
 RUGGED = "rugged"
 ENDINGS = {
     "optimal": ("complete", "The search is complete."),
-    "local-optimum": ("stuck", "Stuck above the bound."),
+    "local-optimum": ("stuck", "Ended above the bound."),
     "iterations": ("limit", "The limit of iterations is reached."),
     "time": ("time up", "Time is up."),
     "stopped": ("stopped", "Stopped."),
     "failed": ("failed", "Failed."),
+}
+
+_REMEDIES = {
+    "pieces": "In the Order pane, press a to add one or l to type several, or paste rows from a spreadsheet.",
+    "stock": "In the Order pane, press ] to reach the stock, and a to add some.",
 }
 
 Line = tuple[str, Ink, str]  # the words that stand out, their ink, and the rest
@@ -44,11 +49,8 @@ def story(session: Session) -> Line:
     if session.refusal:
         return "Can't run:", "bad", session.refusal
     if session.order is None:
-        return (
-            "The order is incomplete.",
-            "warning",
-            "Tab to the Order pane and press a to add what it lacks.",
-        )
+        lacks = session.order_lacks or "pieces"
+        return f"The order has no {lacks} yet.", "warning", _REMEDIES[lacks]
     if session.stale:
         return "Out of date:", "warning", "the order has changed since this run. Press r to begin anew."
     if session.worker and session.worker.compiling:
@@ -65,6 +67,8 @@ def story(session: Session) -> Line:
     if not (recording and history and frame):
         return "", "faint", "Loading the solver."
     sentence = frame.inside.sentence if frame.inside else ""
+    if sentence and len(recording.problems) > 1:
+        sentence = f"{frame.event.material or 'No material'}: {sentence}"
     if session.state is State.READY:
         return "Press space to start.", "accent", sentence
     if session.state not in FINISHED:
@@ -85,6 +89,9 @@ def _result(recording: Recording) -> Line:
 def _verdict(session: Session, history: History, sentence: str) -> Line:
     plan = history.latest.event.plan if history.latest else None
     name = f"{history.name}: " if session.racing else ""
+    if history.state is State.OPTIMAL and session.recording and history.latest:
+        instance, best = session.recording.instance, history.latest.event.best
+        sentence = f"No plan beats {objective_name(instance)} {show_value(instance, best)}. e exports it."
     if offers_race(session):
         sentence = f"Does every search do as well on a harder order? Press g to race all five on {RUGGED}."
     if plan and plan.uncut:

@@ -3,16 +3,15 @@
 from collections.abc import Callable
 
 import numpy as np
-from rich.style import Style
 
 from cutstock.model.plan import Cut
 from cutstock.model.text import counted
 from cutstock.render.drawing.canvas import Canvas
-from cutstock.render.drawing.lane import Lane, cell, show
+from cutstock.render.drawing.lane import cell, show
 from cutstock.render.drawing.look import Look
 from cutstock.render.drawing.painter import Painter
 from cutstock.render.drawing.ruler import ruler, ticks
-from cutstock.render.drawing.window import Window
+from cutstock.render.drawing.window import LEFT, Window
 
 
 def draw(window: Window, look: Look, dye: Callable[[Cut], int]) -> Canvas:
@@ -21,7 +20,7 @@ def draw(window: Window, look: Look, dye: Callable[[Cut], int]) -> Canvas:
     body = (
         Canvas(window.width - margin, window.cells)
         if view.upright
-        else Canvas(window.cells, window.height - 1)
+        else Canvas(window.cells, window.height - window.ruler_rows)
     )
     painter = Painter(body, scene, look, window.scale, view.offset, view.upright, window.thickness, dye)
     slots = range(view.top, min(window.slots, view.top + window.shown))
@@ -30,12 +29,12 @@ def draw(window: Window, look: Look, dye: Callable[[Cut], int]) -> Canvas:
         if index is not None:
             chosen = view.cursor[1] if view.cursor and view.cursor[0] == index else None
             painter.paint(scene.lane(index), across, chosen)
-    canvas.paste(margin, 0 if view.upright else 1, body)
+    canvas.paste(margin, window.ruler_rows, body)
     for across, slot, index in places:
         if index is None:
-            _heading(canvas, window, look, window.headings.index(slot), across + 1)
+            _heading(canvas, window, look, window.headings.index(slot), across + window.ruler_rows)
         else:
-            _caption(canvas, window, look, scene.lane(index), across)
+            _caption(canvas, window, look, index, across)
     _ruler(canvas, window, look)
     return canvas
 
@@ -45,11 +44,12 @@ def overview(window: Window, look: Look, width: int) -> Canvas:
     scene, canvas = window.scene, Canvas(width, 1)
     firsts = np.arange(width) * len(scene) // max(1, width)
     waste = np.maximum.reduceat(np.abs(scene.lengths - scene.needs), firsts)
-    levels = look.pick("▁▂▃▄▅▆▇█", "_.:-=+*#")
+    levels = look.pick("▁▁▂▃▃▄▅▆", "_.:-=+*#")
     start = window.view.top * width // window.slots
     end = max(start + 1, -(-(window.view.top + window.shown) * width // window.slots))
+    inside = look.ink("accent" if look.colours else "cursor")
     for x, share in enumerate((waste / max(1, waste.max(initial=0))).tolist()):
-        canvas.put(x, 0, levels[round(share * 7)], look.ink("cursor" if start <= x < end else "faint"))
+        canvas.put(x, 0, levels[round(share * 7)], inside if start <= x < end else look.ink("faint"))
     return canvas
 
 
@@ -59,8 +59,9 @@ def _heading(canvas: Canvas, window: Window, look: Look, number: int, y: int) ->
     canvas.put(end + 2, y, counted(int(group.counts[group.needs > 0].sum()), "bar"), look.ink("faint"))
 
 
-def _caption(canvas: Canvas, window: Window, look: Look, lane: Lane, across: int) -> None:
-    name, (figure, style) = window.name(lane), _figure(window, look, lane)
+def _caption(canvas: Canvas, window: Window, look: Look, index: int, across: int) -> None:
+    lane, (figure, ink) = window.scene.lane(index), window.scene.figure(index)
+    name, style = window.name(lane), look.ink(ink)
     named = look.ink("warning" if lane.mark else "faint")
     if window.view.upright:
         x = window.margin + across
@@ -69,30 +70,18 @@ def _caption(canvas: Canvas, window: Window, look: Look, lane: Lane, across: int
             x, window.cells + 1, f"#{name}{lane.mark}".center(window.thickness)[-window.pitch :], named
         )
     else:
-        y = across + 1 + (window.thickness - 1) // 2
+        y = across + window.ruler_rows + (window.thickness - 1) // 2
         canvas.put(0, y, name.rjust(window.margin - 1) + lane.mark, named)
         canvas.put(window.margin + window.cells + 1, y, figure, style)
 
 
-def _figure(window: Window, look: Look, lane: Lane) -> tuple[str, Style]:
-    """A column's length, or what is left of a bar, or by how much it is overfull."""
-    scene, instance = window.scene, window.scene.instance
-    if instance.columns:
-        over = scene.bound is not None and lane.needed > scene.bound
-        return show(instance, lane.needed), look.ink("bad" if over else "faint")
-    if lane.needed > lane.length:
-        return "+" + show(instance, lane.needed - lane.length), look.ink("bad")
-    remnant = max(0, lane.length - lane.needed - instance.steps(instance.kerf))
-    kept = instance.min_offcut is not None and 0 < remnant >= instance.steps(instance.min_offcut)
-    return show(instance, remnant) if lane.blocks else "", look.ink("good" if kept else "faint")
-
-
 def _ruler(canvas: Canvas, window: Window, look: Look) -> None:
     scene, offset, faint = window.scene, window.view.offset, look.ink("faint")
-    if not window.view.upright:
+    if window.ruler_rows:
         canvas.put(window.margin, 0, ruler(scene.instance, window.scale, offset, window.cells), faint)
         if not scene.instance.columns:
-            canvas.put(window.margin + window.cells + 1, 0, "left", faint)
+            canvas.put(window.margin + window.cells + 1, 0, LEFT, faint)
+    if not window.view.upright:
         return
     marks = {
         at: (text, faint)

@@ -59,6 +59,10 @@ class Look:
     def moved_block(self) -> Style:
         return Style.parse("bold #10141C on #FFFFFF" if self.dark else "bold #FFFFFF on #10141C")
 
+    @property
+    def chosen_block(self) -> Style:
+        return Style.parse("bold underline #FFFFFF on #1450E6")
+
 
 @cache
 def _block(number: int, odd: bool) -> Style:

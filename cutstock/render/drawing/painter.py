@@ -61,7 +61,7 @@ class Painter:
                 canvas.put(x + indent, y + (height - 1) // 2, length, style)
             return
         style = look.moved_block if moved else look.block(self.dye(cut), odd)
-        style += look.ink("cursor") if chosen else None
+        style = look.chosen_block if chosen else style
         canvas.fill(x, y, width, height, " ", style)
         edge = 0 if self.upright or (width == 1 and len(length) == 1) else 1
         canvas.fill(x, y, edge, height, "▏", style)

@@ -12,7 +12,8 @@ from cutstock.model.instance import Instance
 from cutstock.model.plan import Cut, Plan
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Ints, Problem
-from cutstock.render.drawing.lane import Lane
+from cutstock.render.drawing.lane import Lane, show
+from cutstock.render.drawing.look import Ink
 from cutstock.solvers.inside import Move
 
 
@@ -58,6 +59,17 @@ class Scene:
 
     def group_of(self, index: int) -> int:
         return bisect_right(self.firsts, index) - 1
+
+    def figure(self, index: int) -> tuple[str, Ink]:
+        """A column's length, or what is left of a bar, or by how much it is overfull."""
+        instance, length, needed = self.instance, int(self.lengths[index]), int(self.needs[index])
+        if instance.columns:
+            return show(instance, needed), "bad" if self.bound and needed > self.bound else "faint"
+        if needed > length:
+            return "+" + show(instance, needed - length), "bad"
+        remnant = max(0, length - needed - instance.steps(instance.kerf))
+        kept = instance.min_offcut is not None and 0 < remnant >= instance.steps(instance.min_offcut)
+        return show(instance, remnant) if needed else "", "good" if kept else "faint"
 
     def _lane(self, index: int) -> Lane:
         group = self.group_of(index)

@@ -9,6 +9,7 @@ from cutstock.render.drawing.lane import Lane, cell, show
 from cutstock.render.drawing.scene import Scene
 
 Cursor = tuple[int, int]  # a lane, and a piece on it
+LEFT = "left"  # heads the remnants
 _HEADROOM, _RESCALE = 1.15, 1.25
 
 
@@ -40,18 +41,22 @@ class Window:
         headed = not view.upright and any(group.material for group in scene.groups) and not scene.bound
         self.headings = [first + group for group, first in enumerate(scene.firsts[:-1])] if headed else []
         self.slots = len(scene) + len(self.headings)
-        digits = len(show(scene.instance, scene.extent))
+        # A step less than a round length is the longest to write: 143 7/8 beside 144.
+        digits = max(len(show(scene.instance, scene.extent - less)) for less in (0, 1))
+        # The ruler gives up its row where that lets every lane show.
+        self.ruler_rows = int(not view.upright and self.slots != height)
         if view.upright:
             self.margin = digits + 2
             self.pitch = max(digits + 1, 3, min(10, (width - self.margin) // max(1, self.slots)))
             self.thickness, self.cells = self.pitch - 1, max(1, height - 2)
             self.shown = max(1, (width - self.margin) // self.pitch)
         else:
-            spare = (height - 1) // max(1, self.slots)
+            rows = height - self.ruler_rows
+            spare = rows // max(1, self.slots)
             self.pitch = 4 if spare >= 4 and roomy else 2 if spare >= 2 else 1
-            self.thickness, self.shown = max(1, self.pitch - 1), max(1, (height - 1) // self.pitch)
+            self.thickness, self.shown = max(1, self.pitch - 1), max(1, rows // self.pitch)
             self.margin = self._name_width() + 1
-            self.cells = max(1, width - self.margin - digits - (1 if scene.instance.columns else 2))
+            self.cells = max(1, width - self.margin - self._figure_width(digits) - 1)
         self.scale = self._fit() * view.zoom
         self._clamp()
 
@@ -83,9 +88,8 @@ class Window:
 
     def hit(self, x: int, y: int) -> Cursor | None:
         """The piece nearest to a cell."""
-        across, along = (
-            (x - self.margin, self.cells - 1 - y) if self.view.upright else (y - 1, x - self.margin)
-        )
+        x, y = x - self.margin, y - self.ruler_rows
+        across, along = (x, self.cells - 1 - y) if self.view.upright else (y, x)
         slot = self.view.top + across // self.pitch
         if across < 0 or slot >= self.slots or (index := self.lane_in(slot)) is None:
             return None
@@ -94,6 +98,13 @@ class Window:
     def _clamp(self) -> None:
         self.view.top = max(0, min(self.view.top, self.slots - self.shown))
         self.view.offset = max(0, min(self.view.offset, cell(self.scene.extent, self.scale) - self.cells))
+
+    def _figure_width(self, digits: int) -> int:
+        """A figure that is cut would read as another, so those near the window are measured."""
+        scene, top = self.scene, max(0, min(self.view.top, self.slots - self.shown))
+        near = range(max(0, top - len(self.headings)), min(len(scene), top + self.shown))
+        widest = max((len(scene.figure(index)[0]) for index in near), default=0)
+        return max(widest, digits if scene.instance.columns else len(LEFT))
 
     def _name_width(self) -> int:
         scene = self.scene

@@ -1,0 +1,152 @@
+"""The keys that run a search, and what the screen says of it."""
+
+import pytest
+
+from cutstock.running.run import State
+from tests.tui.user import LARGE, dashboard
+from tui.actions import ACTIONS
+
+LETTERS = "space", "n", "x", "r"
+FUNCTION_KEYS = "f5", "f6", "f7", "f8"
+
+
+async def work_the_keys(user, toggle, step, stop, restart):
+    await user.press(step, step)
+    await user.sees("PAUSED +iter 2 ")
+    await user.press(toggle)
+    await user.sees("RUNNING")
+    await user.press(toggle)
+    await user.sees("PAUSED")
+    await user.press(stop)
+    await user.sees("DONE")
+    assert user.session.plan().stop == "stopped"
+    await user.press(restart)
+    await user.sees("READY +iter 0 ")
+
+
+@pytest.mark.parametrize("pane", ["layout", "order", "solver", "quality", "inside"])
+async def test_the_run_keys_work_from_every_pane(pane):
+    async with dashboard(solver="endless", speed=20, size=(120, 32)) as user:
+        assert user.app.focused.id == "layout"
+        await user.focus(pane)
+        await work_the_keys(user, *LETTERS)
+        await user.press("+")
+        await user.sees(" 50/s")
+        await user.press("-", "-")
+        await user.sees(" 10/s")
+        assert user.app.focused.id == pane
+
+
+async def test_in_a_text_field_only_the_function_keys_act():
+    async with dashboard(solver="endless", speed=20) as user:
+        await user.press("e", *"n xrq")
+        await user.sees("File +n xrq.*F5 start")
+        assert user.session.state is State.READY
+        await work_the_keys(user, *FUNCTION_KEYS)
+        await user.press("escape")
+        await user.sees("space start")
+
+
+async def test_two_quick_presses_start_and_pause():
+    async with dashboard(solver="endless") as user:
+        user.session.toggle()
+        user.session.toggle()
+        await user.sees("PAUSED")
+
+
+async def test_the_speed_goes_from_one_a_second_to_unthrottled():
+    async with dashboard(speed=2) as user:
+        await user.press(*"---")
+        await user.sees(" 1/s")
+        await user.press(*"+" * 12)
+        await user.sees("full speed")
+
+
+async def test_the_digits_choose_the_built_in_solvers(stand_ins):
+    names = ["ls", "ls-mm", "ils", "grasp", "aco", "auto"]
+    async with dashboard() as user:
+        for digit, name in enumerate(names, 1):
+            await user.press(str(digit))
+            await user.sees(rf" {name} +READY.*{digit}\(\*\){name} ")
+
+
+async def test_the_sample_is_levelled_and_a_race_on_rugged_is_offered():
+    async with dashboard(solver="ls") as user:
+        await user.press("space")
+        await user.sees("OPTIMAL.*waste +5 .*Press g to")
+        await user.press("g")
+        await user.sees("rugged.* race ")
+        assert [name for name, _ in user.session.entrants] == ["ls", "ls-mm", "ils", "grasp", "aco"]
+
+
+async def test_the_offer_of_a_race_never_drops_an_edit():
+    async with dashboard() as user:
+        await user.focus("order")
+        await user.press("D", "space")
+        await user.sees("DONE|OPTIMAL")
+        await user.press("g")
+        assert user.document.name == "seven-customers" and len(user.pieces) == 8
+
+
+async def test_a_run_that_starts_at_its_optimum_waits_to_be_started(tmp_path):
+    (tmp_path / "even.toml").write_text("columns = 2\npieces = [{length = 3, quantity = 4}]")
+    async with dashboard("even.toml") as user:
+        await user.press("+", "x")
+        await user.sees("READY")
+        await user.press("space")
+        await user.sees("OPTIMAL.*No plan beats height 6")
+
+
+async def test_a_solver_that_raises_leaves_the_order_and_the_best_plan(tmp_path):
+    async with dashboard(solver="raises") as user:
+        order = user.document.instance
+        await user.press("space")
+        await user.sees(r"FAILED +iter 2 .*raises failed: KeyError: '\[/bold\] broken'")
+        await user.press("e", "enter")
+        await user.sees("Exported")
+        assert user.document.instance is order and user.session.plan().stop == "failed"
+    assert "raises failed" in (tmp_path / "seven-customers.txt").read_text()
+
+
+async def test_a_solver_that_refuses_the_order_says_why():
+    async with dashboard() as user:
+        user.app.choose_solver("fill")
+        await user.press("space")
+        await user.sees("Can't run: the solver fill doesn't support fabric")
+
+
+async def test_a_plug_in_has_its_place_in_the_list_and_its_form():
+    async with dashboard(solver="endless", size=LARGE) as user:
+        await user.focus("solver")
+        row = next(n for n, line in enumerate(user.board.solver.lines) if line[-1].name == "level")
+        await user.press(*["down"] * row, "right", "enter", "end")
+        await user.sees(r"\(\*\)level.*crowd +7.*The columns that hold")
+        await user.press("enter", "9", "enter")
+        await user.sees("it can't be '9'. Give a whole number from 1 up to 8")
+        await user.press("backspace", "1", "enter")
+        await user.sees("height +275")
+        await user.press("d")
+        await user.sees("crowd +7")
+
+
+async def test_the_run_goes_on_through_any_resize():
+    async with dashboard(solver="endless", speed=100) as user:
+        await user.press("space")
+        for size in ((200, 60), (1, 1), (40, 10), (80, 24)):
+            before = user.session.frame.event.iteration
+            await user.pilot.resize_terminal(*size)
+            await user.until(lambda before=before: user.session.frame.event.iteration > before)
+            if size[0] > 1:
+                await user.sees("too small" if size[0] < 80 else "RUNNING.*Layout.*Quality")
+
+
+async def test_the_help_has_every_action_and_the_palette_runs_one():
+    async with dashboard(size=(100, 100)) as user:
+        await user.press("?")
+        await user.sees("Duplicate the row")
+        screen = user.screen
+        assert [action.help for action in ACTIONS.values() if action.help not in screen] == []
+        await user.press("escape", ":", *"one iteration")
+        await user.until(lambda: "Step one iteration" in user.screen and "Restart" not in user.screen)
+        await user.press("enter")
+        await user.sees("PAUSED +iter 1 ")
