@@ -149,7 +149,7 @@ def write_length(value: Fraction, unit: str | None, style: Style) -> str:
     texts = [re.sub(r"(?<!\d)[1-9]\d{0,2},\d{3}(?!\d)", r"\g<0>0", text)]
     if unit:
         texts += [f"{_number_text(Measure(value, unit).to(to), False, False)} {to}" for to in ("mm", "in")]
-    return next((text for text in texts if parse_length(text, unit) == value), str(value))
+    return next((text for text in texts if parse_length(text, unit) == value), _mixed_number(value))
 
 
 def _number_text(value: Fraction, fractions: bool, comma: bool) -> str:
@@ -159,8 +159,12 @@ def _number_text(value: Fraction, fractions: bool, comma: bool) -> str:
     places = next((places for places in range(1, 13) if 10**places % under == 0), None)
     halved = under & (under - 1) == 0
     if (fractions and halved) or (places is None and under <= (1000 if fractions else 12)):
-        whole, over = divmod(over, under)
-        return f"{whole} {over}/{under}" if whole else f"{over}/{under}"
+        return _mixed_number(value)
     places = places or 4
     whole, decimals = divmod(round(value * 10**places), 10**places)
     return f"{whole}{',' if comma else '.'}{decimals:0{places}}"
+
+
+def _mixed_number(value: Fraction) -> str:
+    whole, part = divmod(value, 1)
+    return f"{whole} {part}" if whole else str(part)

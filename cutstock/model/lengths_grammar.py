@@ -32,6 +32,11 @@ _MARKS = str.maketrans(
 )
 _SMALL_FRACTION = re.compile("[¼-¾⅐-⅞]|[⁰¹²³⁴-⁹]+[⁄/]")
 _ROUGHLY = re.compile(r"^(?:~|≈|ca\.?|approx\.?)\s*")
+# Tekla writes 18'-4"1/2, and 2m40 is how the French write 2.40 m.
+_SHORTHANDS = (
+    (re.compile(r'(?<=\d)" ?(\d+/\d+)$'), r' \1"'),
+    (re.compile(r"^(\d+)m(\d\d)$"), r"\1.\2 m"),
+)
 _TERM = re.compile(
     r"""(?: (?:(?P<whole>\d+)(?:\ ?[-+]\ ?|\ ))? (?P<over>\d+)\ ?/\ ?(?P<under>\d+)
           | (?P<digits> \d{1,3}(?:[ ']\d{3})+(?!\d)(?:[.,]\d+)? | \d[\d.,]* | [.,]\d+ )
@@ -63,6 +68,8 @@ def read_terms(text: str, decimal: DecimalMark | None) -> list[Term] | None:
         cause = f"{text[:20]!r}... is past the limit of {MOST_CHARACTERS} characters for a number"
         raise InputError(cause, "Write it with fewer digits.")
     rest = _ROUGHLY.sub("", fold(text))
+    for pattern, usual in _SHORTHANDS:
+        rest = pattern.sub(usual, rest)
     sign = -1 if rest.startswith("-") else 1
     rest = rest[1:] if rest.startswith(("-", "+")) else rest
     terms: list[Term] = []

@@ -14,6 +14,7 @@ from cutstock.model.lengths_grammar import DecimalMark, decimal_marks, fold
 
 _SIGNIFICANT = Context(prec=12)
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}\b|\d\d?[-. ]+[^\W\d]{3}\.?$|[^\W\d]{3}[- ]\d\d$")
+_BARE_FRACTION = re.compile(r"(\d{2,}) ?/ ?(\d+)")
 _FIGURE = re.compile(r"[^\w.,]*[\d., ]+[^\d]{0,6}")
 _CURRENCY = re.compile(r"^(?:[A-Z]{0,2}[$€£¥]|[A-Z]{3})\s*|\s*(?:[$€£¥]|[A-Z]{3})$")
 
@@ -41,7 +42,7 @@ class CellReader:
 
     def count(self, cell: str) -> int:
         if not (cell.isdecimal() and len(cell) < 19):
-            number = self._number(_without_piece_words(cell) if type(cell) is str else cell, "quantity")
+            number = self._number(without_piece_words(cell) if type(cell) is str else cell, "quantity")
             if number.denominator != 1 or number < 0:
                 raise InputError(f"{excerpt(cell)!r} is not a quantity", "Write a whole number, 0 or more.")
             return int(number)
@@ -57,6 +58,9 @@ class CellReader:
             in_inches = (self._measure(cell, "point").unit or unit or self.unit) in IMPERIAL
             decimal = "point" if in_inches else None
         found = self._measure(cell, decimal)
+        if (fraction := _BARE_FRACTION.match(cell)) and int(fraction[1]) > int(fraction[2]):
+            cause = f"{excerpt(cell)!r} could be two lengths, or a fraction that lacks a space"
+            raise InputError(cause, "Write one length, such as 92 5/8.")
         return Measure(found.number, found.unit or unit)
 
     def _number(self, cell: str, noun: str) -> Fraction:
@@ -100,6 +104,6 @@ def _date_error(cell: str) -> InputError:
     return InputError(cause, "Format the column as text, and type the value again.")
 
 
-def _without_piece_words(cell: str) -> str:
+def without_piece_words(cell: str) -> str:
     match = re.fullmatch(r"[x×]? ?([-\d., ]+?) ?([a-z×]*)\.?", fold(cell[:100]))
     return match[1] if match and (match[2] in ("", "×") or match[2] in cell_words("pieces")) else cell

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from cutstock.formats.draft import at_line, check_rows
 from cutstock.formats.tables.header import find_header, is_length
-from cutstock.formats.tables.sheet import HEAD_ROWS, MOST_COLUMNS, Row, Sheet
+from cutstock.formats.tables.sheet import HEAD_ROWS, MOST_COLUMNS, Row, Sheet, Unclosed
 from cutstock.model import limits
 from cutstock.model.errors import InputError
 
@@ -66,17 +66,19 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         if reader.line_num > line and any(_holds_rows(cell, separator, len(cells)) for cell in cells):
             cells = [Unclosed()]
         else:
-            cells = [cell if isinstance(cell, Unclosed) else cell.strip() for cell in cells[:MOST_COLUMNS]]
+            cells = [
+                cell if isinstance(cell, Unclosed) else _unwrapped(cell) for cell in cells[:MOST_COLUMNS]
+            ]
         if any(cells):
             yield Row(line, cells)
         line = reader.line_num + 1
 
 
-class Unclosed(str):
-    """Stands for rows that a stray quote has made into one cell."""
-
-    def __new__(cls) -> "Unclosed":
-        return super().__new__(cls, '"')
+def _unwrapped(cell: str) -> str:
+    """Without Markdown's **bold**, or the ="..." by which an export keeps Excel from making a date."""
+    cell = cell.strip()
+    wrapped = cell[:1] in "=*" and re.fullmatch(r'="(.+)"|\*\*(.+)\*\*', cell)
+    return (wrapped[1] or wrapped[2]).strip() or cell if wrapped else cell
 
 
 def check_quotes(row: Row) -> None:

@@ -4,8 +4,8 @@ import re
 from itertools import zip_longest
 from typing import NamedTuple
 
-from cutstock.formats.tables.sheet import Row
-from cutstock.formats.tables.words import meaning, mentions, phrase, unit_named, words
+from cutstock.formats.tables.sheet import Row, Unclosed
+from cutstock.formats.tables.words import meaning, phrase, unit_named, words
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import measure
 
@@ -33,7 +33,7 @@ def header_score(cells: list[str], named: frozenset[str] = frozenset()) -> tuple
     """How many cells are known headers, and how many are so beyond doubt. `named` are those of --column."""
     if any(re.match(r"[~\d]", cell) and phrase(cell) not in named and is_length(cell) for cell in cells):
         return 0, 0
-    meanings = [meaning(cell) for cell in cells if cell]
+    meanings = [meaning(cell) for cell in cells if cell and not re.match(r"\d+[ x×]", cell)]
     chosen = sum(phrase(cell) in named for cell in cells if cell)
     known = [found for found in meanings if found.kind]
     if not chosen and not any(found.kind in (*_LENGTH_KINDS, "quantity") for found in known):
@@ -51,14 +51,6 @@ def find_header(rows: list[Row], named: frozenset[str] = frozenset()) -> Header 
         elif best and _has_figure_under(best.names, row, named):
             return _joined(rows, best)
     return _joined(rows, best) if best and best.score[1] > 1 else None
-
-
-def title_unit(titles: list[Row]) -> str | None:
-    """The unit that a title such as "All dimensions in mm" gives."""
-    for text in (" ".join(row.filled) for row in titles):
-        if mentions(text, "units") and not re.search(r"\d", text):
-            return next(filter(None, map(unit_named, words(text)[-1:])), None)
-    return None
 
 
 def _has_figure_under(names: list[str], row: Row, named: frozenset[str]) -> bool:
@@ -86,7 +78,7 @@ def _joined(rows: list[Row], header: Header) -> Header:
 
 
 def _only_qualifies(cells: list[str]) -> bool:
-    if any(re.match(r"[~\d]", cell) for cell in cells):
+    if any(re.match(r"[~\d]", cell) or isinstance(cell, Unclosed) for cell in cells):
         return False
     qualifiers = [cell for cell in cells if meaning(cell).qualifiers & {"raw", "finished", "each", "total"}]
     return any(map(unit_named, cells)) or (

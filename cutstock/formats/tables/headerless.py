@@ -3,15 +3,22 @@
 from statistics import median
 
 from cutstock.formats.tables.header import is_length
-from cutstock.formats.tables.roles import Roles, counts_in, numbers_the_rows
-from cutstock.formats.tables.words import names_section
+from cutstock.formats.tables.quantity_column import counts_in, numbers_the_rows
+from cutstock.formats.tables.roles import Roles
+from cutstock.formats.tables.sheet import Row
+from cutstock.formats.tables.words import Meaning, meaning, names_section
 from cutstock.model.errors import InputError
 
 _REMEDY = "Add a header row such as `length,quantity`, or use --column length=1 --column quantity=2."
 
 
-def guess_without_header(roles: Roles, pasted: bool) -> None:
+def guess_without_header(roles: Roles, titles: list[Row], pasted: bool) -> None:
     """Where it is open, `pasted` cells give the length first, as the Order pane does."""
+    if titles and len(titles[-1].filled) > 1:
+        # A header in a language that we don't know may still name its unit.
+        roles.meanings = [
+            Meaning(None, unit=meaning(titles[-1].cell(n)).unit) for n in range(len(roles.headers))
+        ]
     free = [index for index in roles.free(None) if roles.values(index)]
     figures = [index for index in free if roles.mostly(index, is_length)]
     texts = [index for index in free if index not in figures]

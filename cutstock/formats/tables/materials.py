@@ -10,6 +10,9 @@ from cutstock.formats.tables.words import mentions, says
 from cutstock.model.lengths import Style, format_length, measure
 from cutstock.model.lengths_grammar import fold
 
+# How steel detailers name a plate, as in PL10*150.
+_PLATE = re.compile(r"(?:PLT?|BL) ?\d[\d./\"]* ?[*xX] ?\d")
+
 
 def material_key(name: str) -> tuple[str, ...]:
     """The same for "Oak 90 x 22" and "90X22 oak", which are one material."""
@@ -23,7 +26,7 @@ class Materials:
 
     def __init__(self, roles: Roles, decimal_comma: bool) -> None:
         columns = roles.of.get("material", [])
-        self._sizes = [n for n in columns if roles.meanings[n].kind in SECTION_KINDS]
+        self._sizes = [n for n in columns if roles.meanings[n].kind in (*SECTION_KINDS, "wall")]
         self._words = [n for n in columns if n not in self._sizes]
         self._kinds = self._words + roles.free("category")
         self._decimal_comma = decimal_comma
@@ -41,7 +44,9 @@ class Materials:
         cells = [row.cell(n) for n in self._kinds]
         for cell in cells:
             if cell not in self._linear:
-                sheet = mentions(cell, "sheet") or (self._has_width and mentions(cell, "board"))
+                # A beam may be "2-ply".
+                sheet = mentions(re.sub(r"(?i)\b\d[- ]ply", "", cell), "sheet") or bool(_PLATE.match(cell))
+                sheet = sheet or (self._has_width and mentions(cell, "board"))
                 self._linear[cell] = not (sheet or says(cell, "not_linear"))
         return all(self._linear[cell] for cell in cells) or any(says(cell, "linear") for cell in cells)
 
@@ -51,7 +56,7 @@ class Materials:
         if (name := self._by_cells.get(cells)) is None:
             named = [usable(cell) for cell in cells[1 : len(self._words) + 1] if cell]
             named = [cell for cell in named if not says(cell, "linear")] or named
-            if heading and not any(material_key(cell) == material_key(heading) for cell in named):
+            if heading and not set(material_key(heading)) <= set(material_key(" ".join(named))):
                 named.insert(0, heading)
             sizes = [self._size(usable(cell)) for cell in cells[len(self._words) + 1 :] if cell]
             name = " ".join([*dict.fromkeys(named), "x".join(sizes)]).strip()

@@ -19,6 +19,13 @@ class Unusable(str):
     """A cell whose value is lost: a formula that was never calculated, or a date."""
 
 
+class Unclosed(str):
+    """Stands for rows that a stray quote has made into one cell."""
+
+    def __new__(cls) -> "Unclosed":
+        return super().__new__(cls, '"')
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]

@@ -3,17 +3,21 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from cutstock.formats.draft import Draft, at_line, check_rows, excerpt, row_lines
+from cutstock.formats.draft import Draft, check_rows, excerpt, row_lines
+from cutstock.formats.tables import doubts
 from cutstock.formats.tables.cells import CellReader, decimal_mark_of, flag
-from cutstock.formats.tables.header import Header, find_header, is_length, title_unit
+from cutstock.formats.tables.guessing import guess_roles
+from cutstock.formats.tables.header import Header, find_header, is_length
 from cutstock.formats.tables.headerless import guess_without_header
+from cutstock.formats.tables.headings import stated_unit
 from cutstock.formats.tables.materials import Materials
-from cutstock.formats.tables.roles import SECTION_KINDS, Roles, guess_roles
+from cutstock.formats.tables.repeats import Repeats
+from cutstock.formats.tables.roles import SECTION_KINDS, Roles
 from cutstock.formats.tables.sheet import Row, Sheet
-from cutstock.formats.tables.skipping import DISABLED, Sieve, Skipped, name_rows
-from cutstock.formats.tables.words import phrase, says, unit_named
+from cutstock.formats.tables.skipping import DISABLED, NO_LENGTH, Sieve, Skipped, name_rows
+from cutstock.formats.tables.words import names_section, phrase, says, unit_named
 from cutstock.model.errors import InputError
-from cutstock.model.lengths import Measure, style_of
+from cutstock.model.lengths import MILLIMETRES, Measure, style_of
 from cutstock.model.lengths_grammar import DecimalMark
 
 _FIGURE_KINDS = ("length", "quantity", "cost", "figure", *SECTION_KINDS)
@@ -38,6 +42,10 @@ class Reading:
 
 def read_table(sheet: Sheet, reading: Reading, format: str) -> Draft:
     header = find_header(sheet.head, reading.named)
+    if header and header.at and header.start == len(sheet.head) >= sheet.size - 1:
+        # SolidWorks can put the header at the foot of a list.
+        sheet.head.insert(0, sheet.head.pop(header.at))
+        header = header._replace(at=0, start=1)
     start = header.start if header else _first_figures(sheet)
     sample = [row for row in sheet.head[start:] if any(map(is_length, row.cells))] or sheet.head[start:]
     names = header.names if header else []
@@ -51,7 +59,7 @@ def read_table(sheet: Sheet, reading: Reading, format: str) -> Draft:
         if header:
             guess_roles(roles, reading.for_stock)
         else:
-            guess_without_header(roles, reading.pasted)
+            guess_without_header(roles, sheet.head[:start], reading.pasted)
         if not roles.of.get("length"):
             raise InputError("no column is the length", "Name it with --column length=HEADER.")
         _Table(sheet, header or Header(start, start, []), roles, reading, draft).read()
@@ -69,58 +77,87 @@ def _first_figures(sheet: Sheet) -> int:
     )
 
 
+def _is_text(row: Row) -> bool:
+    return len(row.filled) == 1 and not is_length(row.filled[0])
+
+
+def _no_length() -> InputError:
+    return InputError("the length is missing", "Fill it in, or make the quantity 0.")
+
+
 class _Table:
     def __init__(self, sheet: Sheet, header: Header, roles: Roles, reading: Reading, draft: Draft) -> None:
         self.sheet, self.header, self.roles, self.reading, self.draft = sheet, header, roles, reading, draft
         self.titles, self.rows = sheet.head[: header.at], sheet.rows_from(header.start)
         self.at = {role: held[0] for role, held in roles.of.items() if held}
-        self.title_unit = title_unit(self.titles)
+        self.title_unit = stated_unit(self.titles + [row for row in self.rows[-5:] if _is_text(row)])
         self.reader = CellReader(reading.decimal or self._decimal_mark(), reading.unit)
         self.materials = Materials(roles, self.reader.decimal == "comma")
         self.sieve = Sieve(roles, self.reader, self.materials, reading.for_stock)
+        self.repeats = Repeats(roles)
         self.skipped = Skipped()
         self.warnings: dict[str, list[Row]] = {}
         self.length_texts: set[str] = set()
 
     def read(self) -> None:
         key = "stock" if self.reading.for_stock else "pieces"
-        values, kept = [], []
+        bare_headings = not self.roles.of.get("material") and any(map(_is_text, self.rows[:-1]))
         for row in self.titles:
             self.skipped.rows["a title"].append(row)
-            self.sieve.read_heading(row, is_title=not self._has_headings())
-        for row in self.rows:
+            self.sieve.headings.read(row, bare_headings)
+        doubts.check_titles(self.titles if self.header.names else [], self.roles)
+        kept, values = self._read_rows()
+        check_rows(len(values))
+        if not self.reading.for_stock:
+            self._check_pieces(kept, values)
+        self.draft.values[key] = values
+        self.draft.line_of = row_lines(key, [row.line for row in kept])
+        self.draft.style = style_of(self.length_texts)
+        if len(self.roles.of["length"]) > 1:
+            feet = self.roles.meanings[self.at["length"]].unit == "ft"
+            self.draft.style = replace(self.draft.style, feet=feet, fractions=True)
+        self.draft.notes += [self._summary(len(values)), *self.skipped.notes()]
+        if self.sheet.others:
+            self.draft.notes.append(f"Other sheets, not read: {excerpt(', '.join(self.sheet.others), 200)}.")
+        self.draft.notes += [f"Warning: {what}: {name_rows(rows)}." for what, rows in self.warnings.items()]
+
+    def _read_rows(self) -> tuple[list[Row], list[dict[str, Any]]]:
+        kept, values = [], []
+        for written in self.rows:
+            row, length = written, self._length_cells(written)
+            text = length[0][0] if length else ""
             try:
-                length = self._length_cells(row)
-                reason = self.sieve.reason(row, length[0][0] if length else "")
+                if not (reason := self.sieve.layout_reason(row, text)):
+                    row = self.repeats.filled(row)
+                    reason = self.sieve.content_reason(row, text)
                 if reason is None:
                     values.append(self._values(row, length))
                     kept.append(row)
                 elif reason == DISABLED and self.reading.for_stock:
                     self.draft.set_aside.append(self._values(row, length))
             except InputError as error:
-                cause = f"{error.cause}, in the row `{row.text}`"
-                raise at_line(InputError(cause, error.remedy), row.line) from None
+                raise doubts.in_row(error, row) from None
             if reason:
                 self.skipped.rows[reason].append(row)
-        check_rows(len(values))
-        if not values and not self.reading.for_stock:
+            elif row is not written:
+                self._warn("the material was taken from the row above", row)
+            if row.hidden and not reason:
+                self._warn("hidden rows were read like the others", row)
+        return kept, values
+
+    def _check_pieces(self, rows: list[Row], values: list[dict[str, Any]]) -> None:
+        if not values:
             remedy = " ".join(self.skipped.notes()) or "Add a row for each piece."
             raise InputError("the table has no pieces", remedy)
-        self._warn_of(kept, values)
-        self.draft.values[key] = values
-        self.draft.line_of = row_lines(key, [row.line for row in kept])
-        style = style_of(self.length_texts)
-        self.draft.style = (
-            replace(style, feet=True, fractions=True) if len(self.roles.of["length"]) > 1 else style
-        )
-        self.draft.notes += [self._summary(len(values)), *self.skipped.notes()]
-        if self.sheet.others:
-            self.draft.notes.append(f"Other sheets, not read: {excerpt(', '.join(self.sheet.others), 200)}.")
-        self.draft.notes += [f"Warning: {what}: {name_rows(rows)}." for what, rows in self.warnings.items()]
-
-    def _has_headings(self) -> bool:
-        """Whether lines of one cell divide the list, so that one above the header belongs with them."""
-        return any(len(row.filled) == 1 and not is_length(row.filled[0]) for row in self.rows[:-1])
+        lengthless = self.skipped.rows.get(NO_LENGTH, [])
+        profiles = set(filter(names_section, self.materials.names)) if lengthless else set()
+        for row in lengthless:
+            # "Top plate" is no hardware where other pieces are cut from its 2x4.
+            if self.materials.name(row, "") in profiles:
+                raise doubts.in_row(_no_length(), row)
+        doubts.check_assemblies(lengthless, rows, self.roles)
+        for what, row in doubts.warnings(rows, values, self.roles):
+            self._warn(what, row)
 
     def _decimal_mark(self) -> DecimalMark | None:
         """What the lengths show, or else the other figures. Item numbers such as 1.2 show nothing."""
@@ -138,27 +175,30 @@ class _Table:
 
     def _length(self, row: Row, cells: list[tuple[str, int]]) -> Measure:
         if not cells:
-            raise InputError("the length is missing", "Fill it in, or make the quantity 0.")
+            raise _no_length()
         if cells[0][1] == self.roles.spare_length:
             self._warn(f"{self.roles.name(cells[0][1])!r} was used, where the length to cut is empty", row)
-        unit = unit_named(row.cell(self.at["unit"])) if "unit" in self.at else None
+        unit = row.cell(self.at.get("unit"))
+        unit = "" if not unit or says(unit, "pieces") else unit_named(unit) or unit
         parts = [
             self.reader.length(c, self.roles.meanings[n].unit or unit or self.title_unit) for c, n in cells
         ]
+        for part in parts:
+            if part.unit and part.unit not in MILLIMETRES:
+                cause = f"{excerpt(part.unit)!r} is not one of the units {', '.join(MILLIMETRES)}"
+                raise InputError(cause, "Give the length in one of them, and write the unit beside it.")
         self.length_texts.add(cells[0][0])
         if len(self.roles.of["length"]) > 1:
             return Measure(parts[0].to("in") + sum(part.to("in") for part in parts[1:]), "in")
         return parts[0]
 
     def _values(self, row: Row, length: list[tuple[str, int]]) -> dict[str, Any]:
-        if self.sheet.separator == "," and self.header.names and any(row.cells[len(self.header.names) :]):
-            remedy = "Put quotes around a cell that holds a comma, or save the list with semicolons."
-            raise InputError("there are more cells than headers", remedy)
+        doubts.check_shift(row, self.roles, len(self.header.names), self.sheet.separator)
         values: dict[str, Any] = {"length": self._length(row, length)}
         quantity = row.cell(self.at.get("quantity"))
         if quantity and not (self.reading.for_stock and says(quantity, "unlimited")):
             values["quantity"] = self.reader.count(quantity)
-        values["material"] = self.materials.name(row, self.sieve.heading)
+        values["material"] = self.materials.name(row, self.sieve.headings.material)
         if self.reading.for_stock:
             cost, offcut = row.cell(self.at.get("cost")), row.cell(self.at.get("offcut"))
             values |= {
@@ -179,18 +219,6 @@ class _Table:
     def _warn(self, what: str, row: Row) -> None:
         self.warnings.setdefault(what, []).append(row)
 
-    def _warn_of(self, rows: list[Row], values: list[dict[str, Any]]) -> None:
-        some_material = bool(self.materials.names)
-        for row, found in zip(rows, values, strict=True):
-            if row.hidden:
-                self._warn("hidden rows were read like the others", row)
-            if self.reading.for_stock:
-                continue
-            if "quantity" in self.at and "quantity" not in found:
-                self._warn("an empty quantity was read as 1", row)
-            if some_material and not found["material"]:
-                self._warn("rows without a material are cut apart from the others", row)
-
     def _summary(self, count: int) -> str:
         roles = self.roles
         read = [
@@ -199,8 +227,8 @@ class _Table:
             if held and role != "ignore"
         ]
         if self.title_unit:
-            read.append(f"the unit {self.title_unit} from the title")
-        if self.sieve.heading:
+            read.append(f"the unit {self.title_unit} from a title or a note")
+        if self.sieve.headings.material:
             read.append("material from the headings")
         if "quantity" not in self.at:
             read.append("no quantities" if self.reading.for_stock else "one piece for each row")

@@ -11,7 +11,8 @@ from cutstock.model.lengths_grammar import UNIT_WORDS, fold
 _LONGEST_HEADER = 80
 _WORD = re.compile(r"[^\W_]+|[#⌀✓✔∞]")
 _SECTION = re.compile(
-    r"\d[\"']? ?[x×*] ?\.?\d|[ø⌀] ?\d|\b(?:he[abm]|ip[en]|up[en]|unp|[rsc]hs|pfc|u[bc]|hss|dn) ?\d"
+    r"(?<![\d.,/])[\d.,/]*\d[\"']?(?: ?[x×*] ?\.?\d[\d.,/]*)+|[ø⌀] ?\d+"
+    r"|\b(?:he[abm]|ip[en]|up[en]|unp|[rsc]hs|pfc|u[bc]|hss|dn) ?\d+"
 )
 # Where a header holds several known words, as in "Length tolerance", the first kind here decides.
 _PRECEDENCE = (
@@ -21,7 +22,10 @@ _PRECEDENCE = (
 
 
 class Meaning(NamedTuple):
-    """A header's kind and qualifiers, as words.toml names them. It is `vague` if it has unknown words too."""
+    """A header's kind and qualifiers, as words.toml names them. It is `vague` if it has unknown words too.
+
+    `unit` may be none that we take, such as "yd" or "ft, in".
+    """
 
     kind: str | None
     qualifiers: frozenset[str] = frozenset()
@@ -70,9 +74,20 @@ def mentions(text: str, kind: str) -> bool:
     return any(word in known or word.removesuffix("s") in known for word in phrase(text).split())
 
 
+def section_in(text: str) -> str:
+    """The cross-section that a text gives, such as 40x40 or hea200, if any."""
+    found = _SECTION.search(fold(text[:200]))
+    return found[0] if found else ""
+
+
 def names_section(text: str) -> bool:
-    """Whether the text gives a cross-section, such as 40x40 or HEA200."""
-    return bool(_SECTION.search(fold(text[:200])))
+    return bool(section_in(text))
+
+
+def is_stock_name(text: str) -> bool:
+    """Whether the text names stock and nothing else, as "Oak", "Square tube" and "SHS 40x40x3" do."""
+    parts = re.findall(r"[^\W\d]{3,}", _SECTION.sub(" ", fold(text[:200])))
+    return all(says(part, "stuff") for part in parts) and (bool(parts) or names_section(text))
 
 
 def unit_named(text: str) -> str | None:
@@ -91,7 +106,8 @@ def meaning(header: str) -> Meaning:
         return Meaning(kind, _qualifiers(parts), unit)
     parts = [part for word in parts for part in _split_compound(word)]
     kinds = {part: _index("header").get(part) for part in parts}
-    plain = [part for part in parts if part not in _index("qualifier")]
+    # The "a" that ends "Length A" is a name, and not the word of "longitud a cortar".
+    plain = [part for part in parts if part not in _index("qualifier") or parts[-1:] == [part] == ["a"]]
     if plain == ["l"]:
         return Meaning("length", _qualifiers(parts), unit)
     # A single letter, or a word that may be a qualifier, says little beside other words.
@@ -109,11 +125,13 @@ def _without_unit(header: str) -> tuple[list[str], str | None]:
     parts = words(
         header.replace("''", '"').replace('"', " inch ").replace("″", " inch ").replace("(')", " ft")
     )
+    parts = [part for word in parts for part in re.split(r"(?<=\w{3})(?=[mc]m$)", word)]
     # "in" is a unit only at the end: elsewhere it is the word of "length in mm".
     found = [p for n, p in enumerate(parts, 1) if p in UNIT_WORDS and (p != "in" or n == len(parts))]
-    units = {UNIT_WORDS[part] for part in found}
+    found += [part for part in parts if says(part, "other_unit")]
+    units = {UNIT_WORDS.get(part, part) for part in found}
     rest = [part for part in parts if part not in found and not (found and part in ("in", "en", "em"))]
-    return rest, units.pop() if len(units) == 1 else None
+    return rest, ", ".join(sorted(units)) or None
 
 
 def _split_compound(word: str) -> list[str]:

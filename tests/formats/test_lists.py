@@ -1,0 +1,31 @@
+"""Each list in lists/*.toml is read with `--stock 6000 --unit mm`, unless it gives a `unit`.
+
+`text` is the file, and `decimal` and `column` are options. `reads` has the pieces of each material, `labels`
+each row's label, and `says` words of the notes. Or else `refuses` has words of the error.
+"""
+
+import pytest
+
+from tests.formats.cutlists import CUTLISTS
+from tests.formats.reading import expected, groups, read, refusal
+
+
+def options(case):
+    return {key: case[key] for key in ("unit", "decimal", "column") if key in case}
+
+
+@pytest.mark.parametrize("name", [name for name, case in CUTLISTS.items() if "reads" in case])
+def test_a_list_is_read(name):
+    case = CUTLISTS[name]
+    loaded = read(case["text"], **options(case))
+    assert groups(loaded) == expected(*case["reads"])
+    assert [words for words in case.get("says", ()) if words not in " ".join(loaded.notes)] == []
+    if "labels" in case:
+        assert [piece.label or "" for piece in loaded.instance.pieces] == case["labels"]
+
+
+@pytest.mark.parametrize("name", [name for name, case in CUTLISTS.items() if "reads" not in case])
+def test_a_list_is_refused(name):
+    case = CUTLISTS[name]
+    message = refusal(case["text"], **options(case))
+    assert [words for words in case["refuses"] if words not in message] == [], message
