@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 # Each names a module of this package, and the function in it.
 COMMANDS = (
     "solve",
+    "check",
     "compare",
     "solvers",
     "generate",

@@ -26,10 +26,25 @@ def simple_bound(problem: Problem) -> int | None:
     return next_cost(problem, max(by_size, by_count))
 
 
-def dual_feasible_prices(sizes: Ints, capacity: int) -> Iterator[tuple[Ints, Ints]]:
+def best_prices(sizes: Ints, quantities: Ints, capacity: int) -> tuple[Ints, int]:
+    """The prices, of those tried, that need the most bars, and a price that no bar's pieces exceed."""
+    best, needed = (sizes, capacity), 0
+    for prices, most in _dual_feasible_prices(sizes, quantities, capacity):
+        bars = -(-(prices @ quantities) // most)
+        if bars[row := bars.argmax()] > needed:
+            best, needed = (prices[row], int(most[row])), bars[row]
+    return best
+
+
+def bars_needed(sizes: Ints, quantities: Ints, capacity: int) -> int:
+    prices, most = best_prices(sizes, quantities, capacity)
+    return -(-int(prices @ quantities) // most)
+
+
+def _dual_feasible_prices(sizes: Ints, quantities: Ints, capacity: int) -> Iterator[tuple[Ints, Ints]]:
     """Tables of prices for the sizes, a row for each function, with the most that one bar holds of each.
 
-    The functions are those of Fekete and Schepers (2001). The first row is the sizes themselves.
+    The first two families are those of Fekete and Schepers (2001). The first row is the sizes themselves.
     """
     small = np.unique(np.minimum(sizes, capacity + 1 - sizes).clip(1, max(1, capacity // 2)))
     thresholds = np.append(0, small[:: len(small) // _THRESHOLDS + 1])[:, None]
@@ -38,11 +53,27 @@ def dual_feasible_prices(sizes: Ints, capacity: int) -> Iterator[tuple[Ints, Int
     k = np.arange(1, _STAIRS + 1)[:, None]
     stair, rest = np.divmod(sizes * (k + 1), capacity)
     yield np.where(rest == 0, stair * k, stair * (k + 1)), (k * (k + 1))[:, 0]
+    yield _ramp_prices(sizes, quantities, capacity)
 
 
-def bars_needed(sizes: Ints, quantities: Ints, capacity: int) -> int:
-    tables = dual_feasible_prices(sizes, capacity)
-    return max(int((-(-(prices @ quantities) // most)).max()) for prices, most in tables)
+def _ramp_prices(sizes: Ints, quantities: Ints, capacity: int) -> tuple[Ints, Ints]:
+    """For sizes so alike that a bar holds about k or k + 1: prices that rise from a foot to 1/k of a bar.
+
+    Up to k pieces stay within the bar's worth by the cap. More do because each loses the foot.
+    """
+    order = np.argsort(sizes)
+    rising = sizes[order]
+    counts, totals = (np.append(0, np.cumsum(v[order])) for v in (quantities, sizes * quantities))
+    k = np.arange(1, _STAIRS + 1)[:, None]
+    # The best foot is one at which some size meets an end of the ramp.
+    ends = rising[:: len(rising) // _THRESHOLDS + 1]
+    feet = np.hstack((capacity - k * ends, ends + 0 * k)).clip(0, (capacity - 1) // (k + 1))
+    caps = capacity - (k + 1) * feet
+    low, high = np.searchsorted(rising, feet), np.searchsorted(rising, feet + caps / k)
+    on_ramp = totals[high] - totals[low] - feet * (counts[high] - counts[low])
+    best = (on_ramp / caps + (counts[-1] - counts[high]) / k).argmax(axis=1)[:, None]
+    foot, cap = np.take_along_axis(feet, best, 1), np.take_along_axis(caps, best, 1)
+    return (k * (sizes - foot)).clip(0, cap), (k * cap)[:, 0]
 
 
 def next_cost(problem: Problem, least: int, effort: int = 20_000) -> int:

@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING
 
 from cutstock.model import limits
 from cutstock.model.errors import InputError, suggest
+from cutstock.solvers.exact.parameters import Auto
 from cutstock.solvers.search import parameters as search
 from cutstock.solvers.solver import RULES, Compiled, Solver
 
 if TYPE_CHECKING:
     from cutstock.solvers.plugins import Plugin
 
-DEFAULT = "ils"
+DEFAULT = "auto"
 
 
 def _search(name: str, summary: str, parameters: type) -> Solver:
@@ -24,6 +25,13 @@ BUILT_IN: tuple[Solver, ...] = (
     _search("ils", "Iterated local search: kick, descend, accept or reject", search.IteratedSearch),
     _search("grasp", "Build order by order from ranked random placements, and restart", search.Grasp),
     _search("aco", "Ant colony: draw columns by pheromone and waste", search.AntColony),
+    Solver(
+        "auto",
+        "Exact: a plan at once, then column generation and branching until it is proved best",
+        Compiled("cutstock.solvers.exact.auto", proves=True),
+        Auto,
+        RULES,
+    ),
 )
 
 

@@ -1,0 +1,44 @@
+"""`cutstock check`."""
+
+from typing import Annotated
+
+import typer
+
+from cutstock.audit.certificate import audit
+from cutstock.cli import exits
+from cutstock.cli.console import emit, say
+from cutstock.cli.interrupts import exit_on_interrupt
+from cutstock.cli.options import File, InstanceFlags, grouped
+from cutstock.formats.loading import read_source
+from cutstock.formats.plan_json import read_plan
+from cutstock.model.lengths import plain_number
+from cutstock.model.verify import plan_faults
+
+_MOST_FAULTS = 20
+
+PlanFile = Annotated[
+    str, typer.Argument(metavar="PLAN.json", help="A plan, as `solve --format json` writes it.")
+]
+
+
+@grouped
+def check(file: File, plan_file: PlanFile, instance_flags: InstanceFlags) -> None:
+    """Check a plan against its order, and verify its bound by its certificate."""
+    with exit_on_interrupt():
+        instance = read_source(file, instance_flags.overrides()).instance
+        plan = read_plan(plan_file, instance)
+        if faults := plan_faults(instance, plan):
+            say(*(f"The plan is false: {fault}." for fault in faults[:_MOST_FAULTS]))
+            say("If it was solved with options such as --stock or --kerf, give the same ones here.")
+            raise typer.Exit(exits.FAILED)
+        if plan.bound is None:
+            uncut = sum(piece.quantity for piece in plan.uncut)
+            emit(
+                [f"The plan is true, and leaves {uncut:,} of the pieces uncut. A short plan has no bound.\n"]
+            )
+            return
+        verified, faults, notes = audit(instance, plan)
+    claim = f"bound verified to {plain_number(verified)}, claimed {plain_number(plan.bound)}"
+    emit([f"The plan is true.\n{claim}\n"])
+    say(*notes, *(f"The certificate is false: {fault}." for fault in faults[:_MOST_FAULTS]))
+    raise typer.Exit(exits.FAILED if faults else 0)

@@ -1,0 +1,76 @@
+"""`auto`: a plan at once, then better plans and higher bounds until the two meet."""
+
+import os
+from collections import deque
+from functools import partial
+from itertools import chain
+from random import Random
+from typing import cast
+
+import numpy as np
+
+from cutstock.model.instance import Instance
+from cutstock.problem.greedy import greedy_rows
+from cutstock.problem.problem import Problem
+from cutstock.problem.reduce import reduce
+from cutstock.solvers.exact import bars, fabric
+from cutstock.solvers.exact.columns import Columns
+from cutstock.solvers.exact.dominance import forced_rows
+from cutstock.solvers.exact.finder import find_plans
+from cutstock.solvers.exact.generation import relax
+from cutstock.solvers.exact.inside import describe
+from cutstock.solvers.exact.master import Start
+from cutstock.solvers.exact.packing import pack
+from cutstock.solvers.exact.parameters import Auto
+from cutstock.solvers.exact.pricing import Pricer
+from cutstock.solvers.exact.progress import Progress
+from cutstock.solvers.exact.shortage import least_uncut
+from cutstock.solvers.exact.tasks import Beat, Task, helped
+from cutstock.solvers.exact.trials import Judge
+from cutstock.solvers.exact.valuation import simple_valuations
+from cutstock.solvers.steps import Step, Steps
+
+_FINDER_SHARE, _FINDER_LEAD = float(os.environ.get("FS", 0.3)), 5000
+_FIRST = Beat(0, "first plan", "Filled the {bar}s, longest piece first")
+_LAST = Beat(0, "branching", "Nothing is left to search")
+
+
+def search(problem: Problem, parameters: Auto, seed: int) -> Steps:
+    progress = Progress(problem)
+    progress.offer(greedy_rows(progress.merged))
+    if problem.columns:
+        fabric.bound_simply(progress, parameters.shortcuts)
+    else:
+        for valuation in simple_valuations(progress.question(), parameters.shortcuts):
+            bars.certify(progress, valuation, rounded=True)
+    beats = chain([_FIRST], _work(progress, Judge(Random(seed), parameters.shortcuts)), [_LAST])
+    rank, bound = None, cast("int | None", 0)
+    for iteration, beat in enumerate(beats):
+        inside = partial(describe, progress, beat, rank, bound)
+        yield Step(
+            iteration, None, None if progress.rank == rank else progress.best, None, inside, progress.claim
+        )
+        if progress.proved:
+            return
+        rank, bound = progress.rank, progress.bound
+
+
+def _work(progress: Progress, judge: Judge) -> Task[None]:
+    problem = progress.problem
+    if progress.rank.uncut:
+        yield from least_uncut(progress, judge)
+    proof = fabric.lowest_height(progress, judge) if problem.columns else bars.Buyer(progress, judge).run()
+    if judge.shortcuts and len(problem.bars) < 2 and not progress.rank.uncut:
+        proof = helped(proof, find_plans(progress, judge), _FINDER_SHARE, _FINDER_LEAD)
+    yield from proof
+
+
+def compile_kernels() -> None:
+    (problem,) = reduce(Instance([{"length": n, "quantity": 3} for n in (4, 5, 7)], stock=[{"length": 13}]))
+    trial = Progress(problem).question().trial([4])
+    pricer = Pricer(trial)
+    pricer.price(duals := np.ones(3))
+    pricer.patterns(duals, tolls := np.ones(1)).suited(trial)
+    start = Start(Columns.of([]))
+    tasks = pricer.search(tolls), forced_rows(trial), pack(trial, Random(0), 1), relax(trial, start)
+    deque(chain(*tasks), maxlen=0)

@@ -1,0 +1,153 @@
+"""Branch and price on pairs of sizes (Ryan and Foster, 1981; with counts, da Silva and Schouery, 2025).
+
+Either some bar holds both sizes, and they become one bundle, or no bar does. The tree is complete whatever
+the LP says: the LP only picks the pair, and offers prices with which a node may be proved empty.
+"""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import combinations_with_replacement
+from math import floor, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from cutstock.problem.layout import Row
+from cutstock.solvers.exact.generation import relax
+from cutstock.solvers.exact.master import Master, Start
+from cutstock.solvers.exact.question import Pieces, Question
+from cutstock.solvers.exact.tasks import Beat, Task
+from cutstock.solvers.exact.valuation import plainly_impossible
+
+_KEPT_PER_ROW = int(os.environ.get("KEPT", 4))
+
+
+class _Node(NamedTuple):
+    trial: Question
+    start: Start
+    bundles: tuple[tuple[int, int], ...]  # what each appended piece is made of
+
+
+def branch(trial: Question, start: Start) -> Task[list[Row] | None]:
+    """A way to fit the pieces, or None, which proves that there is none."""
+    stack: list[Iterator[_Node]] = [iter([_Node(trial, start, ())])]
+    nodes = 0
+    while stack:
+        if (node := next(stack[-1], None)) is None:
+            stack.pop()
+            continue
+        nodes += 1
+        if plainly_impossible(node.trial):
+            yield Beat(50, "branching", f"Node {nodes:,} has more pieces than its {{bar}}s can hold")
+            continue
+        relaxation = yield from relax(node.trial, node.start, node.trial.cost(node.trial.highs))
+        if relaxation.bound == inf:
+            yield Beat(50, "branching", f"The prices prove that node {nodes:,} holds no plan")
+            continue
+        support = relaxation.master.support()
+        rows = [Row(round(amount), row.bar, row.entries) for amount, row in support if amount > 0.5]
+        choice = _likeliest_pair(node.trial.pieces, support) or _any_pair(node.trial)
+        if not choice and not node.trial.after(rows).answered:
+            rows = _one_to_a_bar(node.trial)
+        if node.trial.after(rows).answered:
+            return _unbundled(rows, len(trial.pieces.sizes), node.bundles)
+        if choice:
+            stack.append(_children(node, relaxation.master, *choice))
+            sentence = f"Split node {nodes:,} by whether two lengths ever share a {{bar}}"
+            yield Beat(200, "branching", sentence)
+    return None
+
+
+def _likeliest_pair(pieces: Pieces, support: list[tuple[float, Row]]) -> tuple[int, int, int] | None:
+    """A pair that the LP can't make up its mind about, and how many times to try it together first."""
+    together: defaultdict[tuple[int, int], float] = defaultdict(float)
+    sizes = pieces.sizes.tolist()
+    for amount, (_, _, entries) in support:
+        longest = sorted(entries, key=lambda entry: (-sizes[entry[0]], entry[0]))[:8]
+        for (a, of_a), (b, of_b) in combinations_with_replacement(longest, 2):
+            if pairs := of_a // 2 if a == b else min(of_a, of_b):
+                together[a, b] += amount * pairs
+    if not together:
+        return None
+
+    def merit(pair: tuple[int, int]) -> tuple[bool, float]:
+        part, size = together[pair] % 1, sizes[pair[0]] + sizes[pair[1]]
+        return 1e-6 < part < 1 - 1e-6, eval(MERIT)
+
+    a, b = max(together, key=merit)
+    most = pieces.demands[a] // 2 if a == b else min(pieces.demands[a], pieces.demands[b])
+    return a, b, max(1, min(int(most), floor(together[a, b] + 0.5)))
+
+
+MERIT = compile(os.environ.get("MERIT", "size"), "", "eval")
+
+
+def _any_pair(trial: Question) -> tuple[int, int, int] | None:
+    pieces = trial.pieces
+    room = max(capacity for capacity, count in zip(trial.capacities, trial.highs, strict=True) if count)
+    for a in np.flatnonzero(pieces.demands).tolist():
+        fitting = (pieces.sizes <= room - pieces.sizes[a]) & (
+            pieces.knives <= trial.max_pieces - pieces.knives[a]
+        )
+        for b in np.flatnonzero(fitting & (pieces.demands > 0)).tolist():
+            if (a, b) not in pieces.apart and (a != b or pieces.demands[a] > 1):
+                return a, b, 1
+    return None
+
+
+def _one_to_a_bar(trial: Question) -> list[Row]:
+    """Where no two pieces can share: the weightiest first, each on the shortest bar, leaves the least uncut."""
+    pieces, left, rows = trial.pieces, list(trial.highs), []
+    rising = sorted(range(len(left)), key=trial.capacities.__getitem__)
+    for piece in np.argsort(-pieces.lengths, kind="stable").tolist():
+        owed = int(pieces.demands[piece])
+        for bar in rising:
+            if trial.capacities[bar] >= pieces.sizes[piece] and (count := min(owed, left[bar])):
+                rows.append(Row(count, bar, [(piece, 1)]))
+                owed, left[bar] = owed - count, left[bar] - count
+    return rows
+
+
+def _children(node: _Node, master: Master, a: int, b: int, times: int) -> Iterator[_Node]:
+    """The pair shares a bar `times` or more, or else exactly so many times for each smaller number."""
+    start = master.start(_KEPT_PER_ROW)
+
+    def child(count: int) -> _Node:
+        pieces, merge = node.trial.pieces, (a, b, len(node.trial.pieces.sizes) if count else -1)
+        if count:
+            pieces = _bundled(pieces, a, b, count)
+        if count < times:
+            pieces = pieces._replace(apart=pieces.apart | {(a, b), (b, a)})
+        trial = node.trial._replace(pieces=pieces)
+        bundles = (*node.bundles, (a, b)) if count else node.bundles
+        return _Node(trial, start._replace(columns=start.columns.suited(trial, merge)), bundles)
+
+    return map(child, range(times, -1, -1))
+
+
+def _bundled(pieces: Pieces, a: int, b: int, count: int) -> Pieces:
+    bundle, demands = len(pieces.sizes), np.append(pieces.demands, count)
+    demands[a] -= count
+    demands[b] -= count
+    foes = {other for piece, other in pieces.apart if piece in (a, b)}
+    foes |= {bundle} if foes & {a, b} else set()
+    apart = pieces.apart | {pair for foe in foes for pair in ((foe, bundle), (bundle, foe))}
+    sizes, lengths, knives = (
+        np.append(v, v[a] + v[b]) for v in (pieces.sizes, pieces.lengths, pieces.knives)
+    )
+    return Pieces(
+        sizes, demands, lengths, knives, frozenset(p for p in apart if demands[p[0]] and demands[p[1]])
+    )
+
+
+def _unbundled(rows: list[Row], first_bundle: int, bundles: tuple[tuple[int, int], ...]) -> list[Row]:
+    result = []
+    for count, bar, entries in rows:
+        held = defaultdict(int, entries)
+        while (piece := max(held)) >= first_bundle:
+            quantity = held.pop(piece)
+            for part in bundles[piece - first_bundle]:
+                held[part] += quantity
+        result.append(Row(count, bar, list(held.items())))
+    return result

@@ -1,0 +1,79 @@
+"""A fabric: a height is a trial on that many bars, so search on the height and keep the patterns."""
+
+from itertools import count
+from math import inf
+
+from cutstock.problem.assemble import Proof
+from cutstock.problem.bounds import best_prices
+from cutstock.solvers.exact.generation import relax
+from cutstock.solvers.exact.master import Start
+from cutstock.solvers.exact.pricing import Pricer
+from cutstock.solvers.exact.progress import Progress
+from cutstock.solvers.exact.tasks import Beat, Task, until
+from cutstock.solvers.exact.trials import Judge
+from cutstock.solvers.exact.valuation import Valuation, fractional_cover, price_to_cover
+
+_HOPEFUL_PROBES = 6
+
+
+def bound_simply(progress: Progress, shortcuts: bool) -> None:
+    """The longest piece, the mean column, and the heights that dual feasible functions rule out."""
+    pieces, columns = progress.pieces, progress.problem.columns or 1
+    longest, mean = int(pieces.sizes[0]), -(-pieces.total_size // columns)
+    _rule_out(progress, longest - 1, Valuation(0 * pieces.sizes, [1]))
+    _rule_out(progress, mean - 1, Valuation(pieces.sizes, [max(1, mean - 1)]))
+    low, high, stride = max(longest, mean), progress.rank.value, 1
+    while shortcuts and low < high:
+        height = min(low + stride - 1, (low + high) // 2)
+        prices, most = best_prices(pieces.sizes, pieces.demands, height)
+        if fractional_cover(progress.question(height), valuation := Valuation(prices, [most])) is None:
+            _rule_out(progress, height, valuation)
+            low, stride = height + 1, 4 * stride
+        else:
+            high = height
+
+
+def lowest_height(progress: Progress, judge: Judge) -> Task[None]:
+    start = yield from _bound_by_lp(progress)
+    for probe in count():
+        if progress.proved or (bound := progress.bound) is None:
+            return
+        height = bound if probe < 2 else (bound + progress.rank.value - 1) // 2
+        deciding = judge.decide(progress.question(height), start.columns)
+        verdict = yield from until(deciding, lambda height=height: height >= progress.rank.value)  # type: ignore[misc]
+        if verdict and verdict.rows is None:
+            progress.raise_bound(height + 1)
+        elif verdict and verdict.rows:
+            progress.offer(verdict.rows)
+        yield Beat(100, "branching", "Settled whether the pieces fit one more height")
+
+
+def _bound_by_lp(progress: Progress) -> Task[Start]:
+    """Raise the bound to the lowest height at which the LP needs no more columns than there are."""
+    start, allowed = Start(progress.columns()), progress.rank.value
+    for probe in count():
+        if (bound := progress.bound or 0) >= (allowed := min(allowed, progress.rank.value)):
+            break
+        height = bound if probe < _HOPEFUL_PROBES or probe % 2 else (bound + allowed - 1) // 2
+        trial = progress.question(height)
+        start = start._replace(columns=start.columns.suited(trial))
+        relaxation = yield from relax(trial, start, trial.cost(trial.highs))
+        start = relaxation.master.start(6)
+        if relaxation.bound < inf:
+            allowed = height
+            continue
+        valuation = relaxation.valuation
+        _rule_out(progress, height, valuation)
+        # The same prices often rule out several more heights.
+        pricer = Pricer(progress.question(progress.rank.value - 1))
+        pricer.value(valuation.prices)
+        worth = (price_to_cover(trial, valuation.prices) - 1) // trial.highs[0]
+        _rule_out(progress, pricer.longest_worth(worth), Valuation(valuation.prices, [max(1, worth)]))
+        yield Beat(pricer.work, "column generation", "At these prices, lower columns can't hold the order")
+    return start
+
+
+def _rule_out(progress: Progress, height: int, valuation: Valuation) -> None:
+    prices, (worth,) = valuation
+    progress.certify(height, valuation, lambda: Proof(progress.by_size(prices), worth, height + 1))
+    progress.raise_bound(height + 1)

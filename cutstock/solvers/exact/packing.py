@@ -1,0 +1,109 @@
+"""Local search for a trial. It places pieces one by one, so it gets only small orders and what the LP leaves."""
+
+from collections import Counter
+from collections.abc import Sequence
+from random import Random
+
+import numpy as np
+
+from cutstock.problem.layout import Row
+from cutstock.solvers.exact import swaps
+from cutstock.solvers.exact.question import Question
+from cutstock.solvers.exact.tasks import Beat, Task
+from cutstock.solvers.exact.valuation import plainly_impossible
+
+_PIECES_PER_SIZE, _MOST_PIECES, _MOST_SLOTS = 40, 200_000, 8_000_000
+_STEPS_PER_WORK = 250
+_FIRST_SLICE, _LAST_SLICE = 60_000, 1_000_000
+
+
+def is_small(question: Question) -> bool:
+    demands = question.pieces.demands
+    return int(demands.sum()) <= min(_MOST_PIECES, _PIECES_PER_SIZE * np.count_nonzero(demands))
+
+
+def pack(trial: Question, random: Random, budget: float, start: Sequence[Row] = ()) -> Task[list[Row] | None]:
+    """A way to fit the pieces, or None once the budget is spent. `start` is some single bars to begin with."""
+    if trial.answered:
+        return []
+    if plainly_impossible(trial) or not max(trial.highs):
+        return None
+    order = np.argsort(-trial.pieces.sizes, kind="stable")
+    bench, kinds = _bench(trial, order, random, start)
+    steps = _FIRST_SLICE
+    while not swaps.search(bench, steps):
+        waiting = int(bench.state["pooled"][0])
+        sentence = (
+            f"Traded pieces to fit them on {len(kinds):,} {{bar}}s, and {waiting:,} still wait for a place"
+        )
+        yield Beat(100 + steps // _STEPS_PER_WORK, "local search", sentence)
+        budget -= 100 + steps // _STEPS_PER_WORK
+        if budget <= 0:
+            return None
+        steps = min(2 * steps, _LAST_SLICE)
+    filled = np.arange(bench.slots.shape[1]) < bench.held[:, None]
+    placed, ends = order[bench.slots[filled]].tolist(), bench.held.cumsum().tolist()
+    spans = zip(kinds, [0, *ends], ends, strict=False)
+    bars = Counter((kind, *sorted(placed[begin:end])) for kind, begin, end in spans if end > begin)
+    return [Row(count, kind, _entries(pieces)) for (kind, *pieces), count in bars.items()]
+
+
+def _entries(pieces: list[int]) -> list[tuple[int, int]]:
+    held = dict.fromkeys(pieces, 0)
+    for piece in pieces:
+        held[piece] += 1
+    return list(held.items())
+
+
+def _bench(
+    trial: Question, order: np.ndarray, random: Random, start: Sequence[Row]
+) -> tuple[swaps.Bench, list[int]]:
+    """The search's arrays, and the kind of each bar."""
+    sizes, owed = trial.pieces.sizes[order], trial.pieces.demands[order]
+    count, longest = int(owed.sum()), max(trial.capacities)
+    left = [min(high, count) for high in trial.highs]
+    held_back = min(random.choice((2, 2, 2, 3)), sum(left) - 1)
+    start = start[: sum(left) - held_back]
+    for row in start:
+        left[row.bar] -= 1
+    # The short bars choose first, and the longest are held back.
+    rising = sorted(range(len(left)), key=trial.capacities.__getitem__)
+    kinds = [row.bar for row in start] + np.repeat(rising, [max(0, left[k]) for k in rising]).tolist()
+    shortest_first = sizes[::-1].repeat(owed[::-1]).cumsum()
+    most = min(
+        trial.max_pieces, int(np.searchsorted(shortest_first, longest, "right")), _MOST_SLOTS // len(kinds)
+    )
+    base = (sizes / longest) ** 1.02
+    bench = swaps.Bench(
+        sizes,
+        trial.pieces.lengths[order],
+        owed,
+        base,
+        base.copy(),
+        np.array(trial.capacities)[kinds],
+        np.zeros(len(kinds), dtype=np.int64),
+        np.empty((len(kinds), most), dtype=np.int64),
+        np.empty(count, dtype=np.int64),
+        np.empty(count, dtype=np.int64),
+        np.empty(swaps.OFFERS, dtype=swaps.OFFER),
+        np.zeros(1, dtype=swaps.STATE),
+    )
+    position = np.argsort(order).tolist()
+    for bar, row in enumerate(start):
+        for piece in [position[piece] for piece, quantity in row.entries for _ in range(quantity)][:most]:
+            if owed[piece]:
+                bench.slots[bar, bench.held[bar]] = piece
+                bench.held[bar] += 1
+                bench.free[bar] -= sizes[piece]
+                owed[piece] -= 1
+    at, ease = bench.state[0], min(longest, max(0, trial.slack) // len(kinds))
+    at["open"], at["max_pieces"], at["allowance"], at["ease"] = (
+        len(kinds) - held_back,
+        most,
+        trial.allowance,
+        ease,
+    )
+    # The tighter the fit, the less a piece's weight may stray from its size.
+    at["growth"] = max(2e-4, trial.slack / len(kinds) / longest) * 3 ** random.uniform(-1, 1)
+    at["random"] = random.getrandbits(64)
+    return bench, kinds

@@ -1,0 +1,115 @@
+"""From prices to bounds, in whole numbers of any size. Every bound and every pruned node rests on this.
+
+Give each piece any price. If no bar of a kind can hold more than some worth, then the bars of a plan
+must together be worth the price of the whole order. How good the prices are decides only how strong
+the bound is, never whether it is true.
+"""
+
+from fractions import Fraction
+from math import ceil
+from operator import mul
+from typing import NamedTuple
+
+import numpy as np
+
+from cutstock.problem.bounds import best_prices
+from cutstock.problem.problem import Ints
+from cutstock.solvers.exact.question import Question
+
+_COVER_EFFORT = 300
+
+
+class Valuation(NamedTuple):
+    prices: Ints
+    worths: list[int]  # for each kind of bar, no less than the price of any pattern that it holds
+
+
+class Cover(NamedTuple):
+    """The least cost if bars came in fractions, and the kind that is bought last, if any is needed."""
+
+    cost: Fraction
+    marginal: int | None
+
+
+def price_to_cover(question: Question, prices: Ints) -> int:
+    """The price of the order, less the most that may be left uncut."""
+    pieces, allowance = question.pieces, question.allowance
+    total: int = sum(map(mul, prices.tolist(), pieces.demands.tolist()))
+    if allowance:
+        spared = (pieces.demands > 0) & (pieces.lengths <= allowance)
+        rates = zip(prices[spared].tolist(), pieces.lengths[spared].tolist(), strict=True)
+        total -= max((allowance * price // length for price, length in rates), default=0)
+    return total
+
+
+def fractional_cover(question: Question, valuation: Valuation) -> Cover | None:
+    """None where all the bars together are worth too little."""
+    needed, offers = _beyond_lows(question, valuation)
+    cost = question.cost(question.lows)
+    if needed <= 0:
+        return Cover(Fraction(cost), None)
+    for price, worth, supply, kind in offers:
+        if supply * worth >= needed:
+            return Cover(cost + Fraction(needed * price, worth), kind)
+        cost, needed = cost + supply * price, needed - supply * worth
+    return None
+
+
+def whole_cover(question: Question, valuation: Valuation) -> int | None:
+    """The least cost of whole bars, or the fractional one rounded up if that takes long to find."""
+    if (cover := fractional_cover(question, valuation)) is None:
+        return None
+    needed, offers = _beyond_lows(question, valuation)
+    least, best = ceil(cover.cost), question.cost(question.highs)
+    stack = [(0, needed, question.cost(question.lows), needed)]
+    for _ in range(_COVER_EFFORT):
+        if not stack or best <= least:
+            return best
+        place, needed, cost, most = stack.pop()
+        if needed <= 0:
+            best = min(best, cost)
+        elif place < len(offers):
+            price, worth, supply, _ = offers[place]
+            count = min(most, supply, -(-needed // worth))
+            rest, paid = needed - count * worth, cost + count * price
+            # The later offers are dearer, so buying still fewer of this one can only raise this estimate.
+            if rest > 0 and (
+                place + 1 == len(offers)
+                or paid - (-rest * offers[place + 1][0] // offers[place + 1][1]) >= best
+            ):
+                continue
+            if count:
+                stack.append((place, needed, cost, count - 1))
+            stack.append((place + 1, rest, paid, rest))
+    return least
+
+
+def simple_valuations(question: Question, shortcuts: bool) -> list[Valuation]:
+    """Prices that need no LP: the sizes, the number of knives, and the best dual feasible function."""
+    pieces, kinds, longest = question.pieces, len(question.capacities), max(question.capacities)
+    found = [Valuation(pieces.sizes, list(question.capacities))]
+    if shortcuts:
+        prices, most = best_prices(pieces.sizes, pieces.demands, longest)
+        found += [Valuation(prices, [most] * kinds), Valuation(pieces.knives, [question.max_pieces] * kinds)]
+    return found
+
+
+def plainly_impossible(question: Question) -> bool:
+    """Whether the pieces are too long for the bars, one by one or together."""
+    pieces = question.pieces
+    longest = max((c for c, n in zip(question.capacities, question.highs, strict=True) if n > 0), default=0)
+    homeless = np.where(pieces.sizes > longest, pieces.lengths, 0)
+    if min(question.highs) < 0 or int(homeless @ pieces.demands) > question.allowance:
+        return True
+    return fractional_cover(question, Valuation(pieces.sizes, list(question.capacities))) is None
+
+
+def _beyond_lows(question: Question, valuation: Valuation) -> tuple[int, list[tuple[int, int, int, int]]]:
+    """The price that the bars already paid for leave uncovered, and the other bars, best value first."""
+    needed = price_to_cover(question, valuation.prices) - sum(map(mul, question.lows, valuation.worths))
+    kinds = zip(question.costs, valuation.worths, question.lows, question.highs, strict=True)
+    offers = [(c, w, high - low, kind) for kind, (c, w, low, high) in enumerate(kinds) if w and high > low]
+    if len(offers) > 1:
+        # Worths are below 2^64, so this key keeps apart any two ratios that differ.
+        offers.sort(key=lambda offer: (offer[0] << 128) // offer[1])
+    return needed, offers
