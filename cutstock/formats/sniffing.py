@@ -1,6 +1,7 @@
 """Choosing a reader by a file's content."""
 
 import re
+from dataclasses import replace
 
 from cutstock.formats.benchmark import miscount, read_benchmark
 from cutstock.formats.decoding import SAVE_AS, decode
@@ -18,7 +19,10 @@ from cutstock.model.errors import InputError
 
 def read_content(data: bytes, reading: Reading) -> Draft:
     if is_zip(data):
-        return read_table(choose_sheet(data, reading), reading, "xlsx")
+        sheet = choose_sheet(data, reading)
+        if sheet.is_text:
+            return replace(read_list(sheet.as_text(), reading), format="xlsx")
+        return read_table(sheet, reading, "xlsx")
     text = _unwrapped(decode(data))
     if is_toml(text):
         return read_toml(text)

@@ -33,7 +33,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     """The raw values."""
     _check_size(text)
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=_float)
     except tomllib.TOMLDecodeError as error:
         cause, _, where = str(error).rpartition(" (at ")
         lines = text.rstrip().split("\n")
@@ -41,6 +41,11 @@ def parse_toml(text: str) -> dict[str, Any]:
         cause = f"this is not valid TOML ({excerpt(cause).lower()}): {excerpt(lines[line - 1].strip())}"
         remedy = 'Look for a missing comma, quote or bracket. Text and lengths like "2.4 m" go in quotes.'
         raise at_line(InputError(cause, remedy), line) from None
+
+
+def _float(text: str) -> float | str:
+    """One that would turn into infinity or zero stays text, which is refused for its exponent."""
+    return text if re.search(r"[eE][-+]?0*[1-9][\d_]{2}", text) else float(text)
 
 
 def read_toml(text: str) -> Draft:

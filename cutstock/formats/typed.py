@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from cutstock.formats.draft import Draft, at_line, check_rows, excerpt, row_lines
 from cutstock.formats.tables.cells import CellReader, decimal_mark_of
-from cutstock.formats.tables.headings import STOCK, Headings, stated_unit
+from cutstock.formats.tables.headings import Headings, stated_unit
 from cutstock.formats.tables.sheet import Row
 from cutstock.formats.tables.skipping import NOTE, SETTING, TOTAL, Skipped, name_rows
 from cutstock.formats.tables.table import Reading
@@ -13,6 +13,7 @@ from cutstock.formats.tables.words import phrase, says
 from cutstock.formats.typed_line import TIMES, Line, parse_pieces
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import IMPERIAL, Measure, style_of
+from cutstock.model.lengths_grammar import read_terms
 from cutstock.model.text import counted
 
 _REMEDY = "Write it like `4 x 1200 rail` or `850mm x 6 post`, or start the line with # to leave it out."
@@ -31,6 +32,8 @@ def looks_typed(text: str) -> bool:
 
 
 def _is_typed(text: str) -> bool:
+    if re.match(r"\d\d? [xX×] \d{3,}, ", text):
+        return True
     if not (pieces := parse_pieces(text)) or not pieces[0].second or pieces[0].label[:1].isdigit():
         return False
     separated = len(pieces) == 1 and re.search(r"[\t;|]|,\S*,", text)
@@ -40,19 +43,19 @@ def _is_typed(text: str) -> bool:
 def read_typed(text: str, reading: Reading) -> Draft:
     rows = [Row(number, [line.strip()]) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     rows = [row for row in rows if not row.cells[0].startswith(("#", "//"))]
-    check_rows(len(rows) - 100)
+    check_rows(sum(not row.cells[0].replace(" ", "").isalpha() for row in rows))
     skipped, headings = Skipped(), Headings(reading.for_stock)
     entries: list[_Entry] = []
     for row in rows:
         reason = _reason(row.cells[0], reading)
         lines = [] if reason else parse_pieces(row.cells[0])
-        if lines and not headings.in_stock:
+        if lines and not headings.section:
             entries += [_Entry(row, line, headings.material) for line in lines]
             continue
         is_title = not entries and row.cells[0][0].isalpha() and not TIMES.search(row.cells[0])
         if not (reason or lines or is_title):
-            raise at_line(InputError(f"`{row.text}` can't be read as a piece", _REMEDY), row.line)
-        reason = reason or (STOCK if lines else NOTE)
+            raise at_line(_unreadable(row), row.line)
+        reason = reason or (headings.section if lines else None) or NOTE
         skipped.rows[reason].append(row)
         if reason == NOTE:
             headings.read(
@@ -64,6 +67,16 @@ def read_typed(text: str, reading: Reading) -> Draft:
         )
     check_rows(len(entries))
     return _draft(entries, skipped, reading)
+
+
+def _unreadable(row: Row) -> InputError:
+    try:
+        for word in row.cells[0].split()[:20]:
+            if word[0].isdigit():
+                read_terms(word, "point")
+    except InputError as past_limit:
+        return past_limit
+    return InputError(f"`{row.text}` can't be read as a piece", _REMEDY)
 
 
 def _reason(text: str, reading: Reading) -> str | None:

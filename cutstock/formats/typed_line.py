@@ -10,6 +10,7 @@ from cutstock.model.lengths import measure
 TIMES = re.compile(r"(?<![^\W\d])[xX×*@](?![^\W\d])|(?:(?<=\d[mc]m)|(?<=\dm)|(?<=\d(?:in|ft)))[xX](?=\s?\d)")
 _LONGEST_LINE = 1000
 _BULLET = re.compile(r"^(?:[-*•–]|\d{1,3}[.)])\s+")
+_NUMBER = re.compile(r"(?<![^\s:])[-~.]?[\d¼-¾⅐-⅞]")
 _WORD = re.compile(r"\S+")
 # A quantity after the length: x4, 4×, (4), 4 pcs or qty 4.
 _COUNTED = re.compile(
@@ -51,7 +52,9 @@ def parse_pieces(text: str) -> list[Line]:
 
 def _parse_line(line: str) -> Line | None:
     line = re.sub(r"^\((\d+)\) ?x?", r"\1 pcs ", _BULLET.sub("", line))
-    start = re.search(r"(?<![^\s:])[-~.]?[\d¼-¾⅐-⅞]", line)
+    # A name before a colon may hold numbers: "Shelf 1: 2 x 800".
+    named = re.match(r"[^\W\d][^:]*:(?=\s*\d)", line)
+    start = _NUMBER.search(line, named.end() if named and not TIMES.search(named[0]) else 0)
     if not start:
         return None
     name, rest = line[: start.start()].strip(" :,-\t"), line[start.start() :]
@@ -74,7 +77,7 @@ def _with_times(text: str) -> Line | None:
 
 def _with_word(text: str) -> Line | None:
     """`4 pcs 1200` and `1200 mm, 4 pcs`."""
-    match = re.match(r"(\d{1,18}) ?([^\W\d]+)\.?(?: (?:of|de|da|à|x|@))? +(.+)", text)
+    match = re.match(r"(\d{1,18}) ?([^\W\d]+)\.?(?: (?:of|de|da|à|x|@))? +(.+)", text, re.IGNORECASE)
     if match and says(match[2], "pieces"):
         length, label = _leading_length(match[3])
         return Line(match[1], length, label, True) if length else None

@@ -104,7 +104,8 @@ def _number(match: re.Match[str], text: str, decimal: DecimalMark | None) -> Fra
     if not readings:
         return None
     number = min(readings.values())
-    if number != (larger := max(readings.values())):
+    # Nobody groups thousands before an exponent.
+    if number != (larger := max(readings.values())) and not match["power"]:
         if decimal is None:
             remedy = "Say which mark is the decimal one, with --decimal point or --decimal comma."
             raise InputError(f"{text.strip()!r} could be {float(number):g} or {larger}", remedy)

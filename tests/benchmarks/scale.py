@@ -1,29 +1,62 @@
-"""Time and memory of reading, solving, drawing and each export, at a usual size and at ten times that.
+"""How time and memory grow with the size of a job, and how soon one past a limit is refused.
 
-    python -m tests.benchmarks.scale [--rows 1000] [--pieces 100000] [--solver NAME]
+    python -m tests.benchmarks.scale [stages | reading | limits] [--solver NAME]
 
-"rows" orders have many different pieces, and "pieces" orders many of each of ten lengths. Time is CPU time.
-Memory is the peak that Python and NumPy allocate, taken in a second pass because tracing is slow.
+stages   Reading, solving, drawing and each export, at a usual size and at ten times that. Time is CPU time.
+         Memory is the peak that Python and NumPy allocate, taken in a second pass because tracing is slow.
+reading  10,000 and 100,000 rows in each format, each in a new process, whose peak memory is given.
+limits   `cutstock solve` on a file past each limit, under a cap of 2 GB, from its start to its exit.
 """
 
 import argparse
+import subprocess
+import sys
 import tempfile
 import tracemalloc
 from pathlib import Path
 from random import Random
-from time import process_time
+from time import perf_counter, process_time
 
 import cutstock
 from cutstock.formats.loading import Overrides, read_source
+from cutstock.formats.toml_writer import instance_toml
 from cutstock.render.drawing import plan_rows
 from cutstock.render.reports import FORMATS, write_report
 from cutstock.solvers.registry import DEFAULT
+from tests.cli.harness import finish, spawn
+from tests.formats.oversized import CAP, OVERSIZED, write_oversized
+from tests.formats.workbooks import workbook
+
+ROWS, PIECES = 1000, 100_000
+HEADER = ("Label", "Length (mm)", "Quantity")
+# ru_maxrss would count the parent's memory too.
+READ = """
+import re, sys, time, cutstock, cutstock.formats.loading, openpyxl
+load, started = cutstock.load, time.process_time()
+rows = len(load(sys.argv[1], stock=6000).pieces)
+print(rows, time.process_time() - started, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
 
 
-def write_order(path, rows, pieces):
+def order(rows, pieces):
     random = Random(0)
-    lines = (f"part {row},{random.randrange(200, 2900)},{pieces // rows}\n" for row in range(rows))
-    path.write_text("Label,Length (mm),Quantity\n" + "".join(lines))
+    return [(f"part {row}", random.randrange(200, 2900), pieces // rows) for row in range(rows)]
+
+
+def as_csv(rows):
+    return "".join(f"{label},{length},{count}\n" for label, length, count in (HEADER, *rows)).encode()
+
+
+def as_typed(rows):
+    return "".join(f"{count} x {length} mm {label}\n" for label, length, count in rows).encode()
+
+
+def as_toml(rows):
+    pieces = [{"length": length, "quantity": count, "label": label} for label, length, count in rows]
+    return instance_toml(cutstock.Instance(pieces, stock=[{"length": 6000}])).encode()
+
+
+WRITERS = {"CSV": as_csv, "XLSX": lambda rows: workbook([HEADER, *rows]), "typed": as_typed, "TOML": as_toml}
 
 
 def measure(work):
@@ -37,41 +70,68 @@ def measure(work):
     return result, (seconds, peak / 1e6)
 
 
-def stages(folder, rows, pieces, overrides, solver):
-    write_order(folder / "order.csv", rows, pieces)
+def job(file, rows, pieces, overrides, solver):
+    file.write_bytes(as_csv(order(rows, pieces)))
     figures = {}
-    instance, figures["read"] = measure(lambda: read_source(folder / "order.csv", overrides).instance)
+    instance, figures["read"] = measure(lambda: read_source(file, overrides).instance)
     # One iteration is counted work, where a time limit would only measure itself.
     plan, figures["solve"] = measure(lambda: cutstock.solve(instance, solver, iterations=1))
-    _, figures["draw"] = measure(lambda: plan_rows(instance, plan, 79))
+    _, figures["draw"] = measure(lambda: list(plan_rows(instance, plan, 79)))
     for name in FORMATS:
-        _, figures[name] = measure(lambda name=name: write_report(folder / "plan", instance, plan, name))
+        _, figures[name] = measure(lambda name=name: write_report(file, instance, plan, name))
     return figures
 
 
+def print_growth(title, usual, large):
+    print(f"\n{title:28}{'s':>8}{'s at 10x':>10}{'ratio':>7}{'MB':>9}{'MB at 10x':>11}{'ratio':>7}")
+    for name, (seconds, memory) in usual.items():
+        slower, larger = large[name]
+        print(
+            f"  {name:26}{seconds:8.3f}{slower:10.3f}{slower / max(seconds, 1e-6):7.1f}"
+            f"{memory:9.1f}{larger:11.1f}{larger / memory:7.1f}"
+        )
+
+
+def stages(file, solver):
+    bars, fabric = Overrides(stock=("6000",), kerf="3"), Overrides(columns="100", kerf="3")
+    for title, overrides, size in (
+        (f"{ROWS:,} rows on bars", bars, lambda n: (ROWS * n, ROWS * n)),
+        (f"{ROWS:,} rows on a fabric", fabric, lambda n: (ROWS * n, ROWS * n)),
+        (f"{PIECES:,} pieces on bars", bars, lambda n: (10, PIECES * n)),
+    ):
+        job(file, 50, 50, overrides, solver)  # imports and compiles
+        print_growth(title, *(job(file, *size(n), overrides, solver) for n in (1, 10)))
+
+
+def reading(file, solver):
+    def read(write, rows):
+        file.write_bytes(write(order(rows, 3 * rows)))
+        runs = [subprocess.check_output([sys.executable, "-c", READ, file]).split() for _ in range(3)]
+        assert {int(run[0]) for run in runs} == {rows}
+        return min(float(run[1]) for run in runs), int(runs[0][2]) / 1000
+
+    sizes = ({name: read(write, rows) for name, write in WRITERS.items()} for rows in (10_000, 100_000))
+    print_growth("10,000 rows, best of 3", *sizes)
+
+
+def limits(file, solver):
+    print(f"\n{'past the limit':28}{'s':>8}{'exit':>6}  limit named")
+    for name, (_, words) in OVERSIZED.items():
+        arguments = write_oversized(name, file)
+        started = perf_counter()
+        code, _, err = finish(spawn("solve", *arguments, "--solver", solver, prelude=CAP))
+        print(f"  {name:26}{perf_counter() - started:8.2f}{code:6}  {'yes' if words in err else 'NO'}")
+
+
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--rows", type=int, default=1000)
-    parser.add_argument("--pieces", type=int, default=100_000)
+    parts = {part.__name__: part for part in (stages, reading, limits)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("part", nargs="?", choices=parts, help="all by default")
     parser.add_argument("--solver", default=DEFAULT)
     options = parser.parse_args()
-    bars, fabric = Overrides(stock=("6000",), kerf="3"), Overrides(columns="100", kerf="3")
-    cases = (
-        (f"{options.rows:,} rows on bars", bars, lambda n: (options.rows * n, options.rows * n)),
-        (f"{options.rows:,} rows on a fabric", fabric, lambda n: (options.rows * n, options.rows * n)),
-        (f"{options.pieces:,} pieces on bars", bars, lambda n: (10, options.pieces * n)),
-    )
-    with tempfile.TemporaryDirectory() as name:
-        for title, overrides, size in cases:
-            stages(Path(name), 50, 50, overrides, options.solver)  # imports and compiles
-            usual, large = (stages(Path(name), *size(n), overrides, options.solver) for n in (1, 10))
-            print(f"\n{title:28}{'s':>8}{'s at 10x':>10}{'ratio':>7}{'MB':>9}{'MB at 10x':>11}{'ratio':>7}")
-            for stage, (seconds, memory) in usual.items():
-                slower, larger = large[stage]
-                print(
-                    f"  {stage:26}{seconds:8.3f}{slower:10.3f}{slower / max(seconds, 1e-6):7.1f}"
-                    f"{memory:9.1f}{larger:11.1f}{larger / memory:7.1f}"
-                )
+    with tempfile.TemporaryDirectory() as folder:
+        for name in [options.part] if options.part else parts:
+            parts[name](Path(folder, "order"), options.solver)
 
 
 if __name__ == "__main__":

@@ -8,9 +8,9 @@ The first fault ends a target. Its input is kept in the corpus folder, for --rep
 
 import argparse
 import re
+import subprocess
 import sys
 import tempfile
-from multiprocessing import get_context
 from pathlib import Path
 from random import Random
 
@@ -36,6 +36,7 @@ def mutate(data, most, seed):
 
 
 def fuzz(name, seconds, corpus):
+    print(f"Fuzzing {name} for {seconds} s", flush=True)
     folder = corpus / name
     folder.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(TARGETS[name].seeds()):
@@ -67,18 +68,22 @@ def main():
     options = parser.parse_args()
     if unknown := set(options.targets) - set(TARGETS):
         parser.error(f"there is no target {min(unknown)}")
-    failed = []
-    for name in options.targets or TARGETS:
-        if options.replay:
+    if options.replay:
+        for name in options.targets:
             TARGETS[name].run(options.replay.read_bytes())
-            continue
-        print(f"Fuzzing {name} for {options.seconds} s", flush=True)
+    elif len(options.targets) == 1:
+        fuzz(options.targets[0], options.seconds, options.corpus)
+    else:
         # libFuzzer ends the process that it runs in.
-        process = get_context("fork").Process(target=fuzz, args=(name, options.seconds, options.corpus))
-        process.start()
-        process.join()
-        failed += [name] if process.exitcode else []
-    sys.exit(f"Faults in: {', '.join(failed)}" if failed else 0)
+        command = [
+            sys.executable,
+            "-m",
+            "tests.fuzz",
+            f"--seconds={options.seconds}",
+            f"--corpus={options.corpus}",
+        ]
+        failed = [name for name in options.targets or TARGETS if subprocess.run([*command, name]).returncode]
+        sys.exit(f"Faults in: {', '.join(failed)}" if failed else 0)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from cutstock.formats.draft import excerpt
 from cutstock.formats.tables.sheet import Number, Unusable
 from cutstock.formats.tables.words import cell_words, says
 from cutstock.model.errors import InputError
-from cutstock.model.lengths import IMPERIAL, Measure, measure
+from cutstock.model.lengths import IMPERIAL, MILLIMETRES, Measure, measure
 from cutstock.model.lengths_grammar import DecimalMark, decimal_marks, fold
 
 _SIGNIFICANT = Context(prec=12)
@@ -61,6 +61,9 @@ class CellReader:
         if (fraction := _BARE_FRACTION.match(cell)) and int(fraction[1]) > int(fraction[2]):
             cause = f"{excerpt(cell)!r} could be two lengths, or a fraction that lacks a space"
             raise InputError(cause, "Write one length, such as 92 5/8.")
+        if not found.unit and unit and unit not in MILLIMETRES:
+            cause = f"{excerpt(cell)!r} is said to be in {excerpt(unit)!r}, which is no unit here"
+            raise InputError(cause, f"Write it with one of {', '.join(MILLIMETRES)}.")
         return Measure(found.number, found.unit or unit)
 
     def _number(self, cell: str, noun: str) -> Fraction:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any
 
 from cutstock.formats.draft import at_line
-from cutstock.formats.tables.header import is_length
+from cutstock.formats.tables.header import header_score, is_length
 from cutstock.formats.tables.roles import Roles
 from cutstock.formats.tables.sheet import Row
 from cutstock.formats.tables.words import section_in
@@ -31,7 +32,7 @@ def check_shift(row: Row, roles: Roles, headers: int, separator: str) -> None:
 def check_titles(titles: list[Row], roles: Roles) -> None:
     """Sorting a sheet together with its header leaves pieces above it."""
     length, quantity = roles.first("length"), roles.first("quantity")
-    for row in titles:
+    for row in takewhile(lambda row: header_score(row.cells)[1] < 2, titles):
         if is_length(row.cell(length)) and row.cell(quantity).isdecimal() and ":" not in "".join(row.cells):
             raise in_row(InputError("a piece stands above the header", "Move the header to the top."), row)
 
@@ -53,6 +54,11 @@ def warnings(rows: list[Row], values: list[dict[str, Any]], roles: Roles) -> Ite
             yield "an empty quantity was read as 1", row
         if some_material and not piece["material"]:
             yield "rows without a material are cut apart from the others", row
+    *others, last = values
+    if len(others) > 1 and last.get("quantity") == sum(piece.get("quantity", 1) for piece in others):
+        sizes = [(piece["length"].number, piece.get("quantity", 1)) for piece in others]
+        if last["length"].number in (sum(size for size, _ in sizes), sum(size * n for size, n in sizes)):
+            yield "the last row was read as a piece, but may be a total", rows[-1]
     if not some_material and (label := roles.first("label")) is not None:
         sections = {re.sub(r"\s", "", section_in(row.cell(label))): row for row in roles.sample[::-1]}
         sections.pop("", None)

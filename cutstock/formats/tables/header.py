@@ -42,9 +42,18 @@ def header_score(cells: list[str], named: frozenset[str] = frozenset()) -> tuple
 
 
 def find_header(rows: list[Row], named: frozenset[str] = frozenset()) -> Header | None:
-    """The best header above the first row of figures that follows one."""
+    """The best header above the first row of figures that follows one. A summary's gives way."""
+    header = _first_header(rows, named, 0)
+    lengths = [found for found in map(meaning, header.names if header else ()) if found.kind == "length"]
+    if header and lengths and not named and all("total" in found.qualifiers for found in lengths):
+        later = _first_header(rows, named, header.start)
+        return later if later and later.score[1] > 1 and later.names != header.names else header
+    return header
+
+
+def _first_header(rows: list[Row], named: frozenset[str], start: int) -> Header | None:
     best: Header | None = None
-    for at, row in enumerate(rows):
+    for at, row in enumerate(rows[start:], start):
         score = header_score(row.cells, named)
         if score[0] and (best is None or score > best.score or (score == best.score and score[0] == 1)):
             best = Header(at, at + 1, row.cells, score)

@@ -15,29 +15,33 @@ from cutstock.formats.tables.words import (
 )
 from cutstock.model.lengths_grammar import fold
 
-STOCK = "stock, which --stock or --stock-file gives"
+_OTHER = "part of a section with nothing to cut to length"
+_STOCK = "stock, which --stock or --stock-file gives"
 _LONGEST = 40
 _STATED_UNIT = re.compile(r"[(\[] ?([a-z]+)\.? ?[)\]]|\b(?:in|en|em) ([a-z]+)\b")
 
 
 class Headings:
-    """Follows a list downwards. `material` and `in_stock` hold for the rows below the last heading."""
+    """Follows a list downwards. Rows below the last heading are of `material`, or skipped as `section`."""
 
     def __init__(self, for_stock: bool) -> None:
         self._for_stock = for_stock
         self.material = ""
-        self.in_stock = False
+        self.section: str | None = None
 
     @staticmethod
     def names_material(key: str) -> bool:
         named = meaning(key)
         return named.kind in ("material", "profile") and not named.vague and not says(key, "stock")
 
-    def read(self, row: Row, may_be_bare: bool) -> None:
+    def read(self, row: Row, may_be_bare: bool, is_title: bool = False) -> None:
         """A line like "Profile: 40x40" gives a material. If it `may_be_bare`, so does "40x40" or "Oak"."""
         text = " ".join(row.filled)
         key, _, value = (part.strip() for part in text.partition(":"))
-        self.in_stock = says(text, "stock") and not self._for_stock
+        in_stock = says(text, "stock") and not self._for_stock
+        self.section = (
+            _STOCK if in_stock else _OTHER if says(text, "other_section") and not is_title else None
+        )
         if value and self.names_material(key):
             self.material = value
         elif may_be_bare and len(text) <= _LONGEST and (names_section(text) or is_stock_name(text)):
@@ -53,7 +57,8 @@ def stated_unit(rows: Iterable[Row]) -> str | None:
             continue
         if len(row.filled) == 1 and not re.search(r"\d\W*$", text):
             units |= {unit_named(bracketed or worded) for bracketed, worded in _STATED_UNIT.findall(text)}
-        if mentions(text, "units") and not re.search(r"\d", text):
-            units.add(unit_named(words(text)[-1]))
+        if not re.search(r"\d", text):
+            units |= {found.unit for found in map(meaning, row.filled) if found.kind in ("size", "measure")}
+            units.add(unit_named(words(text)[-1]) if mentions(text, "units") else None)
     units.discard(None)
     return units.pop() if len(units) == 1 else None

@@ -18,7 +18,7 @@ def material_key(name: str) -> tuple[str, ...]:
     """The same for "Oak 90 x 22" and "90X22 oak", which are one material."""
     text = re.sub(r"(?<=\d) ?[x×*] ?(?=\.?\d)", "x", fold(name))
     text = re.sub(r"(?<=\d),(?=\d)", ".", text)
-    return tuple(sorted(re.findall(r"[\d.][^\s,]*|[^\s\d,]+", text))) or (name,)
+    return tuple(sorted(re.findall(r"[\d.][^\s,]*|[^\s\d,_-]+", text))) or (name,)
 
 
 class Materials:
@@ -31,6 +31,7 @@ class Materials:
         self._kinds = self._words + roles.free("category")
         self._decimal_comma = decimal_comma
         self._has_width = any(found.kind == "width" for found in roles.meanings)
+        self._size_unit: str | None = None
         self._by_cells: dict[tuple[str, ...], str] = {}
         self._by_key: dict[tuple[tuple[str, ...], ...], str] = {}
         self._linear: dict[str, bool] = {}
@@ -68,4 +69,5 @@ class Materials:
         if not is_length(cell):
             return cell
         size = measure(cell, "comma" if self._decimal_comma and type(cell) is str else "point")
-        return format_length(size.number, None, Style(fractions="/" in fold(cell)))
+        self._size_unit = self._size_unit or size.unit
+        return format_length(size.to(self._size_unit), None, Style(fractions="/" in fold(cell)))

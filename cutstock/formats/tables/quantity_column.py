@@ -31,7 +31,7 @@ def quantity_column(roles: Roles, for_stock: bool) -> list[int]:
     """None where each row is one piece. A column that may hold quantities is never passed over in silence."""
     if roles.free("quantity"):
         return [_best_named(roles, for_stock)]
-    counts = {n: found for n in roles.free("number", None, "other") if (found := counts_in(roles, n))}
+    counts = {n: found for n in roles.free("number", "sets", None, "other") if (found := counts_in(roles, n))}
     if numbers_the_rows(counts.get(0, [])):
         del counts[0]
     doubtful = [n for n in counts if _may_be_quantity(roles, n, counts[n])]
@@ -60,6 +60,11 @@ def _best_named(roles: Roles, for_stock: bool) -> int:
         if rank(other) == rank(best) and counts_in(roles, other) != counts_in(roles, best):
             cause = f"both {roles.name(best)!r} and {roles.name(other)!r} could be the quantity"
             raise InputError(cause, f"Choose one, such as --column 'quantity={roles.name(best)}'.")
+    for sets in roles.free("sets"):
+        if "total" not in roles.meanings[best].qualifiers and max(counts_in(roles, sets), default=1) > 1:
+            cause = f"{roles.name(sets)!r} may multiply {roles.name(best)!r}"
+            remedy = f"Add a column 'Total quantity', or give --column 'ignore={roles.name(sets)}'."
+            raise InputError(cause, remedy)
     return best
 
 

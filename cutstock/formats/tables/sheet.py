@@ -1,5 +1,6 @@
 """Cells in rows, whichever format they came from."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -9,6 +10,7 @@ from cutstock.formats.draft import excerpt
 
 HEAD_ROWS = 200
 MOST_COLUMNS = 500
+_MOST_LINES = 2**20  # of a workbook
 
 
 class Number(str):
@@ -27,9 +29,12 @@ class Unclosed(str):
 
 
 class Row(NamedTuple):
+    """`hidden` is hidden or struck out in a workbook. `merged` columns continue a cell of the row above."""
+
     line: int
     cells: list[str]
     hidden: bool = False
+    merged: frozenset[int] = frozenset()
 
     def cell(self, index: int | None) -> str:
         return self.cells[index] if index is not None and index < len(self.cells) else ""
@@ -56,6 +61,19 @@ class Sheet:
 
     def __post_init__(self) -> None:
         self.head = list(islice(self.rest, HEAD_ROWS))
+
+    @property
+    def is_text(self) -> bool:
+        """Whether it holds lines of text, as when a spreadsheet opens a CSV file with the wrong separator."""
+        cells = [row.cells[0] for row in self.head if len(row.cells) == 1]
+        with_figures = [cell for cell in cells if re.search(r"\d", cell)]
+        several = (re.search(r"\d ?[;,|\tx×]|[;,|\tx×] ?\d", cell) for cell in with_figures)
+        return len(cells) == len(self.head) and 2 * sum(map(bool, several)) > len(with_figures)
+
+    def as_text(self) -> str:
+        """Each row on the line of its number."""
+        lines = {row.line: ",".join(row.cells).replace("\n", " ") for row in self.rows_from(0)}
+        return "\n".join(lines.get(line, "") for line in range(1, min(max(lines), _MOST_LINES) + 1))
 
     def rows_from(self, start: int) -> list[Row]:
         return list(chain(self.head[start:], self.rest))

@@ -7,7 +7,7 @@ from cutstock.formats.draft import excerpt
 from cutstock.formats.tables.cells import CellReader, flag
 from cutstock.formats.tables.delimited import check_quotes
 from cutstock.formats.tables.header import header_score, is_length
-from cutstock.formats.tables.headings import STOCK, Headings
+from cutstock.formats.tables.headings import Headings
 from cutstock.formats.tables.materials import Materials
 from cutstock.formats.tables.roles import Roles
 from cutstock.formats.tables.sheet import Row
@@ -23,7 +23,8 @@ NO_LENGTH = "sheet goods or hardware, with no length"
 _NAMED_ROWS = 25
 _NO_VALUE = re.compile(r"[-–—\s]*|0+(?:[.,]0+)?(?: ?\w\w)?|(?i:each|n/?a)")
 _PAGE = re.compile(r"(?:page|pagina|pag|seite|blatt|hoja|folha) \d")
-_FORMULA_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]$|#N/?[AVD]$|#{3,}$|Err:\d+$")
+_FORMULA_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]$|#N/?[AVD]$|#{3,}$|Err:\d+$|=[\w(']")
+_FULL_DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}-\d\d-\d\d")
 # A piece in one cell: with another separator than the table's, or typed as `2 x 800 rail`.
 _WHOLE_PIECE = re.compile(r"[;|\t,] ?\d[\d.]* ?[;|\t,] ?\d+(?:[;|\t,]|$)|^\d\d? ?[x×] ?(?:[3-9]\d\d|\d{4})\b")
 
@@ -65,11 +66,15 @@ class Sieve:
         reason = None
         if self._totals.is_total(row, length, quantity):
             reason = TOTAL
+        elif row.merged and all(
+            n in row.merged for n, cell in enumerate(row.cells) if cell and self.roles.role_of(n)
+        ):
+            reason = "the rest of a merged row"
         elif not figures or len(row.filled) == 1:
             reason = self._text_reason(row, length, quantity)
         if reason in (TOTAL, NOTE):
             self._totals.group = []
-        return reason or (STOCK if self.headings.in_stock else None)
+        return reason or self.headings.section
 
     def content_reason(self, row: Row, length: str) -> str | None:
         """Why an entry is not to be cut."""
@@ -86,6 +91,8 @@ class Sieve:
             return None
         if not any(c.isalnum() for cell in filled for c in cell[:200]):
             return "a ruler"
+        if self.headings.section and len(filled) > 1 and header_score(row.cells)[0] > 1:
+            return self.headings.section
         if self._repeats_header(row, length, quantity):
             return "a repeated header"
         if _PAGE.match(phrase(filled[0])):
@@ -100,7 +107,8 @@ class Sieve:
     def _repeats_header(self, row: Row, length: str, quantity: str) -> bool:
         if list(map(phrase, row.filled)) == [phrase(header) for header in self.roles.headers if header]:
             return True
-        if header_score(row.cells)[1] < 2 or all(meaning(cell).kind != "length" for cell in row.filled):
+        kinds = {meaning(cell).kind for cell in row.filled}
+        if header_score(row.cells)[1] < 2 or not kinds & {"length", "measure", "size"}:
             return False
         kind, _, unit, _ = meaning(length)
         same_length = kind == "length" and unit in (
@@ -115,11 +123,13 @@ class Sieve:
         first, *others = row.filled
         if is_length(length):
             return not first.endswith(":")
+        if _FULL_DATE.match(length) and self.quantity is not None and not quantity:
+            return self._follows_a_piece(row)
         if others:
             if first.endswith(":") or (first.startswith("#") and not quantity):
                 return False
             has_figure = any(c.isdigit() for c in length[:2] + quantity[:2])
-            return has_figure or (bool(length) and (not quantity or self._is_like_the_last(row)))
+            return has_figure or (bool(length) and (not quantity or self._follows_a_piece(row)))
         if _WHOLE_PIECE.search(first[:500]):
             return True
         if re.search(r"\d\s*[;|\t,]|[;|\t,]\s*\d+\s*$|^\d+\s+\d", first[:500]) and not names_section(first):
@@ -129,10 +139,8 @@ class Sieve:
         mostly_digits = 2 * sum(map(str.isdigit, first)) >= len(first)
         return bool(length or quantity) and mostly_digits and not names_section(first)
 
-    def _is_like_the_last(self, row: Row) -> bool:
-        """Whether the row follows a piece at once, and fills as many cells."""
-        last = self._totals.group[-1:]
-        return any(row.line == piece.line + 1 and len(row.filled) == len(piece.filled) for piece in last)
+    def _follows_a_piece(self, row: Row) -> bool:
+        return any(row.line == piece.line + 1 for piece in self._totals.group[-1:])
 
     def _unwanted(self, row: Row, length: str, quantity: str) -> str | None:
         if quantity and not quantity.strip("0.,"):

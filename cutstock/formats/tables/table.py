@@ -1,5 +1,6 @@
 """Reading a sheet's rows as pieces or as stock."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -17,7 +18,7 @@ from cutstock.formats.tables.sheet import Row, Sheet
 from cutstock.formats.tables.skipping import DISABLED, NO_LENGTH, Sieve, Skipped, name_rows
 from cutstock.formats.tables.words import names_section, phrase, says, unit_named
 from cutstock.model.errors import InputError
-from cutstock.model.lengths import MILLIMETRES, Measure, style_of
+from cutstock.model.lengths import Measure, style_of
 from cutstock.model.lengths_grammar import DecimalMark
 
 _FIGURE_KINDS = ("length", "quantity", "cost", "figure", *SECTION_KINDS)
@@ -53,8 +54,7 @@ def read_table(sheet: Sheet, reading: Reading, format: str) -> Draft:
     roles = Roles(names + [""] * (width - len(names)), sample)
     draft = Draft(format, {}, header=names)
     try:
-        # A few rows more may be totals, which only reading them shows.
-        check_rows(sheet.size - start - (0 if format == "xlsx" else 100))
+        check_rows(sheet.size - start)
         roles.choose(reading.choices)
         if header:
             guess_roles(roles, reading.for_stock)
@@ -104,7 +104,7 @@ class _Table:
         bare_headings = not self.roles.of.get("material") and any(map(_is_text, self.rows[:-1]))
         for row in self.titles:
             self.skipped.rows["a title"].append(row)
-            self.sieve.headings.read(row, bare_headings)
+            self.sieve.headings.read(row, bare_headings, is_title=True)
         doubts.check_titles(self.titles if self.header.names else [], self.roles)
         kept, values = self._read_rows()
         check_rows(len(values))
@@ -142,7 +142,7 @@ class _Table:
             elif row is not written:
                 self._warn("the material was taken from the row above", row)
             if row.hidden and not reason:
-                self._warn("hidden rows were read like the others", row)
+                self._warn("hidden or struck-out rows were read like the others", row)
         return kept, values
 
     def _check_pieces(self, rows: list[Row], values: list[dict[str, Any]]) -> None:
@@ -165,6 +165,17 @@ class _Table:
         for columns in (self.roles.of["length"], others):
             if marks := decimal_mark_of(row.cell(n) for n in columns for row in self.rows):
                 return marks.pop() if len(marks) == 1 else None
+        return self._mark_of_metres()
+
+    def _mark_of_metres(self) -> DecimalMark | None:
+        """Where every length is in metres with three digits after the mark, those are millimetres."""
+        column = self.at["length"]
+        unit = "(?: ?m)?" if (self.roles.meanings[column].unit or self.title_unit) == "m" else " ?m"
+        cells = [cell for row in self.rows if (cell := row.cell(column))[:1].isdigit()]
+        marks: dict[DecimalMark, str] = {"point": r"\.", "comma": ","}
+        for mark, sign in marks.items():
+            if cells and all(re.fullmatch(rf"\d+{sign}\d{{3}}{unit}", cell) for cell in cells):
+                return mark
         return None
 
     def _length_cells(self, row: Row) -> list[tuple[str, int]]:
@@ -183,10 +194,6 @@ class _Table:
         parts = [
             self.reader.length(c, self.roles.meanings[n].unit or unit or self.title_unit) for c, n in cells
         ]
-        for part in parts:
-            if part.unit and part.unit not in MILLIMETRES:
-                cause = f"{excerpt(part.unit)!r} is not one of the units {', '.join(MILLIMETRES)}"
-                raise InputError(cause, "Give the length in one of them, and write the unit beside it.")
         self.length_texts.add(cells[0][0])
         if len(self.roles.of["length"]) > 1:
             return Measure(parts[0].to("in") + sum(part.to("in") for part in parts[1:]), "in")

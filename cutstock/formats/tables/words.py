@@ -17,7 +17,7 @@ _SECTION = re.compile(
 # Where a header holds several known words, as in "Length tolerance", the first kind here decides.
 _PRECEDENCE = (
     *("other", "figure", "cost", "length", "quantity", "width", "thickness", "height", "diameter"),
-    *("customer", "profile", "material", "size", "description", "mark", "label"),
+    *("customer", "profile", "material", "size", "measure", "description", "mark", "label"),
 )
 
 

@@ -20,6 +20,10 @@ from cutstock.model.errors import InputError
 from cutstock.model.lengths import Style, format_length
 
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
+_ENTRY_END = re.compile(rb"</(?:\w+:)?(?:row|si)>")
+_MOST_TAGS = 500_000
+# Formatting whole columns leaves up to a million rows of cells that hold nothing.
+_EMPTY = (re.compile(rb'<c r="[^<>]*+(?<=/)>'), re.compile(rb'<row r="[^<>]*+(?:(?<=/)>|></row>)'))
 _VALUE_END = re.compile(rb"</(?:\w+:)?(?:v|is|f)>")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 
@@ -53,14 +57,16 @@ def choose_sheet(data: bytes, reading: Reading) -> Sheet:
 def _rank(sheet: Sheet, visible: bool, reading: Reading) -> tuple[bool, ...]:
     header = find_header(sheet.head, reading.named)
     rows = sheet.head[header.start if header else 0 :]
-    figures = any(is_length(cell) for row in rows for cell in row.cells)
+    figures = sheet.is_text or any(is_length(cell) for row in rows for cell in row.cells)
     lengths = [
         found
         for name in (header.names if header else ())
         if (found := meaning(name)).kind in ("length", "measure") or phrase(name) in reading.named
     ]
     of_pieces = any(not found.qualifiers & {"total", "stock"} for found in lengths)
-    suits = says(sheet.name, "stock") == reading.for_stock
+    kinds = {meaning(name).kind for name in header.names} if header else set()
+    of_stock = says(sheet.name, "stock") or ("cost" in kinds and not kinds & {"quantity", "number", "label"})
+    suits = of_stock == reading.for_stock
     return bool(header) or figures, bool(lengths) and figures, bool(header), visible, suits, of_pieces
 
 
@@ -91,6 +97,9 @@ def _sheets(data: bytes) -> list[tuple[Sheet, bool]]:
         raise InputError("the workbook's XML defines entities, which could expand past any limit", SAVE_AS)
     sizes = {name: _count_rows(part) for name, part in parts.items() if "sheets/" in name}
     check_rows(max(sizes.values(), default=0) - HEAD_ROWS)
+    for name, part in parts.items():
+        if name in sizes or name.endswith(("Strings.xml", "styles.xml", "workbook.xml")):
+            parts[name] = _checked(part)
 
     from openpyxl.reader.excel import ExcelReader
     from openpyxl.styles.stylesheet import apply_stylesheet
@@ -111,6 +120,16 @@ def _sheets(data: bytes) -> list[tuple[Sheet, bool]]:
     ]
 
 
+def _checked(xml: bytes) -> bytes:
+    """Without its empty cells. Rows and strings are parsed one at a time, and anything else whole."""
+    for empty in _EMPTY:
+        xml = empty.sub(b"", xml)
+    if any(part.count(b"<") > _MOST_TAGS for part in _ENTRY_END.split(xml)):
+        cause = f"the workbook's XML is past the limit of {_MOST_TAGS:,} tags in one row, or in its nesting"
+        raise InputError(cause, SAVE_AS)
+    return xml
+
+
 def _count_rows(xml: bytes) -> int:
     return sum(1 for row in _ROW_END.split(xml)[:-1] if _VALUE_END.search(row))
 
@@ -123,12 +142,18 @@ def _rows(reader: Any, xml: bytes) -> Iterator[Row]:
     book = reader.wb
     parser = WorkSheetParser(io.BytesIO(xml), reader.shared_strings, True, book.epoch, book._date_formats)
     parse_cell, formats = parser.parse_cell, _number_formats(book)
+    struck_styles = {
+        index for index, style in enumerate(book._cell_styles) if book._fonts[style.fontId].strike
+    }
+    struck_lines = set()
 
     def read_cell(element: Any) -> tuple[int, str]:
         inline = element.find(INLINE_STRING)
         if inline is not None:
             element.remove(inline)
         cell = parse_cell(element)
+        if cell["style_id"] in struck_styles and (inline is not None or cell["value"] is not None):
+            struck_lines.add(cell["row"])
         if inline is not None:
             runs = (part for part in inline if not part.tag.endswith("rPh"))
             return cell["column"] - 1, "".join(text for run in runs for text in run.itertext()).strip()
@@ -154,9 +179,11 @@ def _rows(reader: Any, xml: bytes) -> Iterator[Row]:
         # A cell that is merged down holds for each of its rows.
         spanning = {column: span for column, span in spanning.items() if span[0] >= line}
         spanning |= {n: (merges[line, n], text) for n, text in cells.items() if (line, n) in merges}
-        cells = {column: text for column, (_, text) in spanning.items()} | cells
+        merged = frozenset(spanning.keys() - cells.keys())
+        cells |= {column: spanning[column][1] for column in merged}
         hidden = parser.row_dimensions.pop(str(line), {}).get("hidden") in ("1", "true")
-        yield Row(line, [cells.get(column, "") for column in range(max(cells) + 1)], hidden)
+        texts = [cells.get(column, "") for column in range(max(cells) + 1)]
+        yield Row(line, texts, hidden or line in struck_lines, merged)
 
 
 def _number_formats(book: Any) -> dict[int, str]:

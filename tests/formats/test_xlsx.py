@@ -1,0 +1,161 @@
+from datetime import datetime
+
+import pytest
+from openpyxl.styles import Font
+
+from tests.formats.reading import expected, groups, read, refusal
+from tests.formats.workbooks import parts_of, with_xml, workbook, zipped
+
+HEADER = ["Part", "Length", "Qty"]
+LIST = [HEADER, ["Leg", 700, 4], ["Rail", 1250.5, 2]]
+PIECES = expected("4 x 700, 2 x 1250.5")
+
+
+def formatted(code, *values):
+    def edit(book):
+        for row in range(len(values)):
+            book["List"].cell(row + 2, 2).number_format = code
+
+    return workbook([HEADER, *(["A", value, 1] for value in values)], edit)
+
+
+def test_the_list_is_found_below_a_merged_title_on_a_later_sheet():
+    sheets = {
+        "Cover": [["Job", 2291], ["Date", datetime(2026, 2, 3)]],
+        "Stock": [["Length", "Qty"], [6000, 10]],
+        "Cuts": [["Garden table"], [], *([None, *row] for row in LIST)],
+        "Empty": [],
+    }
+    loaded = read(workbook(sheets, lambda book: book["Cuts"].merge_cells("A1:D1")))
+    assert groups(loaded) == PIECES
+    assert "sheet 'Cuts'" in loaded.notes[0]
+    assert "Other sheets, not read: Cover, Stock." in loaded.notes
+
+
+def test_of_several_lists_one_must_be_chosen():
+    data = workbook({"Table": LIST, "Bench": [HEADER, ["Slat", 900, 5]]})
+    assert "--sheet 'Table'" in refusal(data)
+    assert groups(read(data, sheet="bench")) == expected("5 x 900")
+    assert "'Table', 'Bench'" in refusal(data, sheet="Chair")
+
+
+@pytest.mark.parametrize(
+    "other", [[["Material", "Total length", "Bars"], ["Oak", 5301, 1]], [["Length", "Price"], [6000, 30]]]
+)
+def test_a_summary_or_a_price_list_is_no_second_list(other):
+    assert groups(read(workbook({"Buy": other, "Cuts": LIST}))) == PIECES
+
+
+def test_a_hidden_sheet_gives_way():
+    data = workbook(
+        {"Now": LIST, "Old": [HEADER, ["A", 1, 1]]}, lambda b: setattr(b["Old"], "sheet_state", "hidden")
+    )
+    assert groups(read(data)) == PIECES
+
+
+def test_a_formula_is_read_by_its_stored_result():
+    data = workbook([HEADER, ["Leg", "=350*2", 4], ["Total", "=B2*C2", "=SUM(C2:C2)"]])
+    assert "line 2: the formula =350*2 has no stored result" in refusal(data)
+    stored = with_xml(data, b"350*2</f><v />", b"350*2</f><v>700.00000000000011</v>")
+    assert groups(read(stored)) == expected("4 x 700")
+
+
+@pytest.mark.parametrize(
+    ("row", "says"),
+    [
+        (["Leg", 700, "=2*2"], "=2*2"),
+        (["Leg", "=A1", "=A2"], "=A1"),
+        (["=Parts!A1", "=Parts!B1", "=Parts!C1"], "=Parts!B1"),
+        (["Leg", "#DIV/0!", "#N/A"], "#DIV/0!"),
+        (["Leg", datetime(2026, 3, 4), 2], "date"),
+        (["Leg", 700, datetime(2026, 3, 4)], "date"),
+        (["Leg", True, 2], "True"),
+        (["Leg", -700, 2], "-700"),
+    ],
+)
+def test_a_cell_without_a_usable_value_stops_the_run(row, says):
+    message = refusal(workbook([*LIST, [], row]))
+    assert "line 5" in message
+    assert says in message
+
+
+def test_a_total_that_was_never_calculated_is_skipped():
+    assert groups(read(workbook([*LIST, [None, None, "=SUM(C2:C3)"]]))) == PIECES
+
+
+def test_a_number_is_never_in_doubt_but_the_same_text_is():
+    assert groups(read(workbook([HEADER, ["A", 2.125, 1]]), decimal="comma")) == expected("1 x 2.125")
+    assert "--decimal" in refusal(workbook([HEADER, ["A", "2.125", 1]]))
+
+
+def test_floats_are_cut_to_twelve_digits_and_then_rounded_up():
+    loaded = read(workbook([HEADER, ["A", 0.1 + 0.2, 1], ["B", 1000 / 3, 3.0000000000000004]]))
+    assert groups(loaded) == expected("1 x 0.3, 3 x 333.3334")
+    assert "rounded up" in loaded.notes[-1]
+
+
+def test_a_number_format_gives_the_unit_and_the_style():
+    assert groups(read(formatted('0.00" m"', 2.4))) == expected("1 x 2400")
+    instance = read(formatted('# ??/??\\"', 92.625), unit="in").instance
+    assert instance.show(instance.pieces[0].length) == "92 5/8"
+
+
+def test_a_material_merged_down_holds_for_each_row():
+    rows = [[*HEADER, "Material"], ["A", 700, 4, "Oak"], ["B", 500, 2], ["C", 300, 1, "Ash"]]
+    data = workbook(rows, lambda book: book["List"].merge_cells("D2:D3"))
+    assert groups(read(data)) == expected("4 x 700, 2 x 500", "1 x 300")
+
+
+def test_a_piece_merged_over_two_rows_is_one_piece():
+    def edit(book):
+        for column in "ABC":
+            book["List"].merge_cells(f"{column}2:{column}3")
+
+    rows = [[*HEADER, "Notes"], ["Leg", 700, 4, "mitre"], [None, None, None, "drill"], ["Rail", 1250.5, 2]]
+    assert groups(read(workbook(rows, edit))) == PIECES
+
+
+def test_a_header_merged_over_two_rows():
+    def edit(book):
+        for cells in ("A1:A2", "B1:B2", "C1:D1"):
+            book["List"].merge_cells(cells)
+
+    rows = [["Part", "Qty", "Size (cm)"], [None, None, "Width", "Length"], ["Leg", 4, 4.5, 70]]
+    assert groups(read(workbook(rows, edit))) == expected("4 x 700")
+
+
+def test_hidden_and_struck_rows_are_read_with_a_warning():
+    def edit(book):
+        book["List"].row_dimensions[2].hidden = True
+        book["List"]["B3"].font = Font(strike=True)
+
+    loaded = read(workbook(LIST, edit))
+    assert groups(loaded) == PIECES
+    assert "hidden or struck-out rows were read like the others: line 2" in loaded.notes[-1]
+    assert "line 3" in loaded.notes[-1]
+
+
+def test_formatted_rows_that_hold_nothing_are_no_part_of_the_list():
+    empty = b"".join(b'<row r="%d"><c r="A%d" s="0"/></row>' % (n, n) for n in range(4, 120_000))
+    last = b'<row r="120000"><c r="A120000"/><c r="B120000"><v>300</v></c><c r="C120000"><v>1</v></c></row>'
+    data = with_xml(workbook(LIST), b"</sheetData>", empty + last + b"</sheetData>")
+    assert groups(read(data)) == expected("4 x 700, 2 x 1250.5, 1 x 300")
+
+
+def test_a_text_list_that_was_opened_into_one_column():
+    assert groups(read(workbook([["Part;Length;Qty"], ["Leg;700;4"], ["Rail;1250,5;2"]]))) == PIECES
+
+
+@pytest.mark.parametrize(
+    ("data", "says"),
+    [
+        (workbook(LIST)[:1500], "damaged"),
+        (with_xml(workbook(LIST), b"</sheetData>", b""), "damaged"),
+        (zipped({"content.xml": b"<office/>"}), "no XLSX workbook"),
+        (workbook([["Nothing here"]]), "no sheet holds a cut list"),
+        (zipped(parts_of(workbook(LIST)) | {"a.xml": b'<!DOCTYPE a [<!ENTITY b "c">]><a/>'}), "entities"),
+    ],
+    ids=["cut off", "bad XML", "ODS", "no list", "entities"],
+)
+def test_a_workbook_that_cannot_be_used_says_why(data, says):
+    assert says in refusal(data)
