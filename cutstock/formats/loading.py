@@ -211,6 +211,8 @@ def _convert_lengths(draft: Draft) -> None:
     for holder, key, field in length_slots(values):
         given: Measure = holder[key]
         holder[key] = length = given.to(unit)
+        if field[0] == "stock" and (given.unit, unit) == ("ft", "in"):
+            draft.style = replace(draft.style, bars_in_feet=True)
         if draft.columns and field[0] == "pieces" and (coarser := rounded_up(length)) is not length:
             holder[key] = coarser
             rounded.append((field, length, coarser))

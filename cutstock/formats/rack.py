@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from cutstock.formats.draft import Draft, at_line, check_version, in_file
 from cutstock.formats.files import read_bytes, write_atomic
 from cutstock.formats.sniffing import read_content
+from cutstock.formats.tables.materials import material_key
 from cutstock.formats.tables.table import Reading
 from cutstock.formats.toml_values import inline, row_texts
 from cutstock.model.errors import InputError
@@ -20,6 +21,7 @@ from cutstock.model.lengths import Style, write_length
 from cutstock.model.lengths_grammar import DecimalMark
 from cutstock.model.plan import Plan
 from cutstock.model.rows import Stock, ValueReader
+from cutstock.model.text import counted
 from cutstock.model.verify import bars_drawn
 
 VERSION = 1
@@ -60,6 +62,9 @@ def parse_rack(data: bytes, decimal: DecimalMark | None = None) -> Draft:
         raise at_line(error, draft.line_of(("stock",)))
     if draft.columns and not {"offcut", "cost"} & {column.role for column in draft.columns}:
         draft.notes.append("These count as new stock. If some are offcuts, add a column 'offcut' with yes.")
+    if versions:
+        # We wrote it, so its columns are no guess.
+        draft.notes[0] = f"Read a rack of {counted(len(rows), 'row')}."
     for row in rows + draft.set_aside if versions else ():
         row["material"] = row["material"] and row["material"].removeprefix("'")
         row["others"] = {
@@ -98,14 +103,20 @@ def write_leftover(
     old, set_aside = _old_rows(stock_file, instance, in_place)
     drawn, first_old = bars_drawn(plan), len(instance.stock) - len(old)
     shelves = []
-    for row, stock in enumerate(instance.stock):
-        others = old[row - first_old] if row >= first_old else {}
+    for row, ordered in enumerate(instance.stock):
+        # The rack keeps its own spelling of a material, which the instance gives in the order's.
+        stock, others = old[row - first_old] if row >= first_old else (ordered, {})
         if stock.quantity is None:
             shelves += [_Shelf(stock, others)] if in_place and row >= first_old else []
         elif stock.quantity > drawn[row] or (row >= first_old and not drawn[row]):
             shelves.append(_Shelf(stock._replace(quantity=stock.quantity - drawn[row]), others))
     offcuts = _new_offcuts(instance, plan)
-    shelves += [_Shelf(stock, {}) for stock in offcuts]
+    spelling = {
+        new.material: shelf.stock.material for new, shelf in zip(instance.stock[first_old:], old, strict=True)
+    }
+    shelves += [
+        _Shelf(new._replace(material=spelling.get(new.material, new.material)), {}) for new in offcuts
+    ]
     as_toml = target.suffix.lower() == ".toml"
     text = _toml(instance, shelves) if as_toml else _csv(instance, shelves + set_aside)
     replaces = target.is_file()
@@ -124,15 +135,15 @@ def _is_same(path: Path, other: Path) -> bool:
 def _new_offcuts(instance: Instance, plan: Plan) -> list[Stock]:
     counts: Counter[tuple[Fraction, str | None]] = Counter()
     for pattern in plan.patterns:
-        if pattern.remnant and pattern.remnant >= (instance.min_offcut or 0):
+        if instance.keeps(pattern.remnant):
             counts[pattern.remnant, pattern.material] += pattern.count
     return [Stock(length, count, None, material, True) for (length, material), count in counts.items()]
 
 
 def _old_rows(
     stock_file: str | Path | None, instance: Instance, in_place: bool
-) -> tuple[list[dict[str, str]], list[_Shelf]]:
-    """The other cells of each row that the instance took from the rack, and the rows that it didn't take."""
+) -> tuple[list[_Shelf], list[_Shelf]]:
+    """The rows that the instance took from the rack, and those that it didn't take."""
     if stock_file is None or not Path(stock_file).is_file():
         return [], []
     for decimal in (None, "point", "comma"):
@@ -143,12 +154,16 @@ def _old_rows(
         except InputError:
             continue
         taken = instance.stock[max(0, len(instance.stock) - len(shelves)) :]
-        if [shelf.stock[:3] for shelf in shelves] == [stock[:3] for stock in taken]:
-            return [shelf.others for shelf in shelves], set_aside
+        if [_identity(shelf.stock) for shelf in shelves] == list(map(_identity, taken)):
+            return shelves, set_aside
     if in_place:
         cause = "the rack has changed since this job read it, so it was left as it is"
         raise InputError(cause, "Run the job again.", str(stock_file))
     return [], []
+
+
+def _identity(stock: Stock) -> tuple[object, ...]:
+    return *stock[:3], stock.offcut, material_key(stock.material or "")
 
 
 def _shelf(row: dict[str, Any], instance: Instance) -> _Shelf:

@@ -43,8 +43,10 @@ def read_list(text: str, reading: Reading) -> Draft:
     if draft := read_notation(text):
         return draft
     size = count_lines(text)
-    sheet = split_by_header(text, size, reading.named)
-    if sheet is None and not looks_typed(text):
+    typed = looks_typed(text)
+    # One known word, such as "Lengths", is a title where typed lines follow.
+    sheet = split_by_header(text, size, reading.named, least=2 if typed else 1)
+    if sheet is None and not typed:
         sheet = _split_without_header(text, size, reading)
     return read_table(sheet, reading, "table") if sheet else read_typed(text, reading)
 

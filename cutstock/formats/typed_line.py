@@ -1,11 +1,13 @@
 """The grammar of one typed line, such as `4 x 1200 mm rail` or `850mm x 6 post`."""
 
 import re
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from cutstock.formats.tables.header import is_length
 from cutstock.formats.tables.words import meaning, mentions, says
 from cutstock.model.lengths import measure
+from cutstock.model.lengths_grammar import UNIT_WORDS, fold
 
 TIMES = re.compile(r"(?<![^\W\d])[xX×*@](?![^\W\d])|(?:(?<=\d[mc]m)|(?<=\dm)|(?<=\d(?:in|ft)))[xX](?=\s?\d)")
 _LONGEST_LINE = 1000
@@ -42,11 +44,13 @@ class Line(NamedTuple):
 
 def parse_pieces(text: str) -> list[Line]:
     """The pieces on a line, which may be several: `4 x 1200, 2 x 800`. None, if it can't be read."""
-    parts = [_parse_line(part) for part in _AND.split(text)] if len(text) <= _LONGEST_LINE else []
+    if len(text) > _LONGEST_LINE:
+        return []
+    parts = [_parse_line(part) for part in _AND.split(text)]
     whole = [part for part in parts if part and part.second]
     if len(whole) == len(parts) > 1 and (whole[0].may_be_section or not any(p.may_be_section for p in whole)):
         return whole
-    line = _parse_line(text) if parts else None
+    line = _parse_line(text) if len(parts) > 1 else parts[0]
     return [line] if line else []
 
 
@@ -113,11 +117,15 @@ def _leading_count(text: str) -> tuple[str, str]:
 
 def _leading_length(text: str) -> tuple[str, str]:
     """The longest run of words that is a length, and what follows it."""
-    ends = [word.end() for word, _ in zip(_WORD.finditer(text), range(7), strict=False)]
+    ends = [word.end() for word in takewhile(_may_be_in_length, islice(_WORD.finditer(text), 7))]
     for end in reversed(ends):
         if is_length(length := text[:end].strip().rstrip(",:;")):
             return length, text[end:].strip(" \t,:;-–")
     return "", text
+
+
+def _may_be_in_length(word: re.Match[str]) -> bool:
+    return not word[0].isalpha() or fold(word[0]) in UNIT_WORDS
 
 
 def _starts_with_figure(label: str) -> bool:

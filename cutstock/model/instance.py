@@ -96,6 +96,16 @@ class Instance:
         """A length as this instance's author writes them."""
         return format_length(length, self.unit, self.style, with_unit)
 
+    def show_bar(self, length: Fraction) -> str:
+        """A length of stock with its unit. Boards that are cut in inches are still bought in feet."""
+        if self.style.bars_in_feet and self.unit == "in" and length % 12 == 0:
+            return f"{length // 12}'"
+        return self.show(length, True)
+
+    def keeps(self, remnant: Fraction) -> bool:
+        """Whether a remnant goes back on the rack."""
+        return self.min_offcut is not None and remnant > 0 and remnant >= self.min_offcut
+
     def _check_kind(self) -> None:
         if self.columns is None and not self.stock:
             remedy = "Give the bars with `stock` (--stock 6000), or a fabric with `columns` (--columns 8)."

@@ -35,6 +35,7 @@ class Style:
     fractions: bool = False
     feet: bool = False
     comma: bool = False
+    bars_in_feet: bool = False
 
 
 class Measure(NamedTuple):

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cutstock.model.instance import Instance
-from cutstock.model.plan import Pattern, Plan
+from cutstock.model.plan import Plan
 from cutstock.model.text import printable
 from cutstock.render.figures import has_prices, show_cost
 
@@ -47,7 +47,7 @@ def buying_lines(instance: Instance, plan: Plan) -> list[str]:
     lines = []
     for row in buying_list(instance, plan):
         parts = (
-            f"{row.quantity} x {instance.show(row.length, True)}",
+            f"{row.quantity} x {instance.show_bar(row.length)}",
             printable(row.material or ""),
             "from the rack" if row.offcut else "",
             f"cost {show_cost(instance, row.cost)}" if priced and row.cost else "",
@@ -56,16 +56,11 @@ def buying_lines(instance: Instance, plan: Plan) -> list[str]:
     return lines
 
 
-def is_kept(instance: Instance, pattern: Pattern) -> bool:
-    """Whether a pattern's remnant goes back on the rack."""
-    return instance.min_offcut is not None and pattern.remnant > 0 and pattern.remnant >= instance.min_offcut
-
-
 def kept_remnants(instance: Instance, plan: Plan) -> list[Kept]:
     """By material, and the longest first."""
     counts: Counter[tuple[str | None, Fraction]] = Counter()
     for pattern in plan.patterns:
-        if is_kept(instance, pattern):
+        if instance.keeps(pattern.remnant):
             counts[pattern.material, pattern.remnant] += pattern.count
     rank = _material_order(plan)
     kept = [Kept(material, length, count) for (material, length), count in counts.items()]

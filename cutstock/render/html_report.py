@@ -95,7 +95,7 @@ def _blocks(ruler: sheet.Ruler, pattern: Pattern, scale: float) -> Iterator[Bloc
             length = ruler.show(size)
             named = f"{length} {printable(cut.label or cut.customer or '')}".rstrip()
             yield from (block(end - size, size, "piece", named, length) for end in ends)
-    if buying.is_kept(instance, pattern):
+    if instance.keeps(pattern.remnant):
         size = instance.steps(pattern.remnant)
         start = instance.steps(pattern.length) - instance.steps(instance.trim[1]) - size
         yield block(start, size, "keep", f"keep {ruler.show(size)}", "keep")

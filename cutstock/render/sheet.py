@@ -8,7 +8,6 @@ from typing import NamedTuple
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Cut, Pattern, Plan, Uncut
 from cutstock.model.text import counted, printable
-from cutstock.render.buying import is_kept
 
 _UNIT_NAMES = {"in": "inches", "ft": "feet"}
 _MOST_MARKS = 200  # on one bar; past this, a row of equal pieces gives its first marks, its step and its last
@@ -113,13 +112,13 @@ def source(instance: Instance, pattern: Pattern) -> str:
     """The bars that a pattern is cut from: `2 bars of 6000 mm, oak`."""
     noun = "offcut" if pattern.stock is not None and instance.stock[pattern.stock].offcut else "bar"
     material = f", {printable(pattern.material)}" if pattern.material else ""
-    return f"{counted(pattern.count, noun)} of {instance.show(pattern.length, True)}{material}"
+    return f"{counted(pattern.count, noun)} of {instance.show_bar(pattern.length)}{material}"
 
 
 def remnant(instance: Instance, pattern: Pattern) -> str:
     if not pattern.remnant:
         return "no remnant"
-    fate = "" if instance.min_offcut is None else ": keep" if is_kept(instance, pattern) else ": scrap"
+    fate = "" if instance.min_offcut is None else ": keep" if instance.keeps(pattern.remnant) else ": scrap"
     return f"remnant {instance.show(pattern.remnant, True)}{fate}"
 
 

@@ -58,7 +58,7 @@ def _bars(instance: Instance, plan: Plan) -> Iterator[str]:
         rows = [
             (
                 f"{row.quantity} x",
-                instance.show(row.length, True),
+                instance.show_bar(row.length),
                 printable(row.material or ""),
                 f"cost {figures.show_cost(instance, row.cost)}" if priced and row.cost else "",
             )
@@ -70,7 +70,7 @@ def _bars(instance: Instance, plan: Plan) -> Iterator[str]:
     if plan.patterns:
         yield from _patterns(instance, plan)
     kept = [
-        (f"{row.quantity} x", instance.show(row.length, True), printable(row.material or ""))
+        (f"{row.quantity} x", instance.show_bar(row.length), printable(row.material or ""))
         for row in kept_remnants(instance, plan)
     ]
     yield from _section("Remnants to keep", _table(kept or [(sheet.keeping_rule(instance),)], right=2))

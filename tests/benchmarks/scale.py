@@ -34,7 +34,8 @@ READ = """
 import re, sys, time, cutstock, cutstock.formats.loading, openpyxl
 load, started = cutstock.load, time.process_time()
 rows = len(load(sys.argv[1], stock=6000).pieces)
-print(rows, time.process_time() - started, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+print(rows, time.process_time() - started)
+print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
 
 

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
+from html import unescape
 from itertools import islice
 
 import pytest
@@ -13,6 +14,7 @@ from cutstock import Instance, load
 from cutstock.render import figures, sheet
 from cutstock.render.buying import Kept, Purchase, buying_list, kept_remnants
 from cutstock.render.reports import FORMATS, chunks, report, write_report
+from tests.formats.reading import read
 from tests.render.plans import HOSTILE, bench, first_fit, hostile
 
 
@@ -165,3 +167,12 @@ def test_a_csv_file_is_marked_as_utf_8_only_where_it_matters(tmp_path):
     for instance, start in ((bench(), b"bar,"), (hostile(columns=1), b"\xef\xbb\xbfcolumn,")):
         write_report(tmp_path / "plan.csv", instance, first_fit(instance), "csv")
         assert (tmp_path / "plan.csv").read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("format", ["text", "html"])
+def test_boards_given_in_feet_are_bought_in_feet(format):
+    instance = read("2 x 92 5/8", stock=("8'",), unit="in").instance
+    text = unescape(report(instance, first_fit(instance), format))
+    assert "2 bars of 8'" in text
+    assert "92 5/8" in text
+    assert '96"' not in text

@@ -31,15 +31,16 @@ def count_lines(text: str) -> int:
     return count
 
 
-def split_by_header(text: str, size: int, named: frozenset[str]) -> Sheet | None:
-    """The text split in the way that shows the best header, if any does."""
+def split_by_header(text: str, size: int, named: frozenset[str], least: int) -> Sheet | None:
+    """The text split in the way that shows the best header, if any has at `least` so many known cells."""
     separated = [split(text, size, mark) for mark in SEPARATORS if mark == "\t" or mark in text]
     found = _with_headers(separated, named)
     if not any(score[0] > 1 for score, _ in found):
         found += _with_headers(
             [Sheet(_spaced_rows(text, cell, named), size) for cell in _SPACED_CELLS], named
         )
-    return max(found, key=lambda pair: pair[0])[1] if found else None
+    score, sheet = max(found, key=lambda pair: pair[0], default=((0, 0), None))
+    return sheet if score[0] >= least else None
 
 
 def _with_headers(sheets: list[Sheet], named: frozenset[str]) -> list[tuple[tuple[int, int], Sheet]]:

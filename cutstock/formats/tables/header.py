@@ -1,6 +1,7 @@
 """Finding a table's header among its titles."""
 
 import re
+from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ class Header(NamedTuple):
     score: tuple[int, int] = (0, 0)
 
 
+@lru_cache(maxsize=8192)
 def is_length(cell: str) -> bool:
     try:
         measure(cell, "point")

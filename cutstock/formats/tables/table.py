@@ -128,7 +128,7 @@ class _Table:
             text = length[0][0] if length else ""
             try:
                 if not (reason := self.sieve.layout_reason(row, text)):
-                    row = self.repeats.filled(row)
+                    row = row if self.reading.for_stock else self.repeats.filled(row)
                     reason = self.sieve.content_reason(row, text)
                 if reason is None:
                     values.append(self._values(row, length))

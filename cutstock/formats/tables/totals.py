@@ -27,6 +27,7 @@ class Totals:
     def __init__(self, roles: Roles, reader: CellReader, materials: Materials) -> None:
         self.reader, self.materials = reader, materials
         self.length, self.quantity, self.label = map(roles.first, ("length", "quantity", "label"))
+        self.offcut = roles.first("offcut")
         self.texts = roles.of.get("label", []) + roles.of.get("material", [])
         self.group: list[Row] = []
         self._all: list[Row] = []
@@ -36,6 +37,8 @@ class Totals:
         self._all.append(piece)
 
     def is_total(self, row: Row, length: str, quantity: str) -> bool:
+        if row.cell(self.offcut):
+            return False
         text = " ".join(row.cells)[:2000]
         if _total_word().search(fold(text).replace("-", " ")):
             return self._is_named_total(row, length, quantity)

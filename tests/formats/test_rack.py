@@ -1,0 +1,100 @@
+from pathlib import Path
+
+import pytest
+
+from cutstock.formats.rack import write_leftover
+from cutstock.model.errors import InputError
+from tests.formats.reading import read, refusal
+from tests.formats.workbooks import workbook
+from tests.render.plans import first_fit
+
+ORDER = "Length,Qty,Material\n900,1,Oak 45x45\n"
+RACK = """Länge;Anzahl;Material;Rest;Aktiv;Regal
+1500;2;oak 45 X 45;ja;ja;=A3
+700;1;Ash;ja;nein;B1
+800;1;Ash;ja;ja;007
+3000;;Oak 45x45;nein;ja;
+"""
+
+
+@pytest.fixture(autouse=True)
+def rack(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (path := Path("rack.csv")).write_text(RACK, encoding="utf-8")
+    return path
+
+
+def job(stock_file="rack.csv", **options):
+    return read(ORDER, **{"stock": (), "stock_file": stock_file, "min_offcut": "500"} | options)
+
+
+def stock_of(loaded):
+    return [(row.length, row.quantity, row.material, row.offcut) for row in loaded.instance.stock]
+
+
+def cut(target):
+    instance = job().instance
+    return write_leftover(target, instance, first_fit(instance), "rack.csv")
+
+
+def test_a_rack_adds_to_the_stock_and_takes_the_orders_spelling():
+    loaded = job(stock=("6000",))
+    oak = "Oak 45x45"
+    assert stock_of(loaded) == [
+        (6000, None, None, False),
+        (1500, 2, oak, True),
+        (800, 1, "Ash", True),
+        (3000, None, oak, False),
+    ]
+    assert "No piece is of the rack's Ash." in loaded.notes[-1]
+
+
+def test_a_rack_may_be_a_workbook_typed_lines_or_toml():
+    Path("a").write_bytes(workbook({"Cuts": [["Length"], [9]], "Stock": [["Length", "Qty"], [1500, 2]]}))
+    Path("b").write_text("2 x 1.5 m\n")
+    Path("c").write_text('unit = "cm"\nstock = [{ length = 150, quantity = 2 }]')
+    assert [stock_of(job(name)) for name in "abc"] == [[(1500, 2, None, False)]] * 3
+
+
+def test_an_empty_material_in_a_rack_serves_all(rack):
+    rack.write_text("material,length,quantity\nAsh,800,1\n,6000,\n")
+    assert stock_of(job()) == [(800, 1, "Ash", False), (6000, None, None, False)]
+
+
+def test_a_fault_in_the_rack_names_the_rack(rack):
+    rack.write_text("length,quantity\n1500,2\n0,1\n")
+    assert refusal(ORDER, stock_file="rack.csv").startswith("rack.csv, line 3: ")
+
+
+def test_the_rack_in_place_keeps_all_that_the_job_did_not_use(rack):
+    assert "3 on hand, 1 of them new offcuts" in cut("rack.csv")
+    assert Path("rack.csv.bak").read_text(encoding="utf-8") == RACK
+    assert rack.read_text(encoding="utf-8-sig").splitlines() == [
+        "length (mm),quantity,cost,material,offcut,Aktiv,Regal,cutstock rack version 1",
+        "1500,1,,oak 45 X 45,yes,ja,'=A3,",
+        "800,1,,Ash,yes,ja,'007,",
+        "3000,,,oak 45 X 45,no,ja,,",
+        "600,1,,oak 45 X 45,yes,,,",
+        "700,1,,Ash,yes,nein,B1,",
+    ]
+    assert [row[:2] for row in stock_of(job())] == [(1500, 1), (800, 1), (3000, None), (600, 1)]
+
+
+def test_a_new_rack_holds_only_limited_stock(rack):
+    cut("left.toml")
+    assert [row[:2] for row in stock_of(job("left.toml"))] == [(1500, 1), (800, 1), (600, 1)]
+    assert rack.read_text(encoding="utf-8") == RACK
+
+
+@pytest.mark.parametrize("change", [("1500;2", "1500;1"), ("800;1;Ash", "800;1;Elm")])
+def test_a_rack_that_changed_during_the_job_is_left_alone(rack, change):
+    instance = job().instance
+    rack.write_text(changed := RACK.replace(*change), encoding="utf-8")
+    with pytest.raises(InputError, match="has changed"):
+        write_leftover(rack, instance, first_fit(instance), rack)
+    assert rack.read_text(encoding="utf-8") == changed
+
+
+def test_a_rack_is_never_written_over_a_workbook():
+    with pytest.raises(InputError, match=r"rack\.csv"):
+        cut("rack.xlsx")

@@ -1,0 +1,75 @@
+"""However a list is saved again, it reads the same. What is no list at all says how to get one."""
+
+import csv
+import io
+
+import pytest
+
+from tests.formats.reading import expected, groups, read, refusal
+from tests.formats.workbooks import workbook
+
+ROWS = [
+    ["Désignation", "Qté", "Matière", "Longueur (mm)"],
+    ["Pied, avant", "4", "Chêne", "720.5"],
+    ["Côté", "2", "Chêne", "1200"],
+    ['Tringle 1"', "12", "Frêne", "95"],
+]
+PIECES = expected("4 x 720.5, 2 x 1200", "12 x 95")
+CHANGES = {
+    "none": lambda rows: rows,
+    "upper case": lambda rows: [[cell.upper() for cell in row] for row in rows],
+    "padded": lambda rows: [[f" {cell} " for cell in row] for row in rows],
+    "empty rows": lambda rows: [line for row in rows for line in ([], row, [""] * 4)],
+    "empty columns": lambda rows: [["", *row, "", ""] for row in rows],
+    "titles": lambda rows: [["Table 2026, lot 3"], ["Client :", "Nord", "", "03/02/2026"], [], *rows],
+    "columns reversed": lambda rows: [row[::-1] for row in rows],
+    "decimal commas": lambda rows: [[cell.replace(".", ",") for cell in row] for row in rows],
+    "numbered": lambda rows: [[str(n or ""), *row] for n, row in enumerate(rows)],
+    "a total": lambda rows: [*rows, ["Total", "18", "", "6422"]],
+    "header again": lambda rows: [*rows[:2], rows[0], *rows[2:]],
+}
+
+
+def saved(rows, **dialect):
+    csv.writer(text := io.StringIO(), **dialect).writerows(rows)
+    return text.getvalue()
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_the_layout_does_not_matter(change):
+    rows = CHANGES[change](ROWS)
+    files = [
+        saved(rows, delimiter=mark, quoting=quoting) for mark in ",;\t|" for quoting in (0, csv.QUOTE_ALL)
+    ]
+    for content in (*files, f"sep=;\n{files[2]}", workbook(rows)):
+        assert groups(read(content)) == PIECES, content
+
+
+@pytest.mark.parametrize(
+    "encoding",
+    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850"],
+)
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_the_encoding_and_the_line_end_do_not_matter(encoding, end):
+    loaded = read(saved(ROWS, lineterminator=end).encode(encoding))
+    assert groups(loaded) == PIECES
+    assert loaded.instance.pieces[1][2:4] == ("Côté", "Chêne")
+
+
+@pytest.mark.parametrize(
+    ("data", "says"),
+    [
+        (b"%PDF-1.7\n1 0 obj", "a PDF"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "an old .xls"),
+        (b"\x89PNG\r\n\x1a\n", "a picture"),
+        (b"\xff\xd8\xff\xe0", "a picture"),
+        (b"<html><table><tr><td>1200", "a web page"),
+        (b"\x1f\x8b\x08", "Unpack"),
+        (b"\x7fELF\x02\x01\x01\x00\x00\x03\x05", "not a text file"),
+        (b'{"version": 1, "kind": "bars"}', "JSON"),
+        (b" \n", "empty"),
+        (b"Dear all,\nthe list follows.", "no cut list"),
+    ],
+)
+def test_a_file_that_is_no_list_says_what_it_is(data, says):
+    assert says in refusal(data)
