@@ -39,6 +39,7 @@ FULL_COLOUR = Look(ascii=False, colours=256)
 _ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGINT")
 _RACE_SPEED = 50
 _PLAYBACK_SECONDS = 0.05
+_MANY_ROWS, _LULL_SECONDS = 1000, 1.0
 
 
 class CutstockApp(OrderlyApp[None], inherit_bindings=False):
@@ -57,15 +58,19 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
         replay: Recording | None = None,
         start: Start | None = None,
     ) -> None:
-        super().__init__()
+        # Without this, Textual takes NO_COLOR for shades of grey, and the terminal's own colours for black.
+        super().__init__(ansi_color=look.colours < 256)
         self.animation_level = "none"
         self.document, self.look, self._replay, self._start = document, look, replay, start or Start()
         self._redrawer = Redrawer(self, self._draw, lambda: self.session.speed > 0)
         self.session: Session = Session(speed, self._redrawer.notify)
+        self.session.order, self.session.order_lacks = document.instance, document.draft.lacks
         self.dashboard: Dashboard = Dashboard(document, options, self.session, look)
         self._options = options  # those that the session was last given
         self._dialogs: dict[str, Screen[Any]] = {}
         self._playback: Timer | None = None
+        self._lull: Timer | None = None
+        self.fault: Exception | None = None
         self._ascii = [AsciiFilter()] if look.ascii else []
         for theme in themes.themes(look):
             self.register_theme(theme)
@@ -94,15 +99,23 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
                 asyncio.get_running_loop().add_signal_handler(number, self.end_on_signal, number)
         self._redrawer.now()
         if self._replay:
-            self.session.order, self.session.entrants = self.document.instance, self._entrants()
+            self.session.entrants = self._entrants()
             self.session.replay(self._replay, from_start=True)
         elif self.session.recording is None:
             self.session.prepare(self.document.instance, self._entrants())
         self.desk.begin(self._start)
         self._redrawer.now()
 
+    def is_between_dialogs(self) -> bool:
+        return self.desk.is_between_dialogs
+
     def end_on_signal(self, number: int) -> None:
         self.exit(return_code=128 + number)
+
+    def _fatal_error(self) -> None:
+        """The command says a sentence, in place of Textual's pages of variables."""
+        self.fault = self.fault or self._exception
+        self._close_messages_no_wait()
 
     def on_unmount(self) -> None:
         self.session.close()
@@ -120,7 +133,7 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
     def on_order_pane_changed(self, message: OrderPane.Changed) -> None:
         self.dashboard.solver.suit(self.document.draft.kind == "bars")
         if not message.opened:
-            self.session.edit(self.document.instance, self._entrants())
+            self._take_up_edit()
         elif self.session.order is not self.document.instance or self.document.instance is None:
             self._take_up_order()
         self._redrawer.now()
@@ -183,6 +196,20 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
     def _wear(self, theme: str) -> None:
         self.theme = theme
         self.dashboard.wear(replace(self.look, dark=theme == "dark"))
+
+    def _take_up_edit(self) -> None:
+        """Setting up a run on a long order would hold up the next key, so that waits for a lull."""
+
+        def renew() -> None:
+            if self.session.stale or not self.session.recording:
+                self.session.edit(self.document.instance, self._entrants())
+                self._redrawer.now()
+
+        is_long = len(self.document.draft.pieces) > _MANY_ROWS
+        self.session.edit(self.document.instance, self._entrants(), renew=not is_long)
+        if self._lull:
+            self._lull.stop()
+        self._lull = self.set_timer(_LULL_SECONDS, renew) if is_long else None
 
     def _take_up_order(self) -> None:
         """A workshop wants its plan, and a fabric is for watching. The command's file keeps its options."""

@@ -80,6 +80,8 @@ def dashboard(
             "the dashboard needs a terminal", "Without one, `cutstock solve FILE` prints a plan."
         )
 
+    # Textual reads this when it is imported: the milliseconds after which a lone Esc is the key.
+    os.environ.setdefault("ESCDELAY", "25")
     from tui.app import CutstockApp
 
     start = start._replace(notes=(*start.notes, *registry.failures()))
@@ -101,6 +103,8 @@ def _show(app: "CutstockApp", mouse: bool) -> None:
         app.run(mouse=mouse)
     finally:
         app.session.close()
+    if app.fault:
+        raise app.fault
     if (worker := app.session.worker) is not None:
         worker.thread.join(0.3)
         if worker.thread.is_alive():
@@ -113,4 +117,7 @@ def main(arguments: list[str] | None = None) -> None:
     gc.disable()  # until the app runs: start-up makes much, and frees little
     command = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     command.command()(dashboard)
-    guard(lambda: command(arguments, prog_name="cutstock-tui"))
+    try:
+        guard(lambda: command(arguments, prog_name="cutstock-tui"))
+    finally:
+        gc.enable()

@@ -1,6 +1,7 @@
 """Keys that arrive in a burst, as over a slow link, take effect in the order in which they were typed."""
 
 import asyncio
+from time import monotonic
 from typing import TypeVar
 
 from textual import events
@@ -44,10 +45,17 @@ class OrderlyApp(App[R]):
             return True
         return super().post_message(message)
 
+    def is_between_dialogs(self) -> bool:
+        """Whether a key would now reach the main screen, though it is meant for the dialog to come."""
+        return False
+
     async def _settle(self) -> None:
         if self.screen_stack:
             for node in (self.focused or self.screen).ancestors_with_self[:-1]:
                 await _caught_up(node)
+        end = monotonic() + _PATIENCE_SECONDS
+        while self.is_between_dialogs() and monotonic() < end:
+            await asyncio.sleep(0.001)
 
 
 async def _caught_up(node: MessagePump) -> None:

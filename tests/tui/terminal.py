@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import termios
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -36,7 +37,7 @@ _QUERIES = re.compile(rb"\x1b\[[<>=]\d*u|\x1b\[\?\d+\$p")
 
 def environment(changes=None):
     """This process's, without what it says about its own terminal. A change to None removes a name."""
-    inherited = re.compile("LC_|TEXTUAL|NO_COLOR|COLUMNS|LINES")
+    inherited = re.compile("LC_|TEXTUAL|NO_COLOR|COLUMNS|LINES|ESCDELAY|PYTHONDONTWRITEBYTECODE")
     values = {name: value for name, value in os.environ.items() if not inherited.match(name)}
     values |= COLOUR | {"PYTHONPATH": str(ROOT)} | (changes or {})
     return {name: str(value) for name, value in values.items() if value is not None}
@@ -62,6 +63,14 @@ class Terminal:
     def text(self):
         rows = (self.screen.buffer[y] for y in range(self.screen.lines))
         return "\n".join("".join(row[x].data for x in range(self.screen.columns)) for row in rows)
+
+    @property
+    def is_restored(self):
+        """Whether the shell would get its screen, its cursor and its echo back."""
+        last = self.sent.rfind
+        modes = termios.tcgetattr(self.child.child_fd)[3]
+        shown = last(b"\x1b[?1049l") > last(b"\x1b[?1049h") and last(b"\x1b[?25h") > last(b"\x1b[?25l")
+        return shown and bool(modes & termios.ECHO and modes & termios.ICANON)
 
     def press(self, *keys):
         """Anything that is not a key's name is typed."""
@@ -104,6 +113,12 @@ class Terminal:
             except pexpect.EOF:
                 assert test(), f"It ended without {wanted}:\n{self.sent[-3000:].decode(errors='replace')}"
         return found
+
+    def hang_up(self):
+        """Take the terminal away, as a dropped link does. Returns the exit code."""
+        with Path(os.devnull).open() as nothing:
+            os.dup2(nothing.fileno(), self.child.child_fd)
+        return self.child.wait()
 
     def finish(self):
         """Wait for the program's end. Returns its exit code, or minus the signal that killed it."""

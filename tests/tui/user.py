@@ -14,7 +14,9 @@ from cutstock.formats.loading import Overrides
 from cutstock.running.options import Options
 from tests.tui.terminal import PATIENCE
 from tui.app import FULL_COLOUR, CutstockApp
+from tui.order.recovery_format import parse_work
 from tui.order.sources import Source, first_document
+from tui.order.user_state import state_folder
 
 SMALL, LARGE = (80, 24), (160, 48)
 
@@ -70,6 +72,11 @@ class User:
             if self.app.focused.id != pane:
                 await self.press("tab")
         assert self.app.focused.id == pane
+
+
+def kept():
+    """The work in the recovery files, whether or not their dashboards live."""
+    return [parse_work(path.read_bytes()) for path in state_folder("recovery").glob("[!.]*.json")]
 
 
 @asynccontextmanager

@@ -61,6 +61,11 @@ class Desk:
     def source_name(self) -> str | None:
         return self._source.name if self._source else None
 
+    @property
+    def is_between_dialogs(self) -> bool:
+        flow = self._flow
+        return flow is not None and not flow[1].is_finished and len(self._app.screen_stack) <= flow[2]
+
     def open(self) -> None:
         self._start("open", self._open)
 

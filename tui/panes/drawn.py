@@ -37,23 +37,30 @@ class Drawn(Widget):
             self.border_subtitle = Content.from_rich_text(words, self.app.console) if foot else None
 
     def redraw(self) -> None:
-        old, new = self.canvas, Canvas(*self.size)
-        if new.width and new.height:
-            self.draw(new)
-        self.canvas = new
+        old, new = self.canvas, self._draw_anew()
         if (old.width, old.height) != (new.width, new.height):
             self.refresh()
         elif changed := [region for y in range(new.height) if (region := _change(old, new, y))]:
             self.refresh(*changed)
 
-    def on_resize(self) -> None:
-        self.redraw()
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """A new size is drawn for at once, so that no frame goes out with a blank or stale pane."""
+        if (self.canvas.width, self.canvas.height) != self.size:
+            self._draw_anew()
+        return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
         base = self.rich_style
         segments = self.canvas.line(y) if y < self.canvas.height else []
         styled = Strip([Segment(text, base + style) for text, style, _ in segments])
         return styled.adjust_cell_length(self.size.width, base)
+
+    def _draw_anew(self) -> Canvas:
+        canvas = Canvas(*self.size)
+        if canvas.width and canvas.height:
+            self.draw(canvas)
+        self.canvas = canvas
+        return canvas
 
 
 def _change(old: Canvas, new: Canvas, y: int) -> Region | None:

@@ -21,7 +21,9 @@ class InsidePane(Drawn, can_focus=True):
 
     def draw(self, canvas: Canvas) -> None:
         history, frame = self.session.history, self.session.frame
-        self.entitle(f"Inside {history.name}" if history else "Inside")
+        # Its figures are those of one material, and the Quality pane's are the sums.
+        material = frame.event.material if frame and len(frame.current) > 1 else None
+        self.entitle(f"Inside {history.name}" + f": {material}" * bool(material) if history else "Inside")
         if not (history and frame):
             return
         parts, y = frame.inside.parts if frame.inside else (), 0

@@ -1,5 +1,6 @@
 """The Layout pane: the drawing, with a cursor that scrolls it."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 from textual import events
@@ -58,10 +59,9 @@ class LayoutPane(Drawn, can_focus=True):
             self._dyes = Dyes(scene.instance, self.by)
         notes = buying_notes(scene, picture.plan, canvas.height // 3) if picture.plan else []
         height = canvas.height - len(notes)
-        window = Window(scene, view, canvas.width, height, self.look.solid)
-        if scrolls := window.shown < window.slots and height > 4:
-            window = Window(scene, view, canvas.width, height - 1)
-        self._window = window
+        whole = Window(scene, replace(view), canvas.width, height)
+        scrolls = whole.shown < whole.slots and height > 4
+        window = self._window = Window(scene, view, canvas.width, height - scrolls, self.look.solid)
         self._follow(picture, window)
         canvas.paste(0, 0, draw(window, self.look, self._dyes))
         if scrolls:

@@ -67,9 +67,8 @@ class StatusLine(Drawn):
             if instance and instance.columns:
                 words[:0] = ["fabric", counted(instance.columns, "column")]
             elif instance:
-                words[:0] = ["bars", counted(len(instance.materials), "material")][
-                    : 1 + any(instance.materials)
-                ]
+                materials = instance.materials
+                words[:0] = ["bars", counted(len(materials), "material")][: 1 + any(materials)]
             self._described = instance, ", ".join(words)
         return self._described[1]
 

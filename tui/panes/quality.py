@@ -13,7 +13,7 @@ from tui.watching import figures
 from tui.watching.session import Session
 from tui.watching.story import ending
 
-_BESIDE = 96  # from this width on, a tall pane has its table beside the chart
+_LEAST_CHART = 40  # a tall pane has its table beside a chart of this width, and else below
 
 
 class QualityPane(Drawn, can_focus=True):
@@ -43,7 +43,7 @@ class QualityPane(Drawn, can_focus=True):
         table = self._ranking(recording) if session.racing else self._figures(recording, frame)
         key = self._key(recording, overlays, canvas.width)
         width, height = canvas.width, canvas.height - key.height
-        if canvas.height < table.height + 8 or canvas.width >= _BESIDE:
+        if canvas.height < table.height + 8 or canvas.width - table.width >= _LEAST_CHART:
             width -= table.width + 2
             canvas.paste(max(0, width + 2), 0, table)
         else:

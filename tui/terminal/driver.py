@@ -9,8 +9,11 @@ from contextlib import suppress
 from typing import IO, Any, cast
 
 from textual._xterm_parser import XTermParser
+from textual.constants import ESCAPE_DELAY
 from textual.drivers.linux_driver import LinuxDriver
 from textual.message import Message
+
+_IDLE_SECONDS = 0.05
 
 
 class _Outlet:
@@ -50,14 +53,17 @@ class SturdyDriver(LinuxDriver):
 
     def run_input_thread(self) -> None:
         parser, decode = XTermParser(), getincrementaldecoder("utf-8")("ignore").decode
+        patience = _IDLE_SECONDS
         while not self.exit_event.is_set():
             try:
-                data = os.read(self.fileno, 4096) if select.select([self.fileno], [], [], 0.05)[0] else None
+                waiting = select.select([self.fileno], [], [], patience)[0]
+                data = os.read(self.fileno, 4096) if waiting else None
             except OSError:
                 data = b""
             if data == b"":
                 os.kill(os.getpid(), signal.SIGHUP)
                 return
+            patience = ESCAPE_DELAY * 1.1 if data else _IDLE_SECONDS
             try:
                 self._deliver(parser.feed(text) if (text := decode(data or b"")) else ())
                 self._deliver(parser.tick())

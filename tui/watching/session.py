@@ -110,11 +110,11 @@ class Session:
         self._show(None)
         self.prepare(order, entrants)
 
-    def edit(self, order: Instance | None, entrants: Sequence[Entrant]) -> None:
-        """Take up a changed order. A run that has begun stays on screen, out of date."""
+    def edit(self, order: Instance | None, entrants: Sequence[Entrant], renew: bool = True) -> None:
+        """Take up a changed order. A run stays on screen, out of date, if it has begun or not `renew`."""
         if self.recording and order == self.recording.instance:
             self.order, self.refusal = self.recording.instance, None
-        elif self._intent is State.READY:
+        elif renew and self._intent is State.READY:
             self.prepare(order, entrants)
         else:
             self.order, self.entrants, self.refusal = order, entrants, None

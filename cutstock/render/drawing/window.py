@@ -55,6 +55,8 @@ class Window:
             spare = rows // max(1, self.slots)
             self.pitch = 4 if spare >= 4 and roomy else 2 if spare >= 2 else 1
             self.thickness, self.shown = max(1, self.pitch - 1), max(1, rows // self.pitch)
+            lengths = () if scene.instance.columns else set(scene.lengths.tolist()[:500])
+            self._length_width = max((len(show(scene.instance, n)) for n in lengths), default=0)
             self.margin = self._name_width() + 1
             self.cells = max(1, width - self.margin - self._figure_width(digits) - 1)
         self.scale = self._fit() * view.zoom
@@ -65,10 +67,9 @@ class Window:
         counted = f"{lane.count}x" if lane.count > 1 or self.scene.patterns else ""
         if self.view.upright:
             return counted or str(lane.number)
-        length = "" if self.scene.instance.columns else show(self.scene.instance, lane.length)
-        return " ".join(filter(None, (counted if self.scene.patterns else str(lane.number), length))) + (
-            f" {counted}" if counted and not self.scene.patterns else ""
-        )
+        length = show(self.scene.instance, lane.length).rjust(self._length_width) * bool(self._length_width)
+        words = (counted, length) if self.scene.patterns else (str(lane.number), length, counted)
+        return " ".join(filter(None, words))
 
     def lane_in(self, slot: int) -> int | None:
         """The lane in a slot, or None for a heading."""
@@ -111,8 +112,7 @@ class Window:
         most = int(scene.counts.max(initial=1))
         number = 0 if scene.patterns else len(str(max((len(g.counts) for g in scene.groups), default=1))) + 1
         count = len(str(most)) + 2 if most > 1 or scene.patterns else 0
-        lengths = () if scene.instance.columns else set(scene.lengths.tolist()[:500])
-        return number + count + max((len(show(scene.instance, n)) + 1 for n in lengths), default=0) - 1
+        return number + count + self._length_width - (not self._length_width)
 
     def _fit(self) -> float:
         """A fabric's scale changes in rare jumps, so that its columns are seen to fall."""

@@ -1,0 +1,61 @@
+from itertools import count
+
+import pytest
+
+import cutstock
+from cutstock.running import job
+from cutstock.running.run import Run, State
+from cutstock.solvers import registry
+from cutstock.solvers.solver import Solver
+from cutstock.solvers.steps import Step
+from tests.tui.races import control, race_of, step_to_the_end
+
+
+def test_racers_get_equal_time_and_not_equal_turns(monkeypatch):
+    clock = [0]
+
+    def costing(seconds):
+        def search(problem, parameters, seed):
+            for iteration in count():
+                clock[0] += seconds
+                yield Step(iteration)
+
+        return Solver(f"takes-{seconds}", "", search)
+
+    monkeypatch.setattr(job, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr(registry, "BUILT_IN", (costing(1), costing(10)))
+    race = race_of("takes-1", "takes-10", time_limit=0)
+    quick, slow = race.runs
+    quick.start(), slow.start()
+    while quick.seconds < 500:
+        race.advance()
+        assert abs(quick.seconds - slow.seconds) <= 10
+    assert quick.iteration > 9 * slow.iteration > 0
+
+
+def test_nothing_happens_until_it_is_started_and_a_step_moves_every_racer():
+    race = race_of("level", "endless")
+    assert race.wait is None and not race.advance()
+    control(race, Run.step)
+    assert [(h.state, h.latest.event.iteration) for h in race.recording.histories] == [(State.PAUSED, 1)] * 2
+
+
+def test_each_racer_ends_in_its_own_way():
+    race = race_of("raises", "level", "endless", iterations=50)
+    control(race, Run.start)
+    histories = race.recording.histories
+    assert [history.stop for history in histories] == ["failed", "local-optimum", "iterations"]
+    assert [bool(history.failure) for history in histories] == [True, False, False]
+    assert [history.frames[-1].event.event for history in histories] == ["done"] * 3
+
+
+@pytest.mark.parametrize("solver", [solver.name for solver in registry.BUILT_IN])
+def test_watching_changes_no_trajectory(solver):
+    instance = cutstock.load("rugged")
+    alone = cutstock.solve(instance, solver=solver, seed=3, iterations=4)
+    racing = race_of(solver, "level", instance=instance, seed=3, iterations=4)
+    control(racing, Run.start)
+    stepped = step_to_the_end(race_of(solver, instance=instance, seed=3, iterations=4), fine=True)
+    for recording in (racing.recording, stepped):
+        plan = recording.histories[0].latest.event.plan
+        assert (plan.patterns, plan.iterations) == (alone.patterns, alone.iterations)

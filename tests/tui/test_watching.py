@@ -1,0 +1,141 @@
+"""Rewinding, replaying, racing, and looking closely."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from cutstock.formats.recording import parse_recording, recording_bytes
+from cutstock.render.drawing.look import Look
+from cutstock.running.run import State
+from tests.tui.user import LARGE, dashboard
+
+
+def seen(user):
+    """What belongs to one moment. The chart is left out, as it shows the whole run."""
+    board = user.board
+    screen = user.screen  # which brings the canvases up to the panes' sizes
+    panes = (board.drawing.canvas, board.inside.canvas)
+    assert all(line.strip() in screen for canvas in panes for line in canvas.text())
+    return user.session.frame, *(canvas.text() for canvas in panes), [canvas.styles for canvas in panes]
+
+
+async def step_to(user, iteration):
+    await user.press("n")
+    await user.sees(f"PAUSED +iter {iteration} ")
+
+
+@pytest.mark.parametrize("solver", ["level", "ils"])
+async def test_a_rewound_or_replayed_frame_equals_the_live_one(solver):
+    async with dashboard(solver=solver, size=LARGE) as user:
+        await user.sees("Press space")
+        live = [seen(user)]
+        for count in range(2, 6):
+            await user.press("m")
+            await user.until(lambda count=count: len(user.session.history.frames) == count)
+            await user.press("X")
+            live.append(seen(user))
+        for moment in live[-2::-1]:
+            await user.press(",")
+            assert seen(user) == moment
+        recording, _ = parse_recording(recording_bytes(user.session.recording))
+    async with dashboard(size=LARGE, replay=recording) as user:
+        await user.sees("rewound 1/5")
+        for moment in live:
+            assert seen(user) == moment
+            await user.press(".")
+
+
+async def test_jumps_go_from_improvement_to_improvement_and_space_plays_on():
+    async with dashboard(speed=100) as user:
+        await user.press("space")
+        await user.sees("DONE")
+        frames = user.session.history.frames
+        bests = [frame.event.best for frame in frames]
+        firsts = [frames[bests.index(best)] for best in dict.fromkeys(bests)]
+        assert 2 < len(firsts) < len(frames)
+        for frame in reversed(firsts):
+            await user.press("<")
+            assert user.session.frame is frame
+        await user.press(">")
+        assert user.session.frame is firsts[1]
+        await user.press("space")
+        await user.sees("DONE")
+        assert user.session.history.frames is frames
+
+
+async def test_an_earlier_run_is_laid_over_the_chart_and_looked_at_again():
+    async with dashboard() as user:
+        await step_to(user, 1)
+        first = user.session.recording
+        await user.press("r", "h", "space", "escape")
+        await user.sees("A this run +B level")
+        await user.press("h", "enter")
+        await user.sees("DONE +iter 1 ")
+        assert user.session.recording is first
+
+
+async def test_a_race_shows_and_exports_its_leader_and_outlives_a_failure():
+    async with dashboard() as user:
+        await user.press("v", *"raises level", "enter")
+        await user.sees(r"Layout of level: best.*>1 B level.*2 A raises.*failed.*level wins")
+        assert user.session.plan().solver == "level"
+        await user.press("w")
+        await user.sees("raises +FAILED.*Layout of raises")
+
+
+async def test_pause_and_step_apply_to_every_racer():
+    async with dashboard(solver="endless", speed=20) as user:
+        await user.press("v", *"endless", "tab", *"crowd=1,4,8", "enter", "space")
+        await user.sees("race +PAUSED.*endless crowd=4")
+        histories = user.session.recording.histories
+        await user.until(lambda: {history.state for history in histories} == {State.PAUSED})
+        after = [history.latest.event.iteration + 1 for history in histories]
+        await user.press("n")
+        await user.until(lambda: [history.latest.event.iteration for history in histories] == after)
+
+
+async def test_a_race_that_cannot_be_is_refused_in_its_form():
+    async with dashboard() as user:
+        for solvers, vary, message in (
+            ("level", "", "A race takes 2 to 5"),
+            ("level lvel", "", "Did you mean 'level'"),
+            ("level", "crowd=1,9", "it can't be '9'"),
+            ("level fill", "", "doesn't support fabric"),
+        ):
+            await user.press("v", *solvers, "tab", *vary, "enter")
+            await user.sees(message)
+            await user.press("escape")
+        assert not user.session.racing
+
+
+async def test_all_66_pieces_can_be_told_apart_in_a_small_terminal_without_colour():
+    async with dashboard(look=Look()) as user:
+        await user.sees("Press space")
+        pieces = re.findall(r"(\d)(#+|=+)", "\n".join(user.screen.splitlines()[2:12]))
+        assert user.screen.isascii()
+    assert sorted(int(length) for length, _ in pieces) == [2] * 10 + [3] * 11 + [4] * 10 + [5] * 28 + [6] * 7
+    assert all(len(fill) + 1 == int(length) for length, fill in pieces)
+
+
+async def test_the_cursor_names_a_piece_by_key_and_by_mouse():
+    async with dashboard() as user:
+        await user.press("down", "down", "right")
+        await user.sees("2 for C2: piece 2 of 10 on column 2")
+        await user.pilot.click("#layout", offset=(4, 4))
+        await user.sees("6 for C1: piece 1 of 10 on column 3")
+        await user.press("escape", "c")
+        await user.sees("C1 +C2 +C3")
+
+
+async def test_a_wide_fabric_scrolls_zooms_turns_and_fills_the_screen():
+    Path("wide.toml").write_text("columns = 2000\npieces = [{length = 3, quantity = 10000}]")
+    async with dashboard("wide.toml") as user:
+        await user.sees("1-8 of 2,000.*all")
+        await user.press("end")
+        await user.sees("1,993-2,000 of 2,000")
+        await user.press("z", "z", "f", "home")
+        await user.sees("1-16 of 2,000, zoom 4x")
+        assert "Order" not in user.screen
+        await user.press("t")
+        await user.sees("#1 +#2 ")
