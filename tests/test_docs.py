@@ -1,52 +1,16 @@
-"""Runs the examples of the README and the manual. Each page gets an empty folder.
+"""The examples of the README and the manual run, each page's in an empty folder, and their links hold."""
 
-A block marked `file=NAME` is written to that file. A `python` block is run, and so is each line of an `sh`
-block that starts with `cutstock `. Such a line must exit 0, unless it ends in a comment like `# exit 3`.
-"""
-
-import os
 import re
-import shlex
-import subprocess
 import sys
-from pathlib import Path
-from textwrap import dedent
 from types import ModuleType
 
 import pytest
 
-from tests.cli.harness import ROOT, command
+from tests.cli.harness import ROOT
+from tests.examples import BLOCK, run_examples
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-BLOCK = re.compile(r"^( *)```(.*?)\n(.*?)^\1```$", re.M | re.S)
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-
-
-def run_line(line):
-    words = shlex.split(line, comments=True)
-    if {"|", "<", ">", ">>", "2>", "&&"} & set(words) or any("*" in word for word in words):
-        script = f'cutstock() {{ {shlex.quote(sys.executable)} -m cutstock "$@"; }}\n{line}'
-        environment = os.environ | {"PYTHONPATH": str(ROOT)}
-        done = subprocess.run(["bash", "-o", "pipefail", "-c", script], env=environment, capture_output=True)
-        code, err = done.returncode, done.stderr.decode()
-    else:
-        code, _, err = command(*words[1:])
-    expected = re.search(r"# exit (\d+)", line)
-    assert code == (int(expected[1]) if expected else 0), f"{line}\n{err}"
-
-
-def run_examples(text, namespace):
-    for _, info, body in BLOCK.findall(text):
-        language, body = info.partition(" ")[0], dedent(body)
-        if name := re.search(r"file=(\S+)", info):
-            Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
-            Path(name[1]).write_text(body, encoding="utf-8")
-        if language == "python":
-            exec(body, namespace)
-        elif language == "sh":
-            for line in body.replace("\\\n", " ").splitlines():
-                if line.startswith("cutstock "):
-                    run_line(line)
 
 
 @each_page

@@ -32,7 +32,8 @@ def read_bytes(source: str | Path, limit: int = limits.FILE_BYTES) -> bytes:
     try:
         if source != STANDARD_INPUT:
             with Path(source).open("rb") as file:
-                data = file.read(limit + 1)
+                # Asking for more would allocate it. A pipe has no size.
+                data = file.read(min(os.fstat(file.fileno()).st_size or limit, limit) + 1)
         else:
             data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
     except (OSError, ValueError) as error:

@@ -29,6 +29,7 @@ VERSION = 1
 # The version heads an empty column, where it survives a spreadsheet's sorting, filtering and saving.
 _VERSION_HEADER = "cutstock rack version"
 _VERSION = re.compile(rf"{_VERSION_HEADER} (\d{{1,9}})", re.IGNORECASE)
+_ANY_VERSION = re.compile(rf"(?:{_VERSION_HEADER} |^version *= *)(\d{{1,9}})", re.IGNORECASE | re.MULTILINE)
 # What a spreadsheet would run as a formula, or turn into a number or a date.
 _UNSAFE = re.compile(r"[=+\-@'\s]|(?![1-9]\d{0,10}\Z)[\d\s.,/:eE%+-]+\Z")
 
@@ -82,7 +83,7 @@ def check_leftover(path: str | Path, instance: Instance) -> None:
         cause = "the rack is written as CSV, and never over a workbook"
         raise InputError(cause, f"Name it {Path(path).stem}.csv, which a spreadsheet opens too.", str(path))
     if os.path.isfile(path):  # noqa: PTH113 (never raises)
-        for version in _VERSION.findall(read_bytes(path).decode("utf-8", "replace"))[:1]:
+        for version in _ANY_VERSION.findall(read_bytes(path).decode("utf-8", "replace"))[:1]:
             try:
                 check_version(int(version), VERSION)
             except InputError as error:
