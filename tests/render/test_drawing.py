@@ -59,7 +59,7 @@ def test_equal_neighbours_differ_and_colour_follows_length_or_customer():
 def test_remnants_and_overflows_are_written_whole():
     order = Instance([{"length": "22 1/2", "quantity": 7}], stock=[{"length": 96}], unit="in", kerf="1/16")
     rows = text(window(order, [[0] * 2, [0] * 5], (40, 3)))
-    assert rows[1].endswith(". 50 7/8") and rows[2].endswith(" +16 3/4")
+    assert rows[1].endswith(" 50 7/8") and rows[2].endswith(" +16 3/4")
 
 
 def test_the_ruler_makes_way_for_the_last_lane():

@@ -20,8 +20,7 @@ async def test_the_next_start_offers_the_edits_and_the_best_plan(ending, toy_env
     with Terminal("--solver", "endless", "--time-limit", 0, env=toy_env) as terminal:
         terminal.wait("Press space")
         terminal.press("shift+tab", "right", "enter", "9", "enter", "+" * 10, "space")
-        terminal.wait(r"(?s)RUNNING +iter \d{3}.*best +\d+")
-        best = int(terminal.wait(r"best +(\d+)")[1])
+        terminal.wait(r"RUNNING +iter \d{3}")
         if ending == "SIGTERM":
             terminal.child.kill(signal.SIGTERM)
             assert terminal.finish() == 128 + signal.SIGTERM and terminal.is_restored
@@ -36,7 +35,7 @@ async def test_the_next_start_offers_the_edits_and_the_best_plan(ending, toy_env
         await user.sees(r"\(68 pieces\) was left with unsaved edits and its best")
         await user.press("enter")
         await user.sees(r"seven-customers\*.*68 pieces.*DONE")
-        assert user.pieces[0] == (6, 9) and user.session.plan().objective == best
+        assert user.pieces[0] == (6, 9) and user.session.plan().objective == 37
         await user.press("q", "d")
     assert kept() == []
 

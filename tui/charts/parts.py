@@ -90,8 +90,13 @@ def _ranking(canvas: Canvas, ranking: Ranking, look: Look) -> None:
 
 
 def _matrix(canvas: Canvas, matrix: Matrix, look: Look) -> None:
-    """Where there are too many rows or columns, a cell shows the greatest of several."""
+    """Heat is counted from the least value, so that what all cells share doesn't drown their differences.
+
+    Where there are too many rows or columns, a cell shows the greatest of several.
+    """
     values = [[min(1.0, _finite(value)) for value in row] for row in matrix.values]
+    least = min((value for row in values for value in row), default=0)
+    values = [[(value - least) / max(1 - least, 0.5) for value in row] for row in values]
     margin = min(max(map(cell_len, matrix.row_labels), default=0), canvas.width // 3) + 1
     count = max(map(len, values))
     columns, rows = min(count, canvas.width - margin), min(len(values), canvas.height - 1)

@@ -45,7 +45,10 @@ class Draft:
         values = {f.name: getattr(instance, f.name) for f in fields(cls) if f.name != "written"}
         values["columns"] = instance.columns or cls.columns
         lengths = (piece.length for piece in instance.pieces[:STYLE_SAMPLE])
-        return cls(**values, written=tuple(write_length(n, instance.unit, instance.style) for n in lengths))
+        written = [write_length(length, instance.unit, instance.style) for length in lengths]
+        if instance.style.bars_in_feet:
+            written += [instance.show_bar(stock.length) for stock in instance.stock[:STYLE_SAMPLE]]
+        return cls(**values, written=tuple(written))
 
     @property
     def lacks(self) -> Table | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from cutstock.model.lengths import MILLIMETRES, Style, style_of
 from cutstock.model.rows import Piece, Stock
-from tui.order.draft import STYLE_SAMPLE, Draft, Table
+from tui.order.draft import STYLE_SAMPLE, Draft, Table, names_feet
 
 
 def spliced(draft: Draft, table: Table, start: int, stop: int, rows: Iterable[Piece | Stock]) -> Draft:
@@ -16,11 +16,12 @@ def spliced(draft: Draft, table: Table, start: int, stop: int, rows: Iterable[Pi
     return replace(draft, **change)
 
 
-def typed(draft: Draft, lengths: Iterable[str]) -> Draft:
+def typed(draft: Draft, lengths: Iterable[str], of_stock: bool = False) -> Draft:
     """The draft, having learnt from these lengths how its author writes."""
     written = (*draft.written, *filter(None, lengths))[-STYLE_SAMPLE:]
     old, new = draft.style, style_of(written)
-    style = Style(old.fractions or new.fractions, new.feet, old.comma or new.comma)
+    bars_in_feet = names_feet(written[-1]) if of_stock else old.bars_in_feet
+    style = Style(old.fractions or new.fractions, new.feet, old.comma or new.comma, bars_in_feet)
     return replace(draft, written=written, style=style)
 
 

@@ -32,7 +32,7 @@ def row_form(
     def accept(answers: Answers) -> None:
         edited = edits.spliced(draft, table, start, start + 1, [values.row_of(draft, table, answers)])
         if answers["length"] != values.text_of(draft, "length", old.get("length"), to_edit=True):
-            edited = edits.typed(edited, [answers["length"]])
+            edited = edits.typed(edited, [answers["length"]], of_stock=table == "stock")
         _edit(document, edited, f"{verb} {NOUNS[table]}", (table, start))
         done(start)
 

@@ -47,16 +47,16 @@ def show_gap(event: Event) -> str:
 
 
 def quality_figures(recording: Recording, frame: Frame) -> list[tuple[str, str]]:
-    """The waste and the share used are the best layout's."""
+    """In two columns. The waste and the share used are the best layout's, and so stand under it."""
     instance, event = recording.instance, frame.event
     opened, cut = _material(recording, frame)
     return [
         (objective_name(instance), show_value(instance, event.current)),
         ("best", show_value(instance, event.best)),
-        ("waste", instance.show(Fraction(opened - cut, instance.grid)) if opened else NONE),
-        ("used", f"{cut / opened:.1%}" if opened else NONE),
         ("bound", show_value(instance, event.bound)),
+        ("waste", instance.show(Fraction(opened - cut, instance.grid)) if opened else NONE),
         ("gap", show_gap(event)),
+        ("used", f"{cut / opened:.1%}" if opened else NONE),
         ("time", show_seconds(event.seconds)),
         (
             "speed",

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from fractions import Fraction
 from math import ceil, log
 
 from cutstock.model.instance import Instance
@@ -56,7 +57,7 @@ class Window:
             self.pitch = 4 if spare >= 4 and roomy else 2 if spare >= 2 else 1
             self.thickness, self.shown = max(1, self.pitch - 1), max(1, rows // self.pitch)
             lengths = () if scene.instance.columns else set(scene.lengths.tolist()[:500])
-            self._length_width = max((len(show(scene.instance, n)) for n in lengths), default=0)
+            self._length_width = max((len(self._bar(length)) for length in lengths), default=0)
             self.margin = self._name_width() + 1
             self.cells = max(1, width - self.margin - self._figure_width(digits) - 1)
         self.scale = self._fit() * view.zoom
@@ -67,7 +68,7 @@ class Window:
         counted = f"{lane.count}x" if lane.count > 1 or self.scene.patterns else ""
         if self.view.upright:
             return counted or str(lane.number)
-        length = show(self.scene.instance, lane.length).rjust(self._length_width) * bool(self._length_width)
+        length = self._bar(lane.length).rjust(self._length_width) * bool(self._length_width)
         words = (counted, length) if self.scene.patterns else (str(lane.number), length, counted)
         return " ".join(filter(None, words))
 
@@ -99,6 +100,11 @@ class Window:
     def _clamp(self) -> None:
         self.view.top = max(0, min(self.view.top, self.slots - self.shown))
         self.view.offset = max(0, min(self.view.offset, cell(self.scene.extent, self.scale) - self.cells))
+
+    def _bar(self, steps: int) -> str:
+        instance = self.scene.instance
+        length = Fraction(steps, instance.grid)
+        return instance.show_bar(length) if instance.style.bars_in_feet else instance.show(length)
 
     def _figure_width(self, digits: int) -> int:
         """A figure that is cut would read as another, so those near the window are measured."""

@@ -1,0 +1,131 @@
+"""Takes the pictures of the README and the manual from the real dashboard.
+
+python -m tests.pictures [NAME...]
+"""
+
+import re
+import sys
+import tempfile
+from contextlib import contextmanager
+
+from PIL import Image
+
+from tests.pictures.camera import photograph
+from tests.tui.terminal import ROOT, Terminal
+
+FOLDER = ROOT / "docs" / "pictures"
+SIZE = 130, 36
+FRAME_SECONDS = 0.25
+
+
+@contextmanager
+def opened(*arguments, size=SIZE):
+    """As on a first visit: no settings, and no work to recover."""
+    with tempfile.TemporaryDirectory() as folder:
+        env = {"XDG_CONFIG_HOME": folder, "XDG_STATE_HOME": folder}
+        with Terminal(*arguments, size=size, env=env, cwd=folder) as terminal:
+            terminal.wait("Press space")
+            yield terminal
+
+
+def step(terminal, keys, until=None):
+    """Press each key in turn, but stop once a pattern shows."""
+    for key in keys:
+        terminal.press(key)
+        terminal.wait("PAUSED|OPTIMAL|DONE")
+        terminal.settle(0.15)
+        if until and re.search(until, terminal.text):
+            break
+
+
+def save(terminal, name):
+    terminal.settle(0.5)
+    photograph(terminal.screen).save(FOLDER / f"{name}.png", optimize=True)
+
+
+def dashboard():
+    with opened(size=(150, 48)) as terminal:
+        step(terminal, "n" * 7)
+        save(terminal, "dashboard")
+
+
+def animation():
+    frames, durations = [], []
+
+    def film(until, hold):
+        while True:
+            terminal.watch(FRAME_SECONDS)
+            ended = re.search(until, terminal.text)
+            terminal.settle(0.3 if ended else 0.01)
+            frames.append(photograph(terminal.screen))
+            durations.append(1000 * (hold if ended else FRAME_SECONDS))
+            if ended:
+                return
+
+    with opened(size=(80, 24)) as terminal:
+        film("Press space", 1.5)
+        terminal.press("space")
+        film("Press g", 2.5)
+        terminal.press("g")
+        terminal.wait(r"race +RUNNING +iter [1-9]|wins")
+        film("wins", 4)
+    # One palette for all frames lets each hold only what has changed.
+    sampled = Image.new("RGB", (frames[0].width, frames[0].height * 3))
+    for row, frame in enumerate((frames[0], frames[5], frames[-1])):
+        sampled.paste(frame, (0, row * frame.height))
+    palette = sampled.quantize(255, Image.Quantize.MAXCOVERAGE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    first.save(FOLDER / "dashboard.gif", save_all=True, append_images=rest, duration=durations, loop=0)
+
+
+def ls():
+    with opened("rugged", "--solver", "ls", "--speed", 100) as terminal:
+        terminal.press("space")
+        terminal.wait("DONE|OPTIMAL")
+        save(terminal, "ls")
+
+
+def ils():
+    with opened("rugged", "--solver", "ils") as terminal:
+        step(terminal, "n" * 12 + "m")
+        terminal.press("L")
+        save(terminal, "ils")
+
+
+def grasp():
+    with opened("rugged", "--solver", "grasp") as terminal:
+        step(terminal, "n" * 12)
+        step(terminal, "m" * 200, until=r"(?s)pieces placed +(1[5-9]|2\d) .*\n Drew")
+        save(terminal, "grasp")
+
+
+def aco():
+    with opened("rugged", "--solver", "aco") as terminal:
+        step(terminal, "n" * 25, until="OPTIMAL")
+        terminal.press("L")
+        save(terminal, "aco")
+
+
+def auto():
+    with opened("workshop", "--speed", 100, size=(150, 40)) as terminal:
+        terminal.press("space")
+        terminal.wait("OPTIMAL|DONE")
+        save(terminal, "auto")
+
+
+def race():
+    with opened("rugged", "--solver", "ls") as terminal:
+        terminal.press("v", "enter")
+        terminal.wait("wins")
+        save(terminal, "race")
+
+
+SCENES = {scene.__name__: scene for scene in (dashboard, animation, ls, ils, grasp, aco, auto, race)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SCENES):
+        sys.exit(f"There is no picture {unknown.pop()}. Use some of: {', '.join(SCENES)}.")
+    FOLDER.mkdir(exist_ok=True)
+    for name in sys.argv[1:] or SCENES:
+        SCENES[name]()
+        print(f"Took {name}")
