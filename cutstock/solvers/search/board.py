@@ -34,10 +34,11 @@ HEIGHT, LINES, HEIGHT_LINES, BALANCE, OVERFLOW = range(5)
     KICKED,
     ACCEPTED,
     REJECTED,
+    RETURNED,
     BUILT,
     DRAWN,
     DONE,
-) = range(14)
+) = range(15)
 
 
 def fields(whole: str = "", real: str = "", bits: str = "") -> np.dtype[Any]:
@@ -51,7 +52,8 @@ def record(kind: np.dtype[Any]) -> Record:
 
 # A column's slots form a ring through its top. `landed` counts up, and so gives the stacking order.
 LINK = fields("next previous landed")
-COLUMN = fields("kind count stale next_stale", "load capacity excess")
+# A column's `pattern` is a hash of its kind and its sizes.
+COLUMN = fields("kind count pattern stale next_stale", "load capacity excess")
 KIND = fields("cost left", "capacity")
 AT = fields(
     whole=(
@@ -62,7 +64,7 @@ AT = fields(
         "given given_too taken source target move_judged move_improving moves_made "  # the move
         "work until watched last all_judged"
     ),
-    real="overflow capacity total record gain tie_gain move_gain move_tie_gain before",
+    real="overflow capacity total record gain tie_gain move_gain before",
     bits="random",
 )
 
@@ -83,6 +85,7 @@ class Board(NamedTuple):
     highest: Floats  # tournaments of the columns: by excess,
     roomiest: Floats  # by room for another piece,
     pending: Floats  # and by excess among those that have changed since they were scanned
+    twins: Ints  # scanned columns, two of each pattern
 
 
 class Snapshot(NamedTuple):

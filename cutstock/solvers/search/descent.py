@@ -6,6 +6,7 @@ from cutstock.solvers.search.chance import below
 from cutstock.solvers.search.edits import place, settle
 from cutstock.solvers.search.neighbours import judge_giver
 from cutstock.solvers.search.tournament import ABSENT, enter, winner
+from cutstock.solvers.search.twins import has_scanned_twins, note_scanned
 
 
 @lean_kernel
@@ -76,12 +77,19 @@ def _next_pending(board: Board) -> int:
     at = board.at
     if at.column != NONE:
         enter(board.pending, at.column, ABSENT)
+        note_scanned(board, at.column)
     if board.pending[1] == ABSENT and at.recheck and at.changed:
         at.changed, at.judged = False, 0
         for number in range(at.columns):
             enter(board.pending, number, board.columns[number].excess)
         at.work -= 20 * at.columns
-    return NONE if board.pending[1] == ABSENT else winner(board.pending)
+    while board.pending[1] != ABSENT:
+        number = winner(board.pending)
+        if not has_scanned_twins(board, number):
+            return number
+        enter(board.pending, number, ABSENT)
+        at.work -= 100
+    return NONE
 
 
 @inner
@@ -124,7 +132,7 @@ def _make_move(board: Board) -> None:
     at.given, at.given_too, at.taken = at.found, at.found_too, at.partner
     at.source, at.target = board.owners[at.given], board.owners[at.taken]
     at.move_judged, at.move_improving, at.before = at.judged, at.improving, level(board)
-    at.move_gain, at.move_tie_gain = at.gain, at.tie_gain
+    at.move_gain = at.gain
     if at.given < at.tops:
         place(board, at.given, at.target)
     if at.given_too != NONE:

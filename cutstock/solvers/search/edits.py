@@ -4,6 +4,7 @@ import numpy as np
 
 from cutstock.solvers.kernels import inner, lean_kernel
 from cutstock.solvers.search.board import NONE, Board, Snapshot
+from cutstock.solvers.search.chance import scramble
 from cutstock.solvers.search.tournament import ABSENT, enter, winner
 
 
@@ -94,10 +95,12 @@ def settle(board: Board, rescan: bool) -> None:
         number = at.stale
         column, slot = board.columns[number], at.tops + number
         column.stale, at.stale = False, column.next_stale
-        is_open = column.kind != NONE
+        is_open, pattern = column.kind != NONE, np.uint64(column.kind)
         for _ in range(column.count + 1):
             board.rests[slot] = column.excess - board.sizes[slot] if is_open else np.nan
+            pattern += scramble(np.uint64(board.sizes[slot]))
             slot = board.links[slot].next
+        column.pattern = pattern
         enter(board.highest, number, column.excess if is_open else ABSENT)
         enter(board.pending, number, column.excess if is_open and rescan else ABSENT)
         at.work -= 50 + 5 * column.count

@@ -34,7 +34,7 @@ def search(problem: Problem, parameters: Grasp, seed: int) -> Steps:
             if not trial.aim(vary=trial.iteration > 0):
                 break
         clear(trial.board, trial.at.columns)
-        trial.at.last, best_before = STARTED, trial.rank
+        best_before = trial.rank
         for progress.order in turns:
             yield from _add_order(trial, orders[progress.order], progress)
             if progress.order == turns[-1]:
@@ -51,6 +51,7 @@ def search(problem: Problem, parameters: Grasp, seed: int) -> Steps:
 
 def _add_order(trial: Trial, pieces: Ints, progress: Progress) -> Steps:
     progress.candidates = candidates = new_candidates(pieces, progress.parameters.candidates)
+    trial.at.last = STARTED
     yield from _build(trial, candidates)
     shortlist = progress.ranked()[: progress.parameters.shortlist]
     candidates.state.drawn = shortlist[trial.random.integers(len(shortlist))]

@@ -6,7 +6,7 @@ import numpy as np
 
 from cutstock.problem.problem import Ints
 from cutstock.solvers.inside import Figure, Inside, Part, Ranking
-from cutstock.solvers.search.board import AIMED, BUILT, DONE, DRAWN, MOVED, NONE, PACKED, RECORD, STROLLED
+from cutstock.solvers.search.board import BUILT, DONE, DRAWN, NONE, STARTED
 from cutstock.solvers.search.parameters import Grasp
 from cutstock.solvers.search.placements import new_candidates
 from cutstock.solvers.search.trial import Trial
@@ -47,10 +47,8 @@ class Progress:
     def _step(self, words: Words) -> Inside:
         at, state, pieces = words.at, self.candidates.state, self.candidates.pieces
         name = words.origin.order_names[self.order]
-        if at.last in (MOVED, STROLLED, PACKED, RECORD, AIMED) and not (
-            at.last == MOVED and state.drawn == NONE
-        ):
-            return words.shared(f"Local search after {name}") or Inside("")
+        if at.last != STARTED and (told := words.shared(f"Local search after {name}")):
+            return told
         if at.last == DONE:
             ends = f"Construction {words.trial.iteration:,} ends at {words.level_name} {words.level()}"
             return Inside(
@@ -64,10 +62,8 @@ class Progress:
             return Inside(f"Trying random placements of the {counted(len(pieces), 'piece')} of {name}.")
         marks = tuple(words.marks([(piece, NONE) for piece in pieces.tolist()]))
         number = state.built - 1 if state.drawn == NONE else state.drawn
-        figure, rank = (
-            words.figure(self.candidates.scores[number, 0]),
-            self.ranked().tolist().index(number) + 1,
-        )
+        figure = words.figure(self.candidates.scores[number, 0])
+        rank = self.ranked().tolist().index(number) + 1
         if state.drawn == NONE:
             places = f"Candidate {number + 1} places the {counted(len(pieces), 'piece')} of {name}"
             return Inside(f"{places}: {figure}, rank {rank} of {state.built} so far.", marks)

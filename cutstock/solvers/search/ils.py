@@ -1,4 +1,9 @@
-"""Iterated local search: kick the layout, descend again, and accept or reject where that ends."""
+"""Iterated local search: kick the layout, descend again, and accept or reject where that ends.
+
+With several kinds of bar, a near miss can hold the search for ever: pieces that overflow a bar by a hair
+look better than any true plan's neighbour. So turns of *recutting* come in between, in which only true
+plans are accepted, by their cost.
+"""
 
 from functools import partial
 
@@ -10,23 +15,24 @@ from cutstock.solvers.search.board import (
     PAUSED,
     RECORD,
     REJECTED,
+    RETURNED,
     STUCK,
     Board,
     Record,
 )
-from cutstock.solvers.search.chance import below
-from cutstock.solvers.search.descent import descend, level, troubled_piece
-from cutstock.solvers.search.edits import place, restore, save, settle, takes_more
+from cutstock.solvers.search.descent import descend, level
+from cutstock.solvers.search.edits import restore, save, settle
 from cutstock.solvers.search.ils_inside import describe
+from cutstock.solvers.search.kicks import recut, remix, shake
 from cutstock.solvers.search.parameters import IteratedSearch
 from cutstock.solvers.search.rehearsal import rehearse
 from cutstock.solvers.search.rounds import BETTER, BY_OVERFLOW, Rounds, new_rounds
 from cutstock.solvers.search.score import score
-from cutstock.solvers.search.stock import meet_budget
+from cutstock.solvers.search.stock import shrink
 from cutstock.solvers.search.trial import Trial
 from cutstock.solvers.steps import Steps
 
-_ROUNDS_AN_AIM = 500  # a short plan's two aims take turns
+_ROUNDS_A_TURN = 500  # without a record
 
 
 def compile_kernels() -> None:
@@ -37,24 +43,41 @@ def search(problem: Problem, parameters: IteratedSearch, seed: int) -> Steps:
     rounds = new_rounds(problem, parameters)
     trial, state = Trial(problem, parameters, seed, partial(describe, rounds)), rounds.state
     hopeful = yield from trial.start(parameters.start)
-    turn = _ROUNDS_AN_AIM
+    turn_ends = _ROUNDS_A_TURN
     while hopeful:
-        state.until = min(trial.until, turn) if trial.rank.uncut else trial.until
+        takes_turns = trial.rank.uncut or len(problem.bars) > 1
+        state.until = min(trial.until, turn_ends) if takes_turns else trial.until
         outcome = iterate(trial.board, rounds)
         trial.iteration = int(state.iteration)
-        if outcome == RECORD:
+        if outcome != RECORD:
+            yield from trial.pause(seen=True)
+            if takes_turns and trial.iteration == turn_ends:
+                turn_ends += _ROUNDS_A_TURN
+                hopeful = _next_turn(trial, state)
+                yield from trial.pause(seen=hopeful)
+            continue
+        turn_ends = trial.iteration + _ROUNDS_A_TURN
+        if state.recutting:
+            trial.offer()
+            trial.at.budget = trial.rank.value - 1
+            yield from trial.report()
+        else:
             # Overflow is measured against the aim, so that of the kept layout no longer compares.
             state.unrivalled |= bool(problem.bars) or state.accept == BY_OVERFLOW
             hopeful = yield from trial.advance()
-            continue
-        yield from trial.pause(seen=True)
-        if trial.rank.uncut and trial.iteration == turn:
-            turn += _ROUNDS_AN_AIM
-            trial.return_to_best()
-            hopeful = trial.aim(vary=True)
-            state.unrivalled = state.descending = True
-            yield from trial.pause(seen=True)
     yield from trial.report()
+
+
+def _next_turn(trial: Trial, state: Record) -> bool:
+    """Go back to the best plan, and take the other aim. False if nothing cheaper can be bought."""
+    trial.return_to_best()
+    trial.at.last, state.moves_before = RETURNED, trial.at.moves_made
+    state.unrivalled = state.descending = True
+    state.recutting = not (state.recutting or trial.rank.uncut)
+    if state.recutting:
+        trial.at.record = 0  # no overflow is then no news
+        return True
+    return trial.aim(vary=True)
 
 
 @lean_kernel
@@ -67,42 +90,32 @@ def iterate(board: Board, rounds: Rounds) -> int:
                 return outcome
             _accept_or_reject(board, rounds)
         else:
-            state.before, state.moves_before = level(board), at.moves_made
-            _kick(board, state)
+            _kick(board, rounds)
         state.descending = not state.descending
+        if state.recutting and at.last == ACCEPTED and at.cost <= at.budget:
+            return RECORD
         if at.watched or at.work <= 0 or state.iteration >= state.until:
             return PAUSED
 
 
 @inner
-def _kick(board: Board, state: Record) -> None:
-    """A chain of random swaps, or of single moves, that begins where the trouble is."""
-    at = board.at
-    at.last = KICKED
-    state.remixed = (len(board.kinds) > 2 or at.pool) and below(at, 4) == 0
-    if state.remixed:
-        state.remixed = meet_budget(board, True)
-        return
-    piece = troubled_piece(board)
-    for _ in range(1 + below(at, state.kick)):
-        source, other = board.owners[piece], below(at, at.pieces)
-        for _ in range(8):
-            if board.owners[other] != source and board.sizes[other] != board.sizes[piece]:
-                break
-            other = below(at, at.pieces)
-        target = board.owners[other]
-        if at.moves > 1 and board.sizes[other] != board.sizes[piece]:
-            place(board, other, source)
-        else:
-            target = (source + 1 + below(at, at.columns - 1)) % at.columns
-        if takes_more(board, target):
-            place(board, piece, target)
-        piece = board.links[at.tops + target].next
+def _kick(board: Board, rounds: Rounds) -> None:
+    at, state = board.at, rounds.state
+    state.before, state.moves_before, at.last = level(board), at.moves_made, KICKED
+    if state.recutting:
+        state.before = at.cost
+        state.loose = recut(board, rounds.loose)
+    else:
+        state.remixed = remix(board, rounds.kept)
+        if not state.remixed:
+            shake(board, state.kick)
 
 
 @inner
 def _accept_or_reject(board: Board, rounds: Rounds) -> None:
     at, state = board.at, rounds.state
+    if state.recutting:
+        shrink(board)
     main, tie = _measure(board, state)
     tie_holds = tie < state.tie or (tie == state.tie and state.accept != BETTER)
     accepted = state.unrivalled or main < state.main or (main == state.main and tie_holds)
@@ -112,6 +125,7 @@ def _accept_or_reject(board: Board, rounds: Rounds) -> None:
     entry = rounds.recent[state.iteration % len(rounds.recent)]
     entry.main, entry.tie, entry.kept_main, entry.kept_tie = main, tie, state.main, state.tie
     entry.accepted, entry.unrivalled = accepted, state.unrivalled
+    entry.aim, entry.recutting = at.record - 1, state.recutting
     if accepted:
         state.main, state.tie, at.last = main, tie, ACCEPTED
         save(board, rounds.kept)
@@ -125,6 +139,8 @@ def _accept_or_reject(board: Board, rounds: Rounds) -> None:
 @inner
 def _measure(board: Board, state: Record) -> tuple[float, float]:
     at = board.at
+    if state.recutting:
+        return at.overflow, float(at.cost)
     if state.accept != BY_OVERFLOW:
         return score(board)
     overflow = 0.0

@@ -32,6 +32,8 @@ def search(problem: Problem, parameters: LocalSearch, seed: int, take_best: bool
         elif at.pool and trial.cutting_more:
             trial.return_to_best()
             hopeful = trial.aim(vary=True) and not trial.cutting_more
+            if hopeful:
+                yield from trial.pause(seen=True)
         else:
             break
     yield from trial.report(is_best=bool(problem.columns))

@@ -75,6 +75,19 @@ def _allowed(board: Board, slot: int) -> bool:
 
 
 @inner
+def _own_slots(board: Board, first: int, end: int) -> int:
+    """How many slots of a whole scan lie in the giver's own column, and so are no neighbours."""
+    at = board.at
+    count = board.columns[at.column].count
+    if first == 0:
+        return int(count + (end > at.pieces))
+    if at.moves == 1 or board.links[at.giver].previous < at.tops:
+        return 1
+    # Where each swap is judged from one side only, the column's first piece answers for them all.
+    return int(1 + count * (count - 1) // 2)
+
+
+@inner
 def judge_giver(board: Board) -> None:
     """Judge the giver's moves up to the first that improves, or with `take_best` all, and note the best."""
     at = board.at
@@ -112,6 +125,8 @@ def judge_giver(board: Board) -> None:
         if at.improving and not at.take_best:
             break
         block = block + 1 if block + 1 < blocks else 0
+    else:
+        judged -= _own_slots(board, first, end)
     at.judged += judged
     at.all_judged += judged
     at.work -= 100

@@ -12,12 +12,8 @@ def score(board: Board) -> tuple[float, float]:
     """The objective and its tie-breaker. Less is better."""
     at = board.at
     # Measured from a whole number near the mean, the squares stay small and so are exact.
-    mean, height, lines, squares = (
-        0.0 if at.objective == OVERFLOW else at.overflow // at.columns,
-        0.0,
-        np.inf,
-        0.0,
-    )
+    mean = 0.0 if at.objective == OVERFLOW else at.overflow // at.columns
+    height, lines, squares = 0.0, np.inf, 0.0
     for number in range(at.columns):
         load = board.columns[number].excess
         height, lines = max(height, load), min(lines, load)

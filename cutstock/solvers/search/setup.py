@@ -48,8 +48,9 @@ def new_board(problem: Problem, parameters: Neighbourhood, seed: int, items: Int
     at.pool = bool(stock) and all(bar.quantity or bar.capacity < longest for bar in stock)
     at.stale = at.column = NONE
     at.until = at.patience = NO_LIMIT
-    trees = (tournament(most) for _ in range(3))
-    return Board(at, sizes, np.full(slots, np.nan), owners, links, columns, kinds, *trees)
+    highest, roomiest, pending = (tournament(most) for _ in range(3))
+    rests, twins = np.full(slots, np.nan), np.zeros(2 * most, np.int64)
+    return Board(at, sizes, rests, owners, links, columns, kinds, highest, roomiest, pending, twins)
 
 
 def new_snapshot(problem: Problem) -> Snapshot:

@@ -8,7 +8,10 @@ from cutstock.solvers.search.chance import below, uniform
 from cutstock.solvers.search.edits import close, set_kind
 from cutstock.solvers.search.tournament import winner
 
+AS_THEY_ARE, ONE, MANY = range(3)
+
 _COLUMNS_TRIED = 16
+_MOST_CHANGED = 1000
 
 
 @lean_kernel
@@ -49,14 +52,16 @@ def set_pool(board: Board, capacity: float) -> None:
 
 
 @lean_kernel
-def meet_budget(board: Board, vary: bool) -> bool:
+def meet_budget(board: Board, vary: int) -> bool:
     """Change bars until they cost no more than the budget, then spend what is left. False if they can't.
 
-    `vary` first changes a bar at random, so that every mix of lengths gets its turn.
+    `vary` first changes ONE bar or MANY at random, so that every mix of lengths gets its turn.
     """
     at = board.at
-    if vary:
+    if vary == ONE:
         _change_any(board)
+    elif vary == MANY:
+        _change_many(board)
     while at.cost > at.budget:
         if not _save_once(board):
             return False
@@ -67,29 +72,50 @@ def meet_budget(board: Board, vary: bool) -> bool:
 
 
 @inner
-def _any_bar(board: Board) -> int:
+def any_bar(board: Board) -> int:
     return int(board.at.pool + below(board.at, board.at.columns - board.at.pool))
 
 
 @inner
 def _change_any(board: Board) -> None:
     at = board.at
-    kind, number = below(at, len(board.kinds) - 1), _any_bar(board)
+    kind, number = below(at, len(board.kinds) - 1), any_bar(board)
     if board.kinds[kind].left:
         opens = at.columns < at.pieces and below(at, 2) == 0
         set_kind(board, at.columns if opens else number, kind)
     elif at.columns > at.pool:
-        other = _any_bar(board)
+        other = any_bar(board)
         kind = board.columns[other].kind
         set_kind(board, other, board.columns[number].kind)
         set_kind(board, number, kind)
 
 
 @inner
+def _change_many(board: Board) -> None:
+    """Change a few bars, or up to all, to one kind, and keep to about the same cost by their number."""
+    at = board.at
+    kind = below(at, len(board.kinds) - 1)
+    offer, cost = board.kinds[kind], at.cost
+    for _ in range(int(min(at.columns, _MOST_CHANGED) ** uniform(at))):
+        if not offer.left or at.columns == at.pool:
+            break
+        set_kind(board, any_bar(board), kind)
+        if at.cost - offer.cost >= cost and _may_close(board):
+            close(board, any_bar(board))
+        elif at.cost + offer.cost <= cost and offer.left and at.columns < at.pieces:
+            set_kind(board, at.columns, kind)
+
+
+@inner
+def _may_close(board: Board) -> bool:
+    """Whether one bar less still has a knife for every piece."""
+    return bool(board.at.pool or (board.at.columns - 1) * board.at.max_pieces >= board.at.pieces)
+
+
+@inner
 def _save_once(board: Board) -> bool:
     """Of a few bars, shorten or take away the one that adds least overflow for what it saves."""
-    at, kinds = board.at, board.kinds
-    may_close = at.pool or (at.columns - 1) * at.max_pieces >= at.pieces
+    at, kinds, may_close = board.at, board.kinds, _may_close(board)
     least, chosen, replacement = np.inf, NONE, NONE
     bars = at.columns - at.pool
     start, first = below(at, bars), below(at, len(kinds) - at.window)
@@ -128,7 +154,7 @@ def _spend_once(board: Board) -> bool:
     for tried in range(
         0 if at.columns < at.pieces + at.pool else 1, _COLUMNS_TRIED if at.columns > at.pool else 1
     ):
-        number = _any_bar(board) if tried else at.columns
+        number = any_bar(board) if tried else at.columns
         column = board.columns[number]
         affordable = at.budget - at.cost + (kinds[column.kind].cost if tried else 0)
         for kind in range(first, first + at.window):

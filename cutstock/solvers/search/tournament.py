@@ -25,6 +25,11 @@ def enter(tree: Floats, entrant: int, key: float) -> None:
 
 
 @inner
+def key_of(tree: Floats, entrant: int) -> float:
+    return float(tree[len(tree) // 2 + entrant])
+
+
+@inner
 def first_reaching(tree: Floats, key: float) -> int:
     """The first entrant whose key is at least this. The root must be."""
     node = 1

@@ -15,11 +15,11 @@ from cutstock.solvers.search.parameters import Neighbourhood
 from cutstock.solvers.search.score import shown_score
 from cutstock.solvers.search.setup import NO_LIMIT, new_board, new_snapshot, to_layout
 from cutstock.solvers.search.starts import best_fit, clear, deal
-from cutstock.solvers.search.stock import meet_budget, set_pool, shrink
+from cutstock.solvers.search.stock import AS_THEY_ARE, MANY, meet_budget, set_pool, shrink
 from cutstock.solvers.search.tournament import tournament
 from cutstock.solvers.steps import Draft, Pace, Step, Steps
 
-_FIRST_PACE = Pace(20_000_000, 0, False)
+_AMPLE_WORK = 20_000_000
 _PACKED_PIECES = 50_000  # more kinds of bar get a best-fit packing of their own while the total is below this
 
 
@@ -41,12 +41,11 @@ class Trial:
         self.rank = Rank(NO_LIMIT, NO_LIMIT)  # of the best
         self.best = new_snapshot(self.problem)
         self.first_layout = ""
-        self.cutting_more = bool(
-            self.at.pool
-        )  # whether a short plan's aim is less uncut length, or else less cost
+        # Whether a short plan's aim is less uncut length, or else less cost.
+        self.cutting_more = bool(self.at.pool)
         self._best_pool = 0.0
         self._news: Draft | None = None
-        self._follow(_FIRST_PACE)
+        self._follow(Pace(_AMPLE_WORK, 0, False))
         if problem.columns:
             clear(self.board, problem.columns)
 
@@ -54,13 +53,8 @@ class Trial:
         """Yield the state, and take the next pace. `is_best` offers the current layout as the plan."""
         current = Draft(self.current_rank(), self.layout)
         best, self._news = current if is_best else self._news, None
-        self._follow(
-            (
-                yield Step(
-                    self.iteration, current, best, shown_score(self.board, self.problem.origin), self.describe
-                )
-            )
-        )
+        score = shown_score(self.board, self.problem.origin)
+        self._follow((yield Step(self.iteration, current, best, score, self.describe)))
 
     def pause(self, seen: bool = False) -> Steps:
         """Report if it is due. `seen` marks a step that a watcher wants to see."""
@@ -70,6 +64,8 @@ class Trial:
 
     def _follow(self, pace: Pace) -> None:
         self.at.work, self.until, self.at.watched = pace
+        if pace.watched:
+            self.at.work = _AMPLE_WORK  # so that one press of the key sees its step to the end
 
     def current_rank(self) -> Rank:
         at = self.at
@@ -98,7 +94,7 @@ class Trial:
         rank = self.current_rank()
         if rank >= self.rank:
             return False
-        self.rank, self.best = rank, new_snapshot(self.problem)
+        self.rank = rank
         save(self.board, self.best)
         self._best_pool = self.board.columns["load"][0]
         self._news = Draft(rank, partial(self.layout, self.best))
@@ -143,6 +139,8 @@ class Trial:
         while not self.finished:
             at.sideways *= at.strolling
             outcome = descend(self.board)
+            if at.strolling:
+                at.last = STROLLED
             if outcome == RECORD:
                 self.finished = not (yield from self.advance())
                 at.patience, at.strolling = at.all_judged + patience, False
@@ -152,7 +150,6 @@ class Trial:
                 at.sideways, at.strolling = sideways, True
             else:
                 if sideways:
-                    at.last = STROLLED
                     yield from self.pause(seen=True)
                 return
 
@@ -211,7 +208,7 @@ class Trial:
             set_pool(self.board, uncut - self.cutting_more)
             if self.cutting_more:
                 at.budget = NO_LIMIT
-        if not meet_budget(self.board, vary and len(self.bars) > 1):
+        if not meet_budget(self.board, MANY if vary and len(self.bars) > 1 else AS_THEY_ARE):
             self.return_to_best()
             return False
         at.last = AIMED

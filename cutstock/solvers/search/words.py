@@ -14,6 +14,7 @@ from cutstock.solvers.search.board import (
     OVERFLOW,
     PACKED,
     RECORD,
+    RETURNED,
     STARTED,
     STROLLED,
 )
@@ -104,6 +105,8 @@ class Words:
             return Inside(f"Best-fit decreasing gives the plan to beat: {self._plan()}.")
         if at.last == RECORD:
             return Inside(f"Nothing overflows, so this is a plan: {self._plan()}.")
+        if at.last == RETURNED:
+            return Inside(f"Back to the best plan, {self._plan()}, to look for a cheaper one near it.")
         if at.last == AIMED:
             aim = (
                 f"cutting more from {self._bars()}"
@@ -164,8 +167,6 @@ class Words:
     def _effect(self) -> str:
         at, sizes = self.at, self.board.sizes
         a, b = self.board.columns[at.source].excess, self.board.columns[at.target].excess
-        if not at.move_gain and not at.move_tie_gain:
-            return "nothing is gained, but other moves open up"
         if at.move_gain and at.objective != LINES:
             return f"the {self.level_name} falls from {self.level(at.before)} to {self.level()}"
         if at.objective == OVERFLOW and max(a, b) > 0:

@@ -1,0 +1,96 @@
+import random
+from collections import Counter
+from itertools import chain, combinations_with_replacement, pairwise
+from statistics import fmean
+
+import pytest
+
+from cutstock import Instance
+from cutstock.solvers.inside import Matrix, Ranking
+from tests.solvers.search.watching import fabric, watch
+
+
+def triples(seed, columns, height):
+    """A fabric that has a layout without waste. The higher it is, the more lengths it has."""
+    draw = random.Random(seed)
+    cuts = [[draw.randint(height // 4, height * 3 // 8) for _ in range(2)] for _ in range(columns)]
+    return Instance([{"length": n} for a, b in cuts for n in (a, b, height - a - b)], columns=columns)
+
+
+def generations(seen):
+    """The ants of each generation, and the step that lays its pheromone."""
+    ants = []
+    for before, step in pairwise(seen):
+        if " drew " in step.sentence:
+            ants.append(step)
+        elif step.iteration > before.iteration:
+            yield ants, step
+            ants = []
+
+
+def test_the_columns_of_the_best_layout_gain_pheromone_and_the_rest_fade():
+    for seed in range(5):
+        first = watch("aco", triples(seed, 6, 60), seed, 1, evaporation=0.5, polish="none")[-1]
+        (strongest,) = first.parts(Ranking)
+        laid = {
+            "+".join(f"{n}x{size}" if n > 1 else str(size) for size, n in sorted(Counter(c).items())[::-1])
+            for c in first.columns
+        }
+        assert strongest.title == "Strongest columns"
+        assert strongest.rows[0][0] in laid
+        assert all((name in laid) == (strength > 0.5) for name, strength, _ in strongest.rows)
+
+
+@pytest.mark.parametrize(("columns", "height", "kept_on"), [(10, 100, "columns"), (25, 2000, "pairs")])
+def test_pheromone_changes_the_draws(columns, height, kept_on):
+    def echo(evaporation):
+        """The share of the late ants' columns that the layout which last laid pheromone has too."""
+        seen = watch("aco", triples(0, columns, height), 0, 20, evaporation=evaporation, ants=4, sideways=0)
+        assert seen[-1].parts(Ranking)[0].title == f"Strongest {kept_on}"
+        return fmean(
+            column in laid.contents
+            for (_, laid), (ants, _) in pairwise(list(generations(seen))[8:])
+            for ant in ants
+            for column in ant.contents
+        )
+
+    assert echo(0.5) > 1.5 * echo(0)
+
+
+def test_the_heat_map_sharpens_on_lengths_that_share_a_column():
+    seen = watch("aco", triples(1, 4, 200), 0, 40, ants=2, sideways=0)
+    (first,), (last,) = (step.parts(Matrix) for step in (seen[0], seen[-1]))
+    assert fmean(chain(*last.values)) < fmean(chain(*first.values)) / 2
+    shared = {
+        pair
+        for _, laid in generations(seen)
+        for column in laid.contents
+        for pair in combinations_with_replacement(column, 2)
+    }
+    faintest = min(heat for heat in chain(*last.values) if heat)
+    for one, row in zip(last.row_labels, last.values, strict=True):
+        for other, heat in zip(last.column_labels, row, strict=True):
+            assert heat <= faintest or tuple(sorted((int(one), int(other)))) in shared
+
+
+def test_ants_cut_exactly_the_order_and_try_a_length_below_the_best():
+    instance = Instance([{"length": n, "quantity": q} for n, q in ((9, 5), (7, 4), (4, 7))], columns=4)
+    seen = watch("aco", instance, 0, 12, polish="none", score="waste")
+    assert any("surplus" in step.sentence for step in seen)
+    for ants, laid in generations(seen):
+        assert [Counter(chain(*ant.columns)) for ant in ants] == [{9: 5, 7: 4, 4: 7}] * 10
+        assert laid.figure("length tried") == laid.best.value - 1
+
+
+def test_the_best_ant_lays_the_pheromone_and_the_mean_is_that_of_all():
+    for ants, laid in generations(watch("aco", fabric(5), 0, 6, polish="none", objective="height")):
+        heights = [ant.level for ant in ants]
+        assert laid.columns == ants[heights.index(min(heights))].columns
+        assert (laid.figure("best ant"), laid.figure("mean")) == (min(heights), round(fmean(heights)))
+
+
+@pytest.mark.parametrize("polish", ["none", "best", "all"])
+def test_only_the_chosen_ants_are_polished(polish):
+    told = "".join(step.sentence[0] for step in watch("aco", fabric(0), 0, 1, polish=polish, ants=3)[1:])
+    outline = "".join(letter for before, letter in pairwise(" " + told) if (before, letter) != ("P", "P"))
+    assert outline == {"none": "AAAG", "best": "AAAAPG", "all": "PAPAPAG"}[polish]

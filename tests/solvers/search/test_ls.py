@@ -1,0 +1,99 @@
+from itertools import pairwise
+
+import pytest
+
+from cutstock import Instance
+from cutstock.solvers.search.parameters import OBJECTIVES
+from tests.solvers.search.brute import measure, neighbours
+from tests.solvers.search.watching import bars, fabric, watch
+
+each_neighbourhood = pytest.mark.parametrize("moves", [1, 2, 3])
+each_objective = pytest.mark.parametrize("objective", [*OBJECTIVES, None])
+
+
+def runs(name, objective, moves):
+    """On fabrics, or with no objective on bars."""
+    for seed in range(6):
+        if objective:
+            yield watch(name, fabric(seed), seed, objective=objective, moves=moves)
+        else:
+            yield watch(name, bars(seed, 14), seed, moves=moves)
+
+
+def moves_made(name, objective, moves):
+    """For each move: its step, the measure before and after it, and those of all the neighbours."""
+    for seen in runs(name, objective, moves):
+        for before, after in pairwise(seen):
+            if after.iteration > before.iteration:
+                loads = before.loads, after.loads, *neighbours(before.columns, moves)
+                old, new, *others = (measure(each, before.capacities, objective) for each in loads)
+                yield after, old, new, others
+
+
+@each_objective
+@each_neighbourhood
+def test_ls_takes_the_first_improvement_that_it_meets(objective, moves):
+    passed_over = 0
+    for step, old, new, others in moves_made("ls", objective, moves):
+        assert new < old
+        assert new in others
+        assert step.figure("improving") == 1
+        passed_over += min(others) < new
+    assert passed_over
+
+
+@each_objective
+@each_neighbourhood
+def test_ls_mm_judges_every_neighbour_and_takes_the_best(objective, moves):
+    made = list(moves_made("ls-mm", objective, moves))
+    for step, old, new, others in made:
+        assert new == min(others) < old
+        assert step.figure("neighbours judged") == len(others)
+        assert step.figure("improving") == sum(other < old for other in others)
+    assert made
+
+
+def assert_stuck(last, moves, objective="balance", max_pieces=10**9):
+    loads = last.loads, *neighbours(last.columns, moves, max_pieces)
+    here, *others = (measure(each, last.capacities, objective) for each in loads)
+    assert last.sentence.startswith("Stuck")
+    assert min(others) >= here
+
+
+@pytest.mark.parametrize("name", ["ls", "ls-mm"])
+@each_objective
+@each_neighbourhood
+def test_it_ends_where_no_neighbour_is_better(name, objective, moves):
+    for seen in runs(name, objective, moves):
+        assert_stuck(seen[-1], moves, objective)
+
+
+@each_neighbourhood
+def test_many_equal_columns_hide_no_better_neighbour(moves):
+    for seed in range(12):
+        pieces = [{"length": length, "quantity": 12 + seed} for length in (13, 20 + seed, 47)]
+        for rules in ({"columns": 17}, {"stock": [{"length": 100}]}):
+            assert_stuck(watch("ls", Instance(pieces, **rules), seed, moves=moves)[-1], moves)
+
+
+@each_neighbourhood
+def test_no_move_needs_a_knife_too_many(moves):
+    pieces = [{"length": length, "quantity": 3} for length in (7, 9, 12, 58, 61, 33)]
+    seen = watch("ls", Instance(pieces, stock=[{"length": 70}], max_pieces=3), moves=moves)
+    assert max(len(column) for step in seen for column in step.columns) == 3
+    assert_stuck(seen[-1], moves, max_pieces=3)
+
+
+def test_the_starts():
+    order = Instance([{"length": length} for length in (2, 3, 9, 4, 7, 5, 8, 6)], columns=3)
+    starts = {
+        start: [watch("ls", order, seed, 0, start=start)[0].columns for seed in range(20)]
+        for start in ("greedy", "arrival", "random")
+    }
+    assert starts["greedy"] == [[[9, 4, 3], [8, 5, 2], [7, 6]]] * 20
+    arrived = [{2, 4, 5}, {3, 7, 6}, {9, 8}]
+
+    def strays(columns):
+        return sum(len(set(column) - home) for column, home in zip(columns, arrived, strict=True))
+
+    assert max(map(strays, starts["arrival"])) == 2 < max(map(strays, starts["random"]))

@@ -1,0 +1,45 @@
+from statistics import median
+
+import pytest
+
+from cutstock import load, solve
+from cutstock.running.options import Options
+from cutstock.running.run import Run
+from tests.solvers.search.watching import SEARCHES
+
+
+def plans(sample, name, seeds):
+    instance = load(sample)
+    return [solve(instance, name, seed, iterations=5000) for seed in range(seeds)]
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+def test_the_reports_instance_is_solved_from_every_seed(name):
+    assert {(plan.waste, plan.status) for plan in plans("seven-customers", name, 100)} == {(5, "optimal")}
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+def test_the_textbook_preset_is_the_report_as_written(name):
+    report = {"start": "arrival", "objective": "height", "moves": 1, "accept": "better", "sideways": 0}
+    report |= {"candidates": 20, "shortlist": 20, "score": "waste", "polish": "none"}
+    run = Run(load("rugged"), Options(name, preset="textbook"))
+    assert vars(run.parameters).items() >= {(k, v) for k, v in report.items() if k in vars(run.parameters)}
+    plan = list(run.events())[-1].plan
+    assert plan.iterations == 100 if plan.stop == "iterations" else plan.iterations < 100
+
+
+@pytest.mark.parametrize("name", ["ls", "ls-mm"])
+def test_a_descent_stalls_on_rugged(name):
+    assert sum(plan.stop == "local-optimum" for plan in plans("rugged", name, 20)) >= 15
+
+
+def test_ils_solves_rugged_but_not_at_once():
+    solved = [plan.iterations for plan in plans("rugged", "ils", 20) if plan.status == "optimal"]
+    assert len(solved) >= 18
+    assert median(solved) >= 100
+
+
+def test_the_large_fabric_and_the_workshop():
+    assert load("large-fabric").piece_count == 2000
+    assert plans("large-fabric", "ils", 1)[0].status == "optimal"
+    assert plans("workshop", "ils", 1)[0].objective == 243
