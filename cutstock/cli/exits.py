@@ -1,5 +1,7 @@
 """The exit codes, and the one place where an error becomes a message."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -15,6 +17,8 @@ INTERRUPTED = 130
 
 def guard(command: Callable[[], object]) -> None:
     """Run a command so that whatever goes wrong ends in a sentence and an exit code."""
+    # Python's last collection would spend a fifth of a second on Numba's objects.
+    atexit.register(gc.freeze)
     try:
         try:
             command()

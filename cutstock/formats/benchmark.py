@@ -33,7 +33,8 @@ def read_benchmark(text: str) -> Draft | None:
     check_rows(count)
     width, first = widths[0], text.count("\n", 0, head.end()) + 1
     lines = [n for n, line in enumerate(body.split("\n"), first) for _ in line.split()]
-    if fabric and not named and count > 2 and len(set(lines)) * 2 == count:
+    # Two numbers on each line are a list of quantities and lengths.
+    if fabric and not named and (count > 2 or int(head[3]) > count) and len(set(lines)) * 2 == count:
         return None
     if width == 2 and (lines[1::2] != lines[2::2] or lines[0] == lines[1]):
         return None

@@ -6,9 +6,14 @@ from cutstock.formats.draft import Draft, at_line, check_rows, excerpt, row_line
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import measure, style_of
 
-_START = re.compile(r"(?:\s*+#.*+)*+\s*+\$?\\?\{(?!\s*\")")
+# A title or a name, as in `Orders = {7/6}`, may come first.
+_START = re.compile(r"(?:\s*+#.*+)*+\s*+(?:\$?\\?\{(?!\s*\")|[^\d{\"',;\t\[]{1,200}+\{(?=\s*\d+\s*/))")
 _ENTRY = re.compile(r"(\d{1,18})\s*+/(.+)", re.DOTALL)
 _REMEDY = "Write the order like {7/6, 5/2}: each entry is a quantity, a slash and a length."
+
+
+def is_notation(text: str) -> bool:
+    return bool(_START.match(text))
 
 
 def read_notation(text: str) -> Draft | None:

@@ -25,10 +25,9 @@ class _Entry(NamedTuple):
     material: str
 
 
-def looks_typed(text: str) -> bool:
-    """Whether most of the first lines hold a quantity and a length, and more than a table would."""
-    lines = [line.strip() for line in text[:5000].split("\n") if re.search(r"\d", line) and line[0] != "#"]
-    return 2 * sum(map(_is_typed, lines)) > len(lines)
+def looks_typed(lines: list[str]) -> bool:
+    """Whether most of these lines hold a quantity and a length, and more than a table would."""
+    return 2 * sum(_is_typed(line.strip()) for line in lines) > len(lines)
 
 
 def _is_typed(text: str) -> bool:

@@ -19,7 +19,7 @@ _COUNTED = re.compile(
     r"(?<!\S)\(?(?:[xX×] ?\d+|\d+ ?×|(?<=\()\d+(?=\))|\d+ ?(?P<after>[^\W\d]+)\.?"
     r"|(?P<before>[^\W\d]{3,})[.:=]* ?\d+(?![ \w]))\)?(?!\S)"
 )
-_AND = re.compile(r"(?:[;,]|\s(?:[+&ye]|and|und|et))\s+(?=\d)")
+_AND = re.compile(r"(?:[;,]|\s(?:[+&ye]|and|und|et))\s+(?=\d)", re.IGNORECASE)
 
 
 class Line(NamedTuple):
@@ -55,7 +55,7 @@ def parse_pieces(text: str) -> list[Line]:
 
 
 def _parse_line(line: str) -> Line | None:
-    line = re.sub(r"^\((\d+)\) ?x?", r"\1 pcs ", _BULLET.sub("", line))
+    line = re.sub(r"^\((\d+)\) ?x?", r"\1 pcs ", _BULLET.sub("", " ".join(line.split())))
     # A name before a colon may hold numbers: "Shelf 1: 2 x 800".
     named = re.match(r"[^\W\d][^:]*:(?=\s*\d)", line)
     start = _NUMBER.search(line, named.end() if named and not TIMES.search(named[0]) else 0)

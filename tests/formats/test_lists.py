@@ -9,6 +9,15 @@ import pytest
 from tests.formats.cutlists import CUTLISTS
 from tests.formats.reading import expected, groups, read, refusal
 
+RESAVED = {
+    "upper case": str.upper,
+    "lower case": str.lower,
+    "a title": lambda text: f"Cut list\n\n{text}",
+    "titles with numbers": lambda text: f"Project 2291 - frame\nDate: 03/02/2026\n{text}",
+    "empty rows": lambda text: text.replace("\n", "\n\n"),
+    "UTF-16 from Windows": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+}
+
 
 def options(case):
     return {key: case[key] for key in ("unit", "decimal", "column") if key in case}
@@ -29,3 +38,12 @@ def test_a_list_is_refused(name):
     case = CUTLISTS[name]
     message = refusal(case["text"], **options(case))
     assert [words for words in case["refuses"] if words not in message] == [], message
+
+
+@pytest.mark.parametrize("change", RESAVED)
+def test_each_list_reads_the_same_when_it_is_saved_again(change):
+    cases = {name: case for name, case in CUTLISTS.items() if "reads" in case and "{" not in case["text"]}
+    found = {
+        name: groups(read(RESAVED[change](case["text"]), **options(case))) for name, case in cases.items()
+    }
+    assert found == {name: expected(*case["reads"]) for name, case in cases.items()}

@@ -79,13 +79,24 @@ def _joined(rows: list[Row], header: Header) -> Header:
     """The header together with a row of groups above it, or of units and qualifiers below."""
     names = header.names
     filled = [phrase(name) for name in names if name]
-    if header.at and (len(set(filled)) < len(filled) or _only_qualifies(names)):
-        names = _stacked(rows[header.at - 1].cells, names)
-    elif header.at and not names[0] and header_score(above := rows[header.at - 1].cells)[0]:
+    above = rows[header.at - 1].cells if header.at else []
+    if _names_groups(above) and (len(set(filled)) < len(filled) or _only_qualifies(names)):
+        names = _stacked(above, names)
+    elif _names_groups(above) and not names[0] and header_score(above)[0]:
         names = [name or upper for name, upper in zip_longest(names, above, fillvalue="")]
     if header.start < len(rows) and _only_qualifies(below := rows[header.start].cells):
         return header._replace(names=_stacked(names, below), start=header.start + 1)
     return header._replace(names=names)
+
+
+def _names_groups(cells: list[str]) -> bool:
+    """As opposed to a title, which stands alone in the first cell, or holds other words than a header's."""
+    known = (found for found in map(meaning, filter(None, cells)) if not found.vague)
+    return (
+        any(cells[1:])
+        and not re.search(r"[\d:]", "".join(cells))
+        and any(m.kind or m.qualifiers for m in known)
+    )
 
 
 def _only_qualifies(cells: list[str]) -> bool:

@@ -11,7 +11,7 @@ from cutstock.model.lengths import Style, format_length, measure
 from cutstock.model.lengths_grammar import fold
 
 # How steel detailers name a plate, as in PL10*150.
-_PLATE = re.compile(r"(?:PLT?|BL) ?\d[\d./\"]* ?[*xX] ?\d")
+_PLATE = re.compile(r"(?i)(?:PLT?|BL) ?\d[\d./\"]* ?[*x] ?\d")
 
 
 def material_key(name: str) -> tuple[str, ...]:

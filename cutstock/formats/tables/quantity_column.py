@@ -32,8 +32,7 @@ def quantity_column(roles: Roles, for_stock: bool) -> list[int]:
     if roles.free("quantity"):
         return [_best_named(roles, for_stock)]
     counts = {n: found for n in roles.free("number", "sets", None, "other") if (found := counts_in(roles, n))}
-    if numbers_the_rows(counts.get(0, [])):
-        del counts[0]
+    counts = {n: found for n, found in counts.items() if roles.before(n) or not numbers_the_rows(found)}
     doubtful = [n for n in counts if _may_be_quantity(roles, n, counts[n])]
     if sure := [n for n in doubtful if _is_quantity(roles, n, counts[n])]:
         return sure[:1]
@@ -81,5 +80,5 @@ def _is_quantity(roles: Roles, index: int, counts: list[int]) -> bool:
     if not says(roles.headers[index], "ordinal"):
         return True
     rising = len(counts) > 1 and all(a < b for a, b in pairwise(counts))
-    numbering = rising if index == 0 else len(counts) > 3 and numbers_the_rows(counts)
+    numbering = len(counts) > 2 and numbers_the_rows(counts) if roles.before(index) else rising
     return not numbering and min(counts) < _LIKELY_CODE

@@ -32,5 +32,5 @@ class Repeats:
 def _heads_groups(roles: Roles, index: int) -> bool:
     """Whether a leading column names each material in its first row alone."""
     cells = [row.cell(index) for row in roles.sample]
-    leading = all(n in roles.of["material"] for n in range(index))
+    leading = all(n in roles.of["material"] for n in roles.before(index))
     return leading and bool(cells and cells[0]) and not any(a and a == b for a, b in pairwise(cells))

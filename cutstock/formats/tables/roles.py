@@ -55,6 +55,10 @@ class Roles:
         values = self.values(index)
         return 2 * sum(bool(test(value)) for value in values) > len(values)
 
+    def before(self, index: int) -> list[int]:
+        """The columns to its left that hold anything."""
+        return [n for n in range(index) if self.headers[n] or self.values(n)]
+
     def role_of(self, index: int) -> str | None:
         return next((role for role, held in self.of.items() if index in held and role != "ignore"), None)
 

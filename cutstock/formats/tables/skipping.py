@@ -26,7 +26,9 @@ _PAGE = re.compile(r"(?:page|pagina|pag|seite|blatt|hoja|folha) \d")
 _FORMULA_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]$|#N/?[AVD]$|#{3,}$|Err:\d+$|=[\w(']")
 _FULL_DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}-\d\d-\d\d")
 # A piece in one cell: with another separator than the table's, or typed as `2 x 800 rail`.
-_WHOLE_PIECE = re.compile(r"[;|\t,] ?\d[\d.]* ?[;|\t,] ?\d+(?:[;|\t,]|$)|^\d\d? ?[x×] ?(?:[3-9]\d\d|\d{4})\b")
+_WHOLE_PIECE = re.compile(
+    r"[;|\t,] ?\d[\d.]* ?[;|\t,] ?\d+(?:[;|\t,]|$)|^\d\d? ?[xX×] ?(?:[3-9]\d\d|\d{4})\b"
+)
 
 
 class Skipped:
@@ -97,7 +99,7 @@ class Sieve:
             return "a repeated header"
         if _PAGE.match(phrase(filled[0])):
             return "a page number"
-        if len(filled) > 1 and not (length and quantity) and says(filled[0], "setting"):
+        if len(filled) > 1 and not (length and quantity) and any(says(cell, "setting") for cell in filled):
             return SETTING
         if self._may_be_piece(row, length, quantity):
             return None

@@ -174,7 +174,7 @@ class _Table:
         cells = [cell for row in self.rows if (cell := row.cell(column))[:1].isdigit()]
         marks: dict[DecimalMark, str] = {"point": r"\.", "comma": ","}
         for mark, sign in marks.items():
-            if cells and all(re.fullmatch(rf"\d+{sign}\d{{3}}{unit}", cell) for cell in cells):
+            if cells and all(re.fullmatch(rf"\d+{sign}\d{{3}}{unit}", cell.lower()) for cell in cells):
                 return mark
         return None
 

@@ -48,10 +48,9 @@ class Totals:
 
     def _counts_its_group(self, row: Row) -> bool:
         """Revit closes a group with its name and its count: "W8X10: 2"."""
-        name, _, count = row.filled[0].rpartition(": ")
-        return (
-            count.isdecimal() and name in self.group[-1].cells and row.filled[0] not in self.group[-1].cells
-        )
+        above = self.group[-1].filled
+        parts = (cell.rpartition(": ") for cell in row.filled if cell not in above)
+        return any(count.isdecimal() and name in above for name, _, count in parts)
 
     def _is_bare_total(self, row: Row, length: str, quantity: str) -> bool:
         previous = self.group[-1]
