@@ -27,6 +27,8 @@ from cutstock.version import __version__
 _BATCH_SECONDS, _LARGEST_BATCH = 0.25, 500
 _OVERHEAD = 0.001  # about what a run takes beyond its own clock
 _CONNECT_SECONDS, _HEARTBEAT = 5, 0.1
+# These print tracebacks for what we report in a sentence. Dask gives each a level of its own.
+_NOISY_LOGS = ("distributed", "distributed.client", "distributed.gc", "tornado.application", "asyncio")
 
 
 class _Batch(NamedTuple):
@@ -44,8 +46,8 @@ def connect(address: str) -> Iterator[Any]:
     except ImportError:
         remedy = "Install it with: pip install 'cutstock[cluster]'"
         raise InputError("it needs Dask, which is not installed", remedy, "--scheduler") from None
-    # Dask logs tracebacks for what we report in a sentence.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in _NOISY_LOGS:
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         host, port = get_address_host_port(address)
         if not host or not 0 < port < 65_536:

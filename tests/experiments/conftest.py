@@ -2,6 +2,7 @@ import sys
 
 import pytest
 
+from cutstock.experiments.trial import trial
 from cutstock.solvers import plugins
 from tests.experiments import toys
 
@@ -25,3 +26,18 @@ def site(tmp_path, monkeypatch):
     forget_plugins()
     yield site
     forget_plugins()
+
+
+@pytest.fixture
+def ran(monkeypatch):
+    """The seeds that were run. They run in this process, which is quicker."""
+    seeds = []
+
+    def run_here(tasks, jobs):
+        for cell, missing in tasks:
+            for seed in missing:
+                seeds.append(seed)
+                yield cell, trial(cell.case.instance, cell.options, seed)
+
+    monkeypatch.setattr("cutstock.cli.study.run_on_pool", run_here)
+    return seeds

@@ -51,11 +51,11 @@ def dask_cluster(folder, workers, env=None):
     folder.mkdir()
     processes, card = [], folder / "scheduler.json"
 
-    def start(*arguments):
+    def start(*arguments, **settings):
         local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
         line = [sys.executable, "-m", "dask", *arguments, *local]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        processes.append(subprocess.Popen(line, cwd=folder, env=os.environ | (env or {}), **quiet))
+        processes.append(subprocess.Popen(line, cwd=folder, env=os.environ | (env or {}) | settings, **quiet))
 
     def address():
         assert processes[0].poll() is None
@@ -65,7 +65,9 @@ def dask_cluster(folder, workers, env=None):
             return None
 
     try:
-        start("scheduler", "--port", "0", "--scheduler-file", str(card))
+        # By default the scheduler knocks for 30 s at a dead worker that held a result.
+        impatient = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s"}
+        start("scheduler", "--port", "0", "--scheduler-file", str(card), **impatient)
         found = until(address)
         for _ in range(workers):
             start("worker", found, "--nthreads", "1", "--no-nanny", "--local-directory", str(folder))

@@ -21,21 +21,21 @@ def test_a_cluster_that_loses_a_worker_records_every_run_once(site, tmp_path):
             gate.write_text("")
             process = spawn(*STUDY, *study, "--scheduler", address, "--results", results, env=env)
             until(lambda: gate.read_text() or process.poll() is not None)
-            return process, next(worker for worker in workers if str(worker.pid) == gate.read_text())
+            return process, next(worker for worker in workers if str(worker.pid) in gate.read_text().split())
 
         process, worker = held("there.jsonl")
         worker.kill()
         worker.wait()
         gate.unlink()
         code, _, err = finish(process)
-        assert (code, "Traceback" in err) == (0, False)
+        assert (code, "Traceback" in err) == (0, False), err
         assert timeless(stored("there.jsonl")) == timeless(stored("here.jsonl"))
         assert len(stored("there.jsonl")) == 200
 
         process, _ = held("lost.jsonl")
         scheduler.kill()
         code, _, err = finish(process)
-        assert (code, "scheduler was lost" in err, "Traceback" in err) == (1, True, False)
+        assert (code, "scheduler was lost" in err, "Traceback" in err) == (1, True, False), err
         assert "failed" not in {run["status"] for run in stored("lost.jsonl")}
 
 

@@ -13,6 +13,7 @@ from tests.experiments import toys
 from tests.experiments.studies import STUDY, compare, stored, timeless, until
 
 
+@pytest.mark.usefixtures("ran")
 def test_the_table_holds_what_solve_gives_for_each_seed():
     code, rows, _ = compare("--solvers", "scatter", "--vary", "spread=2,3", "--seed", 4, "--seeds", 12)
     assert (code, [row["parameters"] for row in rows]) == (0, [{"spread": 2}, {"spread": 3}])
@@ -34,6 +35,7 @@ def test_several_processes_give_the_same_runs_as_one():
     assert len(stored("1")) == 20
 
 
+@pytest.mark.usefixtures("ran")
 def test_a_folder_gets_a_summary_and_a_plot():
     Path("orders/deep").mkdir(parents=True)
     Path("orders/README.md").write_text("No instance")
@@ -49,6 +51,7 @@ def test_a_folder_gets_a_summary_and_a_plot():
     assert out.isascii()
 
 
+@pytest.mark.usefixtures("ran")
 def test_a_file_name_is_no_formula_in_csv():
     Path("=a,b.toml").write_text(toys.ORDER)
     out = command("compare", "=a,b.toml", "--solver", "scatter", "--iterations", 1, "--format", "csv").out
@@ -97,6 +100,7 @@ def test_failed_runs_are_shown_and_stop_nothing_else(capfd):
     assert "noise" not in capfd.readouterr().out
 
 
+@pytest.mark.usefixtures("ran")
 def test_short_plans_are_counted_apart():
     code, (row,), err = compare("--solvers", "ls", "--stock", "3:1", "--seeds", 2)
     assert (code, row["short"], row["objective_mean"], "uncut" in err) == (3, 2, None, True)

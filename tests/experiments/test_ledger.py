@@ -4,27 +4,13 @@ from pathlib import Path
 import pytest
 
 from cutstock.experiments.ledger import Ledger
-from cutstock.experiments.trial import trial
 from tests.experiments import toys
 from tests.experiments.conftest import forget_plugins
 from tests.experiments.studies import compare, stored, timeless
 
 RUNS = Path("runs.jsonl")
 
-
-@pytest.fixture(autouse=True)
-def ran(monkeypatch):
-    """The seeds that were run. They run in this process, which is quicker."""
-    seeds = []
-
-    def run_here(tasks, jobs):
-        for cell, missing in tasks:
-            for seed in missing:
-                seeds.append(seed)
-                yield cell, trial(cell.case.instance, cell.options, seed)
-
-    monkeypatch.setattr("cutstock.cli.study.run_on_pool", run_here)
-    return seeds
+pytestmark = pytest.mark.usefixtures("ran")
 
 
 def study(*arguments, solver="scatter"):

@@ -17,6 +17,7 @@ from tests.cli.harness import ROOT, command
 from tests.experiments import toys
 
 
+@pytest.mark.usefixtures("ran")
 def test_the_example_of_the_manual_installs_and_runs(site):
     page = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
     Path("anneal").mkdir()

@@ -6,6 +6,7 @@ from textwrap import dedent
 
 SOURCE = """
     import os, random, time
+    from contextlib import suppress
     from dataclasses import dataclass
     from pathlib import Path
     from cutstock.plugin import *
@@ -25,10 +26,11 @@ SOURCE = """
             yield Step(iteration, best=Layout.of(columns))
 
     def gate(problem, parameters, seed):
-        '''Seed 5 writes its process's number to the file GATE, and waits until that file is gone.'''
+        '''Seed 5 adds its process's number to the file GATE, and waits until that file is gone.'''
         path = Path(os.environ["GATE"])
-        if seed == 5 and path.exists():
-            path.write_text(str(os.getpid()))
+        if seed == 5:
+            with suppress(FileNotFoundError):
+                os.write(os.open(path, os.O_WRONLY | os.O_APPEND), b"%d " % os.getpid())
             while path.exists():
                 time.sleep(0.01)
         return scatter(problem, parameters, seed)
