@@ -4,7 +4,8 @@ import re
 from typing import Any, NamedTuple
 
 from cutstock.formats.draft import Draft, at_line, check_rows, excerpt, row_lines
-from cutstock.formats.tables.cells import CellReader, decimal_mark_of
+from cutstock.formats.tables.cells import CellReader
+from cutstock.formats.tables.decimals import decimal_mark_of
 from cutstock.formats.tables.headings import Headings, stated_unit
 from cutstock.formats.tables.sheet import Row
 from cutstock.formats.tables.skipping import NOTE, SETTING, TOTAL, Skipped, name_rows

@@ -1,7 +1,6 @@
 """The value of one cell."""
 
 import re
-from collections.abc import Iterable
 from decimal import Context
 from fractions import Fraction
 
@@ -10,20 +9,12 @@ from cutstock.formats.tables.sheet import Number, Unusable
 from cutstock.formats.tables.words import cell_words, says
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import IMPERIAL, MILLIMETRES, Measure, measure
-from cutstock.model.lengths_grammar import DecimalMark, decimal_marks, fold
+from cutstock.model.lengths_grammar import DecimalMark, fold
 
 _SIGNIFICANT = Context(prec=12)
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}\b|\d\d?[-. ]+[^\W\d]{3}\.?$|[^\W\d]{3}[- ]\d\d$")
 _BARE_FRACTION = re.compile(r"(\d{2,}) ?/ ?(\d+)")
-_FIGURE = re.compile(r"[^\w.,]*[\d., ]+[^\d]{0,6}")
 _CURRENCY = re.compile(r"^(?:[A-Z]{0,2}[$€£¥]|[A-Z]{3})\s*|\s*(?:[$€£¥]|[A-Z]{3})$")
-
-
-def decimal_mark_of(cells: Iterable[str]) -> set[DecimalMark]:
-    """The marks that these cells show to be decimal ones, as 0,5 and 1.250,5 do and 2.400 doesn't."""
-    marked = {cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, Number)}
-    readings = (decimal_marks(cell) for cell in marked if len(cell) < 40 and _FIGURE.fullmatch(cell))
-    return {marks[0] for marks in readings if len(marks) == 1}
 
 
 class CellReader:

@@ -6,7 +6,7 @@ from cutstock.formats.tables.cells import usable
 from cutstock.formats.tables.header import is_length
 from cutstock.formats.tables.roles import SECTION_KINDS, Roles
 from cutstock.formats.tables.sheet import Row
-from cutstock.formats.tables.words import mentions, says
+from cutstock.formats.tables.words import mentions, phrase, says, section_in
 from cutstock.model.lengths import Style, format_length, measure
 from cutstock.model.lengths_grammar import fold
 
@@ -45,10 +45,7 @@ class Materials:
         cells = [row.cell(n) for n in self._kinds]
         for cell in cells:
             if cell not in self._linear:
-                # A beam may be "2-ply".
-                sheet = mentions(re.sub(r"(?i)\b\d[- ]ply", "", cell), "sheet") or bool(_PLATE.match(cell))
-                sheet = sheet or (self._has_width and mentions(cell, "board"))
-                self._linear[cell] = not (sheet or says(cell, "not_linear"))
+                self._linear[cell] = not self._is_sheet_or_hardware(cell)
         return all(self._linear[cell] for cell in cells) or any(says(cell, "linear") for cell in cells)
 
     def name(self, row: Row, heading: str) -> str | None:
@@ -64,6 +61,17 @@ class Materials:
             key = material_key(" ".join(named)), tuple(sorted(sizes))
             name = self._by_cells[cells] = self._by_key.setdefault(key, name) if name else ""
         return name or None
+
+    def _is_sheet_or_hardware(self, cell: str) -> bool:
+        first = phrase(cell).partition(" ")[0]
+        if says(cell, "not_linear") or says(first, "not_linear_start") or _PLATE.match(cell):
+            return True
+        if says(first, "plate") and section_in(cell).count("x") == 2:
+            return True
+        # A beam may be "2-ply".
+        return mentions(re.sub(r"(?i)\b\d[- ]ply", "", cell), "sheet") or (
+            self._has_width and mentions(cell, "board")
+        )
 
     def _size(self, cell: str) -> str:
         if not is_length(cell):

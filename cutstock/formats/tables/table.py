@@ -1,27 +1,25 @@
 """Reading a sheet's rows as pieces or as stock."""
 
-import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cutstock.formats.draft import Draft, check_rows, excerpt, row_lines
 from cutstock.formats.tables import doubts
-from cutstock.formats.tables.cells import CellReader, decimal_mark_of, flag
+from cutstock.formats.tables.cells import CellReader, flag
+from cutstock.formats.tables.decimals import decimal_mark
 from cutstock.formats.tables.guessing import guess_roles
 from cutstock.formats.tables.header import Header, find_header, is_length
 from cutstock.formats.tables.headerless import guess_without_header
 from cutstock.formats.tables.headings import stated_unit
 from cutstock.formats.tables.materials import Materials
 from cutstock.formats.tables.repeats import Repeats
-from cutstock.formats.tables.roles import SECTION_KINDS, Roles
+from cutstock.formats.tables.roles import Roles
 from cutstock.formats.tables.sheet import Row, Sheet
 from cutstock.formats.tables.skipping import DISABLED, NO_LENGTH, Sieve, Skipped, name_rows
 from cutstock.formats.tables.words import names_section, phrase, says, unit_named
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Measure, style_of
 from cutstock.model.lengths_grammar import DecimalMark
-
-_FIGURE_KINDS = ("length", "quantity", "cost", "figure", *SECTION_KINDS)
 
 
 @dataclass(frozen=True)
@@ -91,7 +89,9 @@ class _Table:
         self.titles, self.rows = sheet.head[: header.at], sheet.rows_from(header.start)
         self.at = {role: held[0] for role, held in roles.of.items() if held}
         self.title_unit = stated_unit(self.titles + [row for row in self.rows[-5:] if _is_text(row)])
-        self.reader = CellReader(reading.decimal or self._decimal_mark(), reading.unit)
+        self.reader = CellReader(
+            reading.decimal or decimal_mark(self.rows, roles, self.title_unit), reading.unit
+        )
         self.materials = Materials(roles, self.reader.decimal == "comma")
         self.sieve = Sieve(roles, self.reader, self.materials, reading.for_stock)
         self.repeats = Repeats(roles)
@@ -138,7 +138,7 @@ class _Table:
             except InputError as error:
                 raise doubts.in_row(error, row) from None
             if reason:
-                self.skipped.rows[reason].append(row)
+                self.skipped.rows[reason].append(written)
             elif row is not written:
                 self._warn("the material was taken from the row above", row)
             if row.hidden and not reason:
@@ -158,25 +158,6 @@ class _Table:
         doubts.check_assemblies(lengthless, rows, self.roles)
         for what, row in doubts.warnings(rows, values, self.roles):
             self._warn(what, row)
-
-    def _decimal_mark(self) -> DecimalMark | None:
-        """What the lengths show, or else the other figures. Item numbers such as 1.2 show nothing."""
-        others = [n for n, found in enumerate(self.roles.meanings) if found.kind in _FIGURE_KINDS]
-        for columns in (self.roles.of["length"], others):
-            if marks := decimal_mark_of(row.cell(n) for n in columns for row in self.rows):
-                return marks.pop() if len(marks) == 1 else None
-        return self._mark_of_metres()
-
-    def _mark_of_metres(self) -> DecimalMark | None:
-        """Where every length is in metres with three digits after the mark, those are millimetres."""
-        column = self.at["length"]
-        unit = "(?: ?m)?" if (self.roles.meanings[column].unit or self.title_unit) == "m" else " ?m"
-        cells = [cell for row in self.rows if (cell := row.cell(column))[:1].isdigit()]
-        marks: dict[DecimalMark, str] = {"point": r"\.", "comma": ","}
-        for mark, sign in marks.items():
-            if cells and all(re.fullmatch(rf"\d+{sign}\d{{3}}{unit}", cell.lower()) for cell in cells):
-                return mark
-        return None
 
     def _length_cells(self, row: Row) -> list[tuple[str, int]]:
         cells = [(cell, n) for n in self.roles.of["length"] if (cell := row.cell(n))]
