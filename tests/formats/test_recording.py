@@ -104,3 +104,8 @@ def test_a_flipped_bit_and_another_kind_of_file_are_named(recording, tmp_path):
 def test_a_recording_cannot_claim_an_optimum_above_its_bound(recording):
     read, _ = parse_recording(changed(recording, [0, "runs", 0, "state"], "OPTIMAL"))
     assert read.histories[0].state is State.DONE
+
+
+def test_a_time_too_large_for_an_integer_array_comes_as_a_float(recording):
+    read, _ = parse_recording(changed(recording, [1, "event", "seconds"], 10**20))
+    assert np.array(read.histories[0].frames[0].event.seconds).dtype == np.float64

@@ -7,7 +7,7 @@ from contextlib import chdir
 from pathlib import Path
 from unittest.mock import patch
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 import cutstock
@@ -85,6 +85,7 @@ async def play(order, size, look, bursts):
 @settings(
     max_examples=int(os.environ.get("TEST_EXAMPLES", 8)),
     derandomize=True,
+    phases=[Phase.generate],  # shrinking would take minutes, and the keys that failed are printed
     database=None,
     deadline=None,
     suppress_health_check=list(HealthCheck),

@@ -94,7 +94,7 @@ async def test_a_run_that_starts_at_its_optimum_waits_to_be_started(tmp_path):
         await user.press("+", "x")
         await user.sees("READY")
         await user.press("space")
-        await user.sees("OPTIMAL.*No plan beats height 6")
+        await user.sees("OPTIMAL.*No plan can bring the height below 6")
 
 
 async def test_a_solver_that_raises_leaves_the_order_and_the_best_plan(tmp_path):
@@ -150,3 +150,12 @@ async def test_the_help_has_every_action_and_the_palette_runs_one():
         await user.until(lambda: "Step one iteration" in user.screen and "Restart" not in user.screen)
         await user.press("enter")
         await user.sees("PAUSED +iter 1 ")
+
+
+@pytest.mark.parametrize(("length", "shown"), [(4, "Uncut 2 pieces.*Buy +3 x 6"), (7, "No piece can be cut")])
+async def test_an_order_that_the_stock_cannot_cover_says_so(length, shown, tmp_path):
+    order = f"stock = [{{length = 6, quantity = 3}}]\npieces = [{{length = {length}, quantity = 5}}]"
+    (tmp_path / "short.toml").write_text(order)
+    async with dashboard("short.toml", "auto") as user:
+        await user.press("space")
+        await user.sees(f"DONE.*{shown}.*Short of stock")

@@ -11,6 +11,7 @@ from tui.document import Document
 from tui.notices import tell
 from tui.order.recovery import Keeper, Orphan, claim_orphans
 from tui.order.recovery_format import Work
+from tui.watching.figures import standings
 from tui.watching.session import FINISHED, Session
 
 _PLAN_SECONDS = 1.0
@@ -73,11 +74,9 @@ class SafetyNet:
     def _leader(self) -> History | None:
         """The run on screen that has the best plan, once it has been started."""
         recording = self._session.recording
-        begun = (
-            [h for h in recording.histories if h.state is not State.READY and h.latest] if recording else []
-        )
-        planned = {h: h.latest.event.best for h in begun if h.latest and h.latest.event.best is not None}
-        return min(planned, key=planned.__getitem__, default=None)
+        leader = recording.histories[standings(recording)[0]] if recording else None
+        planned = leader and leader.latest and leader.latest.event.best is not None
+        return leader if leader and planned and leader.state is not State.READY else None
 
     def _mark(self) -> object:
         leader = self._leader()

@@ -50,9 +50,8 @@ class LayoutPane(Drawn, can_focus=True):
         if picture is None or not len(picture.scene):
             self._window = None
             self.entitle(title)
-            canvas.put(
-                1, canvas.height // 2, "No layout yet.".center(canvas.width - 2), self.look.ink("faint")
-            )
+            words = "No piece can be cut." if picture and picture.plan else "No layout yet."
+            canvas.put(0, canvas.height // 2, words.center(canvas.width), self.look.ink("faint"))
             return
         scene, view = picture.scene, self.view
         if not self._dyes or self._dyes.instance is not scene.instance or self._dyes.by != self.by:

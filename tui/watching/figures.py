@@ -67,7 +67,10 @@ def quality_figures(recording: Recording, frame: Frame) -> list[tuple[str, str]]
 
 def standings(recording: Recording) -> list[int]:
     """The racers' numbers: the best plan first, and among equals whoever found it first."""
-    return sorted(range(len(recording.histories)), key=lambda n: _merit(recording, recording.histories[n]))
+    histories = recording.histories
+    if len(histories) == 1:
+        return [0]
+    return sorted(range(len(histories)), key=lambda number: _merit(recording, histories[number]))
 
 
 def found_after(history: History) -> float:

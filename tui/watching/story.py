@@ -91,7 +91,8 @@ def _verdict(session: Session, history: History, sentence: str) -> Line:
     name = f"{history.name}: " if session.racing else ""
     if history.state is State.OPTIMAL and session.recording and history.latest:
         instance, best = session.recording.instance, history.latest.event.best
-        sentence = f"No plan beats {objective_name(instance)} {show_value(instance, best)}. e exports it."
+        limit = f"the {objective_name(instance)} below {show_value(instance, best)}"
+        sentence = f"No plan can bring {limit}. Press e to export this one."
     if offers_race(session):
         sentence = f"Does every search do as well on a harder order? Press g to race all five on {RUGGED}."
     if plan and plan.uncut:

@@ -64,7 +64,7 @@ def _event(data: dict[str, Any]) -> Event:
     return Event(
         kinds[kinds.index(data["event"])],
         whole(data["iteration"], 0),
-        _figure(data["seconds"]),
+        float(_figure(data["seconds"])),
         current,
         best,
         bound,
