@@ -1,7 +1,9 @@
 """From a file, a sample or pasted text, and the instance options, to an Instance."""
 
+import gc
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -77,6 +79,19 @@ def read_source(source: str | Path, overrides: Overrides = NO_OVERRIDES) -> Load
     return replace(read_data(data, overrides, name, place_of(source)), path=path)
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Reading keeps what it makes, and looking for garbage among 100,000 rows would add half to its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_uncollected()
 def read_data(data: bytes, overrides: Overrides = NO_OVERRIDES, name: str = "", place: str = "") -> Loaded:
     """Read a file's content. `name` names an instance that has none, and `place` the file in messages."""
     draft, locate = _merged(data, overrides, place)

@@ -1,5 +1,6 @@
 """The instance file, the benchmark formats, the options that override a file, and units."""
 
+import gc
 import logging
 from fractions import Fraction as F
 
@@ -134,6 +135,11 @@ def test_load_takes_the_options_and_logs_what_it_read(tmp_path, caplog):
         instance = cutstock.load(path, stock=6000, trim=(20, 10), column=column, decimal="comma")
     assert (instance.name, instance.pieces[0][:3], instance.trim) == ("été 2", (1200, 4, "rail"), (20, 10))
     assert "length from 'C'" in caplog.text
+
+
+def test_reading_leaves_the_garbage_collector_on():
+    refusal("Length\n12OO")
+    assert gc.isenabled()
 
 
 def test_a_missing_file_suggests_a_sample():

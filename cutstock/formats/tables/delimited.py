@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from cutstock.formats.draft import at_line, check_rows
 from cutstock.formats.tables.header import find_header, is_length
@@ -50,7 +51,7 @@ def _with_headers(sheets: list[Sheet], named: frozenset[str]) -> list[tuple[tupl
 def split(text: str, size: int, separator: str) -> Sheet:
     if '"' in text and size > limits.ROWS:
         # A quoted cell may run over several lines.
-        size = sum(1 for _ in _rows(text, separator))
+        size = sum(1 for _ in islice(_rows(text, separator), limits.ROWS + HEAD_ROWS + 1))
     return Sheet(_rows(text, separator), size, separator=separator)
 
 

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 from cutstock.formats.decoding import SAVE_AS
@@ -19,12 +20,11 @@ from cutstock.model import limits
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Style, format_length
 
-_ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _ENTRY_END = re.compile(rb"</(?:\w+:)?(?:row|si)>")
 _MOST_TAGS = 500_000
 # Formatting whole columns leaves up to a million rows of cells that hold nothing.
 _EMPTY = (re.compile(rb'<c r="[^<>]*+(?<=/)>'), re.compile(rb'<row r="[^<>]*+(?:(?<=/)>|></row>)'))
-_VALUE_END = re.compile(rb"</(?:\w+:)?(?:v|is|f)>")
+_FILLED_ROW = re.compile(rb"</(?:\w+:)?(?:v|is|f)>.*?(?:</(?:\w+:)?row>|\Z)", re.DOTALL)
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 
 
@@ -131,7 +131,8 @@ def _checked(xml: bytes) -> bytes:
 
 
 def _count_rows(xml: bytes) -> int:
-    return sum(1 for row in _ROW_END.split(xml)[:-1] if _VALUE_END.search(row))
+    """Those that hold a value, and no more than it takes to pass the limit."""
+    return sum(1 for _ in islice(_FILLED_ROW.finditer(xml), 2 * limits.ROWS))
 
 
 def _rows(reader: Any, xml: bytes) -> Iterator[Row]:
