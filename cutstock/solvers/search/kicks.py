@@ -1,7 +1,5 @@
 """The random changes by which iterated local search leaves a local optimum."""
 
-import numpy as np
-
 from cutstock.problem.problem import Ints
 from cutstock.solvers.kernels import inner
 from cutstock.solvers.search.board import NONE, Board, Snapshot
@@ -39,7 +37,7 @@ def remix(board: Board, kept: Snapshot) -> bool:
     """Where there is a choice of bars, try another mix one time in four. False if none has changed."""
     at, changed = board.at, False
     if (len(board.kinds) > 2 or at.pool) and below(at, 4) == 0:
-        meet_budget(board, np.int64(ONE))
+        meet_budget(board, ONE)
         for number in range(at.columns + 1):
             changed |= board.columns[number].kind != kept.kinds[number]
         at.work -= 2 * at.columns

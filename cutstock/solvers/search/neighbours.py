@@ -6,7 +6,7 @@ The *giver* is one slot, or two pieces of one column. It changes places with a s
 import numpy as np
 
 from cutstock.solvers.kernels import inner
-from cutstock.solvers.search.board import BALANCE, BLOCK, LINES, NONE, OVERFLOW, Board, Floats
+from cutstock.solvers.search.board import BALANCE, BLOCK, LINES, NONE, OVERFLOW, Board, Floats, Record
 from cutstock.solvers.search.chance import below
 from cutstock.solvers.search.edits import takes_more
 from cutstock.solvers.search.tournament import runner_up_key
@@ -40,6 +40,18 @@ def _promising(board: Board, slot: int, size: float, rest: float) -> bool:
     relief = _relief(size, rest, other_size, other_rest)
     elsewhere = board.owners[np.uint64(slot)] != board.at.column
     return bool(((relief > 0) | ((relief == 0) & (levelling < 0))) & elsewhere)
+
+
+@inner
+def _is_rival(board: Board, slot: int, size: float, rest: float, peak: float) -> bool:
+    """Whether a slot may beat the best move so far, by overflow or by balance. It has no branch either."""
+    at, other_size, other_rest = board.at, board.sizes[np.uint64(slot)], board.rests[np.uint64(slot)]
+    levelling = _levelling(size, rest, other_size, other_rest)
+    if at.objective == OVERFLOW:
+        relief = _relief(size, rest, other_size, other_rest)
+        return bool((relief > at.gain) | ((relief == at.gain) & (-levelling > at.tie_gain)))
+    lowers = (other_size + other_rest == peak) | (size + rest == peak)
+    return bool((lowers & (levelling > 0)) | ((at.gain == 0) & (levelling > at.tie_gain)))
 
 
 @inner
@@ -88,39 +100,61 @@ def _own_slots(board: Board, first: int, end: int) -> int:
 
 
 @inner
+def _partners(at: Record) -> tuple[int, int]:
+    """The range of slots that the giver may change places with."""
+    if at.giver >= at.tops or at.second != NONE:
+        return 0, int(at.pieces)
+    # With `take_best`, the swaps with earlier pieces are judged from their side.
+    first = at.tops if at.moves == 1 else at.giver + 1 if at.take_best else 0
+    return int(first), int(at.tops + at.columns)
+
+
+@inner
+def _consider(board: Board, slot: int, size: float, rest: float) -> None:
+    """Count a promising slot if it improves, and note it if it is the best so far."""
+    at = board.at
+    gain, tie_gain = _gain(board, slot, size, rest)
+    at.improving += gain > 0 or tie_gain > 0
+    at.work -= 20
+    if gain > at.gain or (gain == at.gain and tie_gain > at.tie_gain):
+        at.gain, at.tie_gain = gain, tie_gain
+        at.found, at.found_too, at.partner = at.giver, at.second, slot
+
+
+@inner
 def judge_giver(board: Board) -> None:
-    """Judge the giver's moves up to the first that improves, or with `take_best` all, and note the best."""
+    """Judge the giver's moves up to the first that improves, or with `take_best` all, and note the best.
+
+    The loops over a block stand here, because a call that passes the board costs more than they do.
+    """
     at = board.at
     size = board.sizes[at.giver] + (0.0 if at.second == NONE else board.sizes[at.second])
     rest = board.columns[at.column].excess - size
-    first, end = 0, at.tops + at.columns
-    if at.giver >= at.tops or at.second != NONE:
-        end = at.pieces
-    elif at.moves == 1:
-        first = at.tops
-    elif at.take_best:
-        first = at.giver + 1  # the swaps with earlier pieces are judged from their side
+    first, end = _partners(at)
     low, blocks = first // BLOCK, (end - 1) // BLOCK + 1 - first // BLOCK
     # A random starting point keeps the first improvement from always being among the same pieces.
     turn = 0 if at.take_best else below(at, blocks * BLOCK)
     block, judged = turn // BLOCK, 0
+    # Where every promising slot improves, most blocks need only be counted. Only a lone peak can be lowered.
+    counts_suffice = at.take_best and at.objective >= BALANCE and at.max_pieces > at.pieces
+    peak = board.highest[1] if counts_suffice and runner_up_key(board.highest) < board.highest[1] else np.nan
     for _ in range(blocks):
-        start, hits = (low + block) * BLOCK, 0
+        start, hits, rivals = (low + block) * BLOCK, 0, 0
         for offset in range(BLOCK):
             hits += _promising(board, start + offset, size, rest)
+        if hits and counts_suffice and first <= start:
+            for offset in range(BLOCK):
+                rivals += _is_rival(board, start + offset, size, rest, peak)
+            if not rivals:
+                at.improving, hits = at.improving + hits, 0
         stop = min(start + BLOCK, end if start >= at.tops else at.pieces)
         at.work -= BLOCK + (3 * BLOCK if hits else 0)
         for offset in range(BLOCK if hits else 0):
             slot = start + (offset + turn) % BLOCK
             if first <= slot < stop and _promising(board, slot, size, rest) and _allowed(board, slot):
-                gain, tie_gain = _gain(board, slot, size, rest)
-                at.improving += gain > 0 or tie_gain > 0
-                at.work -= 20
-                if gain > at.gain or (gain == at.gain and tie_gain > at.tie_gain):
-                    at.gain, at.tie_gain = gain, tie_gain
-                    at.found, at.found_too, at.partner = at.giver, at.second, slot
-                    if not at.take_best:
-                        break
+                _consider(board, slot, size, rest)
+                if at.improving and not at.take_best:
+                    break
         judged += stop - max(start, first)
         if at.improving and not at.take_best:
             break

@@ -1,11 +1,9 @@
 """A tree of maxima in one array: the root is at 1, and the leaves are the second half."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cutstock.solvers.kernels import inner
-
-Floats = NDArray[np.float64]
+from cutstock.solvers.search.board import Floats
 
 ABSENT = -np.inf
 

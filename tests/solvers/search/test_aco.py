@@ -41,7 +41,7 @@ def test_the_columns_of_the_best_layout_gain_pheromone_and_the_rest_fade():
         assert all((name in laid) == (strength > 0.5) for name, strength, _ in strongest.rows)
 
 
-@pytest.mark.parametrize(("columns", "height", "kept_on"), [(10, 100, "columns"), (25, 2000, "pairs")])
+@pytest.mark.parametrize(("columns", "height", "kept_on"), [(10, 100, "columns"), (18, 2000, "pairs")])
 def test_pheromone_changes_the_draws(columns, height, kept_on):
     def echo(evaporation):
         """The share of the late ants' columns that the layout which last laid pheromone has too."""

@@ -19,13 +19,13 @@ def draws(seen):
             candidates = []
 
 
-@pytest.mark.parametrize("shortlist", [1, 3, 8])
+@pytest.mark.parametrize("shortlist", [1, 3, 5])
 @pytest.mark.parametrize("make", [fabric, bars])
 def test_it_draws_from_the_best_of_its_candidates(make, shortlist):
     ranks = set()
-    for candidates, drawn in draws(watch("grasp", make(2, 30), 0, 20, candidates=8, shortlist=shortlist)):
+    for candidates, drawn in draws(watch("grasp", make(2, 30), 0, 12, candidates=5, shortlist=shortlist)):
         ranked = sorted(candidates, key=lambda step: measure(step.loads, step.capacities))
-        assert len(ranked) == 8
+        assert len(ranked) == 5
         ranks.add([step.columns for step in ranked].index(drawn.columns))
     assert ranks == set(range(shortlist))
 

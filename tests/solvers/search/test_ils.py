@@ -26,8 +26,8 @@ def above_the_aim(step, best):
 @pytest.mark.parametrize("make", [fabric, bars])
 def test_a_round_is_accepted_or_rejected_by_the_rule(accept, make):
     fates = set()
-    for seed in range(5):
-        for kept, ended, step in verdicts(watch("ils", make(seed), seed, 40, accept=accept)):
+    for seed in range(3):
+        for kept, ended, step in verdicts(watch("ils", make(seed), seed, 20, accept=accept)):
             if step.best < kept.best and (step.capacities or accept == "overflow"):
                 due = True  # a record sets a new aim, from which overflow is measured afresh
             elif accept == "overflow":

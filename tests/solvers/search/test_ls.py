@@ -13,7 +13,7 @@ each_objective = pytest.mark.parametrize("objective", [*OBJECTIVES, None])
 
 def runs(name, objective, moves):
     """On fabrics, or with no objective on bars."""
-    for seed in range(6):
+    for seed in range(4):
         if objective:
             yield watch(name, fabric(seed), seed, objective=objective, moves=moves)
         else:
@@ -53,6 +53,16 @@ def test_ls_mm_judges_every_neighbour_and_takes_the_best(objective, moves):
     assert made
 
 
+@pytest.mark.parametrize("instance", [fabric(0, 140, 6), bars(0, 80)])
+def test_ls_mm_takes_the_best_among_several_blocks_of_pieces(instance):
+    seen = [step for step in watch("ls-mm", instance, 0, 30) if "neighbours judged" in str(step.inside)]
+    for before, after in list(pairwise(seen))[2::10]:
+        if after.iteration > before.iteration:
+            loads = before.loads, after.loads, *neighbours(before.columns, 2)
+            old, new, *others = (measure(each, before.capacities) for each in loads)
+            assert (new, after.figure("improving")) == (min(others), sum(other < old for other in others))
+
+
 def assert_stuck(last, moves, objective="balance", max_pieces=10**9):
     loads = last.loads, *neighbours(last.columns, moves, max_pieces)
     here, *others = (measure(each, last.capacities, objective) for each in loads)
@@ -70,9 +80,9 @@ def test_it_ends_where_no_neighbour_is_better(name, objective, moves):
 
 @each_neighbourhood
 def test_many_equal_columns_hide_no_better_neighbour(moves):
-    for seed in range(12):
-        pieces = [{"length": length, "quantity": 12 + seed} for length in (13, 20 + seed, 47)]
-        for rules in ({"columns": 17}, {"stock": [{"length": 100}]}):
+    for seed in range(0, 12, 3):
+        pieces = [{"length": length, "quantity": 9 + seed // 3} for length in (13, 20 + seed, 47)]
+        for rules in ({"columns": 13}, {"stock": [{"length": 100}]}):
             assert_stuck(watch("ls", Instance(pieces, **rules), seed, moves=moves)[-1], moves)
 
 

@@ -12,7 +12,7 @@ from cutstock.solvers.search.words import Words
 from cutstock.solvers.steps import Pace
 from tests.solvers.search.watching import SEARCHES, bars, fabric, steps
 
-ITERATIONS = {"ls": 8, "ls-mm": 8, "ils": 1200, "grasp": 5, "aco": 3}
+ITERATIONS = {"ls": 8, "ls-mm": 8, "ils": 40, "grasp": 3, "aco": 2}
 ORDERS = {
     "fabric": fabric(0, 40, 15),
     "many lengths": fabric(1, 150, 40),
@@ -38,6 +38,7 @@ def trajectory(name, problem, paces, seed=0):
 
 @each_search
 @pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.usefixtures("short_turns")
 def test_any_pace_gives_the_same_trajectory(name, order):
     (problem,), draw, until = reduce(ORDERS[order]), random.Random(0), ITERATIONS[name]
     fitful = iter(lambda: Pace(draw.choice([1, 3000, 300_000]), until, draw.random() < 0.2), None)

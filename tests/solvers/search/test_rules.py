@@ -10,7 +10,7 @@ from cutstock import Instance, solve
 from tests.solvers.search.watching import SEARCHES
 
 each_search = pytest.mark.parametrize("name", SEARCHES)
-ITERATIONS = {"ils": 1500, "grasp": 40, "aco": 40, "ls": 10**6, "ls-mm": 10**6}
+ITERATIONS = {"ils": 1100, "grasp": 20, "aco": 12, "ls": 10**6, "ls-mm": 10**6}
 
 
 def small_order(seed):

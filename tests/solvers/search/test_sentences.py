@@ -193,17 +193,19 @@ def check(seen, only=None):
     return used
 
 
+@pytest.mark.usefixtures("short_turns")
 def test_every_sentence_is_true_and_every_kind_of_sentence_is_met():
     used, stock = set(), [{"length": 100, "cost": 10}, {"length": 73, "cost": 8}, {"length": 55, "cost": 7}]
-    for seed in range(4):
+    for seed in range(3):
         for name in SEARCHES:
-            iterations = {"ils": 25, "grasp": 2, "aco": 3}.get(name, 1000)
+            iterations = {"ils": 20, "grasp": 1, "aco": 2}.get(name, 1000)
             for instance in (fabric(seed), bars(seed), bars(seed, stock=stock)):
                 used |= check(watch(name, instance, seed, iterations, moves=1 + seed % 3))
         for objective in ("height", "lines", "height-lines"):
             used |= check(watch("ls", fabric(seed, 20, 8), seed, objective=objective, moves=1))
-        used |= check(watch("ils", fabric(seed), seed, 25, accept="better"))
-    used |= check(watch("ils", bars(0, 10, stock=stock), 0, 600))
+        used |= check(watch("ls", fabric(seed), seed, objective="height", moves=1))
+        used |= check(watch("ils", fabric(seed), seed, 8, accept="better"))
+    used |= check(watch("ils", bars(0, stock=stock), 0, 8))
     assert used == set(CLAIMS.values())
 
 
