@@ -72,7 +72,7 @@ def moves_judged():
     plain = judged / (process_time() - started)
     print("Moves judged a second of CPU time, in a whole run of ls-mm on large-fabric")
     print(
-        f"  {compiled / 1e6:,.0f} million; plain Python {plain / 1e6:.1f} million; {compiled / plain:.0f} times"
+        f"  {compiled / 1e6:,.0f} million, or {compiled / plain:.0f} times plain Python's {plain / 1e6:.1f}"
     )
 
 
