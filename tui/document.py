@@ -9,6 +9,7 @@ from cutstock.model.instance import Instance
 from tui.order.draft import Draft
 
 UNDO_STEPS = 1000
+_BUILT_KEPT = 16
 UNTITLED = "untitled"
 
 
@@ -53,6 +54,7 @@ class Document:
         """Take up another order, with no steps to undo."""
         self.instance: Instance | None = order if isinstance(order, Instance) else order.build()
         self.draft = Draft.of(order) if isinstance(order, Instance) else order
+        self._built = deque([(self.draft, self.instance)], _BUILT_KEPT)
         self.origin = origin
         self._saved = None if unsaved else self.draft
         self._past: deque[Step] = deque(maxlen=UNDO_STEPS)
@@ -62,7 +64,7 @@ class Document:
     def edit(self, draft: Draft, what: str) -> None:
         """Make `draft` the present one, or raise InputError and change nothing."""
         if (draft, draft.style) != (self.draft, self.draft.style):
-            self.instance = draft.build()
+            self.instance = self._build(draft)
             self._past.append(Step(self.draft, what))
             self._future.clear()
             self.draft = draft
@@ -83,9 +85,16 @@ class Document:
             return None
         step = source.pop()
         target.append(Step(self.draft, step.what))
-        self.draft, self.instance = step.draft, step.draft.build()
+        self.draft, self.instance = step.draft, self._build(step.draft)
         self._announce()
         return step.what
+
+    def _build(self, draft: Draft) -> Instance | None:
+        """The last few are kept, since checking a long order again would make undo slow."""
+        built = next((pair for pair in self._built if pair[0] is draft), None)
+        if built is None:
+            self._built.append(built := (draft, draft.build()))
+        return built[1]
 
     def _announce(self, opened: bool = False) -> None:
         for subscriber in self._subscribers:

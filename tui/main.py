@@ -98,6 +98,7 @@ def _show(app: "CutstockApp", mouse: bool) -> None:
     # A key needs the GIL many times over, and each time would wait this long for a solver in Python.
     sys.setswitchinterval(0.001)
     gc.freeze()
+    gc.set_threshold(10_000)  # or each edit of a long order would set off a full collection
     gc.enable()
     try:
         app.run(mouse=mouse)

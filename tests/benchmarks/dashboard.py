@@ -127,9 +127,7 @@ def keys(options):
     pause, times = random.Random(0), {}
     with ready(endless_order(), "--time-limit", 0, size=options.size) as terminal:
         start_race(terminal)
-        answer(terminal, ["w", "b", "b", "X", "X"])
-        listen(terminal, 1)
-        terminal.settle(0)
+        terminal.wait(": current")  # a racer that still works is in the lead
         for key, pattern in islice(cycle(script), 400):
             listen(terminal, pause.uniform(0.02, 0.12))
             times.setdefault(key, []).append(answer(terminal, [key], pattern))

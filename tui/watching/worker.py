@@ -1,5 +1,7 @@
 """The thread that advances a race. It never waits for the screen, so a stalled link can't slow a solver."""
 
+import gc
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -44,12 +46,16 @@ class Worker:
         self._notify(True)
 
     def _prepare(self) -> None:
+        modules = len(sys.modules)
         for run in self._race.runs:
             self._compiler.fill(run.compiled_modules, lambda: self._closed)
             if self._closed:
                 return
             run.prepare()
         self._race.begin()
+        if len(sys.modules) > modules:
+            # Numba's objects live for ever, and each full collection over them would hold a key up by 0.1 s.
+            gc.freeze()
         self._obey(0)
         self.compiling, self.begun = False, True
         self._notify(True)
