@@ -1,11 +1,11 @@
-"""The overheads of `cutstock compare`: python -m tests.benchmarks.compare [RUNS]"""
+"""The overheads of `cutstock compare`: python -m tests.benchmarks.compare overhead|speedup|cluster"""
 
+import argparse
 import json
 import os
 import subprocess
 import sys
 import tempfile
-from importlib.util import find_spec
 from pathlib import Path
 from time import perf_counter, sleep
 from typing import NamedTuple
@@ -13,6 +13,8 @@ from typing import NamedTuple
 import psutil
 
 from tests.experiments.studies import dask_cluster, stored, timeless
+
+SHORT = ("seven-customers", "--solvers", "ls", "--iterations", 100)
 
 
 class Measured(NamedTuple):
@@ -40,8 +42,7 @@ def study(results, seeds, *arguments):
 
 def overheads(name, runs, workers, *arguments):
     """From the difference between a study and one a tenth of its size, which leaves out the start-up."""
-    short = ("seven-customers", "--solvers", "ls", "--iterations", 100, *arguments)
-    few, many = (study(f"{name}-{seeds}", seeds, *short) for seeds in (runs // 10, runs))
+    few, many = (study(f"{name}-{seeds}", seeds, *SHORT, *arguments) for seeds in (runs // 10, runs))
     wall, solving, collecting, _ = (
         1000 * (b - a) / (runs - runs // 10) for a, b in zip(few, many, strict=True)
     )
@@ -53,30 +54,38 @@ def overheads(name, runs, workers, *arguments):
     return timeless(stored(f"{name}-{runs}")), many.wall
 
 
-def main(runs):
-    study("warm", 1, "seven-customers", "--solvers", "ls")
-    one, slow = overheads("one process", runs, 1)
-    two, fast = overheads("two processes", runs, 2, "--jobs", 2)
-    print(
-        f"two processes against one, on short runs: {slow / fast:.2f} times as fast; same runs: {one == two}"
-    )
-    pieces = ", ".join(f"1/{10**8 + n * 7919**2 % 10**8}" for n in range(60))
-    Path("hard.txt").write_text(f"{{{pieces}}}")
-    long = ("hard.txt", "--columns", 17, "--solvers", "ils", "--iterations", 3000)
-    study("warm", 1, *long)
-    slow, fast = (study(f"long-{jobs}", 200, *long, "--jobs", jobs) for jobs in (1, 2))
-    print(f"the same on runs of {slow.solving * 5:.0f} ms: {slow.wall / fast.wall:.2f} times as fast")
-    if find_spec("distributed"):
-        with dask_cluster(Path("cluster").absolute(), 2) as (address, (scheduler, *_)):
-            study("warm-cluster", 2000, "seven-customers", "--solvers", "ls", "--scheduler", address)
-            before = sum(psutil.Process(scheduler.pid).cpu_times()[:2])
-            there, _ = overheads("Dask, two workers", runs, 2, "--scheduler", address)
-            spent = sum(psutil.Process(scheduler.pid).cpu_times()[:2]) - before
-        print(f"Dask's scheduler: {1000 * spent / (1.1 * runs):.3f} ms a run; same runs: {one == there}")
+def overhead(runs):
+    (one, slow), (two, fast) = overheads("one process", runs, 1), overheads("two", runs, 2, "--jobs", 2)
+    print(f"two processes against one: {slow / fast:.2f} times as fast; same runs: {one == two}")
+
+
+def speedup(runs):
+    long = ("rugged", "--solvers", "grasp", "--iterations", 200)
+    study("warm-long", 1, *long)
+    slow, fast = (study(f"long-{jobs}", runs // 50, *long, "--jobs", jobs) for jobs in (1, 2))
+    milliseconds = 1000 * slow.solving / (runs // 50)
+    print(f"two processes against one, on runs of {milliseconds:.0f} ms: {slow.wall / fast.wall:.2f} times")
+
+
+def cluster(runs):
+    study("here", runs // 10, *SHORT)
+    with dask_cluster(Path("cluster").absolute(), 2) as (address, (scheduler, *_)):
+        study("warm-cluster", runs // 5, *SHORT, "--scheduler", address)
+        before = sum(psutil.Process(scheduler.pid).cpu_times()[:2])
+        overheads("Dask", runs, 2, "--scheduler", address)
+        spent = sum(psutil.Process(scheduler.pid).cpu_times()[:2]) - before
+    same = timeless(stored("here")) == timeless(stored(f"Dask-{runs // 10}"))
+    print(f"Dask's scheduler: {1000 * spent / (1.1 * runs):.3f} ms a run; same runs as one process: {same}")
 
 
 if __name__ == "__main__":
+    parts = {part.__name__: part for part in (overhead, speedup, cluster)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("--runs", type=int, default=10_000)
+    arguments = parser.parse_args()
     os.environ["PYTHONPATH"] = str(Path(__file__).parents[2])
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        main(int(sys.argv[1]) if sys.argv[1:] else 10_000)
+        study("warm", 1, *SHORT)
+        parts[arguments.part](arguments.runs)
