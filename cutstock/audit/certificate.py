@@ -1,7 +1,7 @@
 """What a certificate's prices prove, worked out afresh from the instance.
 
 A piece is worth price / scale. If no bar holds more than it costs, no plan is cheaper than the order is
-worth. A limited bar may hold more, and its quantity times the excess then comes off.
+worth. Where a kind of bar holds more, the excess comes off for each such bar that a plan could use.
 """
 
 from collections import Counter, defaultdict
@@ -80,9 +80,8 @@ def _proved(instance: Instance, part: Certificate, order: Counter[Fraction]) -> 
     for bar in stock:
         paid = bar.price * part.scale
         held, solved = most_held(lots, _capacity(instance, bar.length), most_pieces, int(paid))
-        if held > paid and bar.quantity is None:
-            return Fraction(), solved
-        least, decided = least - (bar.quantity or 0) * max(held - paid, Fraction()), decided and solved
+        least -= _supply(bar, order.total()) * max(held - paid, Fraction())
+        decided &= solved
     return _next_cost(stock, order.total(), least / part.scale), decided
 
 
@@ -99,12 +98,17 @@ def _usable(instance: Instance, material: str | None, order: Counter[Fraction]) 
     ]
 
 
+def _supply(bar: Stock, pieces: int) -> int:
+    """No plan has more bars than pieces."""
+    return min(bar.quantity or pieces, pieces)
+
+
 def _next_cost(stock: list[Stock], pieces: int, least: Fraction) -> Fraction:
     """The least that whole bars cost from `least` up, or something less if there are too many sums."""
     supply: Counter[Fraction] = Counter()
     for bar in stock:
         if bar.price:
-            supply[bar.price] += min(bar.quantity or pieces, pieces)
+            supply[bar.price] += _supply(bar, pieces)
     if least <= 0 or not supply:
         return Fraction()
     step = Fraction(gcd(*(cost.numerator for cost in supply)), lcm(*(cost.denominator for cost in supply)))

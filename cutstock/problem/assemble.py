@@ -58,7 +58,10 @@ def assemble(instance: Instance, outcomes: Sequence[Outcome]) -> Plan:
     if uncut:
         plan = _explain_short(instance, outcomes, plan)
     elif all(outcome.proof for outcome in outcomes):
-        plan = replace(plan, certificate=tuple(_certificate(o.problem, o.proof) for o in outcomes if o.proof))
+        plan = replace(
+            plan,
+            certificate=tuple(_certificate(o.problem, o.proof, o.bound or 0) for o in outcomes if o.proof),
+        )
     if faults := plan_faults(instance, plan):
         raise SolverError(f"the plan is false: {faults[0]}")
     return plan
@@ -100,7 +103,7 @@ def _patterns(problem: Problem, layout: Layout, height: Fraction) -> list[Patter
     return patterns
 
 
-def _certificate(problem: Problem, proof: Proof) -> Certificate:
+def _certificate(problem: Problem, proof: Proof, claimed: int) -> Certificate:
     origin = problem.origin
     worth = Fraction(
         1 if problem.columns else origin.value_step, 1 if problem.columns else origin.denominator
@@ -109,7 +112,7 @@ def _certificate(problem: Problem, proof: Proof) -> Certificate:
     items = {item.size: index for index, item in enumerate(problem.items)}
     prices = tuple((origin.piece(items[size]).length, price * factor) for size, price in proof.prices.items())
     return Certificate(
-        origin.material, proof.scale * worth.denominator, prices, origin.objective(proof.bound)
+        origin.material, proof.scale * worth.denominator, prices, origin.objective(min(proof.bound, claimed))
     )
 
 

@@ -1,6 +1,5 @@
 """`auto`: a plan at once, then better plans and higher bounds until the two meet."""
 
-import os
 from collections import deque
 from functools import partial
 from itertools import chain
@@ -14,12 +13,10 @@ from cutstock.problem.greedy import greedy_rows
 from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
 from cutstock.solvers.exact import bars, fabric
-from cutstock.solvers.exact.columns import Columns
 from cutstock.solvers.exact.dominance import forced_rows
 from cutstock.solvers.exact.finder import find_plans
-from cutstock.solvers.exact.generation import relax
+from cutstock.solvers.exact.generation import relax_trial
 from cutstock.solvers.exact.inside import describe
-from cutstock.solvers.exact.master import Start
 from cutstock.solvers.exact.packing import pack
 from cutstock.solvers.exact.parameters import Auto
 from cutstock.solvers.exact.pricing import Pricer
@@ -30,7 +27,7 @@ from cutstock.solvers.exact.trials import Judge
 from cutstock.solvers.exact.valuation import simple_valuations
 from cutstock.solvers.steps import Step, Steps
 
-_FINDER_SHARE, _FINDER_LEAD = float(os.environ.get("FS", 0.3)), 5000
+_FINDER_LEAD = 8000
 _FIRST = Beat(0, "first plan", "Filled the {bar}s, longest piece first")
 _LAST = Beat(0, "branching", "Nothing is left to search")
 
@@ -61,16 +58,22 @@ def _work(progress: Progress, judge: Judge) -> Task[None]:
         yield from least_uncut(progress, judge)
     proof = fabric.lowest_height(progress, judge) if problem.columns else bars.Buyer(progress, judge).run()
     if judge.shortcuts and len(problem.bars) < 2 and not progress.rank.uncut:
-        proof = helped(proof, find_plans(progress, judge), _FINDER_SHARE, _FINDER_LEAD)
+        # The more lengths there are, the slower the LP is beside the local search.
+        share = min(3.0, 0.1 + (len(progress.pieces.sizes) / 700) ** 2)
+        proof = helped(proof, find_plans(progress, judge), share, _FINDER_LEAD)
     yield from proof
 
 
 def compile_kernels() -> None:
     (problem,) = reduce(Instance([{"length": n, "quantity": 3} for n in (4, 5, 7)], stock=[{"length": 13}]))
-    trial = Progress(problem).question().trial([4])
-    pricer = Pricer(trial)
-    pricer.price(duals := np.ones(3))
-    pricer.patterns(duals, tolls := np.ones(1)).suited(trial)
-    start = Start(Columns.of([]))
-    tasks = pricer.search(tolls), forced_rows(trial), pack(trial, Random(0), 1), relax(trial, start)
+    progress = Progress(problem)
+    trial = progress.question().trial([4])
+    pricer, start = Pricer(trial), progress.start().suited(trial)
+    pricer.price(np.ones(3))
+    tasks = (
+        pricer.search(np.ones(1)),
+        forced_rows(trial),
+        pack(trial, Random(0), 1),
+        relax_trial(trial, start),
+    )
     deque(chain(*tasks), maxlen=0)

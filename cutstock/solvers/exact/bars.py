@@ -1,36 +1,27 @@
 """Bars: branch on how many of each kind are bought, the cheapest purchase first, down to single trials."""
 
-from collections.abc import Iterator
 from fractions import Fraction
-from heapq import heappop, heappush
+from functools import partial
 from itertools import count
-from math import ceil
-from typing import NamedTuple
+from math import ceil, inf
 
 import numpy as np
 
 from cutstock.problem.assemble import Proof
 from cutstock.problem.bounds import next_cost
 from cutstock.solvers.exact.diving import dive, round_off
-from cutstock.solvers.exact.generation import relax
-from cutstock.solvers.exact.master import Master, Start
+from cutstock.solvers.exact.filling import has_long_patterns
+from cutstock.solvers.exact.generation import Goal, relax
+from cutstock.solvers.exact.master import Master
 from cutstock.solvers.exact.progress import Progress
-from cutstock.solvers.exact.tasks import Beat, Task, Worker, until
+from cutstock.solvers.exact.purchases import Queue, Range, with_count
+from cutstock.solvers.exact.tasks import Beat, Task, until
 from cutstock.solvers.exact.trials import Judge
 from cutstock.solvers.exact.valuation import Valuation, fractional_cover, whole_cover
 
-_KEPT_PER_ROW = 4
+_HASTE = 0.003
 _GLANCE = 1500
-
-
-class _Box(NamedTuple):
-    """All purchases from `lows` to `highs`. None of them holds a plan cheaper than `bound`."""
-
-    bound: int
-    serial: int  # falls, so that the newest of equal boxes comes first
-    lows: tuple[int, ...]
-    highs: tuple[int, ...]
-    start: Start
+_MOST_STARTS = 1000
 
 
 def certify(progress: Progress, valuation: Valuation, rounded: bool = False) -> None:
@@ -60,138 +51,102 @@ class Buyer:
     def __init__(self, progress: Progress, judge: Judge) -> None:
         self._progress, self._judge = progress, judge
         self._question = progress.question()._replace(allowance=progress.rank.uncut)
-        self._serials = count(0, -1)
-        self._boxes: list[_Box] = []
-        self._trials: list[_Box] = []  # single purchases that a glance didn't decide
-        self._in_hand: dict[int, int] = {}  # the bounds of the boxes being worked on, by serial
+        self._ranges, self._trials = Queue(), Queue()
 
     def run(self) -> Task[None]:
+        """Splitting ranges and deciding trials take turns, since either may be what holds up the other."""
         progress, question = self._progress, self._question
-        bound = 0 if question.allowance else progress.bound or 0
-        self._push(bound, question.lows, question.highs, Start(progress.columns()))
-        splitter, prover = Worker(self._split_boxes()), Worker(self._decide_trials())
-        while (least := self._least()) < progress.rank.value:
+        splitter, prover, lead = self._split_ranges(), self._decide_trials(), 0
+        self._keep(Range(progress.bound or 0, question.lows, question.highs, progress.start()))
+        while True:
+            best = progress.rank.value
             if not question.allowance:
-                progress.raise_bound(least)
-            # A worker with nothing to do banks no credit.
-            splitting = self._has_work(self._boxes, 0)
-            proving = self._has_work(self._trials, 1)
-            if not (splitting and proving):
-                splitter.spent = prover.spent = 0
-            yield from (
-                prover if proving and (not splitting or prover.spent < splitter.spent) else splitter
-            ).advance()
-        if not question.allowance:
-            progress.raise_bound(progress.rank.value)
+                progress.raise_bound(int(min(best, self._ranges.bound, self._trials.bound)))
+            splitting, proving = self._ranges.bound < best, self._trials.bound < best
+            if not (splitting or proving):
+                return
+            provers_turn = proving and (lead > 0 or not splitting or self._trials.full)
+            beat = next(prover if provers_turn else splitter)
+            lead = lead + (-beat.work if provers_turn else beat.work) if splitting and proving else 0
+            yield beat
 
-    def _least(self) -> int:
-        tops = [heap[0].bound for heap in (self._boxes, self._trials) if heap]
-        return min(self._progress.rank.value, *tops, *self._in_hand.values(), 2**200)
+    def _keep(self, item: Range) -> None:
+        least, most = self._question.cost(item.lows), self._question.cost(item.highs)
+        if max(item.bound, least) < self._progress.rank.value and item.bound <= most:
+            self._ranges.put(item._replace(bound=max(item.bound, least)))
 
-    def _has_work(self, heap: list[_Box], hand: int) -> bool:
-        return hand in self._in_hand or bool(heap and heap[0].bound < self._progress.rank.value)
-
-    def _push(self, bound: int, lows: tuple[int, ...], highs: tuple[int, ...], start: Start) -> None:
-        if (bound := max(bound, self._question.cost(lows))) < self._progress.rank.value:
-            heappush(self._boxes, _Box(bound, next(self._serials), lows, highs, start))
-
-    def _split_boxes(self) -> Task[None]:
-        diving = 0
+    def _split_ranges(self) -> Task[None]:
+        progress, next_dive = self._progress, 0
         for number in count():
-            box = heappop(self._boxes)
-            self._in_hand[0] = box.bound
-            master = yield from self._split(box, is_root=not number)
-            if master and number >= diving and len(box.lows) > 1:
-                diving = number + 10 + number // 8
-                yield from self._improve(master)
-            del self._in_hand[0]
-            yield Beat(
-                100,
-                "branching",
-                f"Looked at how many of each bar to buy, with {len(self._boxes):,} ranges open",
-            )
+            item, master = self._ranges.take(), None
+            if item.lows == item.highs:
+                yield from self._glance(item, None)
+            elif item.bound < progress.rank.value:
+                master = yield from self._split(item, is_root=not number)
+            if master and number >= next_dive and len(item.lows) > 1:
+                next_dive = number + 10 + number // 8
+                if rows := (yield from dive(master, self._judge.random, progress.rank.value)):
+                    progress.offer(rows)
+            self._ranges.in_hand = inf
+            sentence = f"Weighed how many of each bar to buy, and {len(self._ranges):,} ranges are open"
+            yield Beat(500, "branching", sentence)
 
-    def _split(self, box: _Box, is_root: bool) -> Task[Master | None]:
-        progress, question = self._progress, self._question._replace(lows=box.lows, highs=box.highs)
-        if box.lows == box.highs:
-            yield from self._glance(box, None)
-            return None
-        whole_order = is_root and not question.allowance
-        report = (lambda valuation: certify(progress, valuation)) if whole_order else None
-        start = box.start._replace(columns=box.start.columns.suited(question))
-        enough = 0 if is_root and len(box.lows) > 1 else box.bound
-        master, valuation, _ = yield from relax(question, start, enough, progress.rank.value, report)
-        if whole_order:
-            certify(progress, valuation, rounded=True)
+    def _split(self, item: Range, is_root: bool) -> Task[Master | None]:
+        """Bound a range by its LP, and cut it in two or take the LP's purchase out. None if it is pruned."""
+        progress, question = self._progress, self._question._replace(lows=item.lows, highs=item.highs)
+        report = partial(certify, progress) if is_root and not question.allowance else None
+        # With several kinds the branching goes on from any LP. The root's prices become the certificate.
+        goal = Goal(0 if is_root else item.bound, progress.rank.value, _HASTE if len(item.lows) > 1 else 0)
+        master, valuation, _ = yield from relax(question, item.start.suited(question), goal, report)
+        if report:
+            report(valuation, rounded=True)
         if (bound := whole_cover(question, valuation)) is None or bound >= progress.rank.value:
             return None
-        bound = max(bound, box.bound, progress.bound or 0 if whole_order else 0)
-        self._in_hand[0], start = bound, master.start(_KEPT_PER_ROW)
-        bought = np.clip(master.amounts()[0], box.lows, box.highs)
-        doubts = np.abs(bought - bought.round())
-        open_kinds = [kind for kind, low in enumerate(box.lows) if low < box.highs[kind]]
-        if len(open_kinds) > 1 and doubts.max() > 1e-6:
-            kind = int(
-                (np.where(doubts > 1e-6, doubts + 0.5, 0) * np.array(question.costs, dtype=float)).argmax()
-            )
-            self._push(bound, box.lows, _with(box.highs, kind, int(bought[kind])), start)
-            self._push(bound, _with(box.lows, kind, int(bought[kind]) + 1), box.highs, start)
+        self._ranges.in_hand = bound = max(bound, item.bound, progress.bound or 0)
+        # Patterns of its own would take too much memory once many ranges wait.
+        start = master.start() if len(self._ranges) + len(self._trials) < _MOST_STARTS else item.start
+        item, bought = (
+            Range(bound, item.lows, item.highs, start),
+            np.clip(master.bought, item.lows, item.highs),
+        )
+        doubts, undecided = np.abs(bought - bought.round()), np.flatnonzero(np.less(item.lows, item.highs))
+        if len(undecided) > 1 and doubts.max() > 1e-6:
+            kind = int((np.where(doubts > 1e-6, doubts + 0.5, 0) * np.array(question.costs)).argmax())
+            for half in item.halves(kind, int(bought[kind])):
+                self._keep(half)
             return master
-        point = tuple(bought.round().astype(np.int64).tolist())
-        if len(open_kinds) == 1:
-            kind = open_kinds[0]
-            more = -((question.cost(box.lows) - bound) // question.costs[kind])
-            point = _with(box.lows, kind, min(box.highs[kind], box.lows[kind] + more))
-        for lows, highs in _around(point, box.lows, box.highs):
-            if question.cost(highs) >= bound:
-                self._push(bound, lows, highs, start)
-        yield from self._glance(_Box(question.cost(point), next(self._serials), point, point, start), master)
+        purchase = tuple(bought.round().astype(np.int64).tolist())
+        if len(undecided) == 1:
+            kind = int(undecided[0])
+            more = -((question.cost(item.lows) - bound) // question.costs[kind])
+            purchase = with_count(item.lows, kind, min(item.highs[kind], item.lows[kind] + more))
+        for rest in item.without(purchase):
+            self._keep(rest)
+        if bound <= (cost := question.cost(purchase)):
+            yield from self._glance(Range(cost, purchase, purchase, start), master)
         return master
 
-    def _glance(self, box: _Box, master: Master | None) -> Task[None]:
+    def _glance(self, purchase: Range, master: Master | None) -> Task[None]:
         """Give the local search a moment with one purchase, and queue it for a verdict if that fails."""
-        trial, rows = self._question.trial(box.lows), None
-        if box.bound >= self._progress.rank.value:
+        if purchase.bound >= self._progress.rank.value:
             return
-        if master and self._judge.shortcuts:
-            rows = yield from round_off(master, trial, self._judge.random, _GLANCE)
-        elif not master:
-            rows = yield from self._judge.search_locally(trial, _GLANCE)
+        trial = self._question.trial(purchase.lows)
+        if master and self._judge.shortcuts and not has_long_patterns(trial):
+            rows = yield from round_off(master, trial, self._judge.random)
+        else:
+            rows = yield from self._judge.glance(trial, _GLANCE)
         if rows is None:
-            heappush(self._trials, box)
+            self._trials.put(purchase)
         else:
             self._progress.offer(rows)
 
-    def _improve(self, master: Master) -> Task[None]:
-        progress = self._progress
-        if (rows := (yield from dive(master, self._judge.random, progress.rank.value))) is not None:
-            progress.offer(rows)
-
     def _decide_trials(self) -> Task[None]:
-        progress = self._progress
+        progress, trials = self._progress, self._trials
         while True:
-            box = heappop(self._trials)
-            cost = self._in_hand[1] = max(box.bound, self._question.cost(box.lows))
-            deciding = self._judge.decide(self._question.trial(box.lows), box.start.columns)
-            verdict = yield from until(deciding, lambda cost=cost: cost >= progress.rank.value)  # type: ignore[misc]
+            purchase = trials.take()
+            deciding = self._judge.decide(self._question.trial(purchase.lows), purchase.start)
+            verdict = yield from until(deciding, lambda: trials.in_hand >= progress.rank.value)
             if verdict and verdict.rows is not None:
                 progress.offer(verdict.rows)
-            del self._in_hand[1]
+            trials.in_hand = inf
             yield Beat(100, "branching", "Settled whether the pieces fit one purchase of bars")
-
-
-def _with(counts: tuple[int, ...], kind: int, value: int) -> tuple[int, ...]:
-    return (*counts[:kind], value, *counts[kind + 1 :])
-
-
-def _around(
-    point: tuple[int, ...], lows: tuple[int, ...], highs: tuple[int, ...]
-) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:
-    """Boxes that hold every purchase of this one but the point."""
-    for kind, value in enumerate(point):
-        if lows[kind] < value:
-            yield lows, _with(highs, kind, value - 1)
-        if value < highs[kind]:
-            yield _with(lows, kind, value + 1), highs
-        if lows[kind] < highs[kind]:
-            lows, highs = _with(lows, kind, value), _with(highs, kind, value)

@@ -4,7 +4,6 @@ Either some bar holds both sizes, and they become one bundle, or no bar does. Th
 the LP says: the LP only picks the pair, and offers prices with which a node may be proved empty.
 """
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations_with_replacement
@@ -14,13 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cutstock.problem.layout import Row
-from cutstock.solvers.exact.generation import relax
+from cutstock.solvers.exact.diving import Finish
+from cutstock.solvers.exact.generation import relax_trial
 from cutstock.solvers.exact.master import Master, Start
 from cutstock.solvers.exact.question import Pieces, Question
 from cutstock.solvers.exact.tasks import Beat, Task
 from cutstock.solvers.exact.valuation import plainly_impossible
-
-_KEPT_PER_ROW = int(os.environ.get("KEPT", 4))
 
 
 class _Node(NamedTuple):
@@ -29,7 +27,7 @@ class _Node(NamedTuple):
     bundles: tuple[tuple[int, int], ...]  # what each appended piece is made of
 
 
-def branch(trial: Question, start: Start) -> Task[list[Row] | None]:
+def branch(trial: Question, start: Start, finish: Finish) -> Task[list[Row] | None]:
     """A way to fit the pieces, or None, which proves that there is none."""
     stack: list[Iterator[_Node]] = [iter([_Node(trial, start, ())])]
     nodes = 0
@@ -41,7 +39,7 @@ def branch(trial: Question, start: Start) -> Task[list[Row] | None]:
         if plainly_impossible(node.trial):
             yield Beat(50, "branching", f"Node {nodes:,} has more pieces than its {{bar}}s can hold")
             continue
-        relaxation = yield from relax(node.trial, node.start, node.trial.cost(node.trial.highs))
+        relaxation = yield from relax_trial(node.trial, node.start)
         if relaxation.bound == inf:
             yield Beat(50, "branching", f"The prices prove that node {nodes:,} holds no plan")
             continue
@@ -52,6 +50,8 @@ def branch(trial: Question, start: Start) -> Task[list[Row] | None]:
             rows = _one_to_a_bar(node.trial)
         if node.trial.after(rows).answered:
             return _unbundled(rows, len(trial.pieces.sizes), node.bundles)
+        if (finished := (yield from finish(relaxation.master))) is not None:
+            return _unbundled(finished, len(trial.pieces.sizes), node.bundles)
         if choice:
             stack.append(_children(node, relaxation.master, *choice))
             sentence = f"Split node {nodes:,} by whether two lengths ever share a {{bar}}"
@@ -71,16 +71,14 @@ def _likeliest_pair(pieces: Pieces, support: list[tuple[float, Row]]) -> tuple[i
     if not together:
         return None
 
-    def merit(pair: tuple[int, int]) -> tuple[bool, float]:
-        part, size = together[pair] % 1, sizes[pair[0]] + sizes[pair[1]]
-        return 1e-6 < part < 1 - 1e-6, eval(MERIT)
+    def merit(pair: tuple[int, int]) -> tuple[bool, int, float]:
+        # Staying with the longest piece until its bar is settled keeps the tree narrow.
+        part = together[pair] % 1
+        return 1e-6 < part < 1 - 1e-6, sizes[pair[0]], part
 
     a, b = max(together, key=merit)
     most = pieces.demands[a] // 2 if a == b else min(pieces.demands[a], pieces.demands[b])
     return a, b, max(1, min(int(most), floor(together[a, b] + 0.5)))
-
-
-MERIT = compile(os.environ.get("MERIT", "size"), "", "eval")
 
 
 def _any_pair(trial: Question) -> tuple[int, int, int] | None:
@@ -97,7 +95,7 @@ def _any_pair(trial: Question) -> tuple[int, int, int] | None:
 
 
 def _one_to_a_bar(trial: Question) -> list[Row]:
-    """Where no two pieces can share: the weightiest first, each on the shortest bar, leaves the least uncut."""
+    """Where no two pieces can share, the longest first, each on the shortest bar, leaves least uncut."""
     pieces, left, rows = trial.pieces, list(trial.highs), []
     rising = sorted(range(len(left)), key=trial.capacities.__getitem__)
     for piece in np.argsort(-pieces.lengths, kind="stable").tolist():
@@ -111,7 +109,7 @@ def _one_to_a_bar(trial: Question) -> list[Row]:
 
 def _children(node: _Node, master: Master, a: int, b: int, times: int) -> Iterator[_Node]:
     """The pair shares a bar `times` or more, or else exactly so many times for each smaller number."""
-    start = master.start(_KEPT_PER_ROW)
+    start = master.start()
 
     def child(count: int) -> _Node:
         pieces, merge = node.trial.pieces, (a, b, len(node.trial.pieces.sizes) if count else -1)
@@ -121,7 +119,7 @@ def _children(node: _Node, master: Master, a: int, b: int, times: int) -> Iterat
             pieces = pieces._replace(apart=pieces.apart | {(a, b), (b, a)})
         trial = node.trial._replace(pieces=pieces)
         bundles = (*node.bundles, (a, b)) if count else node.bundles
-        return _Node(trial, start._replace(columns=start.columns.suited(trial, merge)), bundles)
+        return _Node(trial, start.suited(trial, merge), bundles)
 
     return map(child, range(times, -1, -1))
 

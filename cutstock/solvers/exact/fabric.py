@@ -5,7 +5,7 @@ from math import inf
 
 from cutstock.problem.assemble import Proof
 from cutstock.problem.bounds import best_prices
-from cutstock.solvers.exact.generation import relax
+from cutstock.solvers.exact.generation import relax_trial
 from cutstock.solvers.exact.master import Start
 from cutstock.solvers.exact.pricing import Pricer
 from cutstock.solvers.exact.progress import Progress
@@ -38,8 +38,10 @@ def lowest_height(progress: Progress, judge: Judge) -> Task[None]:
     for probe in count():
         if progress.proved or (bound := progress.bound) is None:
             return
-        height = bound if probe < 2 else (bound + progress.rank.value - 1) // 2
-        deciding = judge.decide(progress.question(height), start.columns)
+        # The LP's bound is nearly always right. If not, halve, and try in turn whether the best is optimal.
+        lower = progress.rank.value - 1
+        height = bound if probe < 2 else lower if probe % 2 else (bound + lower) // 2
+        deciding = judge.decide(progress.question(height), start)
         verdict = yield from until(deciding, lambda height=height: height >= progress.rank.value)  # type: ignore[misc]
         if verdict and verdict.rows is None:
             progress.raise_bound(height + 1)
@@ -50,15 +52,15 @@ def lowest_height(progress: Progress, judge: Judge) -> Task[None]:
 
 def _bound_by_lp(progress: Progress) -> Task[Start]:
     """Raise the bound to the lowest height at which the LP needs no more columns than there are."""
-    start, allowed = Start(progress.columns()), progress.rank.value
+    start, allowed = progress.start(), progress.rank.value
     for probe in count():
         if (bound := progress.bound or 0) >= (allowed := min(allowed, progress.rank.value)):
             break
         height = bound if probe < _HOPEFUL_PROBES or probe % 2 else (bound + allowed - 1) // 2
         trial = progress.question(height)
-        start = start._replace(columns=start.columns.suited(trial))
-        relaxation = yield from relax(trial, start, trial.cost(trial.highs))
-        start = relaxation.master.start(6)
+        start = start.suited(trial)
+        relaxation = yield from relax_trial(trial, start)
+        start = relaxation.master.start()
         if relaxation.bound < inf:
             allowed = height
             continue

@@ -2,34 +2,37 @@
 
 from itertools import count
 
+from cutstock.problem.layout import Row
+from cutstock.solvers.exact.columns import Columns
+from cutstock.solvers.exact.filling import has_long_patterns
+from cutstock.solvers.exact.master import Start
 from cutstock.solvers.exact.packing import is_small
 from cutstock.solvers.exact.progress import Progress
 from cutstock.solvers.exact.question import Question
 from cutstock.solvers.exact.tasks import Beat, Task, until, within
 from cutstock.solvers.exact.trials import Judge
 
-_FIRST_BUDGET, _EASY_BUDGET, _LP_BUDGET = 1500, 200_000, 20_000
+_FIRST_BUDGET, _EASY_BUDGET = 1500, 200_000
+_LP_FACTOR = 20  # an LP needs so much more work than a local search before it has anything to show
 
 
 def find_plans(progress: Progress, judge: Judge) -> Task[None]:
     """It ends only where it has nothing to offer."""
-    small = is_small(_trial(progress, progress.rank.value))
-    if not small and not progress.problem.columns:
+    whole = _trial(progress, progress.rank.value)
+    if not (is_small(whole) or progress.problem.columns or has_long_patterns(whole)):
         return
-    effort = _FIRST_BUDGET + progress.problem.piece_count if small else _LP_BUDGET
-    for attempt in count():
-        bound, budget = progress.bound or 0, int(effort * (1 + attempt) ** 1.3)
-        if small:
-            yield from _aim(progress, judge, bound, budget)
-        if not attempt and not progress.proved:
-            yield from _by_dominance(progress, judge, bound)
-        failed = bound - (not small)
+    effort, tried = _FIRST_BUDGET + min(progress.problem.piece_count, 40 * len(whole.pieces.sizes)), None
+    for attempt in count(1):
+        bound, budget = progress.bound or 0, int(effort * attempt**1.3)
+        yield from _aim(progress, judge, bound, budget)
+        if tried != bound == progress.bound:
+            yield from _by_dominance(progress, judge, tried := bound)
+        failed = bound
         while (best := progress.rank.value) - 1 > (failed := max(failed, (progress.bound or 0) - 1)):
             target = (failed + best + 1) // 2 if best - failed > 3 else failed + 1
             yield from _aim(progress, judge, target, budget // 3)
             failed = target if progress.rank.value == best else failed
-        if progress.proved:
-            return
+        yield Beat(500, "local search", "Found no better plan, and will start again with more patience")
 
 
 def _trial(progress: Progress, value: int) -> Question:
@@ -38,16 +41,17 @@ def _trial(progress: Progress, value: int) -> Question:
 
 
 def _aim(progress: Progress, judge: Judge, value: int, budget: int) -> Task[None]:
-    trial = _trial(progress, value)
-    if is_small(trial):
-        search = judge.search_locally(trial, budget)
-        rows = yield from until(search, lambda: not (progress.bound or 0) <= value < progress.rank.value)
-    else:
-        verdict = yield from within(judge.decide(trial, progress.columns()), budget)
-        rows = verdict.rows if verdict else None
-    if rows:
+    search = _fit(_trial(progress, value), judge, budget)
+    if rows := (yield from until(search, lambda: not (progress.bound or 0) <= value < progress.rank.value)):
         progress.offer(rows)
         yield Beat(100, "local search", "Found a place for every piece")
+
+
+def _fit(trial: Question, judge: Judge, budget: int) -> Task[list[Row] | None]:
+    if is_small(trial) or has_long_patterns(trial):
+        return (yield from judge.glance(trial, budget))
+    verdict = yield from within(judge.decide(trial, Start(Columns.of([]))), _LP_FACTOR * budget)
+    return verdict.rows if verdict else None
 
 
 def _by_dominance(progress: Progress, judge: Judge, value: int) -> Task[None]:

@@ -1,6 +1,5 @@
 """Column generation (Gilmore and Gomory, 1961), with the duals smoothed as in Wentges (1997)."""
 
-import os
 from collections.abc import Callable
 from fractions import Fraction
 from math import ceil, inf
@@ -13,8 +12,8 @@ from cutstock.solvers.exact.question import Question
 from cutstock.solvers.exact.tasks import Beat, Task
 from cutstock.solvers.exact.valuation import Valuation, fractional_cover
 
-_SMOOTHING = eval(os.environ.get("SM", "(0.8, 0.0)"))
-_CROWDED, _THINNED = 12, 4  # patterns for each row
+_SMOOTHING = 0.8
+_CROWDED = 12  # patterns for each row
 
 
 class Relaxation(NamedTuple):
@@ -43,51 +42,63 @@ class _Prices:
         self.bound, self.valuation = bound, valuation
         if cover and cover.marginal is not None:
             rate = question.costs[cover.marginal] / self._unit / valuation.worths[cover.marginal]
-            self.centre = valuation.prices * rate
+            self.centre = valuation.prices.astype(float) * rate
         if self._report:
             self._report(valuation)
 
 
+class Goal(NamedTuple):
+    """When to stop adding patterns. Stopping early may weaken a bound, but never makes it false."""
+
+    enough: int = 0  # an LP this cheap settles the matter
+    cutoff: float = inf  # and so does a bound this high
+    haste: float = 0.0  # the gap, in bars, to put up with after ten rounds; it grows with their square
+
+    def is_met(self, master: Master, bound: Fraction | float, rounds: int) -> bool:
+        if bound == inf or ceil(bound) >= self.cutoff:
+            return True
+        gap = self.haste * (rounds / 10) ** 2 if master.value <= self.cutoff - 1 else 0
+        return (
+            master.value <= max(self.enough, ceil(bound)) + (1e-7 + gap) * master.unit
+            and not master.overdrawn
+        )
+
+
+def relax_trial(trial: Question, start: Start) -> Task[Relaxation]:
+    """Until the trial is refuted, or the LP fits its bars."""
+    return relax(trial, start, Goal(enough=trial.cost(trial.highs)))
+
+
 def relax(
-    question: Question,
-    start: Start,
-    enough: int = 0,
-    cutoff: float = inf,
-    report: Callable[[Valuation], None] | None = None,
+    question: Question, start: Start, goal: Goal, report: Callable[[Valuation], None] | None = None
 ) -> Task[Relaxation]:
-    """Add patterns until the rounded bound can't rise, reaches `cutoff`, or the LP costs `enough` or less."""
+    """Add patterns until the goal is met or there are none. `report` hears of each better valuation."""
     master, pricer = Master(question, start), Pricer(question)
-    best, stalls = _Prices(question, master.unit, report), 0
+    best, rounds, stalls = _Prices(question, master.unit, report), 0, 0
     while True:
         work = yield from master.solve()
-        found = Columns.of([])
-        stalls = 0 if master.pivots else stalls + 1
-        for share in _SMOOTHING if best.centre is not None else (0.0,):
-            if stalls > 2 or len(found.bars) or _settled(master, best.bound, enough, cutoff):
+        found, rounds, stalls = None, rounds + 1, 0 if master.pivots else stalls + 1
+        for share in (0.0,) if best.centre is None else (_SMOOTHING, 0.0):
+            if stalls > 2 or found or goal.is_met(master, best.bound, rounds):
                 break
             duals = master.duals if best.centre is None else share * best.centre + (1 - share) * master.duals
             best.consider(pricer.price(duals))
             found, work = pricer.patterns(master.duals, master.tolls), work + pricer.work
-            if not share and not len(found.bars):
+            if not share and not found and not goal.is_met(master, best.bound, rounds):
                 valuation, found = yield from pricer.search(master.tolls)
                 best.consider(valuation)
-        settled = _settled(master, best.bound, enough, cutoff)
-        yield _beat(work, master, best.valuation, None if settled else found)
-        if settled or not (len(found.bars) or (master.overdrawn and master.raise_penalty())):
+        met = goal.is_met(master, best.bound, rounds)
+        yield _beat(work, best.valuation, None if met else found)
+        if met or not (found or (master.overdrawn and master.raise_penalty())):
             return Relaxation(master, best.valuation, best.bound)
-        if len(master.columns.bars) > _CROWDED * len(master.duals) + 200 and master.pivots:
-            master = Master(question, master.start(_THINNED))
-        master.add(found)
+        if found and len(master.columns.bars) > _CROWDED * len(master.duals) + 200 and master.pivots:
+            master = Master(question, master.start())
+        if found:
+            master.add(found)
 
 
-def _settled(master: Master, bound: Fraction | float, enough: int, cutoff: float) -> bool:
-    if bound == inf or ceil(bound) >= cutoff:
-        return True
-    return master.value <= max(enough, ceil(bound)) + 1e-7 * master.unit and not master.overdrawn
-
-
-def _beat(work: int, master: Master, valuation: Valuation, found: Columns | None) -> Beat:
-    if found is None or not len(found.bars):
+def _beat(work: int, valuation: Valuation, found: Columns | None) -> Beat:
+    if found is None:
         return Beat(work, "column generation", "No new pattern can change what the LP proves", valuation)
     count = len(found.bars)
     added = (

@@ -91,7 +91,7 @@ def follow_table(
     lots: Lots, firsts: Ints, bars: Ints, capacities: Ints, duals: NDArray[np.float64],
     tolls: NDArray[np.float64], uses: Ints, out: Columns, effort: int,
 ) -> int:  # fmt: skip
-    """Complete each first lot as the table advises, and keep the patterns whose duals beat their bar's toll."""
+    """Complete each first lot as the table advises, and keep the patterns whose duals beat the toll."""
     written = 0
     for start in range(len(firsts)):
         lot, bar = firsts[start], bars[start]

@@ -1,8 +1,14 @@
 """The master LP, on HiGHS. It only suggests prices and patterns: no bound depends on its arithmetic.
 
-Rows: one for each piece owed, one for each kind of bar, and one for the length left uncut. Columns: the
-bars bought of each kind, the length left uncut beyond the allowance (at a penalty, so that the LP always
-has a solution), each piece left uncut, and then the patterns.
+Its frame has a row and a column for each piece, each kind of bar, and the length left uncut:
+
+| for | the row says | the column is |
+|---|---|---|
+| a piece | it is cut or left uncut | how many are left uncut |
+| a kind of bar | each one cut is bought | how many are bought |
+| the uncut length | it is within the allowance | the excess, at a penalty, so that the LP is feasible |
+
+The patterns are the columns after those.
 """
 
 from typing import Any, NamedTuple
@@ -12,13 +18,13 @@ import numpy as np
 
 from cutstock.model.errors import SolverError
 from cutstock.problem.layout import Row
-from cutstock.solvers.exact.columns import Columns
+from cutstock.problem.problem import Ints
+from cutstock.solvers.exact.columns import BASIC, FORBIDDEN, IDLE, NO_MERGE, Columns
 from cutstock.solvers.exact.pricing import Floats
 from cutstock.solvers.exact.question import Question
 from cutstock.solvers.exact.tasks import Beat, Task
 
-TOLERANCE = 1e-9
-
+_TOLERANCE = 1e-9
 _DUAL, _PRIMAL = 1, 4
 _OPTIONS = {
     "output_flag": False,
@@ -26,18 +32,23 @@ _OPTIONS = {
     "solver": "simplex",
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,
-    "dual_feasibility_tolerance": TOLERANCE,
+    "dual_feasibility_tolerance": _TOLERANCE,
 }
 _MOST_PENALTY = 1e7
-_STATUS = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], dtype=object)
+_KEPT_PER_ROW = 4
+_LOWER, _BASIC, _UPPER = range(3)
+_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(3)], dtype=object)
 
 
 class Start(NamedTuple):
-    """Where an LP starts from: patterns, and the pieces that had some to spare in the last basis."""
+    """Where an LP starts from. A basis is the status of the frame's rows and columns, pieces first."""
 
     columns: Columns
-    spare: np.ndarray | None = None
+    basis: Ints | None = None
     penalty: float = 0.0
+
+    def suited(self, question: Question, merge: tuple[int, int, int] = NO_MERGE) -> "Start":
+        return self._replace(columns=self.columns.suited(question, merge))
 
 
 class Master:
@@ -46,49 +57,54 @@ class Master:
     def __init__(self, question: Question, start: Start) -> None:
         self.question, self.columns = question, Columns.of([])
         self.unit = max(question.costs) or 1
-        self.value, self.pivots = 0.0, 0
-        self._owed = np.flatnonzero(question.pieces.demands)
-        self._row_of = np.cumsum(question.pieces.demands > 0) - 1
-        self._kinds = len(question.capacities)
-        self._rows = len(self._owed) + self._kinds + 1
+        self.value, self.pivots, self._penalty = 0.0, 0, start.penalty
+        count, self._kinds = len(question.pieces.sizes), len(question.capacities)
+        basis = _slack_basis(count + self._kinds + 1)
+        if start.basis is not None:
+            known = start.basis.shape[1] - self._kinds - 1
+            basis[:, :known], basis[:, count:] = start.basis[:, :known], start.basis[:, known:]
+        # A piece that is no longer owed keeps its row while the basis stands on it.
+        self._framed = (basis[0] != _BASIC) | (basis[1] == _BASIC)
+        self._framed[:count] |= question.pieces.demands > 0
+        self._framed[count:] = True
+        self._pieces, self._row_of = np.flatnonzero(self._framed[:count]), np.cumsum(self._framed) - 1
+        self._rows = len(self._pieces) + self._kinds + 1
         self._highs = highspy.Highs()
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
-        self._frame(start.penalty)
+        self._frame()
         self.add(start.columns)
         self._strategy = _DUAL
-        if start.spare is not None:
-            self._set_basis(start.spare)
+        if start.basis is not None:
+            self._set_basis(basis[:, self._framed])
 
     def add(self, columns: Columns) -> None:
-        count = len(columns.bars)
-        starts = columns.starts + np.arange(count + 1)
-        rows, values = np.empty(starts[-1], dtype=np.int32), np.full(starts[-1], -1.0)
-        of_pieces = np.ones(starts[-1], dtype=bool)
-        of_pieces[starts[1:] - 1] = False
-        rows[of_pieces], values[of_pieces] = self._row_of[columns.pieces], columns.quantities
-        rows[starts[1:] - 1] = len(self._owed) + columns.bars
-        self._add(np.zeros(count), np.zeros(count), np.full(count, np.inf), starts[:-1], rows, values)
+        count, ends = len(columns.bars), columns.starts[1:]
+        places = np.insert(columns.pieces, ends, len(self._framed) - self._kinds - 1 + columns.bars)
+        values, kept = np.insert(columns.quantities, ends, -1), self._framed[places]
+        starts = np.append(0, kept.cumsum())[columns.starts[:-1] + np.arange(count)]
+        highs = np.where(columns.roles == FORBIDDEN, 0, np.inf)
+        self._add(np.zeros(count), np.zeros(count), highs, starts, self._row_of[places[kept]], values[kept])
         self.columns, self._strategy = self.columns.joined(columns), _PRIMAL
 
     def solve(self) -> Task[int]:
         """Returns the work that it has not yet reported."""
         highs, self.pivots, failures = self._highs, 0, 0
-        pivot_work = 4 + self._rows // 8
-        limit = max(10, 20_000 // pivot_work)
+        pivot_work = 4 + self._rows // 10
+        limit = max(10, 15_000 // pivot_work)
         while True:
             highs.setOptionValue("simplex_strategy", self._strategy)
             highs.setOptionValue("simplex_iteration_limit", limit)
             highs.run()
-            status, pivots = highs.getModelStatus(), highs.getInfoValue("simplex_iteration_count")[1]
-            self.pivots += max(0, pivots)
-            work = 150 + len(self.columns.bars) // 4 + max(0, pivots) * pivot_work
+            status, pivots = highs.getModelStatus(), max(0, highs.getInfoValue("simplex_iteration_count")[1])
+            self.pivots += pivots
+            work = 200 + len(self.columns.bars) // 4 + pivots * pivot_work
             if status == highspy.HighsModelStatus.kOptimal:
                 self._read(highs.getSolution())
                 return work
             if status == highspy.HighsModelStatus.kIterationLimit:
                 # A restart loses the solver's perturbations, so slices that never grew might go in circles.
-                limit += limit // 50 + 1
+                limit += limit // 100 + 1
             elif (failures := failures + 1) > 2:
                 raise SolverError(f"HiGHS could not solve an LP ({highs.modelStatusToString(status)})")
             else:
@@ -101,87 +117,95 @@ class Master:
         if self._penalty >= _MOST_PENALTY:
             return False
         self._penalty = min(_MOST_PENALTY, self._penalty * 100)
-        self._highs.changeColCost(self._kinds, self._penalty)
+        self._highs.changeColCost(self._rows - 1, self._penalty)
         return True
 
-    def amounts(self) -> tuple[Floats, Floats]:
-        """How many bars of each kind are bought, and how often each pattern is cut."""
-        values = np.array(self._solution.col_value)
-        return values[: self._kinds], values[self._rows :]
-
-    def support(self) -> list[tuple[float, Row]]:
-        """The patterns that are cut at all, each with how often."""
-        amounts = self.amounts()[1]
-        used = amounts > 1e-7
-        return list(zip(amounts[used].tolist(), self.columns.only(used).rows(), strict=True))
+    @property
+    def bought(self) -> Floats:
+        """How many bars of each kind."""
+        return self._amounts[len(self._pieces) : self._rows - 1]
 
     @property
     def overdrawn(self) -> bool:
         """Whether the LP leaves more uncut than it may."""
-        values = self._solution.col_value[self._kinds : self._rows]
-        return bool(values[0] > 1e-7 or (not self.question.allowance and max(values) > 1e-6))
+        if self.question.allowance:
+            return bool(self._amounts[self._rows - 1] > 1e-7)
+        return bool(self._amounts[: len(self._pieces)].max() > 1e-6)
 
-    def start(self, per_row: int) -> Start:
+    def support(self) -> list[tuple[float, Row]]:
+        """The patterns that are cut at all, each with how often."""
+        amounts = self._amounts[self._rows :]
+        used = (amounts > 1e-7) & (self.columns.roles != FORBIDDEN)
+        return list(zip(amounts[used].tolist(), self.columns.only(used).rows(), strict=True))
+
+    def start(self) -> Start:
         """The basis and the most promising other patterns, for a similar LP."""
-        variables = self._highs.getBasicVariables()[1]
-        basic, spare = np.zeros_like(self.columns.bars), np.zeros(len(self._row_of), dtype=bool)
-        basic[variables[variables >= self._rows] - self._rows] = 1
-        slacks = -1 - variables[variables < 0]
-        spare[self._owed[slacks[slacks < len(self._owed)]]] = True
-        reduced = np.array(self._solution.col_dual)[self._rows :] - basic
-        kept = np.zeros(len(basic), dtype=bool)
-        kept[np.argsort(reduced, kind="stable")[: per_row * self._rows]] = True
-        return Start(self.columns._replace(basic=basic).only(kept), spare, self._penalty)
-
-    def _frame(self, penalty: float) -> None:
-        question, owed, kinds = self.question, len(self._owed), self._kinds
-        lengths = question.pieces.lengths[self._owed]
-        longest = int(lengths.max())
-        weights = np.maximum(lengths / longest, 1e-6)
-        self._penalty = penalty or min(4 / float(weights.min()), 1e4)
-        lower = np.concatenate(
-            (question.pieces.demands[self._owed], [0] * kinds, [-question.allowance / longest])
+        variables, rows = self._highs.getBasicVariables()[1], self._rows
+        frame, basic = np.full((2, rows), _LOWER), np.zeros(len(self.columns.bars), dtype=bool)
+        frame[1, len(self._pieces) : -1][self.bought >= self._most_bought] = _UPPER
+        frame[0, -1 - variables[variables < 0]] = frame[
+            1, variables[(variables >= 0) & (variables < rows)]
+        ] = _BASIC
+        basic[variables[variables >= rows] - rows] = True
+        basis = _slack_basis(len(self._framed))
+        basis[:, self._framed] = frame
+        forbidden, kept = self.columns.roles == FORBIDDEN, basic.copy()
+        reduced = np.array(self._solution.col_dual)[rows:]
+        kept[np.argsort(reduced, kind="stable")[: _KEPT_PER_ROW * rows]] = True
+        roles = np.where(basic, np.where(forbidden, FORBIDDEN, BASIC), IDLE)
+        return Start(
+            self.columns._replace(roles=roles).only(basic | (kept & ~forbidden)), basis, self._penalty
         )
+
+    def _frame(self) -> None:
+        question, count, kinds = self.question, len(self._pieces), self._kinds
+        lengths = question.pieces.lengths[self._pieces]
+        weights = np.maximum(lengths / lengths.max(), 1e-6)
+        self._penalty = self._penalty or min(4 / float(weights.min()), 1e4)
+        owed = (question.pieces.demands[self._pieces], np.zeros(kinds), [-question.allowance / lengths.max()])
         none = np.zeros(0, dtype=np.int32)
-        self._highs.addRows(self._rows, lower, np.full(self._rows, np.inf), 0, none, none, np.zeros(0))
+        self._highs.addRows(
+            self._rows, np.concatenate(owed), np.full(self._rows, np.inf), 0, none, none, np.zeros(0)
+        )
         # With one kind, an LP that may buy too many bars gives better prices than one that pays the penalty.
-        highs = [np.inf] if kinds == 1 and not question.allowance and question.costs[0] else question.highs
+        unlimited = kinds == 1 and not question.allowance and question.costs[0]
+        self._most_bought = np.array([np.inf] if unlimited else question.highs, dtype=float)
+        own = np.arange(self._rows)
         self._add(
-            np.concatenate((np.array(question.costs) / self.unit, [self._penalty], np.zeros(owed))),
-            np.concatenate((question.lows, np.zeros(1 + owed))),
-            np.concatenate((highs, [np.inf], np.full(owed, np.inf))),
-            np.append(np.arange(kinds + 1), kinds + 1 + 2 * np.arange(owed)),
-            np.append(
-                owed + np.arange(kinds + 1), np.column_stack((np.arange(owed), [self._rows - 1] * owed))
-            ),
-            np.append(np.ones(kinds + 1), np.column_stack((np.ones(owed), -weights))),
+            np.concatenate((np.zeros(count), np.array(question.costs) / self.unit, [self._penalty])),
+            np.concatenate((np.zeros(count), question.lows, [0])),
+            np.concatenate((np.full(count, np.inf), self._most_bought, [np.inf])),
+            own + np.minimum(own, count),
+            np.insert(own, own[1 : count + 1], self._rows - 1),
+            np.insert(np.ones(self._rows), own[1 : count + 1], -weights),
         )
 
-    def _add(
-        self, costs: Floats, lows: Floats, highs: Floats, starts: Any, rows: Any, values: Floats
-    ) -> None:
-        status = self._highs.addCols(
-            len(costs), costs, lows, highs, len(rows), starts.astype(np.int32), rows.astype(np.int32), values
-        )
-        if status == highspy.HighsStatus.kError:
+    def _add(self, costs: Floats, lows: Floats, highs: Floats, starts: Ints, rows: Ints, values: Any) -> None:
+        matrix = starts.astype(np.int32), rows.astype(np.int32), values.astype(float)
+        if (
+            self._highs.addCols(len(costs), costs, lows, highs, len(rows), *matrix)
+            == highspy.HighsStatus.kError
+        ):
             raise SolverError("HiGHS refused a pattern")
 
-    def _set_basis(self, spare: np.ndarray) -> None:
-        """HiGHS completes or trims a basis of the wrong size by itself."""
-        rows, others = np.zeros(self._rows, dtype=np.int64), np.zeros(self._rows, dtype=np.int64)
-        known = self._owed[self._owed < len(spare)]
-        rows[: len(known)], rows[-1], others[: self._kinds] = spare[known], 1, 1
+    def _set_basis(self, frame: Ints) -> None:
         basis = highspy.HighsBasis()
-        basis.col_status = _STATUS[np.append(others, self.columns.basic)].tolist()
-        basis.row_status = _STATUS[rows].tolist()
+        basis.row_status = _STATUS[frame[0]].tolist()
+        basis.col_status = _STATUS[np.append(frame[1], np.where(self.columns.roles, _BASIC, _LOWER))].tolist()
+        basis.alien = False
         self._highs.setBasis(basis)
 
     def _read(self, solution: Any) -> None:
         duals = np.maximum(solution.row_dual, 0.0)
         if not np.isfinite(duals).all():
             raise SolverError("HiGHS gave prices that are not numbers")
-        self._solution, self.value = solution, self._highs.getObjectiveValue() * self.unit
-        self.duals = np.zeros(len(self._row_of))
-        self.duals[self._owed] = duals[: len(self._owed)]
+        self._solution, self._amounts = solution, np.array(solution.col_value)
+        self.value = self._highs.getObjectiveValue() * self.unit
+        self.duals = np.zeros(len(self.question.pieces.sizes))
+        self.duals[self._pieces] = duals[: len(self._pieces)]
         # What a pattern's duals must exceed to improve the LP.
-        self.tolls = duals[len(self._owed) : -1] * (1 + TOLERANCE) + 2 * TOLERANCE
+        self.tolls = duals[len(self._pieces) : -1] * (1 + _TOLERANCE) + 2 * _TOLERANCE
+
+
+def _slack_basis(size: int) -> Ints:
+    return np.repeat([[_BASIC], [_LOWER]], size, axis=1)

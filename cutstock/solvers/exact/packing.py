@@ -1,46 +1,60 @@
-"""Local search for a trial. It places pieces one by one, so it gets only small orders and what the LP leaves."""
+"""Local search for a trial. It places pieces one by one, so it gets only small orders and residues."""
 
 from collections import Counter
 from collections.abc import Sequence
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
 from cutstock.problem.layout import Row
+from cutstock.problem.problem import Ints
 from cutstock.solvers.exact import swaps
+from cutstock.solvers.exact.pricing import Floats
 from cutstock.solvers.exact.question import Question
 from cutstock.solvers.exact.tasks import Beat, Task
 from cutstock.solvers.exact.valuation import plainly_impossible
 
-_PIECES_PER_SIZE, _MOST_PIECES, _MOST_SLOTS = 40, 200_000, 8_000_000
-_STEPS_PER_WORK = 250
-_FIRST_SLICE, _LAST_SLICE = 60_000, 1_000_000
+_PIECES_PER_SIZE, _MOST_PIECES, _MOST_SLOTS = 60, 200_000, 8_000_000
+_STEPS_PER_WORK = 200
+_SLICE = 600_000
 
 
 def is_small(question: Question) -> bool:
     demands = question.pieces.demands
-    return int(demands.sum()) <= min(_MOST_PIECES, _PIECES_PER_SIZE * np.count_nonzero(demands))
+    return int(demands.sum()) <= min(_MOST_PIECES, _PIECES_PER_SIZE * int(np.count_nonzero(demands)))
 
 
-def pack(trial: Question, random: Random, budget: float, start: Sequence[Row] = ()) -> Task[list[Row] | None]:
-    """A way to fit the pieces, or None once the budget is spent. `start` is some single bars to begin with."""
+class Hint(NamedTuple):
+    """What an LP knows: single bars to begin with, the pieces' duals, and the share of the cost to spare."""
+
+    rows: Sequence[Row]
+    duals: Floats
+    spare: float
+
+
+def pack(trial: Question, random: Random, budget: float, hint: Hint | None = None) -> Task[list[Row] | None]:
+    """A way to fit the pieces, or None once the budget is spent."""
     if trial.answered:
         return []
-    if plainly_impossible(trial) or not max(trial.highs):
+    # The search counts a bundle as one piece.
+    miscounts = (
+        trial.pieces.knives.max() > 1 and trial.max_pieces < trial.pieces.knives @ trial.pieces.demands
+    )
+    if miscounts or plainly_impossible(trial) or not max(trial.highs):
         return None
     order = np.argsort(-trial.pieces.sizes, kind="stable")
-    bench, kinds = _bench(trial, order, random, start)
-    steps = _FIRST_SLICE
-    while not swaps.search(bench, steps):
+    bench, kinds = _bench(trial, order, random, hint)
+    while not swaps.search(bench, steps := int(min(budget * _STEPS_PER_WORK + 1, _SLICE))):
         waiting = int(bench.state["pooled"][0])
         sentence = (
             f"Traded pieces to fit them on {len(kinds):,} {{bar}}s, and {waiting:,} still wait for a place"
         )
-        yield Beat(100 + steps // _STEPS_PER_WORK, "local search", sentence)
-        budget -= 100 + steps // _STEPS_PER_WORK
+        yield Beat(300 + steps // _STEPS_PER_WORK, "local search", sentence)
+        # The budget is for trading: filling the bars at the start takes what it takes.
+        budget -= 1 + steps // _STEPS_PER_WORK if waiting else 0
         if budget <= 0:
             return None
-        steps = min(2 * steps, _LAST_SLICE)
     filled = np.arange(bench.slots.shape[1]) < bench.held[:, None]
     placed, ends = order[bench.slots[filled]].tolist(), bench.held.cumsum().tolist()
     spans = zip(kinds, [0, *ends], ends, strict=False)
@@ -55,15 +69,13 @@ def _entries(pieces: list[int]) -> list[tuple[int, int]]:
     return list(held.items())
 
 
-def _bench(
-    trial: Question, order: np.ndarray, random: Random, start: Sequence[Row]
-) -> tuple[swaps.Bench, list[int]]:
+def _bench(trial: Question, order: Ints, random: Random, hint: Hint | None) -> tuple[swaps.Bench, list[int]]:
     """The search's arrays, and the kind of each bar."""
     sizes, owed = trial.pieces.sizes[order], trial.pieces.demands[order]
     count, longest = int(owed.sum()), max(trial.capacities)
     left = [min(high, count) for high in trial.highs]
     held_back = min(random.choice((2, 2, 2, 3)), sum(left) - 1)
-    start = start[: sum(left) - held_back]
+    start = (hint.rows if hint else [])[: sum(left) - held_back]
     for row in start:
         left[row.bar] -= 1
     # The short bars choose first, and the longest are held back.
@@ -73,7 +85,9 @@ def _bench(
     most = min(
         trial.max_pieces, int(np.searchsorted(shortest_first, longest, "right")), _MOST_SLOTS // len(kinds)
     )
-    base = (sizes / longest) ** 1.02
+    base, spare = (sizes / longest) ** 1.02, trial.slack / len(kinds) / longest
+    if hint and (total := float(hint.duals[order] @ owed)) > 0:
+        base, spare = 0.95 * hint.duals[order] * float(base @ owed) / total + 0.05 * base, hint.spare
     bench = swaps.Bench(
         sizes,
         trial.pieces.lengths[order],
@@ -104,6 +118,6 @@ def _bench(
         ease,
     )
     # The tighter the fit, the less a piece's weight may stray from its size.
-    at["growth"] = max(2e-4, trial.slack / len(kinds) / longest) * 3 ** random.uniform(-1, 1)
+    at["growth"] = max(2e-4, spare) * 3 ** random.uniform(-1, 1)
     at["random"] = random.getrandbits(64)
     return bench, kinds

@@ -22,7 +22,7 @@ _MOST_SLICES = 50
 class Pricer:
     """Its `price` fills the table, and the other methods read it."""
 
-    def __init__(self, question: Question) -> None:
+    def __init__(self, question: Question, cells: int = _FIRST_CELLS) -> None:
         pieces = question.pieces
         self._question = question
         self._capacities = np.where(np.array(question.highs) > 0, question.capacities, 0)
@@ -40,7 +40,7 @@ class Pricer:
         layers = question.max_pieces + 1
         binding = int(left @ pieces.knives) >= layers and self._longest // pieces.sizes.min() >= layers
         self._layers = layers if binding and layers * len(self._pieces) * 256 < _MOST_TABLE else 1
-        self._shift = (self._longest // _FIRST_CELLS).bit_length()
+        self._shift = (self._longest // cells).bit_length()
         while self._table_size(self._shift) > _MOST_TABLE and self._longest >> self._shift:
             self._shift += 1
         self._space = np.empty(0, dtype=np.int64)
@@ -85,7 +85,7 @@ class Pricer:
         cells = int(np.searchsorted(self._lots.table[0, -1], worth, side="right"))
         return min(self._longest, (cells << self._shift) - 1)
 
-    def patterns(self, duals: Floats, tolls: Floats) -> Columns:
+    def patterns(self, duals: Floats, tolls: Floats) -> Columns | None:
         """A varied batch of patterns that improve the LP, found quickly. It may miss some."""
         lots = self._lots
         bars = np.argsort(tolls - self._worths() / self.scale, kind="stable")[:_BARS_AT_ONCE]
@@ -98,9 +98,9 @@ class Pricer:
         count = follow_table(
             lots, firsts[order], bars[place[order]], self._capacities, duals, tolls, uses, out, 5 * _EFFORT
         )
-        return out.first(count)
+        return out.first(count) if count else None
 
-    def search(self, tolls: Floats) -> Task[tuple[Valuation, Columns]]:
+    def search(self, tolls: Floats) -> Task[tuple[Valuation, Columns | None]]:
         """The patterns that the table's rounding or a conflict hid, and closer worths for the bars."""
         lots, worths, out = self._lots, self._worths().tolist(), self._batch()
         written = spent = 0
@@ -123,7 +123,7 @@ class Pricer:
             worths[bar] = min(worths[bar], max(worth, unsearched))
         if self._shift and spent * 10 > lots.table.size and self._table_size(self._shift - 1) <= _MOST_TABLE:
             self._shift -= 1
-        return Valuation(self._prices, worths), out.first(written)
+        return Valuation(self._prices, worths), out.first(written) if written else None
 
     def _worths(self) -> Ints:
         worths = self._lots.table[0, -1, self._capacities >> self._lots.shift]

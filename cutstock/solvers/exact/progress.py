@@ -1,17 +1,20 @@
 """The best plan and the best bound so far, and the prices that certify a bound."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from itertools import repeat
 
 import numpy as np
 
 from cutstock.model.errors import SolverError
 from cutstock.problem.assemble import Proof
-from cutstock.problem.layout import Rank, Row
+from cutstock.problem.layout import Layout, Rank, Row
 from cutstock.problem.merged import Merged
-from cutstock.problem.problem import Ints, Problem
+from cutstock.problem.problem import Ints, Item, Problem
 from cutstock.solvers.exact.columns import Columns
+from cutstock.solvers.exact.master import Start
 from cutstock.solvers.exact.question import Pieces, Question
 from cutstock.solvers.exact.valuation import Valuation
 from cutstock.solvers.steps import Claim, Draft
@@ -24,6 +27,8 @@ class Progress:
         self.problem, self.merged = problem, Merged(problem)
         merged = self.merged
         self.pieces = Pieces(merged.sizes, merged.demands, merged.lengths, np.ones_like(merged.sizes))
+        items = map(Item, merged.sizes.tolist(), merged.demands.tolist(), repeat(0), merged.lengths.tolist())
+        self._sized = replace(problem, items=tuple(items))  # the problem that this solver's rows refer to
         self.rank = Rank(int(merged.lengths @ merged.demands) + 1, 0)
         self.rows: list[Row] = []
         self.best: Draft | None = None
@@ -51,25 +56,20 @@ class Progress:
         lows = tuple(0 if cost else high for cost, high in zip(costs, highs, strict=True))
         return Question(self.pieces, capacities, costs, lows, highs, problem.max_pieces or count)
 
-    def columns(self) -> Columns:
-        return Columns.of(self.rows)
+    def start(self) -> Start:
+        return Start(Columns.of(self.rows))
 
     def offer(self, rows: list[Row]) -> None:
         """Keep a plan if it is better. Its rows may hold more than was ordered."""
-        merged, flat = self.merged, Columns.of(rows)
-        counts = np.array([row.count for row in rows], dtype=np.int64)
-        owed = merged.demands.copy()
-        np.subtract.at(owed, flat.pieces, flat.quantities * counts.repeat(np.diff(flat.starts)))
-        if owed.min() < 0:
-            return self.offer(merged.rows(merged.layout(rows)))
-        if self.problem.columns:
-            value = int(np.add.reduceat(merged.sizes[flat.pieces] * flat.quantities, flat.starts[:-1]).max())
-        else:
-            value = sum(self.problem.bars[row.bar].cost * row.count for row in rows)
-        if (rank := Rank(int(owed @ merged.lengths), value)) < self.rank:
+        merged, flat = self.merged, Layout.from_rows(rows)
+        if (flat.cut(self._sized) > merged.demands).any():
+            rows = merged.rows(merged.layout(rows))
+            flat = Layout.from_rows(rows)
+        if fault := flat.fault(self._sized):
+            raise SolverError(f"its plan is false: {fault}")
+        if (rank := flat.rank(self._sized)) < self.rank:
             self.rank, self.rows, self.best = rank, rows, Draft(rank, lambda: merged.layout(rows))
             self._check()
-        return None
 
     def raise_bound(self, bound: int | None) -> None:
         if self.bound is not None and (bound is None or bound > self.bound):

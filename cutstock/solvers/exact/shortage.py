@@ -3,8 +3,7 @@
 from math import inf
 
 from cutstock.solvers.exact.diving import dive
-from cutstock.solvers.exact.generation import relax
-from cutstock.solvers.exact.master import Start
+from cutstock.solvers.exact.generation import relax_trial
 from cutstock.solvers.exact.progress import Progress
 from cutstock.solvers.exact.tasks import Beat, Task
 from cutstock.solvers.exact.trials import Judge
@@ -13,17 +12,18 @@ from cutstock.solvers.exact.trials import Judge
 def least_uncut(progress: Progress, judge: Judge) -> Task[None]:
     whole = progress.question()
     all_bars = whole.trial(whole.highs)
-    root = yield from relax(all_bars, Start(progress.columns()), all_bars.cost(whole.highs))
+    root = yield from relax_trial(all_bars, progress.start())
     if root.bound == inf:
         progress.raise_bound(None)
     if rows := (yield from dive(root.master, judge.random)):
         progress.offer(rows)
         yield Beat(100, "diving", "Rounded the LP to whole bars")
-    least = int(progress.bound is None)
+    least, halving = int(progress.bound is None), False
     while progress.rank.uncut > least:
-        # Halving keeps the steps few. A full plan is tried for first, since users ask that above all.
-        allowance = (least + progress.rank.uncut - 1) // 2 if least else 0
-        verdict = yield from judge.decide(all_bars._replace(allowance=allowance), root.master.columns)
+        # A full plan comes first. Then halving keeps the steps few, and one step less often ends them.
+        halving, most = not halving, progress.rank.uncut - 1
+        allowance = 0 if not least else (least + most) // 2 if halving else most
+        verdict = yield from judge.decide(all_bars._replace(allowance=allowance), root.master.start())
         if verdict.rows is None:
             least = allowance + 1
             progress.raise_bound(None)

@@ -187,7 +187,7 @@ def _trade(bench: Bench, at: Any) -> bool:
 
 @inner
 def _finish(bench: Bench, at: Any) -> bool:
-    """Try to place the whole pool on the bars held back, or among the uncut, by a short depth-first search."""
+    """Try to place the pool on the bars held back, or among the uncut, by a short depth-first search."""
     pool, places, uncut = bench.pool, bench.places, len(bench.free)
     size, length, room, allowance = 0, 0, 0, at.allowance
     for bar in range(at.open, uncut):

@@ -7,7 +7,9 @@ from cutstock.solvers.exact.valuation import Valuation
 
 T = TypeVar("T")
 
-Phase = Literal["first plan", "dominance", "local search", "column generation", "diving", "branching"]
+Phase = Literal[
+    "first plan", "dominance", "filling", "local search", "column generation", "diving", "branching"
+]
 
 
 class Beat(NamedTuple):
@@ -21,22 +23,6 @@ class Beat(NamedTuple):
 
 
 Task = Generator[Beat, None, T]
-
-
-class Worker:
-    """A task that is advanced a beat at a time, beside others."""
-
-    def __init__(self, task: Task[object]) -> None:
-        self._task = task
-        self.spent = 0
-        self.ended = False
-
-    def advance(self) -> Task[None]:
-        if (beat := next(self._task, None)) is None:
-            self.ended = True
-        else:
-            self.spent += beat.work
-            yield beat
 
 
 def helped(main: Task[T], helper: Task[T | None], share: float, lead: int = 0) -> Task[T]:

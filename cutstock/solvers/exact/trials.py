@@ -1,7 +1,5 @@
 """Deciding a trial: do the pieces fit these very bars? Every plan and every proof comes down to that."""
 
-import os
-from itertools import count
 from math import inf
 from random import Random
 from typing import NamedTuple
@@ -13,15 +11,17 @@ from cutstock.solvers.exact.branching import branch
 from cutstock.solvers.exact.columns import Columns
 from cutstock.solvers.exact.diving import dive, round_off
 from cutstock.solvers.exact.dominance import forced_rows
-from cutstock.solvers.exact.generation import relax
+from cutstock.solvers.exact.filling import fill_in_turn, has_long_patterns
+from cutstock.solvers.exact.generation import relax_trial
 from cutstock.solvers.exact.master import Master, Start
 from cutstock.solvers.exact.packing import is_small, pack
 from cutstock.solvers.exact.question import Question
-from cutstock.solvers.exact.tasks import Task, helped, within
+from cutstock.solvers.exact.tasks import Beat, Task, helped, within
 from cutstock.solvers.exact.valuation import plainly_impossible
 
-_KEPT_PER_ROW = 4
-_SHARE = float(os.environ.get("SHARE", 0.5))
+_ROUNDINGS, _ROUNDED_NODES = 8, 0.3
+_MOST_SIZES_TO_FILL = 500
+_SEEKING_SHARE = 0.3
 
 
 class Verdict(NamedTuple):
@@ -35,46 +35,56 @@ class Judge:
     def __init__(self, random: Random, shortcuts: bool) -> None:
         self.random, self.shortcuts = random, shortcuts
 
-    def decide(self, trial: Question, columns: Columns) -> Task[Verdict]:
+    def decide(self, trial: Question, start: Start) -> Task[Verdict]:
         """Given time, it always answers."""
         forced = (yield from forced_rows(trial)) if self.shortcuts else []
-        return (yield from self._decide_rest(trial, forced, columns))
+        return (yield from self._decide_rest(trial, forced, start))
 
     def decide_if_easy(self, trial: Question, budget: int) -> Task[Verdict | None]:
         """A verdict where dominance leaves little to decide."""
         forced = yield from forced_rows(trial)
         if 4 * np.count_nonzero(trial.after(forced).pieces.demands) > len(trial.pieces.sizes):
             return None
-        return (yield from within(self._decide_rest(trial, forced, Columns.of([])), budget))
+        return (yield from within(self._decide_rest(trial, forced, Start(Columns.of([]))), budget))
 
-    def search_locally(self, trial: Question, budget: int) -> Task[list[Row] | None]:
-        if not self.shortcuts or not is_small(trial):
+    def glance(self, trial: Question, budget: int) -> Task[list[Row] | None]:
+        """A fit that needs no LP, if one turns up."""
+        if not self.shortcuts:
             return None
-        return (yield from pack(trial, self.random, budget))
+        rows = (yield from pack(trial, self.random, budget)) if is_small(trial) else None
+        if rows is None and has_long_patterns(trial) and len(trial.pieces.sizes) < _MOST_SIZES_TO_FILL:
+            return (yield from fill_in_turn(trial, self.random))
+        return rows
 
-    def _decide_rest(self, whole: Question, forced: list[Row], columns: Columns) -> Task[Verdict]:
+    def _decide_rest(self, whole: Question, forced: list[Row], start: Start) -> Task[Verdict]:
         trial = whole.after(forced)
         if trial.answered:
             return Verdict(forced)
         if plainly_impossible(trial):
             return Verdict(None)
-        rows = yield from self.search_locally(trial, 300)
+        rows = yield from self.glance(trial, 300)
         if rows is None:
-            root = yield from relax(trial, Start(columns.suited(trial)), trial.cost(trial.highs))
+            root = yield from relax_trial(trial, start.suited(trial))
             if root.bound == inf:
                 return Verdict(None)
-            tree = branch(trial, root.master.start(_KEPT_PER_ROW))
-            rows = yield from helped(tree, self._seek(trial, root.master), _SHARE, lead=20_000)
+            tree = branch(trial, root.master.start(), self._finish)
+            rows = yield from helped(
+                tree, self._seek(trial, root.master), _SEEKING_SHARE, lead=100 * len(trial.pieces.sizes)
+            )
         return Verdict(None if rows is None else forced + rows, branched=True)
 
+    def _finish(self, master: Master) -> Task[list[Row] | None]:
+        if not self.shortcuts or self.random.random() > _ROUNDED_NODES:
+            return None
+        return (yield from round_off(master, master.question, self.random))
+
     def _seek(self, trial: Question, master: Master) -> Task[list[Row]]:
-        """Look for a fit beside the tree, with ever more patience."""
-        for attempt in count(1):
-            budget = 1000 * attempt
-            for _ in range(3 if self.shortcuts else 0):
-                if (rows := (yield from round_off(master, trial, self.random, budget))) is not None:
+        """Look for a fit beside the tree, which may be lost in a branch that has none."""
+        while True:
+            for _ in range(_ROUNDINGS if self.shortcuts else 0):
+                if (rows := (yield from round_off(master, trial, self.random))) is not None:
                     return rows
-            rows = yield from dive(master, self.random, trial.cost(trial.highs) + 1, is_trial=True)
-            if rows is not None:
+            rows = yield from dive(master, self.random, trial.cost(trial.highs) + 1, self._finish)
+            if rows is not None and trial.after(rows).answered:
                 return rows
-        raise AssertionError
+            yield Beat(500, "diving", "The dive ended with pieces that the {bar}s left can't hold")

@@ -1,0 +1,164 @@
+import random
+import subprocess
+import sys
+from itertools import islice, pairwise
+
+import highspy
+import pytest
+
+import cutstock
+from cutstock import Instance
+from cutstock.audit.certificate import audit
+from cutstock.running.options import Options
+from cutstock.running.run import Run
+from cutstock.solvers.exact import purchases
+from cutstock.solvers.inside import Figure, Ranking
+from tests.cli.harness import ROOT
+from tests.solvers.oracle import optimum, small_order, standing
+
+NO_SHORTCUTS = {"shortcuts": False}
+# The LP fits these on three bars, and no plan does (Kartak, Ripatti, Scheithauer and Kurz, 2015).
+GAP_PIECES = {4: 1, 6: 2, 9: 1, 16: 1, 29: 1, 32: 1, 37: 1, 40: 1, 62: 1}
+GAP_BAR, GAP_COLUMNS = 81, 3
+
+
+def order(counts, **rules):
+    return Instance([{"length": length, "quantity": n} for length, n in counts.items()], **rules)
+
+
+def random_order(seed, lengths, most, **rules):
+    draw = random.Random(seed)
+    return order({n: draw.randint(1, most) for n in draw.sample(range(400, 3500), lengths)}, **rules)
+
+
+def solve_and_audit(instance, **options):
+    plan = cutstock.solve(instance, "auto", time_limit=0, **options)
+    verified, faults, _ = audit(instance, plan)
+    assert (plan.status, faults) == ("optimal", [])
+    return plan, verified
+
+
+@pytest.mark.parametrize("shortcuts", [True, False])
+def test_branching_proves_an_optimum_above_the_rounded_lp_bound(shortcuts):
+    instance = order(GAP_PIECES, stock=[{"length": GAP_BAR, "cost": 1}])
+    plan, verified = solve_and_audit(instance, parameters={"shortcuts": shortcuts})
+    assert plan.objective == optimum(instance)[1] == verified + 1
+
+
+def test_branching_proves_a_height_above_the_lp_bound():
+    instance = order(GAP_PIECES, columns=GAP_COLUMNS)
+    plan, verified = solve_and_audit(instance, parameters=NO_SHORTCUTS)
+    assert plan.objective == optimum(instance)[1] > verified == GAP_BAR
+
+
+def test_ten_million_pieces_near_the_length_limit():
+    # Three of the longer fit a bar, and the shorter fit only four to a bar or beside two longer.
+    counts = {333_333_331: 6_000_000, 249_999_997: 4_000_000}
+    plan, verified = solve_and_audit(order(counts, stock=[{"length": 10**9, "cost": 10**11}]))
+    assert plan.objective == verified == 3_000_000 * 10**11 > 2**58
+
+
+def test_a_cost_past_64_bits():
+    stock = [{"length": 10**9, "cost": 10**11}, {"length": 6 * 10**8, "cost": 10**11 - 1, "quantity": 5}]
+    plan, verified = solve_and_audit(order({500_000_001: 9_999_999, 7: 1}, stock=stock))
+    assert plan.objective == verified == 9_999_999 * 10**11 - 5
+
+
+def test_a_fabric_whose_loads_square_past_64_bits():
+    plan, verified = solve_and_audit(order({10**9: 5_000_001, 10**9 - 1: 4_999_999}, columns=2))
+    assert plan.objective == verified == 5_000_000 * 10**9 - 2_499_999
+
+
+def test_long_bars_with_many_lengths_get_a_certificate():
+    draw = random.Random(1)
+    counts = {draw.randint(200_000, 990_000): draw.randint(1, 20) for _ in range(60)}
+    plan, verified = solve_and_audit(order(counts, stock=[{"length": 1_500_000}]))
+    assert verified == plan.objective > sum(length * n for length, n in counts.items()) + 1_500_000
+
+
+def test_each_material_has_its_part_of_the_certificate():
+    pieces = [
+        {"length": 6, "quantity": 3, "material": "oak"},
+        {"length": 4, "quantity": 5, "material": "ash"},
+    ]
+    plan, verified = solve_and_audit(Instance(pieces, stock=[{"length": 10, "cost": 2.5}]))
+    assert [(part.material, part.bound) for part in plan.certificate] == [("oak", 7.5), ("ash", 7.5)]
+    assert verified == 15
+
+
+def test_a_full_queue_of_purchases_loses_none(monkeypatch):
+    monkeypatch.setattr(purchases, "_MOST_SORTED", 1)
+    orders = (instance for instance in map(small_order, range(5000, 6000)) if len(instance.stock) > 2)
+    for instance in islice(orders, 60):
+        plan = cutstock.solve(instance, "auto", time_limit=0, parameters=NO_SHORTCUTS)
+        assert standing(plan) == optimum(instance)
+
+
+def test_when_highs_fails_the_best_plan_and_bound_remain(monkeypatch):
+    instance = random_order(0, 20, 500, stock=[{"length": 6000}])
+    best = cutstock.solve(instance, "auto", time_limit=0)
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kSolveError)
+    plan = cutstock.solve(instance, "auto", time_limit=0)
+    assert (plan.stop, plan.status) == ("failed", "feasible")
+    assert plan.bound <= best.objective <= plan.objective
+    assert "HiGHS could not solve an LP" in plan.notes[0]
+    assert audit(instance, plan)[:2] == (plan.bound, [])
+
+
+def test_a_seed_gives_the_same_run_stepped_and_watched():
+    instance = random_order(3, 15, 30, stock=[{"length": 6000, "cost": 31}, {"length": 4200, "cost": 23}])
+    options = Options("auto", seed=4, time_limit=0)
+    free, stepped = Run(instance, options), Run(instance, options)
+    expected = [(event.iteration, event.best, event.bound) for event in free.events()]
+    seen = []
+    while not stepped.finished:
+        stepped.step(fine=True)
+        seen += [(event.iteration, event.best, event.bound) for event in stepped.advance()]
+        stepped.frame()
+    assert seen == expected and len(seen) > 10
+    assert stepped.plan().patterns == free.plan().patterns
+
+
+def test_the_inside_view_tells_what_the_figures_do():
+    instance = random_order(0, 12, 500, stock=[{"length": 6000, "cost": 1}])
+    run, frames = Run(instance, Options("auto", time_limit=0, parameters=NO_SHORTCUTS)), []
+    run.begin()
+    frames.append(run.frame())
+    while not run.finished:
+        run.step()
+        run.advance()
+        if (frame := run.frame()).event.iteration > frames[-1].event.iteration:
+            frames.append(frame)
+    phases, added = set(), 0
+    for before, frame in pairwise(frames):
+        event, (sentence, parts) = frame.event, frame.inside
+        figures = {part.label: part.value for part in parts if isinstance(part, Figure)}
+        (prices,) = (part for part in parts if isinstance(part, Ranking))
+        assert (figures["best"], figures["bound"]) == (str(event.best), str(event.bound))
+        assert (f"bound rises to {event.bound}" in sentence) == (event.bound > before.event.bound)
+        assert (f"falls from {before.event.best} to {event.best}" in sentence) == (
+            event.best < before.event.best
+        )
+        assert ("optimal" in sentence) == (event.best == event.bound)
+        assert {label for label, _, _ in prices.rows} == {str(piece.length) for piece in instance.pieces}
+        phases.add(figures["phase"])
+        added += "added" in figures
+    assert {"column generation", "proved"} <= phases and added
+
+
+def test_every_kernel_is_compiled_before_the_first_event():
+    program = """
+import cutstock
+from cutstock.solvers import cache
+from cutstock.solvers.exact import columns, dominance, knapsack, swaps
+from tests.solvers.oracle import small_order
+cache.load("cutstock.solvers.exact.auto")
+modules = columns, dominance, knapsack, swaps
+kernels = [value for module in modules for value in vars(module).values() if hasattr(value, "signatures")]
+print({len(kernel.signatures) for kernel in kernels})
+for seed in range(100):
+    cutstock.solve(small_order(seed), "auto")
+print({len(kernel.signatures) for kernel in kernels})
+"""
+    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
+    assert done.stdout.split() == ["{1}", "{1}"], done.stderr

@@ -1,0 +1,126 @@
+"""The parts that a bound rests on, each against brute force."""
+
+import random
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import pytest
+
+from cutstock import Instance
+from cutstock.audit.knapsack import Lot, most_held
+from cutstock.problem.bounds import _dual_feasible_prices
+from cutstock.problem.reduce import reduce
+from cutstock.solvers.exact.branching import branch
+from cutstock.solvers.exact.dominance import forced_rows
+from cutstock.solvers.exact.pricing import Pricer
+from cutstock.solvers.exact.progress import Progress
+from cutstock.solvers.exact.question import Pieces, Question
+from cutstock.solvers.exact.valuation import Valuation, whole_cover
+from tests.solvers.oracle import optimum
+
+
+def answer(task):
+    try:
+        while True:
+            next(task)
+    except StopIteration as end:
+        return end.value
+
+
+def knapsack(seed):
+    draw = random.Random(seed)
+    capacity = draw.choice([30, 1000, 10**9])
+    sizes = [draw.randint(max(1, capacity // 12), capacity) // draw.choice([1, 2]) or 1 for _ in range(6)]
+    counts = [draw.randint(1, 3) for _ in sizes]
+    return draw, sizes, counts, capacity, draw.choice([2, 3, 99])
+
+
+def dearest(sizes, counts, prices, capacity, most_pieces, apart=()):
+    return max(
+        sum(price * n for price, n in zip(prices, held, strict=True))
+        for held in product(*(range(count + 1) for count in counts))
+        if sum(held) <= most_pieces
+        and sum(size * n for size, n in zip(sizes, held, strict=True)) <= capacity
+        and not any(held[a] and held[b] > (a == b) for a, b in apart)
+    )
+
+
+def test_pricing_never_undervalues_a_bar_and_its_search_is_exact():
+    for seed in range(150):
+        draw, sizes, counts, capacity, most_pieces = knapsack(seed)
+        pairs = [(draw.randrange(6), draw.randrange(6)) for _ in range(draw.choice([0, 4]))]
+        apart = frozenset(pairs + [pair[::-1] for pair in pairs])
+        pieces = Pieces(np.array(sizes), np.array(counts), np.array(sizes), np.ones(6, dtype=np.int64), apart)
+        pricer = Pricer(Question(pieces, (capacity,), (1,), (0,), (9,), most_pieces))
+        prices, (promised,) = pricer.price(np.array([size * draw.uniform(0.9, 1) for size in sizes]))
+        (_, (found,)), _ = answer(pricer.search(np.zeros(1)))
+        assert promised >= found == dearest(sizes, counts, prices.tolist(), capacity, most_pieces, apart), (
+            seed
+        )
+
+
+@pytest.mark.parametrize("coin", [1, 10**30])
+def test_the_checkers_knapsack_is_exact(coin):
+    for seed in range(60):
+        draw, sizes, counts, capacity, most_pieces = knapsack(seed)
+        prices = [size * coin + draw.randint(0, 3) for size in sizes]
+        best = dearest(sizes, counts, prices, capacity, most_pieces)
+        for floor in (0, best - 1, best + 1):
+            held = most_held(list(map(Lot, sizes, prices, counts)), capacity, most_pieces, floor)
+            assert held == (max(best, floor), True), seed
+
+
+def test_no_bar_holds_more_than_a_dual_feasible_function_says():
+    for seed in range(40):
+        _, sizes, counts, capacity, _ = knapsack(seed)
+        held = np.array(list(product(*(range(count + 1) for count in counts))))
+        patterns = held[held @ sizes <= capacity]
+        for prices, most in _dual_feasible_prices(np.array(sizes), np.array(counts), capacity):
+            assert ((patterns @ prices.T).max(axis=0) <= most).all(), seed
+
+
+def test_the_cover_is_the_cheapest_purchase_that_is_worth_the_order():
+    for seed in range(300):
+        draw = random.Random(seed)
+        costs, worths = ([draw.randint(0, 20) for _ in range(3)] for _ in range(2))
+        lows = [draw.randint(0, 1) for _ in range(3)]
+        highs, needed = [low + draw.randint(0, 4) for low in lows], draw.randint(1, 90)
+        pieces = Pieces(*[np.ones(1, dtype=np.int64)] * 4)
+        question = Question(pieces, (1, 1, 1), tuple(costs), tuple(lows), tuple(highs), 9)
+        purchases = product(*(range(low, high + 1) for low, high in zip(lows, highs, strict=True)))
+        cheapest = min((question.cost(p) for p in purchases if np.dot(p, worths) >= needed), default=None)
+        assert whole_cover(question, Valuation(np.array([needed]), worths)) == cheapest, seed
+
+
+def tight_trials(count):
+    """Each with whether its pieces fit: bars cut up at random, and then two pieces changed."""
+    for seed in range(count):
+        draw, lengths = random.Random(seed), []
+        for _ in range(3):
+            cuts = [0, *sorted(draw.sample(range(1, 60), draw.randint(1, 3))), 60]
+            lengths += np.diff(cuts).tolist()
+        lengths.sort()
+        lengths[-1] -= (shift := draw.choice([0, 1, 2])) + draw.choice([0, 0, 1])
+        lengths[draw.randrange(4)] += shift
+        instance = Instance([{"length": n} for n in lengths], stock=[{"length": 60, "cost": 1}])
+        progress = Progress(reduce(instance)[0])
+        yield progress.question().trial([3]), progress.start(), optimum(instance)[1] <= Fraction(3)
+
+
+def give_up(master):
+    return None
+    yield
+
+
+def test_the_tree_decides_a_trial_with_and_without_dominance():
+    verdicts, shortened = set(), 0
+    for trial, start, fits in tight_trials(80):
+        rest = trial.after(forced := answer(forced_rows(trial)))
+        for question in (trial, rest):
+            rows = [] if question.answered else answer(branch(question, start, give_up))
+            assert (rows is not None) == fits
+            assert rows is None or question.after(rows).answered
+        verdicts.add(fits)
+        shortened += bool(forced)
+    assert verdicts == {True, False} and shortened > 20
