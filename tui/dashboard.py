@@ -136,12 +136,12 @@ class Dashboard(Screen[None]):
             self.set_focus(shown[0])
 
     def _stands_upright(self, width: int, height: int, wide: bool) -> bool:
-        recording = self.session.recording
-        if not recording or not (self._enlarged or (wide and not self.session.racing)):
+        order = self.session.recording.instance if self.session.recording else self.session.order
+        if not order or not (self._enlarged or (wide and not self.session.racing)):
             return False
         room = (width - 2, height - 7) if self._enlarged else ((width - 36) // 2, height - 7)
         (instance, *known), stands = self._stands
-        if instance is not recording.instance or tuple(known) != room:
-            stands = stands_upright(recording.instance, *room)
-            self._stands = (recording.instance, *room), stands
+        if instance is not order or tuple(known) != room:
+            stands = stands_upright(order, *room)
+            self._stands = (order, *room), stands
         return stands

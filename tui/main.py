@@ -98,7 +98,8 @@ def _show(app: "CutstockApp", mouse: bool) -> None:
     # A key needs the GIL many times over, and each time would wait this long for a solver in Python.
     sys.setswitchinterval(0.001)
     gc.freeze()
-    gc.set_threshold(10_000)  # or each edit of a long order would set off a full collection
+    # Each collection holds the keys up, so the young ones are kept short and the full ones rare.
+    gc.set_threshold(10_000, 0, 30)
     gc.enable()
     try:
         app.run(mouse=mouse)

@@ -59,7 +59,8 @@ def test_a_file_cut_off_anywhere_gives_its_start_or_says_so(recording):
             assert "cut off before its first frame" in error.cause and not shown
             continue
         frames = frames_of(read.histories[0])
-        assert "cut off" in notes[0] and frames == frames_of(recording.histories[0])[: len(frames)]
+        whole = next(history for history in recording.histories if history.name == read.histories[0].name)
+        assert "cut off" in notes[0] and frames == frames_of(whole)[: len(frames)]
         shown.add(len(frames))
     assert len(shown) > 5
 

@@ -100,8 +100,8 @@ def grasp():
 
 
 def aco():
-    with opened("rugged", "--solver", "aco") as terminal:
-        step(terminal, "n" * 25, until="OPTIMAL")
+    with opened("rugged", "--solver", "aco", "--set", "polish=none") as terminal:
+        step(terminal, "n" * 30, until="OPTIMAL")
         terminal.press("L")
         save(terminal, "aco")
 

@@ -73,7 +73,7 @@ async def test_the_digits_choose_the_built_in_solvers(stand_ins):
 async def test_the_sample_is_levelled_and_a_race_on_rugged_is_offered():
     async with dashboard(solver="ls") as user:
         await user.press("space")
-        await user.sees("OPTIMAL.*waste +5 .*Press g to")
+        await user.sees("OPTIMAL.*waste +5\\b.*Press g to")
         await user.press("g")
         await user.sees("rugged.* race ")
         assert [name for name, _ in user.session.entrants] == ["ls", "ls-mm", "ils", "grasp", "aco"]

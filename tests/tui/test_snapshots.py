@@ -34,13 +34,13 @@ def stopped_clock(monkeypatch, stand_ins):
 async def test_a_fabric(snapshot, size, look):
     async with dashboard(solver="ls", size=size, look=look, speed=2) as user:
         await user.sees("Press space")
-        assert user.screen == snapshot(name="ready")
+        assert await user.still() == snapshot(name="ready")
         await user.press("n", "n", "n", "i")
         await user.sees("iter 3 ")
-        assert user.screen == snapshot(name="stepped, with the inside switched")
+        assert await user.still() == snapshot(name="stepped, with the inside switched")
         await user.press("e")
         await user.sees("Export.*F5")
-        assert user.screen == snapshot(name="export")
+        assert await user.still() == snapshot(name="export")
 
 
 @sizes
@@ -48,7 +48,7 @@ async def test_a_race(snapshot, size, look):
     async with dashboard(solver="ls", size=size, look=look, speed=100) as user:
         await user.press("v", *"ls", "tab", *"crowd=3,5,7", "enter", "X")
         await user.sees("wins.*tab pane")
-        assert user.screen == snapshot
+        assert await user.still() == snapshot
 
 
 @sizes
@@ -57,4 +57,4 @@ async def test_bars(snapshot, size, look):
     async with dashboard("gate.toml", "auto", size, look=look) as user:
         await user.press("space")
         await user.sees("OPTIMAL")
-        assert user.screen == snapshot
+        assert await user.still() == snapshot

@@ -76,14 +76,14 @@ def test_a_stalled_link_does_not_hold_up_the_solver(toy_env):
     with Terminal("--solver", "level", "--speed", 10, size=(200, 60), env=toy_env) as terminal:
         terminal.wait("Press space")
         # Nobody reads, so redrawing fills the terminal's buffer. The recovery file tells of the run's end.
-        terminal.press("space", "TT")
+        terminal.press("space", "T")
         end = time.monotonic() + PATIENCE
         while not any(run.best.histories[0].stop for run in kept()):
             assert time.monotonic() < end
             time.sleep(0.02)
         stalled = len(terminal.sent)
         terminal.wait("DONE")
-        assert len(terminal.sent) - stalled > 100_000  # more than any such buffer holds
+        terminal.wait(lambda: len(terminal.sent) - stalled > 100_000)  # more than any such buffer holds
 
 
 def test_a_first_run_says_that_it_compiles_and_can_be_left(tmp_path):

@@ -11,10 +11,10 @@ from cutstock.running.run import State
 from tests.tui.user import LARGE, dashboard
 
 
-def seen(user):
+async def seen(user):
     """What belongs to one moment. The chart is left out, as it shows the whole run."""
     board = user.board
-    screen = user.screen  # which brings the canvases up to the panes' sizes
+    screen = await user.still()
     panes = (board.drawing.canvas, board.inside.canvas)
     assert all(line.strip() in screen for canvas in panes for line in canvas.text())
     return user.session.frame, *(canvas.text() for canvas in panes), [canvas.styles for canvas in panes]
@@ -29,20 +29,20 @@ async def step_to(user, iteration):
 async def test_a_rewound_or_replayed_frame_equals_the_live_one(solver):
     async with dashboard(solver=solver, size=LARGE) as user:
         await user.sees("Press space")
-        live = [seen(user)]
+        live = [await seen(user)]
         for count in range(2, 6):
             await user.press("m")
             await user.until(lambda count=count: len(user.session.history.frames) == count)
             await user.press("X")
-            live.append(seen(user))
+            live.append(await seen(user))
         for moment in live[-2::-1]:
             await user.press(",")
-            assert seen(user) == moment
+            assert await seen(user) == moment
         recording, _ = parse_recording(recording_bytes(user.session.recording))
     async with dashboard(size=LARGE, replay=recording) as user:
         await user.sees("rewound 1/5")
         for moment in live:
-            assert seen(user) == moment
+            assert await seen(user) == moment
             await user.press(".")
 
 

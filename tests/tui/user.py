@@ -56,6 +56,16 @@ class User:
         self.app.call_later(done.append, True)
         await self.until(lambda: done or not self.app.is_running)
 
+    async def still(self):
+        """The screen, once every pane has its place and its drawing."""
+        last = None
+        while last != (last := self.screen):
+            await self.pilot.pause(0)
+            done = []
+            self.app.screen.call_after_refresh(done.append, True)
+            await self.until(lambda done=done: done)
+        return last
+
     async def until(self, condition):
         end = time.monotonic() + PATIENCE
         while not (found := condition()):

@@ -12,6 +12,7 @@ from cutstock.formats.recording.writing import FORMAT, VERSION
 from cutstock.model import limits
 from cutstock.model.errors import InputError
 from cutstock.model.plan import Stop
+from cutstock.model.text import counted
 from cutstock.problem.reduce import reduce
 from cutstock.running.history import History, Recording
 from cutstock.running.options import Options
@@ -48,7 +49,7 @@ def parse_recording(data: bytes) -> tuple[Recording, tuple[str, ...]]:
     for history in histories:
         _conclude(history)
     frames = sum(len(history.frames) for history in histories)
-    notes = () if complete else (f"The recording is cut off. Its first {frames:,} frames are shown.",)
+    notes = () if complete else (f"The recording is cut off after {counted(frames, 'frame')}.",)
     return Recording(recording.instance, recording.problems, histories), notes
 
 
