@@ -101,8 +101,9 @@ def grasp():
 
 def aco():
     with opened("rugged", "--solver", "aco", "--set", "polish=none") as terminal:
-        step(terminal, "n" * 30, until="OPTIMAL")
-        terminal.press("L")
+        # Unpolished, the ants need enough generations for the pheromone to sharpen.
+        terminal.press("n" * 120)
+        terminal.wait("iter 120 |OPTIMAL")
         save(terminal, "aco")
 
 
