@@ -39,7 +39,8 @@ settings.verbosity_level, settings.time_limit = 0, seconds
 began = time.perf_counter()
 result = ps.optimize(order.build(), settings)
 took = min(seconds, time.perf_counter() - began)
-print(json.dumps([result.solution.full() and result.solution.number_of_bins(), result.bin_packing_bound, took]))
+bars = result.solution.number_of_bins() if result.solution.full() else None
+print(json.dumps([bars, result.bin_packing_bound, took]))
 """
 
 app = typer.Typer(add_completion=False, help=__doc__)

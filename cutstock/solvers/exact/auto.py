@@ -14,7 +14,7 @@ from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
 from cutstock.solvers.exact import bars, fabric
 from cutstock.solvers.exact.dominance import forced_rows
-from cutstock.solvers.exact.finder import find_plans
+from cutstock.solvers.exact.finder import beside
 from cutstock.solvers.exact.generation import relax_trial
 from cutstock.solvers.exact.inside import describe
 from cutstock.solvers.exact.packing import pack
@@ -22,12 +22,11 @@ from cutstock.solvers.exact.parameters import Auto
 from cutstock.solvers.exact.pricing import Pricer
 from cutstock.solvers.exact.progress import Progress
 from cutstock.solvers.exact.shortage import least_uncut
-from cutstock.solvers.exact.tasks import Beat, Task, helped
+from cutstock.solvers.exact.tasks import Beat, Task
 from cutstock.solvers.exact.trials import Judge
 from cutstock.solvers.exact.valuation import simple_valuations
 from cutstock.solvers.steps import Step, Steps
 
-_FINDER_LEAD = 8000
 _FIRST = Beat(0, "first plan", "Filled the {bar}s, longest piece first")
 _LAST = Beat(0, "branching", "Nothing is left to search")
 
@@ -58,9 +57,7 @@ def _work(progress: Progress, judge: Judge) -> Task[None]:
         yield from least_uncut(progress, judge)
     proof = fabric.lowest_height(progress, judge) if problem.columns else bars.Buyer(progress, judge).run()
     if judge.shortcuts and len(problem.bars) < 2 and not progress.rank.uncut:
-        # The more lengths there are, the slower the LP is beside the local search.
-        share = min(3.0, 0.1 + (len(progress.pieces.sizes) / 700) ** 2)
-        proof = helped(proof, find_plans(progress, judge), share, _FINDER_LEAD)
+        proof = beside(proof, progress, judge)
     yield from proof
 
 

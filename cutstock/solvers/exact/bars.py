@@ -57,7 +57,9 @@ class Buyer:
         """Splitting ranges and deciding trials take turns, since either may be what holds up the other."""
         progress, question = self._progress, self._question
         splitter, prover, lead = self._split_ranges(), self._decide_trials(), 0
-        self._keep(Range(progress.bound or 0, question.lows, question.highs, progress.start()))
+        self._keep(
+            Range(progress.bound or 0, question.lows, question.highs, progress.start(self._judge.tried))
+        )
         while True:
             best = progress.rank.value
             if not question.allowance:

@@ -34,7 +34,7 @@ def bound_simply(progress: Progress, shortcuts: bool) -> None:
 
 
 def lowest_height(progress: Progress, judge: Judge) -> Task[None]:
-    start = yield from _bound_by_lp(progress)
+    start = yield from _bound_by_lp(progress, progress.start(judge.tried))
     for probe in count():
         if progress.proved or (bound := progress.bound) is None:
             return
@@ -50,9 +50,9 @@ def lowest_height(progress: Progress, judge: Judge) -> Task[None]:
         yield Beat(100, "branching", "Settled whether the pieces fit one more height")
 
 
-def _bound_by_lp(progress: Progress) -> Task[Start]:
+def _bound_by_lp(progress: Progress, start: Start) -> Task[Start]:
     """Raise the bound to the lowest height at which the LP needs no more columns than there are."""
-    start, allowed = progress.start(), progress.rank.value
+    allowed = progress.rank.value
     for probe in count():
         if (bound := progress.bound or 0) >= (allowed := min(allowed, progress.rank.value)):
             break

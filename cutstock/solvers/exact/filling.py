@@ -22,7 +22,7 @@ def has_long_patterns(trial: Question) -> bool:
 def fill_in_turn(trial: Question, random: Random) -> Task[list[Row] | None]:
     """A way to fit the pieces, or None."""
     rows: list[Row] = []
-    loose = random.choice((1, 2, 3, 6))  # of each size, so many are left to the subset sum
+    loose = random.choice((1, 2, 2, 3))  # of each size, so many are left to the subset sum
     while not trial.answered:
         if plainly_impossible(trial) or not max(trial.highs):
             return None

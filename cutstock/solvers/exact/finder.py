@@ -9,19 +9,27 @@ from cutstock.solvers.exact.master import Start
 from cutstock.solvers.exact.packing import is_small
 from cutstock.solvers.exact.progress import Progress
 from cutstock.solvers.exact.question import Question
-from cutstock.solvers.exact.tasks import Beat, Task, until, within
+from cutstock.solvers.exact.tasks import Beat, Task, helped, until, within
 from cutstock.solvers.exact.trials import Judge
 
-_FIRST_BUDGET, _EASY_BUDGET = 1500, 200_000
+_FIRST_BUDGET, _EASY_BUDGET = 800, 200_000
+_LEAD_PER_SIZE, _LEAD_FOR_FILLING, _MOST_SHARE = 30, 60_000, 3.0
 _LP_FACTOR = 20  # an LP needs so much more work than a local search before it has anything to show
 
 
-def find_plans(progress: Progress, judge: Judge) -> Task[None]:
-    """It ends only where it has nothing to offer."""
+def beside(proof: Task[None], progress: Progress, judge: Judge) -> Task[None]:
+    """The proof, with the finder's help. It gets the more time the slower the LP will be."""
     whole = _trial(progress, progress.rank.value)
-    if not (is_small(whole) or progress.problem.columns or has_long_patterns(whole)):
-        return
-    effort, tried = _FIRST_BUDGET + min(progress.problem.piece_count, 40 * len(whole.pieces.sizes)), None
+    if has_long_patterns(whole):
+        return helped(proof, _find_plans(progress, judge), _MOST_SHARE, _LEAD_FOR_FILLING)
+    if not (is_small(whole) or progress.problem.columns):
+        return proof
+    share = min(_MOST_SHARE, 0.1 + (len(whole.pieces.sizes) / 700) ** 2)
+    return helped(proof, _find_plans(progress, judge), share, _LEAD_PER_SIZE * len(whole.pieces.sizes))
+
+
+def _find_plans(progress: Progress, judge: Judge) -> Task[None]:
+    effort, tried = _FIRST_BUDGET + min(progress.problem.piece_count, 40 * len(progress.pieces.sizes)), None
     for attempt in count(1):
         bound, budget = progress.bound or 0, int(effort * attempt**1.3)
         yield from _aim(progress, judge, bound, budget)

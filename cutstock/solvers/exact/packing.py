@@ -33,8 +33,10 @@ class Hint(NamedTuple):
     spare: float
 
 
-def pack(trial: Question, random: Random, budget: float, hint: Hint | None = None) -> Task[list[Row] | None]:
-    """A way to fit the pieces, or None once the budget is spent."""
+def pack(
+    trial: Question, random: Random, budget: float, hint: Hint | None = None, tried: list[Row] | None = None
+) -> Task[list[Row] | None]:
+    """A way to fit the pieces, or None once the budget is spent. The bars of a failure go to `tried`."""
     if trial.answered:
         return []
     # The search counts a bundle as one piece.
@@ -54,7 +56,13 @@ def pack(trial: Question, random: Random, budget: float, hint: Hint | None = Non
         # The budget is for trading: filling the bars at the start takes what it takes.
         budget -= 1 + steps // _STEPS_PER_WORK if waiting else 0
         if budget <= 0:
+            if tried is not None:
+                tried += _rows(bench, order, kinds)
             return None
+    return _rows(bench, order, kinds)
+
+
+def _rows(bench: swaps.Bench, order: Ints, kinds: list[int]) -> list[Row]:
     filled = np.arange(bench.slots.shape[1]) < bench.held[:, None]
     placed, ends = order[bench.slots[filled]].tolist(), bench.held.cumsum().tolist()
     spans = zip(kinds, [0, *ends], ends, strict=False)

@@ -1,6 +1,6 @@
 """The best plan and the best bound so far, and the prices that certify a bound."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -56,8 +56,8 @@ class Progress:
         lows = tuple(0 if cost else high for cost, high in zip(costs, highs, strict=True))
         return Question(self.pieces, capacities, costs, lows, highs, problem.max_pieces or count)
 
-    def start(self) -> Start:
-        return Start(Columns.of(self.rows))
+    def start(self, more: Iterable[Row] = ()) -> Start:
+        return Start(Columns.of([*self.rows, *more]))
 
     def offer(self, rows: list[Row]) -> None:
         """Keep a plan if it is better. Its rows may hold more than was ordered."""

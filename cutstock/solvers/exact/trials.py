@@ -34,6 +34,7 @@ class Verdict(NamedTuple):
 class Judge:
     def __init__(self, random: Random, shortcuts: bool) -> None:
         self.random, self.shortcuts = random, shortcuts
+        self.tried: list[Row] = []  # well-filled bars from searches that failed: a head start for an LP
 
     def decide(self, trial: Question, start: Start) -> Task[Verdict]:
         """Given time, it always answers."""
@@ -51,7 +52,8 @@ class Judge:
         """A fit that needs no LP, if one turns up."""
         if not self.shortcuts:
             return None
-        rows = (yield from pack(trial, self.random, budget)) if is_small(trial) else None
+        tried = self.tried if len(self.tried) < 2 * len(trial.pieces.sizes) else None
+        rows = (yield from pack(trial, self.random, budget, tried=tried)) if is_small(trial) else None
         if rows is None and has_long_patterns(trial) and len(trial.pieces.sizes) < _MOST_SIZES_TO_FILL:
             return (yield from fill_in_turn(trial, self.random))
         return rows
