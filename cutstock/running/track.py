@@ -8,7 +8,7 @@ from cutstock.problem.assemble import Outcome, Proof
 from cutstock.problem.bounds import simple_bound
 from cutstock.problem.layout import Layout, Rank
 from cutstock.problem.problem import Problem
-from cutstock.solvers.inside import Inside
+from cutstock.solvers.inside import Inside, Move
 from cutstock.solvers.steps import Draft, Pace, Step, Steps
 
 _FIRST_WORK, _LEAST_WORK, _MOST_WORK = 200_000, 1_000, 20_000_000
@@ -75,6 +75,11 @@ class Track:
         self.offer(layout)
         if self._best is layout and self.rank:
             self._current, self.value = layout, self.rank.value
+            # The marks were on the layout that this one replaces.
+            if inside := self.inside():
+                self._inside = inside._replace(
+                    parts=tuple(p for p in inside.parts if not isinstance(p, Move))
+                )
 
     def current(self) -> Layout | None:
         if isinstance(self._current, Draft):

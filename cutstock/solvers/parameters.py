@@ -46,8 +46,8 @@ class Parameter(NamedTuple):
         kind = {bool: "true or false", int: "a whole number", float: "a number"}.get(
             type(self.default), "text"
         )
-        low = "" if self.minimum is None else f" from {self.minimum:g}"
-        return kind + low + ("" if self.maximum is None else f" up to {self.maximum:g}")
+        low = "" if self.minimum is None else f" from {self.minimum:.15g}"
+        return kind + low + ("" if self.maximum is None else f" up to {self.maximum:.15g}")
 
     def read(self, raw: object) -> Value:
         """A value, or its text, as a checked value."""

@@ -16,7 +16,9 @@ from random import Random
 
 import atheris
 
-with atheris.instrument_imports(include=["cutstock.formats", "cutstock.model"]):
+with atheris.instrument_imports(
+    include=["cutstock.formats", "cutstock.model", "cutstock.experiments", "tui.order"]
+):
     from tests.fuzz.targets import TARGETS
 
 TOKEN = re.compile(rb"[\w.]+")

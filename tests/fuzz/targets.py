@@ -1,15 +1,19 @@
 """What is fuzzed. Any input must be refused with an InputError, or read as something that can be saved."""
 
+import gzip
 import json
 import zipfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from cutstock.experiments.ledger import Ledger
 from cutstock.formats.loading import Overrides, read_data, read_pieces
 from cutstock.formats.plan_json import parse_plan
 from cutstock.formats.rack import parse_rack
+from cutstock.formats.recording import parse_recording, recording_bytes
 from cutstock.formats.toml_writer import instance_toml
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import MILLIMETRES, parse_length, style_of, write_length
@@ -18,6 +22,7 @@ from cutstock.render.reports import report
 from tests.formats.cutlists import CUTLISTS
 from tests.formats.workbooks import FIRST_SHEET, parts_of, workbook, zipped
 from tests.render.plans import bench, first_fit
+from tui.order.recovery_format import parse_work
 
 STORED = Path(__file__).parents[1] / "promises" / "v1"
 BARS = Overrides(stock=("6000",), unit="mm")
@@ -121,9 +126,31 @@ def _values():
     return [text.encode() for text in (json.dumps(plan), json.dumps(plan | {"certificate": proof}), *typed)]
 
 
+def stored(data):
+    """What the program stores for itself: a recording (unpacked), a recovery file, or a results file."""
+    with suppress(InputError), TemporaryDirectory() as folder:
+        if b"cutstock-run" in data[:40]:
+            (path := Path(folder, "results.jsonl")).write_bytes(data)
+            with closing(Ledger(str(path))) as ledger:
+                list(ledger.entries())
+        elif data.count(b"\n") > 1:
+            recording, _ = parse_recording(gzip.compress(data, 1))
+            again, _ = parse_recording(recording_bytes(recording))
+            assert again.instance == recording.instance
+        else:
+            parse_work(data)
+
+
+def _stored():
+    recording = gzip.decompress((STORED / "dashboard-race.cutrec").read_bytes())
+    start = b"".join(recording.splitlines(keepends=True)[:5])
+    return [start, *((STORED / name).read_bytes() for name in ("results.jsonl", "dashboard-recovery.json"))]
+
+
 TARGETS = {
     "instance": Target(instance, _instances),
     "values": Target(values, _values),
     "workbooks": Target(workbooks, _workbooks),
     "lists": Target(lists, _lists),
+    "stored": Target(stored, _stored),
 }

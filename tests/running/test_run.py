@@ -4,6 +4,7 @@ from cutstock import InputError, Instance
 from cutstock.problem.layout import Layout
 from cutstock.running.options import Options
 from cutstock.running.run import Run, State
+from cutstock.solvers.inside import Figure, Inside, Move
 from cutstock.solvers.solver import RULES, Solver
 from cutstock.solvers.steps import Claim, Step
 
@@ -34,6 +35,18 @@ def test_a_run_stops_at_its_bound_and_counts_kerf_and_trim():
     assert (events[0].event, events[0].best, events[0].bound) == ("start", 4.5, 1.5)
     plan = events[-1].plan.to_dict()
     assert (plan["status"], plan["stop"], plan["waste"], plan["iterations"]) == ("optimal", "optimal", 6, 5)
+
+
+def test_a_plan_that_the_goal_rearranges_loses_the_solvers_marks():
+    def wasteful(problem, parameters, seed):
+        yield Step(
+            1, best=Layout.of([[0]] * 4), inside=Inside("Moved one.", (Move(3, 0), Figure("moves", "1")))
+        )
+
+    run = make(wasteful, Instance([{"length": 5, "quantity": 4}], stock=[{"length": 10}]))
+    list(run.events())
+    frame = run.frame()
+    assert len(frame.current[0]) < 4 and frame.inside.parts == (Figure("moves", "1"),)
 
 
 def test_step_pause_stop_and_restart():
