@@ -13,8 +13,8 @@ Entrant = tuple[str, Options]
 
 _EVERY_ITERATION = 500
 _WATCHABLE = 100  # iterations a second, up to which every frame is kept
-_FRAME_SHARE, _FRAME_BURST = 0.04, 0.05  # of the time, and in seconds: what taking other frames may cost
-_LOOK_SECONDS = 0.05
+_FRAME_SHARE, _FRAME_BURST = 0.02, 0.05  # of the time, and in seconds: what taking other frames may cost
+_LOOK_SECONDS = 0.1
 _SNAPSHOT_GROWTH = 1.05
 
 
