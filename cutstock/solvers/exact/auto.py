@@ -39,6 +39,8 @@ def search(problem: Problem, parameters: Auto, seed: int) -> Steps:
     else:
         for valuation in simple_valuations(progress.question(), parameters.shortcuts):
             bars.certify(progress, valuation, rounded=True)
+            if progress.proved:
+                break
     beats = chain([_FIRST], _work(progress, Judge(Random(seed), parameters.shortcuts)), [_LAST])
     rank, bound = None, cast("int | None", 0)
     for iteration, beat in enumerate(beats):

@@ -14,8 +14,9 @@ import numpy as np
 
 from cutstock.problem.layout import Row
 from cutstock.solvers.exact.diving import Finish
+from cutstock.solvers.exact.dominance import forced_rows
 from cutstock.solvers.exact.generation import relax_trial
-from cutstock.solvers.exact.master import Master, Start
+from cutstock.solvers.exact.master import Start
 from cutstock.solvers.exact.question import Pieces, Question
 from cutstock.solvers.exact.tasks import Beat, Task
 from cutstock.solvers.exact.valuation import plainly_impossible
@@ -24,39 +25,50 @@ from cutstock.solvers.exact.valuation import plainly_impossible
 class _Node(NamedTuple):
     trial: Question
     start: Start
-    bundles: tuple[tuple[int, int], ...]  # what each appended piece is made of
+    bundles: tuple[tuple[int, int], ...] = ()  # what each appended piece is made of
+    forced: tuple[Row, ...] = ()
 
 
-def branch(trial: Question, start: Start, finish: Finish) -> Task[list[Row] | None]:
+def branch(trial: Question, start: Start, finish: Finish, dominance: bool) -> Task[list[Row] | None]:
     """A way to fit the pieces, or None, which proves that there is none."""
-    stack: list[Iterator[_Node]] = [iter([_Node(trial, start, ())])]
+    stack: list[Iterator[_Node]] = [iter([_Node(trial, start)])]
     nodes = 0
     while stack:
         if (node := next(stack[-1], None)) is None:
             stack.pop()
             continue
         nodes += 1
-        if plainly_impossible(node.trial):
-            yield Beat(50, "branching", f"Node {nodes:,} has more pieces than its {{bar}}s can hold")
-            continue
-        relaxation = yield from relax_trial(node.trial, node.start)
-        if relaxation.bound == inf:
-            yield Beat(50, "branching", f"The prices prove that node {nodes:,} holds no plan")
-            continue
-        support = relaxation.master.support()
-        rows = [Row(round(amount), row.bar, row.entries) for amount, row in support if amount > 0.5]
-        choice = _likeliest_pair(node.trial.pieces, support) or _any_pair(node.trial)
-        if not choice and not node.trial.after(rows).answered:
-            rows = _one_to_a_bar(node.trial)
-        if node.trial.after(rows).answered:
-            return _unbundled(rows, len(trial.pieces.sizes), node.bundles)
-        if (finished := (yield from finish(relaxation.master))) is not None:
-            return _unbundled(finished, len(trial.pieces.sizes), node.bundles)
-        if choice:
-            stack.append(_children(node, relaxation.master, *choice))
-            sentence = f"Split node {nodes:,} by whether two lengths ever share a {{bar}}"
-            yield Beat(200, "branching", sentence)
+        # A pair is kept apart only once it is proved never to share a bar, so dominance may ignore that.
+        if dominance and (forced := (yield from forced_rows(node.trial))):
+            rest = node.trial.after(forced)
+            node = _Node(rest, node.start.suited(rest), node.bundles, (*node.forced, *forced))
+        rows, children = ([], None) if node.trial.answered else (yield from _examine(node, finish))
+        if rows is not None:
+            return _unbundled([*node.forced, *rows], len(trial.pieces.sizes), node.bundles)
+        if children:
+            stack.append(children)
+            yield Beat(1000, "branching", f"Split node {nodes:,} by whether two lengths ever share a {{bar}}")
+        else:
+            yield Beat(100, "branching", f"Proved that node {nodes:,} holds no plan")
     return None
+
+
+def _examine(node: _Node, finish: Finish) -> Task[tuple[list[Row] | None, Iterator[_Node] | None]]:
+    """The rows that fit, or else the node's children, or neither where it is proved to hold no plan."""
+    trial = node.trial
+    if plainly_impossible(trial):
+        return None, None
+    master, _, bound = yield from relax_trial(trial, node.start)
+    if bound == inf:
+        return None, None
+    support = master.support()
+    rows = [Row(round(amount), row.bar, row.entries) for amount, row in support if amount > 0.5]
+    if trial.after(rows).answered:
+        return rows, None
+    if not (choice := _likeliest_pair(trial.pieces, support) or _any_pair(trial)):
+        rows = _one_to_a_bar(trial)
+        return rows if trial.after(rows).answered else None, None
+    return (yield from finish(master)), _children(node, master.start(), *choice)
 
 
 def _likeliest_pair(pieces: Pieces, support: list[tuple[float, Row]]) -> tuple[int, int, int] | None:
@@ -107,9 +119,8 @@ def _one_to_a_bar(trial: Question) -> list[Row]:
     return rows
 
 
-def _children(node: _Node, master: Master, a: int, b: int, times: int) -> Iterator[_Node]:
+def _children(node: _Node, start: Start, a: int, b: int, times: int) -> Iterator[_Node]:
     """The pair shares a bar `times` or more, or else exactly so many times for each smaller number."""
-    start = master.start()
 
     def child(count: int) -> _Node:
         pieces, merge = node.trial.pieces, (a, b, len(node.trial.pieces.sizes) if count else -1)
@@ -119,7 +130,7 @@ def _children(node: _Node, master: Master, a: int, b: int, times: int) -> Iterat
             pieces = pieces._replace(apart=pieces.apart | {(a, b), (b, a)})
         trial = node.trial._replace(pieces=pieces)
         bundles = (*node.bundles, (a, b)) if count else node.bundles
-        return _Node(trial, start.suited(trial, merge), bundles)
+        return _Node(trial, start.suited(trial, merge), bundles, node.forced)
 
     return map(child, range(times, -1, -1))
 

@@ -25,20 +25,21 @@ _SLICE, _MOST_SLICES = 1_000_000, 100
 def forced_rows(trial: Question) -> Task[list[Row]]:
     """Rows such that the pieces fit the trial only if the rest of them fit the rest of it."""
     pieces, capacity = trial.pieces, trial.capacities[0]
-    plain = len(trial.capacities) == 1 and not trial.allowance and trial.max_pieces >= pieces.demands.sum()
-    if not plain or len(pieces.sizes) > _MOST_SIZES:
+    plain = len(trial.capacities) == 1 and not trial.allowance
+    if not plain or trial.max_pieces < pieces.knives @ pieces.demands or len(pieces.sizes) > _MOST_SIZES:
         return []
-    owed, state = pieces.demands.copy(), np.array([0, 0, min(trial.slack, 2**62), 0])
+    order = np.argsort(-pieces.sizes, kind="stable")
+    owed, state = pieces.demands[order], np.array([0, 0, min(trial.slack, 2**62), 0])
     found = np.empty((2 * len(owed) + 64, 4), dtype=np.int64)
     reach = np.empty((2, min(capacity, _MOST_ROOM) + 1), dtype=np.uint8)
     for _ in range(_MOST_SLICES):
-        if _force(pieces.sizes, owed, capacity, state, found, reach):
+        if _force(pieces.sizes[order], owed, capacity, state, found, reach):
             break
         yield Beat(
             _SLICE // 400, "dominance", "Looked for pieces that have only one good way to fill a {bar}"
         )
     rows = [
-        Row(count, 0, [(piece, held.count(piece)) for piece in set(held) - {-1}])
+        Row(count, 0, [(int(order[piece]), held.count(piece)) for piece in set(held) - {-1}])
         for count, *held in found[: state[3]].tolist()
     ]
     if rows:

@@ -24,7 +24,7 @@ def beside(proof: Task[None], progress: Progress, judge: Judge) -> Task[None]:
         return helped(proof, _find_plans(progress, judge), _MOST_SHARE, _LEAD_FOR_FILLING)
     if not (is_small(whole) or progress.problem.columns):
         return proof
-    share = min(_MOST_SHARE, 0.1 + (len(whole.pieces.sizes) / 700) ** 2)
+    share = min(_MOST_SHARE, 0.05 + (len(whole.pieces.sizes) / 700) ** 2)
     return helped(proof, _find_plans(progress, judge), share, _LEAD_PER_SIZE * len(whole.pieces.sizes))
 
 

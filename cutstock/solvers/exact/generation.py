@@ -12,7 +12,7 @@ from cutstock.solvers.exact.question import Question
 from cutstock.solvers.exact.tasks import Beat, Task
 from cutstock.solvers.exact.valuation import Valuation, fractional_cover
 
-_SMOOTHING = 0.8
+_COLD_SMOOTHING, _WARM_SMOOTHING = 0.8, 0.15  # the duals of a warm start swing less
 _CROWDED = 12  # patterns for each row
 
 
@@ -75,10 +75,11 @@ def relax(
     """Add patterns until the goal is met or there are none. `report` hears of each better valuation."""
     master, pricer = Master(question, start), Pricer(question)
     best, rounds, stalls = _Prices(question, master.unit, report), 0, 0
+    smoothing = _COLD_SMOOTHING if start.basis is None else _WARM_SMOOTHING
     while True:
         work = yield from master.solve()
         found, rounds, stalls = None, rounds + 1, 0 if master.pivots else stalls + 1
-        for share in (0.0,) if best.centre is None else (_SMOOTHING, 0.0):
+        for share in (0.0,) if best.centre is None else (smoothing, 0.0):
             if stalls > 2 or found or goal.is_met(master, best.bound, rounds):
                 break
             duals = master.duals if best.centre is None else share * best.centre + (1 - share) * master.duals

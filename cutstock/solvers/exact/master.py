@@ -80,8 +80,13 @@ class Master:
 
     def add(self, columns: Columns) -> None:
         count, ends = len(columns.bars), columns.starts[1:]
-        places = np.insert(columns.pieces, ends, len(self._framed) - self._kinds - 1 + columns.bars)
-        values, kept = np.insert(columns.quantities, ends, -1), self._framed[places]
+        # Each pattern's entries are followed by one for its bar.
+        of_bars, of_pieces = ends + np.arange(count), np.ones(len(columns.pieces) + count, dtype=bool)
+        of_pieces[of_bars] = False
+        places, values = np.empty(len(of_pieces), dtype=np.int64), np.full(len(of_pieces), -1.0)
+        places[of_pieces], values[of_pieces] = columns.pieces, columns.quantities
+        places[of_bars] = len(self._framed) - self._kinds - 1 + columns.bars
+        kept = self._framed[places]
         starts = np.append(0, kept.cumsum())[columns.starts[:-1] + np.arange(count)]
         highs = np.where(columns.roles == FORBIDDEN, 0, np.inf)
         self._add(np.zeros(count), np.zeros(count), highs, starts, self._row_of[places[kept]], values[kept])

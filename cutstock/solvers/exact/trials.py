@@ -19,9 +19,9 @@ from cutstock.solvers.exact.question import Question
 from cutstock.solvers.exact.tasks import Beat, Task, helped, within
 from cutstock.solvers.exact.valuation import plainly_impossible
 
-_ROUNDINGS, _ROUNDED_NODES = 8, 0.3
+_ROUNDINGS = 8
 _MOST_SIZES_TO_FILL = 500
-_SEEKING_SHARE = 0.3
+_SEEKING_SHARE = 0.15
 
 
 class Verdict(NamedTuple):
@@ -34,6 +34,7 @@ class Verdict(NamedTuple):
 class Judge:
     def __init__(self, random: Random, shortcuts: bool) -> None:
         self.random, self.shortcuts = random, shortcuts
+        self._lps = 0
         self.tried: list[Row] = []  # well-filled bars from searches that failed: a head start for an LP
 
     def decide(self, trial: Question, start: Start) -> Task[Verdict]:
@@ -69,14 +70,17 @@ class Judge:
             root = yield from relax_trial(trial, start.suited(trial))
             if root.bound == inf:
                 return Verdict(None)
-            tree = branch(trial, root.master.start(), self._finish)
+            self._lps = 0
+            tree = branch(trial, root.master.start(), self._finish, self.shortcuts)
             rows = yield from helped(
                 tree, self._seek(trial, root.master), _SEEKING_SHARE, lead=100 * len(trial.pieces.sizes)
             )
         return Verdict(None if rows is None else forced + rows, branched=True)
 
     def _finish(self, master: Master) -> Task[list[Row] | None]:
-        if not self.shortcuts or self.random.random() > _ROUNDED_NODES:
+        """Round some of the LPs off: the longer that has failed, the fewer."""
+        self._lps += 1
+        if not self.shortcuts or self.random.random() * (2 + self._lps / 20) > 1:
             return None
         return (yield from round_off(master, master.question, self.random))
 

@@ -5,6 +5,7 @@ must together be worth the price of the whole order. How good the prices are dec
 the bound is, never whether it is true.
 """
 
+from collections.abc import Iterator
 from fractions import Fraction
 from math import ceil
 from operator import mul
@@ -84,14 +85,15 @@ def whole_cover(question: Question, valuation: Valuation) -> int | None:
     return least
 
 
-def simple_valuations(question: Question, shortcuts: bool) -> list[Valuation]:
-    """Prices that need no LP: the sizes, the number of knives, and the best dual feasible function."""
-    pieces, kinds, longest = question.pieces, len(question.capacities), max(question.capacities)
-    found = [Valuation(pieces.sizes, list(question.capacities))]
+def simple_valuations(question: Question, shortcuts: bool) -> Iterator[Valuation]:
+    """Prices that need no LP: the sizes, the best dual feasible function, and the number of knives."""
+    pieces, kinds = question.pieces, len(question.capacities)
+    yield Valuation(pieces.sizes, list(question.capacities))
     if shortcuts:
-        prices, most = best_prices(pieces.sizes, pieces.demands, longest)
-        found += [Valuation(prices, [most] * kinds), Valuation(pieces.knives, [question.max_pieces] * kinds)]
-    return found
+        prices, most = best_prices(pieces.sizes, pieces.demands, max(question.capacities))
+        yield Valuation(prices, [most] * kinds)
+        if question.max_pieces < pieces.demands.sum():
+            yield Valuation(pieces.knives, [question.max_pieces] * kinds)
 
 
 def plainly_impossible(question: Question) -> bool:

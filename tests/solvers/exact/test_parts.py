@@ -116,11 +116,10 @@ def give_up(master):
 def test_the_tree_decides_a_trial_with_and_without_dominance():
     verdicts, shortened = set(), 0
     for trial, start, fits in tight_trials(80):
-        rest = trial.after(forced := answer(forced_rows(trial)))
-        for question in (trial, rest):
-            rows = [] if question.answered else answer(branch(question, start, give_up))
+        for dominance in (False, True):
+            rows = answer(branch(trial, start, give_up, dominance))
             assert (rows is not None) == fits
-            assert rows is None or question.after(rows).answered
+            assert rows is None or trial.after(rows).answered
         verdicts.add(fits)
-        shortened += bool(forced)
+        shortened += bool(answer(forced_rows(trial)))
     assert verdicts == {True, False} and shortened > 20
