@@ -9,13 +9,13 @@ from fractions import Fraction
 from math import ceil, gcd, lcm
 from typing import NamedTuple
 
-from cutstock.audit.knapsack import Lot, most_held
+from cutstock.audit.knapsack import Knapsack, Lot
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import plain_number
 from cutstock.model.plan import Certificate, Plan
 from cutstock.model.rows import Stock
 
-_MOST_TOTALS = 3_000_000
+_MOST_TOTALS = 50_000
 
 
 class Audit(NamedTuple):
@@ -30,7 +30,7 @@ def audit(instance: Instance, plan: Plan) -> Audit:
     for piece in instance.pieces:
         if piece.quantity:
             orders[piece.material][piece.length] += piece.quantity
-    if plan.certificate is None:
+    if not plan.certificate:
         total = sum((_by_length(instance, material, order) for material, order in orders.items()), Fraction())
         return Audit(
             min(total, plan.objective), [], ["It has no certificate, so only the lengths were added up."]
@@ -42,6 +42,8 @@ def audit(instance: Instance, plan: Plan) -> Audit:
             faults.append(f"its part{of} is repeated, or is for no material of the order")
         elif fault := _malformed(part, order):
             faults.append(f"its part{of} {fault}")
+        elif part.bound > plan.objective:
+            faults.append(f"its bound{of} is above the plan's own {plain_number(plan.objective)}")
         else:
             proved, decided = _proved(instance, part, order)
             verified += min(proved, max(part.bound, Fraction()))
@@ -74,12 +76,14 @@ def _proved(instance: Instance, part: Certificate, order: Counter[Fraction]) -> 
         lower = Fraction(ceil(part.bound * instance.grid) - 1, instance.grid)
         if max(order) + sum(instance.trim) > lower:
             return part.bound, True
-        held, decided = most_held(lots, _capacity(instance, lower), most_pieces, part.scale)
+        capacity = _capacity(instance, lower)
+        held, decided = Knapsack(lots, capacity, most_pieces).most(capacity, part.scale)
         return part.bound if held <= part.scale and worth > instance.columns * held else Fraction(), decided
     stock, least, decided = _usable(instance, part.material, order), Fraction(worth), True
+    knapsack = Knapsack(lots, _capacity(instance, max(bar.length for bar in stock)), most_pieces)
     for bar in stock:
         paid = bar.price * part.scale
-        held, solved = most_held(lots, _capacity(instance, bar.length), most_pieces, int(paid))
+        held, solved = knapsack.most(_capacity(instance, bar.length), int(paid))
         least -= _supply(bar, order.total()) * max(held - paid, Fraction())
         decided &= solved
     return _next_cost(stock, order.total(), least / part.scale), decided
@@ -115,7 +119,7 @@ def _next_cost(stock: list[Stock], pieces: int, least: Fraction) -> Fraction:
     *dearer, (cheapest, most) = sorted(((int(cost / step), n) for cost, n in supply.items()), reverse=True)
     target, totals = ceil(least / step), {0}
     for cost, count in dearer:
-        if len(totals) * min(count, -(-target // cost)) > _MOST_TOTALS:
+        if len(totals) * max(20, min(count, -(-target // cost))) > 20 * _MOST_TOTALS:
             return target * step
         totals = {
             t + n * cost for t in totals for n in range(min(count, max(0, -((t - target) // cost))) + 1)

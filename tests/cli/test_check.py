@@ -29,10 +29,10 @@ def test_a_true_plan_and_its_certificate_pass(check):
     assert (code, err) == (0, "") and "bound verified to 41, claimed 41" in out
 
 
-def test_a_fabrics_certificate_passes_and_a_higher_claim_does_not(check):
+def test_a_fabrics_certificate_passes_and_a_changed_one_does_not(check):
     assert "bound verified to 35, claimed 35" in check(source="seven-customers").out
-    code, _, err = check(lambda plan: plan["certificate"][0].update(bound=36), source="seven-customers")
-    assert code == 1 and "not 36" in err
+    code, _, err = check(in_certificate(scale=33), source="seven-customers")
+    assert code == 1 and "not 35" in err
 
 
 def test_without_a_certificate_only_the_lengths_are_added_up(check):
@@ -79,7 +79,7 @@ def scale_a_price(factor):
         (move_to(1, 70), "overfull"),
         (move_to(1, 70), "overdrawn"),
         (lambda plan: plan.update(objective=40, bound=40), "the cost is given as 40"),
-        (in_certificate(bound=46), "not 46"),
+        (in_certificate(bound=1e50), "above the plan's own 41"),
         (in_certificate(prices=[]), "prove 0"),
         (in_certificate(scale=0), "scale below 1"),
         (in_certificate(material="oak"), "no material of the order"),

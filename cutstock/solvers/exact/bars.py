@@ -7,6 +7,7 @@ from math import ceil, inf
 
 import numpy as np
 
+from cutstock.model.text import counted
 from cutstock.problem.assemble import Proof
 from cutstock.problem.bounds import next_cost
 from cutstock.solvers.exact.diving import dive, round_off
@@ -90,7 +91,9 @@ class Buyer:
                 if rows := (yield from dive(master, self._judge.random, progress.rank.value)):
                     progress.offer(rows)
             self._ranges.in_hand = inf
-            sentence = f"Weighed how many of each bar to buy, and {len(self._ranges):,} ranges are open"
+            sentence = (
+                f"Weighed how many of each bar to buy, with {counted(len(self._ranges), 'range')} left open"
+            )
             yield Beat(500, "branching", sentence)
 
     def _split(self, item: Range, is_root: bool) -> Task[Master | None]:

@@ -21,6 +21,8 @@ from cutstock.solvers.exact.question import Pieces, Question
 from cutstock.solvers.exact.tasks import Beat, Task
 from cutstock.solvers.exact.valuation import plainly_impossible
 
+_Fatal = dict[tuple[int, int], int]  # how often a pair of sizes failed both together and apart
+
 
 class _Node(NamedTuple):
     trial: Question
@@ -29,31 +31,38 @@ class _Node(NamedTuple):
     forced: tuple[Row, ...] = ()
 
 
+class _Split(NamedTuple):
+    children: Iterator[_Node]
+    sizes: tuple[int, int]
+
+
 def branch(trial: Question, start: Start, finish: Finish, dominance: bool) -> Task[list[Row] | None]:
     """A way to fit the pieces, or None, which proves that there is none."""
-    stack: list[Iterator[_Node]] = [iter([_Node(trial, start)])]
+    stack = [newest := _Split(iter([_Node(trial, start)]), (0, 0))]
+    fatal: _Fatal = {}
     nodes = 0
     while stack:
-        if (node := next(stack[-1], None)) is None:
-            stack.pop()
+        if (node := next(stack[-1].children, None)) is None:
+            if stack.pop() is newest:
+                fatal[newest.sizes] = fatal.get(newest.sizes, 0) + 1
             continue
         nodes += 1
         # A pair is kept apart only once it is proved never to share a bar, so dominance may ignore that.
         if dominance and (forced := (yield from forced_rows(node.trial))):
             rest = node.trial.after(forced)
             node = _Node(rest, node.start.suited(rest), node.bundles, (*node.forced, *forced))
-        rows, children = ([], None) if node.trial.answered else (yield from _examine(node, finish))
+        rows, split = ([], None) if node.trial.answered else (yield from _examine(node, finish, fatal))
         if rows is not None:
             return _unbundled([*node.forced, *rows], len(trial.pieces.sizes), node.bundles)
-        if children:
-            stack.append(children)
+        if split:
+            stack.append(newest := split)
             yield Beat(1000, "branching", f"Split node {nodes:,} by whether two lengths ever share a {{bar}}")
         else:
             yield Beat(100, "branching", f"Proved that node {nodes:,} holds no plan")
     return None
 
 
-def _examine(node: _Node, finish: Finish) -> Task[tuple[list[Row] | None, Iterator[_Node] | None]]:
+def _examine(node: _Node, finish: Finish, fatal: _Fatal) -> Task[tuple[list[Row] | None, _Split | None]]:
     """The rows that fit, or else the node's children, or neither where it is proved to hold no plan."""
     trial = node.trial
     if plainly_impossible(trial):
@@ -65,13 +74,18 @@ def _examine(node: _Node, finish: Finish) -> Task[tuple[list[Row] | None, Iterat
     rows = [Row(round(amount), row.bar, row.entries) for amount, row in support if amount > 0.5]
     if trial.after(rows).answered:
         return rows, None
-    if not (choice := _likeliest_pair(trial.pieces, support) or _any_pair(trial)):
+    if not (choice := _likeliest_pair(trial.pieces, support, fatal) or _any_pair(trial)):
         rows = _one_to_a_bar(trial)
         return rows if trial.after(rows).answered else None, None
-    return (yield from finish(master)), _children(node, master.start(), *choice)
+    return (yield from finish(master)), _Split(
+        _children(node, master.start(), *choice),
+        (int(trial.pieces.sizes[choice[0]]), int(trial.pieces.sizes[choice[1]])),
+    )
 
 
-def _likeliest_pair(pieces: Pieces, support: list[tuple[float, Row]]) -> tuple[int, int, int] | None:
+def _likeliest_pair(
+    pieces: Pieces, support: list[tuple[float, Row]], fatal: _Fatal
+) -> tuple[int, int, int] | None:
     """A pair that the LP can't make up its mind about, and how many times to try it together first."""
     together: defaultdict[tuple[int, int], float] = defaultdict(float)
     sizes = pieces.sizes.tolist()
@@ -84,9 +98,9 @@ def _likeliest_pair(pieces: Pieces, support: list[tuple[float, Row]]) -> tuple[i
         return None
 
     def merit(pair: tuple[int, int]) -> tuple[bool, int, float]:
-        # Staying with the longest piece until its bar is settled keeps the tree narrow.
-        part = together[pair] % 1
-        return 1e-6 < part < 1 - 1e-6, sizes[pair[0]], part
+        # A pair matters as much as its shorter piece: a small one fits in anywhere.
+        doubt, longer, shorter = abs(together[pair] - round(together[pair])), sizes[pair[0]], sizes[pair[1]]
+        return doubt > 1e-6, fatal.get((longer, shorter), 0), doubt * shorter
 
     a, b = max(together, key=merit)
     most = pieces.demands[a] // 2 if a == b else min(pieces.demands[a], pieces.demands[b])

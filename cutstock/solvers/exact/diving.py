@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import ceil, floor, inf
 from random import Random
 
+from cutstock.model.text import counted
 from cutstock.problem.layout import Row
 from cutstock.solvers.exact.generation import Goal, relax
 from cutstock.solvers.exact.master import Master
@@ -54,7 +55,9 @@ def dive(
         if question.answered or not max(question.highs):
             break
         left = int(question.pieces.demands.sum())
-        yield Beat(500, "diving", f"Cut the patterns that the LP is surest of, which leaves {left:,} pieces")
+        yield Beat(
+            500, "diving", f"Cut the patterns that the LP is surest of, which leaves {counted(left, 'piece')}"
+        )
         relaxation = yield from relax(question, master.start().suited(question), Goal(0, cutoff, _HASTE))
         if cutoff < inf and (relaxation.bound == inf or ceil(relaxation.bound) >= cutoff):
             return None

@@ -11,6 +11,7 @@ In both cases, whatever a plan has there instead can change places with what the
 import numpy as np
 from numpy.typing import NDArray
 
+from cutstock.model.text import counted
 from cutstock.problem.layout import Row
 from cutstock.problem.problem import Ints
 from cutstock.solvers.exact.question import Question
@@ -44,7 +45,9 @@ def forced_rows(trial: Question) -> Task[list[Row]]:
     ]
     if rows:
         bars = sum(row.count for row in rows)
-        yield Beat(100, "dominance", f"Set aside {bars:,} {{bar}}s that can be filled in no better way")
+        yield Beat(
+            100, "dominance", f"Set aside {counted(bars, '{bar}')} that can be filled in no better way"
+        )
     return rows
 
 

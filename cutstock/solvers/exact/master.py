@@ -167,7 +167,9 @@ class Master:
         lengths = question.pieces.lengths[self._pieces]
         weights = np.maximum(lengths / lengths.max(), 1e-6)
         self._penalty = self._penalty or min(4 / float(weights.min()), 1e4)
-        owed = (question.pieces.demands[self._pieces], np.zeros(kinds), [-question.allowance / lengths.max()])
+        # A little less, or an allowance that is one step too small would pass within HiGHS's tolerance.
+        allowance = max(0.0, question.allowance / lengths.max() - 1e-5)
+        owed = (question.pieces.demands[self._pieces], np.zeros(kinds), [-allowance])
         none = np.zeros(0, dtype=np.int32)
         self._highs.addRows(
             self._rows, np.concatenate(owed), np.full(self._rows, np.inf), 0, none, none, np.zeros(0)
@@ -209,7 +211,7 @@ class Master:
         self.duals = np.zeros(len(self.question.pieces.sizes))
         self.duals[self._pieces] = duals[: len(self._pieces)]
         # What a pattern's duals must exceed to improve the LP.
-        self.tolls = duals[len(self._pieces) : -1] * (1 + _TOLERANCE) + 2 * _TOLERANCE
+        self.tolls = duals[len(self._pieces) : -1] * (1 + 1e-12) + 2 * _TOLERANCE
 
 
 def _slack_basis(size: int) -> Ints:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutstock.model.text import counted
 from cutstock.problem.layout import Row
 from cutstock.problem.problem import Ints
 from cutstock.solvers.exact import swaps
@@ -50,7 +51,7 @@ def pack(
     while not swaps.search(bench, steps := int(min(budget * _STEPS_PER_WORK + 1, _SLICE))):
         waiting = int(bench.state["pooled"][0])
         sentence = (
-            f"Traded pieces to fit them on {len(kinds):,} {{bar}}s, and {waiting:,} still wait for a place"
+            f"Traded pieces to fit them on {counted(len(kinds), '{bar}')}, with {waiting:,} still to place"
         )
         yield Beat(300 + steps // _STEPS_PER_WORK, "local search", sentence)
         # The budget is for trading: filling the bars at the start takes what it takes.
@@ -95,7 +96,10 @@ def _bench(trial: Question, order: Ints, random: Random, hint: Hint | None) -> t
     )
     base, spare = (sizes / longest) ** 1.02, trial.slack / len(kinds) / longest
     if hint and (total := float(hint.duals[order] @ owed)) > 0:
-        base, spare = 0.95 * hint.duals[order] * float(base @ owed) / total + 0.05 * base, hint.spare
+        base, spare = (
+            0.95 * hint.duals[order] * float(base @ owed) / total + 0.05 * base,
+            min(spare, hint.spare),
+        )
     bench = swaps.Bench(
         sizes,
         trial.pieces.lengths[order],

@@ -40,8 +40,13 @@ class Question(NamedTuple):
     allowance: int = 0  # the length that may be left uncut
 
     def trial(self, counts: Iterable[int]) -> "Question":
-        """Do the pieces fit these bars? Bars then cost their capacity, so that the LP keeps room in hand."""
-        return self._replace(costs=self.capacities, lows=(0,) * len(self.lows), highs=tuple(counts))
+        """Do the pieces fit these bars?
+
+        Bars then cost their capacity, so that the LP keeps room in hand. Where some length may stay uncut
+        they cost nothing, so that its prices are about that length alone.
+        """
+        costs = (0,) * len(self.costs) if self.allowance else self.capacities
+        return self._replace(costs=costs, lows=(0,) * len(self.lows), highs=tuple(counts))
 
     def cost(self, counts: Iterable[int]) -> int:
         return sum(cost * count for cost, count in zip(self.costs, counts, strict=True))

@@ -23,7 +23,9 @@ def least_uncut(progress: Progress, judge: Judge) -> Task[None]:
         # A full plan comes first. Then halving keeps the steps few, and one step less often ends them.
         halving, most = not halving, progress.rank.uncut - 1
         allowance = 0 if not least else (least + most) // 2 if halving else most
-        verdict = yield from judge.decide(all_bars._replace(allowance=allowance), root.master.start())
+        verdict = yield from judge.decide(
+            whole._replace(allowance=allowance).trial(whole.highs), root.master.start()
+        )
         if verdict.rows is None:
             least = allowance + 1
             progress.raise_bound(None)

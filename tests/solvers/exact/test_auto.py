@@ -76,6 +76,14 @@ def test_long_bars_with_many_lengths_get_a_certificate():
     assert verified == plan.objective > sum(length * n for length, n in counts.items()) + 1_500_000
 
 
+def test_a_short_order_is_settled_where_one_step_is_below_the_lps_tolerance():
+    draw = random.Random(2)
+    counts = {draw.randint(10**8, 5 * 10**8): draw.randint(2, 3) for _ in range(6)}
+    instance = order(counts, stock=[{"length": 758_803_965, "quantity": 1}], kerf=9_000_000)
+    plan = cutstock.solve(instance, "auto", iterations=300)
+    assert (plan.stop, standing(plan)) == ("optimal", optimum(instance))
+
+
 def test_each_material_has_its_part_of_the_certificate():
     pieces = [
         {"length": 6, "quantity": 3, "material": "oak"},

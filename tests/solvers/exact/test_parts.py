@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from cutstock import Instance
-from cutstock.audit.knapsack import Lot, most_held
+from cutstock.audit.knapsack import Knapsack, Lot
 from cutstock.problem.bounds import _dual_feasible_prices
 from cutstock.problem.reduce import reduce
 from cutstock.solvers.exact.branching import branch
@@ -66,9 +66,9 @@ def test_the_checkers_knapsack_is_exact(coin):
         draw, sizes, counts, capacity, most_pieces = knapsack(seed)
         prices = [size * coin + draw.randint(0, 3) for size in sizes]
         best = dearest(sizes, counts, prices, capacity, most_pieces)
+        checker = Knapsack(list(map(Lot, sizes, prices, counts)), capacity * (1 + seed % 2), most_pieces)
         for floor in (0, best - 1, best + 1):
-            held = most_held(list(map(Lot, sizes, prices, counts)), capacity, most_pieces, floor)
-            assert held == (max(best, floor), True), seed
+            assert checker.most(capacity, floor) == (max(best, floor), True), seed
 
 
 def test_no_bar_holds_more_than_a_dual_feasible_function_says():
