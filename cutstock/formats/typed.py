@@ -1,6 +1,7 @@
 """A list of typed lines."""
 
 import re
+from collections import Counter
 from typing import Any, NamedTuple
 
 from cutstock.formats.draft import Draft, at_line, check_rows, excerpt, row_lines
@@ -11,6 +12,7 @@ from cutstock.formats.tables.sheet import Row
 from cutstock.formats.tables.skipping import NOTE, SETTING, TOTAL, Skipped, name_rows
 from cutstock.formats.tables.table import Reading
 from cutstock.formats.tables.words import phrase, says
+from cutstock.formats.typed_doubts import check_line
 from cutstock.formats.typed_line import TIMES, Line, parse_pieces
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import IMPERIAL, Measure, style_of
@@ -100,11 +102,14 @@ def _draft(entries: list[_Entry], skipped: Skipped, reading: Reading) -> Draft:
     pieces: list[dict[str, Any]] = []
     texts = set()
     read_as: dict[str, list[Row]] = {"length x quantity": [], "one piece": []}
+    sized = []
     for row, line, material in entries:
         try:
             length_first = habit.length_comes_first(line)
             length, count = (line.first, line.second) if length_first else (line.second or "", line.first)
             piece = {"length": reader.length(length, unit), "quantity": reader.count(count or "1")}
+            if check_line(row.text, line, length, int(count) if count and count.isdecimal() else None):
+                sized.append(row)
         except InputError as error:
             raise at_line(error, row.line) from None
         pieces.append(piece | {"material": material} | ({} if reading.for_stock else {"label": line.label}))
@@ -116,6 +121,8 @@ def _draft(entries: list[_Entry], skipped: Skipped, reading: Reading) -> Draft:
     _check_sections(entries, [piece["length"] for piece in pieces])
     notes = [f"Read {counted(len(pieces), 'typed line')}.", *skipped.notes()]
     notes += [f"Read as {how}: {name_rows(rows)}." for how, rows in read_as.items() if rows]
+    if sized:
+        notes.append(f"A second size was kept in the label, and not read as the length: {name_rows(sized)}.")
     if materials := [name for name in dict.fromkeys(entry.material for entry in entries) if name]:
         notes.append(f"Read as materials, from the headings: {excerpt(', '.join(materials), 200)}.")
     key = "stock" if reading.for_stock else "pieces"
@@ -127,8 +134,9 @@ def _draft(entries: list[_Entry], skipped: Skipped, reading: Reading) -> Draft:
 def _check_sections(entries: list[_Entry], lengths: list[Measure]) -> None:
     """Above `8 x 92 5/8"`, a `2x4` is more likely the lumber than two pieces of 4."""
     doubtful, others = [], []
+    on_line = Counter(entry.row.line for entry in entries)
     for (row, line, _), length in zip(entries, lengths, strict=True):
-        if line.may_be_section and re.search(r"\d[xX×*]\d", row.cells[0]):
+        if line.may_be_section and (on_line[row.line] > 1 or re.search(r"\d[xX×*]\d", row.cells[0])):
             doubtful.append((row, length.number))
         else:
             others.append(length)
@@ -137,7 +145,9 @@ def _check_sections(entries: list[_Entry], lengths: list[Measure]) -> None:
         for row, number in doubtful:
             if 3 * number < shortest:
                 cause = f"`{row.text}` could be a cross-section or pieces"
-                remedy = "End a material with a colon, put spaces around a piece's x, or start a note with #."
+                remedy = (
+                    "End a material's line with a colon, write pieces like `2 pcs 4`, or start a note with #."
+                )
                 raise at_line(InputError(cause, remedy), row.line)
 
 

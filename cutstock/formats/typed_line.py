@@ -23,12 +23,21 @@ _AND = re.compile(r"(?:[;,]|\s(?:[+&ye]|and|und|et))\s+(?=\d)", re.IGNORECASE)
 
 
 class Line(NamedTuple):
-    """Two numbers, either of which may be the quantity, or one length."""
+    """Two numbers, either of which may be the quantity, or one length.
+
+    The label is the `name` before them and the `rest` after them.
+    """
 
     first: str
     second: str | None
-    label: str
+    rest: str
     counted_first: bool = False
+    name: str = ""
+    name_adjoins: bool = False
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} {self.rest}".strip()
 
     @property
     def is_bare(self) -> bool:
@@ -63,9 +72,15 @@ def _parse_line(line: str) -> Line | None:
         return None
     name, rest = line[: start.start()].strip(" :,-\t"), line[start.start() :]
     parsed = _with_times(rest) or _with_word(rest) or _plain(rest, bool(name))
-    if not parsed or _starts_with_figure(parsed.label) or TIMES.fullmatch(name.rpartition(" ")[2]):
+    count, uncounted = split_count(name)
+    if count and not (parsed and parsed.second):
+        length, label = leading_length(rest)
+        parsed, name = Line(count, length, label, True) if length else None, uncounted
+    if not parsed or (_starts_with_figure(parsed.rest) and not _starts_with_size(parsed)):
         return None
-    return parsed._replace(label=f"{name} {parsed.label}".strip())
+    if TIMES.fullmatch(name.rpartition(" ")[2]):
+        return None
+    return parsed._replace(name=name, name_adjoins=line[: start.start()].rstrip() == name)
 
 
 def _with_times(text: str) -> Line | None:
@@ -75,7 +90,7 @@ def _with_times(text: str) -> Line | None:
     count, label = _leading_count(rest)
     if not first.isdecimal() and count and is_length(first):
         return Line(first, count, label)
-    second, label = _leading_length(rest)
+    second, label = leading_length(rest)
     return Line(first, second, label, times[0] == "@") if second and is_length(first) else None
 
 
@@ -83,25 +98,31 @@ def _with_word(text: str) -> Line | None:
     """`4 pcs 1200` and `1200 mm, 4 pcs`."""
     match = re.match(r"(\d{1,18}) ?([^\W\d]+)\.?(?: (?:of|de|da|à|x|@))? +(.+)", text, re.IGNORECASE)
     if match and says(match[2], "pieces"):
-        length, label = _leading_length(match[3])
+        length, label = leading_length(match[3])
         return Line(match[1], length, label, True) if length else None
-    length, rest = _leading_length(text)
-    for match in _COUNTED.finditer(rest if length else ""):
+    length, rest = leading_length(text)
+    count, label = split_count(rest if length else "")
+    return Line(count, length, label, True) if count else None
+
+
+def split_count(text: str) -> tuple[str, str]:
+    """The quantity that a text states, if any, and the text without it."""
+    for match in _COUNTED.finditer(text):
         before, after = match["before"], match["after"]
         if (before and meaning(before).kind != "quantity") or (after and not says(after, "pieces")):
             continue
-        label = f"{rest[: match.start()].strip(' ,')} {rest[match.end() :]}".strip(" ,")
-        return Line(re.sub(r"\D", "", match[0]), length, label, True)
-    return None
+        label = f"{text[: match.start()].strip(' ,')} {text[match.end() :]}".strip(" ,")
+        return re.sub(r"\D", "", match[0]), label
+    return "", text
 
 
 def _plain(text: str, named: bool) -> Line | None:
     """`1200 4 rail`, or a length alone. After a name, a bare number may be anything: "Job 2291"."""
     if (pair := re.match(r"(\d{1,3}) (\d{3})(?![\d/.,])", text)) and pair[2][0] != "0":
-        second, label = _leading_length(text[pair.start(2) :])
+        second, label = leading_length(text[pair.start(2) :])
         return Line(pair[1], second, label) if second else None
-    first, rest = _leading_length(text)
-    second, label = _leading_length(rest)
+    first, rest = leading_length(text)
+    second, label = leading_length(rest)
     if first and second:
         return Line(first, second, label)
     unclear = re.search(r"(?<!\S)\d", rest) and not mentions(rest, "stock")
@@ -115,7 +136,7 @@ def _leading_count(text: str) -> tuple[str, str]:
     return (match[1], text[match.end() :].strip(" -")) if match else ("", text)
 
 
-def _leading_length(text: str) -> tuple[str, str]:
+def leading_length(text: str) -> tuple[str, str]:
     """The longest run of words that is a length, and what follows it."""
     ends = [word.end() for word in takewhile(_may_be_in_length, islice(_WORD.finditer(text), 7))]
     for end in reversed(ends):
@@ -126,6 +147,15 @@ def _leading_length(text: str) -> tuple[str, str]:
 
 def _may_be_in_length(word: re.Match[str]) -> bool:
     return not word[0].isalpha() or fold(word[0]) in UNIT_WORDS
+
+
+def _starts_with_size(line: Line) -> bool:
+    """As in `4 x 1200mm 20mm tube`. A fraction before any other name may belong to the length."""
+    size, name = leading_length(line.rest)
+    if not (line.second and size and name[:1].isalpha() and not TIMES.match(name)):
+        return False
+    number, unit = measure(size, "point")
+    return unit is not None and (number >= 1 or mentions(name, "stuff"))
 
 
 def _starts_with_figure(label: str) -> bool:
