@@ -1,18 +1,23 @@
 """`cutstock check`."""
 
+from collections import defaultdict
+from dataclasses import replace
+from fractions import Fraction
 from typing import Annotated
 
 import typer
 
-from cutstock.audit.certificate import audit
+from cutstock.audit.certificate import Audit, audit
 from cutstock.cli import exits
 from cutstock.cli.console import emit, say
 from cutstock.cli.interrupts import exit_on_interrupt
 from cutstock.cli.options import File, InstanceFlags, grouped
 from cutstock.formats.loading import read_source
 from cutstock.formats.plan_json import read_plan
+from cutstock.model.instance import Instance
 from cutstock.model.lengths import plain_number
-from cutstock.model.verify import plan_faults
+from cutstock.model.plan import Plan
+from cutstock.model.verify import plan_faults, status_faults
 
 _MOST_FAULTS = 20
 
@@ -26,8 +31,8 @@ def check(file: File, plan_file: PlanFile, instance_flags: InstanceFlags) -> Non
     """Check a plan against its order, and verify its bound by its certificate."""
     with exit_on_interrupt():
         instance = read_source(file, instance_flags.overrides()).instance
-        plan = read_plan(plan_file, instance)
-        if faults := plan_faults(instance, plan):
+        plan, status = read_plan(plan_file, instance)
+        if faults := plan_faults(instance, plan) or status_faults(plan, status):
             say(*(f"The plan is false: {fault}." for fault in faults[:_MOST_FAULTS]))
             say("If it was solved with options such as --stock or --kerf, give the same ones here.")
             raise typer.Exit(exits.FAILED)
@@ -36,9 +41,32 @@ def check(file: File, plan_file: PlanFile, instance_flags: InstanceFlags) -> Non
             emit(
                 [f"The plan is true, and leaves {uncut:,} of the pieces uncut. A short plan has no bound.\n"]
             )
+            if plan.short_proved:
+                say("That no full plan exists is the solver's claim, which a plan doesn't let anyone verify.")
             return
-        verified, faults, notes = audit(instance, plan)
+        verified, faults, notes = _audit(instance, plan)
     claim = f"bound verified to {plain_number(verified)}, claimed {plain_number(plan.bound)}"
     emit([f"The plan is true.\n{claim}\n"])
     say(*notes, *(f"The certificate is false: {fault}." for fault in faults[:_MOST_FAULTS]))
     raise typer.Exit(exits.FAILED if faults else 0)
+
+
+def _audit(instance: Instance, plan: Plan) -> Audit:
+    """A huge bound is read as the least that its float stands for, but may mean the material's whole cost."""
+    costs: defaultdict[str | None, Fraction] = defaultdict(Fraction)
+    for pattern in plan.patterns:
+        if pattern.stock is None:
+            costs[pattern.material] = plan.objective
+        else:
+            costs[pattern.material] += instance.stock[pattern.stock].price * pattern.count
+    parts = tuple(
+        part._replace(bound=cost)
+        if plain_number(cost := costs[part.material]) == plain_number(part.bound)
+        else part
+        for part in plan.certificate or ()
+    )
+    if parts and parts != plan.certificate:
+        raised = audit(instance, replace(plan, certificate=parts))
+        if not raised.faults:
+            return raised
+    return audit(instance, plan)

@@ -2,9 +2,10 @@
 
 import json
 import math
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from cutstock.formats.decoding import decode
 from cutstock.formats.draft import check_version, excerpt, in_file
@@ -17,27 +18,41 @@ from cutstock.model.plan import VERSION, Certificate, Cut, Pattern, Plan, Stop, 
 # A plan repeats each label on every pattern that holds it, so it can be larger than its order.
 PLAN_BYTES = 200_000_000
 _REMEDY = "Write the plan again with `cutstock solve FILE --format json`."
+_STATUSES = ("optimal", "feasible", "short")
+# Up to here, floats are finer than the steps.
+_SURE_STEPS = 2**50
 _KINDS = {int: "a whole number", float: "a number", str: "text", list: "a list", bool: "true or false"}
 
 
-def read_plan(path: str | Path, instance: Instance) -> Plan:
+class Stated(NamedTuple):
+    """A plan, and the status that its file claims for it."""
+
+    plan: Plan
+    status: str | None
+
+
+def read_plan(path: str | Path, instance: Instance) -> Stated:
     """The plan in a file, with each float matched to the exact length of `instance` that it stands for."""
     data = read_bytes(path, PLAN_BYTES)
     try:
-        return parse_plan(decode(data), instance)
+        top = _Object(_json(decode(data)), "")
+        return Stated(plan_from_dict(top.data, instance), _status(top))
     except InputError as error:
         raise in_file(error, place_of(path)) from None
 
 
 def parse_plan(text: str, instance: Instance) -> Plan:
+    return plan_from_dict(_json(text), instance)
+
+
+def _json(text: str) -> object:
     try:
-        data = json.loads(text)
+        return json.loads(text)
     except json.JSONDecodeError as error:
         cause = f"the plan is damaged: it is not valid JSON ({error.msg.lower()})"
         raise InputError(cause, _REMEDY, f"line {error.lineno}") from None
     except (RecursionError, ValueError):
         raise InputError("the plan is past the limit on nesting or on digits", _REMEDY) from None
-    return plan_from_dict(data, instance)
 
 
 def plan_from_dict(data: object, instance: Instance) -> Plan:
@@ -45,11 +60,11 @@ def plan_from_dict(data: object, instance: Instance) -> Plan:
     top, numbers = _Object(data, ""), _Numbers(instance)
     check_version(top.get("version", int), VERSION)
     bound = top.get("bound", float, None)
-    return Plan(
+    plan = Plan(
         kind=top.choice("kind", ("fabric", "bars")),
         unit=top.get("unit", str, None),
         objective=numbers.cost(top.get("objective", float)),
-        bound=None if bound is None else numbers.cost(bound),
+        bound=None if bound is None else numbers.bound(bound),
         waste=numbers.length(top.get("waste", float)),
         patterns=tuple(_pattern(pattern, numbers) for pattern in top.objects("patterns")),
         uncut=tuple(_uncut(piece, numbers) for piece in top.objects("uncut")),
@@ -63,6 +78,48 @@ def plan_from_dict(data: object, instance: Instance) -> Plan:
         if top.get("certificate", list, None) is None
         else tuple(_certificate(part, numbers) for part in top.objects("certificate")),
         notes=tuple(note for note in top.get("notes", list, []) if isinstance(note, str)),
+    )
+    steps = max(plan.objective * numbers.cost_grid, plan.waste * instance.grid)
+    return _with_exact_totals(plan, top, instance) if steps > _SURE_STEPS else plan
+
+
+def _status(top: "_Object") -> str | None:
+    return None if top.get("status", str, None) is None else str(top.choice("status", _STATUSES))
+
+
+def _with_exact_totals(plan: Plan, top: "_Object", instance: Instance) -> Plan:
+    """Where a float stands for several totals, it means the one that the patterns add up to, if any."""
+    if any(p.stock not in (range(len(instance.stock)) or (None,)) for p in plan.patterns):
+        return plan
+
+    def matched(holder: _Object, key: str, exact: Fraction, read: Fraction) -> Fraction:
+        return exact if plain_number(exact) == holder.get(key, float) else read
+
+    patterns, kerf = plan.patterns, instance.kerf
+    if instance.columns:
+        ends = [sum(instance.trim) + sum((c.length + kerf) * c.quantity for c in p.pieces) for p in patterns]
+        total = Fraction(max(ends, default=kerf) - kerf)
+        opened = total * instance.columns
+        patterns = tuple(
+            pattern._replace(
+                length=matched(raw, "length", total, pattern.length),
+                remnant=matched(raw, "remnant", max(Fraction(), total - end), pattern.remnant),
+            )
+            for pattern, raw, end in zip(patterns, top.objects("patterns"), ends, strict=True)
+        )
+    else:
+        total = sum((instance.stock[p.stock or 0].price * p.count for p in patterns), Fraction())
+        opened = sum((p.length * p.count for p in patterns), Fraction())
+    waste = opened - sum(c.length * c.quantity * p.count for p in patterns for c in p.pieces)
+    bound = plan.bound
+    if bound is not None and _status(top) != "feasible":
+        bound = matched(top, "bound", total, bound)
+    return replace(
+        plan,
+        objective=matched(top, "objective", total, plan.objective),
+        bound=bound,
+        waste=matched(top, "waste", waste, plan.waste),
+        patterns=patterns,
     )
 
 
@@ -120,6 +177,16 @@ class _Numbers:
     def cost(self, value: float) -> Fraction:
         return self._on_grid(value, self.cost_grid)
 
+    def bound(self, value: float) -> Fraction:
+        """The least cost that the float stands for, so that rounding never raises a claim."""
+        if type(value) is float and Fraction(value) * self.cost_grid > _SURE_STEPS:
+            edge = (Fraction(value) + Fraction(math.nextafter(value, 0))) / 2
+            first = math.ceil(edge * self.cost_grid)
+            for steps in range(first, first + 3):
+                if plain_number(cost := Fraction(steps, self.cost_grid)) == value:
+                    return cost
+        return self.cost(value)
+
     @staticmethod
     def _on_grid(value: float, grid: int) -> Fraction:
         written = Fraction(str(value))
@@ -155,5 +222,5 @@ def _certificate(part: _Object, numbers: _Numbers) -> Certificate:
         (numbers.length(p.get("length", float)), p.get("price", int)) for p in part.objects("prices")
     )
     return Certificate(
-        part.name("material"), part.get("scale", int), prices, numbers.cost(part.get("bound", float))
+        part.name("material"), part.get("scale", int), prices, numbers.bound(part.get("bound", float))
     )

@@ -25,6 +25,21 @@ def plan_faults(instance: Instance, plan: Plan) -> list[str]:
     )
 
 
+def status_faults(plan: Plan, status: str | None) -> list[str]:
+    """Where the `status` that a file claims for a plan, or its `short_proved`, contradicts the plan."""
+    found = []
+    if status not in (None, plan.status):
+        reason = {
+            "short": "pieces are uncut",
+            "optimal": "nothing is uncut and the bound equals the objective",
+            "feasible": "nothing is uncut and the bound is below the objective",
+        }[plan.status]
+        found.append(f"the status is given as {status}, but is {plan.status}: {reason}")
+    if plan.short_proved and not plan.uncut:
+        found.append("short_proved says that no full plan exists, but this one is full")
+    return found
+
+
 def _shape_faults(instance: Instance, plan: Plan) -> list[str]:
     found = []
     rows = range(len(instance.stock)) if instance.stock else (None,)

@@ -1,4 +1,5 @@
 import json
+import math
 
 import pytest
 
@@ -106,3 +107,32 @@ def test_a_false_plan_or_certificate_exits_1(check, change, words):
 def test_a_damaged_plan_exits_2(check, change, words):
     code, _, err = check(change)
     assert code == 2 and words in err and "plan.json" in err
+
+
+@pytest.mark.parametrize(
+    "changes", [{"status": "feasible"}, {"status": "short"}, {"bound": 40}, {"short_proved": True}]
+)
+def test_a_status_that_contradicts_the_plan_exits_1(check, changes):
+    code, _, err = check(lambda plan: plan.update(changes))
+    assert code == 1 and ("the status is given as" in err or "short_proved" in err)
+
+
+@pytest.mark.parametrize(
+    "order",
+    [
+        "columns = 1\npieces = [{ length = 9999999.99, quantity = 9999999 }]",
+        "columns = 1\nkerf = 0.07\npieces = [{ length = 9999999.9, quantity = 9999997 }]",
+        "stock = [{ length = 10, cost = 999999999.99 }]\npieces = [{ length = 7, quantity = 9999999 }]",
+        "stock = [{ length = 9999999.99 }]\nmax_pieces = 1\npieces = [{ length = 0.02, quantity = 9999999 }]",
+    ],
+)
+def test_totals_that_no_float_holds_pass_and_the_next_float_does_not(check, tmp_path, order):
+    (source := tmp_path / "huge.toml").write_text(order)
+    assert check(source=source)[::2] == (0, "")
+
+    def raised(key, holder=lambda plan: plan):
+        return lambda plan: holder(plan).update({key: math.nextafter(holder(plan)[key], math.inf)})
+
+    in_proof = raised("bound", lambda plan: plan["certificate"][0])
+    for change in (raised("objective"), raised("bound"), raised("waste"), in_proof):
+        assert check(change, source=source).code == 1
