@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from cutstock.formats.tables.sheet import Row, Unclosed
-from cutstock.formats.tables.words import meaning, phrase, unit_named, words
+from cutstock.formats.tables.words import meaning, phrase, stage_named, unit_named, words
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import measure
 
@@ -40,7 +40,8 @@ def header_score(cells: list[str], named: frozenset[str] = frozenset()) -> tuple
     known = [found for found in meanings if found.kind]
     if not chosen and not any(found.kind in (*_LENGTH_KINDS, "quantity") for found in known):
         return 0, 0
-    return len(known) + chosen, sum(not found.vague for found in known) + chosen
+    sure = chosen + sum(not meaning(cell).kind and bool(stage_named(cell)) for cell in cells if cell)
+    return len(known) + sure, sum(not found.vague for found in known) + sure
 
 
 def find_header(rows: list[Row], named: frozenset[str] = frozenset()) -> Header | None:

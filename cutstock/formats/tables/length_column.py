@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from cutstock.formats.tables.header import is_length
 from cutstock.formats.tables.roles import Roles
-from cutstock.formats.tables.words import Meaning, phrase, says
+from cutstock.formats.tables.words import Meaning, phrase, says, stage_named
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import MILLIMETRES, measure
 
@@ -43,10 +43,49 @@ def _candidates(roles: Roles, for_stock: bool) -> list[int]:
         weaker.append(roles.free("width"))
     for columns in weaker:
         found = found or [n for n in columns if roles.mostly(n, lambda c: is_length(c) or says(c, "pieces"))]
+    if not for_stock:
+        found = _with_stages(roles, found)
     if not found:
         cause = "no column gives the length of one piece"
         raise InputError(cause, f"Name it with --column length=HEADER. {roles.listed()}")
     return found
+
+
+def _with_stages(roles: Roles, found: list[int]) -> list[int]:
+    """A header such as "Raw" or "Finished" names a length without saying so, if its figures agree."""
+    raw, finished = (_staged(roles, stage, found) for stage in ("raw", "finished"))
+    if not found:
+        found = [n for n in finished if raw or roles.meanings[n].unit]
+        if not found:
+            return [n for n in raw if roles.meanings[n].unit]
+    # The one that loses is no material either, as a "Finish" without a unit would be.
+    for n in found + [n for n in finished if roles.meanings[n].kind == "material" and roles.meanings[n].unit]:
+        if stage_named(roles.headers[n]):
+            roles.meanings[n] = roles.meanings[n]._replace(kind="length")
+    best = min(found, key=lambda n: nearness(roles.meanings[n]))
+    if "raw" in roles.meanings[best].qualifiers and not roles.meanings[best].vague:
+        return found
+    return found + [n for n in raw if _is_raw_of(roles, n, best)]
+
+
+def _staged(roles: Roles, stage: str, taken: list[int]) -> list[int]:
+    free = (n for n in roles.free(None, "measure", "size", "material") if n not in taken)
+    return [n for n in free if stage_named(roles.headers[n]) == stage and roles.mostly(n, is_length)]
+
+
+def _is_raw_of(roles: Roles, raw: int, length: int) -> bool:
+    """A raw length is a little over the other. "Cut" may as well number the cuts, or give their angle."""
+    own = roles.meanings[raw]
+    roles.meanings[raw] = own._replace(kind="length", unit=own.unit or roles.meanings[length].unit)
+    ratios = [a / b for a, b in _pairs(roles, raw, length) if a and b]
+    near = 2 * sum(Fraction(4, 5) <= ratio <= 2 for ratio in ratios) > len(ratios)
+    if not ratios or (near and (own.unit or min(ratios) >= 1)):
+        return True
+    if near or (own.unit and max(ratios) >= 1):
+        cause = f"both {roles.name(length)!r} and {roles.name(raw)!r} could be the length to cut"
+        raise InputError(cause, f"Choose one, such as --column 'length={roles.name(raw)}'.")
+    roles.meanings[raw] = own
+    return False
 
 
 def _pairs(roles: Roles, *columns: int) -> list[list[Fraction]]:

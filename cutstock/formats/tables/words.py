@@ -117,6 +117,16 @@ def meaning(header: str) -> Meaning:
     return Meaning(kind, _qualifiers(parts), unit, any(kinds[part] != kind for part in plain))
 
 
+def stage_named(header: str) -> str | None:
+    """`raw` or `finished`, if a header says that and at most a unit or a word for a size."""
+    found = meaning(header)
+    stages = found.qualifiers - {"filler", "each"}
+    if found.vague or stages not in ({"raw"}, {"finished"}):
+        return None
+    only_qualifies = all(word in _index("qualifier") for word in _without_unit(header)[0])
+    return min(stages) if only_qualifies or found.kind in ("measure", "size") else None
+
+
 def _qualifiers(parts: list[str]) -> frozenset[str]:
     return frozenset(_index("qualifier")[part] for part in parts if part in _index("qualifier"))
 
