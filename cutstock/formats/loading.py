@@ -19,6 +19,7 @@ from cutstock.formats.sniffing import read_content, read_list
 from cutstock.formats.tables.materials import material_key
 from cutstock.formats.tables.roles import ROLES, parse_choices
 from cutstock.formats.tables.table import Reading
+from cutstock.formats.toml_reader import TomlText
 from cutstock.formats.units import FINEST, rounded_up, settle_unit
 from cutstock.model.errors import Field, InputError
 from cutstock.model.instance import Instance
@@ -103,7 +104,8 @@ def read_data(data: bytes, overrides: Overrides = NO_OVERRIDES, name: str = "", 
         instance = Instance(**values, style=draft.style)
     except InputError as error:
         raise locate(error) from None
-    return Loaded(instance, draft.format, None, tuple(draft.notes), draft.columns, draft.text)
+    text = None if draft.text is None else TomlText(draft.text).named(name)
+    return Loaded(instance, draft.format, None, tuple(draft.notes), draft.columns, text)
 
 
 def preview_source(source: str | Path, overrides: Overrides = NO_OVERRIDES) -> Preview:

@@ -25,6 +25,16 @@ _ROWS_KEY = re.compile(r"^[ \t]*+(?:(?:pieces|stock)[ \t]*+=[ \t]*+\[|\[\[pieces
 _TEXTS = re.compile(rf"{STRING}|#.*+")
 
 
+class TomlText(str):
+    """A file's text, with the name that its instance takes from the file where the text gives none."""
+
+    implied_name = ""
+
+    def named(self, name: str) -> "TomlText":
+        self.implied_name = name
+        return self
+
+
 def is_toml(text: str) -> bool:
     return bool(_START.match(text) or _ROWS_KEY.search(text, 0, 100_000))
 

@@ -36,6 +36,10 @@ def row_texts(instance: Instance, row: Piece | Stock) -> dict[str, str]:
     if isinstance(row, Piece):
         texts |= {key: _string(getattr(row, key)) for key in ("label", "material", "customer")}
     else:
+        # Someone who writes feet and inches throughout gets whole feet from that style already.
+        style = instance.style
+        if style.bars_in_feet and not style.feet and instance.unit == "in" and row.length % 12 == 0:
+            texts["length"] = _string(instance.show_bar(row.length))
         texts["cost"] = "" if row.cost is None else _number(write_length(row.cost, None, Style()))
         texts |= {"material": _string(row.material), "offcut": "true" if row.offcut else ""}
     return {key: text for key, text in texts.items() if text}

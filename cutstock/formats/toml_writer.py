@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from cutstock.formats.toml_outline import Span, outline
-from cutstock.formats.toml_reader import SETTINGS, parse_toml
+from cutstock.formats.toml_reader import SETTINGS, TomlText, parse_toml
 from cutstock.formats.toml_values import inline, listed, row_texts, setting_texts
 from cutstock.model.errors import Field, InputError
 from cutstock.model.instance import Instance
@@ -31,10 +31,13 @@ class _Edit(NamedTuple):
 def instance_toml(instance: Instance, original: str | None = None) -> str:
     """The file for an instance. It keeps the comments and the order of the `original` (`Loaded.text`)."""
     if original is not None:
+        implied = original.implied_name if isinstance(original, TomlText) else ""
         revision = _Revision(original, instance)
+        if instance.name == implied and "name" not in revision.old:
+            revision.instance = instance = instance.replace(name="") if implied else instance
         if (text := revision.with_settings()) != revision.old_text:
             revision = _Revision(text, instance)
-        return revision.with_rows()
+        return TomlText(revision.with_rows()).named(implied)
     texts = setting_texts(instance) | {key: listed(instance, key) for key in _LISTS}
     return "".join(f"{key} = {text}\n" for key, text in texts.items() if text)
 

@@ -88,3 +88,17 @@ def test_rows_written_as_tables_stay_tables():
 def test_a_fabric_can_become_bars():
     text = saved(TABLES, lambda a, b: {"columns": None, "stock": [{"length": 96}]})
     assert text.endswith(TABLES[TABLES.index("\n# uprights") :])
+
+
+def test_a_name_is_added_only_once_it_differs_from_the_files():
+    loaded = read_data(INLINE.encode(), name="gate")
+    once = instance_toml(loaded.instance, loaded.text)
+    assert once == instance_toml(loaded.instance, once) == INLINE
+    assert 'name = "door"' in instance_toml(loaded.instance.replace(name="door"), loaded.text)
+
+
+def test_stock_in_feet_is_saved_in_feet():
+    text = """unit = "in"\nstock = [{ length = "8'" }, { length = 50 }]\npieces = [{ length = 36 }]"""
+    instance = read_data(text.encode()).instance
+    again = read_data(instance_toml(instance).encode()).instance
+    assert again == instance and again.show_bar(again.stock[0].length) == "8'"
