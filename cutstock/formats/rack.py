@@ -93,7 +93,7 @@ def check_leftover(path: str | Path, instance: Instance) -> None:
 def write_leftover(
     path: str | Path, instance: Instance, plan: Plan, stock_file: str | Path | None = None
 ) -> str:
-    """Write the rack as `plan` leaves it, and return a sentence that says so.
+    """Write the rack as `plan` leaves it, and return a message that says so.
 
     `stock_file` is the rack that the instance was read with. Its own columns and its disabled rows are
     carried over, and if it is the file being replaced, so are its unlimited rows.
@@ -126,7 +126,13 @@ def write_leftover(
     write_atomic(path, text)
     bars, new = sum(s.stock.quantity or 0 for s in shelves), sum(stock.quantity or 0 for stock in offcuts)
     backup = f" The old one is {path}.bak." if replaces else ""
-    return f"Wrote the rack to {path}: {bars:,} on hand, {new:,} of them new offcuts.{backup}"
+    message = f"Wrote the rack to {path}: {bars:,} on hand, {new:,} of them new offcuts.{backup}"
+    if bare := sum(bool(shelf.stock.quantity) and not shelf.stock.material for shelf in shelves):
+        message += (
+            f" It has {counted(bare, 'row')} with a quantity and no material, which a job with several"
+            " materials refuses: fill in the material before such a job."
+        )
+    return message
 
 
 def _is_same(path: Path, other: Path) -> bool:

@@ -98,3 +98,9 @@ def test_a_rack_that_changed_during_the_job_is_left_alone(rack, change):
 def test_a_rack_is_never_written_over_a_workbook():
     with pytest.raises(InputError, match=r"rack\.csv"):
         cut("rack.xlsx")
+
+
+@pytest.mark.parametrize(("order", "warns"), [("2 x 900", True), ("Oak:\n2 x 900", False)])
+def test_offcuts_without_a_material_come_with_a_warning(order, warns):
+    instance = read(order, min_offcut="500").instance
+    assert ("no material" in write_leftover("new.csv", instance, first_fit(instance))) == warns
