@@ -105,12 +105,15 @@ class Ledger:
 
 def _result(data: dict[str, Any]) -> Result:
     curve = tuple((seconds, best) for seconds, best in data["curve"])
+    data = {"uncut": None} | data  # a stored run may lack it
     result = Result(*(data[name] for name in Result._fields))._replace(curve=curve)
     numbers: list[Any] = [result.seconds, *(number for point in curve for number in point)]
     if result.status in ("optimal", "feasible"):
         numbers += [result.objective, result.waste, result.bound]
     elif result.status not in ("short", "failed") or result.bound is not None:
         raise ValueError(result.status)
+    numbers += [] if result.uncut is None else [result.uncut]
+    numbers += [result.objective] if result.status == "short" and result.uncut else []
     sound = all(type(number) in (int, float) and math.isfinite(number) and number >= 0 for number in numbers)
     if not (sound and type(result.seed) is int and isinstance(result.failure, str | None)):
         raise ValueError(result)

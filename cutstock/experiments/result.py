@@ -19,6 +19,7 @@ class Result(NamedTuple):
     stop: str = "failed"
     curve: tuple[tuple[float, float], ...] = ()
     failure: str | None = None
+    uncut: float | None = None  # the length, in a short plan
 
 
 def failed(seed: int, reason: str) -> Result:

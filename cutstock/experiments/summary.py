@@ -51,17 +51,19 @@ class Summary:
             }
 
     def standings(self) -> list[Standing]:
-        """On each instance the best share of full plans wins, and then the best mean objective."""
-        scores: defaultdict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
+        cases: defaultdict[str, dict[str, Tally]] = defaultdict(dict)
         for cell, tally in self.cells:
             if tally.runs:
-                mean = tally.spreads["objective"].mean
-                scores[cell.case.name][cell.label] = (-tally.full / tally.runs, mean or 0)
+                cases[cell.case.name][cell.label] = tally
         outcomes: Counter[tuple[str, str]] = Counter()
-        for rivals in scores.values():
-            best = min(rivals.values())
-            first = "win" if list(rivals.values()).count(best) == 1 else "tie"
-            outcomes.update((label, first if s == best and s[0] else "loss") for label, s in rivals.items())
+        for rivals in cases.values():
+            measured = not any(tally.unmeasured for tally in rivals.values())
+            scores = {label: _score(tally, measured) for label, tally in rivals.items()}
+            best = min(scores.values())
+            first = "win" if list(scores.values()).count(best) == 1 else "tie"
+            for label, tally in rivals.items():
+                has_plan = tally.statuses["failed"] < tally.runs
+                outcomes[label, first if scores[label] == best and has_plan else "loss"] += 1
         return [
             Standing(
                 label,
@@ -106,3 +108,10 @@ class Summary:
         bound = self._bounds[cell.case.hash]
         # Where free offcuts may do, the bound is 0, and any cost counts as a gap of 100%.
         return max(0.0, (objective - bound) / bound) if bound else float(objective > 1e-9)
+
+
+def _score(tally: Tally, measured: bool) -> tuple[float, ...]:
+    """Lower is better. Short plans rank by uncut length and then cost, if every rival's is `measured`."""
+    full = -tally.full / tally.runs, tally.spreads["objective"].mean or 0
+    short = (tally.uncut.mean or 0, tally.short_cost.mean or 0) if measured else ()
+    return *full, tally.statuses["failed"] / tally.runs, *short

@@ -39,6 +39,8 @@ class Tally:
     def __init__(self) -> None:
         self.statuses: Counter[str] = Counter()
         self.spreads = {figure: Spread() for figure in FIGURES}
+        self.uncut, self.short_cost = Spread(), Spread()
+        self.unmeasured = 0  # the short runs that were stored without their uncut length
         self.bound: float = 0
         self.reasons: list[str] = []
         # By tick: how many runs got their first plan, and the change in the sum of their best objectives.
@@ -57,6 +59,11 @@ class Tally:
         self.statuses[result.status] += 1
         if result.failure and result.failure not in self.reasons and len(self.reasons) < _MOST_REASONS:
             self.reasons.append(result.failure)
+        if result.uncut and result.objective is not None:
+            self.uncut.add(result.uncut)
+            self.short_cost.add(result.objective)
+        elif result.status == "short":
+            self.unmeasured += 1
         if result.bound is None:
             return
         for figure, spread in self.spreads.items():

@@ -3,6 +3,7 @@
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 
 from cutstock.experiments.result import Result, failed, tick
 from cutstock.model.errors import describe_error
@@ -56,4 +57,5 @@ def _measure(run: Run) -> Result:
         plan.iterations,
         plan.stop,
         tuple(curve),
+        uncut=plain_number(sum((p.length * p.quantity for p in plan.uncut), Fraction())) or None,
     )

@@ -1,5 +1,7 @@
 import tracemalloc
 
+import pytest
+
 from cutstock.experiments.experiment import Experiment
 from cutstock.experiments.plot import plot
 from cutstock.experiments.result import Result, tick
@@ -45,3 +47,19 @@ def test_memory_does_not_grow_with_the_runs():
     tracemalloc.stop()
     assert study.done == 3000
     assert kept < 50_000
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "outcomes"),
+    [
+        ((5, 30), (5, 30), [(0, 1, 0), (0, 1, 0)]),
+        ((4, 40), (5, 30), [(1, 0, 0), (0, 0, 1)]),
+        ((5, 40), (5, 30), [(0, 0, 1), (1, 0, 0)]),
+        ((None, 40), (5, 30), [(0, 1, 0), (0, 1, 0)]),
+    ],
+)
+def test_short_plans_rank_by_uncut_length_and_then_cost(first, second, outcomes):
+    study = experiment(1)
+    for cell, (uncut, cost) in zip(study.cells, (first, second), strict=True):
+        study.add(cell, Result(0, "short", cost, 0, uncut=uncut))
+    assert [standing[4:] for standing in Summary(study).standings()] == outcomes
