@@ -31,7 +31,6 @@ class _Prices:
         self._question, self._unit, self._report = question, unit, report
         self.bound: Fraction | float = -1
         self.centre: Floats | None = None
-        self._strength = -inf
         self.consider(Valuation(question.pieces.sizes, list(question.capacities)))
 
     def consider(self, valuation: Valuation) -> None:

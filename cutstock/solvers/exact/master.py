@@ -63,7 +63,7 @@ class Master:
         if start.basis is not None:
             known = start.basis.shape[1] - self._kinds - 1
             basis[:, :known], basis[:, count:] = start.basis[:, :known], start.basis[:, known:]
-        # A piece that is no longer owed keeps its row while the basis stands on it.
+        # A piece that is not owed keeps its row while the basis stands on it.
         self._framed = (basis[0] != _BASIC) | (basis[1] == _BASIC)
         self._framed[:count] |= question.pieces.demands > 0
         self._framed[count:] = True
