@@ -51,15 +51,16 @@ def search(problem: Problem, parameters: AntColony, seed: int) -> Steps:
             yield from trial.pause(seen=True)
             yield from _polish(trial, parameters)
         _lay_pheromone(trial, generation)
-        if problem.columns and colony.ant.length != (length := max(longest, trial.rank.value - 1)):
-            colony.ant.length = length
-            if not len(generation.patterns.loads):
-                generation.patterns = list_patterns(colony, length, at.max_pieces)
         trial.iteration += 1
         at.last = DONE
         yield from trial.pause(seen=True)
         if trial.finished:
             return
+        # Only now, as the run may end on that report, and its frame must show a length that was tried.
+        if problem.columns and colony.ant.length != (length := max(longest, trial.rank.value - 1)):
+            colony.ant.length = length
+            if not len(generation.patterns.loads):
+                generation.patterns = list_patterns(colony, length, at.max_pieces)
 
 
 def _send_ant(trial: Trial, generation: Generation) -> Steps:

@@ -65,7 +65,8 @@ class Generation:
             return Inside(f"Ant {self.leader() + 1} did best, so the local search polishes its layout.")
         if last == DONE:
             gains = f"Generation {words.trial.iteration:,}: its best {words.noun}s gain pheromone"
-            return Inside(f"{gains}, and the rest fade{'' if words.on_bars else f'; ants now try {length}'}.")
+            best = "" if words.on_bars else f"; the height to beat is {words.value(words.trial.rank.value)}"
+            return Inside(f"{gains}, and the rest fade{best}.")
         return words.shared("Polishing") or Inside(
             f"The polish is stuck at {words.level_name} {words.level()}."
         )

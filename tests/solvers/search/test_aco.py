@@ -77,9 +77,11 @@ def test_ants_cut_exactly_the_order_and_try_a_length_below_the_best():
     instance = Instance([{"length": n, "quantity": q} for n, q in ((9, 5), (7, 4), (4, 7))], columns=4)
     seen = watch("aco", instance, 0, 12, polish="none", score="waste")
     assert any("surplus" in step.sentence for step in seen)
+    best = None
     for ants, laid in generations(seen):
         assert [Counter(chain(*ant.columns)) for ant in ants] == [{9: 5, 7: 4, 4: 7}] * 10
-        assert laid.figure("length tried") == laid.best.value - 1
+        assert best is None or laid.figure("length tried") == best - 1
+        best = laid.best.value
 
 
 def test_the_best_ant_lays_the_pheromone_and_the_mean_is_that_of_all():

@@ -43,3 +43,13 @@ def test_the_large_fabric_and_the_workshop():
     assert load("large-fabric").piece_count == 2000
     assert plans("large-fabric", "ils", 1)[0].status == "optimal"
     assert plans("workshop", "ils", 1)[0].objective == 243
+
+
+@pytest.mark.parametrize("name", ["ils", "aco"])
+def test_the_last_frame_aims_at_nothing_below_the_optimum(name):
+    for seed in range(5):
+        run = Run(load("rugged"), Options(name, seed))
+        assert list(run.events())[-1].plan.objective == 200
+        inside = run.frame().inside
+        assert "199" not in inside.sentence
+        assert "'199'" not in repr(inside.parts) and "above 199" not in repr(inside.parts)

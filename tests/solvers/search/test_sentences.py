@@ -179,6 +179,11 @@ def _generation(before, after, number):
     return after.iteration == number == before.iteration + 1
 
 
+@claim(r"the height to beat is (\d+)")
+def _to_beat(before, after, height):
+    return after.best.value == height
+
+
 def check(seen, only=None):
     """Returns the checks that were used."""
     used = set()
