@@ -107,8 +107,14 @@ class Keeper:
         except (OSError, InputError) as error:
             if work and work.unsaved and not self._failing:
                 self._failing = True
-                self._complain(str(error))
+                self._complain(_reason(error))
             return
         self._failing = False
         if instead_of:
             instead_of.discard()
+
+
+def _reason(error: OSError | InputError) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"the state folder can't be written ({error.strerror.lower()}). XDG_STATE_HOME moves it."
+    return str(error)
