@@ -54,3 +54,10 @@ async def test_without_a_state_folder_it_warns_and_still_saves(monkeypatch):
         await user.press("ctrl+s")
         await user.until(lambda: not user.document.unsaved)
     assert "quantity = 7" in Path("order.toml").read_text()
+
+
+async def test_nothing_is_kept_once_the_dashboard_has_ended():
+    async with dashboard() as user:
+        await edit(user)
+    user.app.desk.net.keep()
+    assert len(kept()) == 1

@@ -81,15 +81,18 @@ class Keeper:
         self._complain = complain
         self._slot: Slot | None = None
         self._latest: Work | None = None
-        self._failing = False
+        self._failing = self._closed = False
         self._thread = ThreadPoolExecutor(1, "recovery")
 
     def keep(self, work: Work | None, instead_of: Slot | None = None) -> None:
         """None is nothing worth keeping. The file `instead_of` goes only once this one is written."""
+        if self._closed:  # a timer or a last redraw may come after the end
+            return
         self._latest = work
         self._thread.submit(self._write, work, instead_of)
 
     def close(self) -> None:
+        self._closed = True
         self._thread.shutdown()
         if self._slot:
             self._slot.release()
