@@ -1,12 +1,19 @@
 """The frame that every dialog shares."""
 
+from functools import lru_cache
 from typing import ClassVar, TypeVar
 
+from rich.segment import Segment
+from rich.style import Style
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
+from textual.color import Color
 from textual.containers import VerticalScroll
 from textual.content import Content
+from textual.renderables.background_screen import BackgroundScreen
 from textual.screen import ModalScreen
+from textual.strip import Strip
+from textual.widget import _RenderCache
 from textual.widgets import Static
 
 from cutstock.model.errors import InputError
@@ -63,6 +70,20 @@ class Dialog(ModalScreen[R | None]):
             frame.border_subtitle = Content(self._keys)
             yield from self.body()
 
+    def _render_content(self) -> None:
+        """The dimmed screen behind, line by line. Textual's way, through Rich, holds the key up."""
+        behind = self.render()
+        if not isinstance(behind, BackgroundScreen):
+            return super()._render_content()
+        lines = [
+            Strip([Segment(text, _dimmed(style, behind.color)) for text, style, _ in line], line.cell_length)
+            for line in behind.screen._compositor.render_strips()
+        ]
+        self._render_cache = _RenderCache(
+            self.size, [line.adjust_cell_length(self.size.width) for line in lines]
+        )
+        self._dirty_regions.clear()
+
     def close(self, result: R | None) -> None:
         # A second key may arrive before the first has closed the dialog.
         if self.is_active:
@@ -70,3 +91,9 @@ class Dialog(ModalScreen[R | None]):
 
     def action_leave(self) -> None:
         self.close(None)
+
+
+@lru_cache(1024)
+def _dimmed(style: Style | None, tint: Color) -> Style | None:
+    (segment,) = BackgroundScreen.process_segments([Segment("", style)], tint)
+    return segment.style
