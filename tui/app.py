@@ -10,6 +10,7 @@ from functools import cached_property
 from inspect import isawaitable
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from textual import events
 from textual.binding import BindingType
 from textual.filter import LineFilter
 from textual.screen import Screen
@@ -105,6 +106,16 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
             self.session.prepare(self.document.instance, self._entrants())
         self.desk.begin(self._start)
         self._redrawer.now()
+
+    async def on_event(self, event: events.Event) -> None:
+        """A solver that works rests until the answer to a key is painted."""
+        if not isinstance(event, events.Key) or event.is_forwarded:
+            return await super().on_event(event)
+        way = self.session.right_of_way
+        claim = way.claim()
+        await super().on_event(event)
+        if not (self.screen_stack and self.screen.call_after_refresh(way.release, claim)):
+            way.release(claim)
 
     def is_between_dialogs(self) -> bool:
         return self.desk.is_between_dialogs
@@ -219,6 +230,8 @@ class CutstockApp(OrderlyApp[None], inherit_bindings=False):
             self.dashboard.solver.choose("auto")
             self.session.speed = 0
         self.session.open(self.document.instance, self._entrants())
+        if self.document.instance is None:
+            self.dashboard.show_order()
         if recovered := self.desk.take_recovered():
             self.session.replay(recovered)
 

@@ -83,6 +83,13 @@ class Dashboard(Screen[None]):
         """Forget the zoom and the turn that suited another order."""
         self.drawing.view, self._turned = View(), False
 
+    def show_order(self) -> None:
+        """Bring the Order pane out from behind whatever took its place, and give it the keys."""
+        if not self.order.display:
+            self._inside_switched, self._enlarged = False, None
+            self._arrange()
+        self.set_focus(self.order)
+
     def switch_inside(self) -> None:
         self._inside_switched, self._enlarged = not self._inside_switched, None
 

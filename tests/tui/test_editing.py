@@ -2,6 +2,8 @@
 
 from fractions import Fraction
 
+import pytest
+
 import cutstock
 from tests.tui.user import LARGE, dashboard
 
@@ -124,3 +126,12 @@ async def test_a_long_order_is_set_up_anew_after_an_edit(tmp_path):
         await user.press("end", "[", "d")
         await user.sees("1,199 pieces.*Press space")
         assert user.session.recording.instance.piece_count == 1199
+
+
+@pytest.mark.parametrize("key", ["i", "f"])
+async def test_a_new_order_brings_the_order_pane_back(key):
+    async with dashboard() as user:
+        await user.press(key, "ctrl+n", "enter")
+        await user.sees("add a piece.*no pieces yet")
+        await user.press("a")
+        await user.sees("Quantity")

@@ -13,6 +13,7 @@ from tui.watching.compiler import Compiler
 from tui.watching.earlier import Earlier
 from tui.watching.figures import standings
 from tui.watching.plans import plan_of, quality_csv
+from tui.watching.right_of_way import RightOfWay
 from tui.watching.tape import Tape
 from tui.watching.worker import Control, Worker
 
@@ -38,6 +39,7 @@ class Session:
         self.viewed, self.has_looked = 0, False  # the racer on screen, and whether the user chose it
         self.tape: Tape | None = None
         self.worker: Worker | None = None
+        self.right_of_way = RightOfWay()
         self._chosen_best: bool | None = None
         self._asked = State.READY
         self._notify, self._compiler = notify, Compiler()
@@ -99,7 +101,7 @@ class Session:
             race, self.refusal = None, str(error)
         if race:
             self._show(race.recording)
-            self.worker = Worker(race, self._compiler, self._notify)
+            self.worker = Worker(race, self._compiler, self._notify, self.right_of_way)
             self._send_pace()
             self.worker.thread.start()
         elif self._intent is State.READY:

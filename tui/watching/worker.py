@@ -10,6 +10,7 @@ from threading import Thread
 from cutstock.running.race import Race
 from cutstock.running.run import Run, State
 from tui.watching.compiler import Compiler
+from tui.watching.right_of_way import RightOfWay
 
 Control = Callable[[Run], object]
 
@@ -17,8 +18,10 @@ Control = Callable[[Run], object]
 class Worker:
     """`notify(urgent)` is called on the worker's thread when there is more to show, and must not block."""
 
-    def __init__(self, race: Race, compiler: Compiler, notify: Callable[[bool], None]) -> None:
-        self._race, self._compiler, self._notify = race, compiler, notify
+    def __init__(
+        self, race: Race, compiler: Compiler, notify: Callable[[bool], None], keys: RightOfWay
+    ) -> None:
+        self._race, self._compiler, self._notify, self._keys = race, compiler, notify, keys
         self._controls: SimpleQueue[Control] = SimpleQueue()
         self._closed = False
         self.compiling = any(run.must_compile for run in race.runs)
@@ -61,10 +64,16 @@ class Worker:
         self._notify(True)
 
     def _turn(self) -> None:
-        if self._obey(self._race.wait):
-            self._notify(True)
+        self._listen(self._race.wait)
+        # A single step is itself the answer to a key.
+        if any(run.state is State.RUNNING for run in self._race.runs):
+            self._keys.give_way(self._listen)
         if not self._closed and self._race.advance():
             self._notify(self._race.wait is None)
+
+    def _listen(self, patience: float | None) -> None:
+        if self._obey(patience):
+            self._notify(True)
 
     def _obey(self, patience: float | None) -> bool:
         """Apply the controls that are sent within some seconds. Returns whether there were any."""
