@@ -57,7 +57,8 @@ async def test_without_a_state_folder_it_warns_and_still_saves(monkeypatch):
 
 
 async def test_nothing_is_kept_once_the_dashboard_has_ended():
-    async with dashboard() as user:
+    Path("order.toml").write_text(ORDER)
+    async with dashboard("order.toml") as user:
         await edit(user)
     user.app.desk.net.keep()
     assert len(kept()) == 1
