@@ -4,7 +4,7 @@ from time import monotonic, thread_time
 
 _LEAST_SECONDS, _MOST_SECONDS = 0.05, 0.5
 _BYTES_PER_CELL_SECOND = 18  # 35 kB a second at 80x24
-_TIME_SHARE, _TIME_SHARE_THROTTLED = 0.05, 0.4
+_TIME_SHARE, _TIME_SHARE_THROTTLED = 0.04, 0.4
 
 
 class Pacer:
