@@ -109,7 +109,7 @@ def _likeliest_pair(
 
 def _any_pair(trial: Question) -> tuple[int, int, int] | None:
     pieces = trial.pieces
-    room = max(capacity for capacity, count in zip(trial.capacities, trial.highs, strict=True) if count)
+    room = trial.rooms.max()
     for a in np.flatnonzero(pieces.demands).tolist():
         fitting = (pieces.sizes <= room - pieces.sizes[a]) & (
             pieces.knives <= trial.max_pieces - pieces.knives[a]

@@ -61,8 +61,9 @@ class Columns(NamedTuple):
         """The patterns that the question allows. `merge` is (a, b, bundle): a and b may become the bundle."""
         pieces, count = question.pieces, len(self.bars)
         out = Columns.blank(2 * count, 2 * len(self.pieces) + count)
-        rooms = np.where(np.array(question.highs) > 0, question.capacities, 0)
-        rules = _Rules(pieces.sizes, pieces.demands, rooms, *pieces.foes(), np.zeros_like(pieces.sizes))
+        rules = _Rules(
+            pieces.sizes, pieces.demands, question.rooms, *pieces.foes(), np.zeros_like(pieces.sizes)
+        )
         return out.first(_suit(self, out, rules, *merge))
 
 

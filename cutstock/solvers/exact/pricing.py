@@ -25,7 +25,7 @@ class Pricer:
     def __init__(self, question: Question, cells: int = _FIRST_CELLS) -> None:
         pieces = question.pieces
         self._question = question
-        self._capacities = np.where(np.array(question.highs) > 0, question.capacities, 0)
+        self._capacities = question.rooms
         self._longest = int(self._capacities.max())
         self._foes = pieces.foes()
         left = np.minimum(pieces.demands, self._longest // pieces.sizes)

@@ -52,6 +52,11 @@ class Question(NamedTuple):
         return sum(cost * count for cost, count in zip(self.costs, counts, strict=True))
 
     @property
+    def rooms(self) -> Ints:
+        """The capacity of each kind of bar, or 0 where none is left."""
+        return np.where(np.array(self.highs) > 0, self.capacities, 0)
+
+    @property
     def slack(self) -> int:
         """The capacity that is left over if every bar is opened and every piece is cut."""
         return sum(c * n for c, n in zip(self.capacities, self.highs, strict=True)) - self.pieces.total_size

@@ -18,14 +18,12 @@ def least_uncut(progress: Progress, judge: Judge) -> Task[None]:
     if rows := (yield from dive(root.master, judge.random)):
         progress.offer(rows)
         yield Beat(100, "diving", "Rounded the LP to whole bars")
-    least, halving = int(progress.bound is None), False
+    start, least, halving = root.master.start(), int(progress.bound is None), False
     while progress.rank.uncut > least:
         # A full plan comes first. Then halving keeps the steps few, and one step less often ends them.
         halving, most = not halving, progress.rank.uncut - 1
         allowance = 0 if not least else (least + most) // 2 if halving else most
-        verdict = yield from judge.decide(
-            whole._replace(allowance=allowance).trial(whole.highs), root.master.start()
-        )
+        verdict = yield from judge.decide(whole._replace(allowance=allowance).trial(whole.highs), start)
         if verdict.rows is None:
             least = allowance + 1
             progress.raise_bound(None)

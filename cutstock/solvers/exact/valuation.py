@@ -99,8 +99,7 @@ def simple_valuations(question: Question, shortcuts: bool) -> Iterator[Valuation
 def plainly_impossible(question: Question) -> bool:
     """Whether the pieces are too long for the bars, one by one or together."""
     pieces = question.pieces
-    longest = max((c for c, n in zip(question.capacities, question.highs, strict=True) if n > 0), default=0)
-    homeless = np.where(pieces.sizes > longest, pieces.lengths, 0)
+    homeless = np.where(pieces.sizes > question.rooms.max(), pieces.lengths, 0)
     if min(question.highs) < 0 or int(homeless @ pieces.demands) > question.allowance:
         return True
     return fractional_cover(question, Valuation(pieces.sizes, list(question.capacities))) is None
