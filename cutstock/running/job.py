@@ -25,8 +25,8 @@ from cutstock.solvers.jit import kernels
 from cutstock.solvers.parameters import off_default
 from cutstock.solvers.solver import Compiled, Solver
 
-TIE_BREAK = Compiled("cutstock.solvers.tiebreak.refine")
-ANNEALING = Compiled("cutstock.solvers.tiebreak.annealing")
+TIE_BREAK = Compiled("cutstock.solvers.finishing.tiebreak.refine")
+ANNEALING = Compiled("cutstock.solvers.finishing.tiebreak.annealing")
 WALK = Compiled("cutstock.solvers.search.walk")
 SAW_RULES = Compiled("cutstock.solvers.saw.search", proves=True)
 _TIE_BREAK_GRACE = 0.15  # seconds past the limit
@@ -259,7 +259,7 @@ class Job:
             from cutstock.solvers.saw.finish import break_ties
 
             return break_ties(problem, layout, nests=self._is_auto)
-        from cutstock.solvers.tiebreak.refine import refine
+        from cutstock.solvers.finishing.tiebreak.refine import refine
 
         if self._is_auto and track.stop == "optimal":
             return refine(problem, layout, lambda asked: solver.search(asked, solver.parameters(), 0))

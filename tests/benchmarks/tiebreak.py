@@ -11,8 +11,8 @@ from cutstock import Instance
 from cutstock.formats.loading import read_source
 from cutstock.problem.greedy import first_fit
 from cutstock.problem.reduce import reduce
-from cutstock.solvers.tiebreak.neighbourhood import OFFCUTS, OPENED, REMNANT, LnsRound
-from cutstock.solvers.tiebreak.refine import compile_kernels, refine
+from cutstock.solvers.finishing.tiebreak.neighbourhood import OFFCUTS, OPENED, REMNANT, LnsRound
+from cutstock.solvers.finishing.tiebreak.refine import compile_kernels, refine
 from tests.solvers.tiebreak.oracle import best, few_lengths, planned
 from tests.solvers.tiebreak.orders import planted, refined, standing, workshop
 
@@ -54,7 +54,7 @@ def main():
         report(f"30 pieces, {goal}", problems)
         for problem in problems:
             layout = refined(problem, first_fit(problem))
-            with patch("cutstock.solvers.tiebreak.refine._rounds", long_search):
+            with patch("cutstock.solvers.finishing.tiebreak.refine._rounds", long_search):
                 ours, longer = standing(problem, layout), standing(problem, refined(problem, layout))
             equal += [ours == longer] * (ours[0] == longer[0])
         print(f"  as good as a search 30 times as long: {sum(equal)} of {len(equal)}")

@@ -7,10 +7,10 @@ import numpy as np
 
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
+from cutstock.solvers.finishing.tiebreak.owned import Spending
+from cutstock.solvers.finishing.tiebreak.refine import refine
 from cutstock.solvers.saw.shapes import narrowed
 from cutstock.solvers.saw.together import keep_together
-from cutstock.solvers.tiebreak.owned import Spending
-from cutstock.solvers.tiebreak.refine import refine
 
 
 def break_ties(problem: Problem, layout: Layout, nests: bool) -> Iterator[Layout | None]:

@@ -114,7 +114,7 @@ def _claim_tree(relaxation: SawRelaxation, tree: SawTree) -> None:
 
 def _plain_plans(incumbent: SawIncumbent, parameters: Auto, seed: int) -> Iterator[Stint]:
     """The plans of `exact` where each bar loses the most that it can, and then with fewer set-ups."""
-    from cutstock.solvers.tiebreak.refine import refine
+    from cutstock.solvers.finishing.tiebreak.refine import refine
 
     plain, many = narrowed(incumbent.problem), incumbent.shapes.count > _MOST_SHAPES
     best: Layout | None = None

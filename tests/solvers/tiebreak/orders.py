@@ -9,7 +9,7 @@ from cutstock import Instance
 from cutstock.problem.item_types import ItemTypes
 from cutstock.problem.layout import Layout, Row
 from cutstock.problem.reduce import reduce
-from cutstock.solvers.tiebreak.refine import refine
+from cutstock.solvers.finishing.tiebreak.refine import refine
 
 
 def workshop(seed, pieces, goal):

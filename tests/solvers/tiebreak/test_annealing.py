@@ -1,7 +1,7 @@
 from cutstock.problem.greedy import first_fit
 from cutstock.problem.item_types import ItemTypes
+from cutstock.solvers.finishing.tiebreak.annealing import annealed
 from cutstock.solvers.jit.random import Rng
-from cutstock.solvers.tiebreak.annealing import annealed
 from tests.solvers.test_uncompiled import uncompiled_for
 from tests.solvers.tiebreak.orders import planted, workshop
 

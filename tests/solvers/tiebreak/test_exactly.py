@@ -4,7 +4,7 @@ from cutstock import Instance, solve
 from cutstock.problem.item_types import ItemTypes
 from cutstock.solvers.exact.auto import search
 from cutstock.solvers.exact.parameters import Auto
-from cutstock.solvers.tiebreak.exactly import ExactTieBreak
+from cutstock.solvers.finishing.tiebreak.exactly import ExactTieBreak
 from tests.solvers.tiebreak.oracle import best, few_lengths, planned
 from tests.solvers.tiebreak.orders import exhaustive, standing, workshop
 

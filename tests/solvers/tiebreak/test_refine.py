@@ -8,7 +8,7 @@ from cutstock.problem.greedy import first_fit
 from cutstock.problem.item_types import ItemTypes
 from cutstock.problem.layout import Layout, Row
 from cutstock.problem.reduce import reduce
-from cutstock.solvers.tiebreak.refine import refine
+from cutstock.solvers.finishing.tiebreak.refine import refine
 from tests.solvers.tiebreak.orders import exhaustive, planted, refined, standing, workshop
 
 GOALS = ("cost", "offcuts-first", "setups")

@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cutstock.problem.problem import Ints
+from cutstock.solvers.finishing.tiebreak.table import MOST_PATTERNS, MOST_TYPES
 from cutstock.solvers.jit.kernels import inner
 from cutstock.solvers.jit.records import Record
-from cutstock.solvers.tiebreak.table import MOST_PATTERNS, MOST_TYPES
 
 _EVERY_FREQUENCY = 64  # above this only those that use up some item type are tried: speed against reach
 _MARGIN = 1 + 1e-12

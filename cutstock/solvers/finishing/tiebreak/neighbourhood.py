@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cutstock.solvers.finishing.tiebreak.bin_completion import Repair, complete_bins
+from cutstock.solvers.finishing.tiebreak.table import MOST_PATTERNS, PatternTable, recount, row_for
 from cutstock.solvers.jit.kernels import inner, kernel
 from cutstock.solvers.jit.random import Rng, below
 from cutstock.solvers.jit.records import Record
-from cutstock.solvers.tiebreak.bin_completion import Repair, complete_bins
-from cutstock.solvers.tiebreak.table import MOST_PATTERNS, PatternTable, recount, row_for
 
 OFFCUTS, OPENED, REMNANT, PATTERNS = range(4)  # the objectives
 PAUSED, FINISHED, PROVED, FULL = range(4)  # how `improve` ends

@@ -16,12 +16,12 @@ from cutstock.problem.item_types import ItemTypes
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
+from cutstock.solvers.finishing.tiebreak.bin_completion import Repair, next_pattern
+from cutstock.solvers.finishing.tiebreak.neighbourhood import Destroyed, gather_items, write_pattern
+from cutstock.solvers.finishing.tiebreak.table import PatternTable, bucket_of, index, recount, row_for
 from cutstock.solvers.jit.kernels import inner, kernel
 from cutstock.solvers.jit.random import Rng, below, uniform
 from cutstock.solvers.jit.records import Record
-from cutstock.solvers.tiebreak.bin_completion import Repair, next_pattern
-from cutstock.solvers.tiebreak.neighbourhood import Destroyed, gather_items, write_pattern
-from cutstock.solvers.tiebreak.table import PatternTable, bucket_of, index, recount, row_for
 
 _MOST_BINS = 3
 _PAIRS, _AIMED = 0.2, 0.8  # the share of moves that take two bins, and of third bins that are chosen to fit

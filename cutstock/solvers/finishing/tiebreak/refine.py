@@ -11,11 +11,9 @@ from cutstock.problem.item_types import ItemTypes
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
-from cutstock.solvers.jit.kernels import briefly
-from cutstock.solvers.jit.random import Rng
-from cutstock.solvers.tiebreak.bin_completion import Repair
-from cutstock.solvers.tiebreak.exactly import ExactTieBreak, Prover
-from cutstock.solvers.tiebreak.neighbourhood import (
+from cutstock.solvers.finishing.tiebreak.bin_completion import Repair
+from cutstock.solvers.finishing.tiebreak.exactly import ExactTieBreak, Prover
+from cutstock.solvers.finishing.tiebreak.neighbourhood import (
     FULL,
     OFFCUTS,
     OPENED,
@@ -28,8 +26,10 @@ from cutstock.solvers.tiebreak.neighbourhood import (
     LnsState,
     improve,
 )
-from cutstock.solvers.tiebreak.owned import Spending
-from cutstock.solvers.tiebreak.table import MOST_PATTERNS, PatternTable, index
+from cutstock.solvers.finishing.tiebreak.owned import Spending
+from cutstock.solvers.finishing.tiebreak.table import MOST_PATTERNS, PatternTable, index
+from cutstock.solvers.jit.kernels import briefly
+from cutstock.solvers.jit.random import Rng
 
 # Work between two yields grows from the first to the second: a quick answer, even from uncompiled code,
 # against the cost of a call.
@@ -55,7 +55,7 @@ class CoolingRound(NamedTuple):
     def search(self, problem: Problem, types: ItemTypes, plan: Layout, rng: Rng) -> Iterator[Layout | None]:
         if _FEW_PATTERNS < len(plan) <= _ROWS_AT_ONCE and plan.quantities.sum() <= _LONG_PATTERN * len(plan):
             # Imported here, so that no other goal has its kernel compiled.
-            from cutstock.solvers.tiebreak.annealing import annealed
+            from cutstock.solvers.finishing.tiebreak.annealing import annealed
 
             work = min(_COOLING_PER_PAIR * len(plan) ** 2, _MOST_COOLING)
             yield from annealed(problem, types, plan, int(self.share * work), rng)
