@@ -99,7 +99,9 @@ def _sheets(data: bytes) -> list[tuple[Grid, bool]]:
     if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
         cause = f"unpacked, the workbook is past the limit of {limits.FILE_BYTES // 10**6} MB"
         raise InputError(cause, "Save the list alone as CSV, or split the order.")
-    if b"opendocument.spreadsheet" in data[:200] or "xl/workbook.bin" in archive.namelist():
+    if b"opendocument.spreadsheet" in data[:200]:
+        return _plain_sheets(data, has_merges=False)
+    if "xl/workbook.bin" in archive.namelist():
         return _plain_sheets(data)
     if "xl/workbook.xml" not in archive.namelist():
         cause = "this is an archive or an office document (Numbers, Word), and no workbook that can be read"
@@ -142,17 +144,17 @@ def _sheets(data: bytes) -> list[tuple[Grid, bool]]:
     return sheets
 
 
-def _plain_sheets(data: bytes) -> list[tuple[Grid, bool]]:
+def _plain_sheets(data: bytes, has_merges: bool = True) -> list[tuple[Grid, bool]]:
     """Those of an XLS, XLSB or ODS file, of which calamine gives the values alone."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), []
     for tab in (tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet):
-        sheet = book.get_sheet_by_name(tab.name)
+        sheet = book.get_sheet_by_name(tab.name, load_merged_cells=has_merges)
         check_rows(sheet.height - HEAD_ROWS)
         cells = [[_text(value, "") for value in row[:MOST_COLUMNS]] for row in sheet.to_python(False)]
         merged: dict[int, frozenset[int]] = {}
-        for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for (top, left), (bottom, _) in sheet.merged_cell_ranges if has_merges else ():
             for below in range(top + 1, min(bottom + 1, len(cells)) if left < len(cells[0]) else 0):
                 cells[below][left], merged[below] = cells[top][left], merged.get(below, frozenset()) | {left}
         rows = [ListRow(n + 1, r, merged=merged.get(n, frozenset())) for n, r in enumerate(cells) if any(r)]
