@@ -5,7 +5,6 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from math import gcd, lcm
-from operator import itemgetter
 from typing import NamedTuple
 
 from cutstock.model.instance import Instance
@@ -80,7 +79,8 @@ def alone(saw: Saw, face: Angle | None, pair: Angles) -> int:
 
 def longest_pieces(instance: Instance, saw: Saw, stock: list[Stock]) -> Callable[[Angles], int]:
     """For a pair of angles, the longest such piece that some bar holds."""
-    rooms = {bar.face: instance.steps(bar.length - sum(saw.trim)) for bar in sorted(stock, key=itemgetter(0))}
+    shortest_first = sorted(stock, key=lambda bar: bar.length)
+    rooms = {bar.face: instance.steps(bar.length - sum(saw.trim)) for bar in shortest_first}
     return cache(lambda pair: max((room - alone(saw, face, pair) for face, room in rooms.items()), default=0))
 
 
