@@ -7,7 +7,7 @@ BIN := .venv/bin
 endif
 
 # Python compiles the few modules that are used far sooner than pip compiles them all.
-INSTALL := $(BIN)/python -m pip install -q --no-compile
+INSTALL := $(BIN)/python -m pip install -q --no-compile -c constraints.txt
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint warm-up fuzz pictures
@@ -36,12 +36,16 @@ pictures: .venv/.pictures
 	$(if $(ARGS),,$(BIN)/python -m tests.pictures.study)
 
 .venv/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
+		echo "cutstock needs Python 3.11 or later, and '$(PYTHON) --version' says: $$($(PYTHON) --version 2>&1)"; \
+		echo "Install a later Python, and name it, as in: make $(MAKECMDGOALS) PYTHON=python3.13"; \
+		exit 1; }
 	$(PYTHON) -m venv .venv
 
-.venv/.run: pyproject.toml | .venv/pyvenv.cfg
+.venv/.run: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) -e .
 	touch $@
 
-.venv/.%: pyproject.toml | .venv/pyvenv.cfg
+.venv/.%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(INSTALL) -e '.[$*]'
 	touch $@ .venv/.run
