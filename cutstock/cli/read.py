@@ -46,25 +46,36 @@ def read(files: Files, instance_flags: InstanceFlags, output: Output = None) -> 
 
 
 def _lines(instance: Instance) -> Iterator[str]:
+    """The pieces under a heading for each material, with their quantities and lengths in columns."""
     by_material: dict[str | None, list[Piece]] = defaultdict(list)
     for piece in instance.pieces:
         by_material[piece.material].append(piece)
-    lengths = {length: instance.show(length, True) for length in {piece.length for piece in instance.pieces}}
-    digits, width = (
-        len(str(max(piece.quantity for piece in instance.pieces))),
-        max(map(len, lengths.values())),
-    )
+    lengths = {piece.length for piece in instance.pieces}
+    length_texts = {length: instance.show(length, True) for length in lengths}
+    length_width = max(map(len, length_texts.values()))
+    quantity_width = len(str(max(piece.quantity for piece in instance.pieces)))
+    unnamed = "No material" if len(by_material) > 1 else "Pieces"
     for material, pieces in by_material.items():
-        name = material or ("No material" if len(by_material) > 1 else "Pieces")
-        yield f"{name}: {_totals(instance, pieces)}"
+        yield f"{material or unnamed}: {_totals(instance, pieces)}"
         for piece in pieces:
-            length, quantity, label, _, customer = piece
-            angles = piece.angles and "/".join(map(show_angle, piece.angles))
-            most = f"up to {piece.max_quantity}" if piece.max_quantity else None
-            names = "  ".join(filter(None, (angles, label, customer and f"for {customer}", most)))
-            yield f"  {quantity:>{digits}} x {lengths[length]:>{width}}  {names}".rstrip()
+            quantity = str(piece.quantity).rjust(quantity_width)
+            length = length_texts[piece.length].rjust(length_width)
+            yield f"  {quantity} x {length}  {_details(piece)}".rstrip()
     if len(by_material) > 1:
         yield f"In all: {counted(len(by_material), 'material')}, {_totals(instance, list(instance.pieces))}"
+
+
+def _details(piece: Piece) -> str:
+    details = []
+    if piece.angles:
+        details.append("/".join(map(show_angle, piece.angles)))
+    if piece.label:
+        details.append(piece.label)
+    if piece.customer:
+        details.append(f"for {piece.customer}")
+    if piece.max_quantity:
+        details.append(f"up to {piece.max_quantity}")
+    return "  ".join(details)
 
 
 def _totals(instance: Instance, pieces: list[Piece]) -> str:
