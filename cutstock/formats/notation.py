@@ -6,8 +6,15 @@ from cutstock.formats.draft import Draft, at_line, check_rows, excerpt, row_line
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import measure, style_of
 
-# A title or a name, as in `Orders = {7/6}`, may come first.
-_START = re.compile(r"(?:\s*+#.*+)*+\s*+(?:\$?\\?\{(?!\s*\")|[^\d{\"',;\t\[]{1,200}+\{(?=\s*\d+\s*/))")
+_START = re.compile(
+    r"""
+    (?:\s*+\#.*+)*+ \s*+                            # Comment lines may come first.
+    (?: \$? \\? \{ (?!\s*")                         # The brace may be LaTeX's, but not that of a JSON object.
+      | [^\d{"',;\t\[]{1,200}+ \{ (?=\s*\d+\s*/)    # Or a title comes before it, as in `Orders = {7/6}`.
+    )
+    """,
+    re.VERBOSE,
+)
 _ENTRY = re.compile(r"(\d{1,18})\s*+/(.+)", re.DOTALL)
 _REMEDY = "Write the order like {7/6, 5/2}: each entry is a quantity, a slash and a length."
 
@@ -17,28 +24,44 @@ def is_notation(text: str) -> bool:
 
 
 def read_notation(text: str) -> Draft | None:
-    """The pieces, or None if the text isn't in this notation."""
-    if not (start := _START.match(text)):
+    """Return the pieces, or None if the text isn't in this notation."""
+    start = _START.match(text)
+    if not start:
         return None
-    body, brace, rest = text[start.end() :].partition("}")
     line = text.count("\n", 0, start.end()) + 1
-    if not brace or rest.strip("$.; \t\n"):
-        cause = (
-            f"{excerpt(rest.strip())!r} follows the closing brace" if brace else "the brace is never closed"
-        )
-        raise at_line(InputError(cause, _REMEDY), line + body.count("\n"))
+    pieces, lines, length_texts = [], [], []
+    for number, entry in enumerate(_entries(text[start.end() :], line), start=1):
+        leading_space = len(entry) - len(entry.lstrip())
+        entry_line = line + entry.count("\n", 0, leading_space)
+        try:
+            quantity, length_text = _split_entry(entry.strip())
+            pieces.append({"length": measure(length_text), "quantity": quantity, "customer": f"C{number}"})
+        except InputError as error:
+            raise at_line(error, entry_line) from None
+        lines.append(entry_line)
+        length_texts.append(length_text)
+        line += entry.count("\n")
+    return Draft("notation", {"pieces": pieces}, row_lines("pieces", lines), style_of(length_texts))
+
+
+def _entries(after_brace: str, first_line: int) -> list[str]:
+    """Split the text after the opening brace into its entries."""
+    body, closing_brace, rest = after_brace.partition("}")
+    last_line = first_line + body.count("\n")
+    if not closing_brace:
+        raise at_line(InputError("the brace is never closed", _REMEDY), last_line)
+    if rest.strip("$.; \t\n"):
+        raise at_line(InputError(f"{excerpt(rest.strip())!r} follows the closing brace", _REMEDY), last_line)
     body = body.rstrip("\\,; \t\n")
+    # Semicolons leave the comma free to be a decimal mark.
     separator = ";" if ";" in body else ","
     check_rows(body.count(separator) + 1)
-    pieces, lines, texts = [], [], []
-    for number, entry in enumerate(body.split(separator), 1):
-        lines.append(line + entry.count("\n", 0, len(entry) - len(entry.lstrip())))
-        line += entry.count("\n")
-        try:
-            if not (match := _ENTRY.fullmatch(entry.strip())):
-                raise InputError(f"{excerpt(entry.strip())!r} is not an entry", _REMEDY)
-            pieces.append({"length": measure(match[2]), "quantity": int(match[1]), "customer": f"C{number}"})
-        except InputError as error:
-            raise at_line(error, lines[-1]) from None
-        texts.append(match[2])
-    return Draft("notation", {"pieces": pieces}, row_lines("pieces", lines), style_of(texts))
+    return body.split(separator)
+
+
+def _split_entry(entry: str) -> tuple[int, str]:
+    """Return an entry's quantity, and the text of its length."""
+    match = _ENTRY.fullmatch(entry)
+    if not match:
+        raise InputError(f"{excerpt(entry)!r} is not an entry", _REMEDY)
+    return int(match[1]), match[2]

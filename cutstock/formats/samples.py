@@ -8,7 +8,9 @@ DEFAULT = "five-ways"
 def folder() -> Path:
     """A wheel holds the samples inside the package, and a checkout beside it."""
     package = Path(__file__).resolve().parent.parent
-    return package / "samples" if (package / "samples").is_dir() else package.parent / "instances"
+    if (package / "samples").is_dir():
+        return package / "samples"
+    return package.parent / "instances"
 
 
 def names() -> list[str]:
@@ -16,12 +18,15 @@ def names() -> list[str]:
 
 
 def members(name: str) -> list[str]:
-    """The samples in the set of this name, such as `fabrics`, each as SET/NAME."""
+    """Return the samples in the set of this name, such as `fabrics`, each as SET/NAME."""
     return sorted(f"{name}/{path.stem}" for path in folder().glob("*/*.txt") if path.parent.name == name)
 
 
 def find(name: str) -> Path | None:
-    """The file of the sample with this name, if there is one."""
-    if name in members(name.partition("/")[0]):
+    """Return the file of the sample with this name, if there is one."""
+    set_name, _, _ = name.partition("/")
+    if name in members(set_name):
         return folder() / f"{name}.txt"
-    return folder() / f"{name}.toml" if name in names() else None
+    if name in names():
+        return folder() / f"{name}.toml"
+    return None

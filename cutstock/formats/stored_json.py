@@ -32,11 +32,13 @@ class StoredJson:
 
     `name` is what messages call a file of this format, such as "the plan". `version` is the newest version
     that we can read, and `remedy` says what to do about a damaged file. A `place` is a line of the file.
+    A format that isn't `strict` takes other spellings of a value, such as 4.0 for 4, or 1 for true.
     """
 
     name: str
     version: int
     remedy: str
+    strict: bool = True
 
     def read(self, text: str | bytes, shape: type[Shape], place: str = "") -> Shape:
         """Parse a JSON object that has a `version`, and return it as a `shape`."""
@@ -69,7 +71,7 @@ class StoredJson:
     def convert(self, values: object, shape: type[Shape], place: str = "") -> Shape:
         """Check parsed values against a `shape`, such as a Struct or a dataclass, and return them as one."""
         try:
-            return msgspec.convert(values, shape, str_keys=True)
+            return msgspec.convert(values, shape, strict=self.strict, str_keys=True)
         except msgspec.ValidationError as error:
             # msgspec writes "Expected `int`, got `str` - at `$.patterns[0].count`".
             fault, _, path = str(error).partition(" - at ")

@@ -1,21 +1,34 @@
-"""The folder of what the dashboard remembers, with the recent files and the shop file. Faults pass."""
+"""What the dashboard remembers between starts: the recent files and the shop file.
+
+Neither is worth an error message, so a file that can't be read or written is ignored.
+"""
 
 import json
 import os
 from contextlib import suppress
 from pathlib import Path
 
+from msgspec import Struct
 from platformdirs import user_state_path
 
 from cutstock.formats.files import read_bytes, write_atomic
+from cutstock.formats.stored_json import NewerFileError, StoredJson
 from cutstock.model.errors import InputError
 
-VERSION = 1
+STATE = StoredJson("the dashboard's state", 1, "Delete the file.")
 MOST_RECENT = 8
 
 
+class _RecentFiles(Struct):
+    files: list[str]
+
+
+class _ShopChoice(Struct):
+    file: str | None
+
+
 def state_folder(name: str = "") -> Path:
-    """The folder, made if need be and private, as orders name customers. Raises OSError if there is none."""
+    """Return the folder, and make it if need be. It is private, as orders name customers. Raises OSError."""
     try:
         root = user_state_path("cutstock")
     except (RuntimeError, KeyError):
@@ -28,36 +41,43 @@ def state_folder(name: str = "") -> Path:
 
 
 def recent_files() -> list[Path]:
-    """Those that still exist, the latest first."""
-    return [Path(name) for name in _names() or () if os.path.isfile(name)]  # noqa: PTH113 (never raises)
+    """Return the recent files that still exist, the latest first."""
+    try:
+        names = _recent_names()
+    except NewerFileError:
+        return []
+    return [Path(name) for name in names if os.path.isfile(name)]  # noqa: PTH113 (never raises)
 
 
 def remember(path: Path) -> None:
+    """Put a file first among the recent ones. A list that a newer cutstock wrote is left alone."""
     with suppress(OSError, InputError):
-        if (names := _names()) is not None:
-            files = list(dict.fromkeys([str(path.absolute()), *names]))[:MOST_RECENT]
-            write_atomic(state_folder() / "recent.json", json.dumps({"version": VERSION, "files": files}))
+        latest = str(path.absolute())
+        others = [name for name in _recent_names() if name != latest]
+        _write("recent.json", {"files": [latest, *others][:MOST_RECENT]})
 
 
 def remembered_shop() -> str | None:
-    with suppress(OSError, ValueError, TypeError, KeyError, RecursionError):
-        data = json.loads(read_bytes(state_folder() / "shop.json"))
-        return data["file"] if data["version"] == VERSION and isinstance(data["file"], str) else None
-    return None
+    try:
+        return STATE.read(read_bytes(state_folder() / "shop.json"), _ShopChoice).file
+    except (OSError, InputError):
+        return None
 
 
 def remember_shop(file: str | Path | None) -> None:
     with suppress(OSError, InputError):
-        name = file and str(Path(file).absolute())
-        write_atomic(state_folder() / "shop.json", json.dumps({"version": VERSION, "file": name}))
+        _write("shop.json", {"file": str(Path(file).absolute()) if file else None})
 
 
-def _names() -> list[str] | None:
-    """None if a newer cutstock wrote the list, which is then left alone."""
+def _recent_names() -> list[str]:
+    """A list that is missing or damaged counts as empty. Raises NewerFileError."""
     try:
-        data = json.loads(read_bytes(state_folder() / "recent.json"))
-        if data["version"] > VERSION:
-            return None
-        return [name for name in data["files"] if isinstance(name, str)]
-    except (OSError, ValueError, TypeError, KeyError, RecursionError):
+        return STATE.read(read_bytes(state_folder() / "recent.json"), _RecentFiles).files
+    except NewerFileError:
+        raise
+    except (OSError, InputError):
         return []
+
+
+def _write(name: str, values: dict[str, object]) -> None:
+    write_atomic(state_folder() / name, json.dumps({"version": STATE.version, **values}))

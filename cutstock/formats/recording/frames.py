@@ -1,146 +1,109 @@
-"""One line of a recording -> a Frame, checked so far that it can be drawn."""
+"""Making a Frame from a line of a recording. What passes these checks can be drawn."""
 
-import math
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
+from msgspec.structs import asdict
+from numpy.typing import NDArray
 
-from cutstock.formats.recording.writing import SAME
+from cutstock.formats.recording.lines import (
+    PART_KINDS,
+    RECORDING,
+    FrameLine,
+    LayoutArrays,
+    StoredInside,
+    StoredLayout,
+)
 from cutstock.model import limits
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
-from cutstock.running.curve import COLUMNS
-from cutstock.running.events import Event, EventKind, Frame
-from cutstock.running.history import ParameterChange
-from cutstock.solvers.inside import Figure, Inside, Matrix, Move, Part, Ranking, Tree, TreeRow
-from cutstock.solvers.parameters import Value
-
-MALFORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
-_LARGEST = 2**63 - 1
+from cutstock.running.events import Event, Frame
+from cutstock.solvers.inside import Inside, Part, Tree
 
 Layouts = tuple[Layout | None, ...]
 
-
-def read_frame(line: dict[str, Any], problems: tuple[Problem, ...], before: Frame | None) -> Frame:
-    bounds = zip(problems, line["bounds"], strict=True)
-    return Frame(
-        _event(line["event"]),
-        _layouts(line["current"], problems, before.current if before else (), best=False),
-        _layouts(line["best"], problems, before.best if before else (), best=True),
-        tuple(None if n is None else whole(n, 0, p.total_size if p.columns else _LARGEST) for p, n in bounds),
-        whole(line["active"], 0, max(0, len(problems) - 1)),
-        None if line["inside"] is None else _inside(line["inside"]),
-    )
+# A search's current layout need not be a true plan, so it may hold more pieces than an order can.
+_MOST_PIECES_IN_LAYOUT = 10 * limits.PIECES
 
 
-def read_point(point: list[Any]) -> list[float]:
-    iteration, seconds, *figures, score = point
-    whole(len(point), len(COLUMNS), len(COLUMNS))
-    known = [math.nan if figure is None else _figure(figure) for figure in figures]
-    return [_figure(iteration), _figure(seconds), *known, math.nan if score is None else float(score)]
+def read_frame(line: FrameLine, problems: tuple[Problem, ...], before: Frame | None) -> Frame:
+    """`before` is the run's previous frame. Raises InputError."""
+    if any(len(entries) != len(problems) for entries in (line.current, line.best, line.bounds)):
+        raise RECORDING.damaged("a frame doesn't have one entry for each material")
+    if line.active >= max(1, len(problems)):
+        raise RECORDING.damaged("a frame is about a material that the order doesn't have")
+    current = _layouts(line.current, problems, before.current if before else ())
+    best = _layouts(line.best, problems, before.best if before else ())
+    for place, problem in enumerate(problems):
+        layout, bound = best[place], line.bounds[place]
+        if layout is not None and line.best[place] != "same" and layout.fault(problem):
+            raise RECORDING.damaged("a best layout is not a true plan")
+        if problem.columns and bound is not None and bound > problem.total_size:
+            raise RECORDING.damaged("a bound is out of range")
+    inside = None if line.inside is None else _inside(line.inside)
+    return Frame(Event(**asdict(line.event)), current, best, tuple(line.bounds), line.active, inside)
 
 
-def read_change(change: dict[str, Any]) -> ParameterChange:
-    old, new = parameter_value(change["old"]), parameter_value(change["new"])
-    return ParameterChange(
-        whole(change["iteration"], 0), _figure(change["seconds"]), text(change["name"]), old, new
-    )
+def _layouts(stored: list[StoredLayout], problems: tuple[Problem, ...], before: Layouts) -> Layouts:
+    layouts: list[Layout | None] = []
+    for place, entry in enumerate(stored):
+        if entry is None:
+            layouts.append(None)
+        elif entry != "same":
+            layouts.append(_layout(entry, problems[place]))
+        elif before:
+            layouts.append(before[place])
+        else:
+            raise RECORDING.damaged("a run's first frame refers to an earlier one")
+    return tuple(layouts)
 
 
-def parameter_value(value: object) -> Value:
-    return value if isinstance(value, int | float) else text(value)
-
-
-def whole(value: object, least: int, most: int = _LARGEST) -> int:
-    if type(value) is not int or not least <= value <= most:
-        raise ValueError(f"{value!r:.20} is out of range")
-    return value
-
-
-def text(value: object) -> str:
-    if not isinstance(value, str):
-        raise TypeError(f"{value!r:.20} is not text")
-    return value
-
-
-def _figure(value: float) -> float:
-    if type(value) not in (int, float) or not (value == 0 or 1e-12 < value < 1e30):
-        raise ValueError(f"{value!r:.20} is out of range")
-    return value
-
-
-def _event(data: dict[str, Any]) -> Event:
-    kinds = get_args(EventKind)
-    current, best, bound = (
-        None if data[key] is None else _figure(data[key]) for key in ("current", "best", "bound")
-    )
-    return Event(
-        kinds[kinds.index(data["event"])],
-        whole(data["iteration"], 0),
-        float(_figure(data["seconds"])),
-        current,
-        best,
-        bound,
-        None if data["score"] is None else float(data["score"]),
-        None if data["material"] is None else text(data["material"]),
-        evaluations=whole(data.get("evaluations", 0), 0),
-    )
-
-
-def _layouts(data: list[Any], problems: tuple[Problem, ...], before: Layouts, best: bool) -> Layouts:
-    return tuple(
-        None if arrays is None else before[place] if arrays == SAME else _layout(arrays, problem, best)
-        for place, (arrays, problem) in enumerate(zip(data, problems, strict=True))
-    )
-
-
-def _layout(arrays: list[list[int]], problem: Problem, best: bool) -> Layout:
-    layout = Layout(*(np.fromiter(array, np.int64) for array in arrays))
+def _layout(arrays: LayoutArrays, problem: Problem) -> Layout:
+    layout = Layout(*(np.array(array, np.int64) for array in arrays))
     counts, bars, starts, items, quantities = layout.arrays()
-    ranges = (
-        (counts, 1, limits.PIECES),
-        (bars, 0, max(0, len(problem.bars) - 1)),
-        (np.diff(starts), 0, len(items)),
-        (items, 0, len(problem.items) - 1),
-        (quantities, 1, problem.piece_count),
+    arrays_match = (
+        len(counts) == len(bars) == len(starts) - 1
+        and starts[0] == 0
+        and starts[-1] == len(items) == len(quantities)
     )
-    shaped = len(counts) == len(bars) == len(starts) - 1 and starts[0] == 0
-    if not (shaped and starts[-1] == len(items) == len(quantities)):
-        raise ValueError("a layout's arrays don't match")
-    if any(len(array) and not least <= array.min() <= array.max() <= most for array, least, most in ranges):
-        raise ValueError("a layout is out of range")
-    if quantities.sum() > limits.PIECES * 10 or (best and layout.fault(problem)):
-        raise ValueError("a layout is no true plan")
+    if not arrays_match:
+        raise RECORDING.damaged("a layout's arrays don't match")
+    is_in_range = (
+        _all_between(counts, 1, limits.PIECES)
+        and _all_between(bars, 0, max(0, len(problem.bars) - 1))
+        and _all_between(np.diff(starts), 0, len(items))
+        and _all_between(items, 0, len(problem.items) - 1)
+        and _all_between(quantities, 1, problem.piece_count)
+        and quantities.sum() <= _MOST_PIECES_IN_LAYOUT
+    )
+    if not is_in_range:
+        raise RECORDING.damaged("a layout is out of range")
     return layout
 
 
-def _inside(data: dict[str, Any]) -> Inside:
-    return Inside(text(data["sentence"]), tuple(map(_part, data["parts"])))
+def _all_between(values: NDArray[np.int64], least: int, most: int) -> bool:
+    return len(values) == 0 or bool(least <= values.min() and values.max() <= most)
 
 
-def _part(part: dict[str, Any]) -> Part:
-    def index(key: str) -> int | None:
-        return None if part[key] is None else whole(part[key], -_LARGEST)
+def _inside(stored: StoredInside) -> Inside:
+    return Inside(stored.sentence, tuple(_part(values) for values in stored.parts))
 
-    def texts(key: str) -> tuple[str, ...]:
-        return tuple(map(text, part[key]))
 
-    match part["kind"]:
-        case "move":
-            return Move(whole(part["target"], -_LARGEST), whole(part["position"], -_LARGEST), index("source"))
-        case "figure":
-            return Figure(text(part["label"]), text(part["value"]))
-        case "ranking":
-            rows = tuple((text(label), float(weight), text(words)) for label, weight, words in part["rows"])
-            return Ranking(text(part["title"]), rows, index("chosen"))
-        case "tree":
-            nodes = tuple(
-                TreeRow(whole(depth, 0, place), text(label), text(note), bool(closed))
-                for place, (depth, label, note, closed) in enumerate(part["rows"])
-            )
-            return Tree(text(part["title"]), nodes, index("chosen"), whole(part["above"], 0))
-        case "matrix":
-            values = tuple(tuple(map(float, row)) for row in part["values"])
-            legend = (text(part.get(key, "")) for key in ("row_title", "column_title", "low", "high"))
-            return Matrix(text(part["title"]), texts("row_labels"), texts("column_labels"), values, *legend)
-    raise ValueError(f"{part['kind']!r:.20} is no kind of part")
+def _part(values: dict[str, Any]) -> Part:
+    name = RECORDING.convert(values.get("kind"), str)
+    if name not in PART_KINDS:
+        raise RECORDING.damaged(f"{name!r:.20} is not a kind of part")
+    kind = PART_KINDS[name]
+    # A part is a named tuple, which msgspec reads from a list of its fields.
+    fields = [values.get(field, kind._field_defaults.get(field)) for field in kind._fields]
+    part: Part = RECORDING.convert(fields, kind)
+    if isinstance(part, Tree):
+        _check_depths(part)
+    return part
+
+
+def _check_depths(tree: Tree) -> None:
+    """A row comes after its ancestors, so its depth is at most its index."""
+    rows_are_sound = all(0 <= row.depth <= index for index, row in enumerate(tree.rows))
+    if not rows_are_sound or not 0 <= tree.above < 2**63:
+        raise RECORDING.damaged("a tree's depth is out of range")

@@ -1,125 +1,129 @@
-"""Bytes -> Recording, or as much of one as a cut-off file holds."""
+"""Reading a recording, or as much of one as a cut-off file holds."""
 
-import json
+import math
 import zlib
 from pathlib import Path
-from typing import Any, get_args
 
+from msgspec.structs import asdict, astuple
+
+from cutstock.formats.draft import at_line, in_file
 from cutstock.formats.files import read_bytes
 from cutstock.formats.loading import read_data
-from cutstock.formats.recording.frames import (
-    MALFORMED,
-    parameter_value,
-    read_change,
-    read_frame,
-    read_point,
-    text,
-    whole,
-)
-from cutstock.formats.recording.writing import FORMAT, VERSION
+from cutstock.formats.recording.frames import read_frame
+from cutstock.formats.recording.lines import FORMAT, RECORDING, FrameLine, HeaderLine, StoredRun
 from cutstock.model import limits
 from cutstock.model.errors import InputError
-from cutstock.model.plan import Stop
 from cutstock.model.text import counted
 from cutstock.problem.reduce import reduce
-from cutstock.running.history import History, Recording
-from cutstock.running.options import Options
-from cutstock.running.race import MOST_RACERS, MOST_SEEDS
+from cutstock.running.history import History, ParameterChange, Recording
 from cutstock.running.run import State
+from cutstock.solvers.parameters import Value
 
 _MOST_UNPACKED = 3 * limits.FILE_BYTES
-_REMEDY = "Save it again with R in the dashboard."
+_GZIP_SIGNATURE = b"\x1f\x8b"
+_GZIP_WINDOW = 16 + zlib.MAX_WBITS  # This is how zlib is told to expect gzip's header.
+_NOT_A_RECORDING = ("it is not a recording", "To open an order, leave out --replay.")
+_NO_FRAME = ("the recording is cut off before its first frame", RECORDING.remedy)
 
 
 def read_recording(path: str | Path) -> tuple[Recording, tuple[str, ...]]:
-    """The recording, and what its user should be told. Raises InputError."""
+    """Return the recording, and what its user should be told. Raises InputError."""
     data = read_bytes(path)
     try:
         return parse_recording(data)
     except InputError as error:
-        raise error.at(", ".join(filter(None, (str(path), error.place)))) from None
+        raise in_file(error, str(path)) from None
 
 
 def parse_recording(data: bytes) -> tuple[Recording, tuple[str, ...]]:
-    lines, complete = _unpack(data)
-    number = 1
-    try:
-        recording = _open(lines[0])
-        for number in range(2, len(lines) + 1):
-            _add(recording, json.loads(lines[number - 1]))
-    except InputError:
-        raise
-    except MALFORMED as error:
-        raise InputError(f"the recording is damaged ({error!r:.80})", _REMEDY, f"line {number}") from None
+    lines, is_complete = _unpack(data)
+    recording = _without_frames(_read_header(lines[0]))
+    for number, line in enumerate(lines[1:], start=2):
+        try:
+            _add_frame(recording, RECORDING.convert(RECORDING.parse(line), FrameLine))
+        except InputError as error:
+            raise at_line(error, number) from None
     histories = tuple(history for history in recording.histories if history.frames)
     if not histories:
-        raise InputError("the recording is cut off before its first frame", _REMEDY)
+        raise InputError(*_NO_FRAME)
     for history in histories:
-        _conclude(history)
+        _correct_final_state(history)
+    recording = Recording(recording.instance, recording.problems, histories)
+    if is_complete:
+        return recording, ()
     frames = sum(len(history.frames) for history in histories)
-    notes = () if complete else (f"The recording is cut off after {counted(frames, 'frame')}.",)
-    return Recording(recording.instance, recording.problems, histories), notes
+    return recording, (f"The recording is cut off after {counted(frames, 'frame')}.",)
 
 
 def _unpack(data: bytes) -> tuple[list[bytes], bool]:
-    """The whole lines, and whether the file came to its proper end."""
-    if not data.startswith(b"\x1f\x8b"):
-        raise InputError("it is not a recording", "To open an order, leave out --replay.")
-    unpacker = zlib.decompressobj(wbits=31)
+    """Return the whole lines, and whether the file came to its proper end."""
+    if not data.startswith(_GZIP_SIGNATURE):
+        raise InputError(*_NOT_A_RECORDING)
+    unpacker = zlib.decompressobj(_GZIP_WINDOW)
     try:
         content = unpacker.decompress(data, _MOST_UNPACKED + 1)
     except zlib.error:
-        raise InputError("the recording is damaged", _REMEDY) from None
+        raise RECORDING.damaged("it can't be unpacked") from None
     if len(content) > _MOST_UNPACKED:
-        raise InputError(f"unpacked, it is past the limit of {_MOST_UNPACKED // 10**6} MB", _REMEDY)
-    if not (lines := content.split(b"\n")[:-1]):
-        raise InputError("the recording is cut off before its first frame", _REMEDY)
+        raise InputError(f"unpacked, it is past the limit of {_MOST_UNPACKED // 10**6} MB", RECORDING.remedy)
+    *lines, _unfinished_line = content.split(b"\n")
+    if not lines:
+        raise InputError(*_NO_FRAME)
     return lines, unpacker.eof
 
 
-def _open(line: bytes) -> Recording:
-    header = json.loads(line)
-    if not isinstance(header, dict) or header.get("format") != FORMAT:
-        raise InputError("it is not a recording", "To open an order, leave out --replay.")
-    if whole(header["version"], 1) > VERSION:
-        cause = f"the recording's version, {header['version']}, is newer than this program's, {VERSION}"
-        raise InputError(cause, "Upgrade cutstock.")
-    whole(len(header["runs"]), 1, MOST_RACERS * MOST_SEEDS)
+def _read_header(line: bytes) -> HeaderLine:
+    values = RECORDING.parse(line, "line 1")
+    if not isinstance(values, dict) or values.get("format") != FORMAT:
+        raise InputError(*_NOT_A_RECORDING)
+    RECORDING.check_version(values, "line 1")
+    header = RECORDING.convert(values, HeaderLine, "line 1")
+    if header.version == 1:
+        _upgrade_version_1(header)
+    return header
+
+
+def _upgrade_version_1(header: HeaderLine) -> None:
+    """Version 1 doesn't list a run's parameters, but the run's options hold those that were set."""
+    for run in header.runs:
+        run.parameters = RECORDING.convert(run.options.parameters, dict[str, Value], "line 1")
+
+
+def _without_frames(header: HeaderLine) -> Recording:
     try:
-        instance = read_data(text(header["instance"]).encode()).instance
-        return Recording(instance, reduce(instance), tuple(map(_history, header["runs"])))
+        instance = read_data(header.instance.encode("utf-8", "replace")).instance
+        problems = reduce(instance)
     except InputError as error:
-        raise InputError(f"the recording is damaged ({error.cause})", _REMEDY, "line 1") from None
+        raise RECORDING.damaged(f"in its order, {error.cause}", "line 1") from None
+    return Recording(instance, problems, tuple(_empty_history(run) for run in header.runs))
 
 
-def _history(run: dict[str, Any]) -> History:
-    options = Options(**run["options"])
-    text(options.solver)
-    for name in options.parameters.keys():  # noqa: SIM118 (it must be a mapping)
-        text(name)
-    # A frame was kept once already, and must not be thinned away by another count of its bytes.
-    history = History(text(run["name"]), options, most_bytes=_MOST_UNPACKED)
-    # Version 1 has neither, but the options hold what was set.
-    parameters = run.get("parameters", options.parameters)
-    history.parameters = {text(name): parameter_value(value) for name, value in parameters.items()}
-    history.changes = list(map(read_change, run.get("changes", ())))
-    history.final_state = State(run["state"])
-    history.stop = None if run["stop"] is None else get_args(Stop)[get_args(Stop).index(run["stop"])]
-    history.failure = None if run["failure"] is None else text(run["failure"])
+def _empty_history(run: StoredRun) -> History:
+    # The history gets room for every frame, as the frames were thinned already when they were recorded.
+    history = History(run.name, run.options, most_bytes=_MOST_UNPACKED)
+    history.parameters = run.parameters
+    history.changes = [ParameterChange(**asdict(change)) for change in run.changes]
+    history.final_state = run.state
+    history.stop = run.stop
+    history.failure = run.failure
     return history
 
 
-def _add(recording: Recording, line: dict[str, Any]) -> None:
-    history = recording.histories[whole(line["run"], 0)]
+def _add_frame(recording: Recording, line: FrameLine) -> None:
+    if line.run >= len(recording.histories):
+        raise RECORDING.damaged("a frame belongs to a run that the first line doesn't list")
+    history = recording.histories[line.run]
     history.keep(read_frame(line, recording.problems, history.latest))
-    for point in line["points"]:
-        history.curve.add_point(read_point(point))
+    for point in line.points:
+        history.curve.add_point([math.nan if figure is None else figure for figure in astuple(point)])
 
 
-def _conclude(history: History) -> None:
-    """A run whose end isn't there was stopped, whatever it went on to prove."""
+def _correct_final_state(history: History) -> None:
+    """A run may claim only what its frames show. One whose last frame is missing counts as stopped."""
     event = history.frames[-1].event
+    meets_bound = event.best is not None and event.best == event.bound
     if event.event != "done" and history.final_state is not State.FAILED:
-        history.final_state, history.stop = State.DONE, "stopped"
-    elif history.final_state is State.OPTIMAL and (event.best is None or event.best != event.bound):
+        history.final_state = State.DONE
+        history.stop = "stopped"
+    elif history.final_state is State.OPTIMAL and not meets_bound:
         history.final_state = State.DONE

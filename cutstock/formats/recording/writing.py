@@ -1,4 +1,4 @@
-"""Recording -> bytes."""
+"""Writing a recording. `lines.py` gives the shape of what is written."""
 
 import gzip
 import json
@@ -9,35 +9,33 @@ from typing import Any
 
 import numpy as np
 
+from cutstock.formats.recording.lines import FORMAT, RECORDING
 from cutstock.formats.toml.writer import instance_toml
 from cutstock.problem.layout import Layout
-from cutstock.running.curve import SECONDS
+from cutstock.running.curve import SECONDS, Floats
 from cutstock.running.events import Frame
 from cutstock.running.history import History, Recording
 from cutstock.running.run import State
 
-FORMAT, VERSION = "cutstock-recording", 2
-SAME = "same"  # stands for a layout that the frame before has in this place
-
 
 def recording_bytes(recording: Recording) -> bytes:
-    """It may be called while the runs go on."""
-    runs = [_describe(history) for history in recording.histories]
+    """Return the file's content. This may be called while the runs go on."""
     header = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": RECORDING.version,
         "instance": instance_toml(recording.instance),
-        "runs": runs,
+        "runs": [_describe_run(history) for history in recording.histories],
     }
-    lines = [line for number, history in enumerate(recording.histories) for line in _lines(number, history)]
-    lines.sort(key=lambda line: line["event"]["seconds"])
-    text = "".join(
-        json.dumps(line, separators=(",", ":"), default=_plain) + "\n" for line in (header, *lines)
-    )
+    frame_lines: list[dict[str, Any]] = []
+    for run, history in enumerate(recording.histories):
+        frame_lines.extend(_frame_lines(run, history))
+    frame_lines.sort(key=lambda line: line["event"]["seconds"])
+    encoder = json.JSONEncoder(separators=(",", ":"), default=_json_value)
+    text = "".join(f"{encoder.encode(line)}\n" for line in (header, *frame_lines))
     return gzip.compress(text.encode(), compresslevel=3, mtime=0)
 
 
-def _describe(history: History) -> dict[str, Any]:
+def _describe_run(history: History) -> dict[str, Any]:
     return {
         "name": history.name,
         "options": asdict(history.options),
@@ -49,31 +47,45 @@ def _describe(history: History) -> dict[str, Any]:
     }
 
 
-def _lines(run: int, history: History) -> Iterator[dict[str, Any]]:
-    frames, points = history.frames[:], history.curve.points
-    ends = np.searchsorted(points[:, SECONDS], [frame.event.seconds for frame in frames], "right").tolist()
-    ends[-1:] = [len(points)]
-    for place, frame in enumerate(frames):
-        before, start = (frames[place - 1], ends[place - 1]) if place else (None, 0)
+def _frame_lines(run: int, history: History) -> Iterator[dict[str, Any]]:
+    frames = list(history.frames)
+    if not frames:
+        return
+    before = None
+    for frame, points in zip(frames, _points_by_frame(history.curve.points, frames), strict=True):
         yield {
             "run": run,
             "event": frame.event.to_dict(),
-            "current": _layouts(frame.current, before and before.current),
-            "best": _layouts(frame.best, before and before.best),
+            "current": _layouts(frame.current, before.current if before else ()),
+            "best": _layouts(frame.best, before.best if before else ()),
             "bounds": frame.bounds,
             "active": frame.active,
             "inside": _inside(frame),
-            "points": [
-                [None if math.isnan(x) else x for x in row] for row in points[start : ends[place]].tolist()
-            ],
+            "points": [_without_nan(point) for point in points.tolist()],
         }
+        before = frame
 
 
-def _layouts(layouts: tuple[Layout | None, ...], before: tuple[Layout | None, ...] | None) -> list[Any]:
-    return [
-        None if layout is None else SAME if before and before[place] is layout else layout.arrays()
-        for place, layout in enumerate(layouts)
-    ]
+def _points_by_frame(points: Floats, frames: list[Frame]) -> list[Floats]:
+    """Give each frame the curve's points up to its time. The last frame takes all that are left."""
+    times = [frame.event.seconds for frame in frames[:-1]]
+    return np.split(points, np.searchsorted(points[:, SECONDS], times, side="right"))
+
+
+def _without_nan(point: list[float]) -> list[float | None]:
+    return [None if math.isnan(figure) else figure for figure in point]
+
+
+def _layouts(layouts: tuple[Layout | None, ...], before: tuple[Layout | None, ...]) -> list[object]:
+    stored: list[object] = []
+    for place, layout in enumerate(layouts):
+        if layout is None:
+            stored.append(None)
+        elif before and before[place] is layout:
+            stored.append("same")
+        else:
+            stored.append(layout.arrays())
+    return stored
 
 
 def _inside(frame: Frame) -> dict[str, Any] | None:
@@ -83,5 +95,8 @@ def _inside(frame: Frame) -> dict[str, Any] | None:
     return {"sentence": frame.inside.sentence, "parts": parts}
 
 
-def _plain(value: object) -> object:
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+def _json_value(value: object) -> object:
+    """Convert a value that JSON has no form for."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return str(value)
