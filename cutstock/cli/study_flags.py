@@ -67,4 +67,5 @@ def need_extra(command: str, *libraries: str) -> None:
 
     if missing := [name for name in libraries if not find_spec(name)]:
         cause = f"it needs the extra `study` ({', '.join(missing)}), which is not installed"
-        raise InputError(cause, "Install it with: pip install 'cutstock[study]'", f"cutstock {command}")
+        remedy = 'In your clone of cutstock, run: pip install ".[study]"'
+        raise InputError(cause, remedy, f"cutstock {command}")

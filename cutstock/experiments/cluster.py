@@ -43,7 +43,7 @@ def connect(address: str) -> Iterator[Any]:
         from distributed import Client
         from distributed.comm import get_address_host_port
     except ImportError:
-        remedy = "Install it with: pip install 'cutstock[cluster]'"
+        remedy = 'In your clone of cutstock, run: pip install ".[cluster]"'
         raise InputError("it needs Dask, which is not installed", remedy, "--scheduler") from None
     for name in _NOISY_LOGS:
         logging.getLogger(name).setLevel(logging.CRITICAL)

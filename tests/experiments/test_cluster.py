@@ -59,4 +59,4 @@ def test_no_dask_is_said_with_the_remedy(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with closed_port() as address:
         code, _, err = compare("--solvers", "scatter", "--scheduler", address)
-    assert (code, "cutstock[cluster]" in err) == (2, True)
+    assert (code, 'pip install ".[cluster]"' in err) == (2, True)

@@ -160,7 +160,7 @@ def test_what_cannot_be_reported_is_refused(results, folder, words):
 def test_the_extra_is_asked_for(monkeypatch, arguments, library):
     monkeypatch.setitem(sys.modules, library, None)
     code, _, err = command(*arguments)
-    assert (code, "cutstock[study]" in err) == (2, True)
+    assert (code, 'pip install ".[study]"' in err) == (2, True)
 
 
 def test_a_solver_that_counts_no_evaluations_is_named_beside_those_that_do():
