@@ -85,7 +85,7 @@ def _audit(instance: Instance, plan: Plan) -> Audit:
         else:
             costs[pattern.material] += instance.stock[pattern.stock].price * pattern.count
     parts = tuple(
-        part._replace(bound=cost)
+        replace(part, bound=cost)
         if plain_number(cost := costs[part.material]) == plain_number(part.bound)
         else part
         for part in plan.certificate or ()

@@ -5,7 +5,7 @@ import json
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -92,10 +92,16 @@ def hash_of(instance: Instance) -> str:
         instance.goal,
     )
     # What later releases added counts only where it is used, so the orders of release 1 keep their hashes.
+    extras: dict[int, dict[str, object]] = {}
+    for row, piece in enumerate(instance.pieces):
+        if piece.angles is not None:
+            extras.setdefault(row, {})["angles"] = piece.angles
+        if piece.max_quantity is not None:
+            extras.setdefault(row, {})["max_quantity"] = piece.max_quantity
     added = [
         {key: value for key, value in instance.settings.items() if key not in _FIRST_SETTINGS}
-        | ({"materials": instance.saws} if instance.saws else {}),
-        {row: extra for row, p in enumerate(instance.pieces) if (extra := getattr(p, "attributes", None))},
+        | ({"materials": [astuple(row) for row in instance.saws]} if instance.saws else {}),
+        extras,
         {
             row: s.price
             for row, s in enumerate(instance.stock)

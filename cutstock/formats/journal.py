@@ -1,6 +1,7 @@
 """A rack's journal: a line of JSON for each booking, undoing and stocktake, with the bars that it moved."""
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -91,5 +92,5 @@ def _row(values: dict[str, Any], scale: Fraction) -> RackRow:
     others = {name: str(cell) for name, cell in values.pop("others", {}).items()}
     rate, place = str(values.pop("rate", "")), values.pop("place", None)
     (stock,) = ValueReader(None).stock([values])
-    stock = stock.having(length=stock.length * scale, quantity=int(values["quantity"]))
+    stock = replace(stock, length=stock.length * scale, quantity=int(values["quantity"]))
     return RackRow(stock, others, True, rate, None if place is None else int(place))

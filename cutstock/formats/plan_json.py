@@ -107,11 +107,11 @@ def plan_from_dict(data: object, instance: Instance) -> Plan:
         # Release 1 read no angles.
         cuts = (cut for pattern in plan.patterns for cut in pattern.pieces)
         if not (any(cut.angles for cut in cuts) or any(piece.angles for piece in plan.uncut)):
-            instance = instance.replace(pieces=[piece.having(angles=None) for piece in instance.pieces])
+            instance = instance.replace(pieces=[replace(piece, angles=None) for piece in instance.pieces])
             plan = _plan(top, instance)
-    if not top.data.get("instance") and any(row._worth for row in instance.stock):
+    if not top.data.get("instance") and any(row.worth for row in instance.stock):
         # In release 1 no bar was owned, so one without a price cost its length.
-        stock = [s.having(cost=s.length) if s.cost is None and not s.offcut else s for s in instance.stock]
+        stock = [replace(s, cost=s.length) if s.cost is None and not s.offcut else s for s in instance.stock]
         if not plan_faults(older := instance.replace(stock=stock), then := _plan(top, older)):
             return then if plan_faults(instance, plan) else plan
     return plan
@@ -168,7 +168,8 @@ def _with_exact_totals(plan: Plan, top: "_Object", instance: Instance) -> Plan:
         total = Fraction(max(ends, default=kerf) - kerf)
         opened = total * instance.columns
         patterns = tuple(
-            pattern._replace(
+            replace(
+                pattern,
                 length=matched(raw, "length", total, pattern.length),
                 remnant=matched(raw, "remnant", max(Fraction(), total - end), pattern.remnant),
             )
@@ -279,9 +280,9 @@ def _patterns(top: _Object, numbers: _Numbers) -> tuple[Pattern, ...]:
     for raw in top.objects("patterns"):
         pattern, first = _pattern(raw, numbers), raw.get("first_bar", int, following)
         if kept := next(kept_parts, None):
-            pattern = pattern.having(kept=kept.get("pieces", int), closed=kept.get("closed", bool))
+            pattern = replace(pattern, kept=kept.get("pieces", int), closed=kept.get("closed", bool))
         # Numbers only rise, so a plan whose patterns were moved or edited still numbers each bar once.
-        patterns.append(pattern.having(first_bar=first) if first > following else pattern)
+        patterns.append(replace(pattern, first_bar=first) if first > following else pattern)
         following = max(first, following) + pattern.count
     return tuple(patterns)
 
@@ -299,14 +300,21 @@ def _pattern(pattern: _Object, numbers: _Numbers) -> Pattern:
 
 def _cut(piece: _Object, numbers: _Numbers) -> Cut:
     length, angles = numbers.length(piece.get("length", float)), numbers.angles(piece)
-    cut = Cut(length, piece.get("quantity", int), *map(piece.name, Cut._fields[2:]))
-    return cut.having(angles=angles) if angles else cut
+    return Cut(
+        length, piece.get("quantity", int), piece.name("label"), piece.name("customer"), angles or None
+    )
 
 
 def _uncut(piece: _Object, numbers: _Numbers) -> Uncut:
     length = numbers.length(piece.get("length", float))
-    uncut = Uncut(length, piece.get("quantity", int), *map(piece.name, Uncut._fields[2:]))
-    return uncut.having(angles=numbers.angles(piece))
+    return Uncut(
+        length,
+        piece.get("quantity", int),
+        piece.name("label"),
+        piece.name("material"),
+        piece.name("customer"),
+        numbers.angles(piece),
+    )
 
 
 def _certificate(part: _Object, numbers: _Numbers) -> Certificate:
@@ -314,8 +322,12 @@ def _certificate(part: _Object, numbers: _Numbers) -> Certificate:
         (numbers.length(p.get("length", float)), p.get("price", int)) for p in part.objects("prices")
     )
     return Certificate(
-        part.name("material"), part.get("scale", int), prices, numbers.bound(part.get("bound", float))
-    ).having(tree=_tree(part))
+        part.name("material"),
+        part.get("scale", int),
+        prices,
+        numbers.bound(part.get("bound", float)),
+        tree=_tree(part),
+    )
 
 
 def _tree(part: _Object) -> dict[str, Any] | None:

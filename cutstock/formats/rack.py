@@ -6,7 +6,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,7 +24,7 @@ from cutstock.formats.toml.writer import commented_rows, rack_toml
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Measure, Style, write_length
 from cutstock.model.lengths_grammar import UNIT_WORDS, DecimalMark, fold
-from cutstock.model.rows import PER_LENGTH, Stock, ValueReader
+from cutstock.model.rows import PER_LENGTH, STOCK_TEXTS, Stock, ValueReader, given_values
 from cutstock.model.text import counted
 
 VERSION = 1
@@ -120,7 +120,7 @@ def stock_in(
         stock = ValueReader(unit).stock([_in_unit(row, unit) for row in stock_rows(rack, path)])
     except InputError as error:
         raise in_file(at_line(error, rack.line_of(error.field)), str(path)) from None
-    return tuple(row.having(material=spell(row.material)) for row in stock)
+    return tuple(replace(row, material=spell(row.material)) for row in stock)
 
 
 def respelling(materials: Iterable[str | None]) -> Callable[[str | None], str | None]:
@@ -254,24 +254,35 @@ def _per(header: str) -> str | None:
 def _csv(table: RackTable, rows: list[RackRow]) -> str:
     own = list(dict.fromkeys(name for row in (*table.rows, *rows) for name in row.others))
     headers = {_HEADERS.get(fold(name)): name for name in reversed(own)}
-    cells = [
-        {headers.get(key, key): str(text) for key, text in row.stock.attributes.items() if key != "owned"}
-        | row.others
-        for row in rows
-    ]
+    cells = []
+    for row in rows:
+        given = given_values(row.stock)
+        cells.append({headers.get(key, key): given[key] for key in STOCK_TEXTS if key in given} | row.others)
     own = list(dict.fromkeys([*own, *(name for row in cells for name in row)]))
     length = f"length ({table.unit})" if table.unit else "length"
     # The byte-order mark tells Excel that this is UTF-8.
     text = io.StringIO("\ufeff")
     text.seek(1)
     writer = csv.writer(text)
-    writer.writerow([length, *Stock._fields[1:], *map(_as_text, own), f"{_VERSION_HEADER} {VERSION}"])
+    writer.writerow(
+        [
+            length,
+            "quantity",
+            "cost",
+            "material",
+            "offcut",
+            *map(_as_text, own),
+            f"{_VERSION_HEADER} {VERSION}",
+        ]
+    )
     for row, others in zip(rows, cells, strict=True):
-        size, quantity, cost, material, offcut = row.stock
-        price = row.rate or ("" if cost is None else _figure(cost))
-        figures = [_figure(size, table.unit, table.style), quantity, price]
+        stock = row.stock
+        price = row.rate or ("" if stock.cost is None else _figure(stock.cost))
+        figures = [_figure(stock.length, table.unit, table.style), stock.quantity, price]
         texts = [_as_text(others.get(name, "")) for name in own]
-        writer.writerow([*figures, _as_text(material or ""), "yes" if offcut else "no", *texts, ""])
+        writer.writerow(
+            [*figures, _as_text(stock.material or ""), "yes" if stock.offcut else "no", *texts, ""]
+        )
     return text.getvalue()
 
 

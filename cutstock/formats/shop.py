@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -70,7 +71,7 @@ class Shop(NamedTuple):
         for holder, key, _ in length_slots(values):
             holder[key] = holder[key].to(unit)
         saws = read.materials(values.pop("materials"))
-        stock = [row.having(material=spell(row.material)) for row in read.stock(values.pop("stock", ()))]
+        stock = [replace(row, material=spell(row.material)) for row in read.stock(values.pop("stock", ()))]
         stock += [row for file in self.stock_files for row in stock_in(file, unit, names)]
         return (
             {key: read.setting(key, v) for key, v in values.items()}

@@ -1,7 +1,7 @@
 """An order: the pieces wanted, and the fabric or the stock to cut them from."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -11,7 +11,16 @@ from typing import Any, Literal
 from cutstock.model import limits
 from cutstock.model.errors import Field, InputError
 from cutstock.model.lengths import Style, format_length, plain_number, style_of
-from cutstock.model.rows import PRICE_PLACES, SAW_SETTINGS, MaterialSettings, Piece, Stock, ValueReader
+from cutstock.model.rows import (
+    PRICE_PLACES,
+    SAW_SETTINGS,
+    MaterialSettings,
+    Piece,
+    Row,
+    Stock,
+    ValueReader,
+    given_values,
+)
 from cutstock.model.saw import Angle, Saw, overlap, show_angles, slanted_kerf
 from cutstock.model.settings import BARS_ONLY, LENGTH_SETTINGS, SETTINGS
 
@@ -130,7 +139,7 @@ class Instance:
         return self._supply_to_dict() | {"pieces": plain_value(self.pieces)}
 
     def _supply_to_dict(self) -> dict[str, Any]:
-        stock = [row.having(cost=row.price) if row._worth else row for row in self.stock]
+        stock = [replace(row, cost=row.price) if row.worth else row for row in self.stock]
         values = self.settings | {"materials": list(self.saws), "stock": stock}
         return {key: plain_value(value) for key, value in values.items() if value != []}
 
@@ -170,7 +179,11 @@ class Instance:
             raise InputError("both `columns` and `stock` are given", "Keep one of them.", field=("columns",))
         refused: list[Field] = [(key,) for key in self.settings if key in BARS_ONLY]
         refused += [("materials",)] * bool(self.saws)
-        refused += [("pieces", row, key) for row, p in enumerate(self.pieces) for key in p.attributes]
+        for row, piece in enumerate(self.pieces):
+            if piece.angles is not None:
+                refused.append(("pieces", row, "angles"))
+            if piece.max_quantity is not None:
+                refused.append(("pieces", row, "max_quantity"))
         for at in refused:
             raise InputError(f"a fabric takes no {at[-1]}", "Remove it, or cut from stock.", field=at)
         if len(materials := self.materials) > 1:
@@ -222,7 +235,7 @@ class Instance:
         places += [("stock", row, "length") for row in range(len(self.stock))]
         settings: dict[Field, Any] = {(key,): value for key, value in self.settings.items()}
         for row, own in enumerate(self.saws):
-            settings |= {("materials", row, key): value for key, value in own._asdict().items() if value}
+            settings |= {("materials", row, key): value for key, value in given_values(own).items() if value}
         for at, value in settings.items():
             if at[-1] in LENGTH_SETTINGS:
                 lengths += (ends := value if isinstance(value, tuple) else (value,))
@@ -268,7 +281,7 @@ def _valued(stock: tuple[Stock, ...], materials: tuple[str | None, ...]) -> tupl
     if lcm(*(worth.denominator for worth in worths.values())) > 10**PRICE_PLACES:
         # Down, so that an owned bar is never dearer than a bought one.
         worths = {n: Fraction(int(worth * 10**PRICE_PLACES), 10**PRICE_PLACES) for n, worth in worths.items()}
-    return tuple(row.having(_worth=worths[n]) if n in worths else row for n, row in enumerate(stock))
+    return tuple(replace(row, worth=worths[n]) if n in worths else row for n, row in enumerate(stock))
 
 
 def plain_value(value: Any) -> Any:
@@ -279,12 +292,11 @@ def plain_value(value: Any) -> Any:
         number = plain_number(value)
         is_exact = type(number) is int or Decimal(str(number)).as_integer_ratio() == value.as_integer_ratio()
         return number if is_exact else str(value)
-    if not isinstance(value, (list, tuple)):
-        return value
-    if isinstance(value, (Piece, Stock, MaterialSettings)):
-        given = *zip(value._fields, value, strict=False), *getattr(value, "attributes", {}).items()
-        return {key: plain_value(v) for key, v in given if v is not None and (key != "offcut" or v)}
-    return list(map(plain_value, value))
+    if isinstance(value, Row):
+        return {key: plain_value(given) for key, given in given_values(value).items()}
+    if isinstance(value, list | tuple):
+        return [plain_value(part) for part in value]
+    return value
 
 
 def _common_grid(values: list[Fraction], places: Sequence[Field], limit: int, noun: str) -> int:

@@ -10,9 +10,9 @@ from dataclasses import asdict, dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
-from typing import Any, Literal, NamedTuple
+from operator import attrgetter
+from typing import Any, Literal
 
-from cutstock.model.extended import Extended
 from cutstock.model.instance import Instance, plain_value
 from cutstock.model.lengths import plain_number
 from cutstock.model.rows import Piece
@@ -28,35 +28,31 @@ _PLAIN_TREE = 20_000  # characters; a longer proof is compressed
 Stop = Literal["optimal", "local-optimum", "iterations", "evaluations", "target", "time", "stopped", "failed"]
 
 
-class _CutFields(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Cut:
+    """`quantity` equal pieces on one bar or column. `angles` are as each lies: its first end, its last."""
+
     length: Fraction
     quantity: int
     label: str | None
     customer: str | None
-
-
-class Cut(Extended, _CutFields):
-    """`quantity` equal pieces on one bar or column. `angles` are as each lies: its first end, its last."""
-
     angles: Angles | None = None
 
 
-class _PatternFields(NamedTuple):
-    count: int  # type: ignore[assignment]
-    length: Fraction
-    stock: int | None
-    material: str | None
-    remnant: Fraction
-    pieces: tuple[Cut, ...]
-
-
-class Pattern(Extended, _PatternFields):
+@dataclass(frozen=True, slots=True)
+class Pattern:
     """`count` equal bars or columns. `stock` indexes the instance's stock, and is None on a fabric.
 
     `first_bar` is set only where the numbers of the bars jump, as they do past a kept bar that was emptied.
     The first `kept` pieces are those of an earlier plan, and a `closed` bar had no remnant to give this one.
     """
 
+    count: int
+    length: Fraction
+    stock: int | None
+    material: str | None
+    remnant: Fraction
+    pieces: tuple[Cut, ...]
     owned: bool = False
     first_bar: int | None = None
     kept: int = 0
@@ -72,19 +68,20 @@ class Pattern(Extended, _PatternFields):
         return self.material, self.length.as_integer_ratio(), frozenset(cuts.items())
 
 
-class _UncutFields(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Uncut:
+    """`quantity` equal pieces that were ordered, and that the plan doesn't cut."""
+
     length: Fraction
     quantity: int
     label: str | None
     material: str | None
     customer: str | None
-
-
-class Uncut(Extended, _UncutFields):
     angles: Angles | None = None
 
 
-class Produced(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Produced:
     """How many were cut of a piece, whose `max_quantity` says how many might have been."""
 
     piece: Piece
@@ -111,24 +108,27 @@ def identity(piece: Piece | Cut | Uncut, material: str | None) -> Hashable:
     return piece.length.as_integer_ratio(), piece.label, material, piece.customer, shape(piece)
 
 
-class _CertificateFields(NamedTuple):
-    material: str | None
-    scale: int
-    prices: tuple[tuple[Fraction, int], ...]
-    bound: Fraction
-
-
-class Certificate(Extended, _CertificateFields):
+@dataclass(frozen=True, slots=True)
+class Certificate:
     """Integer prices of one material's lengths, worth price / scale each, and the bound that they prove.
 
     `tree` proves whatever more is claimed. It is plain JSON data, as docs/proofs.md has it.
     """
 
-    tree: dict[str, Any] | None = None
+    material: str | None
+    scale: int
+    prices: tuple[tuple[Fraction, int], ...]
+    bound: Fraction
+    tree: dict[str, Any] | None = field(default=None, hash=False)
 
     def to_dict(self) -> dict[str, Any]:
         prices = [{"length": plain_number(length), "price": price} for length, price in self.prices]
-        data = self._asdict() | {"prices": prices, "bound": plain_number(self.bound)}
+        data: dict[str, Any] = {
+            "material": self.material,
+            "scale": self.scale,
+            "prices": prices,
+            "bound": plain_number(self.bound),
+        }
         if self.tree:
             text = json.dumps(self.tree, separators=(",", ":")).encode()
             data["tree"] = (
@@ -189,8 +189,8 @@ class Plan:
         for piece in instance.pieces:
             like = pieces.get(key := identity(piece, piece.material))
             least, most = (like.quantity, like.max_quantity or 0) if like else (0, 0)
-            pieces[key] = piece.having(
-                quantity=least + piece.quantity, max_quantity=most + instance.most(piece)
+            pieces[key] = replace(
+                piece, quantity=least + piece.quantity, max_quantity=most + instance.most(piece)
             )
         made = Counter[Hashable]()
         for pattern in self.patterns:
@@ -202,7 +202,7 @@ class Plan:
         """The plan, holding its order, and with each pattern saying whether its bars are owned."""
         owned = {row for row, stock in enumerate(instance.stock) if stock.owned}
         patterns = (
-            p if p.owned == (p.stock in owned) else p.having(owned=not p.owned) for p in self.patterns
+            p if p.owned == (p.stock in owned) else replace(p, owned=not p.owned) for p in self.patterns
         )
         return replace(self, instance=instance, patterns=tuple(patterns))
 
@@ -222,8 +222,14 @@ class Plan:
         if self.saved_id:
             return self.saved_id
         bars = [value for n, p in self.numbered() for value in (n, p.count, p.stock, len(p.pieces))]
-        cuts, order = _by_field([cut for p in self.patterns for cut in p.pieces]), self.instance
-        pieces = order and [_by_field(order.pieces), [piece.max_quantity for piece in order.pieces]]
+        cuts, order = (
+            _by_field([cut for p in self.patterns for cut in p.pieces], "quantity", "label", "customer"),
+            self.instance,
+        )
+        pieces = order and [
+            _by_field(order.pieces, "quantity", "label", "material", "customer"),
+            [piece.max_quantity for piece in order.pieces],
+        ]
         return plan_id([order and order._supply_to_dict(), pieces, bars, cuts])
 
     def offcut_id(self, bar: int) -> str:
@@ -300,10 +306,12 @@ def show_parameter(value: object) -> str:
     )
 
 
-def _by_field(rows: Sequence[Piece | Cut]) -> list[object]:
+def _by_field(rows: Sequence[Piece | Cut], *names: str) -> list[object]:
     """The rows' exact values in a few flat lists, which encode far faster than a list for each row."""
+    values_of = attrgetter(*names)
     lengths = [part for row in rows for part in row.length.as_integer_ratio()]
-    return [lengths, [value for row in rows for value in row[1:]], [row.angles for row in rows]]
+    values = [value for row in rows for value in values_of(row)]
+    return [lengths, values, [row.angles for row in rows]]
 
 
 def _plain(row: Cut | Uncut) -> dict[str, Any]:

@@ -1,15 +1,16 @@
 """The rows of an order, and the reading of raw values into checked ones."""
 
+import dataclasses
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 from cutstock.model import limits
 from cutstock.model.errors import Field, InputError, suggest
-from cutstock.model.extended import Extended
 from cutstock.model.lengths import MILLIMETRES, Measure, exact, parse_length
 from cutstock.model.lengths_grammar import UNIT_WORDS, fold
 from cutstock.model.saw import Angle, Angles
@@ -20,22 +21,21 @@ PRICE_PLACES = 6  # a price that is worked out is rounded here, so that costs ke
 PER_LENGTH = re.compile(r"(.*?)\s*(?:/|\bper )\s*([^\W\d]+)\.?\s*")
 
 
-class _PieceFields(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Piece:
+    """`quantity` equal pieces to cut, or up to `max_quantity`. Square ones have no `angles`."""
+
     length: Fraction
     quantity: int = 1
     label: str | None = None
     material: str | None = None
     customer: str | None = None
-
-
-class Piece(Extended, _PieceFields):
-    """`quantity` equal pieces to cut, or up to `max_quantity`. Square ones have no `angles`."""
-
     angles: Angles | None = None
     max_quantity: int | None = None
 
 
-class MaterialSettings(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class MaterialSettings:
     """A row of `materials`: the settings in which one material's saw differs from the job's."""
 
     name: str
@@ -47,59 +47,65 @@ class MaterialSettings(NamedTuple):
     max_pieces: int | None = None
 
 
-SAW_SETTINGS = MaterialSettings._fields[1:]
+@dataclass(frozen=True, slots=True)
+class Stock:
+    """Bars of one length. Without a `quantity` they are unlimited.
 
+    Bars that are `owned` are on hand, and so are never bought. `id`, `job` and `date` say which offcut this
+    is, and what left it. `rack` names the file that lists the row.
+    """
 
-class _StockFields(NamedTuple):
     length: Fraction
     quantity: int | None = None
     cost: Fraction | None = None
     material: str | None = None
     offcut: bool = False
-
-
-class Stock(Extended, _StockFields):
-    """Bars of one length. Without a `quantity` they are unlimited, but an offcut is one bar.
-
-    `id`, `job` and `date` say which offcut this is, and what left it. `rack` names the file that lists it.
-    """
-
+    owned: bool = False
     id: str | None = None
     shelf: str | None = None
     job: str | None = None
     date: str | None = None
     rack: str | None = None
-    face: Angle | None = None  # only while a plan is kept: the angle of the cut that left this remnant
-    _owned: bool | None = None
-    _worth: Fraction | None = None  # what an Instance charges for an owned bar without a cost
-
-    @property
-    def owned(self) -> bool:
-        """Whether the bars are on hand, and so are never bought."""
-        return self.offcut if self._owned is None else self._owned
+    # This is set only while a plan is kept. It is the angle of the cut that left this remnant.
+    face: Angle | None = None
+    # An Instance sets this to what it charges for an owned bar that has no cost.
+    worth: Fraction | None = dataclasses.field(default=None, compare=False, repr=False)
 
     @property
     def price(self) -> Fraction:
         """The cost of one bar, with its default."""
         if self.cost is not None:
             return self.cost
-        return Fraction(0) if self.offcut else self._worth or self.length
-
-    @property
-    def attributes(self) -> dict[str, Any]:
-        return ({} if self.owned == self.offcut else {"owned": self.owned}) | super().attributes
-
-    def having(self, **changes: Any) -> "Stock":
-        if "owned" in changes:
-            changes["_owned"] = changes.pop("owned")
-        return super().having(**changes)
+        if self.offcut:
+            return Fraction(0)
+        return self.worth or self.length
 
 
+Row = Piece | Stock | MaterialSettings
+
+# The keys that a file may give in a row of each of an order's lists.
 KEYS = {
-    "pieces": (*Piece._fields, "angles", "max_quantity"),
-    "stock": (*Stock._fields, "owned", *STOCK_TEXTS),
-    "materials": MaterialSettings._fields,
+    "pieces": tuple(field.name for field in dataclasses.fields(Piece)),
+    "stock": ("length", "quantity", "cost", "material", "offcut", "owned", *STOCK_TEXTS),
+    "materials": tuple(field.name for field in dataclasses.fields(MaterialSettings)),
 }
+SAW_SETTINGS = tuple(key for key in KEYS["materials"] if key != "name")
+_LIST_OF = {Piece: "pieces", Stock: "stock", MaterialSettings: "materials"}
+
+
+def given_values(row: Row) -> dict[str, Any]:
+    """The keys and values that a file gives for this row. What a reader would assume is left out."""
+    values = {}
+    for key in KEYS[_LIST_OF[type(row)]]:
+        value = getattr(row, key)
+        if value is not None:
+            values[key] = value
+    if isinstance(row, Stock):
+        if not row.offcut:
+            del values["offcut"]
+        if row.owned == row.offcut:
+            del values["owned"]
+    return values
 
 
 class ValueReader:
@@ -122,13 +128,13 @@ class ValueReader:
             self.text(customer, ("pieces", row, "customer")),
         )
         if angles is not None:
-            piece = piece.having(angles=self.angles(angles, ("pieces", row, "angles")))
+            piece = replace(piece, angles=self.angles(angles, ("pieces", row, "angles")))
         if most is not None:
             most = self.count(most, field := ("pieces", row, "max_quantity"), 0, limits.PIECES)
             if most < piece.quantity:
                 cause = f"at most {most:,} may be cut, but {piece.quantity:,} are ordered"
                 raise InputError(cause, "Raise the maximum, or lower the quantity.", field=field)
-            piece = piece.having(max_quantity=most)
+            piece = replace(piece, max_quantity=most)
         return piece
 
     @staticmethod
@@ -161,7 +167,7 @@ class ValueReader:
         stock = [self._stock(("stock", row), *values) for row, values in _rows(rows, "stock", Stock)]
         for row, given in enumerate(rows if isinstance(rows, list | tuple) else ()):
             if isinstance(given, Stock) and given.face is not None:
-                stock[row] = stock[row].having(face=given.face)
+                stock[row] = replace(stock[row], face=given.face)
         return tuple(stock)
 
     def _stock(self, at: Field, *values: object) -> Stock:
@@ -180,11 +186,11 @@ class ValueReader:
             self.text(material, (*at, "material")),
             bool(offcut),
         )
-        given: dict[str, object] = {} if owned in (None, stock.offcut) else {"owned": owned}
+        given: dict[str, Any] = {"owned": stock.offcut if owned is None else owned}
         for key, text in zip(STOCK_TEXTS, texts, strict=True):
             if text is not None:
                 given[key] = self.text(str(text) if isinstance(text, date) else text, (*at, key))
-        return stock.having(**given) if given else stock
+        return replace(stock, **given)
 
     def length(self, value: object, field: Field, may_be_zero: bool = False) -> Fraction:
         if isinstance(value, str):
@@ -276,7 +282,7 @@ class ValueReader:
         return value
 
 
-def _rows(rows: object, key: str, kind: type[tuple[Any, ...]]) -> Iterator[tuple[int, tuple[object, ...]]]:
+def _rows(rows: object, key: str, kind: type[Row]) -> Iterator[tuple[int, tuple[object, ...]]]:
     """Each row's raw values, in the order of its KEYS."""
     names = KEYS[key]
     like = 'name = "Alu 50x25", kerf = 4.5' if key == "materials" else "length = 1200, quantity = 4"
@@ -288,7 +294,7 @@ def _rows(rows: object, key: str, kind: type[tuple[Any, ...]]) -> Iterator[tuple
             cause = f"`{key}` is past the limit of {limits.ROWS:,} rows"
             raise InputError(cause, "Merge equal rows, or split the order.", field=(key,))
         if isinstance(row, kind):
-            yield number, (*row, *(getattr(row, name) for name in names[len(row) :]))
+            yield number, tuple(getattr(row, name) for name in names)
             continue
         if not isinstance(row, Mapping):
             raise InputError(f"{row!r} is not a row", example, field=(key, number))

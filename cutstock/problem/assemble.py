@@ -63,7 +63,7 @@ def assemble(instance: Instance, outcomes: Sequence[Outcome]) -> Plan:
     else:
         opened += sum(pattern.count * instance.steps(pattern.length) for pattern in patterns)
     uncut = tuple(
-        Uncut(p.length, n, *p[2:]).having(angles=p.angles)
+        Uncut(p.length, n, p.label, p.material, p.customer, angles=p.angles)
         for p, n in zip(instance.pieces, _pooled(instance, owed.tolist()), strict=True)
         if n > 0
     )
@@ -130,15 +130,14 @@ def _patterns(problem: Problem, layout: Layout, height: Fraction) -> list[Patter
         for number, (bar, *_) in enumerate(rows):
             pattern, face = patterns[number], problem.rules.faces[bar]
             laid = mitres.arrange(pattern.pieces, face)
-            patterns[number] = pattern.having(
-                pieces=laid, remnant=mitres.saw.remnant(pattern.length, laid, face)
+            patterns[number] = replace(
+                pattern, pieces=laid, remnant=mitres.saw.remnant(pattern.length, laid, face)
             )
     return few_knife_changes(patterns) if instance.setup_cost and problem.goal != "together" else patterns
 
 
 def _cut(piece: Piece, quantity: int) -> Cut:
-    cut = Cut(piece.length, quantity, piece.label, piece.customer)
-    return cut.having(angles=piece.angles) if piece.angles else cut
+    return Cut(piece.length, quantity, piece.label, piece.customer, piece.angles)
 
 
 def _certificate(problem: Problem, proof: Proof, claimed: int) -> Certificate:
@@ -150,8 +149,12 @@ def _certificate(problem: Problem, proof: Proof, claimed: int) -> Certificate:
     items = {item.size: index for index, item in enumerate(problem.items)}
     prices = tuple((origin.piece(items[size]).length, price * factor) for size, price in proof.prices.items())
     return Certificate(
-        origin.material, proof.scale * worth.denominator, prices, origin.objective(min(proof.bound, claimed))
-    ).having(tree=proof.tree)
+        origin.material,
+        proof.scale * worth.denominator,
+        prices,
+        origin.objective(min(proof.bound, claimed)),
+        tree=proof.tree,
+    )
 
 
 def _explain_short(instance: Instance, outcomes: Sequence[Outcome], plan: Plan) -> Plan:

@@ -6,6 +6,7 @@ first on all of them, those set-ups run one after another, and the rest of each 
 
 from collections import Counter
 from collections.abc import Hashable
+from dataclasses import replace
 from fractions import Fraction
 
 from cutstock.model.plan import Cut, Pattern
@@ -54,4 +55,4 @@ def _laid(pattern: Pattern, lengths: list[Fraction]) -> Pattern:
     for length in lengths:
         cut = waiting[length].pop()
         cuts.append((cut, cuts.pop()[1] + 1 if cuts and cuts[-1][0] is cut else 1))
-    return pattern.having(pieces=tuple(cut.having(quantity=quantity) for cut, quantity in cuts))
+    return replace(pattern, pieces=tuple(replace(cut, quantity=quantity) for cut, quantity in cuts))

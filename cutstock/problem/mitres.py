@@ -9,6 +9,7 @@ bar holds none, an odd number or an even number of such pieces. So one table hol
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, groupby, pairwise
 
@@ -88,11 +89,11 @@ class Mitres:
                 laid += alike
                 continue
             # All but the last of an even number go to and fro here. That one has a turn of its own.
-            singles = [cut.having(quantity=1) for cut in alike for _ in range(cut.quantity)]
+            singles = [replace(cut, quantity=1) for cut in alike for _ in range(cut.quantity)]
             waiting[slants(alike[0])] = [singles.pop()] if len(singles) % 2 == 0 else []
             laid += (_turned(cut, (first, last)[number % 2]) for number, cut in enumerate(singles))
         runs = ((cut, sum(each.quantity for each in run)) for cut, run in groupby(laid))
-        return tuple(cut.having(quantity=quantity) for cut, quantity in runs)
+        return tuple(replace(cut, quantity=quantity) for cut, quantity in runs)
 
     def _path(self, counts: Mapping[Angles, int], face: Angle | None) -> list[Angles]:
         """The order and the way round of one or two pieces of each pair, which stand for them all."""
@@ -180,4 +181,4 @@ def _digit(pair: Angles, count: int) -> int:
 
 def _turned(cut: Cut, first: Angle) -> Cut:
     assert cut.angles
-    return cut if abs(cut.angles[0]) == first else cut.having(angles=cut.angles[::-1])
+    return cut if abs(cut.angles[0]) == first else replace(cut, angles=cut.angles[::-1])

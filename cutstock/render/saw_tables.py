@@ -79,12 +79,12 @@ def produced(gauge: Gauge, plan: Plan) -> list[SheetTable]:
         return []
     rows = [
         (
-            f"{gauge.show_piece(gauge.instance.steps(piece.length))} {show_angles(piece)}".rstrip(),
-            printable(" ".join(filter(None, (piece.label, piece.material, piece.customer)))),
-            *map(str, (piece.quantity, piece.max_quantity, cut)),
+            f"{gauge.show_piece(gauge.instance.steps(row.piece.length))} {show_angles(row.piece)}".rstrip(),
+            printable(" ".join(filter(None, (row.piece.label, row.piece.material, row.piece.customer)))),
+            *map(str, (row.piece.quantity, row.piece.max_quantity, row.cut)),
         )
-        for piece, cut in plan.produced(gauge.instance)
-        if piece.max_quantity != piece.quantity
+        for row in plan.produced(gauge.instance)
+        if row.piece.max_quantity != row.piece.quantity
     ]
     columns: dict[str, ColumnKind] = {"Length": "figure", "Piece": "text", "Ordered": "figure"}
     columns |= {"At most": "figure", "Cut": "figure"}

@@ -5,6 +5,7 @@ All of its text is printable.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
@@ -202,7 +203,7 @@ def uncut_lines(instance: Instance, plan: Plan) -> Iterator[str]:
         reason, saw = "", instance.saw(piece.material)
         if not (bar := Fraction(max(longest.get(piece.material, 0), longest.get(None, 0)))):
             reason = "(there is no stock of its material)"
-        elif saw.needs([piece.having(quantity=1)])[0] > instance.steps(bar):
+        elif saw.needs([replace(piece, quantity=1)])[0] > instance.steps(bar):
             lost = " and ".join(["trim"] * any(saw.trim) + ["clamp"] * bool(saw.clamp))
             trimmed = f", less {lost}" if lost else ""
             reason = f"(the longest bar is {instance.show(bar, True)}{trimmed})"

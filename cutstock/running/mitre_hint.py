@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
@@ -67,4 +68,4 @@ def mitre_hint(problem: Problem, layout: Layout, search: Search) -> Iterator[str
 def _with_width(instance: Instance, material: str, width: Fraction) -> Instance:
     own = next((row for row in instance.saws if row.name == material), MaterialSettings(material))
     pieces = [piece for piece in instance.pieces if piece.material == material]
-    return instance.replace(pieces=pieces, materials=[own._replace(mitre_width=width)])
+    return instance.replace(pieces=pieces, materials=[replace(own, mitre_width=width)])

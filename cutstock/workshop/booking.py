@@ -236,10 +236,10 @@ def _owned_bars(instance: Instance, plan: Plan, home: Rack, folder: Path) -> dic
     drawn = bars_drawn(plan)
     for number, stock in enumerate(instance.stock):
         if stock.owned and drawn[number]:
-            bars[racks.get(stock.rack, "")].append(stock.having(quantity=drawn[number]))
+            bars[racks.get(stock.rack, "")].append(replace(stock, quantity=drawn[number]))
         elif plan.bar_of(stock.id):
             # One of the plan's own remnants, which the rack lists without its ID.
-            bars[racks.get(stock.rack, "")].append(stock.having(quantity=1, id=None))
+            bars[racks.get(stock.rack, "")].append(replace(stock, quantity=1, id=None))
     return {
         name: own
         for name, own in bars.items()
@@ -248,12 +248,21 @@ def _owned_bars(instance: Instance, plan: Plan, home: Rack, folder: Path) -> dic
 
 
 def _rows(instance: Instance, bars: Sequence[Stock], rack: Rack) -> list[RackRow]:
-    return [RackRow(bar.having(length=rack.converted(bar.length, instance.unit)), {}) for bar in bars]
+    return [RackRow(replace(bar, length=rack.converted(bar.length, instance.unit)), {}) for bar in bars]
 
 
 def _offcuts(instance: Instance, plan: Plan, rack: Rack, job: str, date: str) -> list[RackRow]:
     offcuts = [
-        Stock(p.remnant, 1, None, p.material, True).having(id=plan.offcut_id(n), job=job, date=date[:10])
+        Stock(
+            p.remnant,
+            1,
+            material=p.material,
+            offcut=True,
+            owned=True,
+            id=plan.offcut_id(n),
+            job=job,
+            date=date[:10],
+        )
         for first, p in plan.numbered()
         if instance.keeps(p.remnant, p.material)
         for n in range(first, first + p.count)
@@ -264,7 +273,7 @@ def _offcuts(instance: Instance, plan: Plan, rack: Rack, job: str, date: str) ->
 def respelled(rows: Sequence[RackRow], others: Sequence[RackRow]) -> list[RackRow]:
     """The rows, with their materials spelled as `others` spell them."""
     spell = respelling(row.stock.material for row in others)
-    return [row._replace(stock=row.stock.having(material=spell(row.stock.material))) for row in rows]
+    return [row._replace(stock=replace(row.stock, material=spell(row.stock.material))) for row in rows]
 
 
 def _listed(jobs: Sequence[str]) -> str:

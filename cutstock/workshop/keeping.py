@@ -99,15 +99,15 @@ def recut(
     made = sum(p.count * c.quantity for p in plan.patterns for c in p.pieces if piece_of(c, p) == spoiled)
     more = 1 + max(0, made - sum(piece.quantity for piece in pieces if one_of(piece) == spoiled))
     quantity, most = pieces[row].quantity + more, pieces[row].max_quantity
-    pieces[row] = pieces[row].having(quantity=quantity, max_quantity=most and max(most + 1, quantity))
+    pieces[row] = replace(pieces[row], quantity=quantity, max_quantity=most and max(most + 1, quantity))
     given = {Path(file).name: file for file in stock_files}
     named = {row.rack: given.get(Path(row.rack).name, row.rack) for row in instance.stock if row.rack}
     files = {name: file for name, file in named.items() if os.path.isfile(file)}  # noqa: PTH113 (never raises)
     stock = [row for row in instance.stock if row.rack not in files]
     for name, file in files.items():
-        stock += [row.having(rack=name) for row in stock_in(file, instance.unit, instance.materials)]
+        stock += [replace(row, rack=name) for row in stock_in(file, instance.unit, instance.materials)]
     # A rack that its booking emptied lists nothing, and an instance needs a row.
-    order = instance.replace(pieces=pieces, stock=stock or [instance.stock[0].having(quantity=0)])
+    order = instance.replace(pieces=pieces, stock=stock or [replace(instance.stock[0], quantity=0)])
     return replan(order, plan, solve, [*files.values(), *files], finished=finished)
 
 
@@ -117,7 +117,7 @@ def audit_kept(instance: Instance, plan: Plan) -> Audit:
     Its certificate is that of the smaller order, which is made again here.
     """
     bars = [
-        KeptBars(first, pattern.having(pieces=_first_pieces(pattern.pieces, pattern.kept)[0]))
+        KeptBars(first, replace(pattern, pieces=_first_pieces(pattern.pieces, pattern.kept)[0]))
         for first, pattern in plan.numbered()
         if pattern.kept
     ]
@@ -127,7 +127,7 @@ def audit_kept(instance: Instance, plan: Plan) -> Audit:
     if not +owed:
         return Audit(fixed, [], [])
     order, _ = _smaller_order(free, bars, owed)
-    uncut = tuple(piece.having(material=piece.material or _unnamed(instance)) for piece in plan.uncut)
+    uncut = tuple(replace(piece, material=piece.material or _unnamed(instance)) for piece in plan.uncut)
     bound = None if plan.bound is None else plan.bound - fixed
     found = audit(order, replace(plan, objective=plan.objective - fixed, bound=bound, uncut=uncut))
     return found._replace(verified=found.verified + fixed)
@@ -150,7 +150,7 @@ def _first_pieces(cuts: Sequence[Cut], count: int) -> tuple[tuple[Cut, ...], boo
     first = []
     for cut in cuts:
         if count > 0:
-            first.append(cut._replace(quantity=min(count, cut.quantity)))
+            first.append(replace(cut, quantity=min(count, cut.quantity)))
         count -= cut.quantity
     return tuple(first), count >= 0
 
@@ -175,12 +175,12 @@ def _completed(
         bars, settled = _filled(instance, bars, remnants, rest, owed)
     relaxed = runs[0] if runs else rest
     new = [
-        KeptBars(0, p.having(material=_named(instance, p.material)))
+        KeptBars(0, replace(p, material=_named(instance, p.material)))
         for p in rest.patterns
         if _is_new(instance, p)
     ]
     whole = _holding(instance, rest, bars + new, next_bar)
-    uncut = tuple(piece.having(material=_named(instance, piece.material)) for piece in rest.uncut)
+    uncut = tuple(replace(piece, material=_named(instance, piece.material)) for piece in rest.uncut)
     bound = None if uncut else kept_cost + (relaxed.bound or 0)
     is_best = bound == whole.objective or (bound is None and rest is relaxed)
     return replace(
@@ -198,7 +198,7 @@ def _holding(instance: Instance, plan: Plan, bars: list[KeptBars], next_bar: int
     patterns, following = [], 1
     for first, pattern in bars:
         first = first or max(next_bar, following)
-        patterns.append(pattern.having(first_bar=first if first != following else None))
+        patterns.append(replace(pattern, first_bar=first if first != following else None))
         following = first + pattern.count
     opened = sum((pattern.count * pattern.length for pattern in patterns), Fraction(0))
     waste = opened - length_cut(instance, patterns)
@@ -244,7 +244,7 @@ def _repeats(instance: Instance, bars: list[KeptBars], first: int) -> list[KeptB
             *(() if supply is None else (supply - used[pattern.stock],)),
         )
         if count > 0:
-            repeats.append(KeptBars(first, pattern.having(count=count, kept=0, closed=False)))
+            repeats.append(KeptBars(first, replace(pattern, count=count, kept=0, closed=False)))
             owed.subtract({piece: count * quantity for piece, quantity in held.items()})
             used[pattern.stock] += count
             first += count
@@ -312,16 +312,22 @@ def _smaller_order(
             face = _face(pattern) if instance.has_mitres else None
             remnants[usable + sum(saw.trim), pattern.material or unnamed, room, face].append(index)
     stock = [
-        s.having(quantity=s.quantity - used[n]) if s.quantity else s for n, s in enumerate(instance.stock)
+        replace(s, quantity=s.quantity - used[n]) if s.quantity else s for n, s in enumerate(instance.stock)
     ]
     stock += [
-        Stock(length, sum(bars[index].pattern.count for index in indexes), None, material, True).having(
-            face=face
+        Stock(
+            length,
+            sum(bars[index].pattern.count for index in indexes),
+            material=material,
+            offcut=True,
+            owned=True,
+            face=face,
         )
         for (length, material, _, face), indexes in remnants.items()
     ]
     pieces = [
-        piece.having(
+        replace(
+            piece,
             quantity=max(0, owed[piece]),
             max_quantity=n if n > owed[piece] else None,
             material=piece.material or unnamed,
@@ -351,7 +357,7 @@ def _filled(
             old = bars[indexes[-1]]
             staying = max(0, old.pattern.count - left)
             new = old.part(staying, count := old.pattern.count - staying)
-            new = new._replace(pattern=new.pattern.having(pieces=old.pattern.pieces + cuts))
+            new = new._replace(pattern=replace(new.pattern, pieces=old.pattern.pieces + cuts))
             filled.append(new._replace(pattern=refitted(instance, new)))
             for cut in cuts:
                 owed[piece_of(cut, old.pattern)] -= count * cut.quantity

@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cutstock.formats.rack import respelling
 from cutstock.model import limits
@@ -24,8 +25,8 @@ class KeptBars(NamedTuple):
     first: int
     pattern: Pattern
 
-    def part(self, start: int, count: int, **changes: object) -> "KeptBars":
-        return KeptBars(self.first + start, self.pattern.having(count=count, **changes))
+    def part(self, start: int, count: int, **changes: Any) -> "KeptBars":
+        return KeptBars(self.first + start, replace(self.pattern, count=count, **changes))
 
 
 def kept_bars(
@@ -61,13 +62,13 @@ def still_owed(instance: Instance, bars: Sequence[KeptBars]) -> Counter[Piece]:
 
 
 def piece_of(cut: Cut, pattern: Pattern) -> Piece:
-    return one_of(Piece(cut.length, 1, cut.label, pattern.material, cut.customer).having(angles=cut.angles))
+    return one_of(Piece(cut.length, 1, cut.label, pattern.material, cut.customer, angles=cut.angles))
 
 
 def one_of(piece: Piece) -> Piece:
     """The same whichever way round it lies, and whatever its row's quantities."""
     angles = piece.angles and min(piece.angles, piece.angles[::-1])
-    return piece.having(quantity=1, max_quantity=None, angles=angles)
+    return replace(piece, quantity=1, max_quantity=None, angles=angles)
 
 
 def extras_allowed(instance: Instance) -> Counter[Piece]:
@@ -86,7 +87,7 @@ def _still_ordered(instance: Instance, kept: Plan) -> Iterator[KeptBars]:
     # A list's pieces take its name as their customer once another list joins it, and lose it again.
     alike: defaultdict[Piece, list[Piece]] = defaultdict(list)
     for piece in owed:
-        alike[piece.having(customer=None, angles=None)].append(piece)
+        alike[replace(piece, customer=None, angles=None)].append(piece)
     # A plan that was made without angles takes them from the order.
     has_angles = any(cut.angles for pattern in kept.patterns for cut in pattern.pieces)
 
@@ -95,31 +96,29 @@ def _still_ordered(instance: Instance, kept: Plan) -> Iterator[KeptBars]:
             return [piece]
         return [
             other
-            for other in alike[piece.having(customer=None, angles=None)]
+            for other in alike[replace(piece, customer=None, angles=None)]
             if other.customer in (None, piece.customer or other.customer)
             and (other.angles == piece.angles or not has_angles)
         ]
 
     for first, old in kept.numbered():
-        old = old.having(length=old.length * scale, material=spell(old.material))
+        old = replace(old, length=old.length * scale, material=spell(old.material))
         done = 0
         while done < old.count:
             held, cuts = Counter[Piece](), []
             for cut in old.pieces:
                 left = cut.quantity
-                for piece in owed_as(piece_of(cut._replace(length=cut.length * scale), old)):
+                for piece in owed_as(piece_of(replace(cut, length=cut.length * scale), old)):
                     if (quantity := min(left, owed[piece] - held[piece])) > 0:
                         angles = cut.angles or piece.angles
-                        cuts.append(
-                            Cut(piece.length, quantity, piece.label, piece.customer).having(angles=angles)
-                        )
+                        cuts.append(Cut(piece.length, quantity, piece.label, piece.customer, angles=angles))
                         held[piece] += quantity
                         left -= quantity
             if not cuts:
                 break
             count = min(old.count - done, *(owed[piece] // quantity for piece, quantity in held.items()))
             owed.subtract({piece: count * quantity for piece, quantity in held.items()})
-            yield KeptBars(first + done, old.having(count=count, pieces=tuple(cuts), kept=held.total()))
+            yield KeptBars(first + done, replace(old, count=count, pieces=tuple(cuts), kept=held.total()))
             done += count
 
 
@@ -142,8 +141,10 @@ def _on_stock(
         pattern, done = each.pattern, 0
         old = kept.instance.stock[pattern.stock or 0] if kept.instance else None
         if old and old.rack and old.owned and Path(old.rack).name in unread:
-            stock.append(old.having(length=pattern.length, quantity=pattern.count, material=pattern.material))
-            yield each._replace(pattern=pattern.having(stock=len(stock) - 1))
+            stock.append(
+                replace(old, length=pattern.length, quantity=pattern.count, material=pattern.material)
+            )
+            yield each._replace(pattern=replace(pattern, stock=len(stock) - 1))
             continue
         fitting = [
             (_unlikeness(stock[n], old), n != pattern.stock, n)
@@ -154,11 +155,15 @@ def _on_stock(
         for *_, number in sorted(fitting):
             there = stock[number].quantity
             if count := min(pattern.count - done, pattern.count if there is None else there - used[number]):
-                yield KeptBars(each.first + done, pattern.having(count=count, stock=number))
+                yield KeptBars(each.first + done, replace(pattern, count=count, stock=number))
                 used[number] += count
                 done += count
         if done < pattern.count:
-            words = (instance.show_bar(pattern.length), pattern.material, old and old.id and f"({old.id})")
+            words = (
+                instance.show_bar(pattern.length),
+                pattern.material,
+                f"({old.id})" if old and old.id else None,
+            )
             cause = (
                 f"bar {each.first + done} is a {' '.join(filter(None, words))}, and this job's stock lacks it"
             )
@@ -184,7 +189,7 @@ def refitted(instance: Instance, bars: KeptBars) -> Pattern:
             f"the pieces of bar {bars.first} no longer fit it, with this job's kerf, trim and other settings"
         )
         raise InputError(cause, "Give the settings that the plan was made with, or plan anew.", "--keep")
-    return pattern.having(remnant=saw.remnant(pattern.length, pattern.pieces), first_bar=None)
+    return replace(pattern, remnant=saw.remnant(pattern.length, pattern.pieces), first_bar=None)
 
 
 def room_for(instance: Instance, pattern: Pattern) -> int:

@@ -7,6 +7,7 @@ plans at hand. HiGHS works in floats, so what it finds is a plan to be checked, 
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
 from itertools import chain, groupby, islice
@@ -40,7 +41,7 @@ class _Way(NamedTuple):
 
     @property
     def pattern(self) -> Pattern:
-        return self.start.having(pieces=self.start.pieces + self.added)
+        return replace(self.start, pieces=self.start.pieces + self.added)
 
 
 def sharing_setups(instance: Instance, bars: list[KeptBars], plans: Sequence[Plan]) -> list[KeptBars]:
@@ -48,7 +49,7 @@ def sharing_setups(instance: Instance, bars: list[KeptBars], plans: Sequence[Pla
     balance = still_owed(instance, bars)
     owed, extras = +balance, extras_allowed(instance) - (-balance)
     for left in plans[0].uncut:
-        piece = Piece(left.length, 1, left.label, left.material, left.customer).having(angles=left.angles)
+        piece = Piece(left.length, 1, left.label, left.material, left.customer, angles=left.angles)
         owed[one_of(piece)] -= left.quantity
         del extras[one_of(piece)]
     placed: list[KeptBars] = []
@@ -92,7 +93,7 @@ def _start(pattern: Pattern) -> Pattern:
     bare = Pattern(
         1, pattern.length, pattern.stock if not kept else None, pattern.material, Fraction(0), kept
     )
-    return bare.having(closed=pattern.closed)
+    return replace(bare, closed=pattern.closed)
 
 
 def _one_by_one(cuts: Iterable[Cut]) -> Iterator[Cut]:
@@ -100,7 +101,7 @@ def _one_by_one(cuts: Iterable[Cut]) -> Iterator[Cut]:
     for cut in cuts:
         first, last = map(unsigned, cut.angles or SQUARE)
         angles = (first, last) if first or last else None
-        yield from [Cut(cut.length, 1, None, None).having(angles=angles)] * cut.quantity
+        yield from [Cut(cut.length, 1, None, None, angles=angles)] * cut.quantity
 
 
 def _ways(
@@ -137,7 +138,7 @@ def _fillings(instance: Instance, start: Pattern, most: Counter[_Shape]) -> Iter
     """Every set of pieces that the bar can take, in an order that fits, and None for each failed trial."""
     saw, length = instance.saw(start.material), instance.steps(start.length)
     cuts = [
-        Cut(size, 1, None, None).having(angles=angles if any(angles) else None)
+        Cut(size, 1, None, None, angles=angles if any(angles) else None)
         for size, ends in most
         for angles in dict.fromkeys((ends, ends[::-1]))
     ]
@@ -214,13 +215,13 @@ def _dealt(
         piece = piles[_shape(cut)].pop()
         angles, first = piece.angles, (cut.angles or SQUARE)[0]
         angles = angles and (angles if unsigned(angles[0]) == first else angles[::-1])
-        return Cut(piece.length, 1, piece.label, piece.customer).having(angles=angles)
+        return Cut(piece.length, 1, piece.label, piece.customer, angles=angles)
 
-    new = [KeptBars(0, start.having(count=len(all_))) for start, all_ in given.items() if not start.pieces]
+    new = [KeptBars(0, replace(start, count=len(all_))) for start, all_ in given.items() if not start.pieces]
     for each in bars + new:
         pattern, done, left = each.pattern, 0, given[_start(each.pattern)]
         for added, run in groupby([tuple(map(named, left.pop())) for _ in range(pattern.count)]):
-            cuts = tuple(cut._replace(quantity=len(list(equal))) for cut, equal in groupby(added))
+            cuts = tuple(replace(cut, quantity=len(list(equal))) for cut, equal in groupby(added))
             part = each.part(done * bool(each.first), len(list(run)), pieces=pattern.pieces + cuts)
             yield part._replace(pattern=refitted(instance, part))
             done += part.pattern.count

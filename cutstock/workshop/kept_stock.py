@@ -6,6 +6,7 @@ without one in a snapshot, or where it was typed in.
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -90,7 +91,8 @@ def _unbooked(
                 bar for row in take(rack.rows, booking.offcuts).missing if (bar := kept.bar_of(row.stock.id))
             }
             returned += [
-                row.stock.having(
+                replace(
+                    row.stock,
                     length=Measure(row.stock.length, instance.unit and rack.table.unit).to(instance.unit),
                     material=spell(row.stock.material),
                     owned=True,
@@ -144,7 +146,7 @@ def _take_out_remnants(
     for bar, own in remnants():
         if new[own] > 0 and bar not in found:
             row = rows[place := next(place for place in reversed(places[own]) if rows[place].quantity)]
-            rows[place] = row.having(quantity=(row.quantity or 0) - 1)
-            found[bar] = row.having(quantity=0, id=kept.offcut_id(bar))
+            rows[place] = replace(row, quantity=(row.quantity or 0) - 1)
+            found[bar] = replace(row, quantity=0, id=kept.offcut_id(bar))
             new[own] -= 1
     return found

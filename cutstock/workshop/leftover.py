@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from cutstock.formats.files import is_stream, read_bytes, replace_together, write_atomic
@@ -82,12 +83,12 @@ def write_leftover(
         ):
             row = originals.get(_likeness(stock)) if stock.rack else None
             rows.append(
-                with_quantity(row or RackRow(stock.having(rack=None), {}), stock.quantity - drawn[number])
+                with_quantity(row or RackRow(replace(stock, rack=None), {}), stock.quantity - drawn[number])
             )
     kept = Counter[Stock]()
     for pattern in plan.patterns:
         if instance.keeps(pattern.remnant, pattern.material) and not pattern.closed:
-            kept[Stock(pattern.remnant, None, None, pattern.material, True)] += pattern.count
+            kept[Stock(pattern.remnant, material=pattern.material, offcut=True, owned=True)] += pattern.count
     offcuts = respelled([with_quantity(RackRow(stock, {}), n) for stock, n in kept.items()], listed)
     as_toml = is_toml_name(path)
     rows = [row for row in rows + offcuts if row.on_hand or not as_toml]
@@ -102,8 +103,16 @@ def write_leftover(
 
 
 def _in_unit(row: RackRow, rack: Rack, unit: str | None) -> RackRow:
-    return row._replace(stock=row.stock.having(length=Measure(row.stock.length, rack.table.unit).to(unit)))
+    return row._replace(stock=replace(row.stock, length=Measure(row.stock.length, rack.table.unit).to(unit)))
 
 
 def _likeness(stock: Stock) -> object:
-    return stock[:3], material_key(stock.material or ""), stock.offcut, stock.id, stock.shelf
+    return (
+        stock.length,
+        stock.quantity,
+        stock.cost,
+        material_key(stock.material or ""),
+        stock.offcut,
+        stock.id,
+        stock.shelf,
+    )

@@ -5,6 +5,7 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
@@ -279,7 +280,7 @@ def put_back(rows: Sequence[RackRow], returned: Iterable[RackRow]) -> list[RackR
 
 
 def with_quantity(row: RackRow, quantity: int) -> RackRow:
-    return row._replace(stock=row.stock.having(quantity=quantity))
+    return row._replace(stock=replace(row.stock, quantity=quantity))
 
 
 def bar_count(rows: Iterable[RackRow]) -> int:

@@ -4,6 +4,7 @@ import gc
 import logging
 import subprocess
 import sys
+from dataclasses import astuple
 from fractions import Fraction as F
 
 import pytest
@@ -45,12 +46,12 @@ def test_a_fault_in_an_instance_file_names_its_line(old, new, says):
 def test_another_unit_converts_an_instance_file():
     instance = read(TOML, stock=(), unit="mm").instance
     assert ([p.length for p in instance.pieces], instance.kerf) == ([1200, 2400], 3)
-    assert instance.stock[0][:3] == (6000, None, 30)
+    assert astuple(instance.stock[0])[:3] == (6000, None, 30)
 
 
 def test_the_options_replace_the_files_values():
     instance = read(TOML, unit=None, stock=("6m:10", "300::12.5"), trim="2:10mm", goal="Setups").instance
-    assert [row[:3] for row in instance.stock] == [(600, 10, None), (300, None, F("12.5"))]
+    assert [astuple(row)[:3] for row in instance.stock] == [(600, 10, None), (300, None, F("12.5"))]
     assert (instance.trim, instance.goal, instance.max_pieces) == ((2, 1), "setups", 8)
     fabric = read(TOML, **AS_IT_IS, columns="3").instance
     assert (fabric.columns, fabric.stock, fabric.max_pieces) == (3, (), None)
@@ -87,7 +88,7 @@ def test_a_bad_option_is_named(options, says):
 )
 def test_the_benchmark_formats(text, columns, stock, pieces):
     loaded = read(text, **AS_IT_IS)
-    assert (loaded.instance.columns, [row[:3] for row in loaded.instance.stock]) == (columns, stock)
+    assert (loaded.instance.columns, [astuple(row)[:3] for row in loaded.instance.stock]) == (columns, stock)
     assert groups(loaded) == expected(pieces)
 
 
@@ -135,7 +136,11 @@ def test_load_takes_the_options_and_logs_what_it_read(tmp_path, caplog):
     column = {"length": "C", "quantity": "B", "label": "A"}
     with caplog.at_level(logging.INFO, "cutstock"):
         instance = cutstock.load(path, stock=6000, trim=(20, 10), column=column, decimal="comma")
-    assert (instance.name, instance.pieces[0][:3], instance.trim) == ("été 2", (1200, 4, "rail"), (20, 10))
+    assert (instance.name, astuple(instance.pieces[0])[:3], instance.trim) == (
+        "été 2",
+        (1200, 4, "rail"),
+        (20, 10),
+    )
     assert "length from 'C'" in caplog.text
 
 
@@ -159,7 +164,7 @@ def test_a_table_that_cannot_be_read_still_shows_its_columns(tmp_path):
 
 
 def test_pasted_cells_give_the_length_first():
-    assert read_pasted("12\t10\trail\r\n", "in").pieces[0][:3] == (12, 10, "rail")
+    assert astuple(read_pasted("12\t10\trail\r\n", "in").pieces[0])[:3] == (12, 10, "rail")
 
 
 def test_a_plain_list_imports_no_large_library():

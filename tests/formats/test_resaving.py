@@ -2,6 +2,7 @@
 
 import csv
 import io
+from dataclasses import astuple
 
 import pytest
 
@@ -53,7 +54,7 @@ def test_the_layout_does_not_matter(change):
 def test_the_encoding_and_the_line_end_do_not_matter(encoding, end):
     loaded = read(saved(ROWS, lineterminator=end).encode(encoding))
     assert groups(loaded) == PIECES
-    assert loaded.instance.pieces[1][2:4] == ("Côté", "Chêne")
+    assert astuple(loaded.instance.pieces[1])[2:4] == ("Côté", "Chêne")
 
 
 @pytest.mark.parametrize("encoding", ["mac_roman", "cp850", "cp437"])
@@ -63,7 +64,7 @@ def test_an_old_encoding_gives_the_same_order_and_can_be_named(encoding):
         guessed = read(data := saved(rows).encode(encoding))
         assert groups(guessed) == PIECES
         assert "--encoding" in guessed.notes[-1]
-        assert read(data, encoding=encoding).instance.pieces[1][2:4] == ("Côté", "Chêne")
+        assert astuple(read(data, encoding=encoding).instance.pieces[1])[2:4] == ("Côté", "Chêne")
     assert "--encoding: 'klingon' is no encoding" in refusal(data, encoding="klingon")
 
 

@@ -1,5 +1,6 @@
 """Saving an edited instance changes only what was edited."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -60,7 +61,7 @@ def test_a_setting_changes_alone(edit, old, new):
 
 
 def test_a_row_keeps_its_other_values_as_they_were_written():
-    text = saved(INLINE, lambda a, b: {"pieces": [a._replace(quantity=6), b, NEW]})
+    text = saved(INLINE, lambda a, b: {"pieces": [replace(a, quantity=6), b, NEW]})
     added = '#2" },\n  { length = 20, quantity = 2, label = "new" },\n'
     assert text == INLINE.replace("quantity = 4", "quantity = 6").replace('#2" }\n', added)
 
@@ -80,7 +81,7 @@ def test_the_comment_above_a_deleted_row_stays():
 
 
 def test_rows_written_as_tables_stay_tables():
-    text = saved(TABLES, lambda a, b: {"pieces": [a, b._replace(length=Fraction(61, 2)), NEW]})
+    text = saved(TABLES, lambda a, b: {"pieces": [a, replace(b, length=Fraction(61, 2)), NEW]})
     added = '\n[[pieces]]\nlength = 20\nquantity = 2\nlabel = "new"\n'
     assert text == TABLES.replace("= 2\n", "= 2\nversion = 1\n").replace("= 30", '= "30 1/2"') + added
 

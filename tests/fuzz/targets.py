@@ -5,6 +5,7 @@ import json
 import zipfile
 from collections.abc import Callable
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -49,7 +50,7 @@ def instance(data):
     """The TOML reader, and the writer that patches a file."""
     if (loaded := _read(data, Overrides())) and loaded.text:
         old = loaded.instance
-        pieces = [*old.pieces[:0:-1], old.pieces[0]._replace(label="new"), old.pieces[0]._replace(quantity=0)]
+        pieces = [*old.pieces[:0:-1], replace(old.pieces[0], label="new"), replace(old.pieces[0], quantity=0)]
         for new in (old, old.replace(pieces=pieces, name="", kerf=0, trim=old.pieces[0].length)):
             assert read_data(instance_toml(new, loaded.text).encode()).instance == new
 

@@ -30,7 +30,7 @@ LAYOUT = Plan("fabric", None, F(9), F(4), F(15), COLUMNS)
 
 
 def with_bar(**changes):
-    return replace(PLAN, patterns=(BAR._replace(**changes),))
+    return replace(PLAN, patterns=(replace(BAR, **changes),))
 
 
 def test_true_plans_pass():
@@ -58,10 +58,10 @@ def test_a_short_plan_lists_the_rest_and_has_no_bound():
     [
         (BARS, with_bar(count=1), "2 of 30 'post' 'oak' ordered but missing"),
         (BARS, with_bar(count=3), "not ordered"),
-        (BARS, with_bar(pieces=(POSTS._replace(label="rail"),)), "'rail'"),
-        (BARS, with_bar(count=1, pieces=(POSTS._replace(quantity=4),)), "overfull"),
-        (BARS, with_bar(count=4, remnant=F(34), pieces=(POSTS._replace(quantity=1),)), "overdrawn"),
-        (BARS, with_bar(count=-2, pieces=(POSTS._replace(quantity=-2),)), "below one"),
+        (BARS, with_bar(pieces=(replace(POSTS, label="rail"),)), "'rail'"),
+        (BARS, with_bar(count=1, pieces=(replace(POSTS, quantity=4),)), "overfull"),
+        (BARS, with_bar(count=4, remnant=F(34), pieces=(replace(POSTS, quantity=1),)), "overdrawn"),
+        (BARS, with_bar(count=-2, pieces=(replace(POSTS, quantity=-2),)), "below one"),
         (BARS, with_bar(pieces=()), "empty"),
         (BARS, with_bar(stock=1), "another material"),
         (BARS, with_bar(stock=-1), "lacks"),

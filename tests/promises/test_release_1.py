@@ -8,6 +8,7 @@ import json
 import re
 import runpy
 import shutil
+from dataclasses import astuple
 from fractions import Fraction
 from inspect import signature
 from pathlib import Path
@@ -61,8 +62,11 @@ def test_every_public_name_and_flag_is_promised():
 
 def test_the_instances_load():
     order, fabric = cutstock.load("order.toml"), cutstock.load("fabric.toml")
-    assert order.pieces[0] == (1200, 4, "post", "40x40", "North")
-    assert order.stock[:2] == ((6000, None, 30.5, "40x40", False), (2150, 2, None, "40x40", True))
+    assert astuple(order.pieces[0])[:5] == (1200, 4, "post", "40x40", "North")
+    assert [astuple(row)[:5] for row in order.stock[:2]] == [
+        (6000, None, 30.5, "40x40", False),
+        (2150, 2, None, "40x40", True),
+    ]
     rules = (order.name, order.unit, order.kerf, order.trim, order.max_pieces, order.min_offcut, order.goal)
     assert rules == ("Greenhouse", "mm", 3, (20, 10), 8, 500, "offcuts-first")
     assert (fabric.columns, fabric.kerf, fabric.pieces[0].length) == (2, Fraction(1, 96), Fraction(247, 32))
@@ -70,7 +74,7 @@ def test_the_instances_load():
 
 @pytest.mark.parametrize("name", ["rack.csv", "rack.toml"])
 def test_the_racks_load(name):
-    assert list(cutstock.load("order.toml", stock_file=name).stock) == RACK
+    assert [astuple(row)[:5] for row in cutstock.load("order.toml", stock_file=name).stock] == RACK
 
 
 def test_the_plan_and_its_proof_hold():

@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from datetime import date
 
 import openpyxl
@@ -81,7 +82,7 @@ def test_scripts_print_and_a_missing_one_is_named(tmp_path):
 
 @poppler
 def test_labels_come_in_the_order_of_cutting_and_their_codes_scan(tmp_path):
-    pieces = [piece._replace(customer="Кузнецов") if piece.customer else piece for piece in bench().pieces]
+    pieces = [replace(piece, customer="Кузнецов") if piece.customer else piece for piece in bench().pieces]
     instance = bench().replace(pieces=pieces)
     write_labels(tmp_path / "labels.pdf", instance, first_fit(instance), "62x29")
     pages, offcut = pages_of(tmp_path / "labels.pdf"), first_fit(instance).offcut_id(3)

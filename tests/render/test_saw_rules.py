@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -71,8 +72,8 @@ def test_drawn_pieces_keep_their_shape_and_never_overlap(rows, turnable):
     pieces = [{"length": 300, "angles": [a, b]} for a, b, _ in [*rows, (45, 45, 1)]]
     instance = Instance(pieces, stock=[{"length": 10_000}], kerf=2, mitre_width=50 if turnable else None)
     saw, gauge = instance.saw(None), Gauge(instance)
-    cuts = [Cut(300, n, None, None).having(angles=(a, b) if a or b else None) for a, b, n in rows]
-    singles = [cut.having(quantity=1) for cut in cuts for _ in range(cut.quantity)]
+    cuts = [Cut(300, n, None, None, angles=(a, b) if a or b else None) for a, b, n in rows]
+    singles = [replace(cut, quantity=1) for cut in cuts for _ in range(cut.quantity)]
     ends = [
         row[which(n)] for cut, row in zip(cuts, ends_of(saw, cuts), strict=True) for n in range(cut.quantity)
     ]

@@ -153,11 +153,9 @@ async def test_mitres_ranges_owned_bars_and_a_materials_saw_are_edited(tmp_path)
         await user.press("]", "]", "enter", *"4.5", "tab", "9", "enter")
         await user.sees("alu: kerf 4.5")
         job = user.document.instance
-        assert job.pieces[0].attributes == {"angles": (45, -22.5), "max_quantity": 3}
-        assert (job.stock[0].cost, job.stock[0].attributes) == (
-            30,
-            {"owned": True, "id": "K-1", "shelf": "A1"},
-        )
+        assert (job.pieces[0].angles, job.pieces[0].max_quantity) == ((45, -22.5), 3)
+        bar = job.stock[0]
+        assert (bar.cost, bar.owned, bar.id, bar.shelf) == (30, True, "K-1", "A1")
         assert (job.saw("alu").kerf, job.saw("alu").trim, job.kerf) == (4.5, (9, 5), 0)
         await user.press("]", "enter", "enter", "]", "enter", "enter")
         assert user.document.instance == job

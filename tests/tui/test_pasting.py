@@ -1,5 +1,7 @@
 """A paste is read like a file, and a list in doubt opens the import dialog there."""
 
+from dataclasses import astuple
+
 from cutstock.formats.loading import Overrides
 from tests.tui.user import dashboard
 
@@ -21,10 +23,15 @@ async def test_a_paste_among_the_stock_is_stock(tmp_path):
         await user.press("]")
         await user.paste("Material\tLength\tQty\tShelf\r50x50x3 shs\t2150\t2\tB4\r")
         bar = user.document.instance.stock[-1]
-        assert (user.pieces, bar[:2], bar.material, bar.shelf) == ([(900, 1)], (2150, 2), "SHS 50x50x3", "B4")
+        assert (user.pieces, astuple(bar)[:2], bar.material, bar.shelf) == (
+            [(900, 1)],
+            (2150, 2),
+            "SHS 50x50x3",
+            "B4",
+        )
         await user.focus("stock")
         await user.paste("Material: SHS 50x50x3\n3 x 1500")
-        assert (user.pieces, user.document.instance.stock[-1][:2]) == ([(900, 1)], (1500, 3))
+        assert (user.pieces, astuple(user.document.instance.stock[-1])[:2]) == ([(900, 1)], (1500, 3))
 
 
 async def test_a_paste_in_doubt_is_asked_about(tmp_path):

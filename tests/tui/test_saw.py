@@ -2,6 +2,7 @@
 
 import json
 from contextlib import asynccontextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -65,7 +66,7 @@ async def test_a_spoiled_piece_is_cut_again_and_nothing_else_moves():
         await user.press("home", "down", "s", "y")
         await user.sees(r"0 of 4 bars done.*1200 mm post \(North\) is cut again on bar 4, a new one")
     after = opened()
-    assert after.plan.patterns[0] == before.patterns[0].having(kept=3)
+    assert after.plan.patterns[0] == replace(before.patterns[0], kept=3)
     assert (after.cut, after.spoiled) == ({1: 2, 3: 1}, {(1, 1), (3, 0)})
     assert after.plan.instance.piece_count == before.instance.piece_count + 2
 

@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -67,8 +68,8 @@ def assert_least(seed):
     rng = random.Random(seed)
     old = small_order(rng, {"setups", *(rule for rule in RULES if rng.random() < 0.3)}, most_pieces=6)
     more = [rng.choice(old.pieces) for _ in range(rng.randint(1, 3))]
-    more = [p.having(quantity=rng.randint(1, 2), max_quantity=None, label=rng.choice("ab")) for p in more]
-    more[0] = more[0].having(length=more[0].length - rng.choice((0, 0, 120)))
+    more = [replace(p, quantity=rng.randint(1, 2), max_quantity=None, label=rng.choice("ab")) for p in more]
+    more[0] = replace(more[0], length=more[0].length - rng.choice((0, 0, 120)))
     kept, new = cutstock.solve(old), old.replace(pieces=[*old.pieces, *more])
     plan, least = replan(new, kept, cutstock.solve), sum(least_cost(new, kept, m) for m in new.materials)
     now = bars(plan.to_dict())

@@ -1,5 +1,6 @@
 """The shop file, and several lists in one job."""
 
+from dataclasses import astuple
 from fractions import Fraction
 from pathlib import Path
 
@@ -62,7 +63,7 @@ def test_the_shop_gives_what_the_job_and_the_options_leave_open(shop):
 def test_the_shops_roles_and_unit_apply_where_they_fit(shop, text, length, unit):
     Path("list").write_text(text)
     job = load("list", shop=shop)
-    assert (job.pieces[0][:2], job.unit) == ((length, 2), unit)
+    assert (astuple(job.pieces[0])[:2], job.unit) == ((length, 2), unit)
 
 
 def test_an_option_overrides_a_role_and_is_still_checked(shop):

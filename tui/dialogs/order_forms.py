@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from cutstock.model.errors import InputError
-from cutstock.model.rows import SAW_SETTINGS, MaterialSettings
+from cutstock.model.rows import SAW_SETTINGS, MaterialSettings, given_values
 from tui.document import fields
 from tui.document.document import Document
 from tui.document.draft import OrderDraft, Table, converted, spliced, typed
@@ -26,14 +26,14 @@ def row_form(
     old: dict[str, Any] = {"material": rows[-1].material if rows else None}
     start, verb = len(rows), "add"
     if index is not None:
-        old, start, verb = fields.given_values(rows[index]), index, "change"
+        old, start, verb = given_values(rows[index]), index, "change"
     terms = ROW_TERMS[table] | {"length": Term("Length", length_help(draft))}
 
     def accept(answers: Answers) -> None:
         row = fields.row_of(draft, table, answers)
         if index is not None:
             # What the form doesn't show, such as an offcut's ID, stays.
-            row = rows[index]._replace(**{key: getattr(row, key) for key in terms})
+            row = replace(rows[index], **{key: getattr(row, key) for key in terms})
         edited = spliced(draft, table, start, start + 1, [row])
         if answers["length"] != fields.text_of(draft, "length", old.get("length"), to_edit=True):
             edited = typed(edited, [answers["length"]], of_stock=table == "stock")

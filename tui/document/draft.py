@@ -135,11 +135,11 @@ def converted(draft: OrderDraft, unit: str) -> OrderDraft:
     return replace(
         draft,
         unit=unit,
-        pieces=tuple(piece._replace(length=piece.length * factor) for piece in draft.pieces),
+        pieces=tuple(replace(piece, length=piece.length * factor) for piece in draft.pieces),
         stock=tuple(
-            s._replace(length=s.length * factor, cost=s.price if priced else s.cost) for s in draft.stock
+            replace(s, length=s.length * factor, cost=s.price if priced else s.cost) for s in draft.stock
         ),
-        materials=tuple(row._replace(**_scaled(row, factor)) for row in draft.materials),
+        materials=tuple(replace(row, **_scaled(row, factor)) for row in draft.materials),
         setup_cost=draft.setup_cost if priced else draft.setup_cost * factor,
         **_scaled(draft, factor),
     )

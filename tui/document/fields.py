@@ -67,11 +67,6 @@ def value_of(draft: OrderDraft, key: str, text: str) -> Any:
     return {"yes": True, "no": False}.get(text) if key in ("offcut", "owned") else text
 
 
-def given_values(row: Piece | Stock) -> dict[str, Any]:
-    """A row's fields, and those of its attributes that aren't at their defaults."""
-    return row._asdict() | row.attributes
-
-
 def values_of(draft: OrderDraft, answers: Mapping[str, str]) -> dict[str, Any]:
     return {key: value_of(draft, key, text) for key, text in answers.items()}
 

@@ -26,12 +26,12 @@ def add_rows(document: Document, text: str, table: Table = "pieces", choices: Ch
     notes = list(filter(None, map(without_options, found.notes)))
     spell = respelling(row.material for rows in (draft.stock, draft.pieces) for row in rows)
     if table == "stock":
-        stock = (*draft.stock, *(row.having(material=spell(row.material)) for row in found.stock))
+        stock = (*draft.stock, *(replace(row, material=spell(row.material)) for row in found.stock))
         document.edit(replace(draft, stock=stock, unit=found.unit), f"add {counted(len(found.stock), 'row')}")
         return [f"Added {counted(len(found.stock), 'row')} of stock.", *notes]
     is_line = len(found.pieces) == 1 and "\n" not in text.strip()
     style = replace(found.style, feet=names_feet(text)) if is_line else found.style
-    pieces = [piece.having(material=spell(piece.material)) for piece in found.pieces]
+    pieces = [replace(piece, material=spell(piece.material)) for piece in found.pieces]
     rows, first = counted(len(pieces), "row"), piece_text(pieces[0], found.unit, style)
     document.edit(extended(draft, pieces, found.unit, style), f"add {rows}")
     if is_line:

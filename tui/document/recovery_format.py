@@ -3,6 +3,7 @@
 import json
 import re
 from base64 import b64decode, b64encode
+from collections.abc import Iterator
 from dataclasses import asdict, fields
 from fractions import Fraction
 from functools import lru_cache
@@ -13,12 +14,18 @@ from cutstock.formats.draft import check_version
 from cutstock.formats.recording import parse_recording, recording_bytes
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Style
-from cutstock.model.rows import Piece, Stock, ValueReader
+from cutstock.model.rows import ValueReader, given_values
 from cutstock.running.history import Recording
 from tui.document.document import UNTITLED, Provenance
 from tui.document.draft import OrderDraft
 
 VERSION = 1
+# A row is stored as a list of these values. Its other values are stored apart, under the row's number.
+_LISTED_KEYS = {
+    "pieces": ("length", "quantity", "label", "material", "customer"),
+    "stock": ("length", "quantity", "cost", "material", "offcut"),
+}
+_OTHER_VALUES = {"pieces": "piece_attributes", "stock": "stock_attributes"}
 
 
 class KeptWork(NamedTuple):
@@ -68,32 +75,36 @@ def parse_work(text: bytes) -> KeptWork:
 
 
 def _order(draft: OrderDraft) -> dict[str, Any]:
-    """Each row is a list of its fields, in the order of Piece or Stock. Its attributes stand apart."""
-    attributes = {row: stock.attributes for row, stock in enumerate(draft.stock) if stock.attributes}
     values = {f.name: getattr(draft, f.name) for f in fields(draft)}
-    values["piece_attributes"] = {row: p.attributes for row, p in enumerate(draft.pieces) if p.attributes}
-    values["materials"] = [row._asdict() for row in draft.materials]
-    return values | {"style": asdict(draft.style), "stock_attributes": attributes}
+    for table, apart in _OTHER_VALUES.items():
+        rows = [given_values(row) for row in values[table]]
+        values[table] = [[row.pop(key, None) for key in _LISTED_KEYS[table]] for row in rows]
+        values[apart] = {number: rest for number, rest in enumerate(rows) if rest}
+    values["materials"] = [given_values(row) for row in draft.materials]
+    values["style"] = asdict(draft.style)
+    return values
+
+
+def _rows(order: dict[str, Any], table: str) -> Iterator[dict[str, Any]]:
+    others = order.get(_OTHER_VALUES[table], {})
+    for number, listed in enumerate(order[table]):
+        row = dict(zip(_LISTED_KEYS[table], listed, strict=True))
+        for key in ("length", "cost"):
+            if row.get(key) is not None:
+                row[key] = _number(row[key])
+        yield row | others.get(str(number), {})
 
 
 def _draft(order: dict[str, Any]) -> OrderDraft:
     values = {key: order[key] for key in ("kind", "columns", "name", "unit", "max_pieces", "goal")}
-    read, attributes = ValueReader(None), order.get("piece_attributes", {})
+    read = ValueReader(None)
     values |= {
         key: read.setting(key, order.get(key)) for key in ("clamp", "mitre_width", "overrun", "setup_cost")
     }
     draft = OrderDraft(
-        pieces=read.pieces(
-            Piece(_number(length), *rest).having(**attributes.get(str(row), {}))
-            for row, (length, *rest) in enumerate(order["pieces"])
-        ),
+        pieces=read.pieces(_rows(order, "pieces")),
         materials=read.materials(order.get("materials", ())),
-        stock=tuple(
-            Stock(_number(length), quantity, None if cost is None else _number(cost), *rest).having(
-                **order.get("stock_attributes", {}).get(str(row), {})
-            )
-            for row, (length, quantity, cost, *rest) in enumerate(order["stock"])
-        ),
+        stock=read.stock(_rows(order, "stock")),
         kerf=_number(order["kerf"]),
         trim=(_number(order["trim"][0]), _number(order["trim"][1])),
         min_offcut=None if order["min_offcut"] is None else _number(order["min_offcut"]),

@@ -15,8 +15,8 @@ from tui.document.draft import OrderDraft, extended
 def with_list(draft: OrderDraft, name: str, other: Instance, other_name: str) -> OrderDraft:
     """The order with the pieces of another, which is in its unit. Each piece keeps whose it is."""
     spell = respelling(_materials(draft))
-    pieces = [_whose(piece._replace(material=spell(piece.material)), other_name) for piece in other.pieces]
-    stock = draft.stock or tuple(row.having(material=spell(row.material)) for row in other.stock)
+    pieces = [_whose(replace(piece, material=spell(piece.material)), other_name) for piece in other.pieces]
+    stock = draft.stock or tuple(replace(row, material=spell(row.material)) for row in other.stock)
     draft = replace(draft, pieces=tuple(_whose(piece, name) for piece in draft.pieces), stock=stock)
     return extended(draft, pieces, draft.unit or other.unit, other.style)
 
@@ -49,4 +49,4 @@ def _materials(draft: OrderDraft) -> list[str | None]:
 
 
 def _whose(piece: Piece, customer: str) -> Piece:
-    return piece if piece.customer else piece._replace(customer=customer)
+    return piece if piece.customer else replace(piece, customer=customer)

@@ -1,10 +1,12 @@
 """The lines of the Order pane: the pieces, the stock, the settings and the materials, sorted and filtered."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
+from cutstock.model.rows import Piece, Stock, given_values
 from cutstock.model.settings import BARS_ONLY
 from cutstock.model.text import printable
 from tui.document.draft import OrderDraft, Table
@@ -41,13 +43,7 @@ class OrderLines:
         self.keys: dict[str, list[str]] = {}
         self._widths: dict[tuple[str, str], int] = {}
         for table in TABLES[: 1 if draft.kind == "fabric" else 2]:
-            rows = draft.rows(table)
-            given = {key for row in rows if vars(row) for key in row.attributes}
-            terms = enumerate(ROW_TERMS[table])
-            used = (
-                key for n, key in terms if n < 2 or key in given or (n < 5 and any(row[n] for row in rows))
-            )
-            self.keys[table] = list(used)
+            self.keys[table] = [key for key in ROW_TERMS[table] if _is_shown(key, draft.rows(table))]
             self._add(table, [*self._order(table), ADD])
         unused = BARS_ONLY if draft.kind == "fabric" else ("columns",)
         self._add("settings", [number for number, key in enumerate(SETTINGS) if key not in unused])
@@ -89,11 +85,11 @@ class OrderLines:
 
     def _material(self, index: int) -> GridCell:
         name = self.materials[index]
-        own = next((row._asdict() for row in self.draft.materials if row.name == name), {})
+        own = next((given_values(row) for row in self.draft.materials if row.name == name), {})
         texts = [
             f"{SETTING_TERMS[key].label} {text_of(self.draft, key, value)}"
             for key, value in own.items()
-            if key != "name" and value is not None
+            if key != "name"
         ]
         return GridCell(printable(f"{name}: {', '.join(texts) or 'as the job'}"))
 
@@ -120,10 +116,20 @@ class OrderLines:
 
     def _matches(self, table: Table, index: int, words: list[str]) -> bool:
         row = self.draft.rows(table)[index]
-        text = " ".join([value for value in row if isinstance(value, str)]).casefold()
+        names = (row.label, row.material, row.customer) if isinstance(row, Piece) else (row.material,)
+        text = " ".join(filter(None, names)).casefold()
         return all(
             word in text or (word[0].isdigit() and word in self.draft.show(row.length)) for word in words
         )
+
+
+def _is_shown(key: str, rows: Sequence[Piece | Stock]) -> bool:
+    """Whether a table has this column. Most columns appear only when some row gives a value."""
+    if key in ("length", "quantity"):
+        return True
+    if key == "owned":
+        return any(key in given_values(row) for row in rows)
+    return any(map(attrgetter(key), rows))
 
 
 def _rank(key: str, value: Any) -> Any:

@@ -1,5 +1,6 @@
 """One bar, to be read from a step away: its drawing, its next cut in large figures, and its pieces."""
 
+from dataclasses import replace
 from textwrap import wrap
 
 from rich.cells import cell_len
@@ -80,7 +81,9 @@ class BarView(CanvasView, can_focus=True):
         canvas.put(1, 0, fit(sheet.title, max(0, x - len(done) - 5)), look.ink("accent"))
         x = canvas.put(1, 2, f" {sheet.noun.capitalize()} {bar} ", look.ink("cursor")) + 2
         if pattern.stock is not None:
-            words = source(sheet.instance, pattern.having(count=1)).removeprefix("1 ").removeprefix("bar of ")
+            words = (
+                source(sheet.instance, replace(pattern, count=1)).removeprefix("1 ").removeprefix("bar of ")
+            )
             canvas.put(x, 2, fit(words, canvas.width - x - 1), look.ink("strong"))
 
     def _drawing(self, canvas: Canvas, y: int, thickness: int) -> int:

@@ -113,7 +113,7 @@ class WorkshopCommands:
         files = stocking.stock_files(draft := self._document.draft)
         now = stocking.with_stock(draft, files)
         # That booking may have emptied the rack, and an order needs a row of stock.
-        stock = now.stock or tuple(row.having(quantity=0) for row in draft.stock[:1])
+        stock = now.stock or tuple(replace(row, quantity=0) for row in draft.stock[:1])
         if not (order := replace(now, stock=stock).build()):
             raise InputError("the order lacks pieces or stock", "Add them first.")
         shown = self._session.plan() if self._session.finished else None

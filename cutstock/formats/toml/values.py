@@ -9,7 +9,7 @@ from typing import Protocol
 from cutstock.formats.toml.reader import VERSION
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import Style, write_length
-from cutstock.model.rows import MaterialSettings, Piece, Stock
+from cutstock.model.rows import STOCK_TEXTS, MaterialSettings, Piece, Stock, given_values
 from cutstock.model.settings import SETTINGS
 
 TomlRow = Piece | Stock | MaterialSettings
@@ -42,9 +42,7 @@ def _value(instance: Written, key: str, value: object) -> str:
 def row_texts(instance: Written, row: TomlRow) -> dict[str, str]:
     """The TOML value of each of a row's fields that is set."""
     if isinstance(row, MaterialSettings):
-        return {
-            key: _value(instance, key, value) for key, value in row._asdict().items() if value is not None
-        }
+        return {key: _value(instance, key, value) for key, value in given_values(row).items()}
     texts = {
         "length": _length(instance, row.length),
         "quantity": "" if row.quantity is None else str(row.quantity),
@@ -60,7 +58,9 @@ def row_texts(instance: Written, row: TomlRow) -> dict[str, str]:
             texts["length"] = _string(f"{row.length // 12}'")
         texts["cost"] = "" if row.cost is None else _plain(row.cost)
         texts |= {"material": _string(row.material), "offcut": "true" if row.offcut else ""}
-        texts |= {key: _string(v) if key != "owned" else str(v).lower() for key, v in row.attributes.items()}
+        if row.owned != row.offcut:
+            texts["owned"] = "true" if row.owned else "false"
+        texts |= {key: _string(getattr(row, key)) for key in STOCK_TEXTS}
     return {key: text for key, text in texts.items() if text}
 
 

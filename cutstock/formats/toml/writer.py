@@ -16,7 +16,7 @@ from cutstock.formats.toml.reader import TomlText, parse_toml
 from cutstock.formats.toml.values import TomlRow, Written, inline, listed, row_texts, setting_texts
 from cutstock.model.errors import Field, InputError
 from cutstock.model.instance import Instance
-from cutstock.model.rows import KEYS, Stock, ValueReader
+from cutstock.model.rows import KEYS, Piece, Stock, ValueReader
 from cutstock.model.settings import SETTINGS
 
 _REST_OF_LINE = re.compile(r"(?:\s*+(?:#.*+\s*+)*+,)?(?:[ \t]*+#.*+)?")
@@ -189,8 +189,12 @@ class _Revision:
             return body + tail
         texts, raw = row_texts(self.instance, row), self.old[path[0]][path[1]]
         # These values are read by way of another: a default, or a price per length.
-        stale = {"quantity", "owned"} if old and isinstance(row, Stock) and old[-1] != row.offcut else set()
-        stale |= {"cost"} if old and old[0] != row[0] and isinstance(raw.get("cost"), str) else set()
+        stale = set()
+        if isinstance(old, Stock) and isinstance(row, Stock):
+            if old.offcut != row.offcut:
+                stale |= {"quantity", "owned"}
+            if old.length != row.length and isinstance(raw.get("cost"), str):
+                stale.add("cost")
         changes = dict.fromkeys(raw, "") if old is None else {}
         changes |= {
             name: texts.get(name, "")
@@ -224,13 +228,22 @@ def _edited(text: str, start: int, end: int, edits: list[_Edit]) -> str:
     return "".join(parts) + text[start:end]
 
 
+def _likeness(row: TomlRow) -> Hashable:
+    """What stays the same in a row when only its quantity, or a material's kerf, is edited."""
+    if isinstance(row, Piece):
+        return row.length, row.label, row.material, row.customer
+    if isinstance(row, Stock):
+        return row.length, row.cost, row.material, row.offcut
+    return row.name
+
+
 def _sources(old: list[TomlRow | None], rows: Sequence[TomlRow]) -> list[int | None]:
     """For each row, the old row that it was: an equal one, one that is alike, or the one in its place."""
     sources: list[int | None] = [None] * len(rows)
     free = set(range(len(old)))
     likenesses: list[Callable[[Any], Hashable]] = [
         lambda row: row,
-        lambda row: (row[0], row[2:]),
+        _likeness,
         lambda row: getattr(row, "label", None),
     ]
     for likeness in likenesses:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from math import floor
@@ -111,7 +112,7 @@ def _mitred(blocks: list[Block], ends: list[tuple[Ends, ...]], reach: int) -> li
     ):
         last = block.cut.quantity - 1
         for place, stop in pairwise(sorted({0, min(1, last), last, last + 1})):
-            start, cut = block.start + place * block.pitch, block.cut.having(quantity=stop - place)
+            start, cut = block.start + place * block.pitch, replace(block.cut, quantity=stop - place)
             pitch = max(1, until - start) if place == last else block.pitch
             turns = tuple(slants[which(n)] for n in range(place, min(stop, place + 2)))
             parts.append(Block(start, pitch, block.first + place, cut, block.moved, turns))

@@ -85,8 +85,9 @@ def plan_scene(instance: Instance, plan: Plan) -> Scene:
     """One lane for each pattern."""
 
     def lane(first: int, index: int) -> Lane:
-        count, length, _, material, _, cuts = plan.patterns[first + index]
-        return Lane.of(instance.saw(material), first + index + 1, count, instance.steps(length), cuts)
+        pattern = plan.patterns[first + index]
+        saw, length = instance.saw(pattern.material), instance.steps(pattern.length)
+        return Lane.of(saw, first + index + 1, pattern.count, length, pattern.pieces)
 
     groups, first = [], 0
     for material, patterns in groupby(plan.patterns, lambda pattern: pattern.material):
@@ -120,8 +121,7 @@ def layout_scene(
 
 
 def _cut(piece: Piece, quantity: int) -> Cut:
-    cut = Cut(piece.length, quantity, piece.label, piece.customer)
-    return cut.having(angles=piece.angles) if piece.angles else cut
+    return Cut(piece.length, quantity, piece.label, piece.customer, piece.angles)
 
 
 def _group(problem: Problem, layout: Layout, moves: Sequence[Move]) -> Group:

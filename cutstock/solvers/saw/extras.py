@@ -60,7 +60,7 @@ def _leaves_scrap(problem: Problem, row: Row) -> bool:
         return True
     pieces = ((origin.piece(item), quantity) for item, quantity in row.entries)
     cuts, face = (
-        tuple(Cut(p.length, n, None, None).having(angles=p.angles) for p, n in pieces),
+        tuple(Cut(p.length, n, None, None, angles=p.angles) for p, n in pieces),
         rules.faces[row.bar],
     )
     remnant = saw.remnant(

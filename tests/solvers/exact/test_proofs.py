@@ -34,7 +34,7 @@ SHORT = order({57: 2, 54: 5, 83: 4, 67: 3, 49: 5}, stock=[{"length": 240, "quant
 
 
 def with_tree(plan, tree):
-    return replace(plan, certificate=(plan.certificate[0].having(tree=tree),))
+    return replace(plan, certificate=(replace(plan.certificate[0], tree=tree),))
 
 
 def mutations(steps, draw):
@@ -117,9 +117,9 @@ def test_a_proof_moved_to_an_easier_order_confirms_no_more_than_its_optimum(proo
         for _ in range(0 if plan.uncut or instance is GAP else 2):
             pieces = list(instance.pieces)
             piece = pieces[row := draw.randrange(len(pieces))]
-            pieces[row] = piece._replace(length=max(1, piece.length * draw.randint(70, 99) // 100))
+            pieces[row] = replace(piece, length=max(1, piece.length * draw.randint(70, 99) // 100))
             other = instance.replace(pieces=pieces)
-            part = plan.certificate[0].having(prices=(), bound=Fraction())
+            part = replace(plan.certificate[0], prices=(), bound=Fraction())
             verified, faults, *_ = audit(other, replace(plan, certificate=(part,)))
             assert verified <= optimum(other)[1]
             refused += bool(faults)

@@ -5,6 +5,7 @@ The search shares no code with the product: it tries every order and way round o
 
 import json
 import math
+from dataclasses import asdict
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -79,7 +80,7 @@ class Geometry:
     """The rules as the manual states them, in millimetres."""
 
     def __init__(self, instance, material):
-        own = next((row._asdict() for row in instance.saws if row.name == material), {})
+        own = next((asdict(row) for row in instance.saws if row.name == material), {})
         for key in ("kerf", "trim", "clamp", "mitre_width", "max_pieces"):
             setattr(self, key, getattr(instance, key) if own.get(key) is None else own[key])
 

@@ -1,5 +1,6 @@
 """`--keep` under the rules of the saw, against every way to add the new pieces."""
 
+from dataclasses import replace
 from itertools import pairwise, permutations, product
 from random import Random
 
@@ -59,7 +60,7 @@ def assert_kept_truly(random):
     order = small_order(random, [rule for rule in RULES if random.random() < 0.5], most_pieces=6)
     kept = cutstock.solve(order)
     added = [
-        piece.having(length=piece.length - random.randint(0, 30), quantity=1, max_quantity=1, label="late")
+        replace(piece, length=piece.length - random.randint(0, 30), quantity=1, max_quantity=1, label="late")
         for piece in random.choices(order.pieces, k=2)
     ]
     changed = order.replace(pieces=[*order.pieces, *added])

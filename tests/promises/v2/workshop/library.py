@@ -5,7 +5,8 @@ import cutstock
 order = cutstock.load(["gate.csv", "stool.txt"], shop="shop.toml", stock_file=["rack.csv"])
 assert [piece.customer for piece in order.pieces] == ["gate", "gate", "stool"]
 bought, *offcuts = order.stock
-assert (tuple(bought), bought.owned) == ((6000, None, 30, None, False), False)
+assert (bought.length, bought.quantity, bought.cost, bought.material) == (6000, None, 30, None)
+assert (bought.offcut, bought.owned) == (False, False)
 assert all(row.owned and row.id and row.job and row.date and row.shelf is None for row in offcuts)
 
 shelf = {"length": 3000, "quantity": 20, "owned": True, "shelf": "A1"}

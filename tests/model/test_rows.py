@@ -1,16 +1,19 @@
-"""What rows and plans gained since the first release, which made them tuples."""
+"""The rows of an order: their copies, their prices, and the IDs and hashes that rest on them."""
 
 import copy
 import json
 import pickle
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
-from cutstock import InputError, Instance
+from cutstock import InputError, Instance, solve
+from cutstock.experiments.design import hash_of
 from cutstock.formats.loading import read_data
 from cutstock.formats.plan_json import order_in, plan_from_dict
 from cutstock.formats.toml.writer import instance_toml
+from cutstock.workshop.booking import order_digest
 from tests.render.plans import first_fit
 
 OFFCUT = {"length": 900, "offcut": True, "id": "K-1", "shelf": "A2", "job": "Gate", "date": "2026-03-02"}
@@ -20,11 +23,10 @@ def order(*stock, unit="mm"):
     return Instance([{"length": 700, "quantity": 9, "material": "oak"}], stock=stock, unit=unit, name="Job")
 
 
-def test_stock_stays_a_tuple_of_five_and_carries_its_attributes():
+def test_a_copy_of_a_row_keeps_all_its_values():
     (row,) = order(OFFCUT).stock
-    assert row == (900, 1, None, None, True) and hash(row) == hash(tuple(row))
-    assert row != row.having(shelf="B1") and row == row.having(owned=True)
-    for same in (pickle.loads(pickle.dumps(row)), copy.deepcopy(row), row._replace(quantity=2)):
+    assert row != replace(row, shelf="B1") and row == replace(row, owned=True)
+    for same in (pickle.loads(pickle.dumps(row)), copy.deepcopy(row), replace(row, quantity=2)):
         assert (same.id, same.shelf, same.owned) == ("K-1", "A2", True)
     with pytest.raises(AttributeError):
         row.shelf = "B1"
@@ -57,3 +59,40 @@ def test_a_price_may_be_per_length(cost, price):
 def test_a_price_per_something_unknown_is_refused(cost, unit):
     with pytest.raises(InputError, match="stock row 1, cost"):
         order({"length": 6000, "cost": cost}, unit=unit)
+
+
+POST = {"length": 700, "quantity": 2, "label": "post", "material": "oak", "customer": "North"}
+SHELVED = {"length": 1500, "quantity": 1, "owned": True, "shelf": "A1"}
+
+
+@pytest.mark.parametrize(
+    ("values", "plan_id", "instance_hash", "digest"),
+    [
+        ({"columns": 2}, "VVQCXSCGQFVH", "e488d70e884b33de62da6f4294cb24d1", "f5628b8e53c52b33"),
+        (
+            {"stock": [{"length": 1500, "cost": 4.5}], "unit": "mm", "kerf": 3},
+            "NKFWXKGFQVZF",
+            "b3e74f3018bb38407cb6287622e4d8f6",
+            "f5628b8e53c52b33",
+        ),
+        (
+            {"stock": [SHELVED, {"length": 6000, "cost": 30}, OFFCUT | {"length": 600}]},
+            "QVMNMKTNDVRX",
+            "41fc95d55b6023f0569988829ad7fba6",
+            "f5628b8e53c52b33",
+        ),
+        (
+            {
+                "pieces": [POST | {"angles": [45, 0], "max_quantity": 3}],
+                "stock": [{"length": 1500}],
+                "materials": [{"name": "oak", "kerf": 2, "trim": [5, 0]}],
+            },
+            "DNZHNWHVQFJD",
+            "70098e25d377b2ec63644eb8db5f28c4",
+            "e6b4de44ef5598b3",
+        ),
+    ],
+)
+def test_ids_and_hashes_are_those_that_users_have_stored(values, plan_id, instance_hash, digest):
+    instance = Instance(**{"pieces": [POST]} | values)
+    assert (solve(instance).id, hash_of(instance), order_digest(instance)) == (plan_id, instance_hash, digest)
