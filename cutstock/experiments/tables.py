@@ -4,14 +4,13 @@ import json
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from rich.cells import cell_len
-
 from cutstock.experiments.design import DesignCell
 from cutstock.experiments.study import Tally
 from cutstock.experiments.summary import ENDS, Summary
 from cutstock.experiments.text_plot import plot
 from cutstock.model.text import counted, printable
-from cutstock.render.writers.csv import text_cell
+from cutstock.render.text_table import aligned_lines
+from cutstock.render.writers.csv import csv_line, text_cell
 
 
 def json_lines(summary: Summary) -> Iterator[str]:
@@ -20,12 +19,16 @@ def json_lines(summary: Summary) -> Iterator[str]:
     yield "]"
 
 
+def _csv_cell(value: float | str | None) -> str:
+    return json.dumps(value) if isinstance(value, int | float) else text_cell(value)
+
+
 def csv_lines(summary: Summary) -> Iterator[str]:
     for number, row in enumerate(summary.rows()):
         if number == 0:
             yield ",".join(row)
         row["parameters"] = " ".join(f"{name}={value}" for name, value in row["parameters"].items())
-        yield ",".join(json.dumps(v) if isinstance(v, int | float) else text_cell(v) for v in row.values())
+        yield csv_line(_csv_cell(value) for value in row.values())
 
 
 def text_lines(summary: Summary) -> Iterator[str]:
@@ -82,10 +85,7 @@ def _case_table(summary: Summary, cells: list[tuple[DesignCell, Tally]]) -> Iter
 
 def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     rows = [[printable(text) for text in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    for label, *figures in rows:
-        cells = (text.rjust(width) for text, width in zip(figures, widths[1:], strict=True))
-        yield "  ".join([label + " " * (widths[0] - cell_len(label)), *cells]).rstrip()
+    yield from aligned_lines(rows, to_the_right=range(1, len(rows[0])))
 
 
 def percent(share: float | None) -> str:

@@ -23,8 +23,10 @@ _STOPS = {
 
 def has_prices(instance: Instance) -> bool:
     """Without prices or a cost of set-ups, a cost is the length of new stock."""
-    priced = (stock.cost or (stock.cost == 0 and not stock.offcut) for stock in instance.stock)
-    return bool(instance.setup_cost) or any(priced)
+    if instance.setup_cost:
+        return True
+    # An offcut is free anyway, so its price of 0 says nothing. That of a full bar does.
+    return any(stock.cost or (stock.cost == 0 and not stock.offcut) for stock in instance.stock)
 
 
 def has_ranges(instance: Instance) -> bool:
@@ -32,72 +34,103 @@ def has_ranges(instance: Instance) -> bool:
 
 
 def show_cost(instance: Instance, cost: Fraction) -> str:
-    """A price, with two decimals where it has any."""
-    whole, _, decimals = f"{Decimal(str(plain_number(cost))):f}".partition(".")
-    return _local(instance, f"{whole}.{decimals:0<2}" if decimals else whole)
+    """Write a price, with two decimals where it has any."""
+    without_exponent = format(Decimal(str(plain_number(cost))), "f")
+    whole, _, decimals = without_exponent.partition(".")
+    if not decimals:
+        return whole
+    return _with_decimal_mark(instance, f"{whole}.{decimals.ljust(2, '0')}")
 
 
 def show_objective(instance: Instance, value: Fraction) -> str:
-    """A height, a cost, or a bound on one."""
-    return show_cost(instance, value) if has_prices(instance) else instance.show(value, True)
+    """Write a height, a cost, or a bound on one."""
+    if has_prices(instance):
+        return show_cost(instance, value)
+    return instance.show(value, with_unit=True)
 
 
 def totals(instance: Instance, plan: Plan) -> list[tuple[str, str]]:
-    """The figures at the foot of a report, each with its name."""
-    pieces = instance.piece_count - sum(piece.quantity for piece in plan.uncut)
-    rows = [("Pieces", f"{pieces:,} of {instance.piece_count:,}" if plan.uncut else f"{pieces:,}")]
-    if has_ranges(instance):
-        made = sum(pattern.count * cut.quantity for pattern in plan.patterns for cut in pattern.pieces)
-        rows.append(("Extra pieces", f"{made - pieces:,}"))
-    bars = sum(pattern.count for pattern in plan.patterns)
+    """Return the figures at the foot of a report, each after its name."""
+    rows = _piece_totals(instance, plan)
     if instance.columns:
-        opened = plan.objective * instance.columns
-        used = f"{bars:,}" if bars == instance.columns else f"{bars:,} used of {instance.columns:,}"
-        rows += [("Columns", used), ("Height", instance.show(plan.objective, True))]
+        stock_used = plan.objective * instance.columns
+        rows.extend(_fabric_totals(instance, plan))
     else:
-        opened = Fraction(sum(p.count * instance.steps(p.length) for p in plan.patterns), instance.grid)
-        rows += [
-            ("Bars", f"{bars:,}, in {counted(len(plan.patterns), 'pattern')}"),
-            ("Stock used", instance.show(opened, True)),
-        ]
-        if instance.setup_cost:
-            rows.append(("Set-ups", f"{plan.setups:,}, at {show_cost(instance, instance.setup_cost)} each"))
-        if instance.goal == "together" and plan.most_open:
-            rows.append(("Open at once", counted(plan.most_open, "customer")))
-        if (priced := has_prices(instance)) or plan.objective != opened:
-            rows.append(("Cost" if priced else "New stock", show_objective(instance, plan.objective)))
+        steps = sum(pattern.count * instance.steps(pattern.length) for pattern in plan.patterns)
+        stock_used = Fraction(steps, instance.grid)
+        rows.extend(_bar_totals(instance, plan, stock_used))
     if plan.bound is not None:
         rows.append(("Bound", show_objective(instance, plan.bound)))
-    share = f" ({show_percent(instance, float(plan.waste / opened * 100))})" if opened else ""
-    return [*rows, ("Waste", instance.show(plan.waste, True) + share)]
+    waste = instance.show(plan.waste, with_unit=True)
+    if stock_used:
+        waste += f" ({show_percent(instance, float(plan.waste / stock_used * 100))})"
+    rows.append(("Waste", waste))
+    return rows
+
+
+def _piece_totals(instance: Instance, plan: Plan) -> list[tuple[str, str]]:
+    delivered = instance.piece_count - sum(piece.quantity for piece in plan.uncut)
+    rows = [("Pieces", f"{delivered:,} of {instance.piece_count:,}" if plan.uncut else f"{delivered:,}")]
+    if has_ranges(instance):
+        made = sum(pattern.count * cut.quantity for pattern in plan.patterns for cut in pattern.pieces)
+        rows.append(("Extra pieces", f"{made - delivered:,}"))
+    return rows
+
+
+def _fabric_totals(instance: Instance, plan: Plan) -> list[tuple[str, str]]:
+    used = _bar_count(plan)
+    columns = f"{used:,}" if used == instance.columns else f"{used:,} used of {instance.columns:,}"
+    return [("Columns", columns), ("Height", instance.show(plan.objective, with_unit=True))]
+
+
+def _bar_totals(instance: Instance, plan: Plan, stock_used: Fraction) -> list[tuple[str, str]]:
+    rows = [
+        ("Bars", f"{_bar_count(plan):,}, in {counted(len(plan.patterns), 'pattern')}"),
+        ("Stock used", instance.show(stock_used, with_unit=True)),
+    ]
+    if instance.setup_cost:
+        rows.append(("Set-ups", f"{plan.setups:,}, at {show_cost(instance, instance.setup_cost)} each"))
+    if instance.goal == "together" and plan.most_open:
+        rows.append(("Open at once", counted(plan.most_open, "customer")))
+    if has_prices(instance):
+        rows.append(("Cost", show_objective(instance, plan.objective)))
+    elif plan.objective != stock_used:
+        rows.append(("New stock", show_objective(instance, plan.objective)))
+    return rows
+
+
+def _bar_count(plan: Plan) -> int:
+    return sum(pattern.count for pattern in plan.patterns)
 
 
 def verdict(instance: Instance, plan: Plan) -> str:
-    """Whether the plan is proved optimal, and if not, how far from it the plan may be."""
+    """Say whether the plan is proved optimal, and if not, how far from optimal it may be."""
     if plan.bound is None:
         uncut = sum(piece.quantity for piece in plan.uncut)
         return f"Short: {counted(uncut, 'piece')} {'is' if uncut == 1 else 'are'} not cut."
-    better = (
-        "is lower" if instance.columns else "costs less" if has_prices(instance) else "needs less new stock"
-    )
-    if plan.status == "optimal":
-        return f"Proved optimal: no plan {'that keeps the earlier bars ' * bool(plan.kept_from)}{better}."
-    # Rounded up, because the sentence promises "at most".
-    gap = math.ceil((plan.objective - plan.bound) / plan.objective * 1000) / 10
-    return f"Not proved optimal: another plan may save up to {show_percent(instance, gap)}."
+    if plan.status != "optimal":
+        # The gap is rounded up to a tenth of a percent, because the sentence says "up to".
+        gap = math.ceil((plan.objective - plan.bound) / plan.objective * 1000) / 10
+        return f"Not proved optimal: another plan may save up to {show_percent(instance, gap)}."
+    rival = "plan that keeps the earlier bars" if plan.kept_from else "plan"
+    if instance.columns:
+        return f"Proved optimal: no {rival} is lower."
+    if has_prices(instance):
+        return f"Proved optimal: no {rival} costs less."
+    return f"Proved optimal: no {rival} needs less new stock."
 
 
 def summary(instance: Instance, plan: Plan) -> str:
-    """The plan in one line."""
+    """Describe the plan in one line."""
     value = show_objective(instance, plan.objective)
     if instance.columns:
         return f"Height {value}. {verdict(instance, plan)}"
-    bars = counted(sum(pattern.count for pattern in plan.patterns), "bar")
-    return f"{bars}, {'cost' if has_prices(instance) else 'new stock'} {value}. {verdict(instance, plan)}"
+    objective = "cost" if has_prices(instance) else "new stock"
+    return f"{counted(_bar_count(plan), 'bar')}, {objective} {value}. {verdict(instance, plan)}"
 
 
 def provenance(plan: Plan) -> str:
-    """Which run gave the plan."""
+    """Say which run gave the plan."""
     work = f"{counted(plan.iterations, 'iteration')} in {plan.seconds:.2f} s"
     ending = "" if plan.status == "optimal" else f"; {_STOPS[plan.stop]}"
     solver = f"{plan.solver} {show_parameters(plan.parameters)}".rstrip()
@@ -105,8 +138,8 @@ def provenance(plan: Plan) -> str:
 
 
 def show_percent(instance: Instance, value: float) -> str:
-    return _local(instance, f"{value:.1f}%")
+    return _with_decimal_mark(instance, f"{value:.1f}%")
 
 
-def _local(instance: Instance, number: str) -> str:
+def _with_decimal_mark(instance: Instance, number: str) -> str:
     return number.replace(".", ",") if instance.style.comma else number

@@ -2,69 +2,78 @@
 
 from collections.abc import Iterator, Sequence
 
-from rich.cells import cell_len
-
+from cutstock.formats.journal import JournalEntry
 from cutstock.model.lengths import format_length
+from cutstock.model.rows import Stock
 from cutstock.model.text import counted, printable
+from cutstock.render.text_table import aligned_lines
 from cutstock.workshop.rack import Rack, bar_count
+
+_Cells = Sequence[str | None]
 
 
 def rack_lines(rack: Rack) -> Iterator[str]:
-    held = [row for row in rack.rows if row.on_hand and row.stock.quantity != 0]
-    offcuts = bar_count(row for row in held if row.stock.offcut)
-    yield f"On hand: {counted(bar_count(held) - offcuts, 'full bar')} and {counted(offcuts, 'offcut')}"
-    stock = sorted((row.stock for row in held), key=lambda s: (s.material or "", s.offcut, -s.length))
-    yield from _table(
-        ("Material", "Length", "Qty", "Kind", "Shelf", "ID", "Job", "Date"),
-        [
-            (
-                s.material,
-                format_length(s.length, rack.table.unit, rack.table.style, with_unit=True),
-                "any" if s.quantity is None else f"{s.quantity:,}",
-                "offcut" if s.offcut else "bar",
-                *(s.shelf, s.id, s.job, s.date),
-            )
-            for s in stock
-        ],
-    )
+    yield from _on_hand(rack)
     yield ""
+    yield from _bookings(rack)
+    yield from _other_changes(rack)
+
+
+def _on_hand(rack: Rack) -> Iterator[str]:
+    rows = [row for row in rack.rows if row.on_hand and row.stock.quantity != 0]
+    offcuts = bar_count(row for row in rows if row.stock.offcut)
+    yield f"On hand: {counted(bar_count(rows) - offcuts, 'full bar')} and {counted(offcuts, 'offcut')}"
+    rows.sort(key=lambda row: (row.stock.material or "", row.stock.offcut, -row.stock.length))
+    headers = ("Material", "Length", "Qty", "Kind", "Shelf", "ID", "Job", "Date")
+    yield from _table(headers, [_stock_cells(rack, row.stock) for row in rows])
+
+
+def _stock_cells(rack: Rack, stock: Stock) -> _Cells:
+    length = format_length(stock.length, rack.table.unit, rack.table.style, with_unit=True)
+    quantity = "any" if stock.quantity is None else f"{stock.quantity:,}"
+    kind = "offcut" if stock.offcut else "bar"
+    return stock.material, length, quantity, kind, stock.shelf, stock.id, stock.job, stock.date
+
+
+def _bookings(rack: Rack) -> Iterator[str]:
     yield f"Booked: {counted(len(rack.bookings), 'job')}"
-    yield from _table(
-        ("Job", "Date", "Bars taken", "Offcuts left", "Plan"),
-        [
-            (job, _time(entry.date), f"{bar_count(taken):,}", f"{bar_count(left):,}", entry.file)
-            for job, (entry, taken, left) in rack.bookings.items()
-        ],
-    )
-    # The first stocktake only opens the journal.
-    changes = [e for n, e in enumerate(rack.entries) if e.kind == "undo" or (n and e.kind == "stocktake")]
-    if changes:
-        yield from ("", "Other changes")
-        yield from _table(
-            ("Date", "What", "Removed", "Added"),
-            [
-                (
-                    _time(entry.date),
-                    f"{entry.kind} {entry.job}" + "(the backup was put back)" * entry.reverts,
-                    *(
-                        counted(bar_count(rows), "bar") if entry.job else rack.describe(rows)
-                        for rows in (entry.removed, entry.added)
-                    ),
-                )
-                for entry in changes
-            ],
-        )
+    rows = [
+        (job, _to_the_minute(entry.date), f"{bar_count(taken):,}", f"{bar_count(left):,}", entry.file)
+        for job, (entry, taken, left) in rack.bookings.items()
+    ]
+    yield from _table(("Job", "Date", "Bars taken", "Offcuts left", "Plan"), rows)
 
 
-def _time(date: str) -> str:
-    return date[:16].replace("T", " ")
+def _other_changes(rack: Rack) -> Iterator[str]:
+    # A journal's first entry is a booking, or else a stocktake that only opens it.
+    changes = [entry for entry in rack.entries[1:] if entry.kind != "booking"]
+    if not changes:
+        return
+    yield ""
+    yield "Other changes"
+    yield from _table(("Date", "What", "Removed", "Added"), [_change_cells(rack, entry) for entry in changes])
 
 
-def _table(headers: Sequence[str], rows: Sequence[Sequence[str | None]]) -> Iterator[str]:
-    """The columns that hold anything, lined up."""
-    cells = zip(headers, *([printable(cell or "") for cell in row] for row in rows), strict=True)
-    columns = [column for column in cells if any(column[1:])]
-    widths = [max(map(cell_len, column)) for column in columns]
-    for line in zip(*columns, strict=True):
-        padded = (cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
-        yield f"  {'  '.join(padded)}".rstrip()
+def _change_cells(rack: Rack, entry: JournalEntry) -> _Cells:
+    what = f"{entry.kind} {entry.job}"
+    if entry.reverts:
+        what += "(the backup was put back)"
+    if entry.job:
+        removed = counted(bar_count(entry.removed), "bar")
+        added = counted(bar_count(entry.added), "bar")
+    else:
+        removed = rack.describe(entry.removed)
+        added = rack.describe(entry.added)
+    return _to_the_minute(entry.date), what, removed, added
+
+
+def _to_the_minute(iso_time: str) -> str:
+    return iso_time[: len("2000-01-01T00:00")].replace("T", " ")
+
+
+def _table(headers: Sequence[str], rows: Sequence[_Cells]) -> Iterator[str]:
+    """Line up the columns that hold anything."""
+    filled = [index for index in range(len(headers)) if any(row[index] for row in rows)]
+    cells = [[printable(row[index] or "") for index in filled] for row in (headers, *rows)]
+    for line in aligned_lines(cells):
+        yield f"  {line}"

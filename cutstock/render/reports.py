@@ -18,16 +18,24 @@ __all__ = ["LABEL_HELP", "PAPERS", "check_labels"]
 
 BINARY = ("pdf", "xlsx")
 FORMATS = ("text", "json", "csv", "html", *BINARY)
-EXTENSIONS = {".txt": "text", **{f".{name}": name for name in FORMATS[1:]}, ".htm": "html"}
+EXTENSIONS = {
+    ".txt": "text",
+    ".json": "json",
+    ".csv": "csv",
+    ".html": "html",
+    ".pdf": "pdf",
+    ".xlsx": "xlsx",
+    ".htm": "html",
+}
 
 
 def format_of(path: PurePath) -> str | None:
-    """The format that a file's extension asks for."""
+    """Return the format that a file's extension asks for."""
     return EXTENSIONS.get(path.suffix.lower())
 
 
 def chunks(instance: Instance, plan: Plan, format: str) -> Iterator[str]:
-    """A report that is text, in parts, so that a huge one is never held whole."""
+    """Yield a report that is text in parts, so that a huge one is never held whole."""
     parts: Iterator[str] = _writer(format).chunks(CuttingSheet(instance, plan))
     return parts
 
@@ -71,9 +79,10 @@ def write_labels(
 
 
 def _writer(format: str) -> ModuleType:
-    """Imported late, so that each format pays only for its own libraries."""
+    """A writer is imported late, so that each format pays only for its own libraries."""
     return import_module(f"cutstock.render.writers.{format}")
 
 
 def _is_ascii(instance: Instance) -> bool:
-    return all((text or "").isascii() for p in instance.pieces for text in (p.label, p.material, p.customer))
+    texts = (text for piece in instance.pieces for text in (piece.label, piece.material, piece.customer))
+    return all(text.isascii() for text in texts if text)

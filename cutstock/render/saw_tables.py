@@ -1,6 +1,8 @@
 """The tables on the saw's pages of the sheet. Each function gives those that a plan calls for, or none."""
 
+from collections import defaultdict
 from collections.abc import Hashable
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby
 
@@ -9,131 +11,182 @@ from cutstock.model.plan import Plan
 from cutstock.model.rows import Piece
 from cutstock.model.saw import shape, show_angles
 from cutstock.model.text import printable
-from cutstock.render.buying import buying_list, kept_remnants
-from cutstock.render.cuts import Batch, Gauge, numbers
+from cutstock.render.buying import Kept, buying_list, kept_remnants
+from cutstock.render.cuts import Batch, CutPositions, show_bar_numbers
 from cutstock.render.figures import has_ranges
-from cutstock.render.sheet_table import ColumnKind, SheetTable
+from cutstock.render.sheet_table import Columns, SheetTable
 
-_STOCK_COLUMNS: dict[str, ColumnKind] = {"Bars": "quantity", "Length": "figure", "Material": "text"}
+_STOCK_COLUMNS: Columns = {"Bars": "quantity", "Length": "figure", "Material": "text"}
+_FETCH_COLUMNS: Columns = {**_STOCK_COLUMNS, "Shelf": "text", "ID": "text"}
+_KEEP_COLUMNS: Columns = {**_STOCK_COLUMNS, "From": "text", "ID": "text"}
+_SETUP_COLUMNS: Columns = {
+    "No.": "figure",
+    "Stock": "text",
+    "Bars": "text",
+    "Knives to set": "figure",
+    "Cuts": "text",
+}
+_PRODUCED_COLUMNS: Columns = {
+    "Length": "figure",
+    "Piece": "text",
+    "Ordered": "figure",
+    "At most": "figure",
+    "Cut": "figure",
+}
+_CHECKLIST_COLUMNS: Columns = {
+    "Pieces": "quantity",
+    "Length": "figure",
+    "Angles": "text",
+    "Mark": "text",
+    "Material": "text",
+}
 
 
-def to_fetch(gauge: Gauge, plan: Plan) -> list[SheetTable]:
-    """What to buy, and what to take from the rack."""
-    if gauge.instance.columns:
+@dataclass(slots=True)
+class _ChecklistEntry:
+    """How many of a piece are cut, and from which bars."""
+
+    piece: Piece
+    count: int = 0
+    bars: list[range] = field(default_factory=list)
+
+
+def to_fetch(positions: CutPositions, plan: Plan) -> list[SheetTable]:
+    """List what to buy, and what to take from the rack."""
+    instance = positions.instance
+    if instance.columns:
         return []
-    rows: tuple[list[tuple[str, ...]], ...] = ([], [])
-    for row in buying_list(gauge.instance, plan):
-        cells = _stock_cells(gauge.instance, row.quantity, row.length, row.material)
-        rows[row.owned].append((*cells, named("shelf", row.shelf), printable(row.id)))
-    columns: dict[str, ColumnKind] = {**_STOCK_COLUMNS, "Shelf": "text", "ID": "text"}
-    buy = SheetTable.of("Buy", columns, rows[False], "" if rows[False] else "Nothing.", plain=True)
+    to_buy, to_take = [], []
+    for row in buying_list(instance, plan):
+        shelf = printable(f"shelf {row.shelf}") if row.shelf else ""
+        cells = (*_stock_cells(instance, row.quantity, row.length, row.material), shelf, printable(row.id))
+        if row.owned:
+            to_take.append(cells)
+        else:
+            to_buy.append(cells)
+    tables = [SheetTable.of("Buy", _FETCH_COLUMNS, to_buy, "" if to_buy else "Nothing.", plain=True)]
+    if to_take:
+        tables.append(SheetTable.of("Take from the rack", _FETCH_COLUMNS, to_take, plain=True))
+    return tables
+
+
+def setups(positions: CutPositions, plan: Plan) -> list[SheetTable]:
+    """Where set-ups cost something, list them in the order of cutting, with the knives that each moves."""
+    instance = positions.instance
+    if not instance.setup_cost or not plan.patterns:
+        return []
+    batches_by_setup: dict[Hashable, list[Batch]] = defaultdict(list)
+    for batch in positions.batches(plan):
+        batches_by_setup[batch.pattern.setup].append(batch)
+    rows = []
+    previous_knives: set[int] = set()
+    for number, batches in enumerate(batches_by_setup.values(), start=1):
+        first = batches[0]
+        knives = {tip for row in first.rows for tip in row.tips}
+        stock = f"{instance.show_bar(first.pattern.length)} {printable(first.pattern.material or '')}"
+        bars = show_bar_numbers([batch.bars for batch in batches])
+        moved = len(knives - previous_knives)
+        rows.append((str(number), stock.rstrip(), bars, str(moved), _cuts_as_sum(positions, first)))
+        previous_knives = knives
+    return [SheetTable.of("Set-ups", _SETUP_COLUMNS, rows)]
+
+
+def _cuts_as_sum(positions: CutPositions, batch: Batch) -> str:
+    """Write a bar's pieces without their marks, as in `2 x 450 + 300`."""
+    terms = []
+    for length, rows in groupby(batch.rows, positions.show_cut):
+        count = sum(row.cut.quantity for row in rows)
+        terms.append(f"{count} x {length}" if count > 1 else length)
+    return " + ".join(terms)
+
+
+def to_keep(positions: CutPositions, plan: Plan) -> list[SheetTable]:
+    """Where the order keeps remnants, list those that go back on the rack."""
+    instance = positions.instance
+    min_offcuts = {saw.min_offcut for saw in positions.saws if saw.min_offcut is not None}
+    if not min_offcuts:
+        return []
+    rows = [_remnant_cells(instance, plan, kept) for kept in kept_remnants(instance, plan)]
+    if rows:
+        remark = ""
+    elif len(min_offcuts) == 1:
+        remark = f"None is {instance.show(min_offcuts.pop(), with_unit=True)} or longer."
+    else:
+        remark = "None is long enough."
+    return [SheetTable.of("Remnants to keep", _KEEP_COLUMNS, rows, remark, plain=True)]
+
+
+def _remnant_cells(instance: Instance, plan: Plan, kept: Kept) -> tuple[str, ...]:
+    stock = _stock_cells(instance, kept.quantity, kept.length, kept.material)
+    bars = show_bar_numbers(kept.bars)
+    first_id = plan.offcut_id(kept.bars[0].start)
+    if kept.quantity == 1:
+        return *stock, f"from bar {bars}", f"ID {first_id}"
+    return *stock, f"from bars {bars}", f"ID {first_id} and so on"
+
+
+def produced(positions: CutPositions, plan: Plan) -> list[SheetTable]:
+    """Where more may be cut than is ordered, list how many of each piece are cut."""
+    instance = positions.instance
+    if not has_ranges(instance):
+        return []
+    rows = []
+    for row in plan.produced(instance):
+        piece = row.piece
+        if piece.max_quantity == piece.quantity:
+            continue
+        length = f"{positions.show_piece(instance.steps(piece.length))} {show_angles(piece)}".rstrip()
+        name = " ".join(text for text in (piece.label, piece.material, piece.customer) if text)
+        rows.append((length, printable(name), str(piece.quantity), str(piece.max_quantity), str(row.cut)))
+    if not rows:
+        return []
+    return [SheetTable.of("How many are cut", _PRODUCED_COLUMNS, rows)]
+
+
+def checklists(positions: CutPositions, plan: Plan) -> list[SheetTable]:
+    """For each customer, list the pieces that are cut and their bars. The pieces keep their order."""
+    source_heading = "From columns" if positions.instance.columns else "From bars"
+    columns: Columns = {**_CHECKLIST_COLUMNS, source_heading: "text"}
+    entries_by_customer = _checklist_entries(positions, plan)
+    tables = []
+    for customer, entries in entries_by_customer.items():
+        rows = [_checklist_cells(positions, entry) for entry in entries.values() if entry.bars]
+        if not rows:
+            continue
+        title = "Checklist"
+        if customer or len(entries_by_customer) > 1:
+            title = f"Checklist: {printable(customer or 'no customer')}"
+        tables.append(SheetTable.of(title, columns, rows, ticks=True))
+    return tables
+
+
+def _checklist_entries(
+    positions: CutPositions, plan: Plan
+) -> dict[str | None, dict[Hashable, _ChecklistEntry]]:
+    instance = positions.instance
+    entries: dict[str | None, dict[Hashable, _ChecklistEntry]] = defaultdict(dict)
+    for piece in instance.pieces:
+        key = piece.label, instance.steps(piece.length), piece.material, shape(piece)
+        entries[piece.customer][key] = _ChecklistEntry(piece)
+    for batch in positions.batches(plan):
+        for row in batch.rows:
+            key = row.cut.label, row.size, batch.pattern.material, shape(row.cut)
+            entry = entries[row.cut.customer][key]
+            entry.count += row.cut.quantity * batch.pattern.count
+            entry.bars.append(batch.bars)
+    return entries
+
+
+def _checklist_cells(positions: CutPositions, entry: _ChecklistEntry) -> tuple[str, ...]:
+    piece = entry.piece
     return (
-        [buy, SheetTable.of("Take from the rack", columns, rows[True], plain=True)] if rows[True] else [buy]
+        str(entry.count),
+        positions.show_piece(positions.instance.steps(piece.length)),
+        show_angles(piece),
+        printable(piece.label or ""),
+        printable(piece.material or ""),
+        show_bar_numbers(entry.bars),
     )
-
-
-def setups(gauge: Gauge, plan: Plan) -> list[SheetTable]:
-    """Where set-ups cost something: each in the order of cutting, and how many knives it moves."""
-    if not (gauge.instance.setup_cost and plan.patterns):
-        return []
-    batches: dict[Hashable, list[Batch]] = {}
-    for batch in gauge.batches(plan):
-        batches.setdefault(batch.pattern.setup, []).append(batch)
-    rows, before = [], list[range]()
-    for number, (first, *others) in enumerate(batches.values(), 1):
-        runs = (
-            (sum(row.cut.quantity for row in run), text) for text, run in groupby(first.rows, gauge.show_cut)
-        )
-        cuts = " + ".join(f"{count} x {text}" if count > 1 else text for count, text in runs)
-        tips = [row.tips for row in first.rows]
-        moved = len(set().union(*tips).difference(*before))
-        stock = f"{gauge.instance.show_bar(first.pattern.length)} {printable(first.pattern.material or '')}"
-        bars = numbers([batch.bars for batch in (first, *others)])
-        rows.append((str(number), stock.rstrip(), bars, str(moved), cuts))
-        before = tips
-    columns: dict[str, ColumnKind] = {"No.": "figure", "Stock": "text", "Bars": "text"}
-    return [SheetTable.of("Set-ups", {**columns, "Knives to set": "figure", "Cuts": "text"}, rows)]
-
-
-def to_keep(gauge: Gauge, plan: Plan) -> list[SheetTable]:
-    """The remnants that go back on the rack, where the order keeps any."""
-    if not (limits := {saw.min_offcut for saw in gauge.saws if saw.min_offcut is not None}):
-        return []
-    rows = [
-        (
-            *_stock_cells(gauge.instance, row.quantity, row.length, row.material),
-            f"from {'bar' if row.quantity == 1 else 'bars'} {numbers(row.bars)}",
-            f"ID {plan.offcut_id(row.bars[0][0])}" + " and so on" * (row.quantity > 1),
-        )
-        for row in kept_remnants(gauge.instance, plan)
-    ]
-    least = f"{gauge.instance.show(max(limits), True)} or longer" if len(limits) == 1 else "long enough"
-    remark = "" if rows else f"None is {least}."
-    columns: dict[str, ColumnKind] = {**_STOCK_COLUMNS, "From": "text", "ID": "text"}
-    return [SheetTable.of("Remnants to keep", columns, rows, remark, plain=True)]
-
-
-def produced(gauge: Gauge, plan: Plan) -> list[SheetTable]:
-    """Where more may be cut than is ordered: how many of each piece are."""
-    if not has_ranges(gauge.instance):
-        return []
-    rows = [
-        (
-            f"{gauge.show_piece(gauge.instance.steps(row.piece.length))} {show_angles(row.piece)}".rstrip(),
-            printable(" ".join(filter(None, (row.piece.label, row.piece.material, row.piece.customer)))),
-            *map(str, (row.piece.quantity, row.piece.max_quantity, row.cut)),
-        )
-        for row in plan.produced(gauge.instance)
-        if row.piece.max_quantity != row.piece.quantity
-    ]
-    columns: dict[str, ColumnKind] = {"Length": "figure", "Piece": "text", "Ordered": "figure"}
-    columns |= {"At most": "figure", "Cut": "figure"}
-    return [SheetTable.of("How many are cut", columns, rows)] if rows else []
-
-
-def checklists(gauge: Gauge, plan: Plan) -> list[SheetTable]:
-    """For each customer, the pieces that are cut, in the order's order, and their bars."""
-    steps = gauge.instance.steps
-    found: dict[str | None, dict[tuple[Hashable, ...], tuple[Piece, list[range]]]] = {}
-    counts: dict[int, int] = {}
-    for piece in gauge.instance.pieces:
-        key = piece.label, steps(piece.length), piece.material, shape(piece)
-        found.setdefault(piece.customer, {})[key] = piece, []
-    for _, bars, pattern, rows in gauge.batches(plan):
-        for cut, size, *_ in rows:
-            _, runs = found[cut.customer][cut.label, size, pattern.material, shape(cut)]
-            runs.append(bars)
-            counts[id(runs)] = counts.get(id(runs), 0) + cut.quantity * pattern.count
-    columns: dict[str, ColumnKind] = {
-        "Pieces": "quantity",
-        "Length": "figure",
-        "Angles": "text",
-        "Mark": "text",
-        "Material": "text",
-    }
-    columns["From columns" if gauge.instance.columns else "From bars"] = "text"
-    lists = []
-    for customer, pieces in found.items():
-        cells = [
-            (
-                str(counts[id(runs)]),
-                gauge.show_piece(steps(piece.length)),
-                show_angles(piece),
-                printable(piece.label or ""),
-                printable(piece.material or ""),
-                numbers(runs),
-            )
-            for piece, runs in pieces.values()
-            if runs
-        ]
-        whose = f": {printable(customer or 'no customer')}" if customer or len(found) > 1 else ""
-        if cells:
-            lists.append(SheetTable.of(f"Checklist{whose}", columns, cells, ticks=True))
-    return lists
-
-
-def named(noun: str, name: str | None) -> str:
-    return printable(f"{noun} {name}") if name else ""
 
 
 def _stock_cells(

@@ -4,27 +4,29 @@ It has two parts: what the saw needs, and then the office's page, with prices, b
 All of its text is printable.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import IMPERIAL
-from cutstock.model.plan import Pattern, Plan
+from cutstock.model.plan import Pattern, Plan, Uncut
 from cutstock.model.saw import show_angles
 from cutstock.model.text import counted, printable
 from cutstock.render import figures, saw_tables
-from cutstock.render.cuts import Batch, Gauge, name_of
+from cutstock.render.cuts import Batch, CutPositions, name_of, show_bar_numbers
 from cutstock.render.quote import quote_tables
-from cutstock.render.sheet_table import ColumnKind, SheetTable
+from cutstock.render.sheet_table import Columns, SheetTable
 
 PAPERS = ("a4", "letter")
 OFFICE = "Figures for the office"
 _UNIT_NAMES = {"in": "inches", "ft": "feet"}
-_MOST_BOXES = 200  # for one pattern, which should fit a page; past this, a box stands for 10 bars or more
+# A pattern's boxes should fit on a page. Past this many, a box stands for 10 bars or more.
+_MOST_BOXES = 200
 
 
 class CardLine(NamedTuple):
@@ -47,7 +49,7 @@ class PatternCard(NamedTuple):
 
     @property
     def boxes(self) -> range:
-        """The first bar of each box to tick."""
+        """Return the first bar of each box to tick."""
         step = 1
         while len(self.batch.bars) > step * _MOST_BOXES:
             step *= 10
@@ -58,7 +60,9 @@ class CuttingSheet:
     """A plan as the workshop reads it. An order in inches or feet is on Letter, unless `paper` says."""
 
     def __init__(self, instance: Instance, plan: Plan, paper: str | None = None) -> None:
-        self.instance, self.plan, self.gauge = instance, plan, Gauge(instance)
+        self.instance = instance
+        self.plan = plan
+        self.positions = self.gauge = CutPositions(instance)
         self.paper = paper or default_paper(instance)
         self.title = printable(instance.name).strip() or "Cutting plan"
         self.date = date.today().isoformat()
@@ -71,101 +75,129 @@ class CuttingSheet:
 
     @property
     def rules(self) -> str:
-        """What the plan was made for, so that a wrong kerf is seen before the first cut."""
+        """Say what the plan was made for, so that a wrong kerf is seen before the first cut."""
         instance = self.instance
-        parts = (
-            counted(instance.piece_count, "piece"),
-            instance.columns and f"a fabric of {counted(instance.columns, 'column')}",
-            *self._saw_rules(None),
-            instance.unit
-            and not (instance.style.feet and instance.unit in IMPERIAL)
-            and f"lengths in {_UNIT_NAMES.get(instance.unit, instance.unit)}",
-        )
-        return "; ".join(part for part in parts if part)
+        parts = [counted(instance.piece_count, "piece")]
+        if instance.columns:
+            parts.append(f"a fabric of {counted(instance.columns, 'column')}")
+        parts.extend(self._saw_rules(None))
+        lengths_show_their_unit = instance.style.feet and instance.unit in IMPERIAL
+        if instance.unit and not lengths_show_their_unit:
+            parts.append(f"lengths in {_UNIT_NAMES.get(instance.unit, instance.unit)}")
+        return "; ".join(parts)
 
     def own_rules(self) -> list[str]:
-        """The same for each material that has a saw of its own."""
+        """Give the saw's rules for each material whose rules are not the job's."""
+        if not self.instance.saws:
+            return []
         usual = self._saw_rules(None)
-        own = {name: self._saw_rules(name) for name in self.instance.materials if name and self.instance.saws}
-        return [printable(f"{name}: {'; '.join(rules)}") for name, rules in own.items() if rules != usual]
+        lines = []
+        for material in self.instance.materials:
+            rules = self._saw_rules(material)
+            if rules != usual:
+                lines.append(printable(f"{material}: {'; '.join(rules)}"))
+        return lines
 
     @property
     def legend(self) -> str:
-        instance, saws = self.instance, self.gauge.saws
-        kerf = ", kerf included. Saw just past the line" if any(saw.kerf for saw in saws) else ""
-        text = f"Cuts are measured from the start of the {self.noun}{kerf}."
-        if any(starts := {saw.trim[0] for saw in saws}):
-            start = f"at {instance.show(max(starts), True)}" if len(starts) == 1 else "after the trim"
-            text += f" The first piece starts {start}."
-        if instance.has_mitres:
-            text += " A mitre is measured to its piece's tip. For a near end, saw just short of the line."
+        saws = self.positions.saws
+        measured = f"Cuts are measured from the start of the {self.noun}"
+        if any(saw.kerf for saw in saws):
+            sentences = [f"{measured}, kerf included.", "Saw just past the line."]
+        else:
+            sentences = [f"{measured}."]
+        start_trims = {saw.trim[0] for saw in saws}
+        if len(start_trims) > 1:
+            sentences.append("The first piece starts after the trim.")
+        elif any(start_trims):
+            start = self.instance.show(start_trims.pop(), with_unit=True)
+            sentences.append(f"The first piece starts at {start}.")
+        if self.instance.has_mitres:
+            sentences.append("A mitre is measured to its piece's tip.")
+            sentences.append("For a near end, saw just short of the line.")
             if any(saw.mitre_width for saw in saws):
-                text += " In place of turning a bar over, you may swing the saw to its other side."
-        return text
+                sentences.append("In place of turning a bar over, you may swing the saw to its other side.")
+        return " ".join(sentences)
 
     def before_cutting(self) -> list[SheetTable]:
-        return [*saw_tables.to_fetch(self.gauge, self.plan), *saw_tables.setups(self.gauge, self.plan)]
+        return [
+            *saw_tables.to_fetch(self.positions, self.plan),
+            *saw_tables.setups(self.positions, self.plan),
+        ]
 
     def after_cutting(self) -> list[SheetTable]:
-        return [*saw_tables.to_keep(self.gauge, self.plan), *saw_tables.produced(self.gauge, self.plan)]
+        return [
+            *saw_tables.to_keep(self.positions, self.plan),
+            *saw_tables.produced(self.positions, self.plan),
+        ]
 
     def cards(self) -> Iterator[PatternCard]:
-        """The patterns, in the order of cutting."""
-        gauge = self.gauge
-        sources: dict[tuple[int, int | None, str | None], str] = {}
+        """Yield a card for each pattern, in the order of cutting."""
+        # A long plan has many patterns with the same stock or remnant, so each text is written once.
+        sources: dict[tuple[int, int, str | None], str] = {}
         remnants: dict[tuple[int, str | None], str] = {}
-        for batch in gauge.batches(self.plan):
+        for batch in self.positions.batches(self.plan):
             pattern = batch.pattern
-            bars = f"{self.noun} {batch.bars[0]}"
-            if pattern.count > 1:
-                bars = f"{self.noun}s {batch.bars[0]}-{batch.bars[-1]}"
+            noun = self.noun if pattern.count == 1 else f"{self.noun}s"
+            bars = f"{noun} {show_bar_numbers([batch.bars])}"
             if pattern.stock is None:
                 title = bars.capitalize()
             else:
-                if (key := (pattern.count, pattern.stock, pattern.material)) not in sources:
-                    sources[key] = source(self.instance, pattern)
-                title = f"Pattern {batch.number}: {sources[key]}"
-            lines = [
-                CardLine(row.cut.quantity, gauge.show_cut(row), name_of(row.cut), positions)
-                for row, positions in zip(batch.rows, gauge.positions(batch), strict=True)
-            ]
-            if (left := (self.instance.steps(pattern.remnant), pattern.material)) not in remnants:
-                remnants[left] = remnant(self.instance, pattern)
-            yield PatternCard(batch, title, bars, lines, remnants[left])
+                source_key = pattern.count, pattern.stock, pattern.material
+                if source_key not in sources:
+                    sources[source_key] = source(self.instance, pattern)
+                title = f"Pattern {batch.number}: {sources[source_key]}"
+            remnant_key = self.instance.steps(pattern.remnant), pattern.material
+            if remnant_key not in remnants:
+                remnants[remnant_key] = remnant(self.instance, pattern)
+            yield PatternCard(batch, title, bars, self._card_lines(batch), remnants[remnant_key])
+
+    def _card_lines(self, batch: Batch) -> list[CardLine]:
+        return [
+            CardLine(row.cut.quantity, self.positions.show_cut(row), name_of(row.cut), cut_texts)
+            for row, cut_texts in zip(batch.rows, self.positions.cut_texts(batch), strict=True)
+        ]
 
     def checklists(self) -> list[SheetTable]:
-        return saw_tables.checklists(self.gauge, self.plan)
+        return saw_tables.checklists(self.positions, self.plan)
 
     def office(self) -> list[SheetTable]:
-        """The quote, and the plan's totals."""
-        columns: dict[str, ColumnKind] = {"Figure": "text", "Value": "text"}
+        """Return the quote, and the plan's totals."""
+        columns: Columns = {"Figure": "text", "Value": "text"}
         totals = SheetTable.of("Totals", columns, figures.totals(self.instance, self.plan), plain=True)
         return [*quote_tables(self.instance, self.plan), totals]
 
     def closing(self) -> list[str]:
-        """The verdict, and then the small print."""
+        """Return the verdict, and then the small print."""
         instance, plan = self.instance, self.plan
-        hint = instance.stock and any(p.remnant for p in plan.patterns)
-        hint = hint and all(saw.min_offcut is None for saw in self.gauge.saws)
-        return [
-            figures.verdict(instance, plan),
-            *map(printable, plan.notes),
-            *(["No remnant is kept. To keep the long ones, give --min-offcut."] if hint else []),
-            figures.provenance(plan),
-        ]
+        lines = [figures.verdict(instance, plan)]
+        lines.extend(printable(note) for note in plan.notes)
+        has_remnants = not instance.columns and any(pattern.remnant for pattern in plan.patterns)
+        if has_remnants and all(saw.min_offcut is None for saw in self.positions.saws):
+            lines.append("No remnant is kept. To keep the long ones, give --min-offcut.")
+        lines.append(figures.provenance(plan))
+        return lines
 
     def _saw_rules(self, material: str | None) -> list[str]:
-        instance, saw = self.instance, self.instance.saw(material)
-        start, end = (instance.show(trim, True) for trim in saw.trim)
-        trim = f"{start} at each end" if start == end else f"{start} at the start and {end} at the end"
-        parts = (
-            f"kerf {instance.show(saw.kerf, True)}" if saw.kerf else instance.stock and "no kerf",
-            any(saw.trim) and f"trim {trim}",
-            saw.clamp and f"clamp {instance.show(saw.clamp, True)}",
-            saw.mitre_width and f"mitres shared over {instance.show(saw.mitre_width, True)}",
-            saw.max_pieces and f"at most {counted(saw.max_pieces, 'piece')} a bar",
-        )
-        return [part for part in parts if isinstance(part, str)]
+        saw = self.instance.saw(material)
+        show = partial(self.instance.show, with_unit=True)
+        rules = []
+        if saw.kerf:
+            rules.append(f"kerf {show(saw.kerf)}")
+        elif not self.instance.columns:
+            rules.append("no kerf")
+        start, end = saw.trim
+        if start != end:
+            rules.append(f"trim {show(start)} at the start and {show(end)} at the end")
+        elif start:
+            rules.append(f"trim {show(start)} at each end")
+        if saw.clamp:
+            rules.append(f"clamp {show(saw.clamp)}")
+        if saw.mitre_width:
+            rules.append(f"mitres shared over {show(saw.mitre_width)}")
+        if saw.max_pieces:
+            rules.append(f"at most {counted(saw.max_pieces, 'piece')} a bar")
+        return rules
 
 
 def default_paper(instance: Instance) -> str:
@@ -173,45 +205,64 @@ def default_paper(instance: Instance) -> str:
 
 
 def source(instance: Instance, pattern: Pattern) -> str:
-    """The bars that a pattern is cut from: `1 offcut of 2150 mm, oak, shelf A1`."""
+    """Name the bars that a pattern is cut from, as in `1 offcut of 2150 mm, oak, shelf A1`."""
     stock = instance.stock[pattern.stock or 0]
     bars = counted(pattern.count, "offcut" if stock.offcut else "bar")
-    parts = (
-        f"{bars} of {instance.show_bar(pattern.length)}",
-        pattern.material,
-        saw_tables.named("shelf", stock.shelf) or (stock.owned and not stock.offcut and "from the rack"),
-        stock.id,
-    )
-    return printable(", ".join(part for part in parts if part))
+    parts = [f"{bars} of {instance.show_bar(pattern.length)}"]
+    if pattern.material:
+        parts.append(pattern.material)
+    if stock.shelf:
+        parts.append(f"shelf {stock.shelf}")
+    elif stock.owned and not stock.offcut:
+        parts.append("from the rack")
+    if stock.id:
+        parts.append(stock.id)
+    return printable(", ".join(parts))
 
 
 def remnant(instance: Instance, pattern: Pattern) -> str:
     if not pattern.remnant:
         return "no remnant"
-    fate = ": keep" if instance.keeps(pattern.remnant, pattern.material) else ": scrap"
-    fate *= instance.saw(pattern.material).min_offcut is not None
-    return f"remnant {instance.show(pattern.remnant, True)}{fate}"
+    text = f"remnant {instance.show(pattern.remnant, with_unit=True)}"
+    if instance.saw(pattern.material).min_offcut is None:
+        return text
+    fate = "keep" if instance.keeps(pattern.remnant, pattern.material) else "scrap"
+    return f"{text}: {fate}"
 
 
 def uncut_lines(instance: Instance, plan: Plan) -> Iterator[str]:
-    """Each uncut piece, with the reason where it fits no bar at all."""
-    longest: dict[str | None, Fraction | int] = {}
+    """Yield a line for each uncut piece, with the reason if it fits no bar at all."""
+    longest: dict[str | None, Fraction] = defaultdict(Fraction)
     for stock in instance.stock:
         if stock.quantity != 0:
-            longest[stock.material] = max(stock.length, longest.get(stock.material, 0))
+            longest[stock.material] = max(stock.length, longest[stock.material])
     for piece in plan.uncut:
-        reason, saw = "", instance.saw(piece.material)
-        if not (bar := Fraction(max(longest.get(piece.material, 0), longest.get(None, 0)))):
-            reason = "(there is no stock of its material)"
-        elif saw.needs([replace(piece, quantity=1)])[0] > instance.steps(bar):
-            lost = " and ".join(["trim"] * any(saw.trim) + ["clamp"] * bool(saw.clamp))
-            trimmed = f", less {lost}" if lost else ""
-            reason = f"(the longest bar is {instance.show(bar, True)}{trimmed})"
+        # Stock without a material serves every material.
+        longest_bar = max(longest[piece.material], longest[None])
         parts = (
-            f"{piece.quantity} x {instance.show(piece.length, True)}",
+            f"{piece.quantity} x {instance.show(piece.length, with_unit=True)}",
             show_angles(piece),
             piece.material,
             name_of(piece),
-            reason,
+            _why_it_fits_no_bar(instance, piece, longest_bar),
         )
-        yield printable("  ".join(filter(None, parts)))
+        yield printable("  ".join(part for part in parts if part))
+
+
+def _why_it_fits_no_bar(instance: Instance, piece: Uncut, longest_bar: Fraction) -> str:
+    """Return the reason in brackets, or an empty text if the piece does fit."""
+    if not longest_bar:
+        return "(there is no stock of its material)"
+    saw = instance.saw(piece.material)
+    needed = saw.needs([replace(piece, quantity=1)])[0]
+    if needed <= instance.steps(longest_bar):
+        return ""
+    reason = f"the longest bar is {instance.show(longest_bar, with_unit=True)}"
+    losses = []
+    if any(saw.trim):
+        losses.append("trim")
+    if saw.clamp:
+        losses.append("clamp")
+    if losses:
+        reason += f", less {' and '.join(losses)}"
+    return f"({reason})"

@@ -1,11 +1,12 @@
 """A table of the sheet, which every format lays out in its own way."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
 # A `quantity` is printed with a times sign after it. It and a `figure` stand to the right.
 ColumnKind = Literal["quantity", "figure", "text"]
+Columns = dict[str, ColumnKind]
 
 
 class Amount(str):
@@ -16,7 +17,8 @@ class Amount(str):
 
     def __new__(cls, text: str, value: Fraction | int, pattern: str = "0.00") -> "Amount":
         amount = super().__new__(cls, text)
-        amount.value, amount.pattern = value, pattern
+        amount.value = value
+        amount.pattern = pattern
         return amount
 
 
@@ -24,7 +26,7 @@ class SheetTable(NamedTuple):
     """A titled table of printable text.
 
     `remark` stands under the rows, or in their place. With `ticks` each row has a box, and with `total` the
-    last row sums the others. The headings of `plain` columns go without saying, and aren't printed.
+    last row sums the others. A `plain` table reads like a list, so its headings aren't printed.
     """
 
     title: str
@@ -40,16 +42,20 @@ class SheetTable(NamedTuple):
     def of(
         cls,
         title: str,
-        columns: dict[str, ColumnKind],
-        rows: Iterable[Sequence[str]],
+        columns: Columns,
+        rows: Sequence[Sequence[str]],
         remark: str = "",
-        **kind: bool,
+        *,
+        ticks: bool = False,
+        total: bool = False,
+        plain: bool = False,
     ) -> "SheetTable":
-        """The table without the columns that are empty in every row."""
-        filled = [
-            (heading, kind, cells)
-            for (heading, kind), cells in zip(columns.items(), zip(*rows, strict=True), strict=False)
-            if any(cells)
-        ]
-        headings, kinds, cells = zip(*filled, strict=True) if filled else ((), (), ())
-        return cls(title, headings, kinds, list(zip(*cells, strict=True)), remark, **kind)
+        """Make a table, and leave out the columns that are empty in every row."""
+        filled = {}
+        for index, heading in enumerate(columns):
+            cells = [row[index] for row in rows]
+            if any(cells):
+                filled[heading] = cells
+        kinds = tuple(columns[heading] for heading in filled)
+        filled_rows = list(zip(*filled.values(), strict=True))
+        return cls(title, tuple(filled), kinds, filled_rows, remark, ticks, total, plain)

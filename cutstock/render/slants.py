@@ -10,7 +10,9 @@ from typing import NamedTuple
 from cutstock.model.plan import Cut
 from cutstock.model.saw import SQUARE, Angle, Saw, unsigned
 
-SLASHES = ("", "/", "\\")  # by lean
+SLASHES = {0: "", 1: "/", -1: "\\"}  # The keys are leans.
+# In a row of equal pieces, those after the third lie like the second and the third in turn.
+DISTINCT_ENDS = 3
 
 
 class Slant(NamedTuple):
@@ -29,28 +31,55 @@ class Ends(NamedTuple):
     made: bool
 
 
+class _BarEnd(NamedTuple):
+    """The end of what is left of a bar: its angle, and the lean of the last cut that wasn't square."""
+
+    angle: Angle
+    last_lean: int
+
+
 def ends_of(saw: Saw, cuts: Sequence[Cut]) -> list[tuple[Ends, ...]]:
-    """For each row of equal pieces, the ends of up to three. The others repeat the second and the third."""
-    rows, face, leaning = [], Slant(0, 0, False), 0
+    """Return the ends of the first few pieces of each row. `ends_index` finds those of any piece."""
+    rows = []
+    bar_end = _BarEnd(angle=0, last_lean=0)
     for cut in cuts:
-        first, last = cut.angles or SQUARE
-        leans = (first > 0) - (first < 0), (last < 0) - (last > 0)
-        row, states = [], []
-        for _ in range(min(3, cut.quantity)):
-            # The piece is laid so that its first slanted cut leans as the last one did.
-            flip = -1 if saw.mitre_width and (leans[0] or leans[1]) * leaning < 0 else 1
-            slants = []
-            for angle, lean in zip((first, last), leans, strict=True):
-                slants.append(Slant(unsigned(angle), lean * flip, lean * flip * leaning < 0))
-                leaning = lean * flip or leaning
-            made = face.angle == slants[0].angle and bool(saw.mitre_width or not first)
-            row.append(Ends(slants[0], face := slants[1], made))
-            states.append((face, leaning))
-        face, leaning = states[which(cut.quantity - 1)]
+        row, bar_ends = [], []
+        for _ in range(min(DISTINCT_ENDS, cut.quantity)):
+            ends, bar_end = _lay_piece(saw, cut, bar_end)
+            row.append(ends)
+            bar_ends.append(bar_end)
+        bar_end = bar_ends[ends_index(cut.quantity - 1)]
         rows.append(tuple(row))
     return rows
 
 
-def which(place: int) -> int:
-    """The entry of a row's ends that the piece at this place has."""
-    return place and 2 - place % 2
+def ends_index(place: int) -> int:
+    """Return which entry of a row's ends belongs to the piece at this place."""
+    if place == 0:
+        return 0
+    return 1 if place % 2 == 1 else 2
+
+
+def _lay_piece(saw: Saw, cut: Cut, bar_end: _BarEnd) -> tuple[Ends, _BarEnd]:
+    """Lay one piece against the bar's end. Return the piece's ends, and the end that cutting it leaves."""
+    first, last = cut.angles or SQUARE
+    near_lean, far_lean = _sign(first), -_sign(last)
+    # Where it may be, the piece is flipped so that its first slanted cut leans as the last one did.
+    if saw.mitre_width and _are_opposite(near_lean or far_lean, bar_end.last_lean):
+        near_lean, far_lean = -near_lean, -far_lean
+    near = Slant(unsigned(first), near_lean, turns=_are_opposite(near_lean, bar_end.last_lean))
+    last_lean = near_lean or bar_end.last_lean
+    far = Slant(unsigned(last), far_lean, turns=_are_opposite(far_lean, last_lean))
+    can_share_cut = bool(saw.mitre_width) or first == 0
+    is_made = can_share_cut and bar_end.angle == near.angle
+    return Ends(near, far, is_made), _BarEnd(far.angle, far_lean or last_lean)
+
+
+def _sign(angle: Angle) -> int:
+    if angle == 0:
+        return 0
+    return 1 if angle > 0 else -1
+
+
+def _are_opposite(lean: int, other: int) -> bool:
+    return lean != 0 and lean == -other

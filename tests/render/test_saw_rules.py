@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from cutstock import Instance, solve
 from cutstock.model.plan import Cut, Pattern
-from cutstock.render.cuts import Batch, Gauge
+from cutstock.render.cuts import Batch, CutPositions
+from cutstock.render.diagram import bar_diagram
 from cutstock.render.drawing.compose import draw
 from cutstock.render.drawing.look import Dyes, Look
 from cutstock.render.drawing.scene import plan_scene
@@ -20,7 +21,7 @@ from cutstock.render.drawing.window import View, Window
 from cutstock.render.quote import quote
 from cutstock.render.reports import FORMATS, report, write_to
 from cutstock.render.sheet import CuttingSheet
-from cutstock.render.slants import ends_of, which
+from cutstock.render.slants import ends_index, ends_of
 from cutstock.render.writers.text import table_lines
 
 
@@ -71,18 +72,22 @@ ANGLES = st.sampled_from([0, 30, -30, 45, -45])
 def test_drawn_pieces_keep_their_shape_and_never_overlap(rows, turnable):
     pieces = [{"length": 300, "angles": [a, b]} for a, b, _ in [*rows, (45, 45, 1)]]
     instance = Instance(pieces, stock=[{"length": 10_000}], kerf=2, mitre_width=50 if turnable else None)
-    saw, gauge = instance.saw(None), Gauge(instance)
+    saw, positions = instance.saw(None), CutPositions(instance)
     cuts = [Cut(300, n, None, None, angles=(a, b) if a or b else None) for a, b, n in rows]
     singles = [replace(cut, quantity=1) for cut in cuts for _ in range(cut.quantity)]
     ends = [
-        row[which(n)] for cut, row in zip(cuts, ends_of(saw, cuts), strict=True) for n in range(cut.quantity)
+        row[ends_index(n)]
+        for cut, row in zip(cuts, ends_of(saw, cuts), strict=True)
+        for n in range(cut.quantity)
     ]
     assert ends == [each for (each,) in ends_of(saw, singles)]
     for cut, (near, far, _) in zip(singles, ends, strict=True):
         first, last = cut.angles or (0, 0)
         assert near.lean * far.lean == (first * last < 0) - (first * last > 0)
     pattern = Pattern(1, 10_000, 0, None, 0, tuple(cuts))
-    drawn = gauge.diagram(Batch(1, range(1, 2), pattern, gauge.rows(pattern)), 20 * instance.grid)
+    drawn = bar_diagram(
+        positions, Batch(1, range(1, 2), pattern, positions.rows(pattern)), 20 * instance.grid
+    )
     outlines = [s.corners or (s.start, s.start + s.size, s.start + s.size, s.start) for s in drawn]
     assert all(left[1] <= right[0] and left[2] <= right[3] for left, right in pairwise(outlines))
 

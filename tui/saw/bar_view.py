@@ -135,16 +135,16 @@ class BarView(CanvasView, can_focus=True):
                 (f"Mark it {sawing.plan.offcut_id(bar)}" if kept else "", "strong"),
             ]
         row, tip = sawing.row_of(self.place)
-        (state, ink), gauge, batch = self._state(piece), sheet.gauge, sawing.batch(bar)
-        flush = piece + 1 == sawing.pieces(bar) and gauge.ends_flush(batch)
-        first, last = "", "the rest: no cut" if flush else f"cut at {gauge.show(tip)}"
+        (state, ink), positions, batch = self._state(piece), sheet.positions, sawing.batch(bar)
+        flush = piece + 1 == sawing.pieces(bar) and positions.ends_flush(batch)
+        first, last = "", "the rest: no cut" if flush else f"cut at {positions.show(tip)}"
         if row.slants:
-            *_, near, far = gauge.mitre_cells(batch, row, row.tips.index(tip))
-            first = near and f"near end at {gauge.show(tip - row.size)}: {near}"
+            *_, near, far = positions.mitre_cells(batch, row, row.tips.index(tip))
+            first = near and f"near end at {positions.show(tip - row.size)}: {near}"
             last += f": {far}" * (not flush)
-        return gauge.show_piece(row.size).partition(" (")[0], [
+        return positions.show_piece(row.size).partition(" (")[0], [
             (f"{state.capitalize() or 'Later'}: piece {piece + 1:,} of {sawing.pieces(bar):,}", ink),
-            (gauge.show_cut(row, True), "strong"),
+            (positions.show_cut(row, True), "strong"),
             (name_of(row.cut), "strong"),
             (first, "warning"),
             (last, "warning" if row.slants else None),
@@ -161,17 +161,18 @@ class BarView(CanvasView, can_focus=True):
     def _pieces(self, canvas: Canvas, y: int, height: int) -> None:
         """The pieces around the cursor, and after the last one the remnant."""
         sawing, (bar, cursor) = self.sawing, self.place
-        gauge, count = sawing.sheet.gauge, sawing.pieces(bar)
+        positions, count = sawing.sheet.positions, sawing.pieces(bar)
         top = max(0, min(cursor - (height - 1) // 2, count + 1 - height))
         found = [sawing.row_of(Place(bar, piece)) for piece in range(top, min(count, top + height))]
-        lengths = max((len(gauge.show_cut(row)) for row, _ in found), default=0)
+        lengths = max((len(positions.show_cut(row)) for row, _ in found), default=0)
         names = min(canvas.width // 2, max((cell_len(name_of(row.cut)) for row, _ in found), default=0))
         for piece, (cuts, end) in enumerate(found, top):
             state, ink = self._state(piece)
             row = y + piece - top
             canvas.put(1, row, ">" * (piece == cursor), self.look.ink("strong"))
             canvas.put(3, row, state, self.look.ink(ink))
-            text = f"{gauge.show_cut(cuts):>{lengths}}  {fit(name_of(cuts.cut), names)}  at {gauge.show(end)}"
+            length, name = positions.show_cut(cuts), fit(name_of(cuts.cut), names)
+            text = f"{length:>{lengths}}  {name}  at {positions.show(end)}"
             style = self.look.ink("strong" if piece == cursor else "faint")
             canvas.put(13, row, text, style if piece == cursor or piece < sawing.cut[bar] else PLAIN)
         if len(found) < height:

@@ -31,7 +31,7 @@ class FindDialog(FilteredMenuDialog[Place]):
         for place in islice(found, _MOST_FOUND):
             row, _ = sawing.row_of(place)
             state = "cut   " if place.piece < sawing.cut[place.bar] else "to cut"
-            words = f"{row.cut.quantity} x {sawing.sheet.gauge.show_cut(row)}  {name_of(row.cut)}"
+            words = f"{row.cut.quantity} x {sawing.sheet.positions.show_cut(row)}  {name_of(row.cut)}"
             items.append(MenuItem(f"{noun} {place.bar:<4} {state}  {words}", place))
         number = scanned[2] if scanned else typed.casefold().removeprefix(noun).strip()
         if number.isdecimal() and len(number) < 10 and (bar := int(number)) in sawing.batch(bar).bars:

@@ -171,7 +171,7 @@ class SawScreen(Screen[None]):
     async def _spoil(self, place: Place) -> None:
         sawing = self.sawing
         row, _ = sawing.row_of(place)
-        what = f"{sawing.sheet.gauge.show_cut(row, True)} {name_of(row.cut)}".rstrip()
+        what = f"{sawing.sheet.positions.show_cut(row, True)} {name_of(row.cut)}".rstrip()
         text = f"Piece {place.piece + 1} of bar {place.bar}: {what}.\n"
         text += f"No other piece moves. {sawing.path.name} is updated."
         answers = {"y": "Yes, plan its re-cut", "n": "No, go back"}

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Cut
 from cutstock.model.saw import Saw
-from cutstock.render.slants import Ends, ends_of, which
+from cutstock.render.slants import Ends, ends_index, ends_of
 
 
 class Block(NamedTuple):
@@ -114,7 +114,7 @@ def _mitred(blocks: list[Block], ends: list[tuple[Ends, ...]], reach: int) -> li
         for place, stop in pairwise(sorted({0, min(1, last), last, last + 1})):
             start, cut = block.start + place * block.pitch, replace(block.cut, quantity=stop - place)
             pitch = max(1, until - start) if place == last else block.pitch
-            turns = tuple(slants[which(n)] for n in range(place, min(stop, place + 2)))
+            turns = tuple(slants[ends_index(n)] for n in range(place, min(stop, place + 2)))
             parts.append(Block(start, pitch, block.first + place, cut, block.moved, turns))
     return parts
 

@@ -1,56 +1,75 @@
 """The plan as CSV: one row for each piece on each bar."""
 
-from collections.abc import Iterator
+import csv
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from cutstock.model.text import printable
-from cutstock.render.cuts import Batch, Gauge
+from cutstock.render.cuts import Batch, CutPositions
 from cutstock.render.sheet import CuttingSheet
 
-_HEADER = "pattern,material,stock_length,piece,length,unit,label,customer,cut_at"
-_MITRES = ",first_angle,last_angle,first_cut,last_cut"
-_CHUNK = 20_000
+_HEADER = ("pattern", "material", "stock_length", "piece", "length", "unit", "label", "customer", "cut_at")
+_MITRE_HEADER = ("first_angle", "last_angle", "first_cut", "last_cut")
+_ROWS_IN_CHUNK = 20_000
+
+
+class _Echo:
+    """A file whose `write` returns its text, so that a csv writer's `writerow` returns the row's line."""
+
+    def write(self, text: str) -> str:
+        return text
+
+
+# Many spreadsheets split a line at semicolons too. A writer quotes a cell that holds its line terminator.
+_WRITER = csv.writer(_Echo(), lineterminator=";")
 
 
 def chunks(sheet: CuttingSheet) -> Iterator[str]:
-    yield f"{sheet.noun},{_HEADER}{_MITRES * sheet.instance.has_mitres}\n"
-    for batch in sheet.gauge.batches(sheet.plan):
-        # Equal bars differ only in their number, so the rest of their rows is made once.
-        few = sum(cut.quantity for cut in batch.pattern.pieces) <= _CHUNK
-        ready = list(_chunked(sheet.gauge, batch)) if few else None
-        for bar in map(str, batch.bars):
-            for rows in ready or _chunked(sheet.gauge, batch):
-                yield bar + bar.join(rows)
+    header = [sheet.noun, *_HEADER]
+    if sheet.instance.has_mitres:
+        header.extend(_MITRE_HEADER)
+    yield f"{csv_line(header)}\n"
+    for batch in sheet.positions.batches(sheet.plan):
+        if batch.pieces_per_bar <= _ROWS_IN_CHUNK:
+            # Equal bars differ only in their number, so the rest of their lines is made once.
+            lines = list(_lines(sheet.positions, batch))
+            for bar in batch.bars:
+                yield _after_bar_number(bar, lines)
+        else:
+            for bar in batch.bars:
+                remaining = _lines(sheet.positions, batch)
+                while lines := list(islice(remaining, _ROWS_IN_CHUNK)):
+                    yield _after_bar_number(bar, lines)
 
 
-def _chunked(gauge: Gauge, batch: Batch) -> Iterator[list[str]]:
-    rows = _rows(gauge, batch)
-    while chunk := list(islice(rows, _CHUNK)):
-        yield chunk
+def _after_bar_number(bar: int, lines: list[str]) -> str:
+    first_cell = f"{bar},"
+    return first_cell + first_cell.join(lines)
 
 
-def _rows(gauge: Gauge, batch: Batch) -> Iterator[str]:
-    """One bar's rows, without the bar's number."""
-    instance, pattern = gauge.instance, batch.pattern
-    length = _quoted(gauge.show(instance.steps(pattern.length)))
-    bar = f",{batch.number},{text_cell(pattern.material)},{length}"
-    done = 0
+def _lines(positions: CutPositions, batch: Batch) -> Iterator[str]:
+    """Yield one bar's lines, without the bar's number."""
+    instance, pattern = positions.instance, batch.pattern
+    bar_cells = (batch.number, text_cell(pattern.material), positions.show(instance.steps(pattern.length)))
+    piece_number = 0
     for row in batch.rows:
-        cut, size, tips, _ = row
-        names = f"{text_cell(cut.label)},{text_cell(cut.customer)}"
-        piece = f"{_quoted(gauge.show(size))},{instance.unit or ''},{names}"
-        for place, tip in enumerate(tips):
-            cells = gauge.mitre_cells(batch, row, place) if instance.has_mitres else ()
-            mitres = "".join(f",{_quoted(str(cell))}" for cell in cells) if cells else ""
-            yield f"{bar},{done + place + 1},{piece},{_quoted(gauge.show(tip))}{mitres}\n"
-        done += cut.quantity
+        label, customer = text_cell(row.cut.label), text_cell(row.cut.customer)
+        piece_cells = (positions.show(row.size), instance.unit, label, customer)
+        for place, tip in enumerate(row.tips):
+            piece_number += 1
+            cells: list[object] = [*bar_cells, piece_number, *piece_cells, positions.show(tip)]
+            if instance.has_mitres:
+                cells.extend(positions.mitre_cells(batch, row, place))
+            yield f"{csv_line(cells)}\n"
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    """Quote and join one row's cells. The line has no line end."""
+    line: str = _WRITER.writerow(cells)
+    return line.removesuffix(";")
 
 
 def text_cell(text: str | None) -> str:
-    """Users' text, behind an apostrophe where a spreadsheet would take it for a formula."""
+    """Put users' text behind an apostrophe where a spreadsheet would take it for a formula."""
     text = printable(text or "")
-    return _quoted(f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text)
-
-
-def _quoted(cell: str) -> str:
-    return '"' + cell.replace('"', '""') + '"' if '"' in cell or "," in cell or ";" in cell else cell
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

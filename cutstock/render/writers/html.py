@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from rich.cells import cell_len
 
 from cutstock.model.text import printable
+from cutstock.render.diagram import bar_diagram
 from cutstock.render.sheet import OFFICE, CuttingSheet, PatternCard, uncut_lines
 
 _THINNEST = 0.5  # percent of the page's width; thinner pieces are drawn as one block
@@ -17,8 +18,9 @@ def chunks(sheet: CuttingSheet) -> Iterator[str]:
     scale = 100 / sheet.longest
 
     def diagram(card: PatternCard) -> Iterator[tuple[float, float, str, str, str]]:
-        """Each stretch's start and width, in percent of the longest bar, its kind, caption and outline."""
-        for start, size, kind, captions, corners in sheet.gauge.diagram(card.batch, _THINNEST / scale):
+        """Yield each part's start and width, in percent of the longest bar, its kind, caption and outline."""
+        parts = bar_diagram(sheet.positions, card.batch, _THINNEST / scale)
+        for start, size, kind, captions, corners in parts:
             fitting = (text for text in captions if _text_width(text) <= size * scale)
             outline = " ".join(f"{x * scale:.3f},{y}" for x, y in zip(corners, (0, 0, 1, 1), strict=False))
             yield start * scale, size * scale, kind, next(fitting, ""), outline

@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import BinaryIO
 
 from cutstock.model.text import printable
+from cutstock.render.diagram import bar_diagram
 from cutstock.render.sheet import OFFICE, CuttingSheet, PatternCard, uncut_lines
 from cutstock.render.sheet_table import SheetTable
 from cutstock.render.writers.typesetting import Face, Typesetter, typesetter
@@ -218,16 +219,16 @@ class _Pages:
     def _diagram(self, card: PatternCard) -> None:
         pdf, top, scale = self.pdf, self.y + 0.3, self.width / self.sheet.longest
         length = self.sheet.instance.steps(card.batch.pattern.length) * scale
-        stretches = self.sheet.gauge.diagram(card.batch, _THINNEST / scale)
+        parts = bar_diagram(self.sheet.positions, card.batch, _THINNEST / scale)
         pdf.set_line_width(0.15)
-        edges = [0.0, *(edge * scale for s in stretches for edge in (s.start, s.start + s.size)), length]
+        edges = [0.0, *(edge * scale for s in parts for edge in (s.start, s.start + s.size)), length]
         if card.batch.rows[0].slants:
             edges = [0, length]  # waste lies between the tips too, and the pieces then cover the rest
         for start, end in zip(edges[::2], edges[1::2], strict=True):
             self._hatch(_MARGIN + start, _MARGIN + end, top)
         pdf.set_line_width(0.2)
         pdf.rect(_MARGIN, top, length, _DIAGRAM)
-        for start, size, kind, captions, corners in stretches:
+        for start, size, kind, captions, corners in parts:
             x, width = _MARGIN + start * scale, size * scale
             pdf.set_fill_color(255 if kind == "keep" else _PIECE_GREY)
             xs = corners or (start, start + size, start + size, start)

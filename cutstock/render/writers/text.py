@@ -2,45 +2,28 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, repeat
+from itertools import islice
 
 from rich.cells import cell_len
 
-from cutstock.render.cuts import Batch
+from cutstock.render.cuts import Batch, CutRow, show_bar_numbers
 from cutstock.render.drawing.ruler import ruler
-from cutstock.render.sheet import CuttingSheet, uncut_lines
+from cutstock.render.sheet import CardLine, CuttingSheet, uncut_lines
 from cutstock.render.sheet_table import SheetTable
-from cutstock.render.slants import SLASHES, which
+from cutstock.render.slants import SLASHES
+from cutstock.render.text_table import padded
 
 WIDTH = 79
-_WIDEST_PADDED = 36  # one long label must not push the whole table aside
-_CHUNK = 1000
+_WIDEST_COLUMN = 36  # One long label must not push the whole table aside.
+_DEEPEST_INDENT = 49  # A wrapped line keeps room for its items.
+_LINES_IN_CHUNK = 1000
+_AFTER_LIST_ITEM = re.compile(r"(?<=[+,]) ")
 
 
 def chunks(sheet: CuttingSheet) -> Iterator[str]:
     lines = _lines(sheet)
-    while chunk := list(islice(lines, _CHUNK)):
+    while chunk := list(islice(lines, _LINES_IN_CHUNK)):
         yield "\n".join(map(str.rstrip, chunk)) + "\n"
-
-
-def table_lines(tables: Iterable[SheetTable]) -> Iterator[str]:
-    """Each table under its title, after a blank line."""
-    for table in tables:
-        yield from ("", table.title)
-        columns = []
-        for heading, kind, cells in zip(
-            table.headings, table.kinds, zip(*table.rows, strict=True), strict=True
-        ):
-            texts = [f"{cell} x" for cell in cells] if kind == "quantity" else cells
-            columns.append(_padded(texts if table.plain else [heading, *texts], right=kind != "text"))
-        for *firsts, last in zip(*columns, strict=True):
-            head = "".join(f"  {cell}" for cell in (*firsts, ""))
-            head = head.replace(" x  ", " x ", 1) if table.plain else head
-            # Only a list can be long: of cuts, or of bars.
-            is_long = len(head) + len(last) > WIDTH and table.kinds[-1] == "text"
-            yield from _wrapped(head, re.split(r"(?<=[+,]) ", last), "") if is_long else [head + last]
-        if table.remark:
-            yield f"  {table.remark}"
 
 
 def _lines(sheet: CuttingSheet) -> Iterator[str]:
@@ -49,9 +32,10 @@ def _lines(sheet: CuttingSheet) -> Iterator[str]:
     yield from sheet.own_rules()
     if sheet.plan.uncut:
         yield from ("", "NOT CUT")
-        yield from (f"  {line}" for line in uncut_lines(sheet.instance, sheet.plan))
+        for line in uncut_lines(sheet.instance, sheet.plan):
+            yield f"  {line}"
     if sheet.instance.columns:
-        yield from _columns(sheet)
+        yield from _fabric(sheet)
     else:
         yield from table_lines(sheet.before_cutting())
         yield from _patterns(sheet)
@@ -64,102 +48,164 @@ def _lines(sheet: CuttingSheet) -> Iterator[str]:
     yield from sheet.closing()
 
 
-def _columns(sheet: CuttingSheet) -> Iterator[str]:
-    """A fabric: the columns under a ruler, with | at an unproved bound, and then their pieces."""
-    instance, plan, gauge = sheet.instance, sheet.plan, sheet.gauge
-    cards = [(card.bars.partition(" ")[2], card) for card in sheet.cards()]
-    margin = max((len(number) for number, _ in cards), default=1)
-    width = WIDTH - margin - 3
-    scale = _scale(sheet, width)
-    bound = (
-        int(instance.steps(plan.bound) * scale + 0.5) if plan.bound and plan.status != "optimal" else width
-    )
-    yield from ("", "Layout", " " * (margin + 3) + ruler(instance, scale, 0, width))
-    for number, card in cards:
-        strip = _strip(sheet, card.batch, scale)
-        if strip[bound : bound + 1] == ".":
-            strip = f"{strip[:bound]}|{strip[bound + 1 :]}"
-        yield f"  {number:>{margin}} {strip}"
+def table_lines(tables: Iterable[SheetTable]) -> Iterator[str]:
+    """Yield each table under its title, after a blank line."""
+    for table in tables:
+        yield from ("", table.title)
+        for *first_cells, last_cell in zip(*_padded_columns(table), strict=True):
+            head = "  " + "".join(first_cells)
+            # Only the last column can be long, where it lists cuts or bars.
+            if table.kinds[-1] == "text" and len(head) + len(last_cell) > WIDTH:
+                yield from _wrapped(head, _AFTER_LIST_ITEM.split(last_cell))
+            else:
+                yield head + last_cell
+        if table.remark:
+            yield f"  {table.remark}"
+
+
+def _padded_columns(table: SheetTable) -> list[list[str]]:
+    """Return each column's cells at one width. Those of all columns but the last end with a gap."""
+    columns = []
+    for index, kind in enumerate(table.kinds):
+        cells = [row[index] for row in table.rows]
+        if kind == "quantity":
+            cells = [f"{cell} x" for cell in cells]
+        if not table.plain:
+            cells.insert(0, table.headings[index])
+        cells = padded(cells, to_the_right=kind != "text", widest=_WIDEST_COLUMN)
+        if index < len(table.kinds) - 1:
+            gap = " " if table.plain and kind == "quantity" else "  "
+            cells = [cell + gap for cell in cells]
+        columns.append(cells)
+    return columns
+
+
+def _fabric(sheet: CuttingSheet) -> Iterator[str]:
+    """Draw the columns under a ruler, and then list their pieces."""
+    instance = sheet.instance
+    cards = list(sheet.cards())
+    numbers = [show_bar_numbers([card.batch.bars]) for card in cards]
+    number_width = max(map(len, numbers), default=1)
+    margin = number_width + 3
+    scale = _scale(sheet, WIDTH - margin)
+    yield from ("", "Layout", " " * margin + ruler(instance, scale, 0, WIDTH - margin))
+    for number, card in zip(numbers, cards, strict=True):
+        strip = _with_bound(sheet, _strip(sheet, card.batch, scale), scale)
+        yield f"  {number:>{number_width}} {strip}"
     yield from ("", "Columns, each from its start")
-    for number, card in cards:
+    _, end_trim = instance.trim
+    for number, card in zip(numbers, cards, strict=True):
         pieces = [f"{line.quantity} x {line.length} {line.name}".rstrip() for line in card.lines]
-        length = card.batch.rows[-1].tips[-1] + instance.steps(instance.trim[1])
-        head = f"  {number:>{margin}}  length {gauge.show(length)}: "
+        length = card.batch.rows[-1].tips[-1] + instance.steps(end_trim)
+        head = f"  {number:>{number_width}}  length {sheet.positions.show(length)}: "
         yield from _wrapped(head, pieces, _separator(sheet))
+
+
+def _with_bound(sheet: CuttingSheet, strip: str, scale: float) -> str:
+    """Mark the bound with | on a column that ends below it, unless the plan meets the bound."""
+    if not sheet.plan.bound or sheet.plan.status == "optimal":
+        return strip
+    cell = _nearest_cell(sheet.instance.steps(sheet.plan.bound), scale)
+    if strip.startswith(".", cell):
+        return f"{strip[:cell]}|{strip[cell + 1 :]}"
+    return strip
 
 
 def _patterns(sheet: CuttingSheet) -> Iterator[str]:
     if sheet.plan.patterns:
         yield ""
-        yield from _wrapped("", sheet.legend.split(), "")
-    scale, separator = _scale(sheet, WIDTH - 2), _separator(sheet)
-    for batch, title, bars, lines, remnant in sheet.cards():
-        yield from ("", f"{title} ({bars})", "  " + _strip(sheet, batch, scale))
-        quantities, lengths, names, cuts = zip(*lines, strict=True)
-        digits, figures = len(str(max(quantities))), max(map(len, lengths))
-        padded = _padded(names, right=False)
-        gap = "  " if padded[0] else ""
-        for quantity, length, name, positions in zip(quantities, lengths, padded, cuts, strict=True):
-            head = f"  {str(quantity).rjust(digits)} x {length.rjust(figures)}{gap}{name}  cut at "
-            if len(positions) == 1:
-                yield head + positions[0]
-            else:
-                yield from _wrapped(head, positions, separator)
-        yield f"  {remnant}"
+        yield from _wrapped("", sheet.legend.split())
+    scale = _scale(sheet, WIDTH - 2)
+    separator = _separator(sheet)
+    for card in sheet.cards():
+        yield ""
+        yield f"{card.title} ({card.bars})"
+        yield f"  {_strip(sheet, card.batch, scale)}"
+        yield from _cut_lines(card.lines, separator)
+        yield f"  {card.remnant}"
+
+
+def _cut_lines(lines: Sequence[CardLine], separator: str) -> Iterator[str]:
+    """Yield lines such as `2 x 450  rail  cut at 450, 903`, lined up."""
+    quantity_width = len(str(max(line.quantity for line in lines)))
+    length_width = max(len(line.length) for line in lines)
+    names = padded([line.name for line in lines], widest=_WIDEST_COLUMN)
+    for line, name in zip(lines, names, strict=True):
+        piece = f"{line.quantity:>{quantity_width}} x {line.length:>{length_width}}"
+        head = f"  {piece}  {name}  cut at " if name else f"  {piece}  cut at "
+        if len(line.positions) == 1:
+            yield head + line.positions[0]
+        else:
+            yield from _wrapped(head, line.positions, separator)
 
 
 def _scale(sheet: CuttingSheet, width: int) -> float:
-    """Cells for a step. Where a step can have whole cells it does, so that equal pieces look equal."""
-    return width // sheet.longest or width / sheet.longest
+    """Return the cells for one step. Whole cells are used where they fit, so that equal pieces look equal."""
+    if sheet.longest <= width:
+        return width // sheet.longest
+    return width / sheet.longest
+
+
+def _nearest_cell(position: int, scale: float) -> int:
+    return int(position * scale + 0.5)
 
 
 def _strip(sheet: CuttingSheet, batch: Batch, scale: float) -> str:
-    """A bar to scale. Pieces are # and = in turn, with slashes at mitres, and the rest is dots."""
-    rows, kerf = batch.rows, sheet.instance.saw(batch.pattern.material).kerf_at(0)
-    cells = int(sheet.instance.steps(batch.pattern.length) * scale + 0.5)
-    strip, fill = "." * int((rows[0].tips.start - rows[0].size) * scale + 0.5), "#"
-    for _, size, tips, slants in rows:
-        length = sheet.gauge.show(size)
-        # Of very many pieces, one for each cell is enough to look at.
-        for tip in tips if len(tips) <= cells else tips[::-1][:: len(tips) // (cells + 1) + 1][::-1]:
-            if (width := min(cells, int((tip + kerf) * scale + 0.5)) - len(strip)) <= 0:
-                continue
-            far = ""
-            if slants and width > 2:
-                ends = slants[which(tips.index(tip))]
-                near, far = "" if ends.made else SLASHES[ends.near.lean], SLASHES[ends.far.lean]
-                strip, width = strip + near, width - len(near + far)
-            # A length needs a fill after it, or two would read as one number.
-            strip += (length.ljust(width, fill) if len(length) < width else fill * width) + far
-            fill = "=" if fill == "#" else "#"
-    return strip.ljust(cells, ".")
+    """Draw a bar to scale. Pieces are filled with # and = in turn, and the rest with dots."""
+    kerf = sheet.instance.saw(batch.pattern.material).kerf_at(0)
+    bar_cells = _nearest_cell(sheet.instance.steps(batch.pattern.length), scale)
+    first_row = batch.rows[0]
+    strip = "." * _nearest_cell(first_row.tips[0] - first_row.size, scale)
+    fill = "#"
+    for row in batch.rows:
+        length = sheet.positions.show(row.size)
+        for place in _places_to_draw(row.cut.quantity, bar_cells):
+            end = min(bar_cells, _nearest_cell(row.tips[place] + kerf, scale))
+            if end > len(strip):
+                strip += _piece(row, place, length, fill, width=end - len(strip))
+                fill = "=" if fill == "#" else "#"
+    return strip.ljust(bar_cells, ".")
+
+
+def _places_to_draw(quantity: int, cells: int) -> range:
+    """Of very many equal pieces, one for each cell is enough to draw. The last is always among them."""
+    if quantity <= cells:
+        return range(quantity)
+    step = quantity // (cells + 1) + 1
+    return range((quantity - 1) % step, quantity, step)
+
+
+def _piece(row: CutRow, place: int, length: str, fill: str, width: int) -> str:
+    """Draw one piece, with its length and a slash for each mitre as far as they fit."""
+    near = far = ""
+    if row.slants and width > 2:
+        ends = row.ends_at(place)
+        near = "" if ends.made else SLASHES[ends.near.lean]
+        far = SLASHES[ends.far.lean]
+        width -= len(near) + len(far)
+    # A length needs a fill after it, or two would read as one number.
+    caption = length if len(length) < width else ""
+    return near + caption.ljust(width, fill) + far
 
 
 def _separator(sheet: CuttingSheet) -> str:
     return ";" if sheet.instance.style.comma else ","
 
 
-def _padded(cells: Sequence[str], right: bool) -> list[str]:
-    if "".join(cells).isascii():
-        width = min(max(map(len, cells)), _WIDEST_PADDED)
-        return list(map(str.rjust if right else str.ljust, cells, repeat(width)))
-    sizes = list(map(cell_len, cells))
-    width = min(max(sizes), _WIDEST_PADDED)
-    if right:
-        return [" " * (width - size) + cell for cell, size in zip(cells, sizes, strict=True)]
-    return [cell + " " * (width - size) for cell, size in zip(cells, sizes, strict=True)]
-
-
-def _wrapped(head: str, items: Sequence[str], separator: str) -> Iterator[str]:
-    """`head`, then the items, on as many lines as they need. No item is split."""
-    used = cell_len(head)
-    indent = " " * min(used, WIDTH // 2 + 10)
-    line, gap = head, ""
-    for number, item in enumerate(items, 1):
-        text = item if number == len(items) else item + separator
-        size = cell_len(text)
-        if gap and used + 1 + size > WIDTH:
+def _wrapped(head: str, items: Sequence[str], separator: str = "") -> Iterator[str]:
+    """Yield `head` and then the items, on as many lines as they need. No item is split."""
+    texts = [item + separator for item in items[:-1]]
+    texts.append(items[-1])
+    indent = min(cell_len(head), _DEEPEST_INDENT)
+    line = head + texts[0]
+    line_width = cell_len(line)
+    for text in texts[1:]:
+        text_width = cell_len(text)
+        if line_width + 1 + text_width > WIDTH:
             yield line
-            line, used, gap = indent, len(indent), ""
-        line, used, gap = line + gap + text, used + len(gap) + size, " "
+            line = " " * indent + text
+            line_width = indent + text_width
+        else:
+            line += f" {text}"
+            line_width += 1 + text_width
     yield line

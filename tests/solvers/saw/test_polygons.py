@@ -7,8 +7,8 @@ from random import Random
 import pytest
 
 from cutstock import Instance, solve
-from cutstock.render.cuts import Gauge
-from cutstock.render.slants import Ends, Slant, which
+from cutstock.render.cuts import CutPositions
+from cutstock.render.slants import Ends, Slant, ends_index
 from tests.solvers.saw.saw_orders import Geometry, small_order
 
 TOUCHING = 1e-7
@@ -35,7 +35,7 @@ def laid_out(order, batch, width):
     square = Ends(Slant(0, 0, False), Slant(0, 0, False), True)
     for row in batch.rows:
         for place, tip in enumerate(row.tips):
-            ends, edges = row.slants[which(place)] if row.slants else square, []
+            ends, edges = row.slants[ends_index(place)] if row.slants else square, []
             for slant, at, inward in ((ends.near, tip - row.size, 1), (ends.far, tip, -1)):
                 run = width * tan(radians(slant.angle))
                 middle = at / order.grid + inward * run / 2
@@ -49,7 +49,7 @@ def laid_out(order, batch, width):
 def clashes(order, plan, wider=1):
     """Without a `mitre_width`, a plan must hold for a section of any width."""
     found = set()
-    for batch in Gauge(order).batches(plan):
+    for batch in CutPositions(order).batches(plan):
         saw = Geometry(order, batch.pattern.material)
         pieces, blades = laid_out(order, batch, float(saw.mitre_width or 60) * wider)
         xs = [x for piece in pieces for x, _ in piece]
