@@ -1,4 +1,4 @@
-"""Work on a long list keeps what it makes, and looking for garbage meanwhile would add half to its time."""
+"""Turn off garbage collection while building long lists, where it adds 50% to the time."""
 
 import gc
 from collections.abc import Iterator

@@ -23,14 +23,15 @@ VERSION = 1
 _ID_LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
 _ID_SIZE = 12
 _ID_SIZE_ON_OFFCUTS = 5  # short enough to write on a bar's end
-_PLAIN_TREE = 20_000  # characters; a longer proof is compressed
+_BAR_NUMBER_DIGITS = 20  # no bar has a number this long
+_LONGEST_PLAIN_TREE = 20_000  # characters; a longer proof is compressed
 
 Stop = Literal["optimal", "local-optimum", "iterations", "evaluations", "target", "time", "stopped", "failed"]
 
 
 @dataclass(frozen=True, slots=True)
 class Cut:
-    """`quantity` equal pieces on one bar or column. `angles` are as each lies: its first end, its last."""
+    """Equal pieces in a row on one bar or column. `angles` begins with the end that is cut first."""
 
     length: Fraction
     quantity: int
@@ -44,7 +45,8 @@ class Pattern:
     """`count` equal bars or columns. `stock` indexes the instance's stock, and is None on a fabric.
 
     `first_bar` is set only where the numbers of the bars jump, as they do past a kept bar that was emptied.
-    The first `kept` pieces are those of an earlier plan, and a `closed` bar had no remnant to give this one.
+    The first `kept` pieces come from an earlier plan. A `closed` bar is one of that plan's whose remnant has
+    gone, so that no more can be cut from it.
     """
 
     count: int
@@ -60,7 +62,7 @@ class Pattern:
 
     @property
     def setup(self) -> tuple[str | None, tuple[int, int], Hashable]:
-        """What the patterns of one set-up share: material, stock length and cuts, whatever their labels."""
+        """A key that patterns share if the saw cuts them alike. Labels and the order of cuts don't count."""
         cuts: dict[Hashable, int] = {}
         for cut in self.pieces:
             key = cut.length.as_integer_ratio(), slants(cut)
@@ -82,29 +84,38 @@ class Uncut:
 
 @dataclass(frozen=True, slots=True)
 class Produced:
-    """How many were cut of a piece, whose `max_quantity` says how many might have been."""
+    """A piece of the order, and how many of it are `cut`. Its `max_quantity` is how many might be."""
 
     piece: Piece
     cut: int
 
 
 def plan_id(content: object) -> str:
+    """Return an ID that depends only on the content."""
     digest = hashlib.sha256(json.dumps(content, default=str, sort_keys=True).encode()).digest()
     return "".join(_ID_LETTERS[byte % len(_ID_LETTERS)] for byte in digest[:_ID_SIZE])
 
 
 def most_open(served: Iterable[Iterable[Hashable]]) -> int:
-    """The most customers that are open at once, if each bar in turn serves these."""
-    spans: dict[Hashable, tuple[int, int]] = {}
-    for number, customers in enumerate(served):
+    """Return the most customers that are open at once. `served` lists the customers of each bar in turn.
+
+    A customer is open from the first bar that has one of its pieces to the last.
+    """
+    first_bars: dict[Hashable, int] = {}
+    last_bars: dict[Hashable, int] = {}
+    for bar, customers in enumerate(served):
         for customer in customers:
-            spans[customer] = spans.get(customer, (number,))[0], number
-    changes = sorted(change for first, last in spans.values() for change in ((first, 1), (last + 1, -1)))
-    return max(accumulate(change for _, change in changes), default=0)
+            first_bars.setdefault(customer, bar)
+            last_bars[customer] = bar
+    changes = Counter[int]()  # by how much the number of open customers changes at a bar
+    for customer, first_bar in first_bars.items():
+        changes[first_bar] += 1
+        changes[last_bars[customer] + 1] -= 1
+    return max(accumulate(changes[bar] for bar in sorted(changes)), default=0)
 
 
 def identity(piece: Piece | Cut | Uncut, material: str | None) -> Hashable:
-    """What makes two pieces the same."""
+    """Return a key that two pieces share if either can stand for the other."""
     return piece.length.as_integer_ratio(), piece.label, material, piece.customer, shape(piece)
 
 
@@ -131,9 +142,10 @@ class Certificate:
         }
         if self.tree:
             text = json.dumps(self.tree, separators=(",", ":")).encode()
-            data["tree"] = (
-                self.tree if len(text) <= _PLAIN_TREE else b64encode(zlib.compress(text, 1)).decode()
-            )
+            if len(text) <= _LONGEST_PLAIN_TREE:
+                data["tree"] = self.tree
+            else:
+                data["tree"] = b64encode(zlib.compress(text, level=1)).decode()
         return data
 
 
@@ -180,69 +192,91 @@ class Plan:
     def most_open(self) -> int:
         """The most customers that are begun and unfinished at any one bar, counted within each material."""
         return most_open(
-            [(p.material, cut.customer) for cut in p.pieces if cut.customer] for p in self.patterns
+            [(pattern.material, cut.customer) for cut in pattern.pieces if cut.customer]
+            for pattern in self.patterns
         )
 
     def produced(self, instance: Instance) -> list[Produced]:
-        """Each piece of the order once, however many rows ask for it."""
+        """Return how many are cut of each piece. Rows of the order that ask for the same piece are merged."""
         pieces: dict[Hashable, Piece] = {}
+        ordered = Counter[Hashable]()
+        allowed = Counter[Hashable]()
         for piece in instance.pieces:
-            like = pieces.get(key := identity(piece, piece.material))
-            least, most = (like.quantity, like.max_quantity or 0) if like else (0, 0)
-            pieces[key] = replace(
-                piece, quantity=least + piece.quantity, max_quantity=most + instance.most(piece)
-            )
+            key = identity(piece, piece.material)
+            pieces[key] = piece
+            ordered[key] += piece.quantity
+            allowed[key] += instance.most(piece)
         made = Counter[Hashable]()
         for pattern in self.patterns:
             for cut in pattern.pieces:
                 made[identity(cut, pattern.material)] += pattern.count * cut.quantity
-        return [Produced(piece, made[key]) for key, piece in pieces.items() if piece.max_quantity]
+        return [
+            Produced(replace(piece, quantity=ordered[key], max_quantity=allowed[key]), made[key])
+            for key, piece in pieces.items()
+            if allowed[key]
+        ]
 
     def with_order(self, instance: Instance) -> "Plan":
-        """The plan, holding its order, and with each pattern saying whether its bars are owned."""
-        owned = {row for row, stock in enumerate(instance.stock) if stock.owned}
-        patterns = (
-            p if p.owned == (p.stock in owned) else replace(p, owned=not p.owned) for p in self.patterns
-        )
+        """Return a copy that holds its order, and whose patterns say whether their bars are owned."""
+        owned_rows = {row for row, stock in enumerate(instance.stock) if stock.owned}
+        patterns = []
+        for pattern in self.patterns:
+            owned = pattern.stock in owned_rows
+            patterns.append(pattern if pattern.owned == owned else replace(pattern, owned=owned))
         return replace(self, instance=instance, patterns=tuple(patterns))
 
     def numbered(self) -> Iterator[tuple[int, Pattern]]:
-        """Each pattern, after the number of its first bar."""
+        """Yield the number of each pattern's first bar, and the pattern."""
         number = 1
         for pattern in self.patterns:
-            yield (number := pattern.first_bar or number), pattern
+            if pattern.first_bar:
+                number = pattern.first_bar
+            yield number, pattern
             number += pattern.count
 
     @cached_property
     def id(self) -> str:
-        """The same for the same cuts of the same order, however and whenever they were found.
+        """The plan's ID. The same cuts of the same order have the same ID, however they were found.
 
-        One that was read from a file is kept, since labels and journals have it.
+        An ID that was read from a file is kept, since labels and journals have it. For the same reason,
+        what is hashed here must never change.
         """
         if self.saved_id:
             return self.saved_id
-        bars = [value for n, p in self.numbered() for value in (n, p.count, p.stock, len(p.pieces))]
-        cuts, order = (
-            _by_field([cut for p in self.patterns for cut in p.pieces], "quantity", "label", "customer"),
-            self.instance,
-        )
-        pieces = order and [
-            _by_field(order.pieces, "quantity", "label", "material", "customer"),
-            [piece.max_quantity for piece in order.pieces],
-        ]
-        return plan_id([order and order._supply_to_dict(), pieces, bars, cuts])
+        supply = pieces = None
+        if self.instance:
+            supply = self.instance.to_dict_without_pieces()
+            rows = self.instance.pieces
+            pieces = [
+                _flat_lists(rows, "quantity", "label", "material", "customer"),
+                [piece.max_quantity for piece in rows],
+            ]
+        bars: list[int | None] = []
+        cuts: list[Cut] = []
+        for number, pattern in self.numbered():
+            bars += (number, pattern.count, pattern.stock, len(pattern.pieces))
+            cuts += pattern.pieces
+        return plan_id([supply, pieces, bars, _flat_lists(cuts, "quantity", "label", "customer")])
 
     def offcut_id(self, bar: int) -> str:
-        """What the remnant of a bar is called on its label and on the rack. Keeping the plan keeps it."""
-        return f"{(self.kept_from or (self.id,))[0][:_ID_SIZE_ON_OFFCUTS]}-{bar}"
+        """Return the name of a bar's remnant, on its label and on the rack."""
+        return f"{self._offcut_prefix}-{bar}"
 
     def bar_of(self, offcut_id: str | None) -> int | None:
-        """The bar whose remnant has this ID, if it is one of this plan's."""
-        start, _, bar = (offcut_id or "").rpartition("-")
-        return int(bar) if bar.isdecimal() and len(bar) < 20 and f"{start}-0" == self.offcut_id(0) else None
+        """Return the bar whose remnant has this ID, or None if the ID is not one of this plan's."""
+        prefix, _, number = (offcut_id or "").rpartition("-")
+        if number.isdecimal() and len(number) < _BAR_NUMBER_DIGITS and prefix == self._offcut_prefix:
+            return int(number)
+        return None
+
+    @property
+    def _offcut_prefix(self) -> str:
+        """A plan that keeps another's bars goes on using that one's ID, which is written on them."""
+        earliest_id = self.kept_from[0] if self.kept_from else self.id
+        return earliest_id[:_ID_SIZE_ON_OFFCUTS]
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan in its JSON form."""
+        """Return the plan in its JSON form."""
         data: dict[str, Any] = {
             "version": VERSION,
             "kind": self.kind,
@@ -251,20 +285,8 @@ class Plan:
             "objective": plain_number(self.objective),
             "bound": None if self.bound is None else plain_number(self.bound),
             "waste": plain_number(self.waste),
-            "patterns": [
-                {
-                    "count": pattern.count,
-                    "length": plain_number(pattern.length),
-                    "stock": pattern.stock,
-                    "material": pattern.material,
-                    "remnant": plain_number(pattern.remnant),
-                    "pieces": list(map(_plain, pattern.pieces)),
-                    "owned": pattern.owned,
-                    "first_bar": number,
-                }
-                for number, pattern in self.numbered()
-            ],
-            "uncut": [_plain(piece) | {"material": piece.material} for piece in self.uncut],
+            "patterns": [_pattern_to_dict(pattern, number) for number, pattern in self.numbered()],
+            "uncut": [_piece_to_dict(piece) | {"material": piece.material} for piece in self.uncut],
             "solver": self.solver,
             "seed": self.seed,
             "iterations": self.iterations,
@@ -288,36 +310,55 @@ class Plan:
             data["notes"] = list(self.notes)
         if self.kept_from:
             data["kept_from"] = list(self.kept_from)
-            data["kept"] = [{"pieces": p.kept, "closed": p.closed} for p in self.patterns]
+            data["kept"] = [{"pieces": pattern.kept, "closed": pattern.closed} for pattern in self.patterns]
         if self.instance:
-            data |= {"id": self.id, "instance": self.instance.to_dict(), "style": asdict(self.instance.style)}
+            data["id"] = self.id
+            data["instance"] = self.instance.to_dict()
+            data["style"] = asdict(self.instance.style)
         return data
 
 
 def show_parameters(parameters: Iterable[tuple[str, object]]) -> str:
-    """As `--set` takes them."""
+    """Return a solver's parameters as `--set` takes them."""
     return " ".join(f"{name}={show_parameter(value)}" for name, value in parameters)
 
 
 def show_parameter(value: object) -> str:
-    text = str(value)
-    return (
-        text.lower() if isinstance(value, bool) else text.removesuffix(".0") if type(value) is float else text
-    )
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if type(value) is float:
+        return str(value).removesuffix(".0")
+    return str(value)
 
 
-def _by_field(rows: Sequence[Piece | Cut], *names: str) -> list[object]:
-    """The rows' exact values in a few flat lists, which encode far faster than a list for each row."""
+def _flat_lists(rows: Sequence[Piece | Cut], *names: str) -> list[object]:
+    """Return the rows' exact lengths, the values with these names, and the angles, as three flat lists.
+
+    Those encode far faster than a list for each row.
+    """
     values_of = attrgetter(*names)
     lengths = [part for row in rows for part in row.length.as_integer_ratio()]
     values = [value for row in rows for value in values_of(row)]
-    return [lengths, values, [row.angles for row in rows]]
+    angles = [row.angles for row in rows]
+    return [lengths, values, angles]
 
 
-def _plain(row: Cut | Uncut) -> dict[str, Any]:
-    length = plain_number(row.length)
+def _pattern_to_dict(pattern: Pattern, first_bar: int) -> dict[str, Any]:
+    return {
+        "count": pattern.count,
+        "length": plain_number(pattern.length),
+        "stock": pattern.stock,
+        "material": pattern.material,
+        "remnant": plain_number(pattern.remnant),
+        "pieces": [_piece_to_dict(cut) for cut in pattern.pieces],
+        "owned": pattern.owned,
+        "first_bar": first_bar,
+    }
+
+
+def _piece_to_dict(row: Cut | Uncut) -> dict[str, Any]:
     data: dict[str, Any] = {
-        "length": length,
+        "length": plain_number(row.length),
         "quantity": row.quantity,
         "label": row.label,
         "customer": row.customer,

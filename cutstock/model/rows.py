@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 from numbers import Integral
@@ -14,16 +14,19 @@ from cutstock.model.errors import Field, InputError, suggest
 from cutstock.model.lengths import MILLIMETRES, Measure, exact, parse_length
 from cutstock.model.lengths_grammar import UNIT_WORDS, fold
 from cutstock.model.saw import Angle, Angles
-from cutstock.model.settings import SETTINGS
+from cutstock.model.settings import DEFAULTS, SETTINGS
 
 STOCK_TEXTS = ("id", "shelf", "job", "date", "rack")
-PRICE_PLACES = 6  # a price that is worked out is rounded here, so that costs keep a common step
+# A price that is worked out is rounded to this many decimals, so that costs keep a common step.
+PRICE_PLACES = 6
+# This matches a price for a unit of length, such as "4.50/m" or "2 per foot".
 PER_LENGTH = re.compile(r"(.*?)\s*(?:/|\bper )\s*([^\W\d]+)\.?\s*")
+_LONGEST_PRICE = 200  # characters; matching a much longer text would be slow
 
 
 @dataclass(frozen=True, slots=True)
 class Piece:
-    """`quantity` equal pieces to cut, or up to `max_quantity`. Square ones have no `angles`."""
+    """A row of `pieces`: `quantity` equal pieces, or up to `max_quantity`. Square ones have no `angles`."""
 
     length: Fraction
     quantity: int = 1
@@ -49,7 +52,7 @@ class MaterialSettings:
 
 @dataclass(frozen=True, slots=True)
 class Stock:
-    """Bars of one length. Without a `quantity` they are unlimited.
+    """A row of `stock`: bars of one length. Without a `quantity` they are unlimited.
 
     Bars that are `owned` are on hand, and so are never bought. `id`, `job` and `date` say which offcut this
     is, and what left it. `rack` names the file that lists the row.
@@ -73,7 +76,7 @@ class Stock:
 
     @property
     def price(self) -> Fraction:
-        """The cost of one bar, with its default."""
+        """What one bar is charged. By default an offcut is free, and a whole bar costs its length."""
         if self.cost is not None:
             return self.cost
         if self.offcut:
@@ -90,11 +93,11 @@ KEYS = {
     "materials": tuple(field.name for field in dataclasses.fields(MaterialSettings)),
 }
 SAW_SETTINGS = tuple(key for key in KEYS["materials"] if key != "name")
-_LIST_OF = {Piece: "pieces", Stock: "stock", MaterialSettings: "materials"}
+_LIST_OF: dict[type, str] = {Piece: "pieces", Stock: "stock", MaterialSettings: "materials"}
 
 
 def given_values(row: Row) -> dict[str, Any]:
-    """The keys and values that a file gives for this row. What a reader would assume is left out."""
+    """Return the keys and values that a file gives for a row. What a reader would assume is left out."""
     values = {}
     for key in KEYS[_LIST_OF[type(row)]]:
         value = getattr(row, key)
@@ -109,88 +112,99 @@ def given_values(row: Row) -> dict[str, Any]:
 
 
 class ValueReader:
-    """Checks raw values, and names the field of one that is wrong."""
+    """Turns raw values into checked ones. Its errors name the field of the value that is wrong.
+
+    `length_texts` gathers the lengths that were given as text, which show how their author writes.
+    """
 
     def __init__(self, unit: str | None) -> None:
         self.unit = unit
         self.length_texts: list[str] = []
 
     def pieces(self, rows: object) -> tuple[Piece, ...]:
-        return tuple(self._piece(row, *values) for row, values in _rows(rows, "pieces", Piece))
+        return tuple(self._piece(number, row) for number, row in _raw_rows(rows, "pieces"))
 
-    def _piece(self, row: int, *values: object) -> Piece:
-        length, quantity, label, material, customer, angles, most = values
-        piece = Piece(
-            self.length(length, ("pieces", row, "length")),
-            self.count(1 if quantity is None else quantity, ("pieces", row, "quantity"), 0, limits.PIECES),
-            self.text(label, ("pieces", row, "label")),
-            self.text(material, ("pieces", row, "material")),
-            self.text(customer, ("pieces", row, "customer")),
-        )
-        if angles is not None:
-            piece = replace(piece, angles=self.angles(angles, ("pieces", row, "angles")))
-        if most is not None:
-            most = self.count(most, field := ("pieces", row, "max_quantity"), 0, limits.PIECES)
-            if most < piece.quantity:
-                cause = f"at most {most:,} may be cut, but {piece.quantity:,} are ordered"
+    def _piece(self, number: int, row: Mapping[str, object]) -> Piece:
+        length = self.length(row["length"], ("pieces", number, "length"))
+        quantity = 1
+        if row.get("quantity") is not None:
+            quantity = self._piece_count(row["quantity"], ("pieces", number, "quantity"))
+        label = self.text(row.get("label"), ("pieces", number, "label"))
+        material = self.text(row.get("material"), ("pieces", number, "material"))
+        customer = self.text(row.get("customer"), ("pieces", number, "customer"))
+        angles = None
+        if row.get("angles") is not None:
+            angles = self.angles(row["angles"], ("pieces", number, "angles"))
+        max_quantity = None
+        if row.get("max_quantity") is not None:
+            field = ("pieces", number, "max_quantity")
+            max_quantity = self._piece_count(row["max_quantity"], field)
+            if max_quantity < quantity:
+                cause = f"at most {max_quantity:,} may be cut, but {quantity:,} are ordered"
                 raise InputError(cause, "Raise the maximum, or lower the quantity.", field=field)
-            piece = replace(piece, max_quantity=most)
-        return piece
+        return Piece(length, quantity, label, material, customer, angles, max_quantity)
 
-    @staticmethod
-    def angles(value: object, field: Field) -> Angles | None:
-        """None where both ends are square."""
-        if not isinstance(value, list | tuple) or len(value) != 2:
-            remedy = "Give one for each end, like [45, 0]."
-            raise InputError("the angles are not a list of two", remedy, field=field)
-        try:
-            first, last = (exact(a.rstrip("° ") if isinstance(a, str) else a) for a in value)
-        except InputError as error:
-            raise InputError(error.cause, "Give degrees, like 45 or 22.5.", field=field) from None
-        if abs(steepest := max(first, last, key=abs)) > limits.DEGREES:
-            cause = f"the angle {float(steepest):g} is past the limit of {limits.DEGREES} degrees"
-            raise InputError(cause, "Give degrees off square: a square end is 0, not 90.", field=field)
-        return (first, last) if first or last else None
-
-    def materials(self, rows: object) -> tuple[MaterialSettings, ...]:
-        found: dict[str, MaterialSettings] = {}
-        for row, (given, *values) in _rows(rows, "materials", MaterialSettings):
-            if not (name := self.text(given, field := ("materials", row, "name"))) or name in found:
-                cause = f"the material {name!r} is listed twice" if name else "the row has no name"
-                raise InputError(cause, "Give each material one row.", field=field)
-            own = {k: v for k, v in zip(SAW_SETTINGS, values, strict=True) if v is not None}
-            read = {key: self.setting(key, value, ("materials", row)) for key, value in own.items()}
-            found[name] = MaterialSettings(name, **read)
-        return tuple(found.values())
+    def _piece_count(self, value: object, field: Field) -> int:
+        return self.count(value, field, least=0, most=limits.PIECES)
 
     def stock(self, rows: object) -> tuple[Stock, ...]:
-        stock = [self._stock(("stock", row), *values) for row, values in _rows(rows, "stock", Stock)]
-        for row, given in enumerate(rows if isinstance(rows, list | tuple) else ()):
-            if isinstance(given, Stock) and given.face is not None:
-                stock[row] = replace(stock[row], face=given.face)
-        return tuple(stock)
+        return tuple(self._stock(("stock", number), row) for number, row in _raw_rows(rows, "stock"))
 
-    def _stock(self, at: Field, *values: object) -> Stock:
-        size, quantity, cost, material, offcut, owned, *texts = values
-        for key, value in (("offcut", offcut), ("owned", owned)):
-            if not isinstance(value, bool | None):
-                raise InputError(
-                    f"{value!r} is neither true nor false", "Write true or false.", field=(*at, key)
-                )
-        if quantity is None and offcut:
-            quantity = 1
-        stock = Stock(
-            length := self.length(size, (*at, "length")),
-            None if quantity is None else self.count(quantity, (*at, "quantity"), 0),
-            None if cost is None else self.cost(cost, length, (*at, "cost")),
-            self.text(material, (*at, "material")),
-            bool(offcut),
-        )
-        given: dict[str, Any] = {"owned": stock.offcut if owned is None else owned}
-        for key, text in zip(STOCK_TEXTS, texts, strict=True):
-            if text is not None:
-                given[key] = self.text(str(text) if isinstance(text, date) else text, (*at, key))
-        return replace(stock, **given)
+    def _stock(self, at: Field, row: Mapping[str, Any]) -> Stock:
+        offcut = self.flag(row.get("offcut"), (*at, "offcut"), default=False)
+        owned = self.flag(row.get("owned"), (*at, "owned"), default=offcut)
+        length = self.length(row["length"], (*at, "length"))
+        quantity = 1 if offcut else None
+        if row.get("quantity") is not None:
+            quantity = self.count(row["quantity"], (*at, "quantity"), least=0)
+        cost = None
+        if row.get("cost") is not None:
+            cost = self.cost(row["cost"], length, (*at, "cost"))
+        material = self.text(row.get("material"), (*at, "material"))
+        texts: dict[str, Any] = {}
+        for key in STOCK_TEXTS:
+            value = row.get(key)
+            # TOML gives a date without quotes as a date.
+            texts[key] = self.text(str(value) if isinstance(value, date) else value, (*at, key))
+        return Stock(length, quantity, cost, material, offcut, owned, **texts, face=row.get("face"))
+
+    def materials(self, rows: object) -> tuple[MaterialSettings, ...]:
+        by_name: dict[str, MaterialSettings] = {}
+        for number, row in _raw_rows(rows, "materials"):
+            field = ("materials", number, "name")
+            name = self.text(row["name"], field)
+            if not name or name in by_name:
+                cause = f"the material {name!r} is listed twice" if name else "the row has no name"
+                raise InputError(cause, "Give each material one row.", field=field)
+            settings = {
+                key: self.setting(key, row[key], within=("materials", number))
+                for key in SAW_SETTINGS
+                if row.get(key) is not None
+            }
+            by_name[name] = MaterialSettings(name, **settings)
+        return tuple(by_name.values())
+
+    def setting(self, key: str, value: object, within: Field = ()) -> Any:
+        """Read the value of one of SETTINGS. None gives its default."""
+        setting = SETTINGS[key]
+        field = (*within, key)
+        if value is None:
+            return getattr(DEFAULTS, key)
+        match setting.kind:
+            case "text":
+                return self.text(value, field) or ""
+            case "choice":
+                return self.choice(value, setting.choices, field)
+            case "count":
+                return self.count(value, field, least=1, most=setting.most)
+            case "number":
+                if key == "overrun" and isinstance(value, str):
+                    value = value.rstrip("% ")
+                return self.number(value, field, most=setting.most or 0)
+            case "length":
+                return self.length(value, field, may_be_zero=True)
+            case "ends":
+                return self.ends(value, field)
 
     def length(self, value: object, field: Field, may_be_zero: bool = False) -> Fraction:
         if isinstance(value, str):
@@ -199,54 +213,64 @@ class ValueReader:
             length = value if type(value) is Fraction else parse_length(value, self.unit)
         except InputError as error:
             raise error.at(field=field) from None
-        if length.numerator < (0 if may_be_zero else 1):
+        # The numerator has the length's sign, and is much faster to compare than a fraction.
+        numerator = length.numerator
+        if numerator < 0 or (numerator == 0 and not may_be_zero):
             remedy = "Give zero or more." if may_be_zero else "Give a length above zero."
             raise InputError(f"the length {value} is too small", remedy, field=field)
         return length
 
-    def setting(self, key: str, value: object, within: Field = ()) -> Any:
-        """The value of one of SETTINGS. None is its default."""
-        setting, field = SETTINGS[key], (*within, key)
-        match None if value is None else setting.kind:
-            case "text":
-                return self.text(value, field) or ""
-            case "choice":
-                return self.choice(value, setting.choices, field)
-            case "count":
-                return self.count(value, field, 1, setting.most)
-            case "number":
-                return self.number(value, field, setting.most or 0)
-            case "length":
-                return self.length(value, field, may_be_zero=True)
-            case "ends":
-                ends = value if isinstance(value, list | tuple) else (value, value)
-                if len(ends) != 2:
-                    remedy = "Give one length for both ends, or two: [start, end]."
-                    raise InputError(f"{key} has {len(ends)} values", remedy, field=field)
-                return tuple(self.length(end, field, may_be_zero=True) for end in ends)
-        return setting.default
+    def ends(self, value: object, field: Field) -> tuple[Fraction, ...]:
+        """Read a length for each end of a bar. A single length stands for both."""
+        ends = value if isinstance(value, list | tuple) else (value, value)
+        if len(ends) != 2:
+            remedy = "Give one length for both ends, or two: [start, end]."
+            raise InputError(f"{field[-1]} has {len(ends)} values", remedy, field=field)
+        return tuple(self.length(end, field, may_be_zero=True) for end in ends)
 
     def cost(self, value: object, length: Fraction, field: Field) -> Fraction:
-        """The price of a bar of this length, which may be given for a unit of length: "4.50/m"."""
+        """Read the price of a bar of this length. It may be given for a unit of length, as in "4.50/m"."""
         try:
-            if isinstance(value, str) and len(value) < 200 and (rate := PER_LENGTH.fullmatch(value)):
-                per = self.choice(UNIT_WORDS.get(fold(rate[2]), rate[2]), MILLIMETRES, ("unit",))
-                if self.unit is None:
-                    cause = f"a price is given per {per}, but the order has no unit"
-                    raise InputError(cause, "Set the unit, or give the price of a bar.")
-                cost = round(exact(rate[1]) * Measure(length, self.unit).to(per), PRICE_PLACES)
-            else:
-                cost = exact(value)
+            cost = self._price_of_bar(value, length)
         except InputError as error:
             raise error.at(field=field) from None
         if cost < 0:
             raise InputError(f"the cost {value} is negative", "Give zero or more.", field=field)
         return cost
 
+    def _price_of_bar(self, value: object, length: Fraction) -> Fraction:
+        per_length = None
+        if isinstance(value, str) and len(value) < _LONGEST_PRICE:
+            per_length = PER_LENGTH.fullmatch(value)
+        if not per_length:
+            return exact(value)
+        rate, unit_word = per_length.groups()
+        rate_unit = self.choice(UNIT_WORDS.get(fold(unit_word), unit_word), MILLIMETRES, ("unit",))
+        if self.unit is None:
+            cause = f"a price is given per {rate_unit}, but the order has no unit"
+            raise InputError(cause, "Set the unit, or give the price of a bar.")
+        return round(exact(rate) * Measure(length, self.unit).to(rate_unit), PRICE_PLACES)
+
+    @staticmethod
+    def angles(value: object, field: Field) -> Angles | None:
+        """Read the angles of a piece's two ends. A piece whose ends are both square has None."""
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            remedy = "Give one for each end, like [45, 0]."
+            raise InputError("the angles are not a list of two", remedy, field=field)
+        try:
+            first, last = (exact(end.rstrip("° ") if isinstance(end, str) else end) for end in value)
+        except InputError as error:
+            raise InputError(error.cause, "Give degrees, like 45 or 22.5.", field=field) from None
+        steepest = max(first, last, key=abs)
+        if abs(steepest) > limits.DEGREES:
+            cause = f"the angle {float(steepest):g} is past the limit of {limits.DEGREES} degrees"
+            raise InputError(cause, "Give degrees off square: a square end is 0, not 90.", field=field)
+        return (first, last) if first or last else None
+
     @staticmethod
     def number(value: object, field: Field, most: int) -> Fraction:
         try:
-            number = exact(value.rstrip("% ") if isinstance(value, str) and "overrun" in field else value)
+            number = exact(value)
         except InputError as error:
             raise error.at(field=field) from None
         if not 0 <= number <= most:
@@ -255,16 +279,19 @@ class ValueReader:
 
     @staticmethod
     def count(value: object, field: Field, least: int, most: int | None = None) -> int:
-        if type(value) is not int:
-            whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-            if isinstance(value, bool) or not whole:
-                raise InputError(f"{value!r} is not a whole number", "Write it like 4.", field=field)
-            value = int(value)  # type: ignore[call-overload]
-        assert isinstance(value, int)
-        if value < least:
-            raise InputError(f"{value} is too few", f"Give {least} or more.", field=field)
-        if most is not None and value > most:
-            raise InputError(f"{value:,} is past the limit of {most:,}", "Split the order.", field=field)
+        count = value if type(value) is int else _whole_number(value, field)
+        if count < least:
+            raise InputError(f"{count} is too few", f"Give {least} or more.", field=field)
+        if most is not None and count > most:
+            raise InputError(f"{count:,} is past the limit of {most:,}", "Split the order.", field=field)
+        return count
+
+    @staticmethod
+    def flag(value: object, field: Field, default: bool) -> bool:
+        if value is None:
+            return default
+        if not isinstance(value, bool):
+            raise InputError(f"{value!r} is neither true nor false", "Write true or false.", field=field)
         return value
 
     @staticmethod
@@ -282,26 +309,38 @@ class ValueReader:
         return value
 
 
-def _rows(rows: object, key: str, kind: type[Row]) -> Iterator[tuple[int, tuple[object, ...]]]:
-    """Each row's raw values, in the order of its KEYS."""
-    names = KEYS[key]
-    like = 'name = "Alu 50x25", kerf = 4.5' if key == "materials" else "length = 1200, quantity = 4"
-    example = f"Write each row like {{ {like} }}."
+def _whole_number(value: object, field: Field) -> int:
+    """Accept the whole numbers that are not of the type int, such as NumPy's and 4.0."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    raise InputError(f"{value!r} is not a whole number", "Write it like 4.", field=field)
+
+
+def _raw_rows(rows: object, list_name: str) -> Iterator[tuple[int, Mapping[str, Any]]]:
+    """Yield the number and the values of each row of one of an order's lists. Only the keys are checked."""
+    keys = KEYS[list_name]
+    required_key = keys[0]
+    known_keys = set(keys)
+    example = 'name = "Alu 50x25", kerf = 4.5' if list_name == "materials" else "length = 1200, quantity = 4"
+    remedy = f"Write each row like {{ {example} }}."
     if isinstance(rows, str | Mapping) or not isinstance(rows, Iterable):
-        raise InputError(f"`{key}` is not a list of rows", example, field=(key,))
+        raise InputError(f"`{list_name}` is not a list of rows", remedy, field=(list_name,))
     for number, row in enumerate(rows):
         if number == limits.ROWS:
-            cause = f"`{key}` is past the limit of {limits.ROWS:,} rows"
-            raise InputError(cause, "Merge equal rows, or split the order.", field=(key,))
-        if isinstance(row, kind):
-            yield number, tuple(getattr(row, name) for name in names)
+            cause = f"`{list_name}` is past the limit of {limits.ROWS:,} rows"
+            raise InputError(cause, "Merge equal rows, or split the order.", field=(list_name,))
+        if _LIST_OF.get(type(row)) == list_name:
+            yield number, {name: getattr(row, name) for name in row.__slots__}
             continue
         if not isinstance(row, Mapping):
-            raise InputError(f"{row!r} is not a row", example, field=(key, number))
-        for name in row:
-            if name not in names:
-                remedy = suggest(str(name), names)
-                raise InputError(f"unknown key {name!r}", remedy, field=(key, number, str(name)))
-        if names[0] not in row:
-            raise InputError(f"the row has no {names[0]}", example, field=(key, number))
-        yield number, tuple(row.get(name) for name in names)
+            raise InputError(f"{row!r} is not a row", remedy, field=(list_name, number))
+        if not known_keys.issuperset(row):
+            key = next(key for key in row if key not in known_keys)
+            raise InputError(
+                f"unknown key {key!r}", suggest(str(key), keys), field=(list_name, number, str(key))
+            )
+        if required_key not in row:
+            raise InputError(f"the row has no {required_key}", remedy, field=(list_name, number))
+        yield number, row

@@ -30,11 +30,12 @@ class Shaped(Protocol):
 
 
 def unsigned(angle: Angle) -> Angle:
+    """This is `abs`, but faster, because it makes no new fraction for an angle that is positive."""
     return -angle if angle < 0 else angle
 
 
 def slants(piece: Shaped) -> Angles:
-    """A piece's angles as they bear on the fit: without their signs, the smaller first."""
+    """Return a piece's angles without their signs, the smaller first. Its fit depends only on these."""
     if piece.angles is None:
         return SQUARE
     first, last = unsigned(piece.angles[0]), unsigned(piece.angles[1])
@@ -42,8 +43,12 @@ def slants(piece: Shaped) -> Angles:
 
 
 def shape(piece: Shaped) -> tuple[Angle, Angle, bool] | None:
-    """What stays of the angles however a piece is turned. Opposite signs make its two ends lean one way."""
-    return piece.angles and (*slants(piece), piece.angles[0] * piece.angles[1] < 0)
+    """Return what stays the same of a piece's angles however it is turned, or None for a square piece."""
+    if piece.angles is None:
+        return None
+    first, last = piece.angles
+    ends_lean_one_way = first * last < 0
+    return (*slants(piece), ends_lean_one_way)
 
 
 def show_angle(angle: Angle) -> str:
@@ -55,31 +60,42 @@ def show_angles(piece: Shaped) -> str:
 
 
 def precision(unit: str | None) -> Fraction:
-    """What a slanted kerf and an overlap are rounded to."""
+    """Return the step to which a slanted kerf and an overlap are rounded."""
     if unit is None:
         return Fraction(1, 100)
-    return (Measure(Fraction(1, 64), "in") if unit in IMPERIAL else Measure(Fraction(1, 10), "mm")).to(unit)
+    if unit in IMPERIAL:
+        return Measure(Fraction(1, 64), "in").to(unit)
+    return Measure(Fraction(1, 10), "mm").to(unit)
 
 
-@lru_cache(maxsize=1 << 12)
+@lru_cache(maxsize=4096)
 def slanted_kerf(kerf: Fraction, angle: Angle, unit: str | None) -> Fraction:
-    """What a cut at this angle takes of a bar's length, rounded up."""
+    """Return how much of a bar's length a cut at this angle removes, rounded up."""
     if not angle:
         return kerf
+    # The cosine of 60° is exact, so that a float's error can't round the kerf up by a step.
     cosine = Fraction(1, 2) if abs(angle) == 60 else Fraction(math.cos(math.radians(angle)))
-    return math.ceil(kerf / cosine / precision(unit)) * precision(unit)
+    step = precision(unit)
+    return math.ceil(kerf / cosine / step) * step
 
 
-@lru_cache(maxsize=1 << 12)
+@lru_cache(maxsize=4096)
 def overlap(width: Fraction | None, angle: Angle, unit: str | None) -> Fraction:
-    """How far along the bar a mitre runs, rounded down."""
+    """Return how far along the bar a mitre runs, rounded down. Without a width, that is taken to be 0."""
+    if width is None:
+        return Fraction(0)
+    # The tangent of 45° is exact, so that a float's error can't round the overlap down by a step.
     tangent = 1 if abs(angle) == 45 else Fraction(math.tan(math.radians(abs(angle))))
-    return math.floor((width or 0) * tangent / precision(unit)) * precision(unit)
+    step = precision(unit)
+    return math.floor(width * tangent / step) * step
 
 
 @dataclass(frozen=True)
 class Saw:
-    """The settings are lengths. The methods count in the instance's steps, of which a unit has `grid`."""
+    """The saw that cuts one material.
+
+    Its settings are lengths in `unit`. Its methods count in steps, and one unit has `grid` of them.
+    """
 
     kerf: Fraction
     trim: tuple[Fraction, Fraction]
@@ -97,43 +113,73 @@ class Saw:
         return self._steps(overlap(self.mitre_width, angle, self.unit)) if angle else 0
 
     def gap(self, left: Angle, right: Angle) -> int:
-        """From the far tip of one piece to the near tip of the next. A shared mitre makes it negative."""
-        if not (left or right):
+        """Return the distance from one piece's far tip to the next one's near tip, given their facing angles.
+
+        It is negative where the two share a mitre, and so overlap.
+        """
+        if not left and not right:
             return self._square_kerf
         left, right = unsigned(left), unsigned(right)
-        return self.kerf_at(max(left, right)) - (self.overlap_at(left) if left == right else 0)
+        if left == right:
+            return self.kerf_at(left) - self.overlap_at(left)
+        return self.kerf_at(max(left, right))
 
     def held(self, last: Angle) -> int:
-        """What must follow the last tip, before the end trim. Without a clamp, a piece may end flush."""
-        return self.kerf_at(last) + self._steps(self.clamp) if self.clamp else 0
+        """Return the room that the clamp needs after the last tip. Without one, a piece may end flush."""
+        if not self.clamp:
+            return 0
+        return self.kerf_at(last) + self._steps(self.clamp)
 
     def tips(self, cuts: Sequence[Shaped], face: Angle | None = None) -> list[range]:
-        """For each row of equal pieces, where their far tips lie from the start of the bar.
+        """Return, for each row of equal pieces, how far their far tips lie from the start of the bar.
 
         `face` is the angle of the cut that the bar starts after, if it is the remnant of a kept one.
         """
-        tip, tips = self._trims[0] - (0 if face is None else self.kerf_at(face)), []
+        tip = self._trims[0]
+        if face is not None:
+            tip -= self.kerf_at(face)  # The remnant begins after that cut's kerf, which the first gap counts.
+        previous_angle = face
+        tips = []
         for cut in cuts:
-            (first, last), length = cut.angles or SQUARE, self._steps(cut.length)
-            tip += length + (0 if face is None else self.gap(face, first))
-            pitch = length + self.gap(last, first)
+            first_angle, last_angle = cut.angles or SQUARE
+            length = self._steps(cut.length)
+            if previous_angle is not None:
+                tip += self.gap(previous_angle, first_angle)
+            tip += length
+            pitch = length + self.gap(last_angle, first_angle)
             tips.append(range(tip, tip + cut.quantity * pitch, pitch))
-            tip, face = tip + (cut.quantity - 1) * pitch, last
+            tip += (cut.quantity - 1) * pitch
+            previous_angle = last_angle
         return tips
 
     def needs(self, cuts: Sequence[Shaped], face: Angle | None = None) -> tuple[int, int]:
-        """The shortest bar that holds these pieces as they lie, and the longest that leaves no remnant."""
-        end, last = self.tips(cuts, face)[-1][-1] + self._trims[1], (cuts[-1].angles or SQUARE)[1]
-        return end + self.held(last), end + self.kerf_at(last)
+        """Return the shortest bar that holds these pieces, and the longest that they leave nothing of."""
+        last_tip = self.tips(cuts, face)[-1][-1]
+        _, last_angle = cuts[-1].angles or SQUARE
+        with_trim = last_tip + self._trims[1]
+        return with_trim + self.held(last_angle), with_trim + self.kerf_at(last_angle)
 
     def remnant(self, length: Fraction, cuts: Sequence[Shaped], face: Angle | None = None) -> Fraction:
-        """It begins after the last tip and its kerf, and includes what the clamp holds."""
-        return Fraction(max(0, self._steps(length) - self.needs(cuts, face)[1]), self.grid)
+        """Return what is left of a bar after the last tip and its kerf. It includes what the clamp holds."""
+        _, used = self.needs(cuts, face)
+        return Fraction(max(0, self._steps(length) - used), self.grid)
 
     def mean_length(self, piece: Shaped) -> int:
-        """What one piece counts for against waste."""
+        """Return the length along a piece's centre line, which is how much of the bar it saves from waste."""
         length = self._steps(piece.length)
-        return length - sum(map(self.overlap_at, piece.angles)) // 2 if piece.angles else length
+        if not piece.angles:
+            return length
+        first, last = piece.angles
+        return length - (self.overlap_at(first) + self.overlap_at(last)) // 2
+
+    def shortest_piece(self, angles: Angles) -> int:
+        """Return the shortest length, from tip to tip, that a piece with these mitres can have."""
+        first, last = self.overlap_at(angles[0]), self.overlap_at(angles[1])
+        are_parallel = angles[0] == -angles[1]
+        if are_parallel or not first or not last:
+            # The piece must reach past its longer mitre, or nothing would be left of one of its sides.
+            return max(first, last) + 1
+        return first + last  # The two mitres may meet, as in a triangle.
 
     @cached_property
     def _square_kerf(self) -> int:

@@ -8,10 +8,13 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\
 
 
 def printable(text: str) -> str:
-    """`text` on one line, without anything that a terminal would obey."""
-    return text if text.isprintable() else _UNPRINTABLE.sub("", _BREAKS.sub(" ", text))
+    """Return the text on one line, without anything that a terminal would obey."""
+    if text.isprintable():
+        return text
+    one_line = _BREAKS.sub(" ", text)
+    return _UNPRINTABLE.sub("", one_line)
 
 
 def counted(count: int, noun: str) -> str:
-    """A count with its noun: 1 bar, 1,200 bars."""
+    """Return a count with its noun, as in "1 bar" or "1,200 bars"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
