@@ -1,5 +1,6 @@
 """`cutstock report`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -21,6 +22,8 @@ def report(results: Results, output: Folder = "report", optima: OptimaFlag = Non
 def check_report(output: str) -> None:
     """Raise now what would stop a report later."""
     need_extra("report", "scipy", "matplotlib")
+    # The report opens no window, and matplotlib refuses to load if this names a backend that it lacks.
+    os.environ.pop("MPLBACKEND", None)
     from cutstock.experiments.report.page import check_folder
 
     check_folder(Path(output))

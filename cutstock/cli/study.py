@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from time import monotonic
@@ -19,7 +20,7 @@ from cutstock.experiments.design import Design, DesignCell, StudyCase, reference
 from cutstock.experiments.measuring import RunResult
 from cutstock.experiments.pool import ProcessPool
 from cutstock.experiments.references import AUTO_SECONDS, Optima, Reference, ReferencesFile, found, stated
-from cutstock.experiments.results_file import ResultsFile
+from cutstock.experiments.results_file import ResultsFile, StoredRun
 from cutstock.experiments.study import Study
 from cutstock.model.text import counted
 from cutstock.running.run import Run
@@ -67,7 +68,7 @@ class StudyRunner:
             values = {case.hash: value for case in cases if (value := self._optima.of(case.name)) is not None}
             references |= {key: stated(value, kept.get(key)) for key, value in values.items()}
             if lacking := [name for key, name in names.items() if key not in values]:
-                say(f"{self._optima.path} lacks {counted(len(lacking), 'file')}, such as {lacking[0]}.")
+                say(self._optima.lacks(lacking))
         given = self._flags.reference_time
         seconds = AUTO_SECONDS if given is None else given if 0 < given < math.inf else None
         open_cases = [case for case in cases if _is_open(references.get(case.hash), seconds)]
@@ -88,15 +89,30 @@ class StudyRunner:
         say(*(f"No reference: {failure}" for failure in proofs.failures()))
         return references
 
-    def resume(self, study: Study) -> None:
+    def reusable_runs(self) -> Iterator[StoredRun]:
+        """Yield the stored runs that need no repeating, and then tell the user what was passed over.
+
+        A failed run is tried again. So is one of another release, whose solver may be another algorithm.
+        """
         if not self.results:
             return
-        makers = study.resume(self.results.entries())
+        other_releases: Counter[str] = Counter()
+        for run in self.results.entries():
+            if run.release != __version__:
+                other_releases[run.release] += 1
+            elif run.result.status != "failed":
+                yield run
         say(*self.results.damage)
-        if study.done:
+        for release, count in other_releases.items():
+            say(
+                f"{self.results.path} has {counted(count, 'run')} of cutstock {release}. "
+                f"They stay there for `report`, but don't count as runs of {__version__}."
+            )
+
+    def resume(self, study: Study) -> None:
+        study.resume(self.reusable_runs())
+        if self.results and study.done:
             say(f"{self.results.path} already has {study.done:,} of the {counted(study.total, 'run')}.")
-        for maker in sorted(makers.keys() - {f"cutstock {__version__}"}):
-            say(f"{maker} made {makers[maker]:,} of them. To run those again, use a new file.")
 
     def complete(self, study: Study, keep: Callable[[DesignCell, RunResult], None] = lambda *_: None) -> None:
         """Do and store the runs that are missing. `keep` is told of each."""

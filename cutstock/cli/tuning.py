@@ -1,11 +1,12 @@
 """A tuning from the command line: its trials on the training files, and then its test."""
 
 import math
-import shlex
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+
+import msgspec
 
 from cutstock.cli import exits
 from cutstock.cli.console import emit, say
@@ -15,11 +16,11 @@ from cutstock.cli.study_flags import StudyFlags
 from cutstock.experiments.design import DesignCell, StudyCase, assignments, cell_of, design_study, key_of
 from cutstock.experiments.measuring import RunResult
 from cutstock.experiments.references import NO_REFERENCE, Reference
-from cutstock.experiments.results_file import StoredRun
 from cutstock.experiments.study import Study
 from cutstock.experiments.tables import number, percent, table
 from cutstock.experiments.tuning import Performance, Tuner, Values, is_searchable, verdict
 from cutstock.model.errors import InputError, SolverError
+from cutstock.model.quoting import command_line
 from cutstock.model.text import counted, printable
 from cutstock.running.watchdog import find_solver
 from cutstock.solvers import parameters, registry
@@ -66,14 +67,11 @@ class Tuning:
 
     def conduct(self, trials: int, seeds: int) -> int:
         """Returns the exit code."""
-        if self._runner.results:
-            for run in self._runner.results.entries():
-                if run.result.status != "failed":
-                    self._keep(key_of(run.hash, run.settings), run.result)
-            say(*self._runner.results.damage)
-            if self._done:
-                stored = counted(sum(map(len, self._done.values())), "run")
-                say(f"{self._runner.results.path} already has {stored}.")
+        for run in self._runner.reusable_runs():
+            self._keep(key_of(run.hash, run.settings), run.result)
+        if self._runner.results and self._done:
+            stored = sum(len(results) for results in self._done.values())
+            say(f"{self._runner.results.path} already has {counted(stored, 'run')}.")
         cases = [*self._training, *self._test]
         self._references = self._runner.references(cases)
         lacking = [case.name for case in cases if self._references.get(case.hash, NO_REFERENCE).value is None]
@@ -140,8 +138,9 @@ class Tuning:
         """Do the runs that are missing. A setting that the solver refuses has no performance."""
         grid = [self._cells(values, cases) for values in settings]
         study = Study([cell for cells in grid for cell in cells], seeds, {})
-        known = ((cell, result) for cell in study.cells for result in self._done[cell.key].values())
-        study.resume(StoredRun("", cell.case.hash, None, cell.settings, "", result) for cell, result in known)
+        for cell in study.cells:
+            for result in self._done[cell.key].values():
+                study.reuse(cell, result)
         self._runner.complete(study, lambda cell, result: self._keep(cell.key, result))
         self._failures |= dict.fromkeys(study.failures())
         if self._runner.interrupted:
@@ -167,14 +166,14 @@ class Tuning:
         ]
 
     def _keep(self, key: str, result: RunResult) -> None:
-        self._done[key][result.seed] = result._replace(curve=(), improvements=None)
+        self._done[key][result.seed] = msgspec.structs.replace(result, curve=(), improvements=None)
 
     def _changes(self, values: Values) -> Values:
         return {name: value for name, value in values.items() if value != self._default[name]}
 
     def _options(self, values: Values) -> str:
         words = assignments({**self._base.parameters, **self._changes(values)})
-        return " ".join(f"--set {shlex.quote(word)}" for word in words)
+        return " ".join(command_line("--set", word) for word in words)
 
     def _conclusion(self, winner: Values, tuned: Performance, default: Performance) -> list[str]:
         effort = "seconds" if self._timed else "evaluations"
@@ -194,6 +193,6 @@ class Tuning:
         if self._changes(winner):
             return [*lines, verdict(tuned, default), "", "The tuned setting:", self._options(winner)]
         spelled = " ".join(
-            f"--set {word}" for word in assignments({p.name: winner[p.name] for p in self._space})
+            command_line("--set", word) for word in assignments({p.name: winner[p.name] for p in self._space})
         )
         return [*lines, "No trial beat the default on the training files.", "", "The default:", spelled]

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cutstock.formats import samples
-from cutstock.formats.benchmark import NamedInstance, find_instance, instances_in
 from cutstock.formats.loading import Overrides, read_source
+from cutstock.formats.named_instances import NamedInstance, find_instance, instances_in
 from cutstock.model.errors import InputError, describe_error, suggest
 from cutstock.model.instance import Instance
 from cutstock.problem.reduce import reduce

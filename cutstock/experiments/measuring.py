@@ -8,7 +8,9 @@ from dataclasses import replace
 from fractions import Fraction
 from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import NamedTuple
+from typing import Annotated, Literal
+
+import msgspec
 
 from cutstock.model.errors import describe_error
 from cutstock.model.instance import Instance
@@ -23,26 +25,30 @@ from cutstock.solvers.guarded import Guarded, line_of
 TICKS_A_DECADE = 10
 
 
-class RunResult(NamedTuple):
-    """A run's figures. `status` is the plan's, or `failed`.
+Count = Annotated[int, msgspec.Meta(ge=0, le=2**63 - 1)]
+Amount = Count | Annotated[float, msgspec.Meta(ge=0, lt=1e100)]
+
+
+class RunResult(msgspec.Struct, frozen=True):
+    """A run's figures. The types also validate a line of the results file.
 
     `improvements` has (evaluations, seconds, best) for each new best, and `curve` has (seconds, best) at
-    most once a tick. Runs of release 1 have only the curve.
+    most once a tick. Only a plan that cuts the whole order has a `bound`.
     """
 
     seed: int
-    status: str
-    objective: float | None = None
-    waste: float | None = None
-    bound: float | None = None
-    seconds: float = 0.0
-    iterations: int = 0
+    status: Literal["optimal", "feasible", "short", "failed"]
+    objective: Amount | None = None
+    waste: Amount | None = None
+    bound: Amount | None = None
+    seconds: Amount = 0.0
+    iterations: Count = 0
     stop: str = "failed"
-    curve: tuple[tuple[float, float], ...] = ()
+    curve: tuple[tuple[Amount, Amount], ...] = ()
     failure: str | None = None
-    uncut: float | None = None  # the length, in a short plan
-    evaluations: int | None = None
-    improvements: Sequence[Sequence[float]] | None = None
+    uncut: Amount | None = None  # the length that a short plan leaves uncut
+    evaluations: Count | None = None
+    improvements: Sequence[tuple[Amount, Amount, Amount]] | None = None
 
 
 def failed(seed: int, reason: str) -> RunResult:

@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
@@ -15,6 +15,7 @@ from cutstock.formats.decoding import decode
 from cutstock.formats.files import read_bytes, write_atomic
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import plain_number
+from cutstock.model.text import counted
 
 VERSION = 1
 AUTO_SECONDS = 10.0
@@ -169,6 +170,10 @@ class Optima:
         except (InputError, csv.Error) as error:
             fault = error if isinstance(error, InputError) else InputError(str(error), "Save it as CSV.")
             raise fault.at(f"{path}, line {start + rows.line_num}") from None
+
+    def lacks(self, names: Sequence[str]) -> str:
+        """Return the note that these instances have no row."""
+        return f"{self.path} lacks {counted(len(names), 'file')}, such as {names[0]}."
 
     def of(self, name: str) -> float | None:
         """Rows match by the file's name, with or without its extension. Folders tell namesakes apart."""

@@ -5,27 +5,29 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import msgspec
 from filelock import FileLock, Timeout
 
 from cutstock.experiments.design import DesignCell
-from cutstock.experiments.measuring import RunResult
+from cutstock.experiments.measuring import Count, RunResult
 from cutstock.formats.files import is_stream
+from cutstock.formats.stored_json import NewerFileError, StoredJson
 from cutstock.model.errors import InputError
 from cutstock.model.text import counted
 from cutstock.version import __version__
 
 VERSION = 1
 
+_LINE = StoredJson("the run", VERSION, remedy="Run it again.")
 _OPENING = b'{"format": "cutstock-run"'
 _LONGEST_LINE = 50_000_000
 
 
 class StoredRun(NamedTuple):
-    """One line of the file. `pieces` is None in those of release 1."""
+    """One line of the file. `release` is the version of cutstock that made the run."""
 
     instance: str
     hash: str
@@ -33,6 +35,23 @@ class StoredRun(NamedTuple):
     settings: dict[str, Any]
     release: str
     result: RunResult
+
+
+class _Options(msgspec.Struct):
+    """The settings that every run has."""
+
+    solver: str
+    parameters: dict[str, Any]
+
+
+class _Context(msgspec.Struct):
+    """The fields of a line that say what was run. The others are those of a RunResult."""
+
+    cutstock: str
+    instance: str
+    hash: str
+    options: _Options
+    pieces: Count | None = None
 
 
 class ResultsReader:
@@ -48,11 +67,13 @@ class ResultsReader:
 
     def entries(self) -> Iterator[StoredRun]:
         with self._errors(), Path(self.path).open("rb") as file:
-            for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), 1):
+            lines = iter(lambda: file.readline(_LONGEST_LINE), b"")
+            for number, line in enumerate(lines, 1):
                 self._unfinished = not line.endswith(b"\n")
+                may_be_ours = _OPENING.startswith(line[: len(_OPENING)])
                 if entry := self._read(line, number):
                     yield entry
-                elif self._unfinished and _OPENING.startswith(line[: len(_OPENING)]) and not file.peek(1):
+                elif self._unfinished and may_be_ours and not file.peek(1):
                     self._cut_short(number, file.tell() - len(line))
                 elif number == 1 and not line.startswith(_OPENING):
                     cause = "it is not a results file, so it was left alone"
@@ -63,23 +84,26 @@ class ResultsReader:
     @property
     def damage(self) -> list[str]:
         """A sentence on the lines that were skipped, if any were."""
+        if not self.damaged:
+            return []
         lines = counted(len(self.damaged), "damaged line")
-        return [f"{self.path}: skipped {lines}, from line {first} on." for first in self.damaged[:1]]
+        return [f"{self.path}: skipped {lines}, from line {self.damaged[0]} on."]
 
     def _cut_short(self, number: int, offset: int) -> None:
         self.damaged.append(number)
 
     def _read(self, line: bytes, number: int) -> StoredRun | None:
+        """Return the line's run, or None if the line is damaged."""
         try:
-            data = json.loads(line)
-            if data["format"] != "cutstock-run":
+            data = _LINE.parse(line)
+            if not isinstance(data, dict) or data.get("format") != "cutstock-run":
                 return None
-            if data["version"] <= VERSION:
-                return _stored_run(data)
-        except (ValueError, LookupError, TypeError, RecursionError, OverflowError):
+            _LINE.check_version(data, f"{self.path}, line {number}")
+            return _stored_run(data)
+        except NewerFileError:
+            raise
+        except InputError:
             return None
-        cause = f"it is of version {data['version']}, and this cutstock reads up to {VERSION}"
-        raise InputError(cause, "Upgrade cutstock, or use another file.", f"{self.path}, line {number}")
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
@@ -107,15 +131,24 @@ class ResultsFile(ResultsReader):
         self._lock.release()
 
     def append(self, cell: DesignCell, result: RunResult) -> None:
-        case = cell.case
-        head = {"format": "cutstock-run", "version": VERSION, "cutstock": __version__}
-        run = {"instance": case.name, "hash": case.hash, "pieces": case.instance.piece_count}
-        text = json.dumps(head | run | {"options": cell.settings} | result._asdict())
-        line = b"\n" * self._unfinished + text.encode() + b"\n"
+        fields = {
+            "format": "cutstock-run",
+            "version": VERSION,
+            "cutstock": __version__,
+            "instance": cell.case.name,
+            "hash": cell.case.hash,
+            "pieces": cell.case.instance.piece_count,
+            "options": cell.settings,
+            **msgspec.structs.asdict(result),
+        }
+        line = json.dumps(fields).encode() + b"\n"
+        if self._unfinished:
+            line = b"\n" + line
         self._unfinished = False
         with self._errors():
             while line:
-                line = line[self._file.write(line) :]
+                written = self._file.write(line)
+                line = line[written:]
 
     def _cut_short(self, number: int, offset: int) -> None:
         """A line that a kill cut short is dropped from the file."""
@@ -130,29 +163,32 @@ class ResultsFile(ResultsReader):
             cause = "another study is writing to it"
             raise InputError(cause, "Wait for that one, or use another file.", self.path) from None
         except (OSError, NotImplementedError):
-            pass  # a read-only folder, or a network disk without locks
+            pass  # The folder is read-only, or on a network disk without locks.
 
 
 def _stored_run(data: dict[str, Any]) -> StoredRun:
-    """Raises for a line of the wrong shape, so that no reader need doubt what it gets."""
-    data = dict.fromkeys(("uncut", "evaluations", "improvements", "pieces")) | data  # older runs lack these
-    curve = tuple((seconds, best) for seconds, best in data["curve"])
-    result = RunResult(*(data[name] for name in RunResult._fields))._replace(curve=curve)
-    settings, points = data["options"], result.improvements or ()
-    numbers: list[Any] = [result.seconds, result.iterations, *chain(*curve), *chain(*points)]
-    numbers += [n for n in (result.uncut, result.evaluations, data["pieces"]) if n is not None]
+    """Raise InputError for a line of the wrong shape, so that no reader need doubt what it gets."""
+    context = _LINE.convert(data, _Context)
+    result = _LINE.convert(data, RunResult)
     if result.status in ("optimal", "feasible"):
-        numbers += [result.objective, result.waste, result.bound]
-    elif result.status not in ("short", "failed") or result.bound is not None:
-        raise ValueError(result.status)
-    numbers += [result.objective] if result.status == "short" and result.uncut else []
-    texts = data["instance"], data["hash"], settings["solver"], result.failure or ""
-    sound = (
-        set(map(type, numbers)) <= {int, float} and min(numbers) >= 0 and math.fsum(numbers) < 1e100,
-        set(map(len, points)) <= {3} and (result.evaluations is not None or not points),
-        type(result.seed) is int and isinstance(settings["parameters"], dict),
-        all(isinstance(text, str) for text in texts),
+        is_sound = None not in (result.objective, result.waste, result.bound)
+    else:
+        is_sound = result.bound is None
+    if not is_sound:
+        raise _LINE.damaged("its figures don't suit its status")
+    return StoredRun(
+        instance=context.instance,
+        hash=context.hash,
+        pieces=context.pieces,
+        settings=data["options"],
+        release=context.cutstock,
+        result=_upgraded(result),
     )
-    if not all(sound):
-        raise ValueError(result.seed)
-    return StoredRun(data["instance"], data["hash"], data["pieces"], settings, str(data["cutstock"]), result)
+
+
+def _upgraded(result: RunResult) -> RunResult:
+    """The first release counted no evaluations, and kept only a curve. That stands in for improvements."""
+    if result.evaluations is not None and result.improvements is not None:
+        return result
+    improvements = [(math.nan, seconds, best) for seconds, best in result.curve]
+    return msgspec.structs.replace(result, evaluations=None, improvements=improvements)

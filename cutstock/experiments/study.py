@@ -14,19 +14,10 @@ from cutstock.model.lengths import plain_number
 
 FIGURES = ("waste", "objective", "seconds")
 _MOST_REASONS = 3
-# The searches' defaults in release 1, whose runs don't say which parameters were set.
-_FIRST_DEFAULTS: dict[str, object] = {
-    "objective": "balance",
-    "moves": 2,
-    "start": "arrival",
-    "sideways": 1000,
-}
-_FIRST_DEFAULTS |= {"kick": 2, "accept": "overflow", "candidates": 20, "shortlist": 3}
-_FIRST_DEFAULTS |= {"ants": 10, "evaporation": 0.1, "greed": 3, "score": "objective", "polish": "best"}
 
 
 class Spread:
-    """The total is exact, so that the mean doesn't depend on which run ended first."""
+    """The best, worst and mean of some values. The sum is exact, so their order can't change the mean."""
 
     def __init__(self) -> None:
         self.best: float | None = None
@@ -39,7 +30,8 @@ class Spread:
             self.best, self.at_best = value, 0
         if self.worst is None or value > self.worst:
             self.worst = value
-        self.at_best += value == self.best
+        if value == self.best:
+            self.at_best += 1
         self._total += Fraction(str(value))
         self._count += 1
 
@@ -57,7 +49,6 @@ class Tally:
         self.statuses: Counter[str] = Counter()
         self.spreads = {figure: Spread() for figure in FIGURES}
         self.uncut, self.short_cost = Spread(), Spread()
-        self.unmeasured = 0  # the short runs that were stored without their uncut length
         self.bound: float = 0
         self.reasons: list[str] = []
         # By tick: how many runs got their first plan, and the change in the sum of their best objectives.
@@ -79,14 +70,13 @@ class Tally:
         if result.uncut and result.objective is not None:
             self.uncut.add(result.uncut)
             self.short_cost.add(result.objective)
-        elif result.status == "short":
-            self.unmeasured += 1
         if result.bound is None:
             return
         for figure, spread in self.spreads.items():
             spread.add(getattr(result, figure))
         self.bound = max(self.bound, result.bound)
-        self.hits += self.reference.is_met_by(result.objective)
+        if self.reference.is_met_by(result.objective):
+            self.hits += 1
         before = 0.0
         for seconds, best in result.curve:
             self.changes[tick(seconds)] += best - before
@@ -102,7 +92,8 @@ class PendingRuns(NamedTuple):
     seeds: Iterator[int]
 
 
-EndedRun = tuple[DesignCell, RunResult] | None  # None: nothing has ended lately, but the caller may look up
+# A runner yields None while no run ends, so that its caller can look for Ctrl+C.
+EndedRun = tuple[DesignCell, RunResult] | None
 
 
 class Study:
@@ -112,7 +103,7 @@ class Study:
         self.cells, self.seeds = cells, seeds
         self._distinct = {cell.key: cell for cell in cells}
         self._tallies = {cell.key: Tally(references.get(cell.case.hash, NO_REFERENCE)) for cell in cells}
-        self._stored: dict[str, bytearray] = {}
+        self._is_stored: dict[str, bytearray] = {}  # A cell that has stored runs gets a flag for each seed.
         self.total = len(self._distinct) * len(seeds)
         self.done = 0
 
@@ -123,26 +114,22 @@ class Study:
         self.tally(cell).add(result)
         self.done += 1
 
-    def resume(self, entries: Iterable[StoredRun]) -> Counter[str]:
-        """Take the stored runs of this study, but for those that failed. Counts them by what made them."""
-        makers: Counter[str] = Counter()
-        by_instance = defaultdict(list)
-        for own in self._distinct.values():
-            by_instance[own.case.hash].append(own)
-        for run in entries:
-            if run.result.seed not in self.seeds or run.result.status == "failed":
-                continue
-            cell = self._distinct.get(key_of(run.hash, run.settings))
-            cell = cell or next((cell for cell in by_instance[run.hash] if _grew_from(cell, run)), None)
-            if cell:
-                if cell.key not in self._stored:
-                    self._stored[cell.key] = bytearray(len(self.seeds))
-                stored, place = self._stored[cell.key], run.result.seed - self.seeds.start
-                if not stored[place]:
-                    stored[place] = True
-                    self.add(cell, run.result)
-                    makers[_maker(cell, run)] += 1
-        return makers
+    def resume(self, runs: Iterable[StoredRun]) -> None:
+        """Take those of the stored runs that have a cell's instance and all its settings."""
+        for run in runs:
+            if cell := self._distinct.get(key_of(run.hash, run.settings)):
+                self.reuse(cell, run.result)
+
+    def reuse(self, cell: DesignCell, result: RunResult) -> None:
+        """Count an earlier run, once, in place of running its seed."""
+        if result.seed not in self.seeds:
+            return
+        if cell.key not in self._is_stored:
+            self._is_stored[cell.key] = bytearray(len(self.seeds))
+        is_stored, place = self._is_stored[cell.key], self.seeds.index(result.seed)
+        if not is_stored[place]:
+            is_stored[place] = True
+            self.add(cell, result)
 
     def failures(self) -> list[str]:
         """A sentence for each different reason that a solver failed."""
@@ -156,30 +143,11 @@ class Study:
         ]
 
     def tasks(self) -> Iterator[PendingRuns]:
-        return (
-            PendingRuns(cell, self._missing(self._stored.get(key))) for key, cell in self._distinct.items()
-        )
+        for cell in self._distinct.values():
+            yield PendingRuns(cell, self._missing_seeds(cell))
 
-    def _missing(self, stored: bytearray | None) -> Iterator[int]:
-        return (seed for place, seed in enumerate(self.seeds) if not (stored and stored[place]))
-
-
-def _grew_from(cell: DesignCell, run: StoredRun) -> bool:
-    """Whether the run is the cell's but for parameters that nobody has set, and that have changed since.
-
-    Such a parameter was missing then, or had the default of release 1.
-    """
-    stored, ours = dict(run.settings["parameters"]), cell.settings["parameters"]
-    former = (
-        _FIRST_DEFAULTS if run.pieces is None and not (cell.options.preset or cell.settings["code"]) else {}
-    )
-    for name in ours.keys() - cell.options.parameters.keys():
-        if name not in stored or (name, stored[name]) in former.items():
-            stored[name] = ours[name]
-    return bool(run.settings | {"parameters": stored} == cell.settings)
-
-
-def _maker(cell: DesignCell, run: StoredRun) -> str:
-    gained = [name for name in cell.settings["parameters"] if name not in run.settings["parameters"]]
-    older = f", before {cell.options.solver} had {', '.join(gained)}," if gained else ""
-    return f"cutstock {run.release}{older}"
+    def _missing_seeds(self, cell: DesignCell) -> Iterator[int]:
+        is_stored = self._is_stored.get(cell.key)
+        for place, seed in enumerate(self.seeds):
+            if is_stored is None or not is_stored[place]:
+                yield seed

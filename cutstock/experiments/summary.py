@@ -72,8 +72,7 @@ class Summary:
                 cases[cell.case.name][cell.label] = tally
         outcomes: Counter[tuple[str, str]] = Counter()
         for rivals in cases.values():
-            measured = not any(tally.unmeasured for tally in rivals.values())
-            scores = {label: _score(tally, measured) for label, tally in rivals.items()}
+            scores = {label: _score(tally) for label, tally in rivals.items()}
             best = min(scores.values())
             first = "win" if list(scores.values()).count(best) == 1 else "tie"
             for label, tally in rivals.items():
@@ -128,8 +127,12 @@ class Summary:
         return None if mean is None else max(0.0, share_above(mean, self._bounds[cell.case.hash]))
 
 
-def _score(tally: Tally, measured: bool) -> tuple[float, ...]:
-    """Lower is better. Short plans rank by uncut length and then cost, if every rival's is `measured`."""
-    full = -tally.full / tally.runs, tally.spreads["objective"].mean or 0
-    short = (tally.uncut.mean or 0, tally.short_cost.mean or 0) if measured else ()
-    return *full, tally.statuses["failed"] / tally.runs, *short
+def _score(tally: Tally) -> tuple[float, ...]:
+    """Return what ranks a solver on an instance, with the weightiest figure first. Lower is better."""
+    return (
+        -tally.full / tally.runs,
+        tally.spreads["objective"].mean or 0,
+        tally.statuses["failed"] / tally.runs,
+        tally.uncut.mean or 0,
+        tally.short_cost.mean or 0,
+    )

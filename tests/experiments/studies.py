@@ -9,6 +9,8 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+from msgspec.structs import asdict
+
 from cutstock.experiments.measuring import failed
 from tests.cli.harness import command
 
@@ -93,7 +95,7 @@ def run_line(instance, solver, seed, improvements):
         "instance": instance,
         "hash": instance,
     }
-    run |= {"options": options, **failed(seed, "It broke.")._asdict()}
+    run |= {"options": options, **asdict(failed(seed, "It broke."))}
     if points:
         figures = {"objective": points[-1][2], "waste": 0, "bound": 100, "seconds": 0.1, "evaluations": 1000}
         run |= {"status": "feasible", "failure": None, **figures, "improvements": points}

@@ -110,15 +110,6 @@ def test_a_budget_of_evaluations_is_met_exactly_and_is_part_of_the_run(ran):
     ]
 
 
-def test_runs_from_before_a_parameter_resume_unless_it_is_set(ran):
-    compare("--solvers", "scatter", "--columns", 3, "--results", "runs.jsonl")
-    Path("runs.jsonl").write_text(Path("runs.jsonl").read_text().replace('"spread": 3', ""))
-    _, (row,), err = compare("--solvers", "scatter", "--columns", 3, "--results", "runs.jsonl")
-    assert (row["runs"], len(ran), "before scatter had spread" in err) == (10, 10, True)
-    study("--columns", 3)
-    assert len(ran) == 20
-
-
 @pytest.mark.parametrize(
     "text", ["{", '{"version": 2}', '{"version": 1, "references": {"a": {"value": "x"}}}']
 )

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib
 import pytest
 from matplotlib.figure import Figure
 
@@ -20,6 +21,7 @@ from tests.cli.harness import ROOT, command
 from tests.experiments.studies import run_line
 
 HOSTILE = "a/<b>$x_1$ & 100%.txt"
+USERS_STYLE = {"text.usetex": True, "axes.facecolor": "#123456", "font.size": 40}
 
 
 def write(lines):
@@ -41,7 +43,9 @@ def test_the_report_has_every_part_and_true_figures():
     write(three_solvers())
     Path("out").mkdir()
     Path("out/mine.svg").touch()
-    code, out, _ = command("report", "runs.jsonl", "-o", "out")
+    with matplotlib.rc_context(USERS_STYLE):
+        code, out, _ = command("report", "runs.jsonl", "-o", "out")
+    assert "#123456" not in Path("out/overview.svg").read_text("utf-8")
     assert (code, "96 runs of 3 solvers on 8 instances" in out) == (0, True)
     data, page = (
         json.loads(Path("out/statistics.json").read_text()),
@@ -118,7 +122,12 @@ def test_a_failed_run_ranks_last_and_gives_way_to_its_second_try():
             ["s evaluations=1000", "s evaluations=50"],
         ),
         ('"code": null', '"code": "ab"', "versions of a plug-in", ["s", "s code=ab"]),
-        ('"cutstock": "1', '"cutstock": "9', "mixes runs of cutstock", ["s"]),
+        (
+            '"cutstock": "1',
+            '"cutstock": "9',
+            "mixes runs of cutstock",
+            ["s cutstock=1.0.0", "s cutstock=9.0.0"],
+        ),
         ('"hash": "c"', '"hash": "d"', "different orders named c", ["s"]),
         ('"objective": 120', '"objective": "x"', "damaged line, from line 2", ["s"]),
         ("[1, ", "[", "damaged line, from line 2", ["s"]),
@@ -185,9 +194,25 @@ def test_long_names_stay_within_the_page():
     header = ["instance", "first", "second", "U", "p", "p (Holm)", "effect"]
     rows = [["folder/" * 20, a, b, "1,234.5", "<0.001", "<0.001", "+1.00"] for a in names for b in names]
     tables = [ReportTable(f"t{n}", "Tests.", 3, header, rows[:n]) for n in (1, 9)]
-    start = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
-    Path("paper.tex").write_text("\n".join([start, *latex_lines(tables, ""), r"\end{document}"]))
-    log = subprocess.run(
-        ["pdflatex", "-draftmode", "-halt-on-error", "paper"], capture_output=True, check=True
+    assert not re.search(rb"Overfull|too large", compiled(tables))
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_any_name_compiles():
+    latin = "".join(chr(code) for code in range(32, 0x250) if chr(code).isprintable())
+    names = [latin[start : start + 40] for start in range(0, len(latin), 40)]
+    names += ["木材 Ωμέγα брус 🪚", "e\u0301\u0301", "[1]", "*", "]", "⌀20 □20", "x" * 4000]
+    rows = [[name, name, "1"] for name in names]
+    log = compiled([ReportTable("overall", "Tests.", 2, ["instance", "solver", "runs"], rows)], names[-7])
+    assert b"Missing character" not in log
+
+
+def compiled(tables, conclusion=""):
+    """LaTeX's log for an article of these tables. The basic LaTeX lacks booktabs."""
+    start = (
+        r"\documentclass{article}\usepackage{longtable}\IfFileExists{booktabs.sty}{\usepackage{booktabs}}{}"
     )
-    assert not re.search(rb"Overfull|too large", log.stdout)
+    lines = [start, r"\begin{document}", *latex_lines(tables, conclusion), r"\end{document}"]
+    Path("paper.tex").write_text("\n".join(lines), "ascii")
+    subprocess.run(["pdflatex", "-draftmode", "-halt-on-error", "paper"], capture_output=True, check=True)
+    return Path("paper.log").read_bytes()

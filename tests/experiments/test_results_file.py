@@ -3,7 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from cutstock.experiments.report.samples import read_samples
 from cutstock.experiments.results_file import ResultsFile
+from cutstock.version import __version__
 from tests.experiments import toys
 from tests.experiments.conftest import forget_plugins
 from tests.experiments.studies import compare, stored, timeless
@@ -52,6 +54,25 @@ def test_a_changed_option_is_no_finished_run(ran, change):
     study()
     study(*change)
     assert ran == [0, 1, 2] * 2
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (f'"cutstock": "{__version__}"', '"cutstock": "1.0.0"'),
+        ('"spread": 3', '"spread": 2'),
+        ('"spread": 3', ""),
+    ],
+)
+def test_runs_of_another_release_or_of_other_defaults_stay_but_never_count(ran, ours, theirs):
+    study()
+    old = RUNS.read_text().replace(ours, theirs)
+    RUNS.write_text(old)
+    _, (row,), err = study()
+    assert (ran, row["runs"], "already has" in err) == ([0, 1, 2] * 2, 3, False)
+    assert RUNS.read_text().startswith(old)
+    (instance,) = read_samples(str(RUNS)).instances
+    assert [len(sample.runs) for sample in instance.samples.values()] == [3, 3]
 
 
 def test_the_order_counts_and_not_its_text(ran):

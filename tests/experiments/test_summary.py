@@ -55,7 +55,6 @@ def test_memory_does_not_grow_with_the_runs():
         ((5, 30), (5, 30), [(0, 1, 0), (0, 1, 0)]),
         ((4, 40), (5, 30), [(1, 0, 0), (0, 0, 1)]),
         ((5, 40), (5, 30), [(0, 0, 1), (1, 0, 0)]),
-        ((None, 40), (5, 30), [(0, 1, 0), (0, 1, 0)]),
     ],
 )
 def test_short_plans_rank_by_uncut_length_and_then_cost(first, second, outcomes):

@@ -1,6 +1,7 @@
 """Benchmark files that hold many instances, in the layouts of OR-Library and of Wäscher and Schoenfield."""
 
 import json
+from dataclasses import astuple
 from fractions import Fraction
 from pathlib import Path
 
@@ -8,8 +9,8 @@ import pytest
 
 import cutstock
 from cutstock.experiments.design import design_study
-from cutstock.formats.benchmark import instances_in
 from cutstock.formats.loading import Overrides
+from cutstock.formats.named_instances import instances_in
 from cutstock.running.options import Options
 from tests.cli.harness import command
 
@@ -41,8 +42,8 @@ def files(tmp_path, monkeypatch):
 )
 def test_an_instance_is_named_after_the_file(source, name, capacity, pieces):
     instance = cutstock.load(source)
-    assert (instance.name, instance.stock[0][:3]) == (name, (capacity, None, 1))
-    assert [piece[:2] for piece in instance.pieces] == pieces
+    assert (instance.name, astuple(instance.stock[0])[:3]) == (name, (capacity, None, 1))
+    assert [(piece.length, piece.quantity) for piece in instance.pieces] == pieces
 
 
 def test_a_study_takes_them_all_with_their_best_known_values():
@@ -68,6 +69,19 @@ def test_a_value_goes_with_its_instance_though_names_have_spaces_or_come_twice(v
     Path("OTHER.BPP").write_text("")
     Path("OTHER.Z").write_text("Name  FFD\nBPP    14   1\nTEST0049   1\nTEST0049   1\n")
     assert [each.best_known for each in instances_in(Path("WAE.BPP")).values()] == [2, 4, 7]
+
+
+@pytest.mark.parametrize("name", ["TEST0049", "test 0049"])
+def test_a_name_that_two_instances_share_is_asked_about(name):
+    Path("WAE.BPP").write_text(QUOTED + "'TEST0049'\n 1\n 10\n 6  7\n")
+    with pytest.raises(cutstock.InputError, match=r"WAE.BPP#2 \(line 6\) or WAE.BPP#3 \(line 10\)"):
+        cutstock.load(f"WAE.BPP#{name}")
+    assert [cutstock.load(f"WAE.BPP#{place}").piece_count for place in (2, 3)] == [5, 7]
+    cases = design_study(["WAE.BPP"], Overrides(), ["ls"], Options(), {}).cases
+    assert [(case.name, case.instance.piece_count) for case in cases[1:]] == [
+        ("WAE.BPP#TEST0049-2", 5),
+        ("WAE.BPP#TEST0049-3", 7),
+    ]
 
 
 def test_a_file_of_one_needs_no_name_and_a_real_name_with_a_hash_is_that_file():

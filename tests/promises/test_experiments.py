@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from cutstock.experiments.report.samples import read_samples
 from tests.cli.harness import finish, spawn
 from tests.experiments.toys import environment
 
@@ -31,14 +32,19 @@ def compare(tmp_path):
     return run
 
 
-def test_stored_runs_are_read_and_not_run_again(compare, tmp_path):
+def test_stored_runs_stay_in_the_file_and_open_beside_todays(compare, tmp_path):
+    results = tmp_path / "results.jsonl"
     rows = compare("--columns 4 --seeds 2 --results results.jsonl")
-    assert (tmp_path / "results.jsonl").read_bytes() == (STORED / "results.jsonl").read_bytes()
-    figures = ("runs", "objective_best", "objective_worst", "waste_mean", "seconds_best", "bound")
-    assert [[row[name] for name in figures] for row in rows] == [
-        [2, 10.5, 13, 15, 0.000196, 9.5],
-        [2, 13, 18, 30, 0.00014, 9.5],
+    assert [(row["runs"], row["objective_best"], row["objective_worst"]) for row in rows] == [
+        (2, 10.5, 13),
+        (2, 13, 18),
     ]
+    assert results.read_bytes().startswith((STORED / "results.jsonl").read_bytes())
+    (instance,) = read_samples(str(results)).instances  # so the order's hash has not changed
+    assert len(instance.samples) == 4
+    old = [instance.samples[f"promised order={order} cutstock=1.0.0"] for order in ("arrival", "longest")]
+    assert [sorted(run.objective for run in sample.full) for sample in old] == [[10.5, 13], [13, 18]]
+    assert [min(run.seconds for run in sample.full) for sample in old] == [0.000196, 0.00014]
 
 
 def test_the_plug_in_still_runs_on_bars(compare):

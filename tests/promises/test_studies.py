@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cli.harness import command
+from cutstock.experiments.report.samples import read_samples
 from tests.examples import run_examples
 
 STORED = Path(__file__).parent / "v2" / "studies"
@@ -18,22 +18,22 @@ def stored(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "studies"))
 
 
-def test_the_commands_run_and_use_the_stored_runs_and_references():
+def test_the_commands_run_and_keep_the_stored_runs_and_references():
     run_examples(Path("commands.md").read_text(), {})
-    for name in ("runs.jsonl", "runs.references.json"):
-        assert Path(name).read_bytes() == (STORED / name).read_bytes()
+    assert Path("runs.jsonl").read_bytes().startswith((STORED / "runs.jsonl").read_bytes())
+    assert Path("runs.references.json").read_bytes() == (STORED / "runs.references.json").read_bytes()
     rows = json.loads(Path("out/statistics.json").read_text())["by_instance"]
-    assert [(row["reference"], row["reference_proved"], row["runs"]) for row in rows[::2]] == [
+    old = [row for row in rows if row["solver"] == "deal.py stride=1 cutstock=1.0.0"]
+    assert [(row["reference"], row["reference_proved"], row["runs"]) for row in old] == [
         (15, True, 2),
         (14, True, 2),
     ]
 
 
-def test_the_searches_runs_of_release_1_resume_though_their_parameters_have_grown():
-    study = "compare b.txt --solvers ls,ils,grasp,aco --seeds 1 --iterations 2 --results release-1.jsonl"
-    code, _, err = command(*study.split())
-    assert (code, "already has 4 of the 4 runs" in err) == (0, True)
-    assert Path("release-1.jsonl").read_bytes() == (STORED / "release-1.jsonl").read_bytes()
+def test_the_searches_runs_of_release_1_open_whole():
+    samples = read_samples("release-1.jsonl")
+    assert (samples.runs, list(samples.solvers)) == (4, ["ls", "ils", "grasp", "aco"])
+    assert samples.instances[0].samples["ils"].runs[0].bests.tolist() == [20, 18, 15, 14]
 
 
 def test_the_program_runs():

@@ -168,6 +168,15 @@ def test_the_workbook_holds_figures_as_numbers(tmp_path):
     assert all(tab.oddFooter.left.text == "Bench" for tab in book)
 
 
+@pytest.mark.parametrize("label", ["🪚" * 17_000, "a word " * 5000 + "=1+1"], ids=["emoji", "words"])
+def test_a_text_too_long_for_its_cell_goes_on_below(tmp_path, label):
+    written(tmp_path / "plan.xlsx", Instance([{"length": 7, "label": label}], stock=[{"length": 10}]))
+    header, *rows = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Pieces"].values
+    marks = [row[header.index("Mark")] for row in rows]
+    assert "".join(marks) == label
+    assert max(len(text.encode("utf-16-le")) // 2 for text in marks) <= 32_767
+
+
 def test_no_cell_of_the_workbook_is_a_formula(tmp_path):
     instance = hostile(stock=[{"length": 50, "cost": 1}], min_offcut=1)
     written(tmp_path / "plan.xlsx", instance)

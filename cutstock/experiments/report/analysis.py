@@ -3,16 +3,20 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cutstock.experiments import significance
-from cutstock.experiments.report.samples import Floats, Sample, Samples, StudiedInstance
-from cutstock.experiments.significance import ENOUGH_BLOCKS, Friedman, PairTest
+from cutstock.experiments.report.friedman import Friedman, friedman
+from cutstock.experiments.report.samples import Samples
+from cutstock.experiments.samples import Floats, Sample, StudiedInstance
+from cutstock.experiments.significance import ENOUGH_BLOCKS, PairTest
 
 VERSION = 1
-MOST_PAIRED = 50  # solvers: more make over a thousand pairs, which nobody reads and Holm's correction drowns
+# More solvers than this make over a thousand pairs, which nobody reads and Holm's correction drowns.
+MOST_PAIRED = 50
 MEASURES = ("best", "worst", "mean", "median", "deviation")
 
 Figures = dict[str, Any]
@@ -37,30 +41,65 @@ class Analysis(NamedTuple):
 
 def analyse(samples: Samples) -> Analysis:
     labels, shared = list(samples.solvers), samples.shared
-    folders = defaultdict(list)
-    for instance in shared:
-        folders[instance.folder].append(instance)
-    runs = [[instance.scores(label) for label in labels] for instance in shared]
-    paired = labels if len(labels) <= MOST_PAIRED else []
-    by_runs = significance.unpaired_tests(runs, paired)
+    tests_pairs = len(labels) <= MOST_PAIRED
+    by_runs = {instance.name: instance.pair_tests() if tests_pairs else [] for instance in shared}
     if len(shared) == 1:
-        block, seeds = "seed", min(map(len, runs[0]))
-        scores, pairs = np.array([sample[:seeds] for sample in runs[0]]).T, by_runs[0]
+        block = "seed"
+        scores = _scores_by_seed(shared[0])
+        pairs = by_runs[shared[0].name]
     else:
-        block, scores = "instance", np.array([[sample.mean() for sample in row] for row in runs])
-        scores = scores.reshape(len(shared), len(labels))
-        pairs = significance.paired_tests(scores, paired, block)
-    wins = (test for tests in by_runs for test in tests if test.winner)
+        block = "instance"
+        scores = _scores_by_instance(shared, labels)
+        pairs = significance.paired_tests(scores, labels, block) if tests_pairs else []
+
+    records: Counter[tuple[str, str]] = Counter()
+    for tests in by_runs.values():
+        records.update((test.winner, test.loser) for test in tests if test.winner and test.loser)
     return Analysis(
-        [_instance_row(samples, i, label, s) for i in samples.instances for label, s in i.samples.items()],
-        [{"folder": name} | _group_row(group, label) for name, group in folders.items() for label in labels],
-        [_group_row(shared, label) for label in labels if shared],
-        block,
-        significance.friedman(scores, labels, block),
-        pairs,
-        {i.name: tests for i, tests in zip(shared, by_runs, strict=True) if 1 < len(shared) < ENOUGH_BLOCKS},
-        Counter((t.first, t.second) if t.winner == t.first else (t.second, t.first) for t in wins),
+        by_instance=[
+            _instance_row(samples, instance, label, sample)
+            for instance in samples.instances
+            for label, sample in instance.samples.items()
+        ],
+        by_folder=_folder_rows(shared, labels),
+        overall=[_group_row(shared, label) for label in labels] if shared else [],
+        block=block,
+        friedman=friedman(scores, labels, block),
+        pairs=pairs,
+        # Each instance's own tests are shown where the instances are too few to be tested together.
+        by_runs=by_runs if 1 < len(shared) < ENOUGH_BLOCKS else {},
+        records=records,
     )
+
+
+def _scores_by_seed(instance: StudiedInstance) -> Floats:
+    """Return a row for each seed that all solvers have, and a column for each solver."""
+    columns = [instance.scores(label) for label in instance.samples]
+    seeds = min(len(column) for column in columns)
+    return np.column_stack([column[:seeds] for column in columns])
+
+
+def _scores_by_instance(instances: Sequence[StudiedInstance], labels: Sequence[str]) -> Floats:
+    """Return the mean scores, with a row for each instance and a column for each solver."""
+    means = [[instance.scores(label).mean() for label in labels] for instance in instances]
+    return np.array(means).reshape(len(instances), len(labels))
+
+
+def _folder_rows(instances: Sequence[StudiedInstance], labels: Sequence[str]) -> list[Figures]:
+    folders = defaultdict(list)
+    for instance in instances:
+        folders[_folder_of(instance.name)].append(instance)
+    return [
+        {"folder": name} | _group_row(group, label) for name, group in folders.items() for label in labels
+    ]
+
+
+def _folder_of(name: str) -> str:
+    """A file of many instances counts as their folder."""
+    path = name.replace("\\", "/")
+    if "#" in path:
+        return path.rpartition("#")[0]
+    return str(PurePosixPath(path).parent)
 
 
 def statistics_json(samples: Samples, analysis: Analysis) -> dict[str, Any]:
@@ -122,10 +161,14 @@ def _counts(group: Sequence[Sample]) -> Figures:
 
 
 def _describe(name: str, values: Floats) -> Figures:
-    """The deviation is the sample's, with n − 1."""
-    figures: list[float | None] = [None] * len(MEASURES)
-    if len(values):
-        figures[:4] = map(float, (values.min(), values.max(), values.mean(), np.median(values)))
+    """Return the MEASURES of the values. The deviation is the sample's, with n − 1."""
+    figures: Figures = dict.fromkeys(MEASURES)
+    if len(values) > 0:
+        figures["best"] = float(values.min())
+        figures["worst"] = float(values.max())
+        figures["mean"] = float(values.mean())
+        figures["median"] = float(np.median(values))
     if len(values) > 1:
-        figures[4] = float(values.std(ddof=1)) if np.ptp(values) else 0.0
-    return {f"{name}_{measure}": figure for measure, figure in zip(MEASURES, figures, strict=True)}
+        # Rounding would give equal values a deviation slightly above 0.
+        figures["deviation"] = float(values.std(ddof=1)) if np.ptp(values) else 0.0
+    return {f"{name}_{measure}": figure for measure, figure in figures.items()}

@@ -17,8 +17,10 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, PercentFormatter
 
-from cutstock.experiments.report.samples import LEAST_EFFORT, Effort, Floats, Sample, Samples
-from cutstock.experiments.significance import ALPHA, Friedman
+from cutstock.experiments.report.friedman import Friedman
+from cutstock.experiments.report.samples import Samples
+from cutstock.experiments.samples import LEAST_EFFORT, Effort, Floats, Sample
+from cutstock.experiments.significance import ALPHA
 
 MOST_SOLVERS = 12  # lines that can still be told apart
 # Okabe and Ito's colours, which the colour-blind can tell apart, without their pale yellow.
@@ -118,7 +120,8 @@ class _Plotter:
         ranks, difference = self.ranking.mean_ranks, self.ranking.critical_difference or 0
         order, last = sorted(self.styles, key=ranks.__getitem__), len(ranks)
         values = [ranks[label] for label in order]
-        ends = [max(j for j, other in enumerate(values) if other - rank < difference) for rank in values]
+        least_gap = difference if self.ranking.differ else math.inf
+        ends = [max(j for j, other in enumerate(values) if other - rank < least_gap) for rank in values]
         groups = [(i, end) for i, end in enumerate(ends) if end > i and (i == 0 or end > ends[i - 1])]
         for row, (first, end) in enumerate(groups):
             span = values[first] - last / 100, values[end] + last / 100
@@ -233,7 +236,8 @@ def report_figures(samples: Samples, ranking: Friedman) -> Iterator[ReportFigure
         panels["critical-difference"] = (
             plotter.critical_difference,
             "Critical-difference diagram: mean ranks by the final plans, where 1 is best. A bar joins the "
-            f"solvers that Nemenyi's test doesn't tell apart at {ALPHA:.0%}. The tests of pairs see more.",
+            f"solvers that Nemenyi's test doesn't tell apart at {ALPHA:.0%}, and all of them unless "
+            "the ranks as a whole show a difference. The tests of pairs see more.",
         )
     chosen = (f"convergence-{main}", f"time-to-target-{main}", "performance-profile")
     four = {name.removesuffix(f"-{main}"): panels[name][0] for name in chosen}
@@ -252,10 +256,10 @@ def _files(plotter: _Plotter, panels: dict[str, Callable[[Axes], None]]) -> dict
     if ranks:
         lines = len(plotter.styles) * max(_plain(label).count("\n") + 1 for label in plotter.styles)
         size = 4.6 + 2 * _CHARACTER_INCHES * plotter.longest, 1.2 + _LINE_INCHES * lines
-    with (
-        matplotlib.rc_context(_STYLE),
-        warnings.catch_warnings(action="ignore"),
-    ):  # of glyphs that a font lacks
+    # The style starts from matplotlib's defaults, since a user's own, such as `text.usetex`, may break it.
+    # The warnings are of glyphs that a font lacks.
+    with matplotlib.rc_context(matplotlib.rcParamsDefault), warnings.catch_warnings(action="ignore"):
+        matplotlib.rcParams.update(_STYLE)
         figure = canvas.Figure(size, layout="constrained")
         parts = figure.subfigures(2, 2, squeeze=False).flat if several else [figure]
         for letter, part, (name, draw) in zip("abcd", parts, panels.items(), strict=False):

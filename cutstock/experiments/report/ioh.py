@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from cutstock.experiments.report.samples import Effort, Observation, Samples
+from cutstock.experiments.report.samples import Samples
+from cutstock.experiments.samples import Effort, Observation
 
 _FORMAT_VERSION = "0.3.18"  # of IOHexperimenter, whose logger defines the format
 _LARGEST_DIMENSION = 65_535  # iohinspector holds it in 16 bits

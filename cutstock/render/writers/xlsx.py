@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import zip_longest
+from textwrap import wrap
 from typing import Any, BinaryIO
 
 from openpyxl import Workbook
@@ -19,6 +21,7 @@ MOST_PIECES = 200_000
 _PAPER_CODES = {"a4": 9, "letter": 1}
 _BOLD, _TITLE = Font(bold=True), Font(bold=True, size=14)
 _WIDEST = 45
+_CELL_CHARACTERS = 32_767  # A cell holds no more, and openpyxl drops the rest in silence.
 _MEASURED = 200  # rows, for a column's width
 
 _Cells = Sequence[str | int | float | None]
@@ -128,10 +131,32 @@ def _figure(text: str) -> str | float:
     return float(text.replace(",", ".")) if _is_decimal(text) else text
 
 
+def _continued(rows: Iterable[_Cells]) -> Iterator[_Cells]:
+    """Yield the rows. A text that is too long for its cell goes on in the same column of extra rows."""
+    for row in rows:
+        if not any(_is_too_long(value) for value in row):
+            yield row
+            continue
+        columns = [_parts(str(value)) if _is_too_long(value) else [value] for value in row]
+        yield from zip_longest(*columns)
+
+
+def _is_too_long(value: object) -> bool:
+    if not isinstance(value, str) or len(value) <= _CELL_CHARACTERS // 2:
+        return False
+    # A spreadsheet counts in UTF-16, where an emoji is two characters.
+    return len(value.encode("utf-16-le", "replace")) // 2 > _CELL_CHARACTERS
+
+
+def _parts(text: str) -> _Cells:
+    """Split a text into parts that surely fit a cell, between words where it can."""
+    return wrap(text, _CELL_CHARACTERS // 2, drop_whitespace=False, break_on_hyphens=False)
+
+
 def _tab(
     book: Workbook, sheet: CuttingSheet, name: str, rows: Iterable[_Cells], is_table: bool = False
 ) -> None:
-    tab, rows = book.create_sheet(name), iter(rows)
+    tab, rows = book.create_sheet(name), _continued(rows)
     first = [row for _, row in zip(range(_MEASURED), rows, strict=False)]
     widths: dict[int, int] = {}
     for row in first:
