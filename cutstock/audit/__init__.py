@@ -1,5 +1,10 @@
-"""The check of a plan's certificate. It shares nothing with the solvers, and needs no LP.
+"""The check of a plan's certificate. It shares nothing with the solvers, and needs no LP solver.
 
-`case` turns an order into integers, `tree` replays a proof's steps on it, `knapsack` finds what one bar can
-hold, and `certificate` adds up what is proved. docs/proofs.md states each rule.
+A proof shows that a *case*, which is a set of plans, is empty. docs/proofs.md states each rule.
+
+- `certificate` is the entry. It checks each material's part, and adds up what is proved.
+- `root` turns an order into the integers of a `case`. `dual_bound` checks the bound that prices prove alone.
+- `replay` walks a proof's tree. `tree` has the rules for plain orders, and `saw_tree` those for mixed mitres
+  and set-up costs.
+- `knapsack` and `saw_pricing` find what one bar can hold, and `offers` what a budget can buy.
 """

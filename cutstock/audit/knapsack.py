@@ -1,6 +1,6 @@
-"""The most that one bar can hold at given prices, in whole numbers."""
+"""The pricing problem, in whole numbers: the most that one bar can hold at given prices."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
 from math import gcd
@@ -10,122 +10,197 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutstock.audit.case import Case
+from cutstock.audit.offers import binary_split, divide_up
 
-_MOST_CELLS = 20_000_000  # of all the tables: a short search against memory
-_BATCH, _EFFORT = 100_000, 400_000_000  # partial patterns at once, and in all
+_MOST_CELLS = 20_000_000  # in all the tables together; more would shorten the search, but take more memory
+_SHORT_BAR = 20_000  # A capacity up to this gets a cell for each unit, so that the tables are exact.
+_CELLS_FOR_EACH_BUNDLE = 200  # on a longer bar
+_FEWEST_CELLS_FOR_LAYERS = 100  # The tables count pieces only if each layer can have more cells than this.
+_BATCH = 100_000  # The search extends this many partial patterns at once.
+_MOST_WORK = 400_000_000  # The search gives up after this many partial patterns.
+_WORK_FOR_EACH_BATCH = 100  # NumPy's overhead, as a number of partial patterns
+_FEW_PATTERNS = 100  # Dominance is not worth testing among this many partial patterns.
+_FLOAT_MARGIN = 1 + 1e-14  # This covers rounding, so that no pattern that could win is dropped.
+
+# An array of partial patterns has a column for each pattern, and these rows.
+_ROOM, _VALUE, _PIECES_LEFT, _BLOCKED = range(4)
 
 
-class _Copies(NamedTuple):
-    """Copies of an item that are taken or left together. Each item that has a conflict has a bit."""
+class _Bundle(NamedTuple):
+    """A bundle is some copies of an item, which are taken or left together."""
 
     size: int
     price: int
-    places: int
-    bit: int
+    pieces: int
+    bit: int  # the item's own bit, or 0 if it has no conflict
     blocks: int  # the bits of the items that it conflicts with
 
 
 class Knapsack:
-    """For the bars of a case. A table bounds what is left to add, and a search settles what it can't."""
+    """A bounded knapsack with conflicts and a limit on the pieces, for all the bars of one case.
+
+    Dynamic programming ignores the conflicts, and on long bars it rounds the sizes down to cells. Its tables
+    are upper bounds. Where they don't settle the question, a search does, and prunes by them.
+    """
 
     def __init__(self, case: Case, prices: Sequence[int]) -> None:
         longest = max((bin_.capacity for bin_ in case.bins if bin_.high), default=0)
         counts = {
-            number: min(item.demand, longest // item.size, case.cardinality // item.places)
+            number: min(item.demand, longest // item.size, case.cardinality // item.pieces)
             for number, item in enumerate(case.items)
             if prices[number] and item.demand and item.size <= longest
         }
+        self._size_unit = gcd(*(case.items[number].size for number in counts)) or 1
+        self._price_unit = gcd(*prices) or 1
+        self._bundles = self._make_bundles(case, prices, counts)
+        self._conflicting = sum(1 for bundle in self._bundles if bundle.bit)
+
+        # Two bounds need no table: the best price for a size, and the best price for a piece.
+        self._best_price, self._best_size = 0, 1
+        for number in counts:
+            size = case.items[number].size
+            if prices[number] * self._best_size > self._best_price * size:
+                self._best_price, self._best_size = prices[number], size
+        self._bound_by_pieces = case.cardinality * max(prices, default=0)
+
+        # The limit on the pieces is 0 where all the bundles together don't pass it.
+        self._piece_limit = 0
+        if sum(bundle.pieces for bundle in self._bundles) > case.cardinality:
+            self._piece_limit = case.cardinality
+        self._choose_table_size(longest // self._size_unit)
+
+        total_price = sum(bundle.price for bundle in self._bundles)
+        highest_bit = max((bundle.bit | bundle.blocks for bundle in self._bundles), default=0)
+        self._dtype = np.int64 if max(total_price, highest_bit) < 2**62 else object
+
+    def _make_bundles(self, case: Case, prices: Sequence[int], counts: dict[int, int]) -> list[_Bundle]:
+        """Split each item's copies into bundles. Items with conflicts come first, and then the largest."""
         conflicts = [(a, b) for a, b in case.conflicts if a in counts and b in counts]
-        bits = {item: 1 << place for place, item in enumerate({a for a, _ in conflicts})}
+        bits = {number: 1 << place for place, number in enumerate({a for a, _ in conflicts})}
         blocks = dict.fromkeys(bits, 0)
         for a, b in conflicts:
             blocks[a] |= bits[b]
-            counts[a] = min(counts[a], 1) if a == b else counts[a]
-        self._step = gcd(*(case.items[number].size for number in counts)) or 1
-        self._coin, self._rate, self._parts = gcd(*prices) or 1, (0, 1), []
+        bundles = []
         for number in sorted(counts, key=lambda number: (number not in bits, -case.items[number].size)):
-            item, price, marks = (
-                case.items[number],
-                prices[number],
-                (bits.get(number, 0), blocks.get(number, 0)),
-            )
-            if price * self._rate[1] > self._rate[0] * item.size:
-                self._rate = price, item.size
-            size, price = item.size // self._step, price // self._coin
-            self._parts += [
-                _Copies(size * n, price * n, item.places * n, *marks) for n in _powers(counts[number])
-            ]
-        self._by_count = case.cardinality * max(prices, default=0)
-        self._conflicted, parts = sum(part.bit > 0 for part in self._parts), max(1, len(self._parts))
-        self._places = case.cardinality if sum(part.places for part in self._parts) > case.cardinality else 0
-        self._layers = self._places + 1 if self._places * parts * 100 < _MOST_CELLS else 1
-        room = longest // self._step
-        cells = min(_MOST_CELLS // self._layers // parts, 20_000 if room <= 20_000 else 200 * parts)
-        self._cell = max(1, -(-room // max(1, cells)))
-        self._cells, self._exact = room // self._cell + 1, self._cell == 1 and self._layers > self._places
-        small = sum(part.price for part in self._parts) < 2**62 and len(bits) < 62
-        self._kind = np.int64 if small else object
+            item = case.items[number]
+            size = item.size // self._size_unit
+            price = prices[number] // self._price_unit
+            bit, blocked = bits.get(number, 0), blocks.get(number, 0)
+            conflicts_with_itself = bit & blocked
+            count = min(counts[number], 1) if conflicts_with_itself else counts[number]
+            for copies in binary_split(count):
+                bundles.append(_Bundle(size * copies, price * copies, item.pieces * copies, bit, blocked))
+        return bundles
 
-    def most(self, capacity: int, floor: int) -> tuple[int, bool]:
-        """A price that no pattern exceeds, and whether it is the least such price from `floor` up."""
-        if (ceiling := min(capacity * self._rate[0] // self._rate[1], self._by_count)) <= floor:
-            return floor, True
-        room = capacity // self._step
-        promised = int(self._hopes[-1][-1, room // self._cell]) * self._coin
-        if promised <= floor or (self._exact and not self._conflicted):
-            return max(floor, promised), True
-        best = self._search(room, floor // self._coin)
-        return (min(ceiling, promised), False) if best is None else (max(floor, best * self._coin), True)
+    def _choose_table_size(self, room: int) -> None:
+        """A table has a layer for each number of pieces left, and in it a cell for each stretch of room."""
+        tables = max(1, len(self._bundles))
+        self._layers = 1
+        if self._piece_limit * tables * _FEWEST_CELLS_FOR_LAYERS < _MOST_CELLS:
+            self._layers = self._piece_limit + 1
+        wanted_cells = _SHORT_BAR if room <= _SHORT_BAR else _CELLS_FOR_EACH_BUNDLE * tables
+        affordable_cells = max(1, _MOST_CELLS // self._layers // tables)
+        self._cell_size = max(1, divide_up(room, min(wanted_cells, affordable_cells)))
+        self._cells = room // self._cell_size + 1
+        self._tables_are_exact = self._cell_size == 1 and self._layers > self._piece_limit
+
+    def most(self, capacity: int, at_least: int) -> tuple[int, bool]:
+        """Return a value from `at_least` up that no pattern exceeds, and whether it is the least such."""
+        quick_bound = min(capacity * self._best_price // self._best_size, self._bound_by_pieces)
+        if quick_bound <= at_least:
+            return at_least, True
+        room = capacity // self._size_unit
+        table_bound = int(self._suffix_upper_bounds[-1][-1, room // self._cell_size]) * self._price_unit
+        if table_bound <= at_least:
+            return at_least, True
+        if self._tables_are_exact and not self._conflicting:
+            return table_bound, True
+        best = self._search(room, at_least // self._price_unit)
+        if best is None:
+            return min(quick_bound, table_bound), False
+        return max(at_least, best * self._price_unit), True
 
     @cached_property
-    def _hopes(self) -> list[NDArray[Any]]:
-        """[n][k, c] is no less than what the last n parts can add, with k places and c cells left."""
-        hopes = [np.zeros((self._layers, self._cells), dtype=self._kind)]
-        for size, price, places, bit, _ in reversed(self._parts):
-            # Where the table is exact, the search needs it only for the parts that have conflicts.
-            table = hopes[-1].copy() if bit or not self._exact else hopes[-1]
-            across, down = size // self._cell, places if self._layers > 1 else 0
-            taken = table[: self._layers - down, : self._cells - across] + price
-            np.maximum(table[down:, across:], taken, out=table[down:, across:])
-            hopes.append(table)
-        return hopes
+    def _suffix_upper_bounds(self) -> list[NDArray[Any]]:
+        """Table n bounds, at [k, c], what the last n bundles can add with k pieces and c cells left."""
+        tables = [np.zeros((self._layers, self._cells), dtype=self._dtype)]
+        for bundle in reversed(self._bundles):
+            table = tables[-1]
+            # With exact tables the search ends after the conflicts, so the other bundles can share a table.
+            if bundle.bit or not self._tables_are_exact:
+                table = table.copy()
+            cells = bundle.size // self._cell_size
+            layers = bundle.pieces if self._layers > 1 else 0
+            with_bundle = table[: self._layers - layers, : self._cells - cells] + bundle.price
+            np.maximum(table[layers:, cells:], with_bundle, out=table[layers:, cells:])
+            tables.append(table)
+        return tables
 
-    def _search(self, capacity: int, best: int) -> int | None:
-        """Take or leave each part in turn, and keep the partial patterns that might still beat the best."""
-        parts, effort = self._parts, _EFFORT
-        rates = [0.0, *accumulate((part.price / part.size for part in reversed(parts)), max)]
-        stack = [(0, np.array([[capacity], [0], [self._places], [0]], dtype=self._kind))]
-        while stack:
-            done, states = stack.pop()
-            if (effort := effort - states.shape[1] - 100) < 0:
+    def _search(self, room: int, best: int) -> int | None:
+        """Return the best value from `best` up, or None if that takes too long.
+
+        The search takes or leaves each bundle in turn, and keeps the partial patterns that may yet win.
+        """
+        rates = (bundle.price / bundle.size for bundle in reversed(self._bundles))
+        suffix_best_rates = [0.0, *accumulate(rates, max)]
+        empty_pattern = np.array([[room], [0], [self._piece_limit], [0]], dtype=self._dtype)
+        batches = [(0, empty_pattern)]
+        work = 0
+        while batches:
+            decided, patterns = batches.pop()
+            work += patterns.shape[1] + _WORK_FOR_EACH_BATCH
+            if work > _MOST_WORK:
                 return None
-            size, price, places, bit, blocks = parts[done]
-            places, done, later = places if self._places else 0, done + 1, len(parts) - done - 1
-            grown = states[:, (states[0] >= size) & (states[2] >= places) & ((states[3] & bit) == 0)]
-            grown += np.array([[-size], [price], [-places], [0]], dtype=self._kind)
-            grown[3] |= blocks
-            room, value, left, _ = states = np.hstack((states, grown))
-            layer, cell = np.minimum(left, self._layers - 1).astype(int), (room // self._cell).astype(int)
-            hoped = value + self._hopes[later][layer, cell]
-            best = max(best, int((hoped if self._exact and done == self._conflicted else value).max()))
-            # The margin covers the rounding of floats, so that no pattern that could win is dropped.
-            by_rate = room.astype(float) * rates[later] * (1 + 1e-14) >= (best + 1 - value).astype(float)
-            states = states[:, (hoped > best) & by_rate]
-            if done >= self._conflicted and states.shape[1] > 100:
-                states = np.hstack(list(_undominated(states)))
-            stack += [(done, states[:, at : at + _BATCH]) for at in range(0, states.shape[1], _BATCH)]
+            patterns = np.hstack((patterns, self._extended(patterns, self._bundles[decided])))
+            decided += 1
+            remaining = len(self._bundles) - decided
+
+            upper_bounds = self._upper_bounds(patterns, remaining)
+            if self._tables_are_exact and decided == self._conflicting:
+                # No conflict is left to decide, so each bound is the value of a true pattern.
+                best = max(best, int(upper_bounds.max()))
+            else:
+                best = max(best, int(patterns[_VALUE].max()))
+
+            most_by_rate = patterns[_ROOM].astype(float) * suffix_best_rates[remaining] * _FLOAT_MARGIN
+            needed_to_win = (best + 1 - patterns[_VALUE]).astype(float)
+            patterns = patterns[:, (upper_bounds > best) & (most_by_rate >= needed_to_win)]
+            if decided >= self._conflicting and patterns.shape[1] > _FEW_PATTERNS:
+                patterns = _undominated(patterns)
+            for start in range(0, patterns.shape[1], _BATCH):
+                batches.append((decided, patterns[:, start : start + _BATCH]))
         return best
 
+    def _extended(self, patterns: NDArray[Any], bundle: _Bundle) -> NDArray[Any]:
+        """Return the partial patterns that can take the bundle, with it added."""
+        pieces = bundle.pieces if self._piece_limit else 0
+        fits = (patterns[_ROOM] >= bundle.size) & (patterns[_PIECES_LEFT] >= pieces)
+        is_allowed = (patterns[_BLOCKED] & bundle.bit) == 0
+        extended: NDArray[Any] = patterns[:, fits & is_allowed]
+        extended += np.array([[-bundle.size], [bundle.price], [-pieces], [0]], dtype=self._dtype)
+        extended[_BLOCKED] |= bundle.blocks
+        return extended
 
-def _powers(count: int) -> list[int]:
-    """1, 2, 4 and so on, and a rest: some of them add up to each number up to `count`."""
-    powers = [1 << bit for bit in range((count + 1).bit_length() - 1)]
-    return powers + [count - sum(powers)] * (count > sum(powers))
+    def _upper_bounds(self, patterns: NDArray[Any], remaining: int) -> NDArray[Any]:
+        """Bound what each partial pattern can come to be worth with the `remaining` bundles."""
+        layers = np.minimum(patterns[_PIECES_LEFT], self._layers - 1).astype(int)
+        cells = (patterns[_ROOM] // self._cell_size).astype(int)
+        bounds: NDArray[Any] = patterns[_VALUE] + self._suffix_upper_bounds[remaining][layers, cells]
+        return bounds
 
 
-def _undominated(states: NDArray[Any]) -> Iterator[NDArray[Any]]:
+def _undominated(patterns: NDArray[Any]) -> NDArray[Any]:
     """Drop a partial pattern if another with as many pieces has as much room and is worth as much."""
-    for places in np.unique(states[2]):
-        alike = states[:, states[2] == places]
-        alike = alike[:, np.argsort(-alike[0], kind="stable")]
-        yield alike[:, np.append(True, alike[1, 1:] > np.maximum.accumulate(alike[1])[:-1])]
+    kept = []
+    for pieces_left in np.unique(patterns[_PIECES_LEFT]):
+        alike = patterns[:, patterns[_PIECES_LEFT] == pieces_left]
+        roomiest_first = alike[:, np.argsort(-alike[_ROOM], kind="stable")]
+        kept.append(roomiest_first[:, beats_all_before(roomiest_first[_VALUE])])
+    return np.hstack(kept)
+
+
+def beats_all_before(values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Mark each value that is greater than every value before it."""
+    marks = np.ones(len(values), dtype=bool)
+    marks[1:] = values[1:] > np.maximum.accumulate(values)[:-1]
+    return marks

@@ -1,162 +1,199 @@
-"""The replay of a proof under mixed mitres or set-up costs. Each step comes before its two branches."""
+"""The rules of a proof under mixed mitres or set-up costs. docs/proofs.md states each one."""
 
-from collections.abc import Callable
-from fractions import Fraction
 from typing import Any, NamedTuple
 
-from cutstock.audit.saw_case import CaseColumn, SawCase
-from cutstock.audit.tree import FalseStep
+from cutstock.audit.offers import Offer, best_first, fractional_worth, most_worth_uncut
+from cutstock.audit.replay import FalseProof, Step, are_whole_numbers, replay, require
+from cutstock.audit.saw_order import CaseColumn, SawOrder
+from cutstock.audit.saw_pricing import ColumnSearch
 
-_LARGEST = 2**36  # price; the sums then fit 64 bits
+# Within these limits, the sums of the pricing problem fit 64 bits.
+_LARGEST_PRICE = 2**36
+_LARGEST_WORTH = 2**62
 
 
-class SawPlans(NamedTuple):
-    """The plans that pay for `lows` to `highs` of each purchase, and for a `total` of bars within its range.
+class SawCase(NamedTuple):
+    """A case holds the plans that have the columns cut so far, and that stay within these ranges.
 
-    They still cut `least` to `most` of each shape.
-    `used` counts the bars of each stock length, and last the set-ups, that the columns cut so far have taken.
+    The *purchases* are the rows of the stock, and last the set-ups. The *resources* are the stock lengths,
+    and last the set-ups.
     """
 
-    least: list[int]
+    least: list[int]  # of each shape, still to be cut
     most: list[int]
-    used: list[int]
-    lows: list[int]
+    used: list[int]  # of each resource, by the columns cut so far
+    lows: list[int]  # of each purchase
     highs: list[int]
-    total: tuple[int, int]
+    fewest_bars: int  # bought in all
+    most_bars: int
     bans: list[CaseColumn]
 
 
-def refute_saw(case: SawCase, steps: Any, budget: int | None, allowance: int) -> None:
-    """Return only if no plan costs the `budget` at most and leaves the length `allowance` uncut at most.
+def refute_saw(order: SawOrder, recorded_steps: Any, budget: int | None, allowance: int) -> None:
+    """Return only if no plan costs at most `budget` and leaves at most the length `allowance` uncut."""
+    rules = SawTreeRules(order, budget, allowance)
+    replay(rules.root(), _read_steps(recorded_steps), root_step=0, apply=rules.apply_step)
 
-    Without a budget, or without a set-up cost, no plan needs an extra piece, and set-ups are not counted.
+
+def _read_steps(recorded_steps: Any) -> list[Step]:
+    """Link each step to its children. It is recorded before them, and its first branch before its second."""
+    steps: list[Step] = []
+    root_slot: list[int | None] = [None]
+    # A slot is a list of children, and the place in it that waits for the number of a step.
+    slots = [(root_slot, 0)]
+    for number, recorded in enumerate(recorded_steps if type(recorded_steps) is list else ()):
+        if not slots or not _is_well_formed(recorded):
+            raise FalseProof(f"step {number} doesn't fit this order")
+        siblings, place = slots.pop()
+        siblings[place] = number
+        rule, *figures = recorded
+        if rule == "prices":
+            steps.append(Step(rule, figures, children=[]))
+        else:
+            children: list[int | None] = [None, None]
+            steps.append(Step(rule, figures, children))
+            slots += [(children, 1), (children, 0)]
+    return steps
+
+
+def _is_well_formed(step: Any) -> bool:
+    return type(step) is list and len(step) > 0 and are_whole_numbers(step[1:], signed=True)
+
+
+class SawTreeRules:
+    """These are the rules for one claim. Without a `budget` the claim is about length, and all is free.
+
+    A rule raises ValueError for figures that are out of range.
     """
-    costs = [0] * len(case.costs) if budget is None else case.costs
-    least = [shape.least for shape in case.shapes]
-    most = [shape.most for shape in case.shapes] if costs[-1] else least
-    lows = [0 if cost else supply for cost, supply in zip(costs, case.supplies, strict=True)]
-    stack = [
-        SawPlans(
-            least, most, [0] * (len(case.rooms) + 1), lows, case.supplies, (0, sum(case.supplies[:-1])), []
+
+    def __init__(self, order: SawOrder, budget: int | None, allowance: int) -> None:
+        self._order = order
+        self._budget = budget or 0
+        self._allowance = allowance
+        self._costs = [*(row.cost for row in order.rows), order.setup_cost]
+        if budget is None:
+            self._costs = [0] * len(self._costs)
+        self._counts_setups = self._costs[-1] > 0
+
+    def root(self) -> SawCase:
+        order = self._order
+        least = [shape.least for shape in order.shapes]
+        # An extra piece can save a set-up, but never a bar.
+        most = [shape.most for shape in order.shapes] if self._counts_setups else least
+        bars = [row.supply for row in order.rows]
+        # No plan needs more set-ups than pieces, and what costs nothing may as well all be taken.
+        highs = [*bars, order.piece_count]
+        lows = [0 if cost else high for cost, high in zip(self._costs, highs, strict=True)]
+        used = [0] * (len(order.stock_lengths) + 1)
+        return SawCase(least, most, used, lows, highs, fewest_bars=0, most_bars=sum(bars), bans=[])
+
+    def apply_step(self, case: SawCase, step: Step) -> list[SawCase]:
+        """Check one step, and return the cases that it leaves."""
+        match step.rule:
+            case "prices":
+                self._close_by_prices(case, *step.figures)
+                return []
+            case "total":
+                return self._branch_on_total(case, *step.figures)
+            case "buy":
+                return self._branch_on_purchase(case, *step.figures)
+            case "cut":
+                return self._branch_on_column(case, *step.figures)
+        raise ValueError(step.rule)
+
+    def _branch_on_total(self, case: SawCase, most: int) -> list[SawCase]:
+        """A plan buys at most `most` bars in all, or more."""
+        return [case._replace(most_bars=most), case._replace(fewest_bars=most + 1)]
+
+    def _branch_on_purchase(self, case: SawCase, purchase: int, most: int) -> list[SawCase]:
+        """A plan pays for at most `most` of this purchase, or for more."""
+        if not case.lows[purchase] <= most < case.highs[purchase]:
+            raise ValueError
+        highs = list(case.highs)
+        highs[purchase] = most
+        lows = list(case.lows)
+        lows[purchase] = most + 1
+        return [case._replace(highs=highs), case._replace(lows=lows)]
+
+    def _branch_on_column(
+        self, case: SawCase, stock: int, bars: int, shapes: list[int], quantities: list[int]
+    ) -> list[SawCase]:
+        """A plan cuts this column, or the column is banned."""
+        order = self._order
+        if stock not in range(len(order.stock_lengths)) or min(quantities) < 1 or bars < 1:
+            raise ValueError
+        if bars > 1 and not self._counts_setups:
+            raise ValueError
+        by_shape = dict(zip(shapes, quantities, strict=True))
+        pattern = tuple(by_shape.get(shape, 0) for shape in range(len(order.shapes)))
+        column = CaseColumn(stock, bars, pattern)
+        require(order.losses.exact and order.fits(column), "its pattern doesn't fit")
+
+        def after_cutting(demands: list[int]) -> list[int]:
+            return [max(0, demand - bars * cut) for demand, cut in zip(demands, pattern, strict=True)]
+
+        used = list(case.used)
+        used[stock] += bars
+        if self._counts_setups:
+            used[-1] += 1
+        with_column = case._replace(least=after_cutting(case.least), most=after_cutting(case.most), used=used)
+        return [with_column, case._replace(bans=[*case.bans, column])]
+
+    def _close_by_prices(self, case: SawCase, prices: list[int], worths: list[int], bonus: int = 0) -> None:
+        """Check that no purchase is worth as much as the order, and no column more than it uses.
+
+        `prices` are by shape, and `worths` by resource. The `bonus` is the dual of the total of bars bought.
+        """
+        if len(prices) != len(case.least) or max(map(abs, prices)) > _LARGEST_PRICE:
+            raise ValueError
+        if len(worths) != len(case.used) or min(worths) < 0 or max(worths) > _LARGEST_WORTH:
+            raise ValueError
+        if min(prices) < 0 and not self._counts_setups:
+            raise ValueError
+        least_cost = sum(cost * low for cost, low in zip(self._costs, case.lows, strict=True))
+        if least_cost > self._budget:
+            return
+        bought = self._most_worth_bought(case, worths, bonus, spare_budget=self._budget - least_cost)
+        require(bought < self._least_worth_needed(case, prices, worths, bonus), "its prices prove too little")
+        if not any(prices):
+            return
+        for stock in range(len(self._order.stock_lengths)):
+            gains = self._has_gaining_column(case, stock, prices, worths)
+            require(not gains, "a pattern is worth more than its bar")
+
+    def _least_worth_needed(self, case: SawCase, prices: list[int], worths: list[int], bonus: int) -> int:
+        """Return the least that any plan's purchase must be worth, if no column gains."""
+        needed = sum(worth * used for worth, used in zip(worths, case.used, strict=True))
+        for price, least, most in zip(prices, case.least, case.most, strict=True):
+            needed += price * (least if price > 0 else most)
+        needed += bonus * (case.fewest_bars if bonus > 0 else case.most_bars)
+        lengths = (shape.length for shape in self._order.shapes)
+        return needed - most_worth_uncut(lengths, prices, case.least, self._allowance)
+
+    def _most_worth_bought(self, case: SawCase, worths: list[int], bonus: int, spare_budget: int) -> int:
+        """Bound what a purchase is worth. Every plan pays for the `lows`, and the rest is on offer."""
+        bar_worths = [worths[row.stock] + bonus for row in self._order.rows]
+        purchase_worths = [*bar_worths, worths[-1]]
+        paid_for = 0
+        offers = []
+        for cost, worth, low, high in zip(self._costs, purchase_worths, case.lows, case.highs, strict=True):
+            paid_for += worth * low
+            offers.append(Offer(cost, worth, supply=high - low))
+        return paid_for + fractional_worth(best_first(offers), spare_budget)
+
+    def _has_gaining_column(self, case: SawCase, stock: int, prices: list[int], worths: list[int]) -> bool:
+        rows = self._order.rows
+        available = sum(case.highs[number] for number, row in enumerate(rows) if row.stock == stock)
+        unused = available - case.used[stock]
+        if unused <= 0:
+            return False
+        search = ColumnSearch(
+            self._order,
+            stock,
+            prices=prices,
+            most=case.most,
+            bans=case.bans,
+            bar_worth=worths[stock],
+            setup_worth=worths[-1] if self._counts_setups else None,
         )
-    ]
-    for number, step in enumerate(steps if type(steps) is list else ()):
-        try:
-            name, *figures = step
-            if not stack or not all(type(n) is int for x in figures for n in (x if type(x) is list else [x])):
-                raise ValueError
-            if name == "prices":
-                _close(case, stack.pop(), costs, budget or 0, allowance, *figures)
-            else:
-                stack += reversed(_BRANCHES[name](case, stack.pop(), costs[-1] > 0, *figures))
-        except FalseStep as fault:
-            raise FalseStep(f"step {number} fails: {fault}") from None
-        except (TypeError, ValueError, LookupError, OverflowError):
-            raise FalseStep(f"step {number} doesn't fit this order") from None
-    if stack:
-        raise FalseStep("a case is left open")
-
-
-def _buy(case: SawCase, plans: SawPlans, setups: bool, purchase: int, most: int) -> tuple[SawPlans, SawPlans]:
-    lows, highs = list(plans.lows), list(plans.highs)
-    if not lows[purchase] <= most < highs[purchase]:
-        raise ValueError
-    lows[purchase], highs[purchase] = most + 1, most
-    return plans._replace(highs=highs), plans._replace(lows=lows)
-
-
-def _total(case: SawCase, plans: SawPlans, setups: bool, most: int) -> tuple[SawPlans, SawPlans]:
-    return plans._replace(total=(plans.total[0], most)), plans._replace(total=(most + 1, plans.total[1]))
-
-
-def _cut(
-    case: SawCase,
-    plans: SawPlans,
-    setups: bool,
-    stock: int,
-    count: int,
-    shapes: list[int],
-    quantities: list[int],
-) -> tuple[SawPlans, SawPlans]:
-    given = dict(zip(shapes, quantities, strict=True))
-    column = CaseColumn(stock, count, tuple(given.get(shape, 0) for shape in range(len(case.shapes))))
-    if stock not in range(len(case.rooms)) or min(quantities) < 1 or count < 1 or (count > 1 and not setups):
-        raise ValueError
-    if not (case.exact and case.fits(column)):
-        raise FalseStep("its pattern doesn't fit")
-    least, most = (
-        [max(0, n - count * q) for n, q in zip(ns, column.pattern, strict=True)] for ns in plans[:2]
-    )
-    used = list(plans.used)
-    used[stock] += count
-    used[-1] += setups
-    return plans._replace(least=least, most=most, used=used), plans._replace(bans=[*plans.bans, column])
-
-
-_BRANCHES: dict[str, Callable[..., tuple[SawPlans, SawPlans]]] = {"buy": _buy, "total": _total, "cut": _cut}
-
-
-def _close(
-    case: SawCase,
-    plans: SawPlans,
-    costs: list[int],
-    budget: int,
-    allowance: int,
-    prices: list[int],
-    worths: list[int],
-    bonus: int = 0,
-) -> None:
-    """No column is worth more than what it uses, and the budget buys less than the order is worth.
-
-    The `bonus` adds to the worth of each bar that is bought, and to the order's for the fewest or most bars.
-    """
-    if (
-        len(worths) != len(plans.used)
-        or min(worths) < 0
-        or max(map(abs, prices)) > _LARGEST
-        or max(worths) > 2**62
-    ):
-        raise ValueError
-    if min(prices) < 0 and not costs[-1]:
-        raise ValueError
-    needed = sum(
-        p * (low if p > 0 else high) for p, low, high in zip(prices, plans.least, plans.most, strict=True)
-    )
-    needed += sum(worth * used for worth, used in zip(worths, plans.used, strict=True))
-    needed += bonus * plans.total[bonus < 0]
-    values = [*(worths[resource] + bonus for resource in case.serves[:-1]), worths[-1]]
-    uncut = [
-        (s.length, p, min(n, allowance // s.length))
-        for s, p, n in zip(case.shapes, prices, plans.least, strict=True)
-    ]
-    bought = [
-        (cost, value, high - low)
-        for cost, value, low, high in zip(costs, values, plans.lows, plans.highs, strict=True)
-    ]
-    budget -= sum(cost * low for cost, low in zip(costs, plans.lows, strict=True))
-    if budget < 0:
-        return
-    paid = sum(value * low for value, low in zip(values, plans.lows, strict=True))
-    if paid + _most_worth(bought, budget) + int(_most_worth(uncut, allowance)) >= needed:
-        raise FalseStep("its prices prove too little")
-    for stock, used in enumerate(plans.used[:-1] if any(prices) else ()):
-        unused = (
-            sum(high for resource, high in zip(case.serves, plans.highs, strict=True) if resource == stock)
-            - used
-        )
-        bans, count = [ban for ban in plans.bans if ban.stock == stock], unused if costs[-1] else 1
-        if unused > 0 and case.overpaid(
-            prices, plans.most, bans, stock, count, worths[stock], worths[-1] if costs[-1] else None
-        ):
-            raise FalseStep("a pattern is worth more than its bar")
-
-
-def _most_worth(lots: list[tuple[int, int, int]], limit: int) -> Fraction:
-    """What the limit buys of lots of (weight, worth, count), if they come in fractions."""
-    total, left = Fraction(), Fraction(limit)
-    for weight, worth, count in sorted(
-        (lot for lot in lots if lot[1] > 0 < lot[2]), key=lambda lot: Fraction(lot[0], lot[1])
-    ):
-        taken = min(Fraction(count), left / weight) if weight else count
-        total, left = total + taken * worth, left - taken * weight
-    return total
+        return search.finds_gain(most_bars=unused if self._counts_setups else 1)

@@ -103,12 +103,6 @@ def plan_from_dict(data: object, instance: Instance) -> Plan:
     top = _Object(data, "")
     check_version(top.get("version", int), VERSION)
     plan = _plan(top, instance)
-    if instance.has_mitres and not top.data.get("instance"):
-        # Release 1 read no angles.
-        cuts = (cut for pattern in plan.patterns for cut in pattern.pieces)
-        if not (any(cut.angles for cut in cuts) or any(piece.angles for piece in plan.uncut)):
-            instance = instance.replace(pieces=[replace(piece, angles=None) for piece in instance.pieces])
-            plan = _plan(top, instance)
     if not top.data.get("instance") and any(row.worth for row in instance.stock):
         # In release 1 no bar was owned, so one without a price cost its length.
         stock = [replace(s, cost=s.length) if s.cost is None and not s.offcut else s for s in instance.stock]

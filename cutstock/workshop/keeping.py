@@ -19,7 +19,7 @@ from cutstock.formats.rack import stock_in
 from cutstock.model.errors import InputError, SolverError
 from cutstock.model.instance import Instance
 from cutstock.model.lengths_grammar import DecimalMark
-from cutstock.model.plan import Cut, Pattern, Plan
+from cutstock.model.plan import Cut, Pattern, Plan, Uncut
 from cutstock.model.rows import Piece, Stock
 from cutstock.model.saw import SQUARE, Angle, unsigned
 from cutstock.model.text import counted
@@ -123,7 +123,7 @@ def audit_kept(instance: Instance, plan: Plan) -> Audit:
     ]
     bars = [each._replace(pattern=refitted(instance, each)) for each in bars]
     free, owed = _setups_free(instance), still_owed(instance, bars)
-    fixed = cost_of(free, [each.pattern for each in bars]) + _least_setup_cost(instance, bars)
+    fixed = cost_of(free, [each.pattern for each in bars]) + _least_setup_cost(instance, bars, plan.uncut)
     if not +owed:
         return Audit(fixed, [], [])
     order, _ = _smaller_order(free, bars, owed)
@@ -251,15 +251,23 @@ def _repeats(instance: Instance, bars: list[KeptBars], first: int) -> list[KeptB
     return repeats
 
 
-def _least_setup_cost(instance: Instance, bars: list[KeptBars]) -> Fraction:
-    """Kept bars that can take no piece keep their set-ups. The others may all come to share those."""
+def _least_setup_cost(instance: Instance, bars: list[KeptBars], uncut: Sequence[Uncut] = ()) -> Fraction:
+    """Kept bars that can take no piece keep their set-ups. The others may all come to share those.
+
+    A material without kept bars needs a set-up of its own, unless all of it is left `uncut`.
+    """
     if not instance.setup_cost:
         return Fraction(0)
     owed = +still_owed(instance, bars)
     open_to = {*owed, *+extras_allowed(instance)}
     closed = {each.pattern.setup for each in bars if not _usable(instance, each, open_to)}
     lengths = Counter(setup[:2] for setup in closed) | Counter({each.pattern.setup[:2] for each in bars})
-    materials = {piece.material for piece in owed} - {material for material, _ in lengths}
+    to_cut = Counter[str | None]()
+    for piece, quantity in owed.items():
+        to_cut[piece.material] += quantity
+    for left in uncut:
+        to_cut[left.material] -= left.quantity
+    materials = set(+to_cut) - {material for material, _ in lengths}
     return instance.setup_cost * (lengths.total() + len(materials))
 
 

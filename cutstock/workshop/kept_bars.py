@@ -1,7 +1,7 @@
 """What stays of a plan when its order changes: which pieces, on which bars, from which stock."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -14,7 +14,7 @@ from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import Measure
 from cutstock.model.lengths_grammar import DecimalMark
-from cutstock.model.plan import Cut, Pattern, Plan
+from cutstock.model.plan import Cut, Pattern, Plan, identity
 from cutstock.model.rows import Piece, Stock
 from cutstock.workshop.kept_stock import kept_stock
 
@@ -58,7 +58,21 @@ def still_owed(instance: Instance, bars: Sequence[KeptBars]) -> Counter[Piece]:
     for _, pattern in bars:
         for cut in pattern.pieces:
             owed[piece_of(cut, pattern)] -= pattern.count * cut.quantity
+    if instance.has_mitres:
+        _settle_turned_over(owed)
     return owed
+
+
+def _settle_turned_over(owed: Counter[Piece]) -> None:
+    """Let a surplus piece stand for an owed one that is the same when it is turned over."""
+    surpluses: defaultdict[Hashable, list[Piece]] = defaultdict(list)
+    for piece in -owed:
+        surpluses[identity(piece, piece.material)].append(piece)
+    for piece in +owed:
+        for surplus in surpluses[identity(piece, piece.material)]:
+            settled = min(owed[piece], -owed[surplus])
+            owed[piece] -= settled
+            owed[surplus] += settled
 
 
 def piece_of(cut: Cut, pattern: Pattern) -> Piece:

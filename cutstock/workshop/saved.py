@@ -49,8 +49,19 @@ def _stored(source: str | Path, rack: str | Path | None) -> object:
     return data
 
 
+def lacks_angles(plan: Plan, order: Instance) -> bool:
+    """Say whether the order has angles and the plan has none."""
+    cuts = (cut for pattern in plan.patterns for cut in pattern.pieces)
+    plan_has_angles = any(cut.angles for cut in cuts) or any(piece.angles for piece in plan.uncut)
+    return order.has_mitres and not plan_has_angles
+
+
 def _checked(data: object, instance: Instance) -> Plan:
     plan, status = stated_plan(data, instance)
+    if lacks_angles(plan, instance) and order_in(data) is None:
+        # Release 1 read no angles, so its plans open as they were made. `check` makes no such allowance.
+        square_pieces = [replace(piece, angles=None) for piece in instance.pieces]
+        plan, status = stated_plan(data, instance.replace(pieces=square_pieces))
     if faults := plan_faults(plan.instance or instance, plan) or status_faults(plan, status):
         raise InputError(f"the plan is not true to its order: {faults[0]}", "Solve the job again.")
     return plan

@@ -137,3 +137,88 @@ def test_totals_that_no_float_holds_pass_and_the_next_float_does_not(check, tmp_
     in_proof = raised("bound", lambda plan: plan["certificate"][0])
     for change in (raised("objective"), raised("bound"), raised("waste"), in_proof):
         assert check(change, source=source).code == 1
+
+
+def saved_plan(tmp_path, order_text, *solving):
+    """Solve an order, and return its file, its plan's file and the plan's data."""
+    order, file = tmp_path / "order.toml", tmp_path / "solved.json"
+    order.write_text(order_text)
+    command("solve", order, "-o", file, *solving)
+    return order, file, json.loads(file.read_text())
+
+
+def test_a_piece_that_is_shorter_than_a_mitres_overlap_proves_no_false_bound(tmp_path):
+    mitred = """
+        unit = "mm"
+        mitre_width = 80
+        stock = [{ length = 3000, cost = 7 }]
+        pieces = [{ length = 900, quantity = 1, angles = [45, 45] }, { length = 40, quantity = 1 }]
+    """
+    _, file, plan = saved_plan(tmp_path, mitred)
+    assert "bound verified to 7, claimed 7" in command("check", file).out
+    (bar,) = plan["patterns"]
+    plan["patterns"] = [bar | {"pieces": [cut], "remnant": 3000 - cut["length"]} for cut in bar["pieces"]]
+    proof = {"material": None, "scale": 1, "prices": [{"length": 40, "price": 14}], "bound": 14}
+    plan.update(objective=14, bound=14, waste=plan["waste"] + 3000, certificate=[proof])
+    file.write_text(json.dumps(plan))
+    code, _, err = command("check", file)
+    assert code == 1 and "The certificate is false" in err
+
+
+def test_a_plan_without_its_order_is_held_to_the_orders_angles(tmp_path):
+    square = 'unit = "mm"\nkerf = 4\nstock = [{ length = 1000 }]\npieces = [{ length = 498, quantity = 2 }]'
+    order, file, plan = saved_plan(tmp_path, square)
+    del plan["instance"]
+    file.write_text(json.dumps(plan))
+    assert command("check", order, file).code == 0
+    order.write_text(square.replace("quantity = 2", "quantity = 2, angles = [30, 30]"))
+    code, _, err = command("check", order, file)
+    assert code == 1 and "30°/30° ordered but missing" in err
+
+
+def test_a_bound_that_rests_on_kept_bars_says_so(tmp_path):
+    _, file, plan = saved_plan(tmp_path, ORDER)
+    assert "only for plans that keep" not in command("check", file).out
+    plan.update(kept_from=["EARLIER"], kept=[{"pieces": 1, "closed": True}], certificate=None)
+    file.write_text(json.dumps(plan))
+    code, out, _ = command("check", file)
+    bars = plan["patterns"][0]["count"]
+    assert code == 0 and f"holds only for plans that keep the same {bars} bar" in out
+    assert f"cut nothing more from {bars} of them" in out
+
+
+def test_a_fabric_that_claims_kept_bars_is_false(check):
+    code, _, err = check(lambda plan: plan.update(kept_from=["EARLIER"]), source="seven-customers")
+    assert code == 1 and "a fabric has none" in err
+
+
+def test_a_kept_piece_that_is_turned_over_is_not_owed_again(tmp_path):
+    order = """
+        unit = "mm"
+        stock = [{ length = 1000, cost = 7 }, { length = 1000, cost = 14 }]
+        pieces = [{ length = 600, quantity = 1, angles = [45, 45] }, { length = 700, quantity = 1 }]
+    """
+    _, file, plan = saved_plan(tmp_path, order)
+    mitred, square = sorted(plan["patterns"], key=lambda bar: bar["pieces"][0]["length"])
+    mitred["pieces"][0]["angles"] = [-45, -45]
+    square["stock"] = 1
+    plan.update(patterns=[mitred, square], objective=21, bound=21, certificate=None)
+    plan.update(kept_from=["EARLIER"], kept=[{"pieces": 1, "closed": False}])
+    file.write_text(json.dumps(plan))
+    assert "bound verified to 14, claimed 21" in command("check", file).out
+
+
+def test_a_material_that_is_left_uncut_needs_no_set_up_beside_kept_bars(tmp_path):
+    order = """
+        setup_cost = 5
+        stock = [{ length = 100, cost = 1 }, { length = 100, cost = 9 }]
+        pieces = [{ length = 60, quantity = 2, material = "oak" }, { length = 500, material = "ash" }]
+    """
+    _, file, plan = saved_plan(tmp_path, order)
+    (bars,) = plan["patterns"]
+    plan.update(
+        patterns=[bars | {"count": 1}, bars | {"count": 1, "stock": 1}], objective=15, certificate=None
+    )
+    plan.update(kept_from=["EARLIER"], kept=[{"pieces": 1, "closed": False}])
+    file.write_text(json.dumps(plan))
+    assert "cost verified to 7, claimed 15" in command("check", file).out

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.cli.harness import command
 from tests.examples import run_examples
 from tests.workshop.shop import ok
 
@@ -30,8 +31,12 @@ def test_the_stored_proof_holds():
     assert f"verified to {objective}, claimed {objective}" in ok("check", "frames.json").out
 
 
-def test_a_plan_of_release_1_is_checked_without_angles():
+def test_a_plan_of_release_1_opens_without_angles_and_is_checked_so_on_request():
     order = ("square.csv", "--stock", "6m", "--kerf", 2)
-    assert ok("check", order[0], "release-1-plan.json", *order[1:]).out.startswith("The plan is true")
+    check = ("check", order[0], "release-1-plan.json", *order[1:])
+    code, _, err = command(*check)
+    assert code == 1 and "--column ignore=HEADER" in err
+    ignored = ("--column", "ignore=angle 1", "--column", "ignore=angle 2")
+    assert ok(*check, *ignored).out.startswith("The plan is true")
     assert "45°" not in ok("show", "release-1-plan.json", "--order", *order).out
     assert "45°" in ok("solve", *order).out

@@ -6,6 +6,7 @@ from itertools import combinations, product
 
 from cutstock.audit import tree
 from cutstock.audit.case import Case, CaseBin, CaseItem
+from cutstock.audit.replay import FalseProof, Step
 
 
 def has_plan(case, conflicts=frozenset()):
@@ -15,7 +16,7 @@ def has_plan(case, conflicts=frozenset()):
     def fits(held, capacity):
         return (
             sum(case.items[i].size for i in held) <= capacity
-            and sum(case.items[i].places for i in held) <= case.cardinality
+            and sum(case.items[i].pieces for i in held) <= case.cardinality
             and conflicts.isdisjoint(combinations(held, 2))
         )
 
@@ -88,10 +89,10 @@ def test_no_step_that_is_accepted_loses_the_last_plan():
     for seed in range(250):
         case = root = tightest_case(draw := random.Random(seed))
         for _ in range(30):
-            name, *figures = random_step(case, draw)
+            name, branches, *figures = random_step(case, draw)
             try:
-                cases = tree._RULES[name](case, *figures)
-            except (tree.FalseStep, ValueError):
+                cases = tree.apply_step(case, Step(name, figures, [None] * branches))
+            except (FalseProof, ValueError):
                 continue
             # A case's conflicts need hold only where the cases before it are empty.
             case = next(filter(has_plan, cases), None)
