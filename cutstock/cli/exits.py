@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -19,6 +20,7 @@ def guard(command: Callable[[], object]) -> None:
     """Run a command so that whatever goes wrong ends in a sentence and an exit code."""
     # Python's last collection would spend a fifth of a second on Numba's objects.
     atexit.register(gc.freeze)
+    _write_redirected_output_as_utf8()
     try:
         try:
             command()
@@ -36,6 +38,13 @@ def guard(command: Callable[[], object]) -> None:
             silence(sys.stdout)
         say(f"Error: {_describe(error)}")
         sys.exit(BAD_INPUT if isinstance(error, InputError | OSError) else FAILED)
+
+
+def _write_redirected_output_as_utf8() -> None:
+    """On Windows it would have the local code page, which turns both ⌀20 and □20 into ?20."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8", errors=stream.errors)
 
 
 def _describe(error: Exception) -> str:

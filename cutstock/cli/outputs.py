@@ -1,9 +1,7 @@
 """Where `solve` and `show` write a plan, and the checks that are made before any time is spent on it."""
 
-import os
 import sys
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from io import BytesIO
 from itertools import islice
@@ -14,7 +12,7 @@ import typer
 
 from cutstock.cli.console import emit, say
 from cutstock.cli.progress import activity
-from cutstock.formats.files import STANDARD_INPUT, check_writable, is_stream
+from cutstock.formats.files import check_writable, file_identity, is_stream
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
@@ -140,8 +138,7 @@ def _print(instance: Instance, plan: Plan, format: str, paper: str | None) -> bo
     if format in BINARY:
         say(*reports.write_to(file := BytesIO(), instance, plan, format, paper))
         return emit([file.getvalue()])
-    # Text is for this terminal; the other formats are UTF-8 wherever they go.
-    return emit(reports.chunks(instance, plan, format), None if format == "text" else "utf-8")
+    return emit(reports.chunks(instance, plan, format))
 
 
 def check_files(uses: Iterable[FileUse]) -> None:
@@ -154,18 +151,10 @@ def check_files(uses: Iterable[FileUse]) -> None:
             raise InputError(f"{path!r} is not the name of a file", "Give one.", flag)
         if flag:
             check_writable(path)
-            if not is_stream(Path(path)) and (owner := taken.get(_identity(path))):
+            if not is_stream(Path(path)) and (owner := taken.get(file_identity(path))):
                 raise InputError(f"that would overwrite {owner}", "Choose another name.", f"{flag} {path}")
-        taken[_identity(path)] = holds
+        taken[file_identity(path)] = holds
 
 
 def rack_files(path: str | Path, holds: str) -> list[FileUse]:
     return [FileUse(path, holds), FileUse(f"{path}.journal", "the rack's journal")]
-
-
-def _identity(path: str | Path) -> object:
-    """Equal for two names of one file, whether or not it exists yet."""
-    with suppress(OSError):
-        status = os.fstat(0) if path == STANDARD_INPUT else Path(path).stat()
-        return status.st_dev, status.st_ino
-    return os.path.normcase(os.path.realpath(path))

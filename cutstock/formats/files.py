@@ -47,6 +47,23 @@ def read_bytes(source: str | Path, limit: int = limits.FILE_BYTES) -> bytes:
     return data
 
 
+def file_identity(path: str | Path) -> object:
+    """Return a value that is equal for two names of one file, whether or not the file exists yet."""
+    with suppress(OSError):
+        status = os.fstat(0) if path == STANDARD_INPUT else Path(path).stat()
+        # Some network drives give every file the number 0.
+        if status.st_ino != 0:
+            return status.st_dev, status.st_ino
+    return os.path.normcase(os.path.realpath(path))
+
+
+def same_file(one: str | Path, other: str | Path | None) -> bool:
+    """Tell whether both names lead to one file that exists. `Path.samefile` is wrong on network drives."""
+    if other is None or not (os.path.lexists(one) and os.path.lexists(other)):
+        return False
+    return file_identity(one) == file_identity(other)
+
+
 def write_atomic(path: str | Path, content: str | bytes) -> None:
     with open_atomic(path) as file:
         file.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)

@@ -14,7 +14,7 @@ from cutstock.formats.lists.roles import parse_choices
 from cutstock.formats.lists.words import phrase
 from cutstock.formats.rack import read_rack, respelling, stock_in
 from cutstock.formats.saws import merged
-from cutstock.formats.toml.reader import read_toml
+from cutstock.formats.toml.reader import BACKSLASH_REMEDY, read_toml
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import IMPERIAL
 from cutstock.model.rows import ValueReader
@@ -89,7 +89,7 @@ def read_shop(path: str | Path) -> Shop:
     try:
         draft = read_toml(decode(data).text, _KEYS)
         try:
-            files = [name for key in ("stock_files", "stock_file") for name in _texts(draft.values, key)]
+            files = [name for key in ("stock_files", "stock_file") for name in _paths(draft.values, key)]
             shop = Shop(draft, (), parse_choices(_roles(draft.values)))
             # Its faults are found here, where its lines are known. Plain numbers fit any unit.
             shop.checked(shop.unit or "mm")
@@ -98,6 +98,15 @@ def read_shop(path: str | Path) -> Shop:
             raise at_line(error, draft.line_of(error.field)) from None
     except InputError as error:
         raise in_file(error, str(path)) from None
+
+
+def _paths(values: dict[str, Any], key: str) -> list[str]:
+    """Take out the names of files. TOML has read the \\t of "racks\\tubes.csv" as a tab, without an error."""
+    paths = _texts(values, key)
+    if any(re.search(r"[\b\t\n\f\r]", path) for path in paths):
+        cause = f"in double quotes, TOML takes a backslash in `{key}` for a code"
+        raise InputError(cause, BACKSLASH_REMEDY, field=(key,))
+    return paths
 
 
 def _texts(values: dict[str, Any], key: str, field: str = "") -> list[str]:

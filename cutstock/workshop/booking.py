@@ -20,6 +20,7 @@ from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance, plain_value
 from cutstock.model.lengths_grammar import DecimalMark
 from cutstock.model.plan import Plan
+from cutstock.model.quoting import command_line
 from cutstock.model.rows import Stock
 from cutstock.model.text import counted
 from cutstock.model.verify import bars_drawn
@@ -167,10 +168,10 @@ def _undone(
         if users := [user for user in rack.users(offcuts) if user not in jobs]:
             cause = f"{entry.job!r} can't be undone, because its offcuts were used by {_listed(users)}"
             together = rack.undone_with(*jobs)
-            command = f"`cutstock rack undo {' '.join(map(quoted, together))} --rack {quoted(rack.name)}`"
+            command = command_line("cutstock", "rack", "undo", *together, "--rack", rack.name)
             is_mutual = entry.job in rack.undone_with(*users)
             first = "They use each other's offcuts, so" if is_mutual else "Undo that first, or"
-            raise InputError(cause, f"{first} undo them together, with {command}.", rack.name)
+            raise InputError(cause, f"{first} undo them together, with `{command}`.", rack.name)
     # An offcut that was measured again is still that offcut.
     made = {row.stock.id for booking in bookings for row in booking.offcuts}
     there = {row.stock.id for row in rack.rows if row.stock.quantity}
@@ -200,7 +201,8 @@ def _kept_booking(rack: Rack, plans: tuple[str, ...], home: Rack) -> Booking | N
         raise InputError(cause, "Nothing was changed. To cut the job once more, solve it again.", rack.name)
     if entry.plans[-1] not in plans:
         cause = f"{entry.job!r} is booked from a later plan than the one that this plan keeps"
-        remedy = f"Solve it again with --keep {entry.file or 'the booked plan'}, or undo that job first."
+        booked_plan = command_line(entry.file) if entry.file else "the booked plan"
+        remedy = f"Solve it again with --keep {booked_plan}, or undo that job first."
         raise InputError(cause, remedy, rack.name)
     return booking
 
@@ -282,10 +284,6 @@ def _listed(jobs: Sequence[str]) -> str:
 
 def order_digest(instance: Instance) -> str:
     return digest(json.dumps(plain_value(instance.pieces)).encode())
-
-
-def quoted(word: str) -> str:
-    return word if word.replace("-", "").replace(".", "").replace("/", "").isalnum() else f'"{word}"'
 
 
 def _found(rack: Rack) -> list[str]:

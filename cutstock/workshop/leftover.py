@@ -13,9 +13,10 @@ from cutstock.model.instance import Instance
 from cutstock.model.lengths import Measure
 from cutstock.model.lengths_grammar import DecimalMark
 from cutstock.model.plan import Plan
+from cutstock.model.quoting import command_line
 from cutstock.model.rows import Stock
 from cutstock.model.verify import bars_drawn
-from cutstock.workshop.booking import book, order_digest, quoted, respelled, written
+from cutstock.workshop.booking import book, order_digest, respelled, written
 from cutstock.workshop.rack import Rack, RackFiles, holding, is_among, is_toml_name, with_quantity
 
 
@@ -36,7 +37,8 @@ def check_leftover(
         listed = [stock for stock in instance.stock if stock.rack]
         is_snapshot = stock_files and (not listed or any(stock.owned for stock in listed))
         if not is_snapshot or RackFiles.of(path).journal.exists():
-            remedy = f"Add --stock-file {path} to cut from it and update it, or give --leftover a new file."
+            option = command_line("--stock-file", str(path))
+            remedy = f"Add {option} to cut from it and update it, or give --leftover a new file."
             raise InputError(
                 "that would replace a rack that this job never read", remedy, f"--leftover {path}"
             )
@@ -49,11 +51,11 @@ def check_not_booked(path: str | Path, instance: Instance, decimal: DecimalMark 
     order = order_digest(instance)
     for entry, *_ in Rack(path, instance.unit, decimal=decimal).bookings.values():
         if (entry.name, entry.order) == (instance.name, order):
-            job = quoted(entry.job)
-            plan = quoted(entry.file) if entry.file else f"{job} --rack {quoted(str(path))}"
+            job = command_line(entry.job, "--rack", str(path))
+            plan = command_line(entry.file) if entry.file else job
             remedy = (
                 f"To print its plan in another format, run `cutstock show {plan}`. "
-                f"To plan it anew, first run `cutstock rack undo {job} --rack {quoted(str(path))}`. "
+                f"To plan it anew, first run `cutstock rack undo {job}`. "
                 "To cut it once more, add --job NAME."
             )
             raise InputError(f"{entry.job!r} was booked already, on {entry.date[:10]}", remedy, str(path))

@@ -12,7 +12,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cutstock.formats.draft import excerpt, in_file
-from cutstock.formats.files import STANDARD_INPUT, finish_replacing, locked, read_bytes, write_atomic
+from cutstock.formats.files import (
+    STANDARD_INPUT,
+    finish_replacing,
+    locked,
+    read_bytes,
+    same_file,
+    write_atomic,
+)
 from cutstock.formats.joint import settle
 from cutstock.formats.journal import JournalEntry, journal_line, parse_journal
 from cutstock.formats.lists.materials import material_key
@@ -76,7 +83,7 @@ def can_book_on(path: str | Path) -> bool:
 
 
 def is_among(path: str | Path, files: Iterable[str | Path]) -> bool:
-    return os.path.isfile(path) and any(os.path.isfile(f) and Path(path).samefile(f) for f in files)  # noqa: PTH113
+    return os.path.isfile(path) and any(same_file(path, file) for file in files)  # noqa: PTH113
 
 
 def look_at(

@@ -50,7 +50,7 @@ def test_an_ascii_machine_without_a_home_or_a_standard_error(tmp_path):
         arguments = ("solve", order, "--columns", 1, "--solver", "test")
         text, csv = (finish(spawn(*arguments, "--format", name, **options)) for name in ("text", "csv"))
     assert (text.code, csv.code) == (0, 0)
-    assert "2 x 300 gr??er" in text.out
+    assert "2 x 300 größer" in text.out
     assert "größer" in csv.out
 
 

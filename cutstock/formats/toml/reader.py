@@ -23,6 +23,9 @@ _START = re.compile(
     r"(?:\s*+#.*+)*+\s*+(?:(?!sep=)[\"']?[A-Za-z_][\w.-]*+[\"']?[ \t]*+=|\[\[?\s*[a-z]+\s*\]\]?\s*$)", re.M
 )
 _ROWS_KEY = re.compile(r"^[ \t]*+(?:(?:pieces|stock)[ \t]*+=[ \t]*+\[|\[\[pieces\]\])", re.MULTILINE)
+# How tomllib complains of a backslash in double quotes, as in "C:\racks\steel.csv" and "C:\Users".
+_BAD_ESCAPES = ("Unescaped '\\' in a string", "Invalid hex value")
+BACKSLASH_REMEDY = r"Put a Windows path in single quotes, as in 'C:\racks\steel.csv', or write it with /."
 _TEXTS = re.compile(rf"{STRING}|#.*+")
 
 
@@ -49,7 +52,11 @@ def parse_toml(text: str) -> dict[str, Any]:
         cause, _, where = str(error).rpartition(" (at ")
         lines = text.rstrip().split("\n")
         line = min(int(found[1]) if (found := re.match(r"line (\d+)", where)) else len(lines), len(lines))
-        cause = f"this is not valid TOML ({excerpt(cause).lower()}): {excerpt(lines[line - 1].strip())}"
+        shown = excerpt(lines[line - 1].strip())
+        if cause in _BAD_ESCAPES:
+            cause = f"in double quotes, TOML takes a backslash for a code: {shown}"
+            raise at_line(InputError(cause, BACKSLASH_REMEDY), line) from None
+        cause = f"this is not valid TOML ({excerpt(cause).lower()}): {shown}"
         remedy = 'Look for a missing comma, quote or bracket. Text and lengths like "2.4 m" go in quotes.'
         raise at_line(InputError(cause, remedy), line) from None
 

@@ -8,7 +8,19 @@ from contextlib import suppress
 from threading import Lock
 from typing import Any
 
-_PROGRAM = "from cutstock.solvers.jit import machine_code; machine_code.serve()"
+# Numba imports SciPy if it can, though no kernel needs it. On Windows that import never ends while another
+# thread reads a piped standard input (NumPy's issue 24290), so the child hides SciPy.
+_PROGRAM = """
+import sys
+sys.modules["scipy"] = None
+from cutstock.solvers.jit import machine_code
+machine_code.serve()
+"""
+# Windows ignores `start_new_session`. These flags keep Ctrl+C and a closed console from the child there.
+if sys.platform == "win32":
+    _CREATION_FLAGS = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+else:
+    _CREATION_FLAGS = 0
 _children: dict[str, "Child"] = {}
 _requesting = Lock()
 
@@ -25,6 +37,7 @@ class Child:
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
             bufsize=0,
             start_new_session=True,
+            creationflags=_CREATION_FLAGS,
         )
 
     @property
