@@ -25,7 +25,7 @@ def load(
     stock_file: Source | Iterable[Source] | None = None,
     shop: Source | None = None,
     materials: str | Iterable[str] = (),
-    column: Mapping[str, str] | None = None,
+    column: Mapping[str, str | Iterable[str]] | None = None,
     decimal: str | None = None,
     sheet: str | Iterable[str] | None = None,
     encoding: str | None = None,
@@ -35,36 +35,31 @@ def load(
 
     The options are those of `cutstock solve`, and override the file: `stock=["6 m", "2150:2:0"]`,
     `kerf=3`, `trim=(20, 10)`, `column={"length": "Cut"}`. What was read as what is logged to "cutstock" at
-    level INFO. Raises InputError.
+    level INFO. Raises InputError. If that has `questions`, each of their answers is keywords to add here.
     """
     import logging
 
     from cutstock.formats.loading import Overrides, read_sources
 
-    overrides = Overrides(
-        stock=_texts(stock),
-        stock_file=() if stock_file is None else _paths(stock_file),
-        shop=None if shop is None else fspath(shop),
-        materials=_texts(materials),
-        column=tuple(f"{role}={header}" for role, header in (column or {}).items()),
-        decimal=decimal,
-        sheet=() if sheet is None else _texts(sheet),
-        encoding=encoding,
-        **{key: ":".join(_texts(value)) for key, value in settings.items() if value is not None},
-    )
+    keywords = {
+        "stock": stock,
+        "stock_file": None if stock_file is None else _paths(stock_file),
+        "shop": None if shop is None else fspath(shop),
+        "materials": materials,
+        "column": column,
+        "decimal": decimal,
+        "sheet": sheet,
+        "encoding": encoding,
+    }
+    overrides = Overrides().with_keywords(keywords | settings)
     loaded = read_sources(_paths(source), overrides)
     for note in loaded.notes:
-        logging.getLogger("cutstock").info("%s", note)
+        logging.getLogger("cutstock").info("%s", str(note))
     return loaded.instance
 
 
 def _paths(given: Source | Iterable[Source]) -> tuple[str, ...]:
     return tuple(fspath(path) for path in ([given] if isinstance(given, str | PathLike) else given))
-
-
-def _texts(given: Length | Iterable[Length]) -> tuple[str, ...]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return tuple(map(str, given)) if several else (str(given),)  # type: ignore[arg-type]
 
 
 def solve(

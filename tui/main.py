@@ -15,6 +15,7 @@ from cutstock.cli.show import Order, older_order
 from cutstock.formats import samples
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
+from cutstock.model.messages import Note
 from cutstock.render.drawing.look import Look
 from cutstock.running.run import Run
 from cutstock.running.watchdog import find_solver, without_input
@@ -86,7 +87,7 @@ def dashboard(
 
         recording, notes = read_recording(replay)
         document, options = Document(recording.instance), recording.histories[0].options
-        start = Launch(notes=notes)
+        start = Launch(notes=tuple(map(Note, notes)))
         if options.solver not in registry.solvers() or run != RunFlags():
             options = run.options()
     else:
@@ -102,7 +103,7 @@ def dashboard(
         remember_shop(instance.shop)
     from tui.app import CutstockApp
 
-    start = start._replace(notes=(*start.notes, *registry.failures()))
+    start = start._replace(notes=(*start.notes, *map(Note, registry.failures())))
     look = abilities.look_of(os.environ, ascii)
     app = CutstockApp(document, options, speed or 0, look, recording, start)
     if speed is None and not file:

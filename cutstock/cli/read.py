@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from cutstock.cli.column_question import read_or_ask
+from cutstock.cli.asking import read_or_ask
 from cutstock.cli.console import emit, say
 from cutstock.cli.options import InstanceFlags, grouped
 from cutstock.formats.files import write_atomic
@@ -36,7 +36,7 @@ def read(files: Files, instance_flags: InstanceFlags, output: Output = None) -> 
     loaded, has_stock = read_or_ask(
         lambda overrides: read_order(files, overrides), instance_flags.overrides()
     )
-    say(*loaded.notes)
+    say(*map(str, loaded.notes))
     emit(f"{printable(line)}\n" for line in _lines(loaded.instance))
     if output:
         from cutstock.formats.toml.writer import instance_toml

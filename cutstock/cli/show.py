@@ -1,10 +1,12 @@
 """`cutstock show`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from cutstock.cli import exits
+from cutstock.cli.asking import read_or_ask
 from cutstock.cli.console import say
 from cutstock.cli.interrupts import exit_on_interrupt
 from cutstock.cli.options import InstanceFlags, grouped
@@ -55,6 +57,6 @@ def older_order(file: str | None, flags: InstanceFlags) -> Instance | None:
             remedy = "To change the order, solve it again with --keep. An older plan takes them with --order."
             raise InputError("a saved plan holds its order, so it takes no instance options", remedy)
         return None
-    loaded = read_source(file, flags.overrides())
-    say(*loaded.notes)
+    loaded = read_or_ask(partial(read_source, file), flags.overrides())
+    say(*map(str, loaded.notes))
     return loaded.instance

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from cutstock.cli import exits
-from cutstock.cli.column_question import read_or_ask
+from cutstock.cli.asking import read_or_ask
 from cutstock.cli.console import say
 from cutstock.cli.event_log import event_log
 from cutstock.cli.interrupts import Interrupt, exit_on_interrupt
@@ -92,7 +92,7 @@ def solve(
             instance = (
                 loaded.instance.replace(name=job) if (job := (flags.job or "").strip()) else loaded.instance
             )
-            say(*loaded.notes)
+            say(*map(str, loaded.notes))
             check_files(_files(files, overrides, flags, outputs, events))
             outputs.check_printing(instance)
             if flags.keep is not None and options.target is not None:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from cutstock.formats.draft import Draft, check_rows, row_lines
 from cutstock.formats.named_instances import MEND_THE_COUNT, named_instances, read_named, whole_number
-from cutstock.formats.named_instances import find_instance as find_instance
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Measure
 

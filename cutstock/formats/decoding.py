@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from cutstock.model.errors import InputError
+from cutstock.model.messages import Note, Option
 
 SAVE_AS = "Save the cut list as CSV or XLSX, or type it as lines like `4 x 1200 rail`."
 _SAVE_SHEET_AS = "Open it in a spreadsheet, and save it as XLSX or CSV."
@@ -25,7 +26,7 @@ class Decoded(NamedTuple):
     """A file's text, with plain line ends, and what to tell the user of its encoding."""
 
     text: str
-    notes: list[str]
+    notes: list[Note]
 
 
 def decode(data: bytes, encoding: str | None = None) -> Decoded:
@@ -38,13 +39,13 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         text = data.decode(name, "replace").lstrip("\ufeff").rstrip("\0\x1a")
     except (LookupError, ValueError):
         remedy = "Name one like utf-8, cp1252, cp1250, mac-roman or cp850."
-        raise InputError(f"{name!r} is no encoding", remedy, "--encoding") from None
+        raise InputError(f"{name!r} is no encoding", remedy, Option("--encoding")) from None
     if "\0" in text:
         raise InputError("this is not a text file or a workbook", SAVE_AS)
-    is_told = not encoding and not codecs.lookup(name).name.startswith("utf-8")
-    return Decoded(
-        plain_lines(text), [f"Read as {name}. If letters look wrong, --encoding says otherwise."] * is_told
-    )
+    if encoding or codecs.lookup(name).name.startswith("utf-8"):
+        return Decoded(plain_lines(text), [])
+    hint = "If letters look wrong, --encoding says otherwise."
+    return Decoded(plain_lines(text), [Note(f"Read as {name}.", "encoding", on_command_line=hint)])
 
 
 def plain_lines(text: str) -> str:

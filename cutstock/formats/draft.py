@@ -7,28 +7,20 @@ from typing import Any, NamedTuple
 from cutstock.model import limits
 from cutstock.model.errors import Field, InputError
 from cutstock.model.lengths import Style
+from cutstock.model.messages import Note, joined_places
 from cutstock.model.settings import LENGTH_SETTINGS, SETTINGS
+from cutstock.model.text import counted
 
 # Pairs of a role and a header, as --column gives them.
 Choices = tuple[tuple[str, str], ...]
-
 
 MAY_BE_STOCK = (
     "this could be the stock, and no piece to cut",
     "Head stock with `Stock:`, and it is skipped. Head pieces with `Parts:`, and don't call them stock.",
 )
-
-
-class ColumnQuestion(InputError):
-    """A table that can be read in several ways. Each of the `answers` has been tried, and reads it."""
-
-    answers: tuple[Choices, ...] = ()
-    columns: tuple["Column", ...] = ()
-
-    def at(self, place: str = "", field: Field = ()) -> "ColumnQuestion":
-        moved = ColumnQuestion(self.cause, self.remedy, place or self.place, field or self.field)
-        moved.answers, moved.columns = self.answers, self.columns
-        return moved
+# How many columns a message names.
+MOST_NAMED_COLUMNS = 30
+_ROW_KEYS = ("pieces", "stock")
 
 
 class Column(NamedTuple):
@@ -39,81 +31,139 @@ class Column(NamedTuple):
     examples: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class TableSummary:
+    """What a table was read as. `read` has phrases such as "length from 'Cut'", and `unused` has headers."""
+
+    rows: int
+    sheet: str
+    read: tuple[str, ...]
+    unused: tuple[str, ...]
+
+    def note(self) -> Note:
+        sheet = f" of sheet {excerpt(self.sheet)!r}" if self.sheet else ""
+        text = f"Read {counted(self.rows, 'row')}{sheet}: {', '.join(self.read)}."
+        if self.unused:
+            names = [repr(excerpt(name)) for name in self.unused[:MOST_NAMED_COLUMNS]]
+            text += f" Not used: {', '.join(names)}."
+        return Note(text, "summary")
+
+
 @dataclass
 class Draft:
-    """`values` has the keys of the TOML format, with each length as a Measure.
-
-    A table whose rows can't be read has an `error` and still its `columns`, so that those can be changed.
-    `set_aside` holds a rack's disabled rows. `doubt` is said if the order turns out to have no stock.
-    """
+    """A file as it was read. `values` has the keys of the TOML format, with each length as a Measure."""
 
     format: str
     values: dict[str, Any]
     line_of: Callable[[Field], int | None] = lambda field: None
     style: Style = field(default_factory=Style)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     columns: tuple[Column, ...] = ()
+    # A TOML file's own text.
     text: str | None = None
+    # A table whose rows can't be read has an error and still its `columns`, so that those can be changed.
     error: InputError | None = None
     header: list[str] = field(default_factory=list)
+    # The summary of the first table, which the first of the notes puts into words.
+    summary: TableSummary | None = None
+    # A rack's disabled rows.
     set_aside: list[dict[str, Any]] = field(default_factory=list)
+    # A sentence to add if the order turns out to have no stock: the file may be a benchmark that is cut off.
     doubt: str = ""
     # The pieces of a section that is longer than the rest, which may list the stock.
     may_be_stock: Sequence[int] = ()
-    # Where several lists were joined, the place of the one that a row came from.
+    # Where several lists were joined, this gives the place of the list that a row came from.
     part_of: Callable[[Field], str] = lambda field: ""
 
 
-def joined(parts: Sequence[tuple[str, str, Draft]]) -> Draft:
-    """Several lists as one. Each comes with its name, which is its pieces' customer, and its place."""
-    drafts = [draft for _, _, draft in parts]
-    if failed := [draft for draft in drafts if draft.error] or drafts * (len(drafts) == 1):
-        return failed[0]
-    whole = Draft(drafts[0].format, {"pieces": []}, style=drafts[0].style, columns=drafts[0].columns)
-    origins: dict[str, list[tuple[str, Draft, int]]] = {"pieces": [], "stock": []}
-    for name, place, draft in parts:
-        whole.notes += [note if "sheet" in place else f"{place}: {note}" for note in draft.notes]
-        for key, value in draft.values.items():
-            if key in origins and isinstance(value, list):
-                known = whole.values.setdefault(key, [])
-                new = [(n, row) for n, row in enumerate(value) if key == "pieces" or row not in known]
-                known += [row for _, row in new]
-                origins[key] += [(place, draft, n) for n, _ in new]
-            elif key != "name" and whole.values.setdefault(key, value) != value and key != "unit":
-                cause = f"its `{key}` is not that of the lists before it"
-                raise InputError(cause, "Make them agree, or cut them as separate jobs.", place)
-        for row in draft.values.get("pieces", ()) if isinstance(draft.values.get("pieces"), list) else ():
-            if isinstance(row, dict):
-                row["customer"] = row.get("customer") or name
+class Part(NamedTuple):
+    """One of several lists that are cut together. Its `name` becomes the customer of its pieces."""
+
+    name: str
+    place: str
+    draft: Draft
+
+
+def joined(parts: Sequence[Part]) -> Draft:
+    """Several lists as one. If one of them has an error, that list is returned."""
+    first = parts[0].draft
+    if len(parts) == 1:
+        return first
+    for part in parts:
+        if part.draft.error:
+            return part.draft
+
+    whole = Draft(first.format, {"pieces": []}, style=first.style, columns=first.columns)
+    # For each row of the whole, these hold its list and its index there.
+    origins: dict[str, list[tuple[Part, int]]] = {key: [] for key in _ROW_KEYS}
+    for part in parts:
+        whole.notes += [note.within(part.place) for note in part.draft.notes]
+        for key, value in part.draft.values.items():
+            if key in _ROW_KEYS and isinstance(value, list):
+                added = _add_rows(whole, key, value)
+                origins[key] += [(part, index) for index in added]
+            else:
+                _add_setting(whole, key, value, part.place)
+        for _, piece in rows_of(part.draft.values, "pieces"):
+            piece["customer"] = piece.get("customer") or part.name
 
     def origin(path: Field) -> tuple[str, int | None]:
         if len(path) < 2 or path[0] not in origins:
             return "", None
-        place, draft, row = origins[str(path[0])][int(path[1])]
-        within = (path[0], row, *path[2:])
-        return ", ".join(filter(None, (place, draft.part_of(within)))), draft.line_of(within)
+        part, index = origins[str(path[0])][int(path[1])]
+        own_path = (path[0], index, *path[2:])
+        return joined_places(part.place, part.draft.part_of(own_path)), part.draft.line_of(own_path)
 
-    whole.part_of, whole.line_of = lambda path: origin(path)[0], lambda path: origin(path)[1]
+    whole.part_of = lambda path: origin(path)[0]
+    whole.line_of = lambda path: origin(path)[1]
     return whole
 
 
+def _add_rows(whole: Draft, key: str, rows: list[Any]) -> list[int]:
+    """Add a list's rows, and return the indices of those added. Stock that two lists share counts once."""
+    known = whole.values.setdefault(key, [])
+    added = [index for index, row in enumerate(rows) if key == "pieces" or row not in known]
+    known.extend(rows[index] for index in added)
+    return added
+
+
+def _add_setting(whole: Draft, key: str, value: object, place: str) -> None:
+    """The lists must agree on their settings. Their units may differ, and the first one's is taken."""
+    if key == "name":
+        return
+    earlier = whole.values.setdefault(key, value)
+    if earlier != value and key != "unit":
+        cause = f"its `{key}` is not that of the lists before it"
+        raise InputError(cause, "Make them agree, or cut them as separate jobs.", place)
+
+
+def rows_of(values: dict[str, Any], key: str) -> Iterator[tuple[int, dict[str, Any]]]:
+    """The rows under a key, with their indices. Those of the wrong shape are left for Instance to refuse."""
+    rows = values.get(key)
+    if isinstance(rows, list):
+        for index, row in enumerate(rows):
+            if isinstance(row, dict):
+                yield index, row
+
+
 def length_slots(values: dict[str, Any]) -> Iterator[tuple[Any, str | int, Field]]:
-    """Where the lengths are: each one's container, key and field. Ill-shaped values are left to Instance."""
-    for key in ("pieces", "stock"):
-        if isinstance(rows := values.get(key), list):
-            for number, row in enumerate(rows):
-                if isinstance(row, dict) and "length" in row:
-                    yield row, "length", (key, number, "length")
+    """Where the lengths are: for each one, its container, its key in the container, and its field."""
+    for key in _ROW_KEYS:
+        for index, row in rows_of(values, key):
+            if "length" in row:
+                yield row, "length", (key, index, "length")
     yield from _setting_slots(values, ())
-    for number, row in enumerate(rows if isinstance(rows := values.get("materials"), list) else ()):
-        yield from _setting_slots(row, ("materials", number)) if isinstance(row, dict) else ()
+    for index, row in rows_of(values, "materials"):
+        yield from _setting_slots(row, ("materials", index))
 
 
 def _setting_slots(values: dict[str, Any], within: Field) -> Iterator[tuple[Any, str | int, Field]]:
     for key in LENGTH_SETTINGS:
-        if SETTINGS[key].kind == "ends" and isinstance(ends := values.get(key), list):
-            yield from ((ends, end, (*within, key)) for end in range(len(ends)))
-        elif values.get(key) is not None:
+        value = values.get(key)
+        if SETTINGS[key].kind == "ends" and isinstance(value, list):
+            for end in range(len(value)):
+                yield value, end, (*within, key)
+        elif value is not None:
             yield values, key, (*within, key)
 
 
@@ -128,7 +178,7 @@ def at_line(error: InputError, line: int | None) -> InputError:
 
 def in_file(error: InputError, name: str) -> InputError:
     """The error, with the file's name before its place in the file."""
-    return error.at(", ".join(part for part in (name, error.place) if part))
+    return error.within(name)
 
 
 def check_rows(count: int) -> None:
@@ -142,9 +192,8 @@ def check_version(version: object, known: int) -> None:
         cause = "the version is not a whole number from 1 up"
         raise InputError(cause, f"Make it {known}.", field=("version",))
     if version > known:
-        cause = (
-            f"this file is of version {min(version, 10**9)}, from a newer cutstock; this one reads {known}"
-        )
+        shown = min(version, 10**9)  # Python refuses to print a number of thousands of digits.
+        cause = f"this file is of version {shown}, from a newer cutstock; this one reads {known}"
         raise InputError(cause, "Upgrade cutstock to open it.", field=("version",))
 
 

@@ -19,6 +19,7 @@ from cutstock.formats.draft import Draft, at_line, check_rows, excerpt, in_file,
 from cutstock.formats.files import read_bytes
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Measure, exact
+from cutstock.model.messages import Note
 from cutstock.model.text import counted
 
 MEND_THE_COUNT = "Mend the count, or fetch the file again."
@@ -224,7 +225,9 @@ def read_named(instances: dict[str, NamedInstance]) -> Draft:
     }
     draft = Draft("benchmark", values, row_lines("pieces", [row.number for row in rows]))
     if instance.best_known:
-        draft.notes.append(f"The best plan known to the file has {counted(instance.best_known, 'bar')}.")
+        draft.notes.append(
+            Note(f"The best plan known to the file has {counted(instance.best_known, 'bar')}.")
+        )
     return draft
 
 

@@ -2,21 +2,30 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, make_dataclass
+from dataclasses import dataclass, make_dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, Self, cast
 
 from cutstock.formats.draft import excerpt
 from cutstock.formats.shop import Shop, read_shop
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import MILLIMETRES, Measure, exact, measure
 from cutstock.model.lengths_grammar import UNIT_WORDS, DecimalMark, fold
+from cutstock.model.messages import Answer, Option, option_name, option_values
 from cutstock.model.rows import PER_LENGTH, SAW_SETTINGS, ValueReader
 from cutstock.model.settings import OPTIONS, SETTINGS
 
+# The options that may be given several times.
+_REPEATABLE = ("stock", "stock_file", "materials", "column", "sheet")
+_UNLIMITED = ("", "*", "inf", "unlimited")
+# Longer texts are cut before a pattern is matched, so that matching stays fast.
+_LONGEST_MATERIAL_ROW = 1000
+_LONGEST_PRICE = 200
+
+# This base class has a field for each setting, which is None unless it is given.
 _SettingTexts: Any = make_dataclass("_SettingTexts", [(key, object, None) for key in OPTIONS], frozen=True)
 
 
@@ -40,17 +49,38 @@ class Overrides(_SettingTexts):  # type: ignore[misc]
     encoding: str | None = None
     shop: str | Path | None = None
 
+    def with_keywords(self, keywords: Mapping[str, object]) -> Self:
+        """These options, with keywords of `load` added to them. A keyword that is None is not given."""
+        changes: dict[str, Any] = {}
+        for keyword, value in keywords.items():
+            if value is None:
+                continue
+            texts = option_values(value)
+            if keyword in _REPEATABLE:
+                earlier = option_values(getattr(self, keyword) or ())
+                changes[keyword] = (*earlier, *texts)
+            else:
+                changes[keyword] = ":".join(texts)  # A trim may have two ends.
+        return replace(self, **changes)
+
+    def with_answers(self, answers: Iterable[Answer]) -> Self:
+        overrides = self
+        for answer in answers:
+            overrides = overrides.with_keywords(answer)
+        return overrides
+
     @cached_property
     def shop_file(self) -> Shop | None:
         return None if self.shop is None else read_shop(self.shop)
 
     @property
     def stock_files(self) -> tuple[str | Path, ...]:
-        """Those given, or else the shop's. Each counts once, however often it is named."""
+        """The stock files that are given, or else the shop's. Each counts once, however often it is named."""
         files = self.stock_file if isinstance(self.stock_file, tuple) else (self.stock_file,)
         if not self.stock_file and self.shop_file:
             files = self.shop_file.stock_files
-        return tuple({os.path.realpath(file): file for file in files if file is not None}.values())
+        by_real_path = {os.path.realpath(file): file for file in files if file is not None}
+        return tuple(by_real_path.values())
 
     @property
     def decimal_mark(self) -> DecimalMark | None:
@@ -63,7 +93,8 @@ class Overrides(_SettingTexts):  # type: ignore[misc]
         """What the options set, under the keys of the TOML format, with each length as a Measure."""
         found: dict[str, Any] = {}
         for key in OPTIONS:
-            if (value := getattr(self, key)) is not None:
+            value = getattr(self, key)
+            if value is not None:
                 with _option(key):
                     found[key] = self._setting(key, str(value))
         if self.stock:
@@ -73,22 +104,28 @@ class Overrides(_SettingTexts):  # type: ignore[misc]
         return found
 
     def _setting(self, key: str, text: str) -> object:
-        readers = {
-            "count": _whole,
-            "length": self._length,
-            "ends": self._ends,
-            "choice": str.lower,
-            "number": str,
-        }
-        return (_unit if key == "unit" else readers[SETTINGS[key].kind])(text)
+        if key == "unit":
+            return _unit(text)
+        match SETTINGS[key].kind:
+            case "count":
+                return _whole(text)
+            case "length":
+                return self._length(text)
+            case "ends":
+                return self._ends(text)
+            case "choice":
+                return text.lower()
+            case _:
+                return text
 
     def _material_row(self, text: str) -> dict[str, object]:
+        """Read NAME: KEY=VALUE, KEY=VALUE."""
         with _option("materials", text):
-            name, *words = re.split(r"[:,;\s]\s*([a-z_-]+)\s*=", text[:1000])
-            if not words:
+            name, *keys_and_values = re.split(r"[:,;\s]\s*([a-z_-]+)\s*=", text[:_LONGEST_MATERIAL_ROW])
+            if not keys_and_values:
                 raise InputError("it gives no setting", "Write it like 'Alu 50x25: kerf=4.5, trim=10'.")
             row: dict[str, object] = {"name": name.strip(": ")}
-            for word, value in zip(words[::2], words[1::2], strict=True):
+            for word, value in zip(keys_and_values[::2], keys_and_values[1::2], strict=True):
                 key = ValueReader.choice(word.replace("-", "_"), SAW_SETTINGS, ("setting of a material",))
                 row[key] = self._setting(key, value.strip(" ,;"))
             return row
@@ -97,37 +134,48 @@ class Overrides(_SettingTexts):  # type: ignore[misc]
         return measure(text, self.decimal_mark)
 
     def _ends(self, text: str) -> Measure | list[Measure]:
-        ends = re.split(r"[:;]|,\s|(?<=\D),", text.strip("[] "))
+        """Read one length for both ends of a bar, or one for each end, as in 20:10."""
+        bare = text.strip("[] ")
+        ends = re.split(r"[:;]|,\s|(?<=\D),", bare)
         if len(ends) == 1 and "," in text and self.decimal_mark != "comma":
-            # Nobody trims to a hundredth, so 20,10 is two ends; 2,5 could be either.
-            ends = text.strip("[] ").split(",")
-            if len(ends) == 2 and re.fullmatch(r"[1-9]\D*|\d{3}", ends[1]) and "." not in text:
+            # Nobody trims to a hundredth, so 20,10 is two ends. But 2,5 and 1,200 could be one length.
+            ends = bare.split(",")
+            may_be_one_length = len(ends) == 2 and re.fullmatch(r"[1-9]\D*|\d{3}", ends[1])
+            if may_be_one_length and "." not in text:
                 cause = f"{excerpt(text)!r} could be one length or two"
                 raise InputError(cause, "Write two ends like 20:5, and one length like 20.5.")
-        return [self._length(end) for end in ends] if len(ends) > 1 else self._length(ends[0])
+        if len(ends) == 1:
+            return self._length(ends[0])
+        return [self._length(end) for end in ends]
 
     def _stock_row(self, text: str) -> dict[str, object]:
+        """Read LENGTH[:QUANTITY[:COST]]."""
         with _option("stock", text):
+            # The added colons stand for a quantity and a cost that are left out.
             length, quantity, cost, *rest = [part.strip() for part in f"{text}::".split(":")]
             if any(rest):
-                raise InputError(
-                    "there are too many parts", "Write LENGTH[:QUANTITY[:COST]], like 6000:4:30."
-                )
-            unlimited = quantity.lower() in ("", "*", "inf", "unlimited")
+                remedy = "Write LENGTH[:QUANTITY[:COST]], like 6000:4:30."
+                raise InputError("there are too many parts", remedy)
             return {
                 "length": self._length(length),
-                "quantity": None if unlimited else _whole(quantity),
-                "cost": cost if PER_LENGTH.fullmatch(cost[:200]) else exact(cost) if cost else None,
+                "quantity": None if quantity.lower() in _UNLIMITED else _whole(quantity),
+                "cost": _cost(cost),
             }
 
 
-def flag(key: str, value: str = "") -> str:
-    """An option as it is typed."""
-    return f"--{key.replace('_', '-')} {excerpt(value)}".rstrip()
+def check_answer(answer: Answer) -> None:
+    """Raise InputError if a typed answer is not well formed, so that it can be asked for again."""
+    Overrides().with_keywords(answer).values()
+
+
+def flag(key: str, value: str = "") -> Option:
+    """An option as it is typed, to be the place of an error."""
+    return Option(f"{option_name(key)} {excerpt(value)}".rstrip())
 
 
 @contextmanager
 def _option(key: str, value: str = "") -> Iterator[None]:
+    """Give an error the option as its place."""
     try:
         yield
     except InputError as error:
@@ -138,6 +186,15 @@ def _whole(text: str) -> int:
     if not re.fullmatch(r"\s*[-+]?\d+\s*", text):
         raise InputError(f"{excerpt(text)!r} is not a whole number", "Write it like 4.")
     return int(exact(text))
+
+
+def _cost(text: str) -> object:
+    """A price for each bar is a number. One per length, such as 4.25/m, stays text for Instance to read."""
+    if not text:
+        return None
+    if PER_LENGTH.fullmatch(text[:_LONGEST_PRICE]):
+        return text
+    return exact(text)
 
 
 def _unit(text: str) -> str:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cutstock.formats.draft import Draft, at_line, check_version, excerpt, in_file
+from cutstock.formats.draft import Draft, at_line, check_version, in_file
 from cutstock.formats.files import read_bytes
 from cutstock.formats.joint import settle
 from cutstock.formats.lists.cells import flag
@@ -24,6 +24,7 @@ from cutstock.formats.toml.writer import commented_rows, rack_toml
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Measure, Style, write_length
 from cutstock.model.lengths_grammar import UNIT_WORDS, DecimalMark, fold
+from cutstock.model.messages import Note
 from cutstock.model.rows import PER_LENGTH, STOCK_TEXTS, Stock, ValueReader, given_values
 from cutstock.model.text import counted
 
@@ -151,7 +152,8 @@ def parse_rack(data: bytes, decimal: DecimalMark | None = None, pasted: bool = F
         raise at_line(error, draft.line_of(("stock",)))
     if versions:
         # We wrote it, so its columns are no guess.
-        draft.notes[0] = f"Read a rack of {counted(len(rows), 'row')}."
+        draft.notes[0] = Note(f"Read a rack of {counted(len(rows), 'row')}.", "summary")
+        draft.summary = None
         for row in rows + draft.set_aside:
             row["material"] = row["material"] and row["material"].removeprefix("'")
             row["others"] = {
@@ -232,17 +234,18 @@ def _read_further_columns(draft: Draft, rows: list[dict[str, Any]]) -> None:
                 except InputError as error:
                     line = draft.line_of(("stock", number)) if number < len(rows) else None
                     raise at_line(error, line) from None
-    if draft.notes and (summary := draft.notes[0].partition(" Not used: "))[1]:
-        free = [column.name for column in draft.columns if column.role is None]
+    if draft.summary:
+        # The reader of tables took these columns for unused.
+        free = draft.summary.unused
         used = {name: saw[0] for name in free if (saw := saw_column(name))} | dict.fromkeys(rates, "cost")
-        used |= {name: key for name in free if (key := keys[name])}
+        used |= {name: key for name in free if (key := keys.get(name))}
         read = [f"{used[name]} from {name!r}" for name in free if name in used]
-        unused = [repr(excerpt(name)) for name in free if name not in (*used, per_column)]
-        draft.notes[0] = ", ".join([summary[0].rstrip("."), *read]) + "."
-        draft.notes[0] += f" Not used: {', '.join(unused[:30])}." if unused else ""
-    draft.notes += [f"{name!r} is a price per {unit}." for name, unit in rates.items()]
+        unused = tuple(name for name in free if name not in (*used, per_column))
+        draft.notes[0] = replace(draft.summary, read=(*draft.summary.read, *read), unused=unused).note()
+    draft.notes += [Note(f"{name!r} is a price per {unit}.") for name, unit in rates.items()]
     if not {"offcut", "cost"} & {column.role for column in draft.columns} and not rates:
-        draft.notes.append("These count as new stock. If some are offcuts, add a column 'offcut' with yes.")
+        text = "These count as new stock. If some are offcuts, add a column 'offcut' with yes."
+        draft.notes.append(Note(text))
 
 
 def _per(header: str) -> str | None:

@@ -9,6 +9,7 @@ from cutstock.formats.draft import Draft, at_line, excerpt
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Measure, measure
 from cutstock.model.lengths_grammar import UNIT_WORDS, DecimalMark, fold
+from cutstock.model.messages import Note
 from cutstock.model.rows import SAW_SETTINGS, ValueReader
 
 Spelling = Callable[[str | None], str | None]
@@ -66,10 +67,11 @@ def add_saws(
     if strays := [
         name for row in merged(own, given, (), spell) if (name := _name(row)) and name not in ordered
     ]:
-        draft.notes.append(
-            f"Warning: no piece is of {excerpt(', '.join(strays), 200)}, which has settings of its own. "
+        text = (
+            f"no piece is of {excerpt(', '.join(strays), 200)}, which has settings of its own. "
             f"The order's materials are: {excerpt(', '.join(ordered), 200) or 'none'}."
         )
+        draft.notes.append(Note(text, "warning"))
 
 
 def merged(own: list[Any], over: Iterable[Any], under: Iterable[Any], spell: Spelling) -> list[Any]:

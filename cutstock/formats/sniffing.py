@@ -6,7 +6,7 @@ from itertools import dropwhile
 
 from cutstock.formats.benchmark import miscount, read_benchmark
 from cutstock.formats.decoding import SAVE_AS, decode
-from cutstock.formats.draft import ColumnQuestion, Draft, excerpt, joined
+from cutstock.formats.draft import Draft, Part, excerpt, joined
 from cutstock.formats.lists.cells import is_length, rough_count
 from cutstock.formats.lists.roles import ListOptions
 from cutstock.formats.lists.words import meaning
@@ -17,6 +17,7 @@ from cutstock.formats.tables.reader import read_table
 from cutstock.formats.toml.reader import is_toml, read_toml
 from cutstock.formats.typed.reader import looks_typed, read_typed, row_of_lengths
 from cutstock.model.errors import InputError
+from cutstock.model.messages import Answer, Note, Question
 
 _WORKBOOK = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 _COLOUR_CODE = r"\x1b\[[\d;]*[mM]"
@@ -39,11 +40,12 @@ def read_content(data: bytes, options: ListOptions) -> Draft:
     return draft
 
 
-def _with_notes(error: InputError, notes: list[str]) -> InputError:
+def _with_notes(error: InputError, notes: list[Note]) -> InputError:
     """A wrong guess at the encoding may be the cause of an error that shows a strange letter."""
-    if notes and not error.cause.isascii() and not isinstance(error, ColumnQuestion):
-        return InputError(error.cause, " ".join([error.remedy, *notes]), error.place, error.field)
-    return error
+    if not notes or error.cause.isascii() or error.questions:
+        return error
+    advice, hint = f"{error.advice} {notes[0].text}", f"{error.on_command_line} {notes[0].on_command_line}"
+    return type(error)(error.cause, advice.strip(), error.place, error.field, on_command_line=hint.strip())
 
 
 def _read_text(text: str, options: ListOptions) -> Draft:
@@ -63,7 +65,7 @@ def _read_workbook(data: bytes, options: ListOptions) -> Draft:
         else read_table(grid, options, "xlsx")
         for grid in choose_sheets(data, options)
     }
-    return joined([(name, f"sheet {excerpt(name)!r}", draft) for name, draft in drafts.items()])
+    return joined([Part(name, f"sheet {excerpt(name)!r}", draft) for name, draft in drafts.items()])
 
 
 def read_list(text: str, options: ListOptions) -> Draft:
@@ -132,5 +134,9 @@ def _split_at_commas(
         return split(text, size, "\t")
     if len(holding) < len(lines) and not options.decimal:
         cause = f"{excerpt(holding[0].strip())!r} could be one length, or a length and a quantity"
-        raise InputError(cause, "Add a header row, or use --decimal comma or --decimal point.")
+        answers = (
+            Answer("it is one length, with a decimal comma", decimal="comma"),
+            Answer("it is a length and a quantity", decimal="point"),
+        )
+        raise InputError.asking([Question("decimal", cause, answers, remark="A header row settles it too.")])
     return split(text, size, ",")

@@ -1,109 +1,158 @@
-"""Settling the unit of an order whose lengths come from a file, a rack and options."""
+"""Settling the unit of an order whose lengths come from a file, a rack and options.
+
+A plain number is a length that is written without a unit.
+"""
 
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from math import ceil
 from typing import Any
 
 from cutstock.formats.draft import MAY_BE_STOCK, Draft, length_slots
-from cutstock.model.errors import InputError
+from cutstock.model.errors import InputError, UnitError
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import IMPERIAL, METRIC, MILLIMETRES, Measure, plain_number
+from cutstock.model.messages import Answer, Note, Question, as_options
 
+# A table's lengths are rounded up to one part in this many of their unit.
 FINEST = 10_000
+# A decimal with a denominator up to this is kept, because it is an exact fraction such as 1/64.
+_FINEST_EXACT_DECIMAL = 640
 _SHORTEST_BAR_MM = 500
 # A piece below one part in this many of a bar was most likely meant in a larger unit.
 _LEAST_SHARE = 400
-# Past these, a bare number was most likely meant in a smaller unit than the list's.
+# A piece of more than this many bars' length, even in the smallest unit, may be in another system of units.
+_MOST_BARS_LONG = 4
+# Past these, a plain number was most likely meant in a smaller unit than the list's.
 _LIKELY_MOST_MM = {"stock": 50_000, "kerf": 25, "trim": 900, "min_offcut": 7_000}
+# People who write these units mean a smaller one by their plain numbers, as often as not.
+_LARGE_UNITS = ("m", "ft")
+
+# The lengths under each key of the order, such as "pieces" or "kerf".
+_Lengths = dict[str, list[Measure]]
 
 
-def settle_unit(values: dict[str, Any], notes: list[str]) -> str | None:
-    """The unit for an order that states none, from the lengths that carry one."""
-    given: dict[str, list[Measure]] = defaultdict(list)
+def convert_lengths(draft: Draft) -> None:
+    """Settle the draft's unit, and turn each of its Measures into a number in that unit."""
+    values = draft.values
+    unit = values.get("unit") or _settle_unit(values, draft.notes)
+    values["unit"] = unit
+    rounded = []
     for holder, key, field in length_slots(values):
-        given[str(field[0])].append(holder[key])
-    named = {key: {length.unit for length in lengths if length.unit} for key, lengths in given.items()}
-    if not any(named.values()):
-        return None
-    bare = [length.number for length in given["pieces"] if length.unit is None]
-    bars = [length for length in given["stock"] if length.unit]
-    of_pieces = named.get("pieces", set())
-    if not bare:
-        unit = _smallest(of_pieces or set().union(*named.values()))
-        _check_bare_options(given, unit)
-        return unit
-    if of_pieces and _smallest(of_pieces) not in ("m", "ft"):
-        unit, reason = _smallest(of_pieces), "like the other pieces"
-    elif bars:
-        unit, reason = _unit_that_fits(max(bare), bars), "which suits the stock"
-    else:
-        unit, reason = _smallest(set().union(*named.values())), "like the lengths that have a unit"
-        longest = max(
-            (bar.to("mm") for bar in (Measure(b.number, unit) for b in given["stock"])), default=None
+        written: Measure = holder[key]
+        length = written.to(unit)
+        holder[key] = length
+        if field[0] == "stock" and written.unit == "ft" and unit == "in":
+            draft.style = replace(draft.style, bars_in_feet=True)
+        if draft.columns and field[0] == "pieces" and _is_needlessly_fine(length):
+            holder[key] = Fraction(ceil(length * FINEST), FINEST)
+            rounded.append((field, length, holder[key]))
+    if rounded:
+        field, before, after = rounded[0]
+        text = (
+            f"{len(rounded):,} length(s) finer than {1 / FINEST} were rounded up, such as "
+            f"{plain_number(before)} to {plain_number(after)} on line {draft.line_of(field)}."
         )
-        if unit in ("m", "ft") or (longest is not None and longest < _SHORTEST_BAR_MM):
-            raise _unclear(max(bare), METRIC if unit in METRIC else IMPERIAL)
-    notes.append(f"No unit is stated, so plain numbers were read as {unit}, {reason}. --unit says otherwise.")
-    return unit
+        draft.notes.append(Note(text, "warning"))
 
 
 def check_scale(instance: Instance, draft: Draft) -> None:
     """The lengths of a list must make sense beside the stock: 2.4 from bars of 6000 is 2.4 m."""
-    bar, lengths = (
-        max((s.length for s in instance.stock), default=Fraction(0)),
-        [p.length for p in instance.pieces],
-    )
-    if all(length * _LEAST_SHARE < bar for length in lengths) and any(length % 1 for length in lengths):
-        longest = max(lengths)
-        cause = f"no piece is over {instance.show(longest, True)}, beside bars of {instance.show(bar, True)}"
+    bar = max((stock.length for stock in instance.stock), default=Fraction(0))
+    lengths = [piece.length for piece in instance.pieces]
+    are_all_tiny = all(length * _LEAST_SHARE < bar for length in lengths)
+    if are_all_tiny and any(length.denominator > 1 for length in lengths):
+        longest = instance.show(max(lengths), True)
+        cause = f"no piece is over {longest}, beside bars of {instance.show(bar, True)}"
         if instance.unit is None:
-            remedy = f"Give both their units, such as --unit m --stock {plain_number(bar)}mm."
-            raise InputError(cause, remedy, field=("unit",))
-        draft.notes.append(f"Warning: {cause}. If the list is in a larger unit, say so with --unit.")
+            example = Answer("the pieces are in m", unit="m", stock=f"{plain_number(bar)}mm")
+            hint = f"An example is {as_options(example)}."
+            raise UnitError(cause, "Give both their units.", field=("unit",), on_command_line=hint)
+        text = f"{cause}. The list may be in a larger unit."
+        draft.notes.append(Note(text, "warning", on_command_line="If so, say which with --unit."))
     for row in draft.may_be_stock:
         if any(stock.length == draft.values["pieces"][row]["length"] for stock in instance.stock):
             raise InputError(*MAY_BE_STOCK, field=("pieces", row))
 
 
-def rounded_up(length: Fraction) -> Fraction:
-    """A table's length without needlessly fine decimals. Thirds and 64ths are meant as they are."""
-    steps = length.denominator
-    is_decimal = 10**13 % steps == 0
-    if FINEST % steps == 0 or steps <= (640 if is_decimal else FINEST):
-        return length
-    return Fraction(ceil(length * FINEST), FINEST)
+def _is_needlessly_fine(length: Fraction) -> bool:
+    """Whether a table's length has the long decimals of a calculation. Thirds and 64ths are meant."""
+    if FINEST % length.denominator == 0:
+        return False
+    is_decimal = 10**13 % length.denominator == 0
+    return length.denominator > (_FINEST_EXACT_DECIMAL if is_decimal else FINEST)
+
+
+def _settle_unit(values: dict[str, Any], notes: list[Note]) -> str | None:
+    """The unit for an order that states none, from the lengths that carry one."""
+    lengths: _Lengths = defaultdict(list)
+    for holder, key, field in length_slots(values):
+        lengths[str(field[0])].append(holder[key])
+    all_units = {length.unit for group in lengths.values() for length in group if length.unit}
+    if not all_units:
+        return None
+    piece_units = {length.unit for length in lengths["pieces"] if length.unit}
+    plain_pieces = [length.number for length in lengths["pieces"] if length.unit is None]
+    if not plain_pieces:
+        unit = _smallest(piece_units or all_units)
+        _check_plain_settings(lengths, unit)
+        return unit
+
+    bars_with_unit = [length for length in lengths["stock"] if length.unit]
+    if piece_units and _smallest(piece_units) not in _LARGE_UNITS:
+        unit, reason = _smallest(piece_units), "like the other pieces"
+    elif bars_with_unit:
+        unit, reason = _unit_that_fits(max(plain_pieces), bars_with_unit), "which suits the stock"
+    else:
+        unit, reason = _smallest(all_units), "like the lengths that have a unit"
+        if unit in _LARGE_UNITS or _are_too_short(lengths["stock"], unit):
+            raise _unit_question(max(plain_pieces), METRIC if unit in METRIC else IMPERIAL)
+    text = f"No unit is stated, so plain numbers were read as {unit}, {reason}."
+    notes.append(Note(text, on_command_line="--unit says otherwise."))
+    return unit
 
 
 def _smallest(units: set[str]) -> str:
     return min(units, key=MILLIMETRES.__getitem__)
 
 
-def _unit_that_fits(longest: Fraction, bars: list[Measure]) -> str:
-    """The largest unit in which the longest piece fits a bar, unless the next smaller is as likely."""
+def _are_too_short(bars: list[Measure], unit: str) -> bool:
+    """Whether even the longest of these plain numbers would be too short for a bar in this unit."""
+    return bool(bars) and max(bar.number for bar in bars) * MILLIMETRES[unit] < _SHORTEST_BAR_MM
+
+
+def _unit_that_fits(longest_piece: Fraction, bars: list[Measure]) -> str:
+    """The largest unit in which the longest piece fits a bar. Asks where a smaller one is as likely."""
     bar = max(bars, key=lambda length: length.to("mm"))
-    system = METRIC if bar.unit in METRIC else IMPERIAL
-    fitting = [unit for unit in system if longest <= bar.to(unit)]
-    if not fitting and longest > 4 * bar.to(system[0]):
-        raise _unclear(longest, tuple(MILLIMETRES))
-    if len(fitting) < 2 or fitting[-1] == "m":
-        return (fitting or system)[-1 if fitting else 0]
+    system = METRIC if bar.unit in METRIC else IMPERIAL  # from the smallest unit to the largest
+    fitting = [unit for unit in system if longest_piece <= bar.to(unit)]
+    if not fitting:
+        if longest_piece > _MOST_BARS_LONG * bar.to(system[0]):
+            raise _unit_question(longest_piece, tuple(MILLIMETRES))
+        return system[0]
+    if len(fitting) == 1 or fitting[-1] == "m":
+        return fitting[-1]
     if bar.unit in fitting and bar.unit != "ft":
         return bar.unit
-    raise _unclear(longest, tuple(fitting))
+    raise _unit_question(longest_piece, tuple(fitting))
 
 
-def _unclear(longest: Fraction, units: tuple[str, ...]) -> InputError:
-    cause = f"no unit is stated, and the piece of {plain_number(longest)} could be in {' or '.join(units)}"
-    return InputError(cause, f"Say which, such as --unit {units[0]}.", field=("unit",))
+def _unit_question(longest_piece: Fraction, units: tuple[str, ...]) -> InputError:
+    piece = plain_number(longest_piece)
+    text = f"no unit is stated, and the piece of {piece} could be in {' or '.join(units)}"
+    answers = tuple(Answer(f"it is {piece} {unit}", unit=unit) for unit in units)
+    return InputError.asking([Question("unit", text, answers)], field=("unit",))
 
 
-def _check_bare_options(given: dict[str, list[Measure]], unit: str) -> None:
-    """Stop where the list is in metres, say, and the stock is a bare 6000."""
+def _check_plain_settings(lengths: _Lengths, unit: str) -> None:
+    """Stop where the list is in metres, say, and the stock is a plain 6000."""
+    if unit == "mm":
+        return
     for key, most in _LIKELY_MOST_MM.items():
-        for number, own_unit in given[key]:
-            if own_unit is None and unit != "mm" and number * MILLIMETRES[unit] > most:
-                shown = plain_number(number)
+        for length in lengths[key]:
+            if length.unit is None and length.number * MILLIMETRES[unit] > most:
+                shown = plain_number(length.number)
                 cause = f"the list is in {unit}, which would make this {shown} {unit}"
-                remedy = f"Give it a unit, such as {shown}mm or {shown}{unit}, or set --unit."
-                raise InputError(cause, remedy, field=(key,))
+                advice = f"Give it a unit, such as {shown}mm or {shown}{unit}."
+                raise UnitError(cause, advice, field=(key,), on_command_line="Or set --unit.")

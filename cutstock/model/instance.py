@@ -9,7 +9,7 @@ from math import floor, lcm
 from typing import Any, Literal
 
 from cutstock.model import limits
-from cutstock.model.errors import Field, InputError
+from cutstock.model.errors import STOCK_QUESTION, Field, InputError
 from cutstock.model.lengths import Style, format_length, plain_number, style_of
 from cutstock.model.rows import (
     PRICE_PLACES,
@@ -92,8 +92,7 @@ class Instance(Settings):
     def check_solvable(self) -> None:
         """Raise InputError if the order lacks something that only solving needs."""
         if self.lacks_stock:
-            remedy = "Give the bars with `stock` (--stock 6000), or a fabric with `columns` (--columns 8)."
-            raise InputError("there is nothing to cut from", remedy, field=("stock",))
+            raise InputError.asking([STOCK_QUESTION], field=("stock",))
 
     @cached_property
     def piece_count(self) -> int:

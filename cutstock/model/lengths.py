@@ -11,7 +11,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from cutstock.model import limits
-from cutstock.model.errors import InputError
+from cutstock.model.errors import InputError, NotALengthError
 from cutstock.model.lengths_grammar import MOST_EXPONENT, DecimalMark, Term, decimal_marks, fold, read_terms
 
 MILLIMETRES = {
@@ -97,7 +97,8 @@ def measure(value: object, decimal: DecimalMark | None = None, strict: bool = Fa
         places = [system.index(unit) for unit in units if unit in system]
         if 0 < len(places) == len(units) and all(a > b for a, b in pairwise(places)):
             return Measure(sum((Measure(*term).to(units[-1]) for term in terms), Fraction(0)), units[-1])
-    raise InputError(f"{_quoted(value)} is not a length", "Write it like 1200, 2.4 m, 92 5/8 or 7' 8\".")
+    remedy = "Write it like 1200, 2.4 m, 92 5/8 or 7' 8\"."
+    raise NotALengthError(f"{_quoted(value)} is not a length", remedy)
 
 
 def parse_length(value: object, unit: str | None) -> Fraction:

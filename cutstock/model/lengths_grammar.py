@@ -7,6 +7,7 @@ from typing import Literal
 
 from cutstock.model import limits
 from cutstock.model.errors import InputError
+from cutstock.model.messages import Answer, Question
 
 DecimalMark = Literal["point", "comma"]
 Term = tuple[Fraction, str | None]
@@ -107,8 +108,13 @@ def _number(match: re.Match[str], text: str, decimal: DecimalMark | None) -> Fra
     # Nobody groups thousands before an exponent.
     if number != (larger := max(readings.values())) and not match["power"]:
         if decimal is None:
-            remedy = "Say which mark is the decimal one, with --decimal point or --decimal comma."
-            raise InputError(f"{text.strip()!r} could be {float(number):g} or {larger}", remedy)
+            answers = tuple(
+                Answer(f"it is {float(reading):g}, and the decimal mark is a {mark}", decimal=mark)
+                for mark, reading in readings.items()
+            )
+            doubt = f"{text.strip()!r} could be {float(number):g} or {larger}"
+            remark = f"Written as {float(number):g} or {larger}, it leaves no doubt."
+            raise InputError.asking([Question("decimal", doubt, answers, remark=remark)])
         number = readings[decimal]
     if not match["power"]:
         return number

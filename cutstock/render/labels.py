@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cutstock.model.errors import InputError, suggest
 from cutstock.model.instance import Instance
+from cutstock.model.messages import Option
 from cutstock.model.text import printable
 from cutstock.render.sheet import CuttingSheet
 
@@ -73,12 +74,12 @@ def label_sheet_named(name: str) -> LabelSheet:
     if not (found := _SIZE.fullmatch(key)):
         remedy = suggest(key, [*_USUAL, *LABEL_SHEETS])
         cause = f"{name!r} is not a known label sheet, nor a size such as 62x29"
-        raise InputError(cause, remedy, "--label-sheet", field=("label_sheet",))
+        raise InputError(cause, remedy, Option("--label-sheet"), field=("label_sheet",))
     width, height = (float(side) * (25.4 if found[3] == "in" else 1) for side in found.groups()[:2])
     if not (_SMALLEST[0] <= width <= _LARGEST[0] and _SMALLEST[1] <= height <= min(width, _LARGEST[1])):
         cause = f"a label of {width:g} by {height:g} mm can't hold the text and the code"
         remedy = "Give the longer side first, from 40x20 to 300x300 mm. For inches, write it like 4x2in."
-        raise InputError(cause, remedy, "--label-sheet", field=("label_sheet",))
+        raise InputError(cause, remedy, Option("--label-sheet"), field=("label_sheet",))
     return LabelSheet((width, height), (width, height))
 
 
@@ -88,7 +89,8 @@ def check_labels(instance: Instance, label_sheet: str | None = None) -> None:
         label_sheet_named(label_sheet)
     if instance.piece_count > MOST_LABELS:
         cause = f"{instance.piece_count:,} pieces are past the limit of {MOST_LABELS:,} labels"
-        raise InputError(cause, "Split the order, or give the plan's CSV to a label program.", "--labels")
+        remedy = "Split the order, or give the plan's CSV to a label program."
+        raise InputError(cause, remedy, Option("--labels"))
 
 
 def labels(sheet: CuttingSheet) -> Iterator[PieceLabel]:

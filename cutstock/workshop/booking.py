@@ -98,7 +98,7 @@ def book(
         if not trial:
             replace_jointly(contents)
     if not instance.keeps_offcuts:
-        notes.append("The plan was made without --min-offcut, so it leaves no offcuts.")
+        notes.append("The plan was made without `min_offcut`, so it leaves no offcuts.")
     if plan.uncut:
         notes.append("The plan is short: its uncut pieces have no bars.")
     if elsewhere:
@@ -202,16 +202,15 @@ def _kept_booking(rack: Rack, plans: tuple[str, ...], home: Rack) -> Booking | N
     if entry.plans[-1] not in plans:
         cause = f"{entry.job!r} is booked from a later plan than the one that this plan keeps"
         booked_plan = command_line(entry.file) if entry.file else "the booked plan"
-        remedy = f"Solve it again with --keep {booked_plan}, or undo that job first."
-        raise InputError(cause, remedy, rack.name)
+        advice = "Solve it again from the booked plan, or undo that job first."
+        raise InputError(cause, advice, rack.name, on_command_line=f"To solve it, add --keep {booked_plan}.")
     return booking
 
 
 def _free_name(rack: Rack, name: str, is_chosen: bool = False) -> str:
     if name in rack.bookings and is_chosen:
-        raise InputError(
-            f"a job called {excerpt(name)!r} is booked already", "Give --job another name.", rack.name
-        )
+        cause = f"a job called {excerpt(name)!r} is booked already"
+        raise InputError(cause, "Give this job another name.", rack.name, on_command_line="Use --job NAME.")
     names = (name if number == 1 else f"{name}-{number}" for number in count(1))
     return next(name for name in names if name not in rack.bookings)
 

@@ -14,9 +14,12 @@ from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import Measure
 from cutstock.model.lengths_grammar import DecimalMark
+from cutstock.model.messages import Option
 from cutstock.model.plan import Cut, Pattern, Plan, identity
 from cutstock.model.rows import Piece, Stock
 from cutstock.workshop.kept_stock import kept_stock
+
+_KEEP = Option("--keep")
 
 
 class KeptBars(NamedTuple):
@@ -38,11 +41,11 @@ def kept_bars(
 ) -> tuple[Instance, list[KeptBars]]:
     """The order with the kept bars among its stock, and those bars."""
     if instance.columns or kept.kind != "bars":
-        raise InputError("a fabric has no bars to keep", "Leave it out.", "--keep")
+        raise InputError("a fabric has no bars to keep", "Leave it out.", _KEEP)
     if (instance.unit is None) != (kept.unit is None):
         old, new = (unit or "plain numbers" for unit in (kept.unit, instance.unit))
         cause = f"that plan is in {old}, and this order in {new}"
-        raise InputError(cause, "Give the --unit that it was made with.", "--keep")
+        raise InputError(cause, "Give the unit that it was made with.", _KEEP)
     stock, closed, unread = kept_stock(instance, kept, stock_files, decimal, finished)
     bars = list(_on_stock(list(_still_ordered(instance, kept)), kept, instance, stock, unread))
     instance = instance.replace(stock=stock)
@@ -181,7 +184,7 @@ def _on_stock(
             cause = (
                 f"bar {each.first + done} is a {' '.join(filter(None, words))}, and this job's stock lacks it"
             )
-            raise InputError(cause, "Give the stock that the plan was made from, or plan anew.", "--keep")
+            raise InputError(cause, "Give the stock that the plan was made from, or plan anew.", _KEEP)
 
 
 def _unlikeness(new: Stock, old: Stock | None) -> tuple[bool, ...]:
@@ -202,7 +205,7 @@ def refitted(instance: Instance, bars: KeptBars) -> Pattern:
         cause = (
             f"the pieces of bar {bars.first} no longer fit it, with this job's kerf, trim and other settings"
         )
-        raise InputError(cause, "Give the settings that the plan was made with, or plan anew.", "--keep")
+        raise InputError(cause, "Give the settings that the plan was made with, or plan anew.", _KEEP)
     return replace(pattern, remnant=saw.remnant(pattern.length, pattern.pieces), first_bar=None)
 
 

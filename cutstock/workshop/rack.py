@@ -196,7 +196,7 @@ class Rack:
             raise workbook_error(self.name)
         if len(rows) > limits.ROWS:
             cause = f"the rack would be past the limit of {limits.ROWS:,} rows"
-            raise InputError(cause, "Keep fewer offcuts, with a longer --min-offcut.", self.name)
+            raise InputError(cause, "Keep fewer offcuts, with a longer `min_offcut`.", self.name)
         contents = {self.files.table: self.table.content(rows), self.files.journal: journal}
         # The table is the truth, so one that would be read as other bars must never be written.
         written = parse_table(contents[self.files.table], self.table.unit, self.table.style, None).rows

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
-from cutstock.formats.draft import ColumnQuestion
+from cutstock import InputError
 from tests.formats.reading import groups, read
 
 LENGTH = ["Length", "Cut length", "Len.", "L", "Länge", "Longueur", "Largo", "Size", "Piece length", "Lgth"]
@@ -70,8 +70,9 @@ def outcome(seed):
     order = written(seed)
     try:
         return "read" if groups(read(order.text)) == order.pieces else "misread"
-    except ColumnQuestion as question:
-        options = (tuple(f"{role}={name}" for role, name in answer) for answer in question.answers)
+    except InputError as error:
+        (question,) = error.questions
+        options = (answer.option_values["column"] for answer in question.answers)
         is_offered = any(groups(read(order.text, column=column)) == order.pieces for column in options)
         return "asked" if is_offered else "asked without the right answer"
 

@@ -28,7 +28,7 @@ def test_a_list_is_read(name):
     case = CUTLISTS[name]
     loaded = read(case["text"], **options(case))
     assert groups(loaded) == expected(*case["reads"])
-    assert [words for words in case.get("says", ()) if words not in " ".join(loaded.notes)] == []
+    assert [words for words in case.get("says", ()) if words not in " ".join(map(str, loaded.notes))] == []
     if "labels" in case:
         assert [piece.label or "" for piece in loaded.instance.pieces] == case["labels"]
 

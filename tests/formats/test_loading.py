@@ -164,7 +164,7 @@ def test_a_table_that_cannot_be_read_still_shows_its_columns(tmp_path):
 
 
 def test_pasted_cells_give_the_length_first():
-    assert astuple(read_pasted("12\t10\trail\r\n", "in").pieces[0])[:3] == (12, 10, "rail")
+    assert astuple(read_pasted("12\t10\trail\r\n", Overrides(unit="in")).pieces[0])[:3] == (12, 10, "rail")
 
 
 def test_a_plain_list_imports_no_large_library():

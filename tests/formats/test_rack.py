@@ -49,14 +49,14 @@ def test_a_rack_adds_to_the_stock_and_takes_the_orders_spelling():
         (800, 1, "Ash", True),
         (3000, None, oak, False),
     ]
-    assert "No piece is of its Ash." in loaded.notes[-1]
+    assert "No piece is of its Ash." in str(loaded.notes[-1])
 
 
 def test_an_order_without_materials_is_told_how_to_name_the_racks():
     Path("list.txt").write_text("2 x 300")
     Path("ash.csv").write_text("length,quantity,material\n800,1,Ash\n")
     notes = read_source("list.txt", Overrides(stock_file=("ash.csv",))).notes
-    assert "on a line above them: `Ash:`" in notes[-1]
+    assert "on a line above them: `Ash:`" in notes[-1].text
 
 
 def test_a_rack_may_be_a_workbook_typed_lines_or_toml():

@@ -1,6 +1,5 @@
-"""`cutstock read`, and the question that a terminal is asked."""
+"""`cutstock read`."""
 
-import io
 import runpy
 import shlex
 import shutil
@@ -9,8 +8,6 @@ from pathlib import Path
 import pytest
 
 import cutstock
-from cutstock.cli.column_question import read_or_ask
-from cutstock.formats.loading import Overrides, read_source
 from tests.cli.harness import command
 from tests.examples import run_examples
 
@@ -69,28 +66,6 @@ def test_a_script_is_told_the_remedies_and_each_of_them_works():
         command("read", "unclear.csv", *shlex.split(remedy)).out.splitlines()[-1] for remedy in remedies
     ]
     assert ["7 pieces" in counts[0], "7 pieces" in counts[1], "2 pieces" in counts[2]] == [True] * 3
-
-
-class Terminal(io.StringIO):
-    def isatty(self):
-        return True
-
-
-def ask(monkeypatch, typed):
-    monkeypatch.setattr("sys.stdin", Terminal(typed))
-    monkeypatch.setattr("sys.stderr", screen := Terminal())
-    loaded = read_or_ask(lambda overrides: read_source("unclear.csv", overrides), Overrides(stock=("6000",)))
-    return [piece.quantity for piece in loaded.instance.pieces], screen.getvalue()
-
-
-def test_a_terminal_is_shown_the_first_rows_and_asked(monkeypatch):
-    quantities, screen = ask(monkeypatch, "9\n2\n")
-    assert quantities == [2, 5]
-    assert "  Part  Dia  Length  Darab  Zone\n  Leg   12   700     4      2\n" in screen
-    assert "  2  'Zone' is the quantity\n" in screen
-    assert "Next time, give --column 'quantity=Zone'." in screen
-    with pytest.raises(cutstock.InputError, match="could be the quantity"):
-        ask(monkeypatch, "\n")
 
 
 def test_lengths_that_make_no_sense_beside_the_stock():

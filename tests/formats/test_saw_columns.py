@@ -58,7 +58,7 @@ def test_angles_on_typed_lines():
 )
 def test_a_typed_angle_is_read_or_warned_of(words, wanted, warning):
     loaded = read(f"4 x 1200 post\n2 x 800 {words}\n")
-    warnings = [note for note in loaded.notes if note.startswith("Warning")]
+    warnings = [str(note) for note in loaded.notes if note.kind == "warning"]
     assert loaded.instance.pieces[1].angles == wanted
     assert [warning in note and "line 2" in note for note in warnings] == [True] * bool(warning)
 
@@ -69,7 +69,7 @@ def test_one_bad_angle_names_its_row_and_does_not_square_the_others():
 
 def test_a_fabric_leaves_the_angles_out():
     loaded = read("4 x 12 45/45\n", stock=(), columns=3)
-    assert (loaded.instance.pieces[0].angles, "fabric" in loaded.notes[-1]) == (None, True)
+    assert (loaded.instance.pieces[0].angles, "fabric" in str(loaded.notes[-1])) == (None, True)
 
 
 @pytest.mark.parametrize(

@@ -30,13 +30,13 @@ def test_the_list_is_found_below_a_merged_title_on_a_later_sheet():
     }
     loaded = read(workbook(sheets, lambda book: book["Cuts"].merge_cells("A1:D1")))
     assert groups(loaded) == PIECES
-    assert "sheet 'Cuts'" in loaded.notes[0]
-    assert "Other sheets, not read: Cover, Stock." in loaded.notes
+    assert "sheet 'Cuts'" in str(loaded.notes[0])
+    assert "Other sheets, not read: Cover, Stock." in map(str, loaded.notes)
 
 
 def test_of_several_lists_one_must_be_chosen():
     data = workbook({"Table": LIST, "Bench": [HEADER, ["Slat", 900, 5]]})
-    assert "--sheet 'Table'" in refusal(data)
+    assert "--sheet Table" in refusal(data)
     assert groups(read(data, sheet=("bench",))) == expected("5 x 900")
     assert "'Table', 'Bench'" in refusal(data, sheet=("Chair",))
 
@@ -93,7 +93,7 @@ def test_a_number_is_never_in_doubt_but_the_same_text_is():
 def test_floats_are_cut_to_twelve_digits_and_then_rounded_up():
     loaded = read(workbook([HEADER, ["A", 0.1 + 0.2, 1], ["B", 1000 / 3, 3.0000000000000004]]))
     assert groups(loaded) == expected("1 x 0.3, 3 x 333.3334")
-    assert "rounded up" in loaded.notes[-1]
+    assert "rounded up" in str(loaded.notes[-1])
 
 
 def test_a_number_format_gives_the_unit_and_the_style():
@@ -134,8 +134,8 @@ def test_a_hidden_row_and_one_with_a_struck_note_are_read_with_a_warning():
 
     loaded = read(workbook(LIST, edit))
     assert groups(loaded) == PIECES
-    assert "hidden or struck-out rows were read like the others: line 2" in loaded.notes[-1]
-    assert "line 3" in loaded.notes[-1]
+    assert "hidden or struck-out rows were read like the others: line 2" in str(loaded.notes[-1])
+    assert "line 3" in str(loaded.notes[-1])
 
 
 def struck(*places):
@@ -154,7 +154,7 @@ def test_a_struck_out_cell_that_is_read_stops_the_run(place):
 def test_a_row_that_is_all_struck_out_is_skipped():
     loaded = read(struck("A3", "B3", "C3"))
     assert groups(loaded) == expected("4 x 700")
-    assert "Skipped, as struck out: line 3" in " ".join(loaded.notes)
+    assert "Skipped, as struck out: line 3" in " ".join(map(str, loaded.notes))
 
 
 @pytest.mark.parametrize(
@@ -167,7 +167,7 @@ def test_a_row_that_is_all_struck_out_is_skipped():
 def test_a_hidden_column_with_a_visible_rival_is_asked_about(rows, role):
     data = workbook(rows, lambda book: setattr(book["List"].column_dimensions["A"], "hidden", True))
     rival = rows[0][1 + (role == "quantity")]
-    assert f"--column '{role}={rival}'" in refusal(data)
+    assert f"--column {role}={rival}" in refusal(data)
     assert groups(read(data, column=(f"{role}={rival}",))) == expected("6 x 700, 3 x 900")
 
 
@@ -236,7 +236,7 @@ def test_a_stored_zero_is_no_result_in_a_workbook_that_was_never_calculated():
 
 def test_a_hidden_column_that_is_read_is_warned_of():
     data = workbook(LIST, lambda book: setattr(book["List"].column_dimensions["C"], "hidden", True))
-    assert "Warning: 'Qty' was read, though it is hidden in the workbook." in read(data).notes
+    assert "Warning: 'Qty' was read, though it is hidden in the workbook." in map(str, read(data).notes)
 
 
 def test_strict_open_xml():
@@ -249,4 +249,4 @@ def test_strict_open_xml():
 
 def test_an_open_document_spreadsheet():
     assert groups(loaded := read(open_document(LIST))) == PIECES
-    assert "hidden or struck out" in " ".join(loaded.notes)
+    assert "hidden or struck out" in " ".join(map(str, loaded.notes))

@@ -69,7 +69,7 @@ def lists(data):
             parse_rack(data)
     elif len(data) % 4 == 1:
         with suppress(InputError):
-            read_pasted(data.decode(errors="replace"), None)
+            read_pasted(data.decode(errors="replace"))
     else:
         _read(data, BARS if len(data) % 4 == 2 else Overrides(stock=("6 m",)))
 

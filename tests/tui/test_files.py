@@ -133,10 +133,10 @@ async def test_a_table_shows_its_columns_asks_for_stock_and_is_never_overwritten
     Path("list.csv").write_text(LIST)
     async with dashboard() as user:
         await user.press("o", *"list.csv", "enter")
+        await user.sees("there is nothing to cut from")
+        await user.press(*"6m", "enter")
         await user.sees(r"6 pieces in 2 rows: 4 x 1250 mm post.*Raw length \(mm\) +< length")
-        await user.press("enter")
-        await user.sees("! there is nothing to cut from. Type the length")
-        await user.press(*"6m", *["tab"] * 5, "l", "enter")
+        await user.press(*["tab"] * 5, "l", "enter")
         await user.sees("auto +READY")
         assert user.pieces == [(1200, 4), (800, 2)] and user.document.instance.stock[0].length == 6000
         for key in "eR":
@@ -152,7 +152,7 @@ async def test_the_commands_own_table_keeps_the_commands_solver():
     Path("list.csv").write_text(LIST)
     async with dashboard("list.csv", "fill") as user:
         await user.sees("Read list.csv")
-        await user.press(*"6m", "enter")
+        await user.press(*"6m", "enter", "enter")
         await user.sees("6 pieces +fill +READY")
 
 

@@ -76,7 +76,7 @@ async def test_a_stock_list_and_a_shop_file_are_loaded_from_inside():
         assert [row.length for row in user.document.draft.stock] == [6000, 2150]
     document, start = first_document(Source("north.csv"), ["south.csv"])
     assert (document.instance.kerf, document.instance.piece_count) == (3, 6)
-    assert "shop.toml" in start.notes[0]
+    assert "shop.toml" in start.notes[0].text
     assert first_document(Source("job.toml"))[0].instance.kerf == 0
 
 
@@ -84,7 +84,7 @@ def test_a_shop_file_that_is_gone_stops_nothing():
     remember_shop("moved.toml")
     _, start = first_document(Source("north.csv"))
     assert start.has_questions
-    assert "moved.toml" in start.notes[0]
+    assert "moved.toml" in start.notes[0].text
 
 
 @pytest.mark.parametrize(("size", "turns"), [(SMALL, ["inside", "solver"]), (LARGE, ["inside"])])

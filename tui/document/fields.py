@@ -52,10 +52,9 @@ def value_of(draft: OrderDraft, key: str, text: str) -> Any:
             price = text.strip("$€£¥ ")
             return price if PER_LENGTH.fullmatch(price) else exact(price)
     except InputError as error:
-        remedy = "Write it without a mark for the thousands." if "--" in error.remedy else error.remedy
         if key == "cost":
-            remedy = "Write the price like 30, 4.25 or 4.25/m."
-        raise InputError(error.cause, remedy, field=(key,)) from None
+            raise InputError(error.cause, "Write the price like 30, 4.25 or 4.25/m.", field=(key,)) from None
+        raise error.at(field=(key,)) from None
     if key in COUNTS:
         if not re.fullmatch(r"-?\d{1,20}", text):
             raise InputError(f"{text!r} is not a whole number", "Write it like 4.", field=(key,))

@@ -1,29 +1,27 @@
 """Adding the pieces or the stock of typed lines, or of cells pasted from a spreadsheet."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from cutstock.formats.draft import Choices, ColumnQuestion
-from cutstock.formats.loading import Preview, read_pasted
+from cutstock.formats.loading import Overrides, Preview, read_pasted
 from cutstock.formats.rack import respelling
 from cutstock.model.errors import InputError
+from cutstock.model.messages import Answer
 from cutstock.model.text import counted
 from tui.document.document import Document
 from tui.document.draft import OrderDraft, Table, extended, names_feet
 from tui.document.fields import piece_text
-from tui.document.sources import question_of, without_options
 
 _EXAMPLES = {"pieces": "Write a piece like 4 x 1200 rail.", "stock": "Write stock like 4 x 6000."}
-_REMEDIES = {
-    "decimal": "Write the lengths without a mark for the thousands.",
-    "columns": "Copy the headers too, and call the columns Length and Quantity.",
-}
 
 
-def add_rows(document: Document, text: str, table: Table = "pieces", choices: Choices = ()) -> list[str]:
-    """Add them in one step, and say how they were read. Raises InputError or ColumnQuestion."""
+def add_rows(
+    document: Document, text: str, table: Table = "pieces", answers: Sequence[Answer] = ()
+) -> list[str]:
+    """Add them in one step, and say how they were read. Raises InputError, which may have questions."""
     draft = document.draft
-    found = _read(draft, text, table, choices)
-    notes = list(filter(None, map(without_options, found.notes)))
+    found = _read(draft, text, table, answers)
+    notes = [note.without_options for note in found.notes]
     spell = respelling(row.material for rows in (draft.stock, draft.pieces) for row in rows)
     if table == "stock":
         stock = (*draft.stock, *(replace(row, material=spell(row.material)) for row in found.stock))
@@ -35,23 +33,17 @@ def add_rows(document: Document, text: str, table: Table = "pieces", choices: Ch
     rows, first = counted(len(pieces), "row"), piece_text(pieces[0], found.unit, style)
     document.edit(extended(draft, pieces, found.unit, style), f"add {rows}")
     if is_line:
-        return [f"Added {first}", *(note for note in notes if note.startswith("Warning"))]
+        warnings = [note.without_options for note in found.notes if note.kind == "warning"]
+        return [f"Added {first}", *warnings]
     return [f"Added {rows}, from {first}", *notes]
 
 
-def _read(draft: OrderDraft, text: str, table: Table, choices: Choices) -> Preview:
+def _read(draft: OrderDraft, text: str, table: Table, answers: Sequence[Answer]) -> Preview:
     if not any(character.isnumeric() for character in text):
         raise InputError("there is no length in it", _EXAMPLES[table])
     if table == "stock" and draft.kind == "fabric":
         raise InputError("a fabric has no stock", "Under Settings, choose to cut from bars.")
-    try:
-        found = read_pasted(text, draft.unit, table, choices)
-    except ColumnQuestion as question:
-        question.remedy = _REMEDIES["columns"]
-        raise
-    except InputError as error:
-        remedy = _REMEDIES.get(question_of(error) or "") or without_options(error.remedy)
-        raise InputError(error.cause, remedy, error.place) from None
+    found = read_pasted(text, Overrides(unit=draft.unit).with_answers(answers), table)
     if not (found.pieces or found.stock):
         raise InputError("there are no rows in it", _EXAMPLES[table])
     if found.unit != draft.unit and (draft.pieces or draft.stock):

@@ -19,7 +19,7 @@ from tui.dialogs.question import QuestionDialog
 from tui.document.document import Document, Provenance
 from tui.document.draft import OrderDraft
 from tui.document.recovery import Orphan
-from tui.document.sources import Launch, Source, in_remembered_shop, is_plan, origin_of, without_options
+from tui.document.sources import Launch, Source, in_remembered_shop, is_plan, origin_of
 from tui.document.stocking import with_shop
 from tui.document.user_state import remember, remembered_shop
 from tui.files import exporting, importing, saving
@@ -54,11 +54,11 @@ class FileCommands:
         self._source = start.source
         if (path := self._document.origin.home or self._document.origin.imported) and not is_sample(path):
             remember(path)
-        if self.is_imported and start.notes:
-            notes = [*map(without_options, start.notes), "Press I to change how it is read. Esc closes this."]
-            tell(self._app, "\n".join(notes))
-        elif start.notes:
-            tell(self._app, "\n".join([*start.notes, "Esc closes this."]), "warning")
+        notes = [note.without_options for note in start.notes]
+        if self.is_imported and notes:
+            tell(self._app, "\n".join([*notes, "Press I to change how it is read. Esc closes this."]))
+        elif notes:
+            tell(self._app, "\n".join([*notes, "Esc closes this."]), "warning")
         self.start("begin", partial(self._begin, start.source if start.has_questions else None))
 
     @property
@@ -173,7 +173,7 @@ class FileCommands:
                 else:
                     source, notes = in_remembered_shop(Source(choice))
                     if (done := await self._take(source)) and notes:
-                        tell(self._app, "\n".join(notes))
+                        tell(self._app, "\n".join(note.without_options for note in notes))
                 if done:
                     return
                 typed, error = "", None
@@ -198,7 +198,7 @@ class FileCommands:
                 stocked.build()
                 return replace(stocked, kerf=draft.kerf or stocked.kerf)
             except InputError as error:
-                tell(self._app, f"The shop file was left out. {error}", "warning")
+                tell(self._app, f"The shop file was left out. {error.without_options}", "warning")
         return draft
 
     async def _read(self, source: Source | None) -> None:
@@ -206,7 +206,7 @@ class FileCommands:
             if source:
                 await self._take(source)
         except InputError as error:
-            tell(self._app, str(error), "error")
+            tell(self._app, error.without_options, "error")
 
     async def _take(self, source: Source) -> bool:
         found = await importing.read(self._app, source)

@@ -97,11 +97,7 @@ async def _write(app: App[Any], path: Path, instance: Instance, plan: Plan, answ
     else:
         work = partial(write_report, path, instance, plan, format, paper)
     is_long = format in (LABELS, *BINARY) or instance.piece_count > _MANY_PIECES
-    try:
-        notes = await patiently(app, "Exporting...", work, is_long)
-    except InputError as error:
-        place = "" if error.place.startswith("--") else error.place
-        raise InputError(error.cause, error.remedy, place, error.field) from None
+    notes = await patiently(app, "Exporting...", work, is_long)
     tell(app, "\n".join([f"Exported to {path}", *notes]))
 
 

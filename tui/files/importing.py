@@ -8,43 +8,68 @@ from textual.app import App
 
 from cutstock.formats.loading import Loaded, read_source
 from cutstock.model.errors import InputError
-from tui.dialogs.import_list import ImportForm, look_at
-from tui.document.sources import Source, question_of, without_options
+from cutstock.model.messages import Answer
+from tui.dialogs.asking import AskDialog
+from tui.dialogs.import_list import ImportForm, Inspection, inspect_source
+from tui.document.sources import Source, can_be_mended
 from tui.files.prompts import patiently
 from tui.widgets.dialog import tell
 
 
 async def read(app: App[Any], source: Source) -> tuple[Source, Loaded] | None:
-    """None if the user leaves. Raises InputError for a fault that no answer would mend."""
+    """Ask the source's questions, and show how it was read unless that is plain.
+
+    Returns None if the user leaves. Raises InputError for a fault that no option would mend.
+    """
     if os.path.exists(source.name) and not os.path.isfile(source.name):  # noqa: PTH110, PTH113 (never raise)
         raise InputError("it is a folder or a device", "Give the name of a file.", source.name)
-    loaded = await _attempt(app, source)
-    if isinstance(loaded, Loaded) and not loaded.columns:
-        if notes := without_options("\n".join(loaded.notes)):
-            tell(app, notes)
-        return source, loaded
-    look = await patiently(app, "Reading...", lambda: look_at(source), source.is_large)
-    error = loaded if isinstance(loaded, InputError) else None
-    if error and not question_of(error) and not (look.preview and look.preview.columns):
+    answered, outcome = await _read_asking(app, source)
+    if isinstance(outcome, Loaded) and not outcome.columns and answered == source:
+        if outcome.notes:
+            tell(app, "\n".join(note.without_options for note in outcome.notes))
+        return source, outcome
+    inspection = await _inspect(app, answered)
+    error = outcome if isinstance(outcome, InputError) else None
+    has_columns = inspection.preview and inspection.preview.columns
+    if error and not (can_be_mended(error) or has_columns or answered != source):
         raise error
-    # The empty field asks for the stock politely enough, the first time.
-    form = ImportForm(source, look, None if error and error.field == ("stock",) else error)
-    while await app.push_screen_wait(form):
-        before, source = source, form.source
-        if (source.overrides.sheet, source.overrides.encoding) != (
-            before.overrides.sheet,
-            before.overrides.encoding,
-        ):
+    return await _review(app, answered, inspection, error)
+
+
+async def _review(
+    app: App[Any], source: Source, inspection: Inspection, error: InputError | None
+) -> tuple[Source, Loaded] | None:
+    """Show the import form until the source can be read with its values, or the user leaves."""
+    while await app.push_screen_wait(form := ImportForm(source, inspection, error)):
+        before, after = source.overrides, form.source.overrides
+        if (after.sheet, after.encoding) != (before.sheet, before.encoding):
             # Another sheet or encoding has other columns, which must be seen before they are trusted.
-            source, error = Source(source.name, replace(source.overrides, column=())), None
-        elif isinstance(loaded := await _attempt(app, source), Loaded):
-            return source, loaded
+            source = Source(source.name, replace(after, column=()))
+            error = None
         else:
-            error = loaded
-        again = await patiently(app, "Reading...", lambda: look_at(source), source.is_large)  # noqa: B023
-        look = again if again.preview else look._replace(error=again.error)
-        form = ImportForm(source, look, error)
+            source, outcome = await _read_asking(app, form.source)
+            if isinstance(outcome, Loaded):
+                return source, outcome
+            error = outcome
+        latest = await _inspect(app, source)
+        inspection = Inspection(latest.preview or inspection.preview, latest.error)
     return None
+
+
+async def _read_asking(app: App[Any], source: Source) -> tuple[Source, Loaded | InputError]:
+    """Read the source, and ask its questions. Returns it with the answers added, and what reading gave."""
+    given: list[Answer] = []
+    while True:
+        outcome = await _attempt(app, source)
+        if isinstance(outcome, Loaded) or not outcome.questions:
+            return source, outcome
+        dialog = AskDialog(f"Read {source.name}", outcome.questions, escape="see all the settings")
+        answers = await app.push_screen_wait(dialog) or []
+        # An answer that was given before has not helped, so asking would never end.
+        if all(answer in given for answer in answers):
+            return source, outcome
+        given += answers
+        source = Source(source.name, source.overrides.with_answers(answers))
 
 
 async def _attempt(app: App[Any], source: Source) -> Loaded | InputError:
@@ -52,3 +77,7 @@ async def _attempt(app: App[Any], source: Source) -> Loaded | InputError:
         return await patiently(app, "Reading...", lambda: read_source(*source), source.is_large)
     except InputError as error:
         return error
+
+
+async def _inspect(app: App[Any], source: Source) -> Inspection:
+    return await patiently(app, "Reading...", lambda: inspect_source(source), source.is_large)

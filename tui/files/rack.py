@@ -15,7 +15,6 @@ from cutstock.workshop import booking
 from cutstock.workshop.rack import Rack, look_at
 from tui.dialogs.open_file import choose_file, expanded
 from tui.dialogs.text_view import TextDialog
-from tui.document.sources import without_options
 from tui.files.prompts import patiently
 from tui.widgets.dialog import tell
 from tui.widgets.form import Answers, FieldSpec, Form, check_name
@@ -94,9 +93,9 @@ async def _until_done(
         try:
             notes = await patiently(app, "Writing the rack...", partial(work, answers), True)
         except InputError as failure:
-            last, error = answers, InputError(failure.cause, without_options(failure.remedy))
+            last, error = answers, failure
         else:
-            return tell(app, "\n".join(filter(None, map(without_options, notes))))
+            return tell(app, "\n".join(notes))
 
 
 def _refuse() -> NoReturn:

@@ -8,13 +8,12 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.message import Message
 
-from cutstock.formats.draft import Choices, ColumnQuestion
-from cutstock.formats.lists.roles import in_words
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import IMPERIAL
+from cutstock.model.messages import Answer
 from cutstock.model.text import counted, printable
+from tui.dialogs.asking import AskDialog
 from tui.dialogs.order_forms import material_form, row_form, setting_form
-from tui.dialogs.question import QuestionDialog
 from tui.dialogs.typed_lines import LinesForm
 from tui.document.document import Document
 from tui.document.draft import OrderDraft, Table, spliced
@@ -117,19 +116,20 @@ class OrderPane(CellGrid[Line]):
         imperial = self.document.draft.unit in IMPERIAL
         await self.app.push_screen(LinesForm('12 x 92 5/8" stud' if imperial else "4 x 1200 rail", self._add))
 
-    def paste(self, text: str, table: Table, choices: Choices = ()) -> None:
-        """Add the text's rows to the table, and ask which column is which where that is in doubt."""
+    def paste(self, text: str, table: Table, answers: Sequence[Answer] = ()) -> None:
+        """Add the text's rows to the table, after asking what they leave open."""
+
+        def paste_again(more: list[Answer] | None) -> None:
+            if more:
+                self.paste(text, table, [*answers, *more])
+
         try:
-            tell(self.app, "\n".join([*self._add(text, table, choices), "u undoes it."]))
-        except ColumnQuestion as question:
-            answers = {str(number): answer for number, answer in enumerate(question.answers, 1)}
-            menu = {number: in_words(answer) for number, answer in answers.items()}
-            self.app.push_screen(
-                QuestionDialog("Which column is which?", f"In the pasted cells, {question.cause}.", menu),
-                lambda number: self.paste(text, table, choices + answers[number]) if number else None,
-            )
+            tell(self.app, "\n".join([*self._add(text, answers, table), "u undoes it."]))
         except InputError as error:
-            tell(self.app, f"Nothing was pasted: {error}", "error")
+            if error.questions:
+                self.app.push_screen(AskDialog("The pasted rows", error.questions), paste_again)
+            else:
+                tell(self.app, f"Nothing was pasted: {error.without_options}", "error")
 
     def action_delete(self) -> None:
         if (index := self.index) is not None:
@@ -182,10 +182,10 @@ class OrderPane(CellGrid[Line]):
             self._filter("")
         self.go_to(self.lines.index((table, index)))
 
-    def _add(self, text: str, table: Table = "pieces", choices: Choices = ()) -> list[str]:
+    def _add(self, text: str, answers: Sequence[Answer] = (), table: Table = "pieces") -> list[str]:
         from tui.document.pasting import add_rows
 
-        news = add_rows(self.document, text, table, choices)
+        news = add_rows(self.document, text, table, answers)
         self.show_row(table, len(self.document.draft.rows(table)) - 1)
         return news
 

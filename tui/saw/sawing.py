@@ -121,7 +121,7 @@ class Sawing:
             [bar for bar in self.cut if self.is_done(bar)],
         )
         if sum(piece.quantity for piece in plan.uncut) > sum(piece.quantity for piece in self.plan.uncut):
-            remedy = "Nothing was changed. Solve the job again with more stock, and --keep this plan."
+            remedy = "Nothing was changed. Solve the job again with more stock, and keep this plan."
             raise InputError("no remnant and no stock is left for another such piece", remedy)
         assert plan.instance
         write_atomic(f"{self.path}.bak", read_bytes(self.path, PLAN_BYTES))

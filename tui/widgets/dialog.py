@@ -29,7 +29,7 @@ class PlainText(Static):
 
     def complain(self, error: InputError) -> None:
         """Show an error that stands beside its field, and so needn't name it."""
-        self.say("! " + str(InputError(error.cause, error.remedy, error.place)))
+        self.say(f"! {error.without_options}")
         self.call_after_refresh(self.scroll_visible, animate=False)
 
 

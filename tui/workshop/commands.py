@@ -18,7 +18,7 @@ from tui.dialogs.open_file import choose_file, expanded
 from tui.dialogs.question import QuestionDialog
 from tui.document import stocking
 from tui.document.document import Document
-from tui.document.sources import Source, without_options
+from tui.document.sources import Source
 from tui.document.user_state import remember_shop, remembered_shop
 from tui.files import exporting, importing, rack
 from tui.files.prompts import ask_and_write, file_stem, patiently
@@ -56,8 +56,10 @@ class WorkshopCommands:
         if letter := await self._app.push_screen_wait(QuestionDialog("Workshop", text, answers, "leave")):
             try:
                 await lines[letter][1]()
-            except (InputError, SolverError) as error:
-                tell(self._app, without_options(str(error)), "warning")
+            except InputError as error:
+                tell(self._app, error.without_options, "warning")
+            except SolverError as error:
+                tell(self._app, str(error), "warning")
 
     async def add_list(self) -> None:
         async def add(file: str) -> None:
@@ -186,6 +188,5 @@ class WorkshopCommands:
             try:
                 return await use(file)
             except InputError as failure:
-                place = "" if failure.place.startswith("--") else failure.place
                 typed = "" if file.startswith("\0") else file
-                error = InputError(failure.cause, without_options(failure.remedy), place)
+                error = failure

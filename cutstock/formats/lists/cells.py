@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cutstock.formats.draft import at_line, excerpt
 from cutstock.formats.lists.words import entries, says
-from cutstock.model.errors import InputError
+from cutstock.model.errors import InputError, NotALengthError
 from cutstock.model.lengths import IMPERIAL, MILLIMETRES, Measure, measure
 from cutstock.model.lengths_grammar import DecimalMark, decimal_marks, fold
 
@@ -65,7 +65,11 @@ class ListRow(NamedTuple):
         return self._replace(cells=[cells.get(n, self.cell(n)) for n in range(width)])
 
     def error(self, cause: str, remedy: str) -> InputError:
-        return at_line(InputError(f"{cause}, in the row `{self.text}`", remedy), self.line)
+        return self.locate(InputError(cause, remedy))
+
+    def locate(self, error: InputError) -> InputError:
+        """The error, with this row's line and text."""
+        return at_line(error.with_cause(f"{error.cause}, in the row `{self.text}`"), self.line)
 
 
 def is_length(cell: str) -> bool:
@@ -131,9 +135,7 @@ class CellReader:
     def number(self, cell: str, noun: str = "number") -> Fraction:
         try:
             number, unit = _measure(cell, self.decimal)
-        except InputError as error:
-            if "is not a length" not in error.cause:
-                raise
+        except NotALengthError:
             number, unit = Fraction(0), "?"
         if unit:
             raise InputError(f"{excerpt(cell)!r} is not a {noun}", "Write a plain number.")
@@ -163,7 +165,7 @@ def _measure(cell: str, decimal: DecimalMark | None) -> Measure:
     if re.match(_DATE, usable(cell)) and not re.search(r"(?i)ins|mts|mtr|pol|pie|pes", cell):
         raise _date_error(cell)
     if not cell.isascii() and re.search(_LOST_IN_FOLDING, cell):
-        raise InputError(f"{excerpt(cell)!r} is not a length", "Write it like 1200, 2.4 m or 92 5/8.")
+        raise NotALengthError(f"{excerpt(cell)!r} is not a length", "Write it like 1200, 2.4 m or 92 5/8.")
     number, unit = measure(cell, "point" if isinstance(cell, Number) else decimal, strict=True)
     if len(cell) > 13 and "/" not in cell:
         number = Fraction(_SIGNIFICANT.divide(number.numerator, number.denominator))

@@ -8,7 +8,7 @@ from cutstock.formats.lists.cells import ListRow
 from cutstock.model.lengths_grammar import fold
 
 _OTHER = "part of a section with nothing to cut to length"
-_STOCK = "stock, which --stock or --stock-file gives"
+_STOCK = "stock, which is given apart from the list"
 _LONGEST = 40
 _MARKUP = "#*_=: "
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 from itertools import groupby, product
 from typing import Any
 
@@ -11,10 +12,11 @@ from cutstock.formats.lists.cells import NINES, ListRow
 from cutstock.formats.lists.headings import Headings, stated_unit, tells_of_pieces
 from cutstock.formats.lists.materials import material_key, under_heading
 from cutstock.formats.lists.remarks import mark_in, remark_in
-from cutstock.formats.lists.roles import ListOptions
+from cutstock.formats.lists.roles import ListOptions, column_answer
 from cutstock.formats.lists.words import is_stock_name, meaning, mentions, pattern, says, stock_in, words
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import style_of
+from cutstock.model.messages import Answer, Note
 
 TOTAL = "a total"
 NOTE = "a heading or a note"
@@ -56,7 +58,7 @@ class Listing:
         self.is_per_set, self.asides = False, list[ListRow]()
         self.remarked: list[ListRow] = []
         self.skipped: dict[str, list[ListRow]] = defaultdict(list)
-        self.remarks: dict[str, list[ListRow]] = defaultdict(list)
+        self.remarks: dict[Note, list[ListRow]] = defaultdict(list)
 
     def add(self, row: ListRow, values: dict[str, Any], length: str, mark: str, note: str = "") -> None:
         """`length` is as it was written. Without a `mark`, the label, `note` or heading may hold one."""
@@ -72,8 +74,8 @@ class Listing:
         if remark_in(shape):
             self.remarked.append(ListRow(row.line, [text]))
 
-    def warn(self, what: str, *rows: ListRow) -> None:
-        self.remarks[f"Warning: {what}"] += rows
+    def warn(self, what: str, *rows: ListRow, answers: tuple[Answer, ...] = ()) -> None:
+        self.remarks[Note(what, "warning", answers=answers)] += rows
 
     def pass_over(self, rows: list[ListRow]) -> None:
         """Skip a table that has no lengths to cut, and follow the headings below it."""
@@ -81,8 +83,8 @@ class Listing:
         for row in (row for row in rows if len(row.filled) == 1):
             self.headings.read(row, may_be_bare=True)
 
-    def fill(self, draft: Draft, how_to_part: str) -> Draft:
-        """Check the whole, and put it into the draft. `how_to_part` says how labels become materials."""
+    def fill(self, draft: Draft, label_header: str = "") -> Draft:
+        """Check the whole, and put it into the draft. `label_header` names a table's column of labels."""
         check_rows(len(self.values))
         skipped = [f"Skipped, as {reason}: {_named(rows)}." for reason, rows in self.skipped.items() if rows]
         if self.key == "pieces":
@@ -92,7 +94,7 @@ class Listing:
             self._check_headings(draft)
             self._check_notes()
             self._check_remarks()
-            self._part_by_names(how_to_part)
+            self._part_by_names(label_header)
             self._check_units()
             self._check_last_row()
         materials.spell_alike(self.values)
@@ -101,7 +103,9 @@ class Listing:
         draft.values[self.key], draft.set_aside = self.values, self.set_aside
         draft.line_of = row_lines(self.key, [row.line for row in self.rows])
         draft.style = style_of(text for text in self.length_texts if not text.replace(".", "").isdecimal())
-        draft.notes += skipped + [f"{what}: {_named(rows)}." for what, rows in self.remarks.items()]
+        draft.notes += map(Note, skipped)
+        for note, rows in self.remarks.items():
+            draft.notes.append(replace(note, text=f"{note.text}: {_named(rows)}."))
         return draft
 
     def _check_marks(self) -> None:
@@ -169,12 +173,12 @@ class Listing:
         is_bars = len(cells) == 1 and "quantity" not in self.values[n] and mentions(label, "whole_bars")
         return is_bars or any(map(_tells_of_stock, [label, *(c for c in cells if says(c, "stock"))]))
 
-    def _part_by_names(self, how_to_part: str) -> None:
+    def _part_by_names(self, label_header: str) -> None:
         """Where every label or heading of a material's rows names a section or a substance, those part it."""
         groups = defaultdict(list)
         for n, piece in enumerate(self.values):
             if (bare := materials.without_part(piece["material"])) != piece["material"]:
-                self.remarks["A part's name after a material was left out"].append(self.rows[n])
+                self.remarks[Note("A part's name after a material was left out")].append(self.rows[n])
             piece["material"] = bare
             groups[bare].append(n)
         for (material, rows), part in product(groups.items(), (1, 0)):
@@ -185,18 +189,24 @@ class Listing:
                 for n in rows:
                     name = self.values[n]["label"] if is_whole else self._stock_named(n, part)
                     self.values[n]["material"] = under_heading(self.values[n]["material"], name)
-                self.remarks["The material was taken from the names"] += sorted(kinds.values())
+                self.remarks[Note("The material was taken from the names")] += sorted(kinds.values())
                 continue
             # An angle and a tube may have the same sizes.
             if len(kinds) == part == 1:
                 labels = ((self.values[n]["label"], self.rows[n]) for n in rows[:_SAMPLE])
                 kinds = {material_key(label): row for label, row in labels if is_stock_name(label)}
             if len(kinds) > 1 and not material:
-                what = f"different kinds of stock share bars, unless {how_to_part}"
-                self.warn(what, *sorted(kinds.values()))
+                self._warn_of_shared_bars(sorted(kinds.values()), label_header)
         lacking = [self.rows[n] for n in groups[""] if not self.values[n]["material"]]
         if 0 < len(lacking) < len(self.rows):
             self.warn("rows without a material are cut apart from the others", *lacking)
+
+    def _warn_of_shared_bars(self, rows: list[ListRow], label_header: str) -> None:
+        what = "different kinds of stock share bars"
+        if label_header:
+            self.warn(what, *rows, answers=(column_answer((("material", label_header),)),))
+        else:
+            self.warn(f"{what}, unless each stands under a heading like `40x40:`", *rows)
 
     def _check_materials(self) -> None:
         """Look for names that may be one stock, and for headings that may part one."""

@@ -1,5 +1,6 @@
 """The roles that a column can have, and the options that say how to read a list."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from cutstock.formats.lists.cells import CellReader
 from cutstock.formats.lists.words import phrase
 from cutstock.model.errors import InputError, suggest
 from cutstock.model.lengths_grammar import DecimalMark
+from cutstock.model.messages import Answer
 
 
 class Role(NamedTuple):
@@ -40,6 +42,14 @@ ROLES = {
     "cost": Role(("stock",), ("cost",), CellReader.cost),
     "offcut": Role(("stock",), ("offcut",), CellReader.flag),
     "ignore": Role(several=True),
+}
+_ROLE_IN_WORDS = {
+    "ignore": "is not used",
+    "sets": "multiplies the quantity",
+    "angles": "has 0 for square",
+    "angles90": "has 90 for square",
+    "enabled": "says which rows to cut",
+    "max_quantity": "is the most that are wanted",
 }
 
 
@@ -86,15 +96,12 @@ def parse_choices(options: tuple[str, ...], key: str = "pieces") -> Choices:
     return tuple(choices)
 
 
-def in_words(choices: Choices) -> str:
+def column_answer(choices: Choices) -> Answer:
     """The choices as an answer to a question."""
-    said = {"ignore": "is not used", "sets": "multiplies the quantity", "angles": "has 0 for square"}
-    said |= {"angles90": "has 90 for square", "enabled": "says which rows to cut"}
-    said |= {"max_quantity": "is the most that are wanted"}
-    return ", and ".join(f"{excerpt(name)!r} {said.get(role, f'is the {role}')}" for role, name in choices)
-
-
-def as_options(choices: Choices) -> str:
-    """The choices as they are typed in a shell."""
-    texts = (f"{role}={name}" for role, name in choices)
-    return " ".join(f'--column "{text}"' if "'" in text else f"--column '{text}'" for text in texts)
+    clauses = []
+    headers: dict[str, list[str]] = defaultdict(list)
+    for role, name in choices:
+        clauses.append(f"{excerpt(name)!r} {_ROLE_IN_WORDS.get(role, f'is the {role}')}")
+        headers[role].append(name)
+    column = {role: names[0] if len(names) == 1 else names for role, names in headers.items()}
+    return Answer(", and ".join(clauses), column=column)

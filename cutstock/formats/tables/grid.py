@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from cutstock.formats.lists.cells import ListRow
+from cutstock.model.messages import Note
 
 HEAD_ROWS = 200
 MOST_COLUMNS = 500
@@ -20,7 +21,7 @@ class Grid:
     size: int
     name: str = ""
     separator: str = ""
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)
     head: list[ListRow] = field(init=False)
 

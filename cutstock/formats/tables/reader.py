@@ -4,23 +4,25 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, takewhile
 
-from cutstock.formats.draft import Choices, ColumnQuestion, Draft, check_rows, excerpt
+from cutstock.formats.draft import MOST_NAMED_COLUMNS, Choices, Draft, TableSummary, check_rows, excerpt
 from cutstock.formats.lists.cells import ListRow, is_length, rough_count
 from cutstock.formats.lists.listing import Listing
 from cutstock.formats.lists.materials import is_bought
 from cutstock.formats.lists.readings import Doubt
-from cutstock.formats.lists.roles import ROLES, ListOptions, as_options
+from cutstock.formats.lists.roles import ROLES, ListOptions, column_answer
 from cutstock.formats.lists.words import says
 from cutstock.formats.tables.columns import TableColumn, TableColumns, give_other_roles
 from cutstock.formats.tables.evidence import give_figure_roles
 from cutstock.formats.tables.grid import HEAD_ROWS, Grid
 from cutstock.formats.tables.header import header_score, headers_in, upright
 from cutstock.formats.tables.rows import RowReader
-from cutstock.model.errors import InputError
-from cutstock.model.text import counted
+from cutstock.model.errors import ColumnError, InputError
+from cutstock.model.messages import Note, Question
 
 # How many answers a question offers, and how many it tries for that.
 _OFFERED, _TRIED = 4, 24
+# How many columns a question shows, and how much of each cell.
+_SHOWN_COLUMNS, _WIDEST_CELL = 12, 18
 
 
 def read_table(grid: Grid, options: ListOptions, format: str) -> Draft:
@@ -35,8 +37,7 @@ def read_table(grid: Grid, options: ListOptions, format: str) -> Draft:
             answers = tuple(islice(_tried(grid, rows[: 5 * HEAD_ROWS], options, doubt), _OFFERED))
             raise _question(doubt, answers, draft, options) from None
     except InputError as error:
-        place = ", ".join(filter(None, (grid.name and f"sheet {excerpt(grid.name)!r}", error.place)))
-        draft.error = error.at(place)
+        draft.error = error.within(f"sheet {excerpt(grid.name)!r}") if grid.name else error
     return draft
 
 
@@ -58,11 +59,11 @@ def _question(doubt: Doubt, answers: tuple[Choices, ...], draft: Draft, options:
     if options.for_stock:
         return InputError(cause, "Head the columns `length` and `quantity`, and name or delete the others.")
     if not answers:
-        remedy = "If a column holds lengths alone, name it like --column length=HEADER. Otherwise add one."
-        return InputError(cause, f"{remedy} {_listed(draft)}")
-    question = ColumnQuestion(cause, f"Say which, with {', or with '.join(map(as_options, answers))}.")
-    question.answers, question.columns = answers, draft.columns
-    return question
+        advice = f"It needs a column that holds lengths alone. {_listed(draft)}"
+        return ColumnError(cause, advice, on_command_line="Name it like --column length=HEADER.")
+    columns = [(column.name, *column.examples) for column in draft.columns[:_SHOWN_COLUMNS]]
+    rows = tuple(tuple(excerpt(cell, _WIDEST_CELL) for cell in row) for row in zip(*columns, strict=True))
+    return InputError.asking([Question("column", cause, tuple(map(column_answer, answers)), rows=rows)])
 
 
 def _listed(draft: Draft) -> str:
@@ -108,12 +109,14 @@ def _read(grid: Grid, rows: list[ListRow], options: ListOptions, draft: Draft) -
         before = len(listing.rows)
         RowReader(table, body, options, listing).read(grid.separator)
         if len(listing.rows) > before or len(tables) == 1:
-            draft.notes += _summary(grid, table, len(listing.rows) - before, listing)
+            summary = _summary(grid, table, len(listing.rows) - before, listing)
+            draft.summary = draft.summary or summary
+            draft.notes += [summary.note(), *_warnings(grid, table, listing)]
     if doubts and not listing.rows:
         raise doubts[0]
     draft.notes += grid.notes
     label = next((column.name for column in draft.columns if column.role == "label"), "")
-    listing.fill(draft, f"{as_options((('material', label),))} is given")
+    listing.fill(draft, label_header=label)
     if len(added := tables[0].of["length"]) > 1:
         draft.style = replace(draft.style, feet=added[0].header_unit == "ft", fractions=True)
 
@@ -131,24 +134,33 @@ def _check_titles(titles: list[ListRow], table: TableColumns) -> None:
             raise row.error("a piece stands above the header", "Move the header to the top.")
 
 
-def _summary(grid: Grid, table: TableColumns, count: int, listing: Listing) -> list[str]:
-    def names(columns: list[TableColumn], joint: str) -> str:
-        return joint.join(repr(excerpt(column.name)) for column in columns[:30])
+def _names(columns: list[TableColumn], joint: str) -> str:
+    return joint.join(repr(excerpt(column.name)) for column in columns[:MOST_NAMED_COLUMNS])
 
+
+def _summary(grid: Grid, table: TableColumns, count: int, listing: Listing) -> TableSummary:
     held = {role: table.of[role] for role in ROLES if table.of[role] and role != "ignore"}
-    read = [f"{role} from {names(columns, ' + ')}" for role, columns in held.items()]
-    read += [f"the unit {listing.unit} from a title or a note"] * bool(listing.unit)
-    read += ["material from the headings"] * bool(listing.headings.material)
+    read = [f"{role} from {_names(columns, ' + ')}" for role, columns in held.items()]
+    if listing.unit:
+        read.append(f"the unit {listing.unit} from a title or a note")
+    if listing.headings.material:
+        read.append("material from the headings")
     if "quantity" not in held:
         read.append("no quantities" if listing.key == "stock" else "one piece for each row")
-    source = f" of sheet {excerpt(grid.name)!r}" if grid.name else ""
-    unused = names([column for column in table.all if column not in table.with_roles()], ", ")
-    notes = [f"Read {counted(count, 'row')}{source}: {', '.join(read)}.{unused and f' Not used: {unused}.'}"]
+    unused = tuple(column.name for column in table.all if column not in table.with_roles())
+    return TableSummary(count, grid.name, tuple(read), unused)
+
+
+def _warnings(grid: Grid, table: TableColumns, listing: Listing) -> list[Note]:
+    """The warnings about whole columns. Those that name rows go to the listing."""
     for column in table.unexplained:
         firsts = sorted({row.cell(column.index): row for row in reversed(table.sample)}.values())
-        parting = as_options(tuple(("material", c.name) for c in [*table.of["material"], column]))
-        listing.warn(f"rows that differ in {column.name!r} share bars, unless {parting} is given", *firsts)
-    hidden = names([column for column in table.with_roles() if column.index in grid.hidden], " and ")
-    each = [c for c in table.of["quantity"] if "per" in c.qualifiers and not table.of["sets"]]
-    notes += [f"Warning: {names(each, '')} was read as the whole quantity."] * bool(each)
-    return notes + [f"Warning: {hidden} was read, though it is hidden in the workbook."] * bool(hidden)
+        parting = column_answer(tuple(("material", c.name) for c in [*table.of["material"], column]))
+        parting.text = f"{excerpt(column.name)!r} tells one stock from another"
+        listing.warn(f"rows that differ in {column.name!r} share bars", *firsts, answers=(parting,))
+    texts = []
+    if each := [c for c in table.of["quantity"] if "per" in c.qualifiers and not table.of["sets"]]:
+        texts.append(f"{_names(each, '')} was read as the whole quantity.")
+    if hidden := [column for column in table.with_roles() if column.index in grid.hidden]:
+        texts.append(f"{_names(hidden, ' and ')} was read, though it is hidden in the workbook.")
+    return [Note(text, "warning") for text in texts]

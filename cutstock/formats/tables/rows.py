@@ -94,7 +94,7 @@ class RowReader:
                     elif self.for_stock:
                         listing.set_aside.append(self._values(row, length, column, quantity, material))
             except InputError as error:
-                raise written.error(error.cause, error.remedy) from None
+                raise written.locate(error) from None
             if reason and reason != RULER:
                 listing.skipped[reason].append(written)
                 lengthless += [written] if reason == _NO_LENGTH else []

@@ -20,6 +20,7 @@ from cutstock.formats.tables.header import find_header
 from cutstock.model import limits
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Style, format_length
+from cutstock.model.messages import Answer, Note, Question
 
 _ENTRY_END = re.compile(rb"</(?:\w+:)?(?:row|si)>")
 _MOST_TAGS = 500_000
@@ -30,9 +31,10 @@ _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"
 _HIDDEN_COLUMNS = re.compile(
     rb'<col (?=[^>]*hidden="(?:1|true)")(?=[^>]*min="(\d{1,5})")[^>]*max="(\d{1,5})"'
 )
-_VALUES_ALONE = (
-    "Warning: in this kind of workbook, what is hidden or struck out is read like the rest, and a unit in a "
-    "number format is not seen. Save it as XLSX if it has any of those."
+_VALUES_ALONE = Note(
+    "in this kind of workbook, what is hidden or struck out is read like the rest, and a unit in a "
+    "number format is not seen. Save it as XLSX if it has any of those.",
+    "warning",
 )
 # Strict Open XML differs from the usual kind in its namespaces alone.
 _STRICT = {
@@ -58,10 +60,13 @@ def choose_sheets(data: bytes, options: ListOptions) -> list[Grid]:
     best = [sheet for (sheet, _), rank in zip(sheets, ranks, strict=True) if rank == max(ranks)]
     if len(best) > 1:
         cause = f"several sheets hold a list: {', '.join(repr(excerpt(sheet.name)) for sheet in best)}"
-        remedy = f"Choose one, such as --sheet '{excerpt(best[0].name)}', or repeat --sheet to cut several."
-        raise InputError(cause, "Keep the stock on one sheet." if options.for_stock else remedy)
+        if options.for_stock:
+            raise InputError(cause, "Keep the stock on one sheet.")
+        answers = [Answer(f"only {excerpt(sheet.name)!r} is to be cut", sheet=sheet.name) for sheet in best]
+        answers.append(Answer("all of them are to be cut", sheet=[sheet.name for sheet in best]))
+        raise InputError.asking([Question("sheet", cause, tuple(answers))], ("sheet",))
     if others := [sheet.name for sheet, _ in sheets if sheet is not best[0] and sheet.head]:
-        best[0].notes.append(f"Other sheets, not read: {excerpt(', '.join(others), 200)}.")
+        best[0].notes.append(Note(f"Other sheets, not read: {excerpt(', '.join(others), 200)}."))
     return best
 
 

@@ -21,8 +21,12 @@ from cutstock.formats.typed.line import TypedPiece, evident_order, pair_in, read
 from cutstock.formats.typed.tokens import figure_slices, tokens_of
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import IMPERIAL
+from cutstock.model.messages import Note
 from cutstock.model.text import counted
 
+_READ_BY_SIZE = Note("Read as length x quantity")
+_READ_AS_ONE = Note("Read as one piece")
+_SECOND_SIZE = Note("A second size was kept in the label, and not read as the length")
 _REMEDY = (
     "Give each piece a line like `4 pcs 1200mm tube`, with its quantity and its whole length first. "
     "Put other figures after a #. End a heading with a colon, or start a line with # to leave it out."
@@ -182,10 +186,13 @@ class _TypedList:
             except InputError as error:
                 raise at_line(error, row.line) from None
         self._check_sections()
-        draft = Draft("typed", {}, notes=[f"Read {counted(len(listing.rows), 'typed line')}."])
-        listing.fill(draft, "each stands under a heading like `40x40:`")
+        draft = Draft(
+            "typed", {}, notes=[Note(f"Read {counted(len(listing.rows), 'typed line')}.", "summary")]
+        )
+        listing.fill(draft)
         names = ", ".join(filter(None, dict.fromkeys(values["material"] for values in listing.values)))
-        draft.notes += [f"Read as materials: {excerpt(names, 200)}."] * bool(names)
+        if names:
+            draft.notes.append(Note(f"Read as materials: {excerpt(names, 200)}."))
         return draft
 
     def _settled_shapes(self) -> dict[str, TypedPiece]:
@@ -277,9 +284,9 @@ class _TypedList:
         values |= {} if self.options.for_stock else {"label": label}
         listing.add(row, values, text, tick_in(row.cells[0]))
         if piece.by_size or (label and not piece.quantity):
-            listing.remarks["Read as length x quantity" if piece.by_size else "Read as one piece"].append(row)
+            listing.remarks[_READ_BY_SIZE if piece.by_size else _READ_AS_ONE].append(row)
         if piece.has_size:
-            listing.remarks["A second size was kept in the label, and not read as the length"].append(row)
+            listing.remarks[_SECOND_SIZE].append(row)
 
     def _check_sentences(self, pieces: list[tuple[ListRow, str, TypedPiece]]) -> None:
         """Among lines with quantities, `Drill 8mm holes` is no piece, though `Brace 500mm oak` is one."""

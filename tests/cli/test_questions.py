@@ -1,0 +1,103 @@
+"""What a list leaves open: a program gets it as data, a script as options, and a terminal is asked."""
+
+import io
+import pickle
+import sys
+from pathlib import Path
+
+import pytest
+
+import cutstock
+from cutstock.cli.asking import read_or_ask
+from cutstock.formats.loading import Overrides, read_source
+from tests.cli.harness import command
+
+UNCLEAR = "Part,Dia,Length,Darab,Zone\nLeg,12,700,4,2\nRail,16,1200,3,5\n"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("unclear.csv").write_text(UNCLEAR)
+
+
+def questions_of(source, **keywords):
+    with pytest.raises(cutstock.InputError) as caught:
+        cutstock.load(source, **keywords)
+    return caught.value.questions
+
+
+@pytest.mark.parametrize(
+    ("text", "stock", "kind", "first_pieces"),
+    [
+        (UNCLEAR, "6000", "column", [(4, "700"), (2, "700"), (1, "700")]),
+        ("4 x 450", "6m", "unit", [(4, "450 mm"), (4, "450 cm")]),
+        ("Length;Qty\n2.400;3\n", "6000", "decimal", [(3, "2.4"), (3, "2400")]),
+    ],
+)
+def test_each_answer_is_keywords_for_load(text, stock, kind, first_pieces):
+    Path("list.txt").write_text(text + ("800;1\n" if kind == "decimal" else ""))
+    (question,) = questions_of("list.txt", stock=stock)
+    assert question.kind == kind and question.place.startswith("list.txt")
+    orders = [cutstock.load("list.txt", stock=stock, **answer) for answer in question.answers]
+    found = [(order.pieces[0].quantity, order.show(order.pieces[0].length, True)) for order in orders]
+    assert found == first_pieces
+
+
+def test_the_questions_of_several_lists_and_of_the_stock_come_at_once():
+    Path("other.csv").write_text("Length,Batch\n400,7\n300,2\n")
+    questions = questions_of(["unclear.csv", "other.csv"])
+    assert [(question.kind, question.place) for question in questions] == [
+        ("column", "unclear.csv"),
+        ("column", "other.csv"),
+        ("stock", ""),
+    ]
+
+
+def test_a_script_gets_every_question_with_its_options():
+    code, _, err = command("solve", "unclear.csv")
+    first, second = err.splitlines()
+    assert (code, "--column quantity=Darab" in first, "--stock 6000" in second) == (2, True, True)
+
+
+def test_an_error_keeps_its_questions_on_the_way_from_another_process():
+    with pytest.raises(cutstock.InputError) as caught:
+        cutstock.load("unclear.csv")
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert (str(copy), copy.questions) == (str(caught.value), caught.value.questions)
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def ask(monkeypatch, typed, source="unclear.csv"):
+    monkeypatch.setattr("sys.stdin", keyboard := Terminal(typed))
+    monkeypatch.setattr("typer.getchar", lambda: keyboard.read(1))
+    monkeypatch.setattr("sys.stderr", screen := Terminal())
+    loaded = read_or_ask(lambda overrides: read_source(source, overrides), Overrides())
+    return loaded.instance, screen.getvalue()
+
+
+def test_a_terminal_is_shown_the_rows_asked_and_told_the_options(monkeypatch):
+    order, screen = ask(monkeypatch, "92long\n6000::30; 4000::25\n")
+    assert [piece.quantity for piece in order.pieces] == [2, 5]
+    assert [(bar.length, bar.cost) for bar in order.stock] == [(6000, 30), (4000, 25)]
+    assert "  Part  Dia  Length  Darab  Zone\n  Leg   12   700     4      2\n" in screen
+    assert "  2  'Zone' is the quantity\n" in screen
+    assert "'long' is not a length" in screen
+    assert screen.endswith("Next time, give --column quantity=Zone --stock 6000::30 --stock 4000::25\n")
+
+
+@pytest.mark.parametrize("typed", ["\x1b", "1\n"])
+def test_a_user_who_stops_gets_the_error(monkeypatch, typed):
+    with pytest.raises(cutstock.InputError, match="could be the quantity"):
+        ask(monkeypatch, typed)
+
+
+def test_an_answer_that_does_not_help_is_not_asked_for_without_end(monkeypatch):
+    Path("order.toml").write_text('stock = [{ length = 6000 }]\npieces = [{ length = "1,200" }]\n')
+    with pytest.raises(cutstock.InputError, match="leaves no doubt"):
+        ask(monkeypatch, "1" * 50, "order.toml")
+    assert len(sys.stdin.read()) == 48

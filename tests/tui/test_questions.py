@@ -1,0 +1,47 @@
+"""The dashboard asks a list's questions, and shows its warnings without the command line's options."""
+
+from pathlib import Path
+
+from cutstock.formats.loading import Overrides
+from tests.tui.user import LARGE, dashboard
+
+MIXED = "Part,Length,Qty\nLeg 40x40,700,4\nRail 50x25,1200,2\nShelf,500,1\n"
+
+
+async def test_all_questions_are_asked_beside_their_rows():
+    Path("a.csv").write_text("Part,Length,Darab\nLeg,400,7\nRail,300,2\n")
+    async with dashboard("a.csv", "fill") as user:
+        await user.sees("Leg +400 +7.*Question 1 of 2.*1  'Darab' is the quantity")
+        await user.press("1", *"long", "enter")
+        await user.sees("Question 2 of 2.*'long' is not a length")
+        await user.press(*["backspace"] * 4, *"6m", "enter")
+        await user.sees("could be in mm or cm.*1  it is 400 mm")
+        await user.press("1", "enter")
+        await user.until(lambda: user.pieces == [(400, 7), (300, 2)])
+        assert user.document.instance.stock[0].length == 6000
+
+
+async def test_a_warning_is_shown_at_the_start_and_in_the_import_form():
+    Path("a.csv").write_text(MIXED)
+    async with dashboard("a.csv", "fill", LARGE, overrides=Overrides(stock=("6000",))) as user:
+        await user.sees("Warning: different kinds of stock share bars")
+        assert "--column" not in user.screen
+        await user.press("escape", "I")
+        await user.sees("Read a.csv.*different kinds of stock share bars.*'Part' is the material")
+
+
+async def test_a_warning_is_shown_for_pasted_rows():
+    Path("a.toml").write_text("stock = [{length = 6000}]\npieces = [{length = 900}]")
+    async with dashboard("a.toml", "fill", LARGE) as user:
+        await user.paste(MIXED)
+        await user.sees("Warning: different kinds of stock share bars")
+
+
+async def test_a_typed_line_in_doubt_is_asked_about():
+    Path("a.toml").write_text("stock = [{length = 6000}]\npieces = [{length = 900}]")
+    async with dashboard("a.toml", "fill", LARGE) as user:
+        await user.focus("order")
+        await user.press("l", *"3 x 2.400", "enter")
+        await user.sees("2  it is 2400")
+        await user.press("2")
+        await user.until(lambda: user.pieces == [(900, 1), (2400, 3)])
