@@ -3,50 +3,64 @@
 from bisect import bisect_left, insort
 from collections.abc import Iterator
 
-import numpy as np
-
 from cutstock.problem.item_types import ItemTypes
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
+from cutstock.problem.simplified import restriction
 
-# Trial fills for each bin, and halvings of a fabric's height: a better first plan against the wait for it.
-_BINS_TRIED, _HEIGHTS_TRIED = 12, 4
-_MANY_TYPES = 10_000  # from here on, nothing is tried twice for the first plan
+# More trials give a better first plan, but delay it.
+_BIN_TYPES_TRIED = 12  # for each pattern
+_HEIGHTS_TRIED = 4  # for a fabric
+_HEIGHTS_TRIED_LATER = 12
+_MANY_TYPES = 10_000  # From here on, the first plan takes a single trial.
 
 
 def first_fit(problem: Problem) -> Layout:
     """A plan that is short only where the bars run out."""
-    types = ItemTypes(problem := problem.plain)
-    return types.deal(first_fit_patterns(problem, types))
+    restricted = restriction(problem)
+    types = ItemTypes(restricted)
+    return types.deal(first_fit_patterns(restricted, types))
 
 
 def first_fit_patterns(problem: Problem, types: ItemTypes) -> Layout:
+    """As `first_fit`, in patterns of item types, for a problem without the rules of the saw."""
     if not problem.columns:
         return _on_bars(problem, types)
-    tries = _HEIGHTS_TRIED if len(types.sizes) < _MANY_TYPES else 0
-    fitting = list(filter(None, _multifit(problem, types, tries)))
-    return fitting[-1] if fitting else _at_height(problem, types, _heights(problem, types)[1])
+    if len(types.sizes) < _MANY_TYPES:
+        fitting = [patterns for patterns in _multifit(problem, types, _HEIGHTS_TRIED) if patterns is not None]
+        if fitting:
+            return fitting[-1]
+    _, safe_height = _height_range(problem, types)
+    return _at_height(problem, types, safe_height)
 
 
 def deferred_tries(problem: Problem, types: ItemTypes) -> Iterator[Layout | None]:
-    """The tries that were too slow for the first plan. Each gives a better plan, or None."""
-    slow = problem.columns and len(types.sizes) >= _MANY_TYPES
-    return _multifit(problem, types, 3 * _HEIGHTS_TRIED if slow else 0)
+    """Make the trials that were too slow for the first plan. Each gives a better plan, or None."""
+    if problem.columns and len(types.sizes) >= _MANY_TYPES:
+        yield from _multifit(problem, types, _HEIGHTS_TRIED_LATER)
 
 
 class _Packing:
-    """The patterns so far, and the items still to pack. Flat lists spare the garbage collector."""
+    """The patterns so far, and the item types still to pack. Flat lists spare the garbage collector."""
 
     def __init__(self, types: ItemTypes) -> None:
-        self.demands: list[int] = types.demands.tolist()
-        self.negated: list[int] = (-types.sizes).tolist()
-        self._links = list(range(len(self.demands) + 1))  # towards the next type that has a demand
-        self._patterns: tuple[list[int], ...] = [], [], [0], [], []
+        self.type_count = len(types.sizes)
+        self.sizes: list[int] = types.sizes.tolist()
+        self._negated_sizes: list[int] = (-types.sizes).tolist()  # They rise, as `bisect` needs.
+        self._demands: list[int] = types.demands.tolist()
+        # A type that is done links to a later one, as in a union-find. Any other links to itself.
+        self._links = list(range(self.type_count + 1))
+        self._counts: list[int] = []
+        self._bars: list[int] = []
+        self._starts = [0]
+        self._items: list[int] = []
+        self._quantities: list[int] = []
 
     def patterns(self) -> Layout:
-        return Layout(*(np.array(column, dtype=np.int64) for column in self._patterns))
+        return Layout.from_lists(self._counts, self._bars, self._starts, self._items, self._quantities)
 
     def next_from(self, item: int) -> int:
+        """The first type from this one on that is still to pack, or `type_count` if there is none."""
         links = self._links
         while links[item] != item:
             links[item] = links[links[item]]
@@ -54,93 +68,119 @@ class _Packing:
         return item
 
     def drop(self, item: int) -> None:
+        """Pack no more of this type."""
         self._links[item] = item + 1
 
     def fill(self, item: int, capacity: int, cardinality: int) -> tuple[int, list[tuple[int, int]]]:
         """The load and the entries of one bin, filled largest first from an item that fits."""
-        room, entries, negated, demands = capacity, [], self.negated, self.demands
-        while item < len(negated) and cardinality:
-            quantity = room // -negated[item]
+        sizes = self.sizes
+        room = capacity
+        places = cardinality
+        entries = []
+        while item < self.type_count and places:
+            quantity = room // sizes[item]
             if quantity > 1:
-                quantity = min(demands[item], quantity, cardinality)
+                quantity = min(self._demands[item], quantity, places)
             entries.append((item, quantity))
-            room += quantity * negated[item]
-            cardinality -= quantity
-            if room < -negated[-1]:
+            room -= quantity * sizes[item]
+            places -= quantity
+            if room < sizes[-1]:
                 break
-            item = self.next_from(bisect_left(negated, -room, item + 1))
+            item = self.next_from(bisect_left(self._negated_sizes, -room, item + 1))
         return capacity - room, entries
 
-    def take(self, entries: list[tuple[int, int]], bar: int, count: int) -> int:
-        """Cut the pattern as often as it can be, up to `count`, and say how often."""
-        demands, (counts, bars, starts, items, quantities) = self.demands, self._patterns
+    def take(self, entries: list[tuple[int, int]], bar: int, most: int) -> int:
+        """Cut the pattern as often as the demands allow, up to `most` times, and return how often."""
+        demands = self._demands
+        count = most
         for item, quantity in entries:
             if demands[item] < count * quantity:
                 count = demands[item] // quantity
         for item, quantity in entries:
-            items.append(item)
-            quantities.append(quantity)
+            self._items.append(item)
+            self._quantities.append(quantity)
             demands[item] -= count * quantity
             if not demands[item]:
                 self.drop(item)
-        counts.append(count)
-        bars.append(bar)
-        starts.append(len(items))
+        self._counts.append(count)
+        self._bars.append(bar)
+        self._starts.append(len(self._items))
         return count
 
 
 def _on_bars(problem: Problem, types: ItemTypes) -> Layout:
-    bars, (capacities, cardinality) = problem.bars, problem.rule
+    """The largest item left has the fewest bins to choose from, so it begins the next pattern."""
+    bars = problem.bars
+    capacities, cardinality = problem.rule
     cheapest_first = sorted(range(len(bars)), key=lambda b: (bars[b].cost / capacities[b], -capacities[b]))
-    supply = {bar: bars[bar].quantity or problem.piece_count for bar in cheapest_first}
-    packing, largest = _Packing(types), 0
-    tried = _BINS_TRIED if len(types.sizes) < _MANY_TYPES else 1
-    fitting: list[int] = []
-    shortest_first = sorted(supply, key=capacities.__getitem__)
-    places = {bar: place for place, bar in enumerate(cheapest_first)}
-    while supply and (largest := packing.next_from(largest)) < len(types.sizes):
-        # The largest item has the fewest bins to choose from, so it chooses first.
-        while shortest_first and capacities[shortest_first[-1]] >= -packing.negated[largest]:
-            insort(fitting, shortest_first.pop(), key=places.__getitem__)
-        if not fitting:
+    place_by_price = {bar: place for place, bar in enumerate(cheapest_first)}
+    supply = {bar: problem.supply(bar) for bar in cheapest_first}
+    too_short = sorted(cheapest_first, key=capacities.__getitem__)  # the longest is last
+    long_enough: list[int] = []  # the cheapest is first
+    tried = _BIN_TYPES_TRIED if len(types.sizes) < _MANY_TYPES else 1
+
+    def cost_and_waste(bar: int, load: int) -> tuple[float, int]:
+        return bars[bar].cost / load, capacities[bar] - load
+
+    packing = _Packing(types)
+    largest = 0
+    while supply and largest < packing.type_count:
+        while too_short and capacities[too_short[-1]] >= packing.sizes[largest]:
+            insort(long_enough, too_short.pop(), key=place_by_price.__getitem__)
+        if long_enough:
+            bar = long_enough[0]
+            load, entries = packing.fill(largest, capacities[bar], cardinality)
+            for rival in long_enough[1:tried]:
+                rival_load, rival_entries = packing.fill(largest, capacities[rival], cardinality)
+                if cost_and_waste(rival, rival_load) < cost_and_waste(bar, load):
+                    bar, load, entries = rival, rival_load, rival_entries
+            supply[bar] -= packing.take(entries, bar, most=supply[bar])
+            if not supply[bar]:
+                del supply[bar]
+                long_enough.remove(bar)
+        else:
             packing.drop(largest)
-            continue
-        bar = fitting[0]
-        load, entries = packing.fill(largest, capacities[bar], cardinality)
-        for other in fitting[1:tried]:
-            more, held = packing.fill(largest, capacities[other], cardinality)
-            if (bars[other].cost / more, capacities[other] - more) < (
-                bars[bar].cost / load,
-                capacities[bar] - load,
-            ):
-                bar, load, entries = other, more, held
-        supply[bar] -= packing.take(entries, bar, supply[bar])
-        if not supply[bar]:
-            del supply[bar]
-            fitting.remove(bar)
+        largest = packing.next_from(largest)
     return packing.patterns()
 
 
-def _heights(problem: Problem, types: ItemTypes) -> tuple[int, int]:
-    """No fabric is below the first. At the second every closed column is above the mean, so they suffice."""
-    longest, mean = int(types.sizes[0]), -(-problem.total_size // (problem.columns or 1))
+def _height_range(problem: Problem, types: ItemTypes) -> tuple[int, int]:
+    """A height that no fabric is below, and one at which first fit surely has enough columns.
+
+    At the second height, every column that has no room for the next piece is above the mean.
+    """
+    assert problem.columns
+    longest = int(types.sizes[0])
+    mean = -(-problem.total_size // problem.columns)
     return max(longest, mean), mean + longest
 
 
 def _at_height(problem: Problem, types: ItemTypes, height: int) -> Layout:
-    packing, largest, total = _Packing(types), 0, problem.piece_count
-    while (largest := packing.next_from(largest)) < len(types.sizes):
-        packing.take(packing.fill(largest, height, total)[1], 0, total)
+    """Fill columns up to a height, however many that takes."""
+    packing = _Packing(types)
+    no_limit = problem.piece_count
+    largest = 0
+    while largest < packing.type_count:
+        _, entries = packing.fill(largest, height, cardinality=no_limit)
+        packing.take(entries, bar=0, most=no_limit)
+        largest = packing.next_from(largest)
     return packing.patterns()
 
 
 def _multifit(problem: Problem, types: ItemTypes, tries: int) -> Iterator[Layout | None]:
-    """MULTIFIT (Coffman, Garey and Johnson): a few halvings of the height."""
-    low, high = _heights(problem, types)
+    """MULTIFIT (Coffman, Garey and Johnson, 1978): search for the least height at which first fit succeeds.
+
+    It yields the patterns of each trial that fits the columns, and None for each that doesn't.
+    """
+    low, high = _height_range(problem, types)
     for _ in range(tries):
-        patterns = _at_height(problem, types, height := low + (high - low) // 4)
-        fits = patterns.counts.sum() <= problem.columns
-        yield patterns if fits else None
-        low, high = (low, height) if fits else (height + 1, high)
+        height = low + (high - low) // 4  # The answer is usually near the lower end.
+        patterns = _at_height(problem, types, height)
+        if patterns.counts.sum() <= problem.columns:
+            yield patterns
+            high = height
+        else:
+            yield None
+            low = height + 1
         if low >= high:
             return

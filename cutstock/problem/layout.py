@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from cutstock.problem.problem import Ints, Problem
 
+_BYTES_PER_ENTRY = 16  # an item and a quantity, of 64 bits each
+
 
 class Row(NamedTuple):
     """`count` equal columns, or bars of the kind `bar`. `entries` are (item, quantity), in cutting order."""
@@ -20,7 +22,7 @@ class Row(NamedTuple):
 
 
 class Rank(NamedTuple):
-    """Less is better: first the length left uncut, then the value."""
+    """Layouts rank first by the length that they leave uncut, and then by their value. Less is better."""
 
     uncut: int
     value: int
@@ -54,14 +56,22 @@ class Layout:
     @classmethod
     def from_rows(cls, rows: Iterable[Row]) -> "Layout":
         rows = list(rows)
-        columns = (
-            [row.count for row in rows],
-            [row.bar for row in rows],
-            [0, *accumulate(len(row.entries) for row in rows)],
-            [item for row in rows for item, _ in row.entries],
-            [quantity for row in rows for _, quantity in row.entries],
+        widths = (len(row.entries) for row in rows)
+        return cls.from_lists(
+            counts=[row.count for row in rows],
+            bars=[row.bar for row in rows],
+            starts=[0, *accumulate(widths)],
+            items=[item for row in rows for item, _ in row.entries],
+            quantities=[quantity for row in rows for _, quantity in row.entries],
         )
-        return cls(*(np.array(column, dtype=np.int64) for column in columns))
+
+    @classmethod
+    def from_lists(
+        cls, counts: list[int], bars: list[int], starts: list[int], items: list[int], quantities: list[int]
+    ) -> "Layout":
+        return cls(
+            *(np.array(values, dtype=np.int64) for values in (counts, bars, starts, items, quantities))
+        )
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -79,14 +89,16 @@ class Layout:
             yield Row(count, bar, entries[starts[row] : starts[row + 1]])
 
     def loads(self, problem: Problem) -> Ints:
+        """The total size on one bar of each row."""
         return self.row_sums(problem.sizes[self.items] * self.quantities)
 
     def cut(self, problem: Problem) -> Ints:
         """How many of each item the layout holds."""
         return self.totals(len(problem.items))
 
-    def totals(self, items: int) -> Ints:
-        held = np.zeros(items, dtype=np.int64)
+    def totals(self, item_count: int) -> Ints:
+        """As `cut`, for a layout of so many items or item types."""
+        held = np.zeros(item_count, dtype=np.int64)
         np.add.at(held, self.items, self.quantities * self.counts.repeat(self.widths))
         return held
 
@@ -96,39 +108,49 @@ class Layout:
         return self.starts[1:] - self.starts[:-1]
 
     def only(self, kept: NDArray[np.bool_]) -> "Layout":
-        entries, starts = kept.repeat(self.widths), np.concatenate(([0], self.widths[kept].cumsum()))
+        """The layout of the rows for which `kept` is true."""
+        entries = kept.repeat(self.widths)
+        starts = np.concatenate(([0], self.widths[kept].cumsum()))
         return Layout(
             self.counts[kept], self.bars[kept], starts, self.items[entries], self.quantities[entries]
         )
 
     def renamed(self, names: Ints) -> "Layout":
-        """With item i called names[i]. Each row then has one entry for each name, in rising order."""
-        stride = int(names.max(initial=0)) + 1
-        keys = np.arange(len(self)).repeat(self.widths) * stride + names[self.items]
-        keys = keys[order := keys.argsort(kind="stable")]
+        """The layout with item i called names[i]. Each row has one entry for each name, in rising order."""
+        # One number holds an entry's row and its name, so that one sort serves all the rows.
+        name_count = int(names.max(initial=0)) + 1
+        keys = np.arange(len(self)).repeat(self.widths) * name_count + names[self.items]
+        order = keys.argsort(kind="stable")
+        keys = keys[order]
         firsts = (keys != np.concatenate(([-1], keys[:-1]))).nonzero()[0]
-        starts = keys[firsts].searchsorted(np.arange(len(self) + 1) * stride)
+        distinct_keys = keys[firsts]
+        starts = distinct_keys.searchsorted(np.arange(len(self) + 1) * name_count)
         quantities = np.add.reduceat(self.quantities[order], firsts)
-        return Layout(self.counts, self.bars, starts, keys[firsts] % stride, quantities)
+        return Layout(self.counts, self.bars, starts, distinct_keys % name_count, quantities)
 
     def distinct(self) -> "Layout":
-        """Without the empty rows, and with equal rows counted in the first of them."""
-        data, starts = np.array((self.items, self.quantities)).T.tobytes(), (16 * self.starts).tolist()
-        firsts: dict[tuple[int, bytes], int] = {}
-        rows = enumerate(zip(self.bars.tolist(), starts, starts[1:], strict=False))
-        same = [firsts.setdefault((bar, data[start:end]), row) for row, (bar, start, end) in rows]
+        """The layout without its empty rows, and with equal rows counted in the first of them."""
+        # Rows are compared as bytes, which is far quicker than as tuples.
+        entry_bytes = np.array((self.items, self.quantities)).T.tobytes()
+        offsets = (self.starts * _BYTES_PER_ENTRY).tolist()
+        first_rows: dict[tuple[int, bytes], int] = {}
+        counted_in = []
+        for row, bar in enumerate(self.bars.tolist()):
+            content = entry_bytes[offsets[row] : offsets[row + 1]]
+            counted_in.append(first_rows.setdefault((bar, content), row))
         counts = np.zeros(len(self), dtype=np.int64)
-        np.add.at(counts, np.array(same, np.int64), self.counts * (self.widths > 0))
+        np.add.at(counts, np.array(counted_in, np.int64), self.used_counts)
         merged = Layout(counts, self.bars, self.starts, self.items, self.quantities)
         return merged if counts.all() else merged.only(counts > 0)
 
     def rank(self, problem: Problem) -> Rank:
-        uncut = int((problem.quantities - self.cut(problem)).clip(0) @ problem.lengths)
+        uncut = int((problem.quantities - self.cut(problem)).clip(0) @ problem.weights)
         if problem.columns:
             return Rank(uncut, int(self.loads(problem).max(initial=0)))
         drawn = self.drawn(len(problem.bars))
         cost = sum(bar.cost * used for bar, used in zip(problem.bars, drawn, strict=True))
-        if (rules := problem.rules) and rules.setup_cost:
+        rules = problem.rules
+        if rules and rules.setup_cost:
             setups = {
                 (problem.bars[bar].length, rules.cuts(entries)) for _, bar, entries in self.rows() if entries
             }
@@ -144,32 +166,45 @@ class Layout:
             return "it uses a bar that doesn't exist"
         if self.counts.min(initial=1) < 1 or self.quantities.min(initial=1) < 1:
             return "it has a count below one"
-        missing = (problem.rules.most if problem.rules else problem.quantities) - self.cut(problem)
+        allowed = problem.rules.most if problem.rules else problem.quantities
+        missing = allowed - self.cut(problem)
         if missing.min() < 0:
             return "it cuts more pieces than were ordered"
-        drawn = self.drawn(kinds)
-        if problem.columns:
-            if missing.any():
-                return "it leaves pieces out"
-            return "it uses too many columns" if drawn[0] > problem.columns else None
-        if fault := problem.rule.fault(self.bars, self.loads(problem), self.row_sums(self.quantities)):
+        if not problem.columns:
+            return self._fault_on_bars(problem)
+        if missing.any():
+            return "it leaves pieces out"
+        if self.used_counts.sum() > problem.columns:
+            return "it uses too many columns"
+        return None
+
+    def _fault_on_bars(self, problem: Problem) -> str | None:
+        loads = self.loads(problem)
+        if fault := problem.rule.fault(self.bars, loads, self.row_sums(self.quantities)):
             return fault
-        if (rules := problem.rules) and rules.order_matters:
-            loads = (self.loads(problem) * problem.origin.size_step).tolist()
-            for (_, bar, entries), load in zip(self.rows(), loads, strict=True):
-                if entries and load + rules.loss(bar, entries) > problem.bars[bar].room:
+        rules = problem.rules
+        if rules and rules.order_matters:
+            for (_, bar, entries), load in zip(self.rows(), loads.tolist(), strict=True):
+                if entries and load * problem.size_step + rules.loss(bar, entries) > problem.bars[bar].room:
                     return "a bar is overfull, however its mitres lie"
-        if any(bar.quantity and used > bar.quantity for bar, used in zip(problem.bars, drawn, strict=True)):
-            return "it uses more bars than there are"
+        for kind, used in zip(problem.bars, self.drawn(len(problem.bars)), strict=True):
+            if kind.quantity and used > kind.quantity:
+                return "it uses more bars than there are"
         return None
 
     def row_sums(self, values: Ints) -> Ints:
+        """Add up, for each row, some values that are given for each entry."""
         running = np.zeros(len(values) + 1, dtype=np.int64)
         np.cumsum(values, out=running[1:])
         return running[self.starts[1:]] - running[self.starts[:-1]]
 
+    @property
+    def used_counts(self) -> Ints:
+        """How many bars each row uses. An empty row uses none."""
+        return np.where(self.widths > 0, self.counts, 0)
+
     def drawn(self, kinds: int) -> list[int]:
         """How many bars of each kind the layout uses."""
         drawn = np.zeros(kinds, dtype=np.int64)
-        np.add.at(drawn, self.bars, self.counts * (self.widths > 0))
+        np.add.at(drawn, self.bars, self.used_counts)
         return list(drawn.tolist())

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import count
 
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import plain_number
@@ -12,7 +11,7 @@ from cutstock.model.rows import Piece, Stock
 
 @dataclass(frozen=True)
 class Origin:
-    """Solvers decide nothing by it. They use its `show_` methods to describe a step in the user's terms."""
+    """Solvers decide nothing by an origin. They use it to describe a step or a proof in the user's terms."""
 
     instance: Instance
     material: str | None
@@ -24,7 +23,7 @@ class Origin:
     value_step: int
     value_offset: int
     denominator: int
-    mitred_sizes: tuple[int, ...] = ()  # by item, where a size is not just a length and a kerf
+    mitred_sizes: tuple[int, ...] = ()  # for each item, where its size is not just a length and a kerf
 
     def piece(self, item: int) -> Piece:
         return self.instance.pieces[self.piece_rows[item]]
@@ -48,13 +47,14 @@ class Origin:
 
     def show_size(self, size: int) -> str:
         """The length of a piece of this size."""
-        return self.instance.show(
-            self._lengths.get(size) or self.span(size) - self.instance.saw(self.material).kerf
-        )
+        length = self._mitred_lengths.get(size)
+        if length is None:
+            length = self.span(size) - self.instance.saw(self.material).kerf
+        return self.instance.show(length)
 
     @cached_property
-    def _lengths(self) -> dict[int, Fraction]:
-        return dict(zip(self.mitred_sizes, (self.piece(item).length for item in count()), strict=False))
+    def _mitred_lengths(self) -> dict[int, Fraction]:
+        return {size: self.piece(item).length for item, size in enumerate(self.mitred_sizes)}
 
     def show_bar(self, bar: int) -> str:
         return self.instance.show(self.stock(bar).length)

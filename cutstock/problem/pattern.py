@@ -22,8 +22,6 @@ class PatternRule(NamedTuple):
         """Why one of these patterns is infeasible, or None. `counts` are their numbers of items."""
         if (loads > np.array(self.capacities)[bin_types]).any():
             return "a bar is overfull"
-        return "a bar holds more than max_pieces" if counts.max(initial=0) > self.cardinality else None
-
-    def can_bind(self, smallest: int, items: int) -> bool:
-        """Whether the cardinality forbids any pattern that the capacities allow."""
-        return self.cardinality < min(items, max(self.capacities) // smallest)
+        if counts.max(initial=0) > self.cardinality:
+            return "a bar holds more than max_pieces"
+        return None

@@ -1,6 +1,6 @@
 """One material's job in integers, with kerf and trims already settled."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,12 +14,13 @@ __all__ = ["Bar", "Ints", "Item", "Problem"]
 
 
 class Item(NamedTuple):
-    """`quantity` equal pieces. Pieces fit a bar when their sizes add up to its capacity or less."""
+    """An item is `quantity` equal pieces. Pieces fit a bar if their sizes add up to its capacity or less."""
 
     size: int
     quantity: int
-    order: int  # the customer's or the row's number, from 0 to at most 19
-    length: int  # the true length in the instance's steps: short plans rank by it
+    order: int  # the group that it arrives in, by customer or by row, from 0 to at most 19
+    length: int  # in the instance's steps
+    customer: str | None = None
 
 
 class Bar(NamedTuple):
@@ -29,8 +30,9 @@ class Bar(NamedTuple):
     cost: int
     quantity: int | None
     offcut: bool
-    length: int  # the true length in the instance's steps
-    room: int  # the same less the trims: the remnant is max(0, room - load * origin.size_step)
+    length: int  # in the instance's steps
+    room: int  # the length less the trims
+    owned: bool = False  # whether it is on hand, and so needn't be bought
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,12 @@ class Problem:
     """On a fabric, minimise the largest load of `columns` columns. On bars, minimise the cost.
 
     That figure is a layout's *value*. Items are in order of arrival. Each fits some bar, and each bar
-    holds some item. Where the bars run out a layout leaves pieces out, and ranks first by their length.
+    holds some item. Where the bars run out, a layout leaves pieces out and ranks first by their weight.
 
-    With `rules`, the sizes count on every mitre being shared, the value includes the set-ups, and the last
-    items may have no quantity, being optional. A solver that doesn't know those rules is given `plain`.
+    A problem holds all that solvers decide by. They read `origin` only to report in the user's terms.
+
+    With `rules`, the sizes assume that every mitre is shared, the value includes the set-ups, and the last
+    items may be optional, with a quantity of 0. `simplified` gives problems that have no such rules.
     """
 
     items: tuple[Item, ...]
@@ -49,29 +53,15 @@ class Problem:
     columns: int | None
     max_pieces: int | None
     goal: str
+    size_step: int  # the instance's steps in one unit of size: a remnant is room - load * size_step
     origin: Origin = field(compare=False, repr=False)
     rules: SawRules | None = field(default=None, compare=False, repr=False)
-    unnested: "Problem | None" = field(default=None, compare=False, repr=False)
-
-    @property
-    def plain(self) -> "Problem":
-        """A problem without `rules`, each of whose layouts is one of this problem's."""
-        return self.unnested or self.relaxed
-
-    @cached_property
-    def relaxed(self) -> "Problem":
-        """A problem without `rules` whose stock costs no more than this one's, so that its bounds hold."""
-        if self.rules is None:
-            return self
-        items = tuple(item for item in self.items if item.quantity)
-        names = self.origin.order_names[: max(item.order for item in items) + 1]
-        origin = replace(self.origin, order_names=names)
-        return replace(self, items=items, origin=origin, rules=None, unnested=None)
+    weighs_by_size: bool = False  # see `weights`
 
     @cached_property
     def rule(self) -> PatternRule:
-        cardinality = self.max_pieces or (sum(self.rules.most) if self.rules else self.piece_count)
-        return PatternRule(tuple(bar.capacity for bar in self.bars), cardinality)
+        all_pieces = sum(self.rules.most) if self.rules else self.piece_count
+        return PatternRule(tuple(bar.capacity for bar in self.bars), self.max_pieces or all_pieces)
 
     @cached_property
     def sizes(self) -> Ints:
@@ -85,12 +75,19 @@ class Problem:
     def lengths(self) -> Ints:
         return np.array([item.length for item in self.items], dtype=np.int64)
 
+    @property
+    def weights(self) -> Ints:
+        """What a piece of each item counts for when it is left uncut, or is cut from an offcut."""
+        return self.sizes if self.weighs_by_size else self.lengths
+
     @cached_property
     def mean_lengths(self) -> Ints:
-        """What each item counts for against waste."""
-        if not (mitres := self.rules and self.rules.mitres):
+        """The length of each item along its centre line, which is what it counts for against waste."""
+        if self.rules is None or self.rules.mitres is None:
             return self.lengths
-        return np.array([mitres.saw.mean_length(self.origin.piece(i)) for i in range(len(self.items))])
+        saw = self.rules.mitres.saw
+        overlaps = [(saw.overlap_at(first) + saw.overlap_at(last)) // 2 for first, last in self.rules.pairs]
+        return self.lengths - np.array(overlaps, dtype=np.int64)
 
     @cached_property
     def piece_count(self) -> int:
@@ -99,3 +96,12 @@ class Problem:
     @cached_property
     def total_size(self) -> int:
         return int(self.sizes @ self.quantities)
+
+    @property
+    def allows_extras(self) -> bool:
+        """Whether more pieces may be cut than were ordered."""
+        return self.rules is not None and sum(self.rules.most) > self.piece_count
+
+    def supply(self, bar: int) -> int:
+        """How many bars of this kind there are. For an unlimited kind, it is one bar for each piece."""
+        return self.bars[bar].quantity or self.piece_count

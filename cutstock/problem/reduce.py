@@ -1,4 +1,4 @@
-"""Instance -> one integer Problem for each material.
+"""Turning an Instance into one integer Problem for each material.
 
 One kerf is added to every piece and to every usable length, so that "the last piece may end flush"
 becomes a plain sum. Sizes and costs are then divided by their common divisors. `mitres` says what a mitred
@@ -7,15 +7,14 @@ piece's size is.
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable
-from dataclasses import replace
-from math import gcd
+from functools import cached_property
+from math import ceil, gcd
 
 from cutstock.model.instance import Instance
 from cutstock.model.rows import Piece
 from cutstock.model.saw import Angle, Angles, Saw, slants
 from cutstock.problem.mitres import Mitres
 from cutstock.problem.origin import Origin
-from cutstock.problem.pattern import PatternRule
 from cutstock.problem.problem import Bar, Item, Problem
 from cutstock.problem.saw_rules import SawRules
 
@@ -24,152 +23,205 @@ MOST_ORDERS = 20
 
 def reduce(instance: Instance) -> tuple[Problem, ...]:
     """The problems to solve. Pieces that fit no bar are in none, so there may be no problem at all."""
-    piece_rows: defaultdict[str | None, list[int]] = defaultdict(list)
-    for row, piece in enumerate(instance.pieces):
-        if piece.quantity:
-            piece_rows[piece.material].append(row)
-    for row, piece in enumerate(instance.pieces if instance.has_ranges else ()):
-        if piece.max_quantity and not piece.quantity and piece.material in piece_rows:
-            piece_rows[piece.material].append(row)
-    stock_rows: defaultdict[str | None, list[int]] = defaultdict(list)
+    stock_by_material: defaultdict[str | None, list[int]] = defaultdict(list)
     for row, stock in enumerate(instance.stock):
         if stock.quantity != 0:
-            stock_rows[stock.material].append(row)
-    problems = (
-        _problem(instance, material, rows, sorted({*stock_rows[material], *stock_rows[None]}))
-        for material, rows in piece_rows.items()
-    )
-    return tuple(problem for problem in problems if problem is not None)
+            stock_by_material[stock.material].append(row)
+
+    problems = []
+    for material, piece_rows in _piece_rows_by_material(instance).items():
+        # Stock without a material serves every material.
+        stock_rows = sorted({*stock_by_material[material], *stock_by_material[None]})
+        reduction = _Reduction(instance, material, piece_rows, stock_rows)
+        if instance.columns or reduction.stock_rows:
+            problems.append(reduction.problem())
+    return tuple(problems)
 
 
-def _problem(
-    instance: Instance, material: str | None, rows: list[int], stock_rows: list[int]
-) -> Problem | None:
-    saw = instance.saw(material)
-    kerf, trims = saw.kerf_at(0), sum(map(instance.steps, saw.trim))
-    lengths = {row: instance.steps(instance.pieces[row].length) for row in rows}
-    rooms = {row: instance.steps(instance.stock[row].length) - trims for row in stock_rows}
-    if instance.columns is None:
-        lengths, rooms = _fitting(instance, saw, lengths, rooms)
-        if not rooms:
-            return None
-    pieces, faces = [instance.pieces[row] for row in lengths], [instance.stock[row].face for row in rooms]
-    mitres = _mitres(instance, saw, pieces) if instance.has_mitres or any(faces) else None
-    if mitres and (any(mitres.angles) or any(faces)):
-        sizes = list(map(mitres.size, lengths.values(), map(slants, pieces)))
-        capacities = [
-            room - mitres.least_loss(face) for room, face in zip(rooms.values(), faces, strict=True)
-        ]
-    else:
-        mitres, sizes = None, [length + kerf for length in lengths.values()]
-        capacities = [room + kerf - saw.held(0) for room in rooms.values()]
+def _piece_rows_by_material(instance: Instance) -> dict[str | None, list[int]]:
+    """The ordered rows of each material, and after them the rows that are wholly optional."""
+    rows: defaultdict[str | None, list[int]] = defaultdict(list)
+    for row, piece in enumerate(instance.pieces):
+        if piece.quantity:
+            rows[piece.material].append(row)
+    if instance.has_ranges:
+        for row, piece in enumerate(instance.pieces):
+            is_optional = piece.max_quantity and not piece.quantity
+            if is_optional and piece.material in rows:
+                rows[piece.material].append(row)
+    return rows
 
-    step = gcd(*sizes)
-    orders, order_names = _orders(instance, list(lengths))
-    items = tuple(
-        Item(size // step, piece.quantity, order, length)
-        for size, piece, order, length in zip(sizes, pieces, orders, lengths.values(), strict=True)
-    )
-    denominator = instance.cost_grid
-    costs = {row: int(instance.stock[row].price * denominator) for row in rooms}
-    setup_cost = int(instance.setup_cost * denominator)
-    cost_step = gcd(setup_cost, *costs.values()) or 1
-    piece_count = sum(item.quantity for item in items)
-    bars = []
-    for (row, room), capacity in zip(rooms.items(), capacities, strict=True):
-        stock = instance.stock[row]
-        # A bar for every piece is as good as no limit, and no limit is easier to solve.
-        quantity = stock.quantity if stock.quantity and stock.quantity < piece_count else None
-        bars.append(
-            Bar(capacity // step, costs[row] // cost_step, quantity, stock.offcut, room + trims, room)
+
+class _Reduction:
+    """One material's rows on their way to a Problem. Lengths are in the instance's steps."""
+
+    def __init__(
+        self, instance: Instance, material: str | None, piece_rows: list[int], stock_rows: list[int]
+    ) -> None:
+        self.instance = instance
+        self.material = material
+        self.saw = instance.saw(material)
+        self.trims = sum(map(instance.steps, self.saw.trim))
+        lengths = {row: instance.steps(instance.pieces[row].length) for row in piece_rows}
+        rooms = {row: instance.steps(instance.stock[row].length) - self.trims for row in stock_rows}
+        if instance.columns is None:
+            lengths, rooms = _fitting(instance, self.saw, lengths, rooms)
+
+        self.piece_rows = tuple(lengths)
+        self.pieces = [instance.pieces[row] for row in lengths]
+        self.lengths = list(lengths.values())
+        self.piece_count = sum(piece.quantity for piece in self.pieces)
+
+        self.stock_rows = tuple(rooms)
+        self.stock = [instance.stock[row] for row in rooms]
+        self.rooms = list(rooms.values())
+        self.faces = tuple(stock.face for stock in self.stock)
+        self.costs = [int(stock.price * instance.cost_grid) for stock in self.stock]
+        self.setup_cost = int(instance.setup_cost * instance.cost_grid)
+
+    def problem(self) -> Problem:
+        instance = self.instance
+        sizes = self._sizes()
+        size_step = gcd(*sizes)
+        sizes = [size // size_step for size in sizes]
+        cost_step = gcd(self.setup_cost, *self.costs) or 1
+        orders, order_names = _orders(instance, self.piece_rows)
+        items = tuple(
+            Item(size, piece.quantity, order, length, piece.customer)
+            for size, piece, order, length in zip(sizes, self.pieces, orders, self.lengths, strict=True)
         )
-    most = tuple(map(instance.most, pieces)) if instance.has_ranges else ()
-    rule = PatternRule(tuple(bar.capacity for bar in bars), saw.max_pieces or sum(most) or piece_count)
-    binds = bars and rule.can_bind(min(items).size, sum(most) or piece_count)
-    value_step, value_offset = (step, trims - kerf) if instance.columns else (cost_step, 0)
-    origin = Origin(
-        instance,
-        material,
-        tuple(lengths),
-        tuple(rooms),
-        order_names,
-        step,
-        value_step,
-        value_offset,
-        denominator,
-        tuple(item.size for item in items) if mitres else (),
-    )
-    problem = Problem(
-        items, tuple(bars), instance.columns, rule.cardinality if binds else None, instance.goal, origin
-    )
-    if not (mitres or setup_cost or sum(most) > piece_count):
-        return problem
-    pairs, shapes = tuple(map(slants, pieces)), dict[Hashable, int]()
-    rules = SawRules(
-        most or tuple(item.quantity for item in items),
-        tuple(shapes.setdefault(key, len(shapes)) for key in zip(lengths.values(), pairs, strict=True)),
-        pairs,
-        tuple(faces),
-        mitres,
-        setup_cost // cost_step,
-    )
-    problem = replace(problem, rules=rules)
-    return replace(problem, unnested=_unnested(problem.relaxed, rules, saw)) if mitres else problem
+        bars = self._bars(size_step, cost_step)
+        origin = Origin(
+            instance=instance,
+            material=self.material,
+            piece_rows=self.piece_rows,
+            stock_rows=self.stock_rows,
+            order_names=order_names,
+            size_step=size_step,
+            value_step=size_step if instance.columns else cost_step,
+            value_offset=self.trims - self.saw.kerf_at(0) if instance.columns else 0,
+            denominator=instance.cost_grid,
+            mitred_sizes=tuple(sizes) if self._mitres else (),
+        )
+        return Problem(
+            items=items,
+            bars=bars,
+            columns=instance.columns,
+            max_pieces=self._max_pieces(bars, min(sizes)),
+            goal=instance.goal,
+            size_step=size_step,
+            origin=origin,
+            rules=self._rules(cost_step),
+        )
+
+    @cached_property
+    def _most(self) -> tuple[int, ...]:
+        """How many of each piece may be cut."""
+        if self.instance.has_ranges:
+            return tuple(map(self.instance.most, self.pieces))
+        return tuple(piece.quantity for piece in self.pieces)
+
+    @cached_property
+    def _mitres(self) -> Mitres | None:
+        """None where every piece is square, and every bar starts square."""
+        if not (self.instance.has_mitres or any(self.faces)):
+            return None
+        counts = Counter[Angles]()
+        for piece, most in zip(self.pieces, self._most, strict=True):
+            counts[slants(piece)] += most
+        mitres = Mitres(self.saw, counts)
+        return mitres if any(mitres.angles) or any(self.faces) else None
+
+    def _sizes(self) -> list[int]:
+        if self._mitres:
+            return list(map(self._mitres.size, self.lengths, map(slants, self.pieces)))
+        kerf = self.saw.kerf_at(0)
+        return [length + kerf for length in self.lengths]
+
+    def _capacity(self, room: int, face: Angle | None) -> int:
+        if self._mitres:
+            return room - self._mitres.least_loss(face)
+        return room + self.saw.kerf_at(0) - self.saw.held(0)
+
+    def _bars(self, size_step: int, cost_step: int) -> tuple[Bar, ...]:
+        bars = []
+        for stock, room, cost in zip(self.stock, self.rooms, self.costs, strict=True):
+            # A bar for every piece is as good as no limit, and no limit is easier to solve.
+            is_limited = stock.quantity is not None and stock.quantity < self.piece_count
+            bar = Bar(
+                capacity=self._capacity(room, stock.face) // size_step,
+                cost=cost // cost_step,
+                quantity=stock.quantity if is_limited else None,
+                offcut=stock.offcut,
+                length=room + self.trims,
+                room=room,
+                owned=stock.owned,
+            )
+            bars.append(bar)
+        return tuple(bars)
+
+    def _max_pieces(self, bars: tuple[Bar, ...], smallest_size: int) -> int | None:
+        """The saw's limit, or None where it forbids no pattern that the capacities allow."""
+        limit = self.saw.max_pieces
+        if not limit or not bars:
+            return None
+        most_that_fit = max(bar.capacity for bar in bars) // smallest_size
+        return limit if limit < min(most_that_fit, sum(self._most)) else None
+
+    def _rules(self, cost_step: int) -> SawRules | None:
+        allows_extras = self.instance.has_ranges and sum(self._most) > self.piece_count
+        if not (self._mitres or self.setup_cost or allows_extras):
+            return None
+        pairs = tuple(map(slants, self.pieces))
+        shape_numbers: dict[Hashable, int] = {}
+        shapes = tuple(
+            shape_numbers.setdefault(shape, len(shape_numbers))
+            for shape in zip(self.lengths, pairs, strict=True)
+        )
+        min_offcut = self.saw.min_offcut
+        return SawRules(
+            most=self._most,
+            shapes=shapes,
+            pairs=pairs,
+            faces=self.faces,
+            mitres=self._mitres,
+            setup_cost=self.setup_cost // cost_step,
+            min_offcut=None if min_offcut is None else ceil(min_offcut * self.instance.grid),
+        )
 
 
 def _fitting(
     instance: Instance, saw: Saw, lengths: dict[int, int], rooms: dict[int, int]
 ) -> tuple[dict[int, int], dict[int, int]]:
-    """The pieces that some bar holds, and the bars that hold some ordered piece."""
-    faces = {row: instance.stock[row].face for row in rooms}
-    held, usable = set[int](), set[int]()
-    for face in set(faces.values()):
+    """Keep the pieces that some bar holds, and the bars that hold some ordered piece. Both are by row."""
+    held_pieces: set[int] = set()
+    usable_bars: set[int] = set()
+    for face in {instance.stock[row].face for row in rooms}:
         needs = {row: length + _margin(saw, instance.pieces[row], face) for row, length in lengths.items()}
-        own = {row: room for row, room in rooms.items() if faces[row] == face}
-        longest = max(own.values())
-        shortest = min(need for row, need in needs.items() if instance.pieces[row].quantity)
-        held.update(row for row, need in needs.items() if need <= longest)
-        usable.update(row for row, room in own.items() if room >= shortest)
-    return {r: n for r, n in lengths.items() if r in held}, {r: n for r, n in rooms.items() if r in usable}
+        bars = {row: room for row, room in rooms.items() if instance.stock[row].face == face}
+        longest_bar = max(bars.values())
+        least_need = min(need for row, need in needs.items() if instance.pieces[row].quantity)
+        held_pieces.update(row for row, need in needs.items() if need <= longest_bar)
+        usable_bars.update(row for row, room in bars.items() if room >= least_need)
+    kept_lengths = {row: length for row, length in lengths.items() if row in held_pieces}
+    kept_rooms = {row: room for row, room in rooms.items() if row in usable_bars}
+    return kept_lengths, kept_rooms
 
 
 def _margin(saw: Saw, piece: Piece, face: Angle | None) -> int:
     """What a piece that is alone on a bar needs beyond its length."""
     if face is None:
         return saw.held(slants(piece)[0]) if saw.clamp else 0
-    ways = slants(piece), slants(piece)[::-1]
-    return min(saw.gap(face, first) + saw.held(last) for first, last in ways) - saw.kerf_at(face)
+    ways_round = slants(piece), slants(piece)[::-1]
+    return min(saw.gap(face, first) + saw.held(last) for first, last in ways_round) - saw.kerf_at(face)
 
 
-def _mitres(instance: Instance, saw: Saw, pieces: list[Piece]) -> Mitres:
-    counts = Counter[Angles]()
-    for piece in pieces:
-        counts[slants(piece)] += instance.most(piece)
-    return Mitres(saw, counts)
+def _orders(instance: Instance, rows: tuple[int, ...]) -> tuple[list[int], tuple[str, ...]]:
+    """Each row's order number, and each order's name.
 
-
-def _unnested(problem: Problem, rules: SawRules, saw: Saw) -> Problem:
-    """Each piece takes the kerf of its steeper end, which is enough if the steepest pieces come first."""
-    ordered = [(item, saw.kerf_at(pair[1])) for item, pair in zip(problem.items, rules.pairs, strict=False)]
-    least, most = min(kerf for _, kerf in ordered), max(kerf for _, kerf in ordered)
-    spare = saw.kerf_at(0) - saw.held(0) if saw.clamp else least
-    capacities = [
-        max(1, bar.room + spare - (0 if face is None else max(0, most - saw.kerf_at(face))))
-        for bar, face in zip(problem.bars, rules.faces, strict=True)
-    ]
-    # Every piece is known to fit the longest bar when it is alone.
-    sizes = [min(item.length + kerf, max(capacities)) for item, kerf in ordered]
-    step = gcd(*sizes) if gcd(*sizes) <= min(capacities) else 1
-    return replace(
-        problem,
-        items=tuple(item._replace(size=size // step) for (item, _), size in zip(ordered, sizes, strict=True)),
-        bars=tuple(bar._replace(capacity=c // step) for bar, c in zip(problem.bars, capacities, strict=True)),
-        origin=replace(problem.origin, size_step=step, mitred_sizes=tuple(size // step for size in sizes)),
-    )
-
-
-def _orders(instance: Instance, rows: list[int]) -> tuple[list[int], tuple[str, ...]]:
-    """Each row's order: its customer's, or else its own, grouped into MOST_ORDERS at most."""
+    A customer's rows make one order, and a row without a customer is an order of its own.
+    Where that would make more than MOST_ORDERS, neighbouring orders are merged.
+    """
     owners = [instance.pieces[row].customer or f"row {row + 1}" for row in rows]
     distinct = list(dict.fromkeys(owners))
     count = min(len(distinct), MOST_ORDERS)

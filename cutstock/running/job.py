@@ -17,6 +17,7 @@ from cutstock.problem.assemble import assemble
 from cutstock.problem.greedy import first_fit
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
+from cutstock.problem.simplified import restriction
 from cutstock.running.events import Event, EventKind, Frame
 from cutstock.running.options import Options
 from cutstock.running.track import Track
@@ -57,7 +58,8 @@ class Job:
         self.instance, self.solver, self.options = instance, solver, options
         self._is_auto = isinstance(solver.search, Compiled) and solver.search.proves
         searches = (
-            (p, SAW_RULES, p) if self._is_auto and p.rules else (p, solver.search, p.plain) for p in problems
+            (p, SAW_RULES, p) if self._is_auto and p.rules else (p, solver.search, restriction(p))
+            for p in problems
         )
         self.tracks = [
             Track(p, partial(search, given, parameters, options.seed), self._is_auto)

@@ -36,8 +36,8 @@ class Incumbent:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.types = problem, (types := ItemTypes(problem))
-        self.items = Items(types.sizes, types.demands, types.lengths, np.ones_like(types.sizes))
-        self.rank = Rank(int(types.lengths @ types.demands) + 1, 0)
+        self.items = Items(types.sizes, types.demands, types.weights, np.ones_like(types.sizes))
+        self.rank = Rank(int(types.weights @ types.demands) + 1, 0)
         self.patterns = _NO_PATTERNS
         self.best: LazyLayout | None = None
         self.bound: int | None = 0

@@ -7,9 +7,9 @@ import numpy as np
 
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
+from cutstock.problem.simplified import nested_restriction, relaxation, restriction
 from cutstock.solvers.finishing.tiebreak.owned import Spending
 from cutstock.solvers.finishing.tiebreak.refine import refine
-from cutstock.solvers.saw.shapes import narrowed
 from cutstock.solvers.saw.together import keep_together
 
 
@@ -23,10 +23,10 @@ def break_ties(problem: Problem, layout: Layout, nests: bool) -> Iterator[Layout
         and len({problem.origin.piece(i).customer for i in range(len(problem.items))}) > 1
     )
     if not together or Spending(problem).can_differ:
-        views = [problem.relaxed if nests else problem.plain]
+        views = [relaxation(problem) if nests else restriction(problem)]
         if nests and problem.rules and problem.rules.order_matters:
             # The first view may find what no order of the mitres fits. The second is sure, but narrow.
-            views.append(narrowed(problem))
+            views.append(nested_restriction(problem))
         for view in views:
             layout = yield from _refined(problem, view, layout)
     if together:

@@ -8,7 +8,8 @@ from cutstock.problem.assemble import Proof
 from cutstock.problem.greedy import first_fit
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Ints
-from cutstock.solvers.saw.shapes import PatternRun, ShapeProblem, narrowed
+from cutstock.problem.simplified import nested_restriction
+from cutstock.solvers.saw.shapes import PatternRun, ShapeProblem
 
 T = TypeVar("T")
 
@@ -37,7 +38,7 @@ class SawIncumbent:
         self.bound: int | None = 0
         self.duals: Ints = shapes.sizes
         self.proofs: dict[str, Callable[[], dict[str, Any]]] = {}
-        self.keep(first_fit(narrowed(self.problem)))
+        self.keep(first_fit(nested_restriction(self.problem)))
 
     @property
     def proved(self) -> bool:

@@ -14,6 +14,7 @@ from cutstock.model.instance import Instance
 from cutstock.problem.layout import Layout, Rank
 from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
+from cutstock.problem.simplified import nested_restriction, relaxation
 from cutstock.solvers.exact import auto
 from cutstock.solvers.exact.parameters import Auto
 from cutstock.solvers.inside import Figure, Inside, Ranking
@@ -23,7 +24,7 @@ from cutstock.solvers.saw.incumbent import SawIncumbent, Stint, Work
 from cutstock.solvers.saw.recombining import recombinations
 from cutstock.solvers.saw.relaxation import SawRelaxation
 from cutstock.solvers.saw.remainder import Market, Remainder, SawDuals
-from cutstock.solvers.saw.shapes import ShapeProblem, narrowed
+from cutstock.solvers.saw.shapes import ShapeProblem
 from cutstock.solvers.steps import Claim, LazyLayout, Step, Steps
 
 _MOST_SHAPES = 1_000  # past this an LP takes too long, and only the sizes give a bound
@@ -34,7 +35,7 @@ _MOST_PRICES = 60
 
 def search(problem: Problem, parameters: Auto, seed: int) -> Steps:
     if not (problem.rules and (problem.rules.order_matters or problem.rules.setup_cost)):
-        return auto.search(problem.relaxed, parameters, seed)
+        return auto.search(relaxation(problem), parameters, seed)
     incumbent = SawIncumbent(ShapeProblem(problem))
     return _narrated(incumbent, _solve(incumbent, parameters, seed))
 
@@ -116,7 +117,7 @@ def _plain_plans(incumbent: SawIncumbent, parameters: Auto, seed: int) -> Iterat
     """The plans of `exact` where each bar loses the most that it can, and then with fewer set-ups."""
     from cutstock.solvers.finishing.tiebreak.refine import refine
 
-    plain, many = narrowed(incumbent.problem), incumbent.shapes.count > _MOST_SHAPES
+    plain, many = nested_restriction(incumbent.problem), incumbent.shapes.count > _MOST_SHAPES
     best: Layout | None = None
     for step in islice(auto.search(plain, parameters, seed), _PLAIN_STEPS * (100 if many else 1)):
         if step.best is not None:

@@ -10,7 +10,7 @@ import numpy as np
 from cutstock.model.saw import Angle
 from cutstock.problem.item_types import ItemTypes
 from cutstock.problem.layout import Layout, Row
-from cutstock.problem.problem import Ints, Item, Problem
+from cutstock.problem.problem import Ints, Problem
 
 
 class PatternRun(NamedTuple):
@@ -40,7 +40,7 @@ class ShapeProblem:
             np.bincount(of_items, each)[: self.count].astype(np.int64)
             for each in (problem.quantities, rules.most)
         )
-        self.step = problem.origin.size_step
+        self.step = problem.size_step
         self.lengths, self.sizes = problem.lengths[firsts], problem.sizes[firsts] * self.step
         self.digits = np.full(self.count, -1)  # which digit of the mitres' state a shape counts in
         if mitres:
@@ -105,31 +105,17 @@ class ShapeProblem:
             if shape < self.count:
                 surplus[shape] -= (extra := min(surplus[shape], self.rules.most[number] - item.quantity))
                 if item.quantity + extra:
-                    items.append(Item(self.count - shape, item.quantity + extra, 0, item.length))
+                    items.append(item._replace(quantity=item.quantity + extra))
                     numbers.append(number)
-        # Item types go by falling size, so these sizes make each shape a type.
-        dealt = ItemTypes(replace(self.problem.relaxed, items=tuple(items))).deal(Layout.from_rows(rows))
+        to_cut = replace(self.problem, items=tuple(items), rules=None)
+        by_shape = ItemTypes(to_cut, keys=np.array(self.rules.shapes)[numbers])
+        dealt = by_shape.deal(Layout.from_rows(rows))
         return replace(dealt, items=np.array(numbers)[dealt.items])
 
     @cached_property
     def _cheapest_first(self) -> list[list[int]]:
-        bars, origin = self.problem.bars, self.problem.origin
+        bars = self.problem.bars
         lists: list[list[int]] = [[] for _ in self.rooms]
-        for bar in sorted(range(len(bars)), key=lambda bar: (bars[bar].cost, not origin.stock(bar).owned)):
+        for bar in sorted(range(len(bars)), key=lambda bar: (bars[bar].cost, not bars[bar].owned)):
             lists[self.stock_of[bar]].append(bar)
         return lists
-
-
-def narrowed(problem: Problem) -> Problem:
-    """A problem without rules, each of whose layouts fits. Mitres are shared, but each bar loses the most."""
-    if not (problem.rules and problem.rules.order_matters and (mitres := problem.rules.mitres)):
-        return problem.relaxed
-    ends, step = zip(problem.bars, problem.rules.faces, strict=True), problem.origin.size_step
-    bars = tuple(
-        bar._replace(capacity=(bar.room - int(mitres.losses(face).max())) // step) for bar, face in ends
-    )
-    capacities, sizes = [bar.capacity for bar in bars], problem.relaxed.sizes
-    fits = mitres.exact and sizes.max() <= max(capacities) and sizes.min() <= min(capacities)
-    narrow = replace(problem.relaxed, bars=bars) if fits else problem.plain
-    # `exact` relies on lengths that rise with the sizes, and those of mitred pieces need not.
-    return replace(narrow, items=tuple(item._replace(length=item.size) for item in narrow.items))

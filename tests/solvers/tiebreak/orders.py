@@ -62,9 +62,9 @@ def _standing(problem, types, rows):
         cost += count * bar.cost
         opened += count * bar.length
         if bar.offcut and problem.goal == "offcuts-first":
-            from_offcuts += count * sum(int(types.lengths[size]) * n for size, n in entries)
+            from_offcuts += count * sum(int(types.weights[size]) * n for size, n in entries)
         load = sum(int(types.sizes[size]) * n for size, n in entries)
-        remnant = max(remnant, bar.room - load * problem.origin.size_step)
+        remnant = max(remnant, bar.room - load * problem.size_step)
     if problem.goal == "setups":
         return cost, len({(row.bar, tuple(row.entries)) for row in rows})
     return cost, -from_offcuts, opened, -remnant

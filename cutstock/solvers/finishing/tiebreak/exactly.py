@@ -31,7 +31,7 @@ class ExactTieBreak:
         self._patterns, self._prover = patterns, prover
         packed = patterns.totals(len(types.sizes))
         self._types, self._sizes = np.flatnonzero(packed), types.sizes
-        items = (Item(int(types.sizes[t]), int(packed[t]), 0, int(types.lengths[t])) for t in self._types)
+        items = (Item(int(types.sizes[t]), int(packed[t]), 0, int(types.weights[t])) for t in self._types)
         self._problem = replace(problem, items=tuple(items), bars=_charged_for_length(problem.bars, patterns))
         self._steps_left = _MOST_STEPS * all(bar.cost <= limits.COST_STEPS for bar in self._problem.bars)
 

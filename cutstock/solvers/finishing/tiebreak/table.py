@@ -76,7 +76,7 @@ class PatternTable(NamedTuple):
         entries[:width, 0], entries[:width, 1] = patterns.items, patterns.quantities
         return cls(
             types.sizes,
-            types.lengths,
+            types.weights,
             problem.origin.size_step,
             problem.rule.cardinality,
             bin_types,
