@@ -1,5 +1,6 @@
 """Standard output and standard error, which may be closed, full, or unable to show a character."""
 
+import errno
 import os
 import sys
 from collections.abc import Iterable
@@ -34,11 +35,18 @@ def emit(chunks: Iterable[str | bytes], encoding: str | None = None) -> bool:
         sys.stdout.buffer.flush()
     except OSError as error:
         silence(sys.stdout)
-        if isinstance(error, BrokenPipeError):
+        if _is_closed_pipe(error):
             return False
         cause = f"it can't be written: {error.strerror}"
         raise InputError(cause, "Send it somewhere else.", place="standard output") from None
     return True
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports a closed pipe as an invalid argument."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL:
+        return True
+    return isinstance(error, BrokenPipeError)
 
 
 def silence(stream: TextIO) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from textual.app import App
 
-from cutstock.formats.files import write_atomic
+from cutstock.formats.files import same_file, write_atomic
 from cutstock.formats.recording import SUFFIX, recording_bytes
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
@@ -20,7 +20,7 @@ from tui.dialogs.export import HISTORY, LABELS, ExportForm
 from tui.dialogs.open_file import expanded
 from tui.dialogs.text_view import TextDialog
 from tui.document.document import Document
-from tui.files.prompts import ask_and_write, file_stem, patiently, same_file
+from tui.files.prompts import ask_and_write, file_stem, patiently
 from tui.session.plans import quality_csv
 from tui.session.session import Session
 from tui.widgets.dialog import tell

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from textual.app import App, ComposeResult
 
 from cutstock.formats import samples
+from cutstock.formats.files import same_file
 from cutstock.model.errors import InputError
 from cutstock.model.text import printable
 from tui.dialogs.question import QuestionDialog
@@ -79,13 +80,6 @@ async def ask_and_write(
         else:
             return True
     return False
-
-
-def same_file(one: Path, other: Path | None) -> bool:
-    try:
-        return other is not None and one.samefile(other)
-    except (OSError, ValueError):
-        return False
 
 
 def is_sample(path: Path) -> bool:
