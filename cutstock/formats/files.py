@@ -25,19 +25,20 @@ _IN_USE = (5, 32, 33)
 
 
 def place_of(source: str | Path) -> str:
-    """What messages call a source."""
+    """Return what messages call a source."""
     return "standard input" if source == STANDARD_INPUT else str(source)
 
 
 def read_bytes(source: str | Path, limit: int = limits.FILE_BYTES) -> bytes:
-    """The content of a file, or of standard input for "-"."""
+    """Return the content of a file, or of standard input for "-"."""
     try:
-        if source != STANDARD_INPUT:
-            with Path(source).open("rb") as file:
-                # Asking for more would allocate it. A pipe has no size.
-                data = file.read(min(os.fstat(file.fileno()).st_size or limit, limit) + 1)
-        else:
+        if source == STANDARD_INPUT:
             data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
+        else:
+            with Path(source).open("rb") as file:
+                # `read` allocates all that it is asked for, so ask for the file's size. A pipe has none.
+                size = os.fstat(file.fileno()).st_size or limit
+                data = file.read(min(size, limit) + 1)
     except (OSError, ValueError) as error:
         cause = f"it can't be read ({_reason(error)})"
         raise InputError(cause, "Check the name and the permissions.", place_of(source)) from None
@@ -75,19 +76,21 @@ def open_atomic(path: str | Path) -> Iterator[BinaryIO]:
 
     A link stays a link and a file keeps its permissions. A pipe or a device is written to directly.
     """
-    with _writing(path), Path(path).open("ab") if is_stream(Path(path)) else _replacing(path) as file:
-        yield file
+    with _explaining_write_errors(path):
+        opened = Path(path).open("ab") if is_stream(Path(path)) else _replacing(path)  # noqa: SIM115
+        with opened as file:
+            yield file
 
 
 def check_writable(path: str | Path) -> None:
     """Raise now what would stop `open_atomic` later, and change nothing."""
-    with _writing(path):
+    with _explaining_write_errors(path):
         if Path(path).is_dir() or str(path).endswith(("/", os.sep)):
             raise IsADirectoryError(errno.EISDIR, "It is a folder")
         if not is_stream(Path(path)):
             temporary = _temporary_for(Path(os.path.realpath(path)))
             if os.name == "nt" and Path(path).exists():
-                Path(path).rename(path)  # fails for a file that is open in Excel
+                Path(path).rename(path)  # This fails for a file that is open in Excel
             try:
                 # One byte finds a disk that is full already.
                 temporary.write_bytes(b"\n")
@@ -105,7 +108,7 @@ def locked(path: Path, waiting: Callable[[], object] = lambda: None) -> Iterator
 
     # Whoever may write the file may lock it, whichever user made the lock.
     lock = FileLock(path.with_name(f".{path.name}.lock"), mode=0o666, is_singleton=True)
-    with _writing(path):
+    with _explaining_write_errors(path):
         try:
             lock.acquire(blocking=False)
         except Timeout:
@@ -127,14 +130,15 @@ def replace_together(contents: Mapping[Path, bytes]) -> None:
     Each is first written beside its place. Moving the first into place commits them all, and after a kill
     `finish_replacing` reads from that which way to go.
     """
-    first, *_ = paths = list(contents)
+    paths = list(contents)
+    first = paths[0]
     try:
         for path, content in contents.items():
-            with _writing(path):
+            with _explaining_write_errors(path):
                 _check_not_read_only(path)
                 with _new_file(_pending(path), like=path if path.exists() else first) as file:
                     file.write(content)
-        with _writing(first):
+        with _explaining_write_errors(first):
             _pending(first).replace(first)
     finally:
         # What fails here is left for the next holder of the lock.
@@ -144,15 +148,19 @@ def replace_together(contents: Mapping[Path, bytes]) -> None:
 
 def finish_replacing(paths: Sequence[Path]) -> None:
     """Complete or drop what `replace_together` began for these files."""
-    committed = not is_pending(paths[0])
-    for path in paths if committed else reversed(paths):
-        if os.path.lexists(pending := _pending(path)):
-            with _writing(path):
-                pending.replace(path) if committed else pending.unlink()
+    if is_pending(paths[0]):
+        # Nothing was committed. The first file's new content says so, and is therefore dropped last.
+        for path in filter(is_pending, reversed(paths)):
+            with _explaining_write_errors(path):
+                _pending(path).unlink()
+    else:
+        for path in filter(is_pending, paths):
+            with _explaining_write_errors(path):
+                _pending(path).replace(path)
 
 
 def is_pending(path: Path) -> bool:
-    """Whether a new content waits beside this file."""
+    """Tell whether a new content waits beside this file."""
     return os.path.lexists(_pending(path))
 
 
@@ -161,7 +169,7 @@ def _pending(path: Path) -> Path:
 
 
 @contextmanager
-def _writing(path: str | Path) -> Iterator[None]:
+def _explaining_write_errors(path: str | Path) -> Iterator[None]:
     try:
         yield
     except (BrokenPipeError, InputError):
@@ -210,7 +218,7 @@ def _replacing(name: str | Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _new_file(path: Path, like: Path) -> Iterator[BinaryIO]:
-    """A file with the permissions of another, which is on the disk once it is closed."""
+    """Make a file with the permissions of another. It is on the disk once it is closed."""
     with path.open("xb") as file:
         # The other may not exist, some file systems have no modes, and only root may give a file away.
         with suppress(OSError, AttributeError):

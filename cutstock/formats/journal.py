@@ -5,16 +5,23 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from cutstock.formats.draft import check_version
+from msgspec import Struct
+
+from cutstock.formats.draft import at_line
 from cutstock.formats.rack import RackRow
+from cutstock.formats.stored_json import StoredJson
 from cutstock.model.errors import InputError
 from cutstock.model.instance import plain_value
-from cutstock.model.lengths import Measure
+from cutstock.model.lengths import MILLIMETRES, Measure
 from cutstock.model.rows import ValueReader
 
-VERSION = 1
-_FORMAT = "cutstock-rack-journal"
-_TEXTS = ("date", "job", "name", "file", "order", "before")
+JOURNAL = StoredJson(
+    "the rack's journal",
+    version=1,
+    remedy="Put a copy back, or rename it to start a new one from the table, which is unharmed.",
+)
+
+EntryKind = Literal["booking", "undo", "stocktake"]
 
 
 class JournalEntry(NamedTuple):
@@ -27,7 +34,7 @@ class JournalEntry(NamedTuple):
     other stock files that the booking changed, named from this one's folder.
     """
 
-    kind: Literal["booking", "undo", "stocktake"]
+    kind: EntryKind
     date: str
     removed: tuple[RackRow, ...]
     added: tuple[RackRow, ...]
@@ -42,55 +49,85 @@ class JournalEntry(NamedTuple):
     racks: tuple[str, ...] = ()
 
 
+class _Line(Struct):
+    """A JournalEntry as it is stored. Empty values are left out, and the rows' lengths are in `unit`."""
+
+    format: Literal["cutstock-rack-journal"]
+    kind: EntryKind
+    unit: str | None
+    date: str = ""
+    removed: tuple[dict[str, Any], ...] = ()
+    added: tuple[dict[str, Any], ...] = ()
+    job: str = ""
+    name: str = ""
+    plans: tuple[str, ...] = ()
+    file: str = ""
+    order: str = ""
+    before: str = ""
+    reverts: bool = False
+    plan: dict[str, Any] | None = None
+    racks: tuple[str, ...] = ()
+
+
+class _StoredRow(Struct):
+    """What a stored row holds beside the keys of a row of stock. Its quantity is never left out."""
+
+    quantity: int
+    others: dict[str, str] = {}
+    rate: str = ""
+    place: int | None = None
+
+
 def journal_line(entry: JournalEntry, unit: str | None) -> bytes:
-    moved = {"removed": list(map(_row_values, entry.removed)), "added": list(map(_row_values, entry.added))}
-    values = {key: value for key, value in (entry._asdict() | moved).items() if value}
-    line = json.dumps({"format": _FORMAT, "version": VERSION, "unit": unit} | values, ensure_ascii=False)
-    return f"{line}\n".encode("utf-8", "replace")
-
-
-def parse_journal(data: bytes, unit: str | None) -> list[JournalEntry]:
-    """The entries, with their lengths in `unit`."""
-    entries = []
-    for number, line in enumerate(data.splitlines(), 1):
-        if not line.strip():
-            continue
-        version = VERSION
-        try:
-            values = json.loads(line)
-            if (version := int(values["version"])) <= VERSION:
-                entries.append(_entry(values, unit))
-        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
-            remedy = "Put a copy back, or rename it to start a new one from the table, which is unharmed."
-            raise InputError("the rack's journal is damaged", remedy, f"line {number}") from None
-        check_version(version, VERSION)
-    return entries
-
-
-def _entry(values: dict[str, Any], unit: str | None) -> JournalEntry:
-    if values["format"] != _FORMAT or values["kind"] not in ("booking", "undo", "stocktake"):
-        raise ValueError(values["kind"])
-    scale = Measure(Fraction(1), unit and values["unit"]).to(unit)
-    removed, added = (tuple(_row(row, scale) for row in values.get(key, ())) for key in ("removed", "added"))
-    texts: dict[str, Any] = {key: str(values.get(key, "")) for key in _TEXTS}
-    plans = tuple(map(str, values["plans"])) if values["kind"] == "booking" else ()
-    more: dict[str, Any] = {
-        "plans": plans,
-        "reverts": bool(values.get("reverts")),
-        "plan": values.get("plan"),
-        "racks": tuple(map(str, values.get("racks", ()))),
-    }
-    return JournalEntry(values["kind"], removed=removed, added=added, **texts | more)
+    values = entry._asdict()
+    values["removed"] = [_row_values(row) for row in entry.removed]
+    values["added"] = [_row_values(row) for row in entry.added]
+    line = {"format": "cutstock-rack-journal", "version": JOURNAL.version, "unit": unit}
+    line.update({key: value for key, value in values.items() if value})
+    return f"{json.dumps(line, ensure_ascii=False)}\n".encode("utf-8", "replace")
 
 
 def _row_values(row: RackRow) -> dict[str, Any]:
-    beside = {"others": row.others or None, "rate": row.rate or None, "place": row.place}
-    return {**plain_value(row.stock), **{key: value for key, value in beside.items() if value is not None}}
+    values: dict[str, Any] = plain_value(row.stock)
+    if row.others:
+        values["others"] = row.others
+    if row.rate:
+        values["rate"] = row.rate
+    if row.place is not None:
+        values["place"] = row.place
+    return values
+
+
+def parse_journal(data: bytes, unit: str | None) -> list[JournalEntry]:
+    """Return the entries, with their lengths in `unit`."""
+    entries = []
+    for number, line in enumerate(data.splitlines(), start=1):
+        if line.strip():
+            try:
+                entries.append(_entry(JOURNAL.read(line, _Line), unit))
+            except InputError as error:
+                raise at_line(error, number) from None
+    return entries
+
+
+def _entry(line: _Line, unit: str | None) -> JournalEntry:
+    if line.kind == "booking" and not line.plans:
+        raise JOURNAL.damaged("a booking names no plan")
+    if line.unit is not None and line.unit not in MILLIMETRES:
+        raise JOURNAL.damaged("its unit is unknown")
+    scale = Measure(Fraction(1), line.unit).to(unit) if unit else Fraction(1)
+    values = {name: getattr(line, name) for name in JournalEntry._fields}
+    values["removed"] = tuple(_row(row, scale) for row in line.removed)
+    values["added"] = tuple(_row(row, scale) for row in line.added)
+    return JournalEntry(**values)
 
 
 def _row(values: dict[str, Any], scale: Fraction) -> RackRow:
-    others = {name: str(cell) for name, cell in values.pop("others", {}).items()}
-    rate, place = str(values.pop("rate", "")), values.pop("place", None)
-    (stock,) = ValueReader(None).stock([values])
-    stock = replace(stock, length=stock.length * scale, quantity=int(values["quantity"]))
-    return RackRow(stock, others, True, rate, None if place is None else int(place))
+    stored = JOURNAL.convert(values, _StoredRow)
+    stock_values = {key: value for key, value in values.items() if key not in ("others", "rate", "place")}
+    try:
+        (stock,) = ValueReader(None).stock([stock_values])
+    except InputError as error:
+        raise JOURNAL.damaged(error.cause) from None
+    stock = replace(stock, length=stock.length * scale)
+    return RackRow(stock, stored.others, on_hand=True, rate=stored.rate, place=stored.place)

@@ -100,8 +100,8 @@ def test_a_false_plan_or_certificate_exits_1(check, change, words):
     ("change", "words"),
     [
         (lambda plan: json.dumps(plan)[:-40], "not valid JSON"),
-        (lambda plan: plan.update(patterns=3), "patterns is not a list"),
-        (in_certificate(scale="big"), "scale is not a whole number"),
+        (lambda plan: plan.update(patterns=3), "at `patterns`, expected `array`"),
+        (in_certificate(scale="big"), "at `certificate[0].scale`, expected `int`"),
         (lambda plan: plan.update(version=99), "version"),
     ],
 )

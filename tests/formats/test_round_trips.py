@@ -110,9 +110,10 @@ def test_a_rack(instance, name):
     ("old", "new", "says"),
     [
         ('"patterns": [', '"patterns": ', "not valid JSON"),
-        ('"count": 2', '"count": "2"', "patterns[0].count is not a whole number"),
-        ('"waste"', '"wasted"', "waste is missing"),
-        ('"kind": "bars"', '"kind": "rods"', "not one of fabric, bars"),
+        ('"count": 2', '"count": "two"', "at `patterns[0].count`, expected `int`"),
+        ('"waste"', '"wasted"', "missing required field `waste`"),
+        ('"kind": "bars"', '"kind": "rods"', "at `kind`, invalid enum value 'rods'"),
+        ('"count": 2', f'"count": {10**60}', "at `patterns[0]`, a number is past the limit"),
         ('"seed": 0', '"seed": 1e999', "seed"),
         ('"uncut": []', f'"uncut": {"[" * 100_000}', "nesting"),
     ],

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from cutstock.model.errors import Field
 
 STRING = (
-    r'"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"{3,5}'
-    r"|'''(?:[^']++|'(?!''))*+'{3,5}"
-    r'|"(?:[^"\\\n]++|\\.)*+"'
-    r"|'[^'\n]*+'"
+    r'"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"{3,5}'  # several lines, with escapes
+    r"|'''(?:[^']++|'(?!''))*+'{3,5}"  # several lines, literal
+    r'|"(?:[^"\\\n]++|\\.)*+"'  # one line, with escapes
+    r"|'[^'\n]*+'"  # one line, literal
 )
-_BLANK = re.compile(r"(?:[\s,]++|#.*+)*+")
+_BETWEEN_VALUES = re.compile(r"(?:[\s,]++|#.*+)*+")
 _KEY = re.compile(rf"((?:{STRING}|[^=\"'\n])++)=[ \t]*")
 _HEADER = re.compile(rf"\[\[?((?:{STRING}|[^\]\"'\n])++)\]\]?")
 _SCALAR = re.compile(rf"{STRING}|[^,\]}}#\n]*[^,\]}}#\s]")
@@ -27,58 +27,73 @@ class Span(NamedTuple):
 
 
 def outline(text: str) -> dict[Field, Span]:
-    """The span of each value of a valid TOML text. That of a [[table]] runs from its header to its end."""
+    """Find the span of each value in a valid TOML text. A [[table]] runs from its header to its end."""
     spans: dict[Field, Span] = {}
-    tables: Counter[str] = Counter()
+    tables_named: Counter[str] = Counter()
     table: Field = ()
-    at = _skip(text, 0)
+    at = _next_token(text, 0)
     while at < len(text):
         if header := _HEADER.match(text, at):
-            name = _name(header[1])
-            table = (name, tables[name]) if header[0].startswith("[[") else (name,)
-            tables[name] += 1
-            spans[table] = Span(at, at, end := header.end())
+            name = _unquoted(header[1])
+            is_row = header[0].startswith("[[")
+            table = (name, tables_named[name]) if is_row else (name,)
+            tables_named[name] += 1
+            end = header.end()
+            spans[table] = Span(at, at, end)
         else:
-            end = _pair(text, at, table, spans)
+            end = _scan_key_and_value(text, at, table, spans)
             if table:
                 spans[table] = spans[table]._replace(end=end)
-        at = _skip(text, end)
+        at = _next_token(text, end)
     return spans
 
 
 def line_of(text: str, field: Field) -> int | None:
-    """The line of a value, or else of the nearest thing that holds it."""
+    """Find the line of a value, or else of the nearest thing that holds it."""
     spans = outline(text)
-    for path in (*(field[:size] for size in range(len(field), 0, -1)), (*field, 0)):
+    candidates = [field[:size] for size in range(len(field), 0, -1)]
+    # A list of [[tables]] has no span of its own, so its first row stands for it.
+    candidates.append((*field, 0))
+    for path in candidates:
         if path in spans:
             return text.count("\n", 0, spans[path].lead) + 1
     return None
 
 
-def _skip(text: str, at: int) -> int:
-    blank = _BLANK.match(text, at)
-    return blank.end() if blank else at
+def _next_token(text: str, at: int) -> int:
+    gap = _BETWEEN_VALUES.match(text, at)
+    return gap.end() if gap else at
 
 
-def _name(key: str) -> str:
+def _unquoted(key: str) -> str:
     return key.strip().strip("\"'")
 
 
-def _pair(text: str, at: int, path: Field, spans: dict[Field, Span]) -> int:
+def _scan_key_and_value(text: str, at: int, table: Field, spans: dict[Field, Span]) -> int:
+    """Add the spans of one `key = value` to `spans`, and return where it ends."""
     key = _KEY.match(text, at)
-    return _value(text, at, key.end(), (*path, _name(key[1])), spans) if key else len(text)
-
-
-def _value(text: str, lead: int, start: int, path: Field, spans: dict[Field, Span]) -> int:
-    if text.startswith(("[", "{"), start):
-        at, index = _skip(text, start + 1), 0
-        while at < len(text) and text[at] not in "]}":
-            listed = text[start] == "["
-            at = _value(text, at, at, (*path, index), spans) if listed else _pair(text, at, path, spans)
-            at, index = _skip(text, at), index + 1
-        end = at + 1
-    else:
-        scalar = _SCALAR.match(text, start)
-        end = scalar.end() if scalar else len(text)
-    spans[path] = Span(lead, start, end)
+    if not key:
+        return len(text)
+    path = (*table, _unquoted(key[1]))
+    end = _scan_value(text, key.end(), path, spans)
+    spans[path] = Span(at, key.end(), end)
     return end
+
+
+def _scan_value(text: str, start: int, path: Field, spans: dict[Field, Span]) -> int:
+    """Add the spans of all that a value holds to `spans`, and return where it ends."""
+    if not text.startswith(("[", "{"), start):
+        scalar = _SCALAR.match(text, start)
+        return scalar.end() if scalar else len(text)
+    is_list = text[start] == "["
+    index = 0
+    at = _next_token(text, start + 1)
+    while at < len(text) and text[at] not in "]}":
+        if is_list:
+            end = _scan_value(text, at, (*path, index), spans)
+            spans[(*path, index)] = Span(at, at, end)
+            index += 1
+        else:
+            end = _scan_key_and_value(text, at, path, spans)
+        at = _next_token(text, end)
+    return at + 1

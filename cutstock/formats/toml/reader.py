@@ -8,7 +8,6 @@ from typing import Any
 
 from cutstock.formats.draft import Draft, at_line, check_rows, check_version, excerpt, length_slots
 from cutstock.formats.toml.outline import STRING, line_of
-from cutstock.model import limits
 from cutstock.model.errors import InputError, suggest
 from cutstock.model.lengths import Measure, measure, style_of
 from cutstock.model.lengths_grammar import MOST_CHARACTERS
@@ -20,13 +19,27 @@ KEYS = ("version", *SETTINGS, "materials", "stock", "pieces")
 MOST_DEPTH = 20
 
 _START = re.compile(
-    r"(?:\s*+#.*+)*+\s*+(?:(?!sep=)[\"']?[A-Za-z_][\w.-]*+[\"']?[ \t]*+=|\[\[?\s*[a-z]+\s*\]\]?\s*$)", re.M
+    r"""
+    (?:\s*+\#.*+)*+ \s*+                                # Comment lines may come first.
+    (?: (?!sep=) ["']?[A-Za-z_][\w.-]*+["']? [ \t]*+ =  # Then comes a key, but not a CSV file's `sep=`,
+      | \[\[? \s*[a-z]+\s* \]\]? \s*$                   # or the header of a table.
+    )
+    """,
+    re.MULTILINE | re.VERBOSE,
 )
 _ROWS_KEY = re.compile(r"^[ \t]*+(?:(?:pieces|stock)[ \t]*+=[ \t]*+\[|\[\[pieces\]\])", re.MULTILINE)
 # How tomllib complains of a backslash in double quotes, as in "C:\racks\steel.csv" and "C:\Users".
 _BAD_ESCAPES = ("Unescaped '\\' in a string", "Invalid hex value")
 BACKSLASH_REMEDY = r"Put a Windows path in single quotes, as in 'C:\racks\steel.csv', or write it with /."
-_TEXTS = re.compile(rf"{STRING}|#.*+")
+_STRING_OR_COMMENT = re.compile(rf"{STRING}|#.*+")
+_START_OF_LIST = re.compile(r"\n[ \t]*+(?:pieces|stock)[ \t]*+=")
+_HUGE_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][\d_]{2}")
+
+# A real row has no more than this of each, so a text with more has too many rows.
+_LINES_IN_ROW = 20
+_QUOTES_AND_COMMENTS_IN_ROW = 40
+_BRACKETS_IN_ROW = 5
+_VALUES_IN_ROW = 11
 
 
 class TomlText(str):
@@ -44,26 +57,33 @@ def is_toml(text: str) -> bool:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """The raw values."""
+    """Return the values as they are written."""
     _check_size(text)
     try:
         return tomllib.loads(text, parse_float=_float)
     except tomllib.TOMLDecodeError as error:
-        cause, _, where = str(error).rpartition(" (at ")
-        lines = text.rstrip().split("\n")
-        line = min(int(found[1]) if (found := re.match(r"line (\d+)", where)) else len(lines), len(lines))
-        shown = excerpt(lines[line - 1].strip())
-        if cause in _BAD_ESCAPES:
-            cause = f"in double quotes, TOML takes a backslash for a code: {shown}"
-            raise at_line(InputError(cause, BACKSLASH_REMEDY), line) from None
-        cause = f"this is not valid TOML ({excerpt(cause).lower()}): {shown}"
-        remedy = 'Look for a missing comma, quote or bracket. Text and lengths like "2.4 m" go in quotes.'
-        raise at_line(InputError(cause, remedy), line) from None
+        raise _syntax_error(text, error) from None
+
+
+def _syntax_error(text: str, error: tomllib.TOMLDecodeError) -> InputError:
+    # Before Python 3.14 the place is only in the message: "(at line 3, column 7)" or "(at end of document)".
+    fault, _, place = str(error).rpartition(" (at ")
+    lines = text.rstrip().split("\n")
+    line = len(lines)
+    if found := re.match(r"line (\d+)", place):
+        line = min(line, int(found[1]))
+    shown = excerpt(lines[line - 1].strip())
+    if fault in _BAD_ESCAPES:
+        cause = f"in double quotes, TOML takes a backslash for a code: {shown}"
+        return at_line(InputError(cause, BACKSLASH_REMEDY), line)
+    cause = f"this is not valid TOML ({excerpt(fault).lower()}): {shown}"
+    remedy = 'Look for a missing comma, quote or bracket. Text and lengths like "2.4 m" go in quotes.'
+    return at_line(InputError(cause, remedy), line)
 
 
 def _float(text: str) -> float | str:
-    """One that would turn into infinity or zero stays text, which is refused for its exponent."""
-    return text if re.search(r"[eE][-+]?0*[1-9][\d_]{2}", text) else float(text)
+    """A number that would turn into infinity or zero stays text, which is later refused for its exponent."""
+    return text if _HUGE_EXPONENT.search(text) else float(text)
 
 
 def read_toml(text: str, keys: Sequence[str] = KEYS) -> Draft:
@@ -84,38 +104,55 @@ def measure_lengths(values: dict[str, Any]) -> list[str]:
     """Turn each length into a Measure, and return the texts that show the writer's style."""
     unit = ValueReader(None).setting("unit", values.get("unit"))
     texts: list[str] = []
-    decimal_pieces = False
+    has_decimal_pieces = False
     for holder, key, field in length_slots(values):
-        value, is_piece = holder[key], field[0] == "pieces"
+        value = holder[key]
+        is_piece = field[0] == "pieces"
         try:
             number, own_unit = measure(value)
         except InputError as error:
             raise error.at(field=field) from None
         holder[key] = Measure(number, own_unit or unit)
-        decimal_pieces |= is_piece and isinstance(value, float) and number.denominator > 1
+        if is_piece and isinstance(value, float) and number.denominator > 1:
+            has_decimal_pieces = True
         # A kerf of "1/8" doesn't turn pieces of 47.25 into fractions.
-        if isinstance(value, str) and (is_piece or not decimal_pieces):
+        if isinstance(value, str) and (is_piece or not has_decimal_pieces):
             texts.append(value)
     return texts
 
 
 def _check_size(text: str) -> None:
     """Refuse at once what the parser would take long to read, or overflow its stack on."""
-    if text.count("\n") > 20 * limits.ROWS or sum(map(text.count, "\"'#")) > 40 * limits.ROWS:
-        check_rows(limits.ROWS + 1)
-    bare = _TEXTS.sub("", text)
-    for rows in re.split(r"\n[ \t]*+(?:pieces|stock)[ \t]*+=", bare, maxsplit=2):
-        check_rows(max(rows.count("{"), rows.count("[[pieces"), rows.count("[[stock"), rows.count("[") // 5))
-        check_rows(max(rows.count(","), rows.count("=")) // 11)
-    if re.search(rf"(?<!\w)\w{{{MOST_CHARACTERS + 1}}}", bare):
+    check_rows(text.count("\n") // _LINES_IN_ROW)
+    check_rows(sum(text.count(mark) for mark in "\"'#") // _QUOTES_AND_COMMENTS_IN_ROW)
+    structure = _STRING_OR_COMMENT.sub("", text)
+    for part in _START_OF_LIST.split(structure, maxsplit=2):
+        check_rows(_fewest_rows_in(part))
+    if re.search(rf"(?<!\w)\w{{{MOST_CHARACTERS + 1}}}", structure):
         cause = f"a number or a key is past the limit of {MOST_CHARACTERS} characters"
         raise InputError(cause, "Write it with fewer digits.")
-    brackets = re.sub(r"[^][{}]++", "", bare).replace("{}", "")
+    if _is_nested_too_deeply(structure):
+        cause = f"the nesting is past the limit of {MOST_DEPTH} levels"
+        raise InputError(cause, "An instance needs two: a list, and its rows.")
+
+
+def _fewest_rows_in(structure: str) -> int:
+    return max(
+        structure.count("{"),
+        structure.count("[[pieces"),
+        structure.count("[[stock"),
+        structure.count("[") // _BRACKETS_IN_ROW,
+        structure.count(",") // _VALUES_IN_ROW,
+        structure.count("=") // _VALUES_IN_ROW,
+    )
+
+
+def _is_nested_too_deeply(structure: str) -> bool:
+    """Both brackets and the dots in a key add a level."""
+    brackets = re.sub(r"[^][{}]++", "", structure).replace("{}", "")
     depth = 0
     for bracket in brackets:
         depth = depth + 1 if bracket in "[{" else max(0, depth - 1)
         if depth > MOST_DEPTH:
-            break
-    if depth > MOST_DEPTH or re.search(rf"(?:\.[\w \t-]*+){{{MOST_DEPTH}}}", bare):
-        cause = f"the nesting is past the limit of {MOST_DEPTH} levels"
-        raise InputError(cause, "An instance needs two: a list, and its rows.")
+            return True
+    return bool(re.search(rf"(?:\.[\w \t-]*+){{{MOST_DEPTH}}}", structure))

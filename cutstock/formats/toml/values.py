@@ -2,20 +2,26 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import Protocol
+from typing import Any, Protocol
 
 from cutstock.formats.toml.reader import VERSION
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import Style, write_length
-from cutstock.model.rows import STOCK_TEXTS, MaterialSettings, Piece, Stock, given_values
-from cutstock.model.settings import SETTINGS
+from cutstock.model.rows import Row, Stock, given_values
+from cutstock.model.settings import LENGTH_SETTINGS
 
-TomlRow = Piece | Stock | MaterialSettings
+# Keys, each with the TOML text of its value.
+TomlValues = dict[str, str]
+
+_EXACT_DIGITS = 15  # A float holds this many digits exactly.
+_DECIMAL = re.compile(r"-?\d+(\.\d+)?")
+_CONTROLS_THAT_JSON_ALLOWS = re.compile("[\x7f-\x9f]")
+_INCHES_IN_FOOT = 12
 
 
-class Written(Protocol):
+class HasLengths(Protocol):
     """An instance or a rack: something whose lengths have a unit and a style."""
 
     @property
@@ -24,72 +30,70 @@ class Written(Protocol):
     def style(self) -> Style: ...
 
 
-def setting_texts(instance: Instance) -> dict[str, str]:
-    """The TOML value of each setting that differs from its default."""
-    settings = instance.settings.items()
-    return {"version": str(VERSION)} | {key: _value(instance, key, value) for key, value in settings}
+def setting_values(instance: Instance) -> TomlValues:
+    """Write the file's version, and each setting that differs from its default."""
+    values = {"version": str(VERSION)}
+    for key, value in instance.settings.items():
+        values[key] = _value(instance, key, value)
+    return values
 
 
-def _value(instance: Written, key: str, value: object) -> str:
+def row_values(owner: HasLengths, row: Row) -> TomlValues:
+    """Write each of a row's fields that is set."""
+    values = {key: _value(owner, key, value) for key, value in given_values(row).items()}
+    if isinstance(row, Stock) and _is_written_in_feet(owner, row.length):
+        values["length"] = _string(f"{row.length // _INCHES_IN_FOOT}'")
+    return values
+
+
+def inline_table(values: TomlValues) -> str:
+    return "{ " + ", ".join(f"{key} = {value}" for key, value in values.items()) + " }"
+
+
+def list_of_tables(rows: Iterable[TomlValues]) -> str:
+    """Write a list with a line for each row."""
+    return "[\n" + "".join(f"  {inline_table(row)},\n" for row in rows) + "]"
+
+
+def _is_written_in_feet(owner: HasLengths, bar_length: Fraction) -> bool:
+    # Someone who writes feet and inches throughout gets whole feet from that style already.
+    only_bars_in_feet = owner.style.bars_in_feet and not owner.style.feet
+    return only_bars_in_feet and owner.unit == "in" and bar_length % _INCHES_IN_FOOT == 0
+
+
+def _value(owner: HasLengths, key: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, str):
+        return _string(value)
+    if key == "angles":
+        first, last = value
+        return f"[{_number(first)}, {_number(last)}]"
     if isinstance(value, tuple):
-        start, end = (_length(instance, length) for length in value)
+        start, end = (_length(owner, length) for length in value)
         return start if start == end else f"[{start}, {end}]"
-    if isinstance(value, Fraction):
-        return _plain(value) if SETTINGS[key].kind == "number" else _length(instance, value)
-    return _string(value) if isinstance(value, str) else str(value)
+    if key == "length" or key in LENGTH_SETTINGS:
+        return _length(owner, value)
+    return str(value) if isinstance(value, int) else _number(value)
 
 
-def row_texts(instance: Written, row: TomlRow) -> dict[str, str]:
-    """The TOML value of each of a row's fields that is set."""
-    if isinstance(row, MaterialSettings):
-        return {key: _value(instance, key, value) for key, value in given_values(row).items()}
-    texts = {
-        "length": _length(instance, row.length),
-        "quantity": "" if row.quantity is None else str(row.quantity),
-    }
-    if isinstance(row, Piece):
-        texts |= {key: _string(getattr(row, key)) for key in ("label", "material", "customer")}
-        texts["angles"] = f"[{', '.join(map(_plain, row.angles))}]" if row.angles else ""
-        texts["max_quantity"] = "" if row.max_quantity is None else str(row.max_quantity)
-    else:
-        # Someone who writes feet and inches throughout gets whole feet from that style already.
-        style = instance.style
-        if style.bars_in_feet and not style.feet and instance.unit == "in" and row.length % 12 == 0:
-            texts["length"] = _string(f"{row.length // 12}'")
-        texts["cost"] = "" if row.cost is None else _plain(row.cost)
-        texts |= {"material": _string(row.material), "offcut": "true" if row.offcut else ""}
-        if row.owned != row.offcut:
-            texts["owned"] = "true" if row.owned else "false"
-        texts |= {key: _string(getattr(row, key)) for key in STOCK_TEXTS}
-    return {key: text for key, text in texts.items() if text}
+def _length(owner: HasLengths, length: Fraction) -> str:
+    return _bare_or_quoted(write_length(length, owner.unit, owner.style))
 
 
-def inline(texts: dict[str, str]) -> str:
-    return "{ " + ", ".join(f"{key} = {text}" for key, text in texts.items()) + " }"
+def _number(number: Fraction | int) -> str:
+    return _bare_or_quoted(write_length(Fraction(number), None, Style()))
 
 
-def _length(instance: Written, length: Fraction) -> str:
-    return _number(write_length(length, instance.unit, instance.style))
+def _bare_or_quoted(number: str) -> str:
+    if len(number) <= _EXACT_DIGITS and _DECIMAL.fullmatch(number):
+        return number
+    return _string(number)
 
 
-def _plain(number: Fraction | int) -> str:
-    return _number(write_length(Fraction(number), None, Style()))
-
-
-def _number(text: str) -> str:
-    # A float holds 15 digits exactly.
-    return text if len(text) <= 15 and re.fullmatch(r"-?\d+(\.\d+)?", text) else _string(text)
-
-
-def _string(text: str | None) -> str:
-    if not text:
-        return ""
+def _string(text: str) -> str:
     if '"' in text and "'" not in text and text.isprintable():
         return f"'{text}'"
-    # JSON's escapes are TOML's too, but JSON leaves these control characters bare.
-    return re.sub("[\x7f-\x9f]", lambda c: f"\\u{ord(c[0]):04x}", json.dumps(text, ensure_ascii=False))
-
-
-def listed(instance: Written, rows: Sequence[TomlRow]) -> str:
-    """A list with a line for each row."""
-    return "[\n" + "".join(f"  {inline(row_texts(instance, row))},\n" for row in rows) + "]"
+    # JSON's escapes are TOML's too, but JSON leaves some control characters bare.
+    quoted = json.dumps(text, ensure_ascii=False)
+    return _CONTROLS_THAT_JSON_ALLOWS.sub(lambda control: f"\\u{ord(control[0]):04x}", quoted)
