@@ -70,7 +70,7 @@ def test_a_word_document_is_no_damaged_workbook():
     manifest = parts_of(workbook([[1]]))["[Content_Types].xml"]
     manifest = manifest.replace(b"spreadsheetml.sheet.main", b"wordprocessingml.document.main")
     assert "no workbook" in refusal(zipped({"[Content_Types].xml": manifest}))
-    old_kind = saved("list.xls").replace("Workbook".encode("utf-16-le"), "WordDocu".encode("utf-16-le"))
+    old_kind = saved("list.xls").replace("Workbook".encode("utf-16-le"), "WordDocument".encode("utf-16-le"))
     assert "no workbook" in refusal(old_kind)
 
 
@@ -84,5 +84,5 @@ def test_a_library_that_fails_is_not_blamed_on_the_file(monkeypatch):
 @pytest.mark.parametrize("kind", ["xlsx", "xlsb", "xls", "ods"])
 def test_a_file_that_was_cut_short_is_refused(kind):
     data = saved(f"list.{kind}")
-    for size in range(8, len(data) // 2, 499):
-        assert "workbook" in refusal(data[:size])
+    for size in range(8, len(data), 997):
+        assert "save it again" in refusal(data[:size])

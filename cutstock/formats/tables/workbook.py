@@ -79,7 +79,7 @@ def _sheets(data: bytes) -> list[Sheet]:
 
 
 def _sheets_of_compound_file(data: bytes) -> list[Sheet]:
-    """Office's old container holds an XLS, an XLSX with a password, or another kind of document."""
+    """Office's old container holds an XLS, an XLSX with a password, or a Word document."""
     from cutstock.formats.tables.plain_sheets import excel_sheets
 
     def has_stream(name: str) -> bool:
@@ -87,7 +87,7 @@ def _sheets_of_compound_file(data: bytes) -> list[Sheet]:
 
     if has_stream("EncryptedPackage"):
         raise has_password()
-    if not any(map(has_stream, ("Workbook", "Book", "WORKBOOK", "BOOK"))):
+    if has_stream("WordDocument") and not has_stream("Workbook"):
         raise no_workbook()
     return excel_sheets(data, ".xls")
 
