@@ -6,10 +6,11 @@ from time import monotonic
 from cutstock.cli.console import say
 from cutstock.cli.interrupts import exit_on_interrupt
 from cutstock.cli.progress import status_line
-from cutstock.running.job import ANNEALING, SAW_RULES, TIE_BREAK, WALK
+from cutstock.solvers.auto import EXACT, SAW_RULES
+from cutstock.solvers.finishing.tiebreak import ANNEALING, TIE_BREAK
 from cutstock.solvers.jit import kernels
 from cutstock.solvers.registry import BUILT_IN
-from cutstock.solvers.solver import Compiled
+from cutstock.solvers.solver import WALK, Compiled
 
 
 def warm_up() -> None:
@@ -18,6 +19,7 @@ def warm_up() -> None:
     searches = [
         TIE_BREAK,
         ANNEALING,
+        EXACT,
         SAW_RULES,
         WALK,
         *(solver.search for solver in BUILT_IN if isinstance(solver.search, Compiled)),

@@ -33,8 +33,9 @@ class ItemTypes:
         begins_type = np.concatenate(([True], sorted_keys[1:] != sorted_keys[:-1]))
         self._types = begins_type.cumsum() - 1
         firsts = begins_type.nonzero()[0]
-        self.sizes = problem.sizes[self._items[firsts]]
-        self.weights = problem.weights[self._items[firsts]]
+        self.first_items = self._items[firsts]
+        self.sizes = problem.sizes[self.first_items]
+        self.weights = problem.weights[self.first_items]
         self.demands: Ints = np.add.reduceat(self._quantities, firsts)
 
     def patterns(self, layout: Layout) -> Layout:

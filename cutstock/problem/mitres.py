@@ -76,6 +76,12 @@ class Mitres:
             return int(self.losses(face)[self._state(counts)])
         return self._loss_of(self._path(counts, face), face)
 
+    def loss_before_remnant(self, counts: Mapping[Angles, int], face: Angle | None) -> int:
+        """As `loss`, but up to where the remnant begins: after the last cut, and before the clamp."""
+        path = self._path(counts, face)
+        _, last = path[-1]
+        return self._loss_of(path, face) - self.saw.held(last) + self.saw.kerf_at(last)
+
     def arrange(self, cuts: Sequence[Cut], face: Angle | None) -> tuple[Cut, ...]:
         """The same pieces in the best order, each turned the best way round."""
         waiting: dict[Angles, list[Cut]] = {}

@@ -1,24 +1,27 @@
 """Start, pause, step, speed, stop and restart: the same for every solver and every caller."""
 
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from enum import StrEnum
 from time import monotonic, sleep
+from typing import Any
 
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
-from cutstock.running.events import Event, Frame
-from cutstock.running.job import ANNEALING, SAW_RULES, TIE_BREAK, WALK, Job
+from cutstock.running.events import Event, EventKind, Frame
+from cutstock.running.job import Job
 from cutstock.running.options import Options
 from cutstock.running.watchdog import find_solver
 from cutstock.solvers import parameters
+from cutstock.solvers.finishing import passes
 from cutstock.solvers.solver import Compiled, Solver
 
 EVERY_ITERATION = 10_000
+_LONGEST_SLEEP = 0.05  # seconds, so that a stop is soon noticed
+_LONGEST_LATENESS = 0.1  # seconds behind the schedule that a throttled run makes up for
 
 
 class State(StrEnum):
@@ -31,7 +34,7 @@ class State(StrEnum):
 
 
 class Run:
-    """It has no thread. The controls only set flags, and the caller calls `advance` to get work done.
+    """A run has no thread. Its controls only set flags, and the caller calls `advance` to get work done.
 
     Use it from one thread at a time; `stop` alone is safe from another, or from a signal handler.
     Each of the first `every_iteration` iterations gets an event, and later ones one for each slice.
@@ -45,21 +48,18 @@ class Run:
         solver: Solver | None = None,
         problems: tuple[Problem, ...] | None = None,
     ) -> None:
-        self.instance, self.options = instance, options
+        instance.check_solvable()
+        self.instance = instance
+        self.options = options
         self.solver = solver or find_solver(options.solver)
-        on_bars = instance.kind == "bars"
-        self.parameters = parameters.build(
-            self.solver.parameters, options.parameters, options.preset, on_bars
-        )
+        self.parameters = self.parameters_for(options)
         self.problems = reduce(instance) if problems is None else problems  # a race's runs share theirs
         for problem in self.problems:
             self.solver.check(problem)
         self.every_iteration = every_iteration
         self.speed = 0.0  # iterations a second; 0 is unthrottled
         self.fine = False  # whether `speed` counts moves, kicks, candidates and ants instead
-        self.compile_first = (
-            False  # whether to wait for the compiler, so that all work after the start is timed
-        )
+        self.compile_first = False  # whether to wait for the compiler, so that all the work is timed
         self.while_compiling: Callable[[], None] = lambda: None  # called often, inside a slice that waits
         self._subscribers: list[Callable[[Event], None]] = []
         self.restart()
@@ -74,13 +74,16 @@ class Run:
         self._slices = self._job.slices()
         self.state = State.READY
         self._begun = False
-        self._owed_iterations = self._owed_steps = 0
-        self._due = 0.0
+        # What the user has asked for with `step`, and has yet to get.
+        self._owed_iterations = 0
+        self._owed_fine_steps = 0
+        self._due = 0.0  # when a throttled run may next work
 
     def start(self) -> None:
         """Start, or resume."""
         if not self.finished:
-            self.state, self._due = State.RUNNING, 0.0
+            self.state = State.RUNNING
+            self._due = 0.0
 
     def pause(self) -> None:
         if self.state is State.RUNNING:
@@ -88,10 +91,13 @@ class Run:
 
     def step(self, fine: bool = False) -> None:
         """Pause, and ask for one iteration, or if `fine` for one move, kick, candidate or ant."""
-        if not self.finished:
-            self.state = State.PAUSED
-            self._owed_steps += fine
-            self._owed_iterations += not fine
+        if self.finished:
+            return
+        self.state = State.PAUSED
+        if fine:
+            self._owed_fine_steps += 1
+        else:
+            self._owed_iterations += 1
 
     def change(self, settings: Mapping[str, object]) -> None:
         """Go on with other values of live parameters. Those that are not named stay as they are.
@@ -99,13 +105,31 @@ class Run:
         Raises InputError, and changes nothing, where a value is bad or needs a restart.
         """
         options = replace(self.options, parameters={**self.options.parameters, **settings})
-        on_bars = self.instance.kind == "bars"
-        changed = parameters.build(self.solver.parameters, options.parameters, options.preset, on_bars)
-        for name, *_ in (p for p in parameters.describe(self.solver.parameters) if not p.live):
-            if getattr(changed, name) != getattr(self.parameters, name):
-                raise InputError("it can't change during a run", "Restart.", field=("parameter", name))
-        self.options, self.parameters = options, changed
+        changed = self.parameters_for(options)
+        if name := self._fixed_parameter_changed_in(changed):
+            raise InputError("it can't change during a run", "Restart.", field=("parameter", name))
+        self.options = options
+        self.parameters = changed
         self._job.change(options, changed)
+
+    def can_change(self, options: Options) -> bool:
+        """Whether these options differ from the run's in live parameters alone."""
+        if replace(options, parameters={}) != replace(self.options, parameters={}):
+            return False
+        return self._fixed_parameter_changed_in(self.parameters_for(options)) is None
+
+    def parameters_for(self, options: Options) -> Any:
+        """The solver's parameters under these options. Raises InputError where one is bad."""
+        on_bars = self.instance.kind == "bars"
+        return parameters.build(self.solver.parameters, options.parameters, options.preset, on_bars)
+
+    def _fixed_parameter_changed_in(self, changed: Any) -> str | None:
+        """The name of a parameter that is not live, and has another value there."""
+        for parameter in parameters.describe(self.solver.parameters):
+            name = parameter.name
+            if not parameter.live and getattr(changed, name) != getattr(self.parameters, name):
+                return name
+        return None
 
     def stop(self) -> None:
         """End at the next `advance`, and keep the best."""
@@ -134,35 +158,41 @@ class Run:
         return self._job.failure
 
     @property
+    def failure_cause(self) -> str | None:
+        """What went wrong, without the solver's name."""
+        return self._job.failure_cause
+
+    @property
     def wait(self) -> float | None:
         """Seconds until `advance` has work to do, or None if it has none until a control is used."""
         if self.finished:
             return None
-        ending = self._begun and not self._job.searching
-        if self._job.stopping or self._owed_iterations or self._owed_steps or ending:
+        is_ending = self._job.stopping or (self._begun and not self._job.searching)
+        if is_ending or self._owed_iterations or self._owed_fine_steps:
             return 0.0
-        if self.state is State.RUNNING:
-            return max(0.0, min(self._due - monotonic(), 1 / self.speed)) if self.speed else 0.0
-        return None
-
-    @property
-    def _compiled_searches(self) -> list[Compiled]:
-        searches = [self.solver.search, *([TIE_BREAK] if self.instance.kind == "bars" else [])]
-        searches += [SAW_RULES] * any(problem.rules for problem in self.problems)
-        searches += [ANNEALING] * (self.instance.goal == "setups" or bool(self.instance.setup_cost))
-        # Only a plug-in that has imported it can use it.
-        searches += [WALK] * (not isinstance(self.solver.search, Compiled) and WALK.module in sys.modules)
-        return [search for search in searches if isinstance(search, Compiled)]
+        if self.state is not State.RUNNING:
+            return None
+        if not self.speed:
+            return 0.0
+        # The speed may have risen since the due time was set.
+        return max(0.0, min(self._due - monotonic(), 1 / self.speed))
 
     @property
     def must_compile(self) -> bool:
         """Whether `prepare` will be slow, as it is the first time after an install."""
-        return not all(search.cached for search in self._compiled_searches)
+        return not all(engine.cached for engine in self._engines())
 
     def prepare(self) -> None:
         """Load or compile every kernel now. Without this, a run starts at once and compiles what it needs."""
-        for search in self._compiled_searches:
-            search.prepare()
+        for engine in self._engines():
+            engine.prepare()
+
+    def _engines(self) -> list[Compiled]:
+        engines = []
+        for problem in self.problems:
+            engines += self.solver.engines(problem)
+            engines += passes.engines(self.solver, problem)
+        return list(dict.fromkeys(engines))
 
     def begin(self) -> list[Event]:
         """Get the starting layout and the `start` event, in any state."""
@@ -178,15 +208,17 @@ class Run:
         if not self._begun:
             self._pace()
             return self.begin()
-        job, throttled = self._job, self.state is State.RUNNING and self.speed > 0
-        job.watched = bool(self._owed_steps) or (throttled and self.fine)
-        one_by_one = throttled or self.state is State.PAUSED or job.iteration < self.every_iteration
-        job.stride, job.compile_first = int(one_by_one), self.compile_first
-        before = job.iteration
+        job = self._job
+        is_throttled = self.state is State.RUNNING and self.speed > 0
+        is_paused = self.state is State.PAUSED
+        job.watched = self._owed_fine_steps > 0 or (is_throttled and self.fine)
+        job.one_iteration = is_throttled or is_paused or job.iteration < self.every_iteration
+        job.compile_first = self.compile_first
+        old_iteration = job.iteration
         events = self._next_slice()
-        iterated = job.iteration > before
-        if self._owed_steps:
-            self._owed_steps -= 1
+        iterated = job.iteration > old_iteration
+        if self._owed_fine_steps:
+            self._owed_fine_steps -= 1
         elif self._owed_iterations and iterated:
             self._owed_iterations -= 1
         if iterated or job.watched:
@@ -198,23 +230,34 @@ class Run:
         self.start()
         while (wait := self.wait) is not None:
             if wait:
-                sleep(min(wait, 0.05))
+                sleep(min(wait, _LONGEST_SLEEP))
             yield from self.advance()
 
     def frame(self) -> Frame:
         """The layouts and the solver's insides, as they are now."""
-        kind = "done" if self.finished else "iteration" if self.iteration else "start"
-        return self._job.frame(self._job.event(kind))  # type: ignore[arg-type]
+        kind: EventKind
+        if self.finished:
+            kind = "done"
+        elif self.iteration:
+            kind = "iteration"
+        else:
+            kind = "start"
+        return self._job.frame(self._job.event(kind))
 
     def plan(self) -> Plan | None:
         """The final plan, or the best so far. None while there is none."""
         return self._job.plan if self.finished else self._job.best_plan()
 
     def _pace(self) -> None:
-        if self.speed:
-            # Keeping to the schedule makes up for late wake-ups, but not for a pause.
-            now = monotonic()
-            self._due = (self._due if 0 <= now - self._due < 0.1 else now) + 1 / self.speed
+        """Set the time at which the next iteration is due."""
+        if not self.speed:
+            return
+        now = monotonic()
+        # Keeping to the schedule makes up for a late wake-up, but not for a pause.
+        is_on_schedule = 0 <= now - self._due < _LONGEST_LATENESS
+        if not is_on_schedule:
+            self._due = now
+        self._due += 1 / self.speed
 
     def _next_slice(self) -> list[Event]:
         events = next(self._slices)

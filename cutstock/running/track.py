@@ -1,6 +1,7 @@
-"""One material's generator, with the best that it has given so far."""
+"""One material's part of a job: its solver's generator, and the best that it has given so far."""
 
 from collections.abc import Callable
+from typing import Any
 
 from cutstock.model.errors import SolverError, describe_error
 from cutstock.model.plan import Stop
@@ -8,83 +9,124 @@ from cutstock.problem.assemble import Outcome, Proof
 from cutstock.problem.bounds import simple_bound
 from cutstock.problem.layout import Layout, Rank
 from cutstock.problem.problem import Problem
+from cutstock.solvers.finishing.passes import Pass, Result, Updates
 from cutstock.solvers.inside import Inside, Move
-from cutstock.solvers.steps import LazyLayout, Pace, Step, Steps
+from cutstock.solvers.solver import Solver
+from cutstock.solvers.steps import LazyLayout, Pace, Step, Steps, built
 
-# The first slices are small, in case they run uncompiled.
-_FIRST_WORK, _LEAST_WORK, _MOST_WORK = 5_000, 1_000, 20_000_000
-_SLICE_SECONDS = 0.01
+# The work of a slice is adapted so that it takes about 10 ms. It starts small, in case it runs uncompiled.
+_FIRST_WORK = 5_000
+_LEAST_WORK = 1_000
+_MOST_WORK = 20_000_000
+_LONG_SLICE = 0.015  # seconds
+_SHORT_SLICE = 0.006
+_VERY_SHORT_SLICE = 0.002
 
 
 class Track:
-    """Only a solver that `proves` is believed about bounds. Any other is held to the simple ones."""
+    """It pulls the steps of the solver, and then those of each finishing pass.
 
-    def __init__(self, problem: Problem, start: Callable[[], Steps], proves: bool) -> None:
+    Whatever one of them raises ends this track, and nothing else.
+    """
+
+    def __init__(self, problem: Problem, solver: Solver, parameters: Any, seed: int) -> None:
         self.problem = problem
         self.iteration = 0
         self.evaluations = 0
-        self.counts = False  # whether the solver counts its evaluations, or is charged one for each iteration
+        self.counts_evaluations = False  # If the solver counts none, it is charged one for each iteration.
         self.changed_parameters: object = None
         self.score: float | None = None
         self.value: int | None = None  # of the current layout
         self.rank: Rank | None = None  # of the best
-        self.bound = 0 if proves else simple_bound(problem)
+        self.bound = 0 if solver.proves else simple_bound(problem)
         self.stop: Stop | None = None
         self.failure: str | None = None
-        self.work = _FIRST_WORK
-        self._start, self._proves = start, proves
+        self.hint: str | None = None  # from the latest pass
+        self._solver = solver
+        self._parameters = parameters
+        self._seed = seed
+        self._work = _FIRST_WORK
         self._steps: Steps | None = None
+        self._updates: Updates | None = None
         self._current: Layout | LazyLayout | None = None
         self._best: Layout | LazyLayout | None = None
         self._inside: Inside | Callable[[], Inside] | None = None
         self._proof: Callable[[], Proof | None] = lambda: None
 
-    def pull(self, until: int, watched: bool, evaluations: int) -> None:
-        """Let the solver work up to its next step. Whatever it raises ends this track, and nothing else."""
+    def pull(self, until: int, evaluations: int, watched: bool) -> None:
+        """Let the solver work up to its next step. `Pace` says what the arguments mean."""
         try:
             if self._steps is None:
-                self._steps = self._start()
+                self._steps = self._solver.start(self.problem, self._parameters, self._seed)
                 self._take(next(self._steps))
             else:
-                pace = Pace(self.work, until, watched, evaluations, self.changed_parameters)
+                pace = Pace(self._work, until, watched, evaluations, self.changed_parameters)
                 self._take(self._steps.send(pace))
         except StopIteration:
             if self.rank is None:
                 self.fail(SolverError("it ended without a plan"))
             else:
-                self.stop = "optimal" if self._proves else "local-optimum"
+                self.stop = "optimal" if self._solver.proves else "local-optimum"
         except (Exception, SystemExit) as error:
             self.fail(error)
+
+    def adapt_work(self, seconds: float, ended_early: bool) -> None:
+        """Adapt the work of a slice to the time of the last. One that `ended_early` had work left over."""
+        if seconds > _LONG_SLICE:
+            self._work = max(_LEAST_WORK, self._work // 2)
+        elif seconds < _SHORT_SLICE and not ended_early:
+            growth = 2 if seconds < _VERY_SHORT_SLICE else 1.5
+            self._work = min(_MOST_WORK, int(self._work * growth))
+
+    def begin_pass(self, finishing_pass: Pass) -> bool:
+        """Hand the best layout to a pass, if the pass applies. Returns whether it does."""
+        self.hint = self._updates = None
+        if self.failure or not finishing_pass.applies(self._solver, self.problem):
+            return False
+        if (layout := self.best()) is not None:
+            result = Result(self._solver, self.problem, layout, is_proved=self.stop == "optimal")
+            self._updates = finishing_pass.start(result)
+        return self.in_pass
+
+    @property
+    def in_pass(self) -> bool:
+        """Whether the latest pass has work left."""
+        return self._updates is not None
+
+    def pull_pass(self) -> None:
+        """Let the pass work for one slice."""
+        assert self._updates
+        old_rank = self.rank
+        try:
+            update = next(self._updates)
+            if isinstance(update, Layout):
+                self.settle(update)
+            elif update is not None:
+                self.hint = update
+        except StopIteration:
+            self._updates = None
+        except Exception as error:
+            self._updates = None
+            self.fail(error)
+        if self.rank != old_rank and self._meets_bound:
+            self.stop = "optimal"
 
     def fail(self, error: BaseException) -> None:
         self.stop = "failed"
         self.failure = describe_error(error)
 
-    def tune(self, seconds: float, spent: bool) -> None:
-        """Aim the work of a pull at one slice of time. `spent`: nothing but the work ended the last one."""
-        if seconds > 1.5 * _SLICE_SECONDS:
-            self.work = max(_LEAST_WORK, self.work // 2)
-        elif spent and seconds < 0.6 * _SLICE_SECONDS:
-            self.work = min(_MOST_WORK, self.work * (4 if seconds < 0.2 * _SLICE_SECONDS else 3) // 2)
-
-    def offer(self, layout: Layout | LazyLayout) -> None:
-        """Keep a layout that is no worse than the best."""
-        if isinstance(layout, Layout) and (fault := layout.fault(self.problem)):
-            raise SolverError(f"its plan is false: {fault}")
-        rank = self._rank_of(layout)
-        if self.rank is None or rank <= self.rank:
-            self._best, self.rank = layout, rank
-
     def settle(self, layout: Layout) -> None:
-        """Make a layout from outside the solver both the best and the current one."""
-        self.offer(layout)
-        if self._best is layout and self.rank:
-            self._current, self.value = layout, self.rank.value
-            # A search's marks were on the layout that this one replaces.
-            if not self._proves and (inside := self.inside()):
-                self._inside = inside._replace(
-                    parts=tuple(p for p in inside.parts if not isinstance(p, Move))
-                )
+        """Make a layout from outside the solver both the best and the current one, unless it is worse."""
+        self._offer(layout)
+        if self._best is not layout:
+            return
+        assert self.rank
+        self._current = layout
+        self.value = self.rank.value
+        # A search's marks were on the layout that this one replaces. An exact solver makes no marks.
+        if not self._solver.proves and (inside := self.inside()):
+            unmarked = tuple(part for part in inside.parts if not isinstance(part, Move))
+            self._inside = inside._replace(parts=unmarked)
 
     def current(self) -> Layout | None:
         if isinstance(self._current, LazyLayout):
@@ -114,30 +156,51 @@ class Track:
         best = self.best()
         return None if best is None else Outcome(self.problem, best, self.bound, self._proof())
 
-    def _rank_of(self, layout: Layout | LazyLayout) -> Rank:
-        if not isinstance(layout, LazyLayout):
-            return layout.rank(self.problem)
-        # Only `auto` counts the set-ups itself.
-        uncounted = not self._proves and self.problem.rules and self.problem.rules.setup_cost
-        return layout.build().rank(self.problem) if uncounted else layout.rank
+    @property
+    def _meets_bound(self) -> bool:
+        return self.rank is not None and not self.rank.uncut and self.rank.value == self.bound
 
     def _take(self, step: Step) -> None:
         if not isinstance(step, Step):
             raise SolverError(f"it yielded a {type(step).__name__}, not a Step")
-        self.iteration = max(self.iteration, int(step.iteration))
-        self.counts |= step.evaluations is not None
-        self.evaluations = max(
-            self.evaluations, int(step.evaluations or 0) if self.counts else self.iteration
-        )
+        self._count(step)
         self.score = None if step.score is None else float(step.score)
         self._inside = step.inside
         if step.best is not None and step.best is not self._best:
-            self.offer(step.best)
+            self._offer(step.best)
         current = step.best if step.current is None else step.current
         if current is not None and current is not self._current:
-            self.value, self._current = self._rank_of(current).value, current
-        if step.claim and self._proves:
-            self.bound, self._proof, gives_up = step.claim
-            self.stop = "local-optimum" if gives_up else self.stop
-        if self.bound is not None and self.rank == (0, self.bound):
+            self.value = self._rank_of(current).value
+            self._current = current
+        if step.claim and self._solver.proves:
+            self.bound = step.claim.bound
+            self._proof = step.claim.proof
+            if step.claim.gives_up:
+                self.stop = "local-optimum"
+        if self._meets_bound:
             self.stop = "optimal"
+
+    def _count(self, step: Step) -> None:
+        """Take a step's counts, which may never fall."""
+        self.iteration = max(self.iteration, int(step.iteration))
+        if step.evaluations is not None:
+            self.counts_evaluations = True
+            self.evaluations = max(self.evaluations, int(step.evaluations))
+        elif not self.counts_evaluations:
+            self.evaluations = self.iteration
+
+    def _offer(self, layout: Layout | LazyLayout) -> None:
+        """Keep a layout that is no worse than the best. A lazy one is checked when it is built."""
+        if isinstance(layout, Layout) and (fault := layout.fault(self.problem)):
+            raise SolverError(f"its plan is false: {fault}")
+        rank = self._rank_of(layout)
+        if self.rank is None or rank <= self.rank:
+            self._best = layout
+            self.rank = rank
+
+    def _rank_of(self, layout: Layout | LazyLayout) -> Rank:
+        rules = self.problem.rules
+        lacks_setups = rules is not None and rules.setup_cost > 0 and not self._solver.knows_saw_rules
+        if isinstance(layout, LazyLayout) and not lacks_setups:
+            return layout.rank
+        return built(layout).rank(self.problem)

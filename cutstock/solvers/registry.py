@@ -29,7 +29,7 @@ BUILT_IN: tuple[Solver, ...] = (
     Solver(
         "auto",
         "Exact: a plan at once, then column generation and branching until it is proved best",
-        Compiled("cutstock.solvers.exact.auto", proves=True),
+        Compiled("cutstock.solvers.auto", proves=True, knows_saw_rules=True),
         Auto,
         RULES,
     ),

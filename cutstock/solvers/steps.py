@@ -15,6 +15,10 @@ class LazyLayout(NamedTuple):
     build: Callable[[], Layout]
 
 
+def built(layout: Layout | LazyLayout) -> Layout:
+    return layout.build() if isinstance(layout, LazyLayout) else layout
+
+
 class Claim(NamedTuple):
     """What an exact solver has proved. `bound` is None where no full layout exists."""
 

@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from time import process_time
 
 from cutstock import Instance, solve
-from cutstock.running.job import SAW_RULES, TIE_BREAK
+from cutstock.solvers.finishing.tiebreak import TIE_BREAK
 from cutstock.solvers.registry import find
 from tests.cli.harness import command
 
@@ -60,7 +60,7 @@ def is_confirmed(plan):
 
 
 def main(seed=0, *numbers):
-    for search in (find("auto").search, SAW_RULES, TIE_BREAK):
+    for search in (find("auto").search, TIE_BREAK):
         search.prepare()
     print("job  pieces  lengths  bars  apart  saved  status    seconds  checked in")
     proved = saved = total = 0

@@ -34,7 +34,7 @@ def order(seed, lengths, quantity, bar):
     return reduce(Instance(pieces, stock=[{"length": bar}]))[0]
 
 
-def long_search(problem, *_):
+def long_search(problem, *_, **__):
     aims = [OFFCUTS] * (problem.goal == "offcuts-first") + [OPENED, REMNANT]
     return (LnsRound(aim, 0, 0, 5 * 10**7, 10**8, 10**8) for aim in aims)
 
@@ -54,7 +54,7 @@ def main():
         report(f"30 pieces, {goal}", problems)
         for problem in problems:
             layout = refined(problem, first_fit(problem))
-            with patch("cutstock.solvers.finishing.tiebreak.refine._rounds", long_search):
+            with patch("cutstock.solvers.finishing.tiebreak.schedule.rounds", long_search):
                 ours, longer = standing(problem, layout), standing(problem, refined(problem, layout))
             equal += [ours == longer] * (ours[0] == longer[0])
         print(f"  as good as a search 30 times as long: {sum(equal)} of {len(equal)}")

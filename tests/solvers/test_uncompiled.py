@@ -6,7 +6,6 @@ import time
 import pytest
 
 import cutstock
-from cutstock.running.job import Job
 from cutstock.running.options import Options
 from cutstock.running.run import Run
 from cutstock.solvers.jit import kernels
@@ -55,7 +54,7 @@ def test_a_seed_gives_one_trajectory(solver, kind, monkeypatch):
     Run(ORDERS[kind], options).prepare()
     if solver != "auto":
         # All solvers share the tie-break, which is slow uncompiled, so one of them tests it.
-        monkeypatch.setattr(Job, "_tie_breaks", lambda *_: iter(()))
+        monkeypatch.setattr("cutstock.running.job.PASSES", ())
     compiled = trajectory(ORDERS[kind], options)
     assert compiled[0] and compiled[1]["stop"] != "failed"
     with monkeypatch.context() as patch:

@@ -1,1 +1,1 @@
-"""What is done to a plan after the search: breaking ties, extra pieces and hints. `passes` has the list."""
+"""What is done to a plan after the search: breaking ties, hints and extra pieces. `passes` has the list."""

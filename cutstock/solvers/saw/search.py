@@ -14,7 +14,7 @@ from cutstock.model.instance import Instance
 from cutstock.problem.layout import Layout, Rank
 from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
-from cutstock.problem.simplified import nested_restriction, relaxation
+from cutstock.problem.simplified import nested_restriction
 from cutstock.solvers.exact import auto
 from cutstock.solvers.exact.parameters import Auto
 from cutstock.solvers.inside import Figure, Inside, Ranking
@@ -34,8 +34,6 @@ _MOST_PRICES = 60
 
 
 def search(problem: Problem, parameters: Auto, seed: int) -> Steps:
-    if not (problem.rules and (problem.rules.order_matters or problem.rules.setup_cost)):
-        return auto.search(relaxation(problem), parameters, seed)
     incumbent = SawIncumbent(ShapeProblem(problem))
     return _narrated(incumbent, _solve(incumbent, parameters, seed))
 

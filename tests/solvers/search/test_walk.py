@@ -10,10 +10,9 @@ import pytest
 from cutstock import Instance, load, solve
 from cutstock.plugin import Move, Solver, Walk
 from cutstock.problem.reduce import reduce
-from cutstock.running.job import WALK
 from cutstock.running.options import Options
 from cutstock.running.run import Run
-from cutstock.solvers.solver import RULES, Compiled
+from cutstock.solvers.solver import RULES, WALK, Compiled
 from tests.cli.harness import ROOT
 from tests.solvers.search.test_rules import best_possible, rank, small_order
 from tests.solvers.search.watching import bars, fabric, triples, watch

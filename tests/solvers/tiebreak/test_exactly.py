@@ -22,7 +22,10 @@ def test_the_prover_alone_reaches_the_best_of_all_plans_with_offcuts_trims_and_k
         problem = workshop(seed, 7, "cost")
         (wanted, layout), types = exhaustive(problem), ItemTypes(problem)
         improved += standing(problem, layout) != wanted
-        exact = ExactTieBreak(problem, types, types.patterns(layout), lambda asked: search(asked, Auto(), 0))
+        lengths = [bar.length for bar in problem.bars]
+        exact = ExactTieBreak(
+            problem, types, types.patterns(layout), lengths, lambda asked: search(asked, Auto(), 0)
+        )
         for found in filter(None, [*exact.least_opened(), *exact.longest_remnant()]):
             before, layout = layout, types.deal(found)
             assert layout.fault(problem) is None and not layout.rank(problem).uncut

@@ -73,7 +73,7 @@ def test_a_short_plan_keeps_its_pieces():
     problem = problem_of([(60, 1), (45, 1), (30, 1), (25, 1), (90, 2)], [{"length": 100, "quantity": 2}])
     layout = refined(problem, Layout.of([[0, 3], [], [1, 2]]))
     assert layout.cut(problem).tolist() == [1, 1, 1, 1, 0]
-    assert sorted(layout.loads(problem) * problem.origin.size_step) == [60, 100]
+    assert sorted(layout.loads(problem) * problem.size_step) == [60, 100]
     assert list(refine(problem, Layout.of([]))) == []
 
 

@@ -33,7 +33,7 @@ class BinOption(Record):
     cost: int
     supply: int
     offcut: int
-    length: int
+    weight: int  # what opening one counts for, which is usually its length
     room: int
 
 
@@ -182,7 +182,7 @@ def _share_out(repair: Repair, level: Level, at: np.int64, patterns: int) -> boo
 def _open(repair: Repair, level: Level, at: np.int64, later: int) -> bool:
     """Work out the least and the most load of this choice, and tell whether any lies between."""
     limits, option, frequency = repair.limits, repair.options[level.option], level.frequency
-    cost, opened = level.cost - frequency * option.cost, level.opened - frequency * option.length
+    cost, opened = level.cost - frequency * option.cost, level.opened - frequency * option.weight
     if option.supply < frequency or cost < 0 or opened < 0:
         return False
     free = level.free - (option.cost == 0) * frequency * option.capacity
@@ -268,7 +268,7 @@ def _cut(repair: Repair, level: Level, below: Level, at: np.int64) -> bool:
             if left[t]:
                 return False
     below.unpacked = level.unpacked - frequency * level.load
-    below.cost, below.opened = level.cost - frequency * option.cost, level.opened - frequency * option.length
+    below.cost, below.opened = level.cost - frequency * option.cost, level.opened - frequency * option.weight
     below.free = level.free - (option.cost == 0) * frequency * option.capacity
     below.keeper_due = level.keeper_due - level.keeper
     below.first_option = level.option if frequency == 1 else 0

@@ -1,78 +1,54 @@
-"""The tie-break's outline: which objectives a goal has, and how much work each gets."""
+"""The outline of the tie-break: go through the rounds of the schedule, and yield each better plan."""
 
 from collections import deque
-from collections.abc import Iterator
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from cutstock.model.instance import Instance
 from cutstock.problem.item_types import ItemTypes
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
+from cutstock.solvers.finishing.tiebreak import schedule
 from cutstock.solvers.finishing.tiebreak.bin_completion import Repair
+from cutstock.solvers.finishing.tiebreak.bounds import FEW_BIN_TYPES, is_at_bound
 from cutstock.solvers.finishing.tiebreak.exactly import ExactTieBreak, Prover
 from cutstock.solvers.finishing.tiebreak.neighbourhood import (
     FULL,
-    OFFCUTS,
     OPENED,
-    PATTERNS,
     PAUSED,
     PROVED,
-    REMNANT,
+    UNKNOWN_ROW,
     Destroyed,
     LnsRound,
     LnsState,
     improve,
 )
 from cutstock.solvers.finishing.tiebreak.owned import Spending
+from cutstock.solvers.finishing.tiebreak.schedule import SLICE, SMALL_ORDER, AnnealingRound, ExactRound
 from cutstock.solvers.finishing.tiebreak.table import MOST_PATTERNS, PatternTable, index
 from cutstock.solvers.jit.kernels import briefly
 from cutstock.solvers.jit.random import Rng
 
-# Work between two yields grows from the first to the second: a quick answer, even from uncompiled code,
-# against the cost of a call.
-_FIRST_SLICE, _SLICE = 30_000, 800_000
-_BASE = 60_000  # work for one objective: better ties against the time of an easy order
-_SMALL_ORDER = 40  # items: so few that a longer search usually ends in the best tie-break
-_TINY_ORDER = 4  # item types: so few that the search usually ends before compiled code could be loaded
-_FEW_TYPES = 10  # so few that a prover's answers take about as long as a longer search would
-_FEW_BIN_TYPES, _MOST_PURCHASES = 12, 2_000  # past these, a bound costs more than the search that it saves
-_ROWS_AT_ONCE = 20_000
-# An annealing's work for each pair of patterns, and in all: fewer patterns against ending within ten seconds.
-_COOLING_PER_PAIR, _MOST_COOLING = 800_000, 950_000_000
-# With so few patterns a repair takes them all. With so many items to a bin, a move weighs too few packings.
-_FEW_PATTERNS, _LONG_PATTERN = 8, 7
+# The work between two yields starts small, in case it runs uncompiled, and grows towards SLICE.
+_FIRST_SLICE = 30_000
+_SLICE_GROWTH = 16  # Each slice is longer than the last by one part in so many.
+_SLICE_PER_ENTRY = 50  # Each yield builds a layout, so a large plan gets longer slices.
+_ROWS_PER_SLICE = 20_000
+# What it is charged to build a larger table.
+_TABLE_WORK = 20_000
+_TABLE_WORK_PER_ENTRY = 20
 
+# With so few item types, the search usually ends before compiled code could be loaded.
+_TINY_ORDER_TYPES = 4
+_UNCOMPILED_SLICE = 2_000
+# With so few, the prover's answers take about as long as a longer search would.
+_MOST_TYPES_FOR_PROVER = 10
 
-class CoolingRound(NamedTuple):
-    """An annealing, with this share of the full work."""
-
-    share: float
-    objective: int = PATTERNS
-
-    def search(self, problem: Problem, types: ItemTypes, plan: Layout, rng: Rng) -> Iterator[Layout | None]:
-        if _FEW_PATTERNS < len(plan) <= _ROWS_AT_ONCE and plan.quantities.sum() <= _LONG_PATTERN * len(plan):
-            # Imported here, so that no other goal has its kernel compiled.
-            from cutstock.solvers.finishing.tiebreak.annealing import annealed
-
-            work = min(_COOLING_PER_PAIR * len(plan) ** 2, _MOST_COOLING)
-            yield from annealed(problem, types, plan, int(self.share * work), rng)
-
-
-class ExactRound(NamedTuple):
-    """The prover's turn."""
-
-    objective: int
-    prover: Prover
-
-    def search(self, problem: Problem, types: ItemTypes, plan: Layout, _: Rng) -> Iterator[Layout | None]:
-        exact = ExactTieBreak(problem, types, plan, self.prover)
-        return exact.least_opened() if self.objective == OPENED else exact.longest_remnant()
-
-
-Round = LnsRound | CoolingRound | ExactRound
+_ANNEALING_WORK_PER_PAIR = 800_000  # of patterns
+_MOST_ANNEALING_WORK = 950_000_000  # This keeps a run within ten seconds.
+_FEW_PATTERNS = 8  # One repair takes so few patterns all at once, so they need no annealing.
+_LONG_PATTERN = 7  # With more items to a bin, an annealing's move weighs too few of the packings.
 
 
 def compile_kernels() -> None:
@@ -85,154 +61,185 @@ def refine(problem: Problem, layout: Layout, prover: Prover | None = None) -> It
 
     Give a `prover` only for a layout that is proved cheapest, as it would find any cheaper one.
     """
-    if not (spending := Spending(problem)).can_differ:
-        yield from _search(problem, layout, prover)
+    lengths = [bar.length for bar in problem.bars]
+    spending = Spending(problem)
+    if not spending.can_differ:
+        yield from _search(problem, layout, lengths, prover)
         return
+
+    def spending_no_more(search: Iterator[Layout | None]) -> Iterator[Layout | None]:
+        """Huge costs leave the search too few digits to tell what is spent, so each layout is checked."""
+        nonlocal layout
+        for found in search:
+            if found is not None and spending.bill(found) <= spending.bill(layout):
+                layout = found
+                yield found
+            else:
+                yield None
+
     if spending.can_fall(layout):
-        yield (layout := spending.exchanged(layout))
-    best = spending.of(layout)
-    for restated, only in ((spending.as_lengths, OPENED), (spending.as_costs, None)):
-        if only is None or spending.can_fall(layout):
-            for found in _search(restated(best[0]), layout, prover, only):
-                # Huge costs leave too few digits to tell, so each layout is checked.
-                if found is not None and spending.of(found) <= best:
-                    layout, best = found, spending.of(found)
-                yield found if found is layout else None
+        layout = spending.exchanged(layout)
+        yield layout
+    if spending.can_fall(layout):
+        weights = spending.bin_weights(spending.bill(layout).cost)
+        by_cost_alone = replace(problem, goal="cost")
+        yield from spending_no_more(_search(by_cost_alone, layout, weights, prover, only=OPENED))
+    surcharged = spending.with_surcharges(spending.bill(layout).cost)
+    yield from spending_no_more(_search(surcharged, layout, lengths, prover))
 
 
 def _search(
-    problem: Problem, layout: Layout, prover: Prover | None, only: int | None = None
+    problem: Problem,
+    layout: Layout,
+    bin_weights: Sequence[int],
+    prover: Prover | None,
+    only: int | None = None,
 ) -> Iterator[Layout | None]:
-    """Improve a layout by each objective of its goal, or by `only` one."""
+    """Improve a layout by each objective of its goal, or by `only` one.
+
+    `bin_weights` says what opening a bin of each type counts for in the objective OPENED.
+    """
     types = ItemTypes(problem)
-    if not len(patterns := types.patterns(layout)):
+    patterns = types.patterns(layout)
+    if not len(patterns):
         return
-    repair, destroyed, rng = Repair.for_types(len(types.sizes)), Destroyed.array(MOST_PATTERNS), Rng.new()
-    state = LnsState.new(
-        offcuts_first=problem.goal == "offcuts-first", only_patterns=problem.goal == "setups"
+    suits_prover = len(types.sizes) <= _MOST_TYPES_FOR_PROVER and len(problem.bars) <= FEW_BIN_TYPES
+    rounds = schedule.rounds(
+        problem,
+        patterns,
+        schedule.objectives_of(problem, bin_weights),
+        has_repeats=problem.piece_count > len(types.sizes),
+        has_prover=prover is not None and suits_prover,
     )
-    plain = len(types.sizes) <= _TINY_ORDER and problem.piece_count <= _SMALL_ORDER
-    state.work = 2_000 if plain else _FIRST_SLICE
-    table, changed = PatternTable.of(problem, types, patterns), len(patterns) < len(layout)
-    yield from _indexed(table, plain)
-    proved: set[int] = set()
-    next_slice = _FIRST_SLICE + 50 * len(patterns.items)
-    prover = prover if len(types.sizes) <= _FEW_TYPES and len(problem.bars) <= _FEW_BIN_TYPES else None
-    for round_ in _rounds(problem, patterns, problem.piece_count > len(types.sizes), prover):
-        if only not in (None, round_.objective):
-            continue
-        settled = round_.objective in proved or _at_bound(table, round_.objective)
-        if not isinstance(round_, LnsRound):
-            better = None
-            for found in () if settled else round_.search(problem, types, table.patterns(), rng):
-                better = better if found is None else found
-                yield None if found is None else types.deal(found)
-            if better is not None:
-                table, changed = PatternTable.of(problem, types, better), False
-                proved = {objective for objective in proved if objective < round_.objective}
-                yield from _indexed(table, plain)
-            continue
-        state.spent, state.stalled, state.keeper = 0, 0, -1
-        outcome = PROVED if settled else PAUSED
-        while outcome in (PAUSED, FULL):
-            outcome = (briefly(improve) if plain else improve)(table, repair, destroyed, round_, state, rng)
+    search = _TieBreak(problem, types, patterns, bin_weights, prover)
+    # Merging equal rows is a gain already.
+    search.has_news = len(patterns) < len(layout)
+    yield from search.index_table()
+    for round_ in rounds:
+        if only is None or round_.objective == only:
+            yield from search.run(round_)
+    if search.has_news:
+        yield search.layout()
+
+
+class _TieBreak:
+    """The plan as it stands between the rounds. `has_news` says whether it is yet to be yielded."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        types: ItemTypes,
+        patterns: Layout,
+        bin_weights: Sequence[int],
+        prover: Prover | None,
+    ) -> None:
+        self.has_news = False
+        self._problem = problem
+        self._types = types
+        self._bin_weights = bin_weights
+        self._prover = prover
+        self._table = PatternTable.of(problem, types, patterns, bin_weights)
+        self._proved: set[int] = set()  # the objectives by which the plan is known to be best
+        self._rng = Rng.new()
+        self._repair = Repair.for_types(len(types.sizes))
+        self._destroyed = Destroyed.array(MOST_PATTERNS)
+        self._runs_uncompiled = len(types.sizes) <= _TINY_ORDER_TYPES and problem.piece_count <= SMALL_ORDER
+        self._state = LnsState.new(
+            offcuts_first=problem.goal == "offcuts-first",
+            only_patterns=problem.goal == "setups",
+            work=_UNCOMPILED_SLICE if self._runs_uncompiled else _FIRST_SLICE,
+        )
+        self._next_slice = _FIRST_SLICE + _SLICE_PER_ENTRY * len(patterns.items)
+
+    def layout(self) -> Layout:
+        return self._types.deal(self._table.patterns())
+
+    def run(self, round_: schedule.Round) -> Iterator[Layout | None]:
+        objective = round_.objective
+        if objective in self._proved or is_at_bound(self._table, objective):
+            self._proved.add(objective)
+        elif isinstance(round_, LnsRound):
+            yield from self._destroy_and_repair(round_)
+        elif isinstance(round_, AnnealingRound):
+            yield from self._adopt(self._anneal(round_), objective)
+        else:
+            yield from self._adopt(self._ask_prover(round_), objective)
+
+    def index_table(self) -> Iterator[None]:
+        index_rows = briefly(index) if self._runs_uncompiled else index
+        row_count = int(self._table.used.rows)
+        for first in range(0, row_count, _ROWS_PER_SLICE):
+            if first:
+                yield None
+            index_rows(self._table, first, min(first + _ROWS_PER_SLICE, row_count))
+
+    def _destroy_and_repair(self, round_: LnsRound) -> Iterator[Layout | None]:
+        state = self._state
+        state.spent = state.stalled = 0
+        state.keeper = UNKNOWN_ROW
+        while True:
+            search = briefly(improve) if self._runs_uncompiled else improve
+            outcome = search(self._table, self._repair, self._destroyed, round_, state, self._rng)
             if state.gains:
-                changed, state.gains = True, 0
-                proved = {objective for objective in proved if objective < round_.objective}
+                state.gains = 0
+                self.has_news = True
+                self._forget_proofs_from(round_.objective)
             if outcome == FULL:
-                table, state.keeper = PatternTable.of(problem, types, table.patterns()), -1
-                state.work -= 20_000 + 20 * len(patterns.items)
-                yield from _indexed(table, plain)
+                patterns = self._table.patterns()
+                state.keeper = UNKNOWN_ROW
+                state.work -= _TABLE_WORK + _TABLE_WORK_PER_ENTRY * len(patterns.items)
+                yield from self._new_table(patterns)
             elif outcome == PAUSED:
-                yield types.deal(table.patterns()) if changed else None
-                changed, plain, state.work = False, False, next_slice
-                next_slice += next_slice // 16 if next_slice < _SLICE else 0
-        if outcome == PROVED:
-            proved.add(round_.objective)
-    if changed:
-        yield types.deal(table.patterns())
+                yield self.layout() if self.has_news else None
+                self.has_news = False
+                self._begin_slice()
+            else:
+                if outcome == PROVED:
+                    self._proved.add(round_.objective)
+                return
 
+    def _begin_slice(self) -> None:
+        self._runs_uncompiled = False
+        self._state.work = self._next_slice
+        if self._next_slice < SLICE:
+            self._next_slice += self._next_slice // _SLICE_GROWTH
 
-def _indexed(table: PatternTable, plain: bool) -> Iterator[None]:
-    for first in range(0, table.used.rows, _ROWS_AT_ONCE):
-        if first:
-            yield None
-        (briefly(index) if plain else index)(table, first, min(first + _ROWS_AT_ONCE, int(table.used.rows)))
+    def _anneal(self, round_: AnnealingRound) -> Iterator[Layout | None]:
+        patterns = self._table.patterns()
+        count = len(patterns)
+        if _FEW_PATTERNS < count <= _ROWS_PER_SLICE and patterns.quantities.sum() <= _LONG_PATTERN * count:
+            # It is imported here, so that no other goal has its kernel compiled.
+            from cutstock.solvers.finishing.tiebreak.annealing import annealed
 
-
-def _at_bound(table: PatternTable, objective: int) -> bool:
-    """Whether the totals alone prove that the plan is best by this objective."""
-    if objective not in (OPENED, REMNANT) or len(table.bin_types) > _FEW_BIN_TYPES:
-        return False
-    rows, stock = table.rows[table.live[: table.used.live]], table.bin_types.tolist()
-    used, load = np.zeros(len(stock), np.int64), int(rows["count"] @ rows["load"])
-    np.add.at(used, rows["bin_type"], rows["count"])
-    if objective == REMNANT:
-        least = max(table.sizes[-1], load - (used[0] - 1) * stock[0][0])
-        return len(stock) == 1 and rows["load"].min() <= least
-    # Try every purchase that costs no more and opens less, to see that none has the capacity.
-    cost, opened = (
-        sum(int(n) * bin_[field] for n, bin_ in zip(used, stock, strict=True)) for field in (1, 4)
-    )
-    purchases = [(cost, opened - 1, load)]
-    for (capacity, price, supply, _, length, _), n in zip(stock, used.tolist(), strict=True):
-        if len(purchases) * min(supply + n, opened // length) > _MOST_PURCHASES:
-            return False
-        purchases = [
-            (money - k * price, spare - k * length, unpacked - k * capacity)
-            for money, spare, unpacked in purchases
-            for k in range(min(supply + n, spare // length, money // price if price else spare) + 1)
-        ]
-    return all(unpacked > 0 for _, _, unpacked in purchases)
-
-
-def _rounds(problem: Problem, patterns: Layout, repeated: bool, prover: Prover | None) -> Iterator[Round]:
-    """`repeated`: some item type is ordered twice."""
-    count = len(patterns)
-    if problem.goal == "setups":
-        if repeated or len(problem.bars) > 1:
-            yield from _setup_rounds(count)
-        return
-    objectives, small = _objectives(problem), problem.piece_count <= _SMALL_ORDER
-    work = max(_BASE, 200 * count, 3_000 * min(len(problem.bars), count + 100, 500))
-    # Stock is worth more work than a remnant. A later pass profits by the room that the remnant gathered.
-    efforts = (1, 15) if small else (1,) if objectives == [REMNANT] else (10, 20)
-    if OFFCUTS in objectives:
-        prover = None  # it knows no length cut from offcuts
-    for share in (work * effort for effort in ((1,) if prover else efforts)):
-        for objective in objectives:
-            if small or patterns.counts.sum() <= 8:
-                yield LnsRound(objective, 0, 0, min(share // 4, _SLICE), share, share)
-            yield LnsRound(
-                objective, 2, 5 if share == work else 8, min(share // 20, 50_000), share // 2, share
+            full_work = min(_ANNEALING_WORK_PER_PAIR * count**2, _MOST_ANNEALING_WORK)
+            yield from annealed(
+                self._problem, self._types, patterns, int(round_.share * full_work), self._rng
             )
-            if prover:
-                yield ExactRound(objective, prover)
-    if small and not prover:
-        yield from (LnsRound(objective, 0, 0, _SLICE, _SLICE, 2 * _SLICE) for objective in objectives)
-    if small:
-        yield LnsRound(PATTERNS, 0, 0, 2_000, 2_000, 10_000)
-    if repeated:
-        yield LnsRound(PATTERNS, 2, 4, 2_000, work // 6, work // 2)
 
+    def _ask_prover(self, round_: ExactRound) -> Iterator[Layout | None]:
+        assert self._prover
+        patterns = self._table.patterns()
+        exact = ExactTieBreak(self._problem, self._types, patterns, self._bin_weights, self._prover)
+        return exact.least_opened() if round_.objective == OPENED else exact.longest_remnant()
 
-def _objectives(problem: Problem) -> list[int]:
-    """The objectives that can tell two of this problem's plans apart."""
-    first = problem.bars[0]
-    priced_by_length = all(b.cost and b.cost * first.length == first.cost * b.length for b in problem.bars)
-    offcuts_first = problem.goal == "offcuts-first" and any(bar.offcut for bar in problem.bars)
-    return [OFFCUTS] * offcuts_first + [OPENED] * (not priced_by_length) + [REMNANT]
+    def _adopt(self, search: Iterator[Layout | None], objective: int) -> Iterator[Layout | None]:
+        """Yield the plans of a search that works on patterns of its own, and go on from its last."""
+        best = None
+        for patterns in search:
+            if patterns is None:
+                yield None
+            else:
+                best = patterns
+                yield self._types.deal(patterns)
+        if best is not None:
+            self.has_news = False
+            self._forget_proofs_from(objective)
+            yield from self._new_table(best)
 
+    def _new_table(self, patterns: Layout) -> Iterator[None]:
+        self._table = PatternTable.of(self._problem, self._types, patterns, self._bin_weights)
+        yield from self.index_table()
 
-def _setup_rounds(patterns: int) -> Iterator[Round]:
-    """Repairs do best where many packings fit, and annealing where few do. Short turns come first."""
-    yield LnsRound(PATTERNS, 2, 4, 5_000, _SLICE, 4 * _SLICE + 10_000 * patterns)
-    # One annealing's result is partly luck, so a large plan gets a second.
-    for cooling, slices in [(0, 6), (0.1, 20), (1, 40)] + [(1, 20)] * (patterns > MOST_PATTERNS):
-        if cooling:
-            yield CoolingRound(cooling)
-        if patterns <= MOST_PATTERNS:
-            yield LnsRound(PATTERNS, 0, 0, _SLICE, _SLICE, 4 * _SLICE)
-        patience = slices * _SLICE * min(patterns, MOST_PATTERNS) // MOST_PATTERNS
-        for most, work in ((35, 100_000), (14, 20_000), (9, 300_000)):
-            yield LnsRound(PATTERNS, 2, most, work, patience, 3 * patience + 10_000 * patterns)
+    def _forget_proofs_from(self, objective: int) -> None:
+        """A gain by one objective may leave room for gains by it, and by those after it."""
+        self._proved = {earlier for earlier in self._proved if earlier < objective}

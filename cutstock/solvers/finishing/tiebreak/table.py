@@ -1,5 +1,6 @@
 """A plan as distinct patterns with counts, in arrays that kernels change in place."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +11,16 @@ from cutstock.problem.problem import Ints, Problem
 from cutstock.solvers.jit.kernels import inner, kernel
 from cutstock.solvers.jit.records import Record
 
-# The distinct patterns that one repair may make, and the item types that it may take: reach against memory.
-MOST_PATTERNS, MOST_TYPES = 40, 512
+# These limits of one repair set the size of its arrays.
+MOST_PATTERNS = 40  # the distinct patterns that it may make
+MOST_TYPES = 512  # the item types that it may take
+
+_EMPTY = -1  # a bucket without a row
+# A pattern's hash is a polynomial in its entries, modulo a prime. These are arbitrary primes.
+_HASH_BASE = 1_000_003
+_HASH_ITEM_FACTOR = 8191
+_HASH_MODULUS = 2_147_483_647
+_HASH_SCATTER = 48_271
 
 
 class BinSupply(Record):
@@ -21,7 +30,7 @@ class BinSupply(Record):
     cost: int
     supply: int
     offcut: int
-    length: int
+    weight: int  # what opening one counts for, which is usually its length
     room: int
 
 
@@ -59,40 +68,54 @@ class PatternTable(NamedTuple):
     used: TableExtent
 
     @classmethod
-    def of(cls, problem: Problem, types: ItemTypes, patterns: Layout) -> "PatternTable":
+    def of(
+        cls, problem: Problem, types: ItemTypes, patterns: Layout, bin_weights: Sequence[int] | None = None
+    ) -> "PatternTable":
         """The table of some distinct patterns, with room to spare. `index` must come before any search."""
-        count, width = len(patterns), len(patterns.items)
-        bin_types = BinSupply.array(len(problem.bars))
-        bin_types[:] = [
-            (b.capacity, b.cost, (b.quantity or problem.piece_count) - drawn, b.offcut, b.length, b.room)
-            for b, drawn in zip(problem.bars, patterns.drawn(len(problem.bars)), strict=True)
-        ]
-        rows = TableRow.array(2 * count + 8 * MOST_PATTERNS)
-        own = rows.view(np.int64).reshape(len(rows), -1)[:count]
-        loads = patterns.row_sums(types.sizes[patterns.items] * patterns.quantities)
-        starts, live = patterns.starts, np.arange(len(rows))
-        own.T[:] = patterns.counts, patterns.bars, starts[:-1], starts[1:], loads, live[:count]
-        entries = np.empty((2 * width + 4 * MOST_PATTERNS * min(len(types.sizes), MOST_TYPES), 2), np.int64)
-        entries[:width, 0], entries[:width, 1] = patterns.items, patterns.quantities
+        row_count = len(patterns)
+        rows = TableRow.array(2 * row_count + 8 * MOST_PATTERNS)
+        filled = rows[:row_count]
+        filled["count"] = patterns.counts
+        filled["bin_type"] = patterns.bars
+        filled["start"] = patterns.starts[:-1]
+        filled["end"] = patterns.starts[1:]
+        filled["load"] = patterns.row_sums(types.sizes[patterns.items] * patterns.quantities)
+        filled["place"] = np.arange(row_count)
+
+        entry_count = len(patterns.items)
+        entries_per_repair = MOST_PATTERNS * min(len(types.sizes), MOST_TYPES)
+        entries = np.empty((2 * entry_count + 4 * entries_per_repair, 2), np.int64)
+        entries[:entry_count, 0] = patterns.items
+        entries[:entry_count, 1] = patterns.quantities
         return cls(
-            types.sizes,
-            types.weights,
-            problem.origin.size_step,
-            problem.rule.cardinality,
-            bin_types,
-            rows,
-            entries,
-            live,
-            np.full(2 * len(rows) + 1, -1, np.int64),
-            TableExtent.new(rows=count, entries=width, live=count),
+            sizes=types.sizes,
+            lengths=types.weights,
+            size_step=problem.size_step,
+            cardinality=problem.rule.cardinality,
+            bin_types=_bin_types(problem, patterns, bin_weights or [bar.length for bar in problem.bars]),
+            rows=rows,
+            entries=entries,
+            live=np.arange(len(rows)),
+            buckets=np.full(2 * len(rows) + 1, _EMPTY, np.int64),
+            used=TableExtent.new(rows=row_count, entries=entry_count, live=row_count),
         )
 
     def patterns(self) -> Layout:
         rows = self.rows[: self.used.rows]
         starts = np.append(rows["start"], self.used.entries)
-        return Layout(rows["count"], rows["bin_type"], starts, *self.entries[: starts[-1]].T).only(
-            rows["count"] > 0
-        )
+        items, quantities = self.entries[: self.used.entries].T
+        every_row = Layout(rows["count"], rows["bin_type"], starts, items, quantities)
+        return every_row.only(rows["count"] > 0)
+
+
+def _bin_types(problem: Problem, patterns: Layout, weights: Sequence[int]) -> Any:
+    drawn = patterns.drawn(len(problem.bars))
+    bin_types = BinSupply.array(len(problem.bars))
+    bin_types[:] = [
+        (bar.capacity, bar.cost, problem.supply(kind) - drawn[kind], bar.offcut, weights[kind], bar.room)
+        for kind, bar in enumerate(problem.bars)
+    ]
+    return bin_types
 
 
 @kernel
@@ -106,20 +129,30 @@ def index(table: PatternTable, first: int, last: int) -> None:
 @inner
 def bucket_of(table: PatternTable, bin_type: int, start: int, end: int) -> int:
     """The bucket that holds this pattern's row, or the empty one where it belongs."""
-    entries, key = table.entries, bin_type
+    entries = table.entries
+    key = bin_type
     for entry in range(start, end):
-        key = (key * 1_000_003 + entries[entry, 0] * 8191 + entries[entry, 1]) % 2_147_483_647
-    bucket = key * 48_271 % len(table.buckets)
-    while table.buckets[bucket] >= 0:
-        row = table.rows[table.buckets[bucket]]
-        same, offset = row.bin_type == bin_type and row.end - row.start == end - start, row.start - start
-        for entry in range(start, end if same else start):
-            same &= entries[entry, 0] == entries[entry + offset, 0]
-            same &= entries[entry, 1] == entries[entry + offset, 1]
-        if same:
+        key = (key * _HASH_BASE + entries[entry, 0] * _HASH_ITEM_FACTOR + entries[entry, 1]) % _HASH_MODULUS
+    bucket = key * _HASH_SCATTER % len(table.buckets)
+    while table.buckets[bucket] != _EMPTY:
+        if _is_pattern(table, table.buckets[bucket], bin_type, start, end):
             break
         bucket = (bucket + 1) % len(table.buckets)
     return bucket
+
+
+@inner
+def _is_pattern(table: PatternTable, number: int, bin_type: int, start: int, end: int) -> bool:
+    """Whether a row has this bin type, and the same entries as those from `start` up to `end`."""
+    row = table.rows[number]
+    if row.bin_type != bin_type or row.end - row.start != end - start:
+        return False
+    entries = table.entries
+    for offset in range(end - start):
+        own, other = row.start + offset, start + offset
+        if entries[own, 0] != entries[other, 0] or entries[own, 1] != entries[other, 1]:
+            return False
+    return True
 
 
 @inner
@@ -127,19 +160,24 @@ def row_for(table: PatternTable, bin_type: int, end: int) -> int:
     """The row of the pattern that was written after the last entry, up to `end`. It is added if new."""
     used = table.used
     bucket = bucket_of(table, bin_type, used.entries, end)
-    if table.buckets[bucket] < 0:
+    if table.buckets[bucket] == _EMPTY:
         row = table.rows[used.rows]
-        row.bin_type, row.start, row.end = bin_type, used.entries, end
+        row.bin_type = bin_type
+        row.start = used.entries
+        row.end = end
         for entry in range(used.entries, end):
             row.load += table.sizes[table.entries[entry, 0]] * table.entries[entry, 1]
         table.buckets[bucket] = used.rows
-        used.rows, used.entries = used.rows + 1, end
+        used.rows += 1
+        used.entries = end
     return int(table.buckets[bucket])
 
 
 @inner
 def recount(table: PatternTable, number: int, change: int) -> None:
-    used, row = table.used, table.rows[number]
+    """Change how often a row is cut, and keep `live` and the supplies up to date."""
+    used = table.used
+    row = table.rows[number]
     if row.count == 0:
         row.place = used.live
         table.live[row.place] = number
@@ -147,6 +185,7 @@ def recount(table: PatternTable, number: int, change: int) -> None:
     row.count += change
     table.bin_types[row.bin_type].supply -= change
     if row.count == 0:
+        # The last live row takes its place.
         used.live -= 1
         last = table.live[used.live]
         table.live[row.place] = last

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from cutstock import Instance, solve
-from cutstock.running.mitre_hint import suggested_width
+from cutstock.solvers.finishing.hints import suggested_width
 
 
 @pytest.mark.parametrize(
