@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +13,7 @@ from cutstock.cli.asking import read_or_ask
 from cutstock.cli.console import emit, say
 from cutstock.cli.options import InstanceFlags, grouped
 from cutstock.formats.files import write_atomic
-from cutstock.formats.loading import read_order
+from cutstock.formats.loading import read_sources
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.rows import Piece
@@ -33,16 +34,17 @@ def read(files: Files, instance_flags: InstanceFlags, output: Output = None) -> 
         raise InputError("the order is saved as TOML", f"Name it {Path(output).stem}.toml.", output)
     if output and any(Path(file).resolve() == Path(output).resolve() for file in files):
         raise InputError("this is a file that is being read", "Save the order under another name.", output)
-    loaded, has_stock = read_or_ask(
-        lambda overrides: read_order(files, overrides), instance_flags.overrides()
-    )
+    loaded = read_or_ask(partial(read_sources, files, needs_stock=False), instance_flags.overrides())
     say(*map(str, loaded.notes))
     emit(f"{printable(line)}\n" for line in _lines(loaded.instance))
     if output:
         from cutstock.formats.toml.writer import instance_toml
 
-        write_atomic(output, instance_toml(loaded.instance, with_stock=has_stock))
-        say(f"Wrote {output}." + ("" if has_stock else " It has no stock yet, so solve it with --stock."))
+        write_atomic(output, instance_toml(loaded.instance))
+        if loaded.instance.lacks_stock:
+            say(f"Wrote {output}. It has no stock yet, so solve it with --stock.")
+        else:
+            say(f"Wrote {output}.")
 
 
 def _lines(instance: Instance) -> Iterator[str]:

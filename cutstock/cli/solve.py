@@ -5,7 +5,7 @@ import sys
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, nullcontext, redirect_stdout
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -21,7 +21,7 @@ from cutstock.cli.options import InstanceFlags, RunFlags, grouped
 from cutstock.cli.outputs import FileUse, OutputFlags, check_files, output_option, rack_files
 from cutstock.cli.progress import progress_line
 from cutstock.formats.files import STANDARD_INPUT, write_atomic
-from cutstock.formats.loading import Loaded, Overrides, read_sources
+from cutstock.formats.loading import Overrides, read_sources
 from cutstock.model.errors import InputError, SolverError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
@@ -88,7 +88,9 @@ def solve(
                 # Held from reading to booking, so that two jobs never plan to cut one offcut.
                 waiting = f"Another job is using {rack}. Waiting for it."
                 stack.enter_context(holding(*racks, waiting=lambda: say(waiting)))
-            loaded = read_or_ask(partial(_read, files, flags.keep is not None), overrides)
+            # A kept plan's own booking may have emptied the rack. Keeping the plan puts those bars back.
+            needs_stock = flags.keep is None or not stock_files
+            loaded = read_or_ask(partial(read_sources, files, needs_stock=needs_stock), overrides)
             instance = (
                 loaded.instance.replace(name=job) if (job := (flags.job or "").strip()) else loaded.instance
             )
@@ -106,12 +108,14 @@ def solve(
                 for file in racks:
                     check_not_booked(file, instance, decimal)
             solving = _Solving(options, events, stack)
-            run = solving.run_for(instance)
+            if kept:
+                solving.check_options(instance)
+                find_plan = partial(replan, instance, kept, solving.solve, stock_files, decimal)
+            else:
+                find_plan = partial(solving.finish, solving.run_for(instance))
 
         with solving.interrupt.armed():
-            plan = (
-                replan(instance, kept, solving.solve, stock_files, decimal) if kept else solving.finish(run)
-            )
+            plan = find_plan()
             if booked_on and not plan.uncut:
                 book(plan, booked_on, decimal=decimal, trial=True)
             delivered = outputs.deliver(plan)
@@ -127,16 +131,6 @@ def solve(
         processes = " and ".join(map(str, compiler.detach()))
         say(f"Compiling goes on for some seconds, in process {processes}, so that later runs are faster.")
     raise typer.Exit(exits.INTERRUPTED if interrupted else exits.SHORT if plan.uncut else 0)
-
-
-def _read(files: Sequence[str], keeps: bool, overrides: Overrides) -> Loaded:
-    try:
-        return read_sources(files, overrides)
-    except InputError as error:
-        if not (keeps and overrides.stock_files and error.field == ("stock",)):
-            raise
-    # The kept plan's own booking may have emptied the rack, and an order needs a row of stock.
-    return read_sources(files, replace(overrides, stock=("1:0",)))
 
 
 def _files(
@@ -176,6 +170,10 @@ class _Solving:
         self._logs.close()
         if self._events and not self._run:
             write_atomic(self._events, "")
+
+    def check_options(self, instance: Instance) -> None:
+        """Raise InputError for a bad solver or parameter, even if there turns out to be nothing to solve."""
+        Run(instance, self._options, problems=())
 
     def run_for(self, instance: Instance) -> Run:
         return Run(instance, self._options, EVERY_ITERATION if self._events else 0)

@@ -47,6 +47,17 @@ class Origins:
         error = at_line(error, self.draft.line_of(error.field))
         return error.within(self.draft.part_of(error.field)).within(self.place)
 
+    def stock_file(self, row: int) -> str | None:
+        """The file that lists a row of the stock, or None if an option gave it."""
+        for file in self.stock_files:
+            if row in file.rows:
+                return str(file.path)
+        if self.overrides.stock:
+            return None
+        if self.stocking_shop:
+            return str(self.overrides.shop)
+        return self.draft.part_of(("stock", row)) or self.place or None
+
     def _outside_origin(self, path: Field) -> str:
         """The option or the other file that gave a value. It is empty for the draft's own values."""
         if not path:

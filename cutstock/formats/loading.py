@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from cutstock.formats import samples
-from cutstock.formats.applying import apply_options
+from cutstock.formats.applying import Origins, apply_options
 from cutstock.formats.decoding import plain_lines
 from cutstock.formats.draft import Column, Draft, Part, at_line, joined
 from cutstock.formats.files import STANDARD_INPUT, place_of, read_bytes
@@ -26,7 +25,7 @@ from cutstock.formats.units import check_scale, convert_lengths
 from cutstock.model.errors import STOCK_QUESTION, InputError
 from cutstock.model.garbage import uncollected
 from cutstock.model.instance import Instance
-from cutstock.model.lengths import Measure, Style
+from cutstock.model.lengths import Style
 from cutstock.model.messages import Note, Question
 from cutstock.model.rows import Piece, Stock, ValueReader
 
@@ -37,7 +36,6 @@ __all__ = [
     "Overrides",
     "Preview",
     "preview_source",
-    "read_order",
     "read_pasted",
     "read_source",
     "read_sources",
@@ -87,20 +85,13 @@ def read_source(source: str | Path, overrides: Overrides = NO_OVERRIDES) -> Load
     return read_sources([source], overrides)
 
 
-def read_sources(sources: Sequence[str | Path], overrides: Overrides = NO_OVERRIDES) -> Loaded:
-    """Read several lists as one order."""
+def read_sources(
+    sources: Sequence[str | Path], overrides: Overrides = NO_OVERRIDES, *, needs_stock: bool = True
+) -> Loaded:
+    """Read several lists as one order. Unless it `needs_stock`, it may have nothing to cut from."""
     draft, path = _draft_of(sources, overrides)
-    loaded = _loaded(draft, overrides, _name_of(sources), _place_of(sources))
+    loaded = _loaded(draft, overrides, _name_of(sources), _place_of(sources), needs_stock)
     return replace(loaded, path=path)
-
-
-def read_order(sources: Sequence[str | Path], overrides: Overrides = NO_OVERRIDES) -> tuple[Loaded, bool]:
-    """Read an order that may lack its stock, and say whether it has any. If not, it has a stand-in."""
-    draft, _ = _draft_of(sources, overrides)
-    has_stock = not _lacks_stock(draft, overrides)
-    if not has_stock:
-        draft.values["stock"] = [{"length": Measure(Fraction(1))}]
-    return _loaded(draft, overrides, _name_of(sources), _place_of(sources)), has_stock
 
 
 def read_data(data: bytes, overrides: Overrides = NO_OVERRIDES, name: str = "", place: str = "") -> Loaded:
@@ -142,22 +133,26 @@ def read_pasted(text: str, overrides: Overrides = NO_OVERRIDES, key: str = "piec
 
 
 @uncollected()
-def _loaded(draft: Draft, overrides: Overrides, name: str, place: str) -> Loaded:
-    missing = _questions_about_the_job(draft, overrides)
+def _loaded(draft: Draft, overrides: Overrides, name: str, place: str, needs_stock: bool = True) -> Loaded:
+    missing = _questions_about_the_job(draft, overrides) if needs_stock else []
     origins = apply_options(draft, overrides, place)
     try:
-        instance = _instance_of(draft, name)
+        instance = _instance_of(draft, origins, name)
+        if needs_stock:
+            instance.check_solvable()
     except InputError as error:
         raise origins.locate(_with_questions(error, missing)) from None
     text = None if draft.text is None else TomlText(draft.text).named(name)
     return Loaded(instance, draft.format, notes=tuple(draft.notes), columns=draft.columns, text=text)
 
 
-def _instance_of(draft: Draft, name: str) -> Instance:
+def _instance_of(draft: Draft, origins: Origins, name: str) -> Instance:
     if draft.error:
         raise draft.error
     convert_lengths(draft)
     values: dict[str, Any] = {"pieces": [], "name": name} | draft.values
+    stock = ValueReader(values["unit"]).stock(values.get("stock", []))
+    values["stock"] = [replace(row, file=origins.stock_file(number)) for number, row in enumerate(stock)]
     instance = Instance(**values, style=draft.style)
     if draft.format in CUT_LISTS:
         check_scale(instance, draft)

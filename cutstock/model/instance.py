@@ -72,7 +72,6 @@ class Instance(Settings):
             self._check_fabric()
         else:
             self._check_shared_stock()
-        self.check_solvable()
         self._check_piece_limit()
         self._check_cost_limit()
         attributes["grid"] = self._find_grid()
@@ -229,8 +228,9 @@ class Instance(Settings):
         for row, stock in enumerate(self.stock):
             if stock.material is None and stock.quantity:
                 cause = f"the stock of {self.show(stock.length)} is limited but has no material"
+                file = stock.file or "a file"
                 remedy = (
-                    "Several materials are ordered, so make it unlimited, or name its material in a file."
+                    f"Several materials are ordered, so make it unlimited, or name its material in {file}."
                 )
                 raise InputError(cause, remedy, field=("stock", row, "material"))
 

@@ -55,7 +55,7 @@ class Stock:
     """A row of `stock`: bars of one length. Without a `quantity` they are unlimited.
 
     Bars that are `owned` are on hand, and so are never bought. `id`, `job` and `date` say which offcut this
-    is, and what left it. `rack` names the file that lists the row.
+    is, and what left it. `rack` names the stock file that lists the row, on which a plan can be booked.
     """
 
     length: Fraction
@@ -69,6 +69,8 @@ class Stock:
     job: str | None = None
     date: str | None = None
     rack: str | None = None
+    # The file that the row was read from: a stock file, the shop file or the order's own. It isn't stored.
+    file: str | None = dataclasses.field(default=None, compare=False, repr=False)
     # This is set only while a plan is kept. It is the angle of the cut that left this remnant.
     face: Angle | None = None
     # An Instance sets this to what it charges for an owned bar that has no cost.
@@ -166,7 +168,10 @@ class ValueReader:
             value = row.get(key)
             # TOML gives a date without quotes as a date.
             texts[key] = self.text(str(value) if isinstance(value, date) else value, (*at, key))
-        return Stock(length, quantity, cost, material, offcut, owned, **texts, face=row.get("face"))
+        file = row.get("file") or texts["rack"]
+        return Stock(
+            length, quantity, cost, material, offcut, owned, **texts, file=file, face=row.get("face")
+        )
 
     def materials(self, rows: object) -> tuple[MaterialSettings, ...]:
         by_name: dict[str, MaterialSettings] = {}

@@ -22,7 +22,11 @@ MOST_ORDERS = 20
 
 
 def reduce(instance: Instance) -> tuple[Problem, ...]:
-    """The problems to solve. Pieces that fit no bar are in none, so there may be no problem at all."""
+    """The problems to solve. Pieces that fit no bar are in none, so there may be no problem at all.
+
+    Raises InputError if the order has nothing to cut from.
+    """
+    instance.check_solvable()
     stock_by_material: defaultdict[str | None, list[int]] = defaultdict(list)
     for row, stock in enumerate(instance.stock):
         if stock.quantity != 0:

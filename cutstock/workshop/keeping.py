@@ -106,8 +106,7 @@ def recut(
     stock = [row for row in instance.stock if row.rack not in files]
     for name, file in files.items():
         stock += [replace(row, rack=name) for row in stock_in(file, instance.unit, instance.materials)]
-    # A rack that its booking emptied lists nothing, and an instance needs a row.
-    order = instance.replace(pieces=pieces, stock=stock or [replace(instance.stock[0], quantity=0)])
+    order = instance.replace(pieces=pieces, stock=stock)
     return replan(order, plan, solve, [*files.values(), *files], finished=finished)
 
 

@@ -35,7 +35,6 @@ def test_a_change_makes_a_checked_copy():
 @pytest.mark.parametrize(
     ("values", "field", "says"),
     [
-        ({"stock": None}, ("stock",), "--columns"),
         ({"columns": 2}, ("columns",), "both"),
         ({"pieces": []}, ("pieces",), "no pieces"),
         ({"pieces": [{"length": 3, "quantity": 0}]}, ("pieces",), "no pieces"),

@@ -9,13 +9,14 @@ from cutstock.model.instance import Instance
 from tui.document.draft import OrderDraft
 
 UNDO_STEPS = 1000
-_BUILT_KEPT = 16
+_INSTANCES_KEPT = 16
 UNTITLED = "untitled"
 
 
 class Provenance(NamedTuple):
-    """`name` is the file's or the sample's. `text` is its TOML, if it is that, whose comments a save keeps.
+    """Where an order came from.
 
+    `name` is the file's or the sample's. `text` is the content of a TOML file, whose comments a save keeps.
     `home` is the file that a save may replace, if it still holds `text`. Imports and samples have none.
     `imported` is the file of another format that it was read from, which nothing may replace.
     """
@@ -27,19 +28,21 @@ class Provenance(NamedTuple):
 
 
 class UndoStep(NamedTuple):
+    """A draft to go back or forward to. `what` names the edit that lies between, such as "delete a row"."""
+
     draft: OrderDraft
     what: str
 
 
 class Document:
-    """`instance` is None while the order lacks pieces or stock, and `draft.lacks` says which."""
+    """The open order. Its `instance` is None while it lacks pieces or stock, and `draft.lacks` says which."""
 
     def __init__(self, instance: Instance | None = None, origin: Provenance | None = None) -> None:
         self._subscribers: list[Callable[[bool], None]] = []
         self.open(instance or OrderDraft(), origin or Provenance())
 
     def subscribe(self, subscriber: Callable[[bool], None]) -> None:
-        """It is called after each change, and told whether another order was opened."""
+        """Call the subscriber after each change, and tell it whether another order was opened."""
         self._subscribers.append(subscriber)
 
     @property
@@ -52,9 +55,13 @@ class Document:
 
     def open(self, order: Instance | OrderDraft, origin: Provenance, unsaved: bool = False) -> None:
         """Take up another order, with no steps to undo."""
-        self.instance: Instance | None = order if isinstance(order, Instance) else order.build()
-        self.draft = OrderDraft.of(order) if isinstance(order, Instance) else order
-        self._built = deque([(self.draft, self.instance)], _BUILT_KEPT)
+        if isinstance(order, Instance):
+            self.instance: Instance | None = order
+            self.draft = OrderDraft.of(order)
+        else:
+            self.instance = order.build()
+            self.draft = order
+        self._built = deque([(self.draft, self.instance)], maxlen=_INSTANCES_KEPT)
         self.origin = origin
         self._saved = None if unsaved else self.draft
         self._past: deque[UndoStep] = deque(maxlen=UNDO_STEPS)
@@ -63,38 +70,43 @@ class Document:
 
     def edit(self, draft: OrderDraft, what: str) -> None:
         """Make `draft` the present one, or raise InputError and change nothing."""
-        if (draft, draft.style) != (self.draft, self.draft.style):
-            self.instance = self._build(draft)
-            self._past.append(UndoStep(self.draft, what))
-            self._future.clear()
-            self.draft = draft
-            self._announce()
+        if draft == self.draft and draft.style == self.draft.style:
+            return
+        self.instance = self._build(draft)
+        self._past.append(UndoStep(self.draft, what))
+        self._future.clear()
+        self.draft = draft
+        self._announce()
 
     def undo(self) -> str | None:
-        """Returns what was undone, or None if there was nothing."""
-        return self._travel(self._past, self._future)
+        """Undo the last edit. Return what it was, or None if there was none."""
+        return self._move_in_history(self._past, self._future)
 
     def redo(self) -> str | None:
-        return self._travel(self._future, self._past)
+        return self._move_in_history(self._future, self._past)
 
     def mark_saved(self, draft: OrderDraft, origin: Provenance) -> None:
-        self.origin, self._saved = origin, draft
+        self.origin = origin
+        self._saved = draft
 
-    def _travel(self, source: deque[UndoStep], target: deque[UndoStep]) -> str | None:
+    def _move_in_history(self, source: deque[UndoStep], target: deque[UndoStep]) -> str | None:
         if not source:
             return None
         step = source.pop()
         target.append(UndoStep(self.draft, step.what))
-        self.draft, self.instance = step.draft, self._build(step.draft)
+        self.instance = self._build(step.draft)
+        self.draft = step.draft
         self._announce()
         return step.what
 
     def _build(self, draft: OrderDraft) -> Instance | None:
-        """The last few are kept, since checking a long order again would make undo slow."""
-        built = next((pair for pair in self._built if pair[0] is draft), None)
-        if built is None:
-            self._built.append(built := (draft, draft.build()))
-        return built[1]
+        """Return a draft's instance. The last few are kept, as checking a long order would make undo slow."""
+        for known_draft, instance in self._built:
+            if known_draft is draft:
+                return instance
+        instance = draft.build()
+        self._built.append((draft, instance))
+        return instance
 
     def _announce(self, opened: bool = False) -> None:
         for subscriber in self._subscribers:

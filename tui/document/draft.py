@@ -3,26 +3,27 @@
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
 from cutstock.model.errors import InputError
-from cutstock.model.instance import Instance
+from cutstock.model.instance import Instance, NoPiecesError
 from cutstock.model.lengths import MILLIMETRES, Style, format_length, parse_length, style_of, write_length
 from cutstock.model.lengths_grammar import fold
 from cutstock.model.rows import MaterialSettings, Piece, Stock
-from cutstock.model.settings import BARS_ONLY, LENGTH_SETTINGS
+from cutstock.model.settings import BARS_ONLY, LENGTH_SETTINGS, SETTINGS, Settings
 
 Table = Literal["pieces", "stock"]
 
-STYLE_SAMPLE = 50
+STYLE_SAMPLE = 50  # the number of typed lengths from which the style is taken
+_FIRST_COLUMNS = 8  # the width that an order gets when it is first made a fabric
 
 
 @dataclass(frozen=True)
-class OrderDraft:
-    """An order that, unlike an Instance, may still lack its pieces or its stock.
+class OrderDraft(Settings):
+    """An order that is being edited. Unlike an Instance, it is unchecked and may have no pieces yet.
 
     It holds the columns and the stock at once, so that a change of kind and back loses nothing.
     `written` has the latest lengths as they were typed, from which its style follows.
@@ -30,68 +31,75 @@ class OrderDraft:
 
     pieces: tuple[Piece, ...] = ()
     stock: tuple[Stock, ...] = ()
-    kind: str = "bars"
-    columns: int = 8
-    name: str = ""
-    unit: str | None = None
-    kerf: Fraction = Fraction(0)
-    trim: tuple[Fraction, Fraction] = (Fraction(0), Fraction(0))
-    clamp: Fraction = Fraction(0)
-    mitre_width: Fraction | None = None
-    max_pieces: int | None = None
-    min_offcut: Fraction | None = None
-    overrun: Fraction = Fraction(0)
-    setup_cost: Fraction = Fraction(0)
-    goal: str = "cost"
     materials: tuple[MaterialSettings, ...] = ()
+    kind: str = "bars"
+    columns: int = _FIRST_COLUMNS
     style: Style = field(default=Style(), compare=False)
     written: tuple[str, ...] = field(default=(), compare=False)
 
     @classmethod
     def of(cls, instance: Instance) -> "OrderDraft":
-        values = {f.name: getattr(instance, f.name) for f in fields(cls) if f.name != "written"}
-        values |= {"columns": instance.columns or cls.columns, "materials": instance.saws}
-        lengths = (piece.length for piece in instance.pieces[:STYLE_SAMPLE])
-        written = [write_length(length, instance.unit, instance.style) for length in lengths]
+        sample = instance.pieces[:STYLE_SAMPLE]
+        written = [write_length(piece.length, instance.unit, instance.style) for piece in sample]
         if instance.style.bars_in_feet:
             written += [instance.show_bar(stock.length) for stock in instance.stock[:STYLE_SAMPLE]]
-        return cls(**values, written=tuple(written))
+        return cls(
+            pieces=instance.pieces,
+            stock=instance.stock,
+            materials=instance.saws,
+            kind=instance.kind,
+            style=instance.style,
+            written=tuple(written),
+            **instance.settings,
+        )
 
     @property
     def lacks(self) -> Table | None:
-        """What must be added before it can be solved."""
+        """The table that needs a row before the order can be solved, if there is one."""
         if not any(piece.quantity for piece in self.pieces):
             return "pieces"
-        return "stock" if self.kind == "bars" and not self.stock else None
+        if self.kind == "bars" and not self.stock:
+            return "stock"
+        return None
+
+    def checked(self) -> Instance | None:
+        """Return the order, which may lack stock, or None if it has no pieces. Raises InputError."""
+        unused = BARS_ONLY if self.kind == "fabric" else ("columns",)
+        keys = [key for key in ("pieces", "stock", "materials", *SETTINGS) if key not in unused]
+        try:
+            return Instance(**{key: getattr(self, key) for key in keys}, style=self.style)
+        except NoPiecesError:
+            return None
 
     def build(self) -> Instance | None:
-        """The instance, or None while something is lacking. What is there is checked either way."""
-        unused = ("kind", "written", *(BARS_ONLY if self.kind == "fabric" else ("columns",)))
-        values: dict[str, Any] = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in unused}
-        if self.lacks == "pieces":
-            values["pieces"] = (*self.pieces, Piece(Fraction(1)))
-        if values.get("stock") == ():
-            values["stock"] = (Stock(Fraction(1)),)
-        instance = Instance(**values)
+        """Return the order if it is ready to be solved. What it has is checked either way."""
+        instance = self.checked()
         return None if self.lacks else instance
 
     def rows(self, table: Table) -> tuple[Piece, ...] | tuple[Stock, ...]:
         return self.pieces if table == "pieces" else self.stock
 
     def show(self, length: Fraction) -> str:
-        return format_length(
-            length, self.unit, self._styles.get(length, self.style) if self._styles else self.style
-        )
+        """Return a length as text to be read, which may be rounded."""
+        return format_length(length, self.unit, self._style_of(length))
 
     def write(self, length: Fraction) -> str:
-        """The text that gives this very length back."""
-        return write_length(length, self.unit, self._styles.get(length, self.style)).replace("' 0\"", "'")
+        """Return a length as text to be edited, which gives this very length back."""
+        text = write_length(length, self.unit, self._style_of(length))
+        return text.replace("' 0\"", "'")
+
+    def _style_of(self, length: Fraction) -> Style:
+        if not self._typed_styles:  # Most orders have none, and a fraction is slow to look up.
+            return self.style
+        return self._typed_styles.get(length, self.style)
 
     @cached_property
-    def _styles(self) -> dict[Fraction, Style]:
-        """A board typed as 8' and a stud typed as 92 5/8" both stay so."""
+    def _typed_styles(self) -> dict[Fraction, Style]:
+        """The style of each length in inches that was typed, so that 8' and 92 5/8" both stay as they are."""
+        if self.unit != "in":
+            return {}
         styles = {}
-        for text in self.written if self.unit == "in" else ():
+        for text in self.written:
             with suppress(InputError):
                 styles[parse_length(text, "in")] = replace(self.style, feet=names_feet(text))
         return styles
@@ -104,50 +112,65 @@ def names_feet(text: str) -> bool:
 def spliced(
     draft: OrderDraft, table: Table, start: int, stop: int, rows: Iterable[Piece | Stock]
 ) -> OrderDraft:
-    """The draft with `rows` in place of those from `start` up to `stop`."""
+    """Return the draft with `rows` in place of those from `start` up to `stop`."""
     old = draft.rows(table)
     change: dict[str, Any] = {table: (*old[:start], *rows, *old[stop:])}
     return replace(draft, **change)
 
 
 def typed(draft: OrderDraft, lengths: Iterable[str], of_stock: bool = False) -> OrderDraft:
-    """The draft, having learnt from these lengths how its author writes."""
-    written = (*draft.written, *filter(None, lengths))[-STYLE_SAMPLE:]
-    old, new = draft.style, style_of(written)
-    bars_in_feet = names_feet(written[-1]) if of_stock else old.bars_in_feet
-    fractions, comma = old.fractions or new.fractions, old.comma or new.comma
-    style = replace(new, fractions=fractions, comma=comma, bars_in_feet=bars_in_feet)
+    """Return the draft with a style that follows these lengths, which its author has just typed."""
+    texts = [*draft.written, *filter(None, lengths)]
+    written = tuple(texts[-STYLE_SAMPLE:])
+    old = draft.style
+    new = style_of(written)
+    style = replace(
+        new,
+        fractions=old.fractions or new.fractions,
+        comma=old.comma or new.comma,
+        bars_in_feet=names_feet(written[-1]) if of_stock else old.bars_in_feet,
+    )
     return replace(draft, written=written, style=style)
 
 
 def extended(draft: OrderDraft, pieces: Sequence[Piece], unit: str | None, style: Style) -> OrderDraft:
-    """The draft with more pieces, which were read in `unit` and written in `style`."""
-    lengths = map(OrderDraft(unit=unit, style=style).write, (piece.length for piece in pieces[:STYLE_SAMPLE]))
-    return typed(replace(draft, pieces=(*draft.pieces, *pieces), unit=unit), lengths)
+    """Return the draft with more pieces, which were read in `unit` and written in `style`."""
+    source = OrderDraft(unit=unit, style=style)
+    lengths = [source.write(piece.length) for piece in pieces[:STYLE_SAMPLE]]
+    longer = replace(draft, pieces=(*draft.pieces, *pieces), unit=unit)
+    return typed(longer, lengths)
 
 
 def converted(draft: OrderDraft, unit: str) -> OrderDraft:
-    """The same real lengths in another unit."""
+    """Return the draft with the same real lengths in another unit."""
     assert draft.unit
     factor = MILLIMETRES[draft.unit] / MILLIMETRES[unit]
-    # A bar without a cost costs its length, so beside priced bars that cost must not move.
-    priced = any(stock.cost for stock in draft.stock)
+    stock = draft.stock
+    setup_cost = draft.setup_cost
+    if any(row.cost for row in stock):
+        # A bar without a cost costs its length. Beside bars that have prices, that cost must not change.
+        stock = tuple(replace(row, cost=row.price) for row in stock)
+    else:
+        setup_cost *= factor  # All costs are lengths.
     return replace(
         draft,
         unit=unit,
         pieces=tuple(replace(piece, length=piece.length * factor) for piece in draft.pieces),
-        stock=tuple(
-            replace(s, length=s.length * factor, cost=s.price if priced else s.cost) for s in draft.stock
-        ),
-        materials=tuple(replace(row, **_scaled(row, factor)) for row in draft.materials),
-        setup_cost=draft.setup_cost if priced else draft.setup_cost * factor,
-        **_scaled(draft, factor),
+        stock=tuple(replace(row, length=row.length * factor) for row in stock),
+        materials=tuple(replace(row, **_scaled_settings(row, factor)) for row in draft.materials),
+        setup_cost=setup_cost,
+        **_scaled_settings(draft, factor),
     )
 
 
-def _scaled(settings: OrderDraft | MaterialSettings, factor: Fraction) -> dict[str, Any]:
-    return {
-        key: tuple(end * factor for end in value) if isinstance(value, tuple) else value * factor
-        for key in LENGTH_SETTINGS
-        if (value := getattr(settings, key)) is not None
-    }
+def _scaled_settings(settings: Settings | MaterialSettings, factor: Fraction) -> dict[str, Any]:
+    scaled: dict[str, Any] = {}
+    for key in LENGTH_SETTINGS:
+        value = getattr(settings, key, None)  # A material has only some of the settings.
+        if value is None:
+            continue
+        if SETTINGS[key].kind == "ends":
+            scaled[key] = tuple(end * factor for end in value)
+        else:
+            scaled[key] = value * factor
+    return scaled

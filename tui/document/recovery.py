@@ -14,8 +14,9 @@ from filelock import FileLock
 
 from cutstock.formats.files import read_bytes, write_atomic
 from cutstock.formats.plan_json import PLAN_BYTES
+from cutstock.formats.stored_json import NewerFileError
 from cutstock.model.errors import InputError
-from tui.document.recovery_format import KeptWork, NewerError, dump_work, parse_work
+from tui.document.recovery_format import KeptWork, dump_work, parse_work
 from tui.document.user_state import state_folder
 
 FOLDER = "recovery"
@@ -44,7 +45,7 @@ class RecoveryFile:
 
 
 class Orphan(RecoveryFile):
-    """Work whose dashboard is gone."""
+    """A recovery file whose dashboard has ended. Raises InputError or OSError if it can't be read."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
@@ -52,16 +53,17 @@ class Orphan(RecoveryFile):
             self.when = time.strftime("%Y-%m-%d %H:%M", time.localtime(path.stat().st_mtime))
             self.work = parse_work(read_bytes(path, PLAN_BYTES))
         except (OSError, InputError) as error:
-            if isinstance(error, InputError) and not isinstance(error, NewerError):
-                # Set aside, it is reported only once, and can still be read by eye.
+            if isinstance(error, InputError) and not isinstance(error, NewerFileError):
+                # Rename the file, so that it is reported only once and a person can still read it.
                 with suppress(OSError):
-                    error = error.at(str(path.replace(path.with_suffix(".damaged"))))
+                    renamed = path.replace(path.with_suffix(".damaged"))
+                    error = error.at(str(renamed))
             self.release()
             raise error from None
 
 
 def claim_orphans() -> tuple[list[Orphan], list[InputError]]:
-    """The work that was left behind, the latest first, and what is wrong with any that can't be read."""
+    """Return the work that was left behind, the latest first, and an error for each file that is unfit."""
     orphans, faults = [], []
     with suppress(OSError):
         for path in state_folder(FOLDER).glob("[!.]*.json"):
@@ -70,7 +72,7 @@ def claim_orphans() -> tuple[list[Orphan], list[InputError]]:
             except InputError as error:
                 faults.append(error)
             except OSError:
-                continue
+                continue  # A dashboard that is still running holds the file.
     return sorted(orphans, key=lambda orphan: (orphan.when, orphan.path), reverse=True), faults
 
 
@@ -79,14 +81,15 @@ class RecoveryWriter:
 
     def __init__(self, complain: Callable[[str], object]) -> None:
         self._complain = complain
-        self._slot: RecoveryFile | None = None
+        self._file: RecoveryFile | None = None
         self._latest: KeptWork | None = None
-        self._failing = self._closed = False
+        self._failing = False
+        self._closed = False
         self._thread = ThreadPoolExecutor(1, "recovery")
 
     def keep(self, work: KeptWork | None, instead_of: RecoveryFile | None = None) -> None:
-        """None is nothing worth keeping. The file `instead_of` goes only once this one is written."""
-        if self._closed:  # a timer or a last redraw may come after the end
+        """Write the work, or delete the file if there is none. Only then is `instead_of` discarded."""
+        if self._closed:  # A timer or a last redraw may come after the end.
             return
         self._latest = work
         self._thread.submit(self._write, work, instead_of)
@@ -94,19 +97,20 @@ class RecoveryWriter:
     def close(self) -> None:
         self._closed = True
         self._thread.shutdown()
-        if self._slot:
-            self._slot.release()
+        if self._file:
+            self._file.release()
 
     def _write(self, work: KeptWork | None, instead_of: RecoveryFile | None) -> None:
         if work is not self._latest and not instead_of:
-            return
+            return  # Newer work is already waiting to be written.
         try:
             if work:
-                name = f"{time.time_ns()}-{os.getpid()}.json"
-                self._slot = self._slot or RecoveryFile(state_folder(FOLDER) / name)
-                write_atomic(self._slot.path, dump_work(work))
-            elif self._slot:
-                self._slot.path.unlink(missing_ok=True)
+                if self._file is None:
+                    name = f"{time.time_ns()}-{os.getpid()}.json"
+                    self._file = RecoveryFile(state_folder(FOLDER) / name)
+                write_atomic(self._file.path, dump_work(work))
+            elif self._file:
+                self._file.path.unlink(missing_ok=True)
         except (OSError, InputError) as error:
             if work and work.unsaved and not self._failing:
                 self._failing = True

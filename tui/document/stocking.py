@@ -7,46 +7,50 @@ from dataclasses import replace
 from cutstock.formats.rack import respelling, stock_in
 from cutstock.formats.shop import read_shop
 from cutstock.model.instance import Instance
-from cutstock.model.rows import Piece
 from cutstock.workshop.rack import is_among
 from tui.document.draft import OrderDraft, extended
 
 
 def with_list(draft: OrderDraft, name: str, other: Instance, other_name: str) -> OrderDraft:
-    """The order with the pieces of another, which is in its unit. Each piece keeps whose it is."""
+    """Return the order with the pieces of another, which is in the same unit.
+
+    A piece without a customer gets the name of its list as one, so that the two lists can be told apart.
+    """
     spell = respelling(_materials(draft))
-    pieces = [_whose(replace(piece, material=spell(piece.material)), other_name) for piece in other.pieces]
+    old_pieces = tuple(replace(piece, customer=piece.customer or name) for piece in draft.pieces)
+    new_pieces = [
+        replace(piece, material=spell(piece.material), customer=piece.customer or other_name)
+        for piece in other.pieces
+    ]
     stock = draft.stock or tuple(replace(row, material=spell(row.material)) for row in other.stock)
-    draft = replace(draft, pieces=tuple(_whose(piece, name) for piece in draft.pieces), stock=stock)
-    return extended(draft, pieces, draft.unit or other.unit, other.style)
+    draft = replace(draft, pieces=old_pieces, stock=stock)
+    return extended(draft, new_pieces, draft.unit or other.unit, other.style)
 
 
 def stock_files(draft: OrderDraft) -> list[str]:
-    """The files that the order's stock was read from, as far as they can still be found."""
-    return [name for name in dict.fromkeys(row.rack for row in draft.stock) if name and os.path.isfile(name)]  # noqa: PTH113
+    """Return the files that the order's stock was read from, as far as they can still be found."""
+    names = dict.fromkeys(row.rack for row in draft.stock)
+    return [name for name in names if name and os.path.isfile(name)]  # noqa: PTH113 (never raises)
 
 
 def with_stock(draft: OrderDraft, files: Iterable[str]) -> OrderDraft:
-    """The order with the stock that these files list now, in place of what they listed before."""
+    """Return the order with the stock that these files list now, in place of what they listed before."""
     for file in files:
-        same = {name for name in stock_files(draft) if is_among(file, [name])}
-        others = tuple(row for row in draft.stock if row.rack not in same)
-        draft = replace(draft, kind="bars", stock=others + stock_in(file, draft.unit, _materials(draft)))
+        names_of_file = {name for name in stock_files(draft) if is_among(file, [name])}
+        other_rows = tuple(row for row in draft.stock if row.rack not in names_of_file)
+        new_rows = stock_in(file, draft.unit, _materials(draft))
+        draft = replace(draft, kind="bars", stock=other_rows + new_rows)
     return draft
 
 
 def with_shop(draft: OrderDraft, file: str) -> OrderDraft:
-    """The order with the shop's settings and its stock."""
+    """Return the order with the shop's settings, and with the shop's stock if it has any."""
     shop = read_shop(file)
-    unit = draft.unit or shop.unit
-    values = shop.checked(unit, _materials(draft))
-    values.update(unit=unit, name=draft.name, stock=tuple(values.get("stock") or draft.stock))
+    values = shop.checked(draft.unit or shop.unit, _materials(draft))
+    values["name"] = draft.name
+    values["stock"] = tuple(replace(row, file=row.file or file) for row in values["stock"]) or draft.stock
     return replace(draft, **values)
 
 
 def _materials(draft: OrderDraft) -> list[str | None]:
     return [piece.material for piece in draft.pieces]
-
-
-def _whose(piece: Piece, customer: str) -> Piece:
-    return piece if piece.customer else replace(piece, customer=customer)

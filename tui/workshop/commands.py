@@ -112,11 +112,11 @@ class WorkshopCommands:
 
     async def keep(self) -> None:
         """The stock files are read again, because the kept plan may have been booked on one since."""
-        files = stocking.stock_files(draft := self._document.draft)
-        now = stocking.with_stock(draft, files)
-        # That booking may have emptied the rack, and an order needs a row of stock.
-        stock = now.stock or tuple(replace(row, quantity=0) for row in draft.stock[:1])
-        if not (order := replace(now, stock=stock).build()):
+        draft = self._document.draft
+        files = stocking.stock_files(draft)
+        # That booking may have emptied the rack, so the order may have no stock once they are read.
+        order = stocking.with_stock(draft, files).checked()
+        if draft.lacks or order is None:
             raise InputError("the order lacks pieces or stock", "Add them first.")
         shown = self._session.plan() if self._session.finished else None
 

@@ -4,8 +4,8 @@ import cutstock
 
 order = cutstock.load("frames.toml")
 assert (order.clamp, order.mitre_width, order.overrun, order.setup_cost) == (60, 50, 20, 5)
-rail, jamb, _, filler = order.pieces
-assert (len(rail), jamb.angles, filler.max_quantity, order.goal) == (5, (0, -22.5), 10, "together")
+_, jamb, _, filler = order.pieces
+assert (jamb.angles, filler.max_quantity, order.goal) == ((0, -22.5), 10, "together")
 
 rules = {"clamp": "6 cm", "mitre_width": 20, "overrun": 5, "setup_cost": 9}
 rails = cutstock.load("rails.csv", stock="6m::40", materials="tube: kerf=2, mitre_width=50", **rules)
