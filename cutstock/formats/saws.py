@@ -1,7 +1,7 @@
 """Each material's own settings, which a shop file, a stock file, the job and the options may all give."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from copy import deepcopy
 from typing import Any
 
@@ -14,36 +14,47 @@ from cutstock.model.rows import SAW_SETTINGS, ValueReader
 
 Spelling = Callable[[str | None], str | None]
 
+_MOST_DIGITS = 19
 _HEADERS = {key.replace("_", " "): key for key in SAW_SETTINGS} | {"miter width": "mitre_width"}
 
 
 def saw_column(header: str) -> tuple[str, str | None] | None:
-    """The setting that a stock table's column gives, and the unit that its header names."""
+    """Return the setting that a stock table's column gives, and the unit that its header names."""
     words = re.findall(r"[a-z]+", fold(header))
-    unit = UNIT_WORDS.get(words[-1]) if words else None
-    key = _HEADERS.get(" ".join(words[:-1] if unit else words))
+    unit = None
+    if words and words[-1] in UNIT_WORDS:
+        unit = UNIT_WORDS[words.pop()]
+    key = _HEADERS.get(" ".join(words))
     return (key, unit) if key else None
 
 
 def saws_in(rack: Draft, decimal: DecimalMark | None) -> list[Any]:
-    """A stock file's rows of `materials`. Stock without a material gives a row whose name is None."""
+    """Return a stock file's rows of `materials`. Stock without a material gives a row whose name is None."""
     saws: dict[str | None, dict[str, Any]] = {}
     for number, row in enumerate(rack.values["stock"]):
-        cells = ((saw_column(header), cell) for header, cell in row.get("others", {}).items())
-        for (key, unit), cell in ((column, cell) for column, cell in cells if column):
-            # Beside bars in metres or feet, a bare kerf is in the order's unit.
-            unit = unit or (row["length"].unit if row["length"].unit not in ("m", "ft") else None)
-            try:
-                value, own = (
-                    _value(key, cell, unit, decimal),
-                    saws.setdefault(row.get("material") or None, {}),
-                )
-                if own.setdefault(key, value) != value:
+        try:
+            for key, value, cell in _settings_in_row(row, decimal):
+                saw = saws.setdefault(row.get("material") or None, {})
+                if key in saw and saw[key] != value:
                     cause = f"its {key}, {excerpt(cell)}, is not that of an earlier row of this material"
                     raise InputError(cause, "Make them agree, or fill in only one.")
-            except InputError as error:
-                raise at_line(error, rack.line_of(("stock", number))) from None
-    return _listed(rack) + [{"name": name} | own for name, own in saws.items()]
+                saw[key] = value
+        except InputError as error:
+            raise at_line(error, rack.line_of(("stock", number))) from None
+    return _material_rows(rack) + [{"name": name, **saw} for name, saw in saws.items()]
+
+
+def _settings_in_row(row: dict[str, Any], decimal: DecimalMark | None) -> Iterator[tuple[str, object, str]]:
+    """Yield the key, the value and the cell of each setting in a row of stock."""
+    for header, cell in row.get("others", {}).items():
+        column = saw_column(header)
+        if column is None:
+            continue
+        key, unit = column
+        # A bare number has the bar's unit. Beside bars in metres or feet, it has the order's.
+        if unit is None and row["length"].unit not in ("m", "ft"):
+            unit = row["length"].unit
+        yield key, _value(key, cell, unit, decimal), cell
 
 
 def add_saws(
@@ -54,56 +65,83 @@ def add_saws(
     ordered: Collection[str],
     spell: Spelling,
 ) -> None:
-    """Give a job its rows of `materials`: those `given` as options, then its `own`, then the `others`'."""
-    values, usual = draft.values, []
-    for row in deepcopy([row for other in others for row in _listed(other)]):
-        if isinstance(row, dict) and row.get("name", "") is None:
-            values |= {key: value for key, value in row.items() if key not in (*values, "name")}
-        elif not (ordered and (name := spell(_name(row)))) or name in ordered:
-            usual.append(row)
-    values.pop("materials", None)
-    if rows := merged(own, given, usual, spell):
-        values["materials"] = rows
-    if strays := [
-        name for row in merged(own, given, (), spell) if (name := _name(row)) and name not in ordered
-    ]:
+    """Give a job its rows of `materials`.
+
+    A setting that is `given` as an option comes first, then the job's `own`, and last those of the `others`,
+    which are its shop file and its stock files. `ordered` has the materials of the job's pieces.
+    """
+    defaults = []
+    for other in others:
+        for row in deepcopy(_material_rows(other)):
+            if isinstance(row, dict) and "name" in row and row["name"] is None:
+                # Stock without a material gives settings for the whole job.
+                del row["name"]
+                for key, value in row.items():
+                    draft.values.setdefault(key, value)
+                continue
+            name = spell(_name(row))
+            if not name or not ordered or name in ordered:
+                defaults.append(row)
+    draft.values.pop("materials", None)
+    if rows := merged(own, given, defaults, spell):
+        draft.values["materials"] = rows
+    names = [_name(row) for row in merged(own, given, (), spell)]
+    unused = [name for name in names if name and name not in ordered]
+    if unused:
         text = (
-            f"no piece is of {excerpt(', '.join(strays), 200)}, which has settings of its own. "
+            f"no piece is of {excerpt(', '.join(unused), 200)}, which has settings of its own. "
             f"The order's materials are: {excerpt(', '.join(ordered), 200) or 'none'}."
         )
         draft.notes.append(Note(text, "warning"))
 
 
-def merged(own: list[Any], over: Iterable[Any], under: Iterable[Any], spell: Spelling) -> list[Any]:
-    """The `own` rows in their places, with the settings of `over` before theirs, and of `under` after.
+def merged(own: list[Any], overrides: Iterable[Any], defaults: Iterable[Any], spell: Spelling) -> list[Any]:
+    """Merge rows of `materials` by their names. The `own` rows keep their places, and new names follow them.
 
     Ill-shaped rows are left for the Instance to refuse.
     """
-    rows = [row | {"name": spell(row["name"])} if _name(row) else row for row in own]
-    named = {row["name"]: row for row in rows if _name(row)}
-    for row, wins in (*((row, True) for row in over), *((row, False) for row in under)):
-        if not (name := spell(_name(row))):
+    rows = [{**row, "name": spell(row["name"])} if _name(row) else row for row in own]
+    by_name = {row["name"]: row for row in rows if _name(row)}
+
+    def add(row: Any, may_override: bool) -> None:
+        name = spell(_name(row))
+        if not name:
             rows.append(row)
-        elif name in named:
-            named[name] |= (row if wins else row | named[name]) | {"name": name}
-        else:
-            rows.append(named.setdefault(name, row | {"name": name}))
+            return
+        if name not in by_name:
+            by_name[name] = {"name": name}
+            rows.append(by_name[name])
+        target = by_name[name]
+        for key, value in row.items():
+            if key != "name" and (may_override or key not in target):
+                target[key] = value
+
+    for row in overrides:
+        add(row, may_override=True)
+    for row in defaults:
+        add(row, may_override=False)
     return rows
 
 
 def _name(row: object) -> str | None:
-    return name if isinstance(row, dict) and isinstance(name := row.get("name"), str) else None
+    name = row.get("name") if isinstance(row, dict) else None
+    return name if isinstance(name, str) else None
 
 
-def _listed(draft: Draft) -> list[Any]:
-    return rows if isinstance(rows := draft.values.get("materials", []), list) else [rows]
+def _material_rows(draft: Draft) -> list[Any]:
+    rows = draft.values.get("materials", [])
+    return rows if isinstance(rows, list) else [rows]
 
 
 def _value(key: str, cell: str, unit: str | None, decimal: DecimalMark | None) -> object:
+    read = ValueReader(None)
     if key == "max_pieces":
-        return ValueReader(None).setting(key, int(cell) if cell.isdecimal() and len(cell) < 20 else cell)
-    ends = [measure(text, decimal) for text in (cell.split(":", 1) if key == "trim" else [cell])]
-    for end in ends:
-        ValueReader(None).length(end.number, (), may_be_zero=True)
-    lengths = [Measure(end.number, end.unit or unit) for end in ends]
+        is_count = cell.isdecimal() and len(cell) <= _MOST_DIGITS
+        return read.setting(key, int(cell) if is_count else cell)
+    # A trim may be written START:END.
+    texts = cell.split(":", 1) if key == "trim" else [cell]
+    lengths = []
+    for text in texts:
+        number, own_unit = measure(text, decimal)
+        lengths.append(Measure(read.length(number, (), may_be_zero=True), own_unit or unit))
     return lengths if len(lengths) > 1 else lengths[0]

@@ -2,23 +2,26 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from cutstock.model.errors import InputError, suggest
 from cutstock.model.instance import Instance
 from cutstock.model.messages import Option
 from cutstock.model.text import printable
+from cutstock.render.cuts import Batch
 from cutstock.render.sheet import CuttingSheet
 
 # A label's QR code takes some milliseconds and some kilobytes.
 MOST_LABELS = 20_000
 _A4, _LETTER = (210.0, 297.0), (215.9, 279.4)
-_SMALLEST, _LARGEST = (40, 20), (300, 300)
-_SIZE = re.compile(r"(\d+(?:\.\d+)?) ?[x×] ?(\d+(?:\.\d+)?) ?(mm|in)?")
+_LEAST_WIDTH, _LEAST_HEIGHT, _MOST_WIDTH = 40, 20, 300
+_MM_IN_INCH = 25.4
+_SIZE = re.compile(r"(?P<width>\d+(?:\.\d+)?) ?[x×] ?(?P<height>\d+(?:\.\d+)?) ?(?P<unit>mm|in)?")
 
 
 class LabelSheet(NamedTuple):
-    """Rows that touch, and columns `gap` apart, in the middle of a page. On a roll, each label is a page."""
+    """Labels in the middle of a page. Rows touch, and columns are `gap` apart. A roll has one on a page."""
 
     page: tuple[float, float]
     size: tuple[float, float]
@@ -27,7 +30,7 @@ class LabelSheet(NamedTuple):
     gap: float = 0
 
     def corners(self) -> list[tuple[float, float]]:
-        """Each label's top left corner, in reading order."""
+        """Return each label's top left corner, in reading order."""
         width, height = self.size
         left = (self.page[0] - self.across * (width + self.gap) + self.gap) / 2
         top = (self.page[1] - self.down * height) / 2
@@ -38,14 +41,14 @@ class LabelSheet(NamedTuple):
         ]
 
 
-# By Avery's numbers, which other makers quote too.
+# The names are Avery's numbers, which other makers quote too.
 LABEL_SHEETS = {
-    "l7160": LabelSheet(_A4, (63.5, 38.1), 3, 7, 2.54),
-    "l7159": LabelSheet(_A4, (63.5, 33.9), 3, 8, 2.54),
-    "l7163": LabelSheet(_A4, (99.1, 38.1), 2, 7, 2.54),
-    "3474": LabelSheet(_A4, (70, 37), 3, 8),
-    "5160": LabelSheet(_LETTER, (66.675, 25.4), 3, 10, 3.175),
-    "5163": LabelSheet(_LETTER, (101.6, 50.8), 2, 5, 4.7625),
+    "l7160": LabelSheet(_A4, size=(63.5, 38.1), across=3, down=7, gap=2.54),
+    "l7159": LabelSheet(_A4, size=(63.5, 33.9), across=3, down=8, gap=2.54),
+    "l7163": LabelSheet(_A4, size=(99.1, 38.1), across=2, down=7, gap=2.54),
+    "3474": LabelSheet(_A4, size=(70, 37), across=3, down=8),
+    "5160": LabelSheet(_LETTER, size=(66.675, 25.4), across=3, down=10, gap=3.175),
+    "5163": LabelSheet(_LETTER, size=(101.6, 50.8), across=2, down=5, gap=4.7625),
 }
 _USUAL = {"a4": "l7160", "letter": "5160", "roll": "89x36"}
 LABEL_HELP = (
@@ -71,12 +74,15 @@ def label_sheet_named(name: str) -> LabelSheet:
     key = _USUAL.get(name.lower(), name.lower())
     if key in LABEL_SHEETS:
         return LABEL_SHEETS[key]
-    if not (found := _SIZE.fullmatch(key)):
+    size = _SIZE.fullmatch(key)
+    if not size:
         remedy = suggest(key, [*_USUAL, *LABEL_SHEETS])
         cause = f"{name!r} is not a known label sheet, nor a size such as 62x29"
         raise InputError(cause, remedy, Option("--label-sheet"), field=("label_sheet",))
-    width, height = (float(side) * (25.4 if found[3] == "in" else 1) for side in found.groups()[:2])
-    if not (_SMALLEST[0] <= width <= _LARGEST[0] and _SMALLEST[1] <= height <= min(width, _LARGEST[1])):
+    scale = _MM_IN_INCH if size["unit"] == "in" else 1
+    width = float(size["width"]) * scale
+    height = float(size["height"]) * scale
+    if not (_LEAST_WIDTH <= width <= _MOST_WIDTH and _LEAST_HEIGHT <= height <= width):
         cause = f"a label of {width:g} by {height:g} mm can't hold the text and the code"
         remedy = "Give the longer side first, from 40x20 to 300x300 mm. For inches, write it like 4x2in."
         raise InputError(cause, remedy, Option("--label-sheet"), field=("label_sheet",))
@@ -94,26 +100,33 @@ def check_labels(instance: Instance, label_sheet: str | None = None) -> None:
 
 
 def labels(sheet: CuttingSheet) -> Iterator[PieceLabel]:
-    """One for each piece and each kept offcut, in the order of cutting."""
-    instance, job = sheet.instance, (sheet.title, sheet.date)
-    for _, bars, pattern, rows in sheet.gauge.batches(sheet.plan):
-        material = printable(pattern.material or "")
-        pieces = [
-            (
-                printable(row.cut.label or ""),
-                sheet.gauge.show_cut(row, True),
-                material,
-                printable(row.cut.customer or ""),
-            )
-            for row in rows
-            for _ in range(row.cut.quantity)
-        ]
-        for number in bars:
-            bar = f"{sheet.noun.capitalize()} {number}"
-            for place, texts in enumerate(pieces, 1):
-                yield PieceLabel(*texts, bar, f"piece {place} of {len(pieces)}", *job)
-            if instance.keeps(pattern.remnant, pattern.material):
-                length = instance.show(pattern.remnant, True)
-                yield PieceLabel(
-                    sheet.plan.offcut_id(number), length, material, "Offcut", bar, "to the rack", *job
-                )
+    """Yield a label for each piece and each kept offcut, in the order of cutting."""
+    for batch in sheet.positions.batches(sheet.plan):
+        for bar in batch.bars:
+            yield from _labels_of_bar(sheet, batch, bar)
+
+
+def _labels_of_bar(sheet: CuttingSheet, batch: Batch, bar: int) -> Iterator[PieceLabel]:
+    pattern = batch.pattern
+    label = partial(
+        PieceLabel,
+        material=printable(pattern.material or ""),
+        bar=f"{sheet.noun.capitalize()} {bar}",
+        job=sheet.title,
+        date=sheet.date,
+    )
+    row_of_each_piece = [row for row in batch.rows for _ in row.tips]
+    for number, row in enumerate(row_of_each_piece, start=1):
+        yield label(
+            mark=printable(row.cut.label or ""),
+            length=sheet.positions.show_cut(row, with_unit=True),
+            customer=printable(row.cut.customer or ""),
+            place=f"piece {number} of {len(row_of_each_piece)}",
+        )
+    if sheet.instance.keeps(pattern.remnant, pattern.material):
+        yield label(
+            mark=sheet.plan.offcut_id(bar),
+            length=sheet.instance.show(pattern.remnant, with_unit=True),
+            customer="Offcut",
+            place="to the rack",
+        )

@@ -62,7 +62,7 @@ class CuttingSheet:
     def __init__(self, instance: Instance, plan: Plan, paper: str | None = None) -> None:
         self.instance = instance
         self.plan = plan
-        self.positions = self.gauge = CutPositions(instance)
+        self.positions = CutPositions(instance)
         self.paper = paper or default_paper(instance)
         self.title = printable(instance.name).strip() or "Cutting plan"
         self.date = date.today().isoformat()

@@ -6,14 +6,18 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
+
+from msgspec import Meta, Struct
+from msgspec.structs import asdict
 
 from cutstock.api import solve
-from cutstock.formats.draft import check_version, in_file
+from cutstock.formats.draft import in_file
 from cutstock.formats.files import read_bytes, write_atomic
 from cutstock.formats.plan_json import PLAN_BYTES, read_json
+from cutstock.formats.stored_json import StoredJson
 from cutstock.model.errors import InputError
 from cutstock.model.plan import Plan
 from cutstock.render.cuts import Batch, CutRow
@@ -21,8 +25,24 @@ from cutstock.render.reports import write_report
 from cutstock.render.sheet import CuttingSheet
 from cutstock.workshop.keeping import recut
 
-VERSION = 1
 SUFFIX = ".progress.json"
+PROGRESS = StoredJson("the file of ticks", 1, "Delete this file to start again.")
+
+
+class _StoredCut(NamedTuple):
+    """Equal pieces that are cut from a bar. The length is written as a fraction."""
+
+    length: Annotated[str, Meta(pattern=r"^\d{1,99}(/[1-9]\d{0,99})?$")]
+    label: str | None
+    quantity: int
+
+
+class _StoredProgress(Struct):
+    """`plan` is the ID of the first of the plans that keep one another. `spoiled` counts pieces from 1."""
+
+    plan: str
+    bars: dict[int, list[_StoredCut]]
+    spoiled: list[tuple[int, int]]
 
 
 class Place(NamedTuple):
@@ -41,10 +61,12 @@ class Sawing:
     def __init__(self, path: Path, plan: Plan) -> None:
         if not plan.patterns:
             raise InputError("the plan cuts nothing", "Solve the job again, with more stock.", str(path))
-        self.path, self.progress_file = path, path.with_suffix(SUFFIX)
+        self.path = path
+        self.progress_file = path.with_suffix(SUFFIX)
         self.cut: Counter[int] = Counter()
         self.spoiled: set[Place] = set()
-        self._take_up(plan)
+        self.done = 0  # the number of finished bars
+        self._use_plan(plan)
 
     def batch(self, bar: int) -> Batch:
         return self.batches[self.index_of(bar)]
@@ -53,10 +75,10 @@ class Sawing:
         return max(0, bisect_right(self.batches, bar, key=lambda batch: batch.bars.start) - 1)
 
     def pieces(self, bar: int) -> int:
-        return sum(cut.quantity for cut in self.batch(bar).pattern.pieces)
+        return self.batch(bar).pieces_per_bar
 
     def row_of(self, place: Place) -> tuple[CutRow, int]:
-        """A piece's row, and the position where the piece ends."""
+        """Return a piece's row, and the position where the piece ends."""
         left = place.piece
         for row in self.batch(place.bar).rows:
             if left < row.cut.quantity:
@@ -68,41 +90,57 @@ class Sawing:
         return self.cut[bar] >= self.pieces(bar)
 
     def neighbour(self, bar: int, by: int) -> int:
-        """The bar that is so many on, or back. Numbers may jump in a plan that keeps another."""
+        """Return the bar that is so many on, or back. Numbers may jump in a plan that keeps another."""
         index = self.index_of(bar)
-        rank = max(0, min(self.bar_count - 1, self._ranks[index] + bar - self.batch(bar).bars.start + by))
-        index = bisect_right(self._ranks, rank) - 1
-        return self.batches[index].bars[rank - self._ranks[index]]
+        bars_before = self._bars_before[index] + bar - self.batches[index].bars.start
+        wanted = max(0, min(self.bar_count - 1, bars_before + by))
+        wanted_index = bisect_right(self._bars_before, wanted) - 1
+        return self.batches[wanted_index].bars[wanted - self._bars_before[wanted_index]]
 
     def next_open(self, after: int = 0) -> int | None:
-        """The first bar after this one that has a piece to cut, or else the first of all."""
-        runs = [batch.bars for batch in self.batches]
-        for bars in [*(run[max(0, after + 1 - run.start) :] for run in runs), *runs]:
-            if (bar := next((bar for bar in bars if not self.is_done(bar)), None)) is not None:
-                return bar
+        """Return the first bar after this one that has a piece to cut, or else the first such bar of all."""
+        later_bars = (range(max(after + 1, batch.bars.start), batch.bars.stop) for batch in self.batches)
+        all_bars = (batch.bars for batch in self.batches)
+        for bars in chain(later_bars, all_bars):
+            for bar in bars:
+                if not self.is_done(bar):
+                    return bar
         return None
 
     def find(self, text: str) -> Iterator[Place]:
-        """On each bar, the first piece still to cut of each row that has all these words, or its last."""
-        words, gauge = text.casefold().split(), self.sheet.gauge
-        for _, bars, pattern, rows in self.batches:
-            spans, first = [], 0
-            for cut, size, *_ in rows:
-                said = f"{cut.label or ''} {cut.customer or ''} {pattern.material or ''}".casefold()
-                if all(word in said or word in gauge.show_piece(size).split() for word in words):
-                    spans.append((first, first + cut.quantity - 1))
-                first += cut.quantity
-            for bar in bars if spans else ():
-                yield from (Place(bar, min(last, max(first, self.cut[bar]))) for first, last in spans)
+        """For each row with all these words, yield on each bar its next piece to cut, or else its last."""
+        words = text.casefold().split()
+        for batch in self.batches:
+            matches = self._matching_rows(batch, words)
+            if not matches:
+                continue
+            for bar in batch.bars:
+                for pieces in matches:
+                    next_to_cut = max(pieces.start, self.cut[bar])
+                    yield Place(bar, min(next_to_cut, pieces[-1]))
+
+    def _matching_rows(self, batch: Batch, words: list[str]) -> list[range]:
+        """Return the places of the pieces of each row that has all these words."""
+        matches = []
+        first = 0
+        for row in batch.rows:
+            names = (
+                f"{row.cut.label or ''} {row.cut.customer or ''} {batch.pattern.material or ''}".casefold()
+            )
+            length_words = self.sheet.positions.show_piece(row.size).split()
+            if all(word in names or word in length_words for word in words):
+                matches.append(range(first, first + row.cut.quantity))
+            first += row.cut.quantity
+        return matches
 
     def tick(self, bar: int, count: int) -> None:
         """Say that the first `count` pieces of a bar are cut. Raises InputError if that can't be stored."""
-        self._load()  # another terminal may be on the same plan
+        self._load()  # Another terminal may be on the same plan.
         self._set(bar, count)
         self._store()
 
     def start_over(self) -> None:
-        self.cut, self.spoiled, self.done = Counter(), set(), 0
+        self._clear()
         self._store()
 
     def spoil(self, place: Place) -> Plan:
@@ -112,14 +150,8 @@ class Sawing:
             raise InputError(
                 "the plan's file has changed meanwhile", "Quit, and open it again.", str(self.path)
             )
-        plan = recut(
-            self.plan,
-            place.bar,
-            place.piece + 1,
-            solve,
-            [file for row in self.sheet.instance.stock if row.rack and (file := self._beside(row.rack))],
-            [bar for bar in self.cut if self.is_done(bar)],
-        )
+        finished_bars = [bar for bar in self.cut if self.is_done(bar)]
+        plan = recut(self.plan, place.bar, place.piece + 1, solve, self._stock_files(), finished_bars)
         if sum(piece.quantity for piece in plan.uncut) > sum(piece.quantity for piece in self.plan.uncut):
             remedy = "Nothing was changed. Solve the job again with more stock, and keep this plan."
             raise InputError("no remnant and no stock is left for another such piece", remedy)
@@ -133,81 +165,105 @@ class Sawing:
 
     def follow(self, plan: Plan) -> Place:
         """Go on with the plan that `spoil` gave. Returns where the new piece is cut."""
-        old = [(batch.bars, sum(cut.quantity for cut in batch.pattern.pieces)) for batch in self.batches]
-        self._take_up(plan)
+        old_batches = self.batches
+        self._use_plan(plan)
+        # The new piece is the last on the first bar that is new, or that has more pieces than it had.
         for batch in self.batches:
             bar = batch.bars.start
-            bars, count = old[bisect_right(old, bar, key=lambda run: run[0].start) - 1]
-            if bar not in bars or count < self.pieces(bar):
+            old = old_batches[bisect_right(old_batches, bar, key=lambda batch: batch.bars.start) - 1]
+            if bar not in old.bars or old.pieces_per_bar < batch.pieces_per_bar:
                 break
         return Place(bar, self.pieces(bar) - 1)
 
-    def _take_up(self, plan: Plan) -> None:
+    def _use_plan(self, plan: Plan) -> None:
         assert plan.instance
-        self.plan, self.sheet = plan, CuttingSheet(plan.instance, plan)
-        self.batches = list(self.sheet.gauge.batches(plan))
-        *self._ranks, self.bar_count = accumulate((len(batch.bars) for batch in self.batches), initial=0)
-        self._first_id = (*plan.kept_from, plan.id)[0]
-        self.cut, self.spoiled, self.done = Counter(), set(), 0
-        self._stored: bytes | None = None
+        self.plan = plan
+        self.sheet = CuttingSheet(plan.instance, plan)
+        self.batches = list(self.sheet.positions.batches(plan))
+        self._bars_before = list(accumulate((len(batch.bars) for batch in self.batches), initial=0))
+        self.bar_count = self._bars_before.pop()
+        self._first_id = plan.kept_from[0] if plan.kept_from else plan.id
+        self._last_content: bytes | None = None
+        self._clear()
         self._load()
 
-    def _set(self, bar: int, count: int) -> None:
-        self.done -= self.is_done(bar)
-        self.cut[bar] = count
-        self.done += self.is_done(bar)
+    def _clear(self) -> None:
+        self.cut = Counter()
+        self.spoiled = set()
+        self.done = 0
 
-    def _beside(self, rack: str) -> Path | None:
-        """A stock file, as seen from the plan's folder."""
-        return file if (file := self.path.parent / rack).is_file() else None
+    def _set(self, bar: int, count: int) -> None:
+        if self.is_done(bar):
+            self.done -= 1
+        self.cut[bar] = count
+        if self.is_done(bar):
+            self.done += 1
+
+    def _stock_files(self) -> list[Path]:
+        """Return the plan's stock files that can be found from the plan's folder."""
+        files = [self.path.parent / row.rack for row in self.sheet.instance.stock if row.rack]
+        return [file for file in files if file.is_file()]
 
     def _load(self) -> None:
-        """The ticks in this plan's file. Without one, those of a plan in its folder that it keeps."""
+        """Read the ticks in this plan's file. Without one, read those of a plan beside it that it keeps."""
         if self.progress_file.exists():
             self._read(self.progress_file)
-        elif self.plan.kept_from and self._stored is None:
+        elif self.plan.kept_from and self._last_content is None:
             for file in sorted(self.path.parent.glob(f"*{SUFFIX}"), key=lambda file: file.stat().st_mtime):
                 with suppress(InputError):
                     self._read(file)
 
     def _read(self, file: Path) -> None:
-        if (content := read_bytes(file)) == self._stored:
+        content = read_bytes(file)
+        if content == self._last_content:
             return
         try:
-            data = json.loads(content)
-            check_version(data["version"], VERSION)
-            if data["plan"] == self._first_id:
-                counts = {int(bar): self._count(int(bar), cuts) for bar, cuts in data["bars"].items()}
-                self.spoiled = {Place(int(bar), int(piece) - 1) for bar, piece in data["spoiled"]}
-                self.cut = +Counter(counts)
-                self.done = sum(map(self.is_done, self.cut))
+            stored = PROGRESS.read(content, _StoredProgress)
         except InputError as error:
             raise in_file(error, str(file)) from None
-        except (ValueError, TypeError, KeyError, AttributeError, ZeroDivisionError, RecursionError):
-            raise InputError("the ticks are damaged", "Delete this file to start again.", str(file)) from None
-        self._stored = content
+        self._last_content = content
+        if stored.plan != self._first_id:
+            return
+        self._clear()
+        self.spoiled = {Place(bar, piece - 1) for bar, piece in stored.spoiled}
+        for bar, cuts in stored.bars.items():
+            if count := self._count(bar, cuts):
+                self._set(bar, count)
 
-    def _count(self, bar: int, cuts: list[tuple[str, str | None, int]]) -> int:
-        """How many of a bar's first pieces are among those that were cut from it."""
-        made, count = Counter[tuple[Fraction, str | None]](), 0
-        for length, label, quantity in cuts:
-            made[Fraction(length), label] += max(0, int(quantity))
-        for cut in self.batch(bar).pattern.pieces if bar in self.batch(bar).bars else ():
-            count += (found := min(cut.quantity, made[cut.length, cut.label]))
+    def _count(self, bar: int, cuts: list[_StoredCut]) -> int:
+        """Count how many of a bar's first pieces are among those that were cut from it."""
+        batch = self.batch(bar)
+        if bar not in batch.bars:
+            return 0
+        made: Counter[tuple[Fraction, str | None]] = Counter()
+        for stored in cuts:
+            made[Fraction(stored.length), stored.label] += max(0, stored.quantity)
+        count = 0
+        for cut in batch.pattern.pieces:
+            found = min(cut.quantity, made[cut.length, cut.label])
             made[cut.length, cut.label] -= found
+            count += found
             if found < cut.quantity:
                 break
         return count
 
     def _store(self) -> None:
-        bars: dict[int, list[tuple[str, str | None, int]]] = {}
-        for bar, left in sorted(self.cut.items()):
-            for cut in self.batch(bar).pattern.pieces:
-                if left > 0:
-                    bars.setdefault(bar, []).append((str(cut.length), cut.label, min(left, cut.quantity)))
-                left -= cut.quantity
-        spoiled = [(bar, piece + 1) for bar, piece in sorted(self.spoiled)]
-        data = {"version": VERSION, "plan": self._first_id, "bars": bars, "spoiled": spoiled}
-        content = f"{json.dumps(data)}\n".encode()
+        progress = _StoredProgress(
+            plan=self._first_id,
+            bars={bar: self._first_cuts(bar, count) for bar, count in sorted(self.cut.items()) if count > 0},
+            spoiled=[(place.bar, place.piece + 1) for place in sorted(self.spoiled)],
+        )
+        line = json.dumps({"version": PROGRESS.version, **asdict(progress)})
+        content = f"{line}\n".encode()
         write_atomic(self.progress_file, content)
-        self._stored = content
+        self._last_content = content
+
+    def _first_cuts(self, bar: int, count: int) -> list[_StoredCut]:
+        """List the first `count` pieces of a bar."""
+        cuts = []
+        for cut in self.batch(bar).pattern.pieces:
+            if count <= 0:
+                break
+            cuts.append(_StoredCut(str(cut.length), cut.label, min(count, cut.quantity)))
+            count -= cut.quantity
+        return cuts

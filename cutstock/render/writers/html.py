@@ -33,7 +33,7 @@ def chunks(sheet: CuttingSheet) -> Iterator[str]:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters["css"] = lambda text: "".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in text)
+    environment.filters["css"] = _css_escaped
     stream = environment.get_template("sheet.html.jinja").stream(
         sheet=sheet,
         office=OFFICE,
@@ -46,7 +46,12 @@ def chunks(sheet: CuttingSheet) -> Iterator[str]:
     return iter(stream)
 
 
+def _css_escaped(text: str) -> str:
+    return "".join(character if character.isalnum() else f"\\{ord(character):06x}" for character in text)
+
+
 def _text_width(text: str) -> float:
-    """Near enough to tell whether a text fits its piece."""
-    narrow, wide = sum(map(text.count, " '\"/.,")), sum(map(str.isupper, text))
+    """Estimate a text's width, well enough to tell whether it fits its piece."""
+    narrow = sum(text.count(character) for character in " '\"/.,")
+    wide = sum(1 for character in text if character.isupper())
     return (cell_len(text) - narrow / 2 + wide / 3 + 0.5) * _LETTER

@@ -19,35 +19,37 @@ _SHRINK = 0.65  # the least share of its size that a long text is set in
 
 def write(file: BinaryIO, sheet: CuttingSheet, layout: LabelSheet) -> list[str]:
     corners = layout.corners()
-    with typesetter(f"Labels: {sheet.title}", layout.page) as type:
-        type.pdf.add_page()
+    with typesetter(f"Labels: {sheet.title}", layout.page) as setter:
+        setter.pdf.add_page()
         for number, label in enumerate(labels(sheet)):
-            if number and not number % len(corners):
-                type.pdf.add_page()
-            _label(type, label, *_printable(layout, *corners[number % len(corners)]))
-        file.write(type.pdf.output())
-        return type.notes()
+            page, place = divmod(number, len(corners))
+            if page > 0 and place == 0:
+                setter.pdf.add_page()
+            _label(setter, label, *_printable_area(layout, *corners[place]))
+        file.write(setter.pdf.output())
+        return setter.notes()
 
 
 def code_text(label: PieceLabel) -> str:
-    """One line, so that a scanner can type it."""
+    """The code holds one line, so that a scanner can setter it."""
     texts = (label.mark, label.length, label.material, label.customer, label.bar, label.job)
     return " | ".join(text.encode()[:_FIELD_BYTES].decode(errors="ignore") for text in texts if text)
 
 
-def _printable(layout: LabelSheet, x: float, y: float) -> tuple[float, float, float, float]:
-    """A label's corner and size, less what would put its print too near the edge of a sheet."""
+def _printable_area(layout: LabelSheet, x: float, y: float) -> tuple[float, float, float, float]:
+    """Return a label's corner and size, less what would put its print too near the edge of a sheet."""
     inset = _EDGE - _PADDING if layout.size != layout.page else 0
-    right, bottom = (
-        min(at + size, page - inset) for at, size, page in zip((x, y), layout.size, layout.page, strict=True)
-    )
+    width, height = layout.size
+    page_width, page_height = layout.page
+    right = min(x + width, page_width - inset)
+    bottom = min(y + height, page_height - inset)
     x, y = max(x, inset), max(y, inset)
     return x, y, right - x, bottom - y
 
 
-def _label(type: Typesetter, label: PieceLabel, x: float, y: float, width: float, height: float) -> None:
+def _label(setter: Typesetter, label: PieceLabel, x: float, y: float, width: float, height: float) -> None:
     side = min(height - 2 * _PADDING, width * 0.32)
-    _code(type.pdf, code_text(label), x + width - _PADDING - side, y + (height - side) / 2, side)
+    _code(setter.pdf, code_text(label), x + width - _PADDING - side, y + (height - side) / 2, side)
     room = width - side - 2 * _PADDING - 2
     lines = (
         (label.mark, 1.5, True),
@@ -62,21 +64,23 @@ def _label(type: Typesetter, label: PieceLabel, x: float, y: float, width: float
     y += (height - sum(share for text, share, _ in lines if text) * body * _LEADING) / 2
     for text, share, bold in lines:
         if text:
-            _line(type, text, Face(share * body / POINT, bold), x + _PADDING, y, room)
+            _line(setter, text, Face(share * body / POINT, bold), x + _PADDING, y, room)
             y += share * body * _LEADING
 
 
-def _line(type: Typesetter, text: str, face: Face, x: float, top: float, room: float) -> None:
+def _line(setter: Typesetter, text: str, face: Face, x: float, top: float, room: float) -> None:
     """A long text is set smaller, then if it is large in two lines, and only then cut short."""
-    height, share = face.size * POINT * _LEADING, room / max(room, type.width(text, face))
+    height = face.size * POINT * _LEADING
+    share = room / max(room, setter.width(text, face))
     if share < _SHRINK and face.bold:
-        face = Face(face.size / 2, True)
-        first = type.wrapped(text, face, room)[0]
+        face = Face(face.size / 2, bold=True)
+        first = setter.wrapped(text, face, room)[0]
         parts = [first, text[len(first) :].lstrip()]
     else:
-        face, parts = Face(face.size * max(_SHRINK, share), face.bold), [text]
+        face = Face(face.size * max(_SHRINK, share), face.bold)
+        parts = [text]
     for place, part in enumerate(parts):
-        type.put(x, top + height * (place + 0.8) / len(parts), type.shortened(part, face, room), face)
+        setter.put(x, top + height * (place + 0.8) / len(parts), setter.shortened(part, face, room), face)
 
 
 def _code(pdf: FPDF, text: str, x: float, y: float, side: float) -> None:

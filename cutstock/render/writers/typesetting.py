@@ -25,10 +25,20 @@ _SYMBOLS = ("symbol1", "symbol2", "math")  # for such signs as ⌀ and □; load
 _UNKNOWN = "\ufffd"
 _MOST_NAMED = 8
 
+Alignment = Literal["left", "middle", "right"]
+
 
 class Face(NamedTuple):
     size: float
     bold: bool = False
+
+
+class _Glyph(NamedTuple):
+    """A character or its stand-in, the font that has it, and its width in ems."""
+
+    font: str
+    character: str
+    width: float
 
 
 class Typesetter:
@@ -37,16 +47,19 @@ class Typesetter:
     def __init__(self, pdf: FPDF, folder: Path) -> None:
         self.pdf, self._folder = pdf, folder
         self._fonts: dict[str, TTFFont] = {}
-        self._glyphs: tuple[dict[str, tuple[str, str, float]], ...] = ({}, {})
+        self._glyphs: dict[tuple[str, bool], _Glyph] = {}
         self._missing: list[str] = []
 
     def width(self, text: str, face: Face) -> float:
-        return sum([glyph[2] for glyph in self._shaped(text, face)]) * face.size * POINT
+        return sum([glyph.width for glyph in self._shaped(text, face)]) * face.size * POINT
 
-    def put(self, x: float, y: float, text: str, face: Face, align: Literal[0, 1, 2] = 0) -> float:
+    def put(self, x: float, y: float, text: str, face: Face, align: Alignment = "left") -> float:
         """Print on the baseline `y`, with its left, middle or right at `x`. Returns where it ends."""
-        x -= self.width(text, face) * align / 2 if align else 0
-        for font, run in groupby(self._shaped(text, face), lambda glyph: glyph[0]):
+        if align == "middle":
+            x -= self.width(text, face) / 2
+        elif align == "right":
+            x -= self.width(text, face)
+        for font, run in groupby(self._shaped(text, face), lambda glyph: glyph.font):
             _, characters, widths = zip(*run, strict=True)
             self.pdf.set_font(font, size=face.size)
             self.pdf.text(x, y, "".join(characters))
@@ -54,7 +67,7 @@ class Typesetter:
         return x
 
     def wrapped(self, text: str, face: Face, width: float) -> list[str]:
-        """The text in lines, broken between words where it can be."""
+        """Break a text into lines, between words where it can be."""
         lines = []
         while (count := max(1, self._fitting(text, face, width))) < len(text):
             space = text.rfind(" ", 1, count + 1)
@@ -64,45 +77,49 @@ class Typesetter:
         return [*lines, text]
 
     def shortened(self, text: str, face: Face, width: float) -> str:
-        """The text without as much of its middle as doesn't fit, since marks often differ only at the end."""
+        """Cut out as much of a text's middle as doesn't fit, since marks often differ only at the end."""
         if self._fitting(text, face, width) == len(text):
             return text
         width -= self.width("…", face)
-        start, end = self._fitting(text, face, width * 0.6), self._fitting(text[::-1], face, width * 0.4)
+        start = self._fitting(text, face, width * 0.6)
+        end = self._fitting(text[::-1], face, width * 0.4)
         return f"{text[:start]}…{text[len(text) - end :]}"
 
     def notes(self) -> list[str]:
-        """What the user should know of the characters that could not be printed."""
+        """Tell the user of the characters that could not be printed."""
         if not self._missing:
             return []
-        named = " ".join(self._missing[:_MOST_NAMED]) + (" and more" if self._missing[_MOST_NAMED:] else "")
+        named = " ".join(self._missing[:_MOST_NAMED])
+        if len(self._missing) > _MOST_NAMED:
+            named += " and more"
         return [f"The PDF's font has no {named}. The HTML sheet and the workbook show every script."]
 
     def _fitting(self, text: str, face: Face, width: float) -> int:
-        """How many characters fit."""
-        room, known = width / (face.size * POINT) + 1e-6, self._glyphs[face.bold]
+        """Count the characters that fit."""
+        room = width / (face.size * POINT) + 1e-6
         for count, character in enumerate(text):
-            room -= (known.get(character) or self._glyph(character, face.bold))[2]
+            room -= self._glyph(character, face.bold).width
             if room < 0:
                 return count
         return len(text)
 
-    def _shaped(self, text: str, face: Face) -> list[tuple[str, str, float]]:
-        known = self._glyphs[face.bold]
-        return [known.get(c) or self._glyph(c, face.bold) for c in unicodedata.normalize("NFC", text)]
+    def _shaped(self, text: str, face: Face) -> list[_Glyph]:
+        return [self._glyph(character, face.bold) for character in unicodedata.normalize("NFC", text)]
 
-    def _glyph(self, character: str, bold: bool) -> tuple[str, str, float]:
-        """The font that has a character, the character or its stand-in, and its width in ems."""
+    def _glyph(self, character: str, bold: bool) -> _Glyph:
+        key = character, bold
+        if key not in self._glyphs:
+            self._glyphs[key] = self._find_glyph(character, bold)
+        return self._glyphs[key]
+
+    def _find_glyph(self, character: str, bold: bool) -> _Glyph:
         for name in (_BOLD if bold else _REGULAR, *_SYMBOLS):
-            if ord(character) in (font := self._font(name)).cmap:
-                glyph = name, character, font.cw[ord(character)] / 1000
-                break
-        else:
-            glyph = self._glyph(_UNKNOWN, bold)
-            if character not in self._missing:
-                self._missing.append(character)
-        self._glyphs[bold][character] = glyph
-        return glyph
+            font = self._font(name)
+            if ord(character) in font.cmap:
+                return _Glyph(name, character, font.cw[ord(character)] / 1000)
+        if character not in self._missing:
+            self._missing.append(character)
+        return self._glyph(_UNKNOWN, bold)
 
     def _font(self, name: str) -> TTFFont:
         if name not in self._fonts:
@@ -117,7 +134,7 @@ class Typesetter:
 
 @contextmanager
 def typesetter(title: str, page: str | tuple[float, float]) -> Iterator[Typesetter]:
-    """A typesetter on an empty PDF. fpdf2 reads fonts from files, which last as long as this context."""
+    """Start an empty PDF. fpdf2 reads fonts from files, which last as long as this context."""
     # fontTools would warn of each table that it drops from a font.
     logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
     pdf = FPDF(format=page)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import chain, islice, zip_longest
 from textwrap import wrap
 from typing import Any, BinaryIO
 
@@ -20,11 +20,13 @@ from cutstock.render.sheet_table import Amount, SheetTable
 MOST_PIECES = 200_000
 _PAPER_CODES = {"a4": 9, "letter": 1}
 _BOLD, _TITLE = Font(bold=True), Font(bold=True, size=14)
-_WIDEST = 45
+_WIDEST_COLUMN = 45
 _CELL_CHARACTERS = 32_767  # A cell holds no more, and openpyxl drops the rest in silence.
-_MEASURED = 200  # rows, for a column's width
+_ROWS_MEASURED = 200  # A column is made as wide as its cells in this many rows.
+_LONGEST_TITLE_IN_FOOTER = 90
 
 _Cells = Sequence[str | int | float | None]
+_EMPTY_ROW = ()
 
 
 class _Title(tuple[str, ...]):
@@ -32,7 +34,7 @@ class _Title(tuple[str, ...]):
 
 
 class _Remark(tuple[str, ...]):
-    """The same, in plain type."""
+    """A row that is one line of text in plain type, and sets no column's width."""
 
 
 class _Headings(tuple[str, ...]):
@@ -40,29 +42,47 @@ class _Headings(tuple[str, ...]):
 
 
 def write(file: BinaryIO, sheet: CuttingSheet) -> list[str]:
-    instance, book = sheet.instance, Workbook(write_only=True)
-    book.properties.title, book.properties.creator = sheet.title, "cutstock"
-    job: list[_Cells] = [
-        _Title([sheet.title]),
-        _Remark([f"{sheet.date}; {sheet.rules}"]),
-        *(_Remark([line]) for line in (*sheet.own_rules(), sheet.legend)),
-    ]
-    if sheet.plan.uncut:
-        job += [(), _Title(["Not cut"]), *(_Remark([line]) for line in uncut_lines(instance, sheet.plan))]
-    _tab(book, sheet, "Job", [*job, *_stacked([*sheet.before_cutting(), *sheet.after_cutting()])])
-    _tab(book, sheet, "Patterns", _patterns(sheet), is_table=True)
-    if few := instance.piece_count <= MOST_PIECES:
-        _tab(book, sheet, "Pieces", _pieces(sheet), is_table=True)
-    _tab(book, sheet, "Checklist", list(_stacked(sheet.checklists()))[1:])
-    closing = [_Remark([line]) for line in sheet.closing()]
-    _tab(book, sheet, "Figures", [*_stacked(sheet.office()), (), *closing][1:])
+    book = Workbook(write_only=True)
+    book.properties.title = sheet.title
+    book.properties.creator = "cutstock"
+    notes = []
+    _add_tab(book, sheet, "Job", _job(sheet))
+    _add_tab(book, sheet, "Patterns", _patterns(sheet), is_table=True)
+    if sheet.instance.piece_count <= MOST_PIECES:
+        _add_tab(book, sheet, "Pieces", _pieces(sheet), is_table=True)
+    else:
+        notes.append(f"Past {MOST_PIECES:,} pieces, the workbook has no row for each. The CSV has.")
+    _add_tab(book, sheet, "Checklist", _stacked(sheet.checklists()))
+    _add_tab(book, sheet, "Figures", _figures(sheet))
     book.save(file)
-    return [] if few else [f"Past {MOST_PIECES:,} pieces, the workbook has no row for each. The CSV has."]
+    return notes
+
+
+def _job(sheet: CuttingSheet) -> Iterator[_Cells]:
+    yield _Title([sheet.title])
+    for line in (f"{sheet.date}; {sheet.rules}", *sheet.own_rules(), sheet.legend):
+        yield _Remark([line])
+    if sheet.plan.uncut:
+        yield _EMPTY_ROW
+        yield _Title(["Not cut"])
+        for line in uncut_lines(sheet.instance, sheet.plan):
+            yield _Remark([line])
+    tables = [*sheet.before_cutting(), *sheet.after_cutting()]
+    if tables:
+        yield _EMPTY_ROW
+        yield from _stacked(tables)
+
+
+def _figures(sheet: CuttingSheet) -> Iterator[_Cells]:
+    yield from _stacked(sheet.office())
+    yield _EMPTY_ROW
+    for line in sheet.closing():
+        yield _Remark([line])
 
 
 def _length(sheet: CuttingSheet, steps: int, is_piece: bool = False) -> str | float:
-    """A number, unless the order writes it in fractions or in feet."""
-    text = (sheet.gauge.show_piece if is_piece else sheet.gauge.show)(steps)
+    """A length is a number, unless the order writes it in fractions or in feet."""
+    text = sheet.positions.show_piece(steps) if is_piece else sheet.positions.show(steps)
     return plain_number(Fraction(steps, sheet.instance.grid)) if _is_decimal(text) else text
 
 
@@ -85,37 +105,40 @@ def _patterns(sheet: CuttingSheet) -> Iterator[_Cells]:
         number, _, pattern, rows = card.batch
         bar = (number, card.bars, pattern.count, pattern.material, _length(sheet, steps(pattern.length)))
         for row, line in zip(rows, card.lines, strict=True):
-            piece = (row.cut.quantity, _length(sheet, row.size, True), row.cut.label, row.cut.customer)
+            length_cell = _length(sheet, row.size, is_piece=True)
+            piece = (row.cut.quantity, length_cell, row.cut.label, row.cut.customer)
             remnant = _length(sheet, steps(pattern.remnant)) if row is rows[-1] else None
             yield (*bar, *piece, "; ".join(line.positions), remnant)
 
 
 def _pieces(sheet: CuttingSheet) -> Iterator[_Cells]:
-    """A row for each piece on each bar, whose lengths are always numbers, to be sorted and summed."""
+    """Yield a row for each piece on each bar. Its lengths are always numbers, to be sorted and summed."""
+    instance = sheet.instance
     stock, length, cut_at = (_in_unit(sheet, name) for name in ("Stock", "Length", "Cut at"))
     noun = sheet.noun.capitalize()
-    mitres = ["First angle", "Last angle", "First cut", "Last cut"] * sheet.instance.has_mitres
-    yield _Headings(
-        [noun, "Pattern", "Material", stock, "Piece", length, "Mark", "Customer", cut_at, *mitres]
-    )
-    grid = sheet.instance.grid
-    for batch in sheet.gauge.batches(sheet.plan):
-        pieces = [
-            (row.size / grid, row.cut.label, row.cut.customer, tip / grid)
-            + (sheet.gauge.mitre_cells(batch, row, place) if mitres else ())
-            for row in batch.rows
-            for place, tip in enumerate(row.tips)
-        ]
-        number, bars, pattern, _ = batch
-        for bar in bars:
-            for place, piece in enumerate(pieces, 1):
-                yield (bar, number, pattern.material, plain_number(pattern.length), place, *piece)
+    headings = [noun, "Pattern", "Material", stock, "Piece", length, "Mark", "Customer", cut_at]
+    if instance.has_mitres:
+        headings.extend(["First angle", "Last angle", "First cut", "Last cut"])
+    yield _Headings(headings)
+    for batch in sheet.positions.batches(sheet.plan):
+        pieces: list[_Cells] = []
+        for row in batch.rows:
+            for place, tip in enumerate(row.tips):
+                cells = (row.size / instance.grid, row.cut.label, row.cut.customer, tip / instance.grid)
+                mitres = sheet.positions.mitre_cells(batch, row, place) if instance.has_mitres else ()
+                pieces.append((*cells, *mitres))
+        pattern_cells = (batch.number, batch.pattern.material, plain_number(batch.pattern.length))
+        for bar in batch.bars:
+            for number, piece in enumerate(pieces, start=1):
+                yield (bar, *pattern_cells, number, *piece)
 
 
 def _stacked(tables: Iterable[SheetTable]) -> Iterator[_Cells]:
-    """Tables under one another, each after an empty row."""
-    for table in tables:
-        yield from ((), _Title([table.title]))
+    """Yield the rows of tables that stand under one another, with an empty row between them."""
+    for index, table in enumerate(tables):
+        if index > 0:
+            yield _EMPTY_ROW
+        yield _Title([table.title])
         if table.rows:
             yield _Headings(table.headings)
         for row in table.rows:
@@ -153,32 +176,56 @@ def _parts(text: str) -> _Cells:
     return wrap(text, _CELL_CHARACTERS // 2, drop_whitespace=False, break_on_hyphens=False)
 
 
-def _tab(
+def _add_tab(
     book: Workbook, sheet: CuttingSheet, name: str, rows: Iterable[_Cells], is_table: bool = False
 ) -> None:
-    tab, rows = book.create_sheet(name), _continued(rows)
-    first = [row for _, row in zip(range(_MEASURED), rows, strict=False)]
-    widths: dict[int, int] = {}
-    for row in first:
-        for column, value in enumerate(() if isinstance(row, _Title | _Remark) else row, 1):
-            widths[column] = max(widths.get(column, 0), len(str(value or "")))
+    """Add a worksheet. One that `is_table` is a single table, with a filter on its headings."""
+    tab = book.create_sheet(name)
+    remaining_rows = _continued(rows)
+    first_rows = list(islice(remaining_rows, _ROWS_MEASURED))
+    widths = _text_widths(first_rows)
+    padding = 5 if is_table else 3  # A filter's button takes room in a heading.
     for column, width in widths.items():
-        tab.column_dimensions[get_column_letter(column)].width = min(_WIDEST, width + (5 if is_table else 3))
-    tab.page_setup.paperSize, tab.page_setup.fitToHeight = _PAPER_CODES[sheet.paper], 0
+        tab.column_dimensions[get_column_letter(column)].width = min(_WIDEST_COLUMN, width + padding)
+    _set_up_printing(tab, sheet)
+    if is_table:
+        tab.freeze_panes = "A2"
+        tab.print_title_rows = "1:1"
+        tab.page_setup.orientation = "landscape"
+    row_count = 0
+    for row in chain(first_rows, remaining_rows):
+        font = _font_of(row)
+        tab.append([_cell(tab, value, font) if isinstance(value, str) else value for value in row])
+        row_count += 1
+    if is_table:
+        tab.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{row_count}"
+
+
+def _text_widths(rows: list[_Cells]) -> dict[int, int]:
+    widths: dict[int, int] = {}
+    for row in rows:
+        if isinstance(row, _Title | _Remark):
+            continue
+        for column, value in enumerate(row, start=1):
+            widths[column] = max(widths.get(column, 0), len(str(value or "")))
+    return widths
+
+
+def _set_up_printing(tab: Any, sheet: CuttingSheet) -> None:
+    tab.page_setup.paperSize = _PAPER_CODES[sheet.paper]
     tab.sheet_properties.pageSetUpPr.fitToPage = True
+    tab.page_setup.fitToHeight = 0  # The print is one page wide, and as long as it needs.
     # In a footer, an ampersand starts a code.
-    tab.oddFooter.left.text = sheet.title[:90].replace("&", "&&")
+    tab.oddFooter.left.text = sheet.title[:_LONGEST_TITLE_IN_FOOTER].replace("&", "&&")
     tab.oddFooter.right.text = f"{sheet.date}, page &P of &N"
-    if is_table:
-        tab.freeze_panes, tab.print_title_rows, tab.page_setup.orientation = "A2", "1:1", "landscape"
-    count = 0
-    for part in (first, rows):
-        for row in part:
-            font = _TITLE if isinstance(row, _Title) else _BOLD if isinstance(row, _Headings) else None
-            tab.append([_cell(tab, value, font) if isinstance(value, str) else value for value in row])
-            count += 1
-    if is_table:
-        tab.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{count}"
+
+
+def _font_of(row: _Cells) -> Font | None:
+    if isinstance(row, _Title):
+        return _TITLE
+    if isinstance(row, _Headings):
+        return _BOLD
+    return None
 
 
 def _cell(tab: Any, text: str, font: Font | None) -> Any:
@@ -187,9 +234,9 @@ def _cell(tab: Any, text: str, font: Font | None) -> Any:
         cell.number_format = text.pattern
         return cell
     cell = WriteOnlyCell(tab, printable(text) or None)
-    if cell.data_type in ("f", "e"):
-        # The prefix keeps it text even after the cell is edited.
-        cell.data_type, cell.quotePrefix = "s", True
+    if cell.data_type in ("f", "e"):  # openpyxl takes the text for a formula or an error code.
+        cell.data_type = "s"
+        cell.quotePrefix = True  # This keeps it text even after the cell is edited.
     if font:
         cell.font = font
     return cell
