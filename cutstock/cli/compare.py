@@ -23,24 +23,24 @@ if TYPE_CHECKING:
 Files = Annotated[
     list[str], typer.Argument(metavar="FILE...", help="Instances, samples' names, or folders of instances.")
 ]
+SolversFlag = Annotated[list[str] | None, flag("--solvers", "A,B", "Names or .py files; all by default.")]
+ReportFlag = Annotated[str | None, flag("--report", "FOLDER", "Also make the report, and keep the runs.")]
 
 
 @dataclass(frozen=True)
 class CompareFlags:
-    solvers: Annotated[list[str] | None, flag("--solvers", "A,B", "Names or .py files; all by default.")] = (
-        None
-    )
+    solvers: SolversFlag = None
     seeds: Annotated[int, flag("--seeds", "N", "Run N seeds, counting from --seed; 10 by default.")] = 10
     stop_at_reference: Annotated[
         bool, flag("--stop-at-reference", None, "End each run when it meets its instance's reference.")
     ] = False
-    report: Annotated[str | None, flag("--report", "FOLDER", "Also make the report, and keep the runs.")] = (
-        None
-    )
+    report: ReportFlag = None
     format: Annotated[str, flag("--format", "text|csv|json", "The form of the tables.")] = "text"
 
     def solver_names(self, run: RunFlags) -> list[str]:
-        given = [*(self.solvers or ()), *([] if run.solver is None else [run.solver])]
+        given = list(self.solvers or ())
+        if run.solver is not None:
+            given.append(run.solver)
         return [name.strip() for text in given for name in text.split(",")]
 
 
@@ -73,7 +73,8 @@ def compare(
                 raise InputError(
                     "the reference is the target", "Leave out one.", "--target, --stop-at-reference"
                 )
-            overrides, skipped = instance_flags.overrides(), (flags.results, flags.optima)
+            overrides = instance_flags.overrides()
+            skipped = (flags.results, flags.optima)  # These may lie in a folder of instances.
             design = accept(design_study(files, overrides, names, base, flags.choices(run_flags), skipped))
             runner = StudyRunner(flags, stack)
         references = runner.references(design.cases)
@@ -90,13 +91,14 @@ def compare(
             lines = tables.FORMATS[own.format](summary)
             emit((f"{line}\n" for line in lines), None if own.format == "text" else "utf-8")
     say(*summary.warnings())
-    code = _verdict(study, flags.results)
+    code = _tell_outcome(study, flags.results)
     if own.report is not None and flags.results and code != exits.INTERRUPTED:
         make_report(flags.results, own.report, flags.optima)
     raise typer.Exit(code)
 
 
-def _verdict(study: "Study", results: str | None) -> int:
+def _tell_outcome(study: "Study", results: str | None) -> int:
+    """Tell the user which runs went wrong, and return the exit code."""
     statuses: Counter[str] = Counter()
     for cell in study.cells:
         statuses += study.tally(cell).statuses
@@ -109,4 +111,6 @@ def _verdict(study: "Study", results: str | None) -> int:
         advice = "The same command does the rest." if results else "With --results, a study can be resumed."
         say(f"Interrupted after {study.done:,} of {counted(study.total, 'run')}. {advice}")
         return exits.INTERRUPTED
-    return exits.FAILED if statuses["failed"] else exits.SHORT if statuses["short"] else 0
+    if statuses["failed"]:
+        return exits.FAILED
+    return exits.SHORT if statuses["short"] else 0

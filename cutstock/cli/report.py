@@ -30,9 +30,9 @@ def check_report(output: str) -> None:
 
 
 def make_report(results: str, output: str, optima: str | None) -> list[str]:
-    """Returns its gist."""
+    """Write the report, and return two sentences that sum it up."""
     check_report(output)
-    from cutstock.experiments.references import Optima
+    from cutstock.experiments.optima import Optima
     from cutstock.experiments.report.page import size_of, write_report
     from cutstock.experiments.report.samples import read_samples
 

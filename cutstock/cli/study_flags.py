@@ -1,5 +1,6 @@
 """The options that `compare` and `tune` share: what is tried, where it runs, and what is kept."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -39,20 +40,24 @@ class StudyFlags:
 
     def check(self, first_seed: int, seeds: int) -> None:
         check_count("--seeds", seeds, min(MOST_SEEDS, 2**63 - first_seed))
-        check_count("--jobs", 1 if self.jobs is None else self.jobs, MOST_JOBS)
-        if self.jobs and self.scheduler is not None:
-            raise InputError("a cluster's workers decide that", "Leave out --jobs or --scheduler.", "--jobs")
-        if not (self.reference_time or 0) >= 0:
-            cause = f"it can't be {self.reference_time}"
-            raise InputError(cause, "Give seconds, or 0 for no limit.", "--reference-time")
+        if self.jobs is not None:
+            check_count("--jobs", self.jobs, MOST_JOBS)
+            if self.scheduler is not None:
+                cause = "a cluster's workers decide that"
+                raise InputError(cause, "Leave out --jobs or --scheduler.", "--jobs")
+        seconds = self.reference_time
+        if seconds is not None and (seconds < 0 or math.isnan(seconds)):
+            raise InputError(f"it can't be {seconds}", "Give seconds, or 0 for no limit.", "--reference-time")
 
     def choices(self, run: RunFlags) -> dict[str, list[str]]:
-        """The values to try for each parameter of --set and --vary."""
+        """Return the values to try for each parameter of --set and --vary."""
         choices = {name.replace("-", "_"): [str(value)] for name, value in run.options().parameters.items()}
-        for name, values in (assignment("--vary", text) for text in self.vary or ()):
-            if name.replace("-", "_") in choices:
+        for text in self.vary or ():
+            name, values = assignment("--vary", text)
+            key = name.replace("-", "_")
+            if key in choices:
                 raise InputError(f"{name} is given twice", "List all its values in one --vary.", "--vary")
-            choices[name.replace("-", "_")] = values.split(",")
+            choices[key] = values.split(",")
         return choices
 
 

@@ -17,6 +17,7 @@ MOST_TRIALS = 100_000
 Files = Annotated[
     list[str], typer.Argument(metavar="FILE...", help="The training instances, or folders of them.")
 ]
+TestFlag = Annotated[list[str] | None, flag("--test", "FILE...", "The instances that judge the winner.")]
 
 
 class _TuneCommand(TyperCommand):
@@ -24,9 +25,17 @@ class _TuneCommand(TyperCommand):
         """`--test` takes every file up to the next option, as a shell's `--test held-out/*` needs."""
         words: list[str] = []
         for word in args:
-            listing = words[-2:-1] == ["--test"] or "".join(words[-1:]).startswith("--test=")
-            words += ["--test", word] if listing and not word.startswith("-") else [word]
+            if _ends_with_test_file(words) and not word.startswith("-"):
+                words.append("--test")
+            words.append(word)
         return super().parse_args(ctx, words)
+
+
+def _ends_with_test_file(words: list[str]) -> bool:
+    """Return whether the words end with `--test FILE` or `--test=FILE`."""
+    if len(words) >= 2 and words[-2] == "--test":
+        return True
+    return len(words) >= 1 and words[-1].startswith("--test=")
 
 
 COMMAND = _TuneCommand
@@ -34,9 +43,7 @@ COMMAND = _TuneCommand
 
 @dataclass(frozen=True)
 class TuneFlags:
-    test: Annotated[list[str] | None, flag("--test", "FILE...", "The instances that judge the winner.")] = (
-        None
-    )
+    test: TestFlag = None
     trials: Annotated[int, flag("--trials", "N", "Try N settings; 40 by default.")] = 40
     seeds: Annotated[int, flag("--seeds", "N", "Run each setting N times on each file; 3 by default.")] = 3
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -13,7 +13,8 @@ from cutstock.cli.console import emit, say
 from cutstock.cli.options import InstanceFlags, RunFlags
 from cutstock.cli.study import StudyRunner, accept
 from cutstock.cli.study_flags import StudyFlags
-from cutstock.experiments.design import DesignCell, StudyCase, assignments, cell_of, design_study, key_of
+from cutstock.experiments.cases import StudyCase
+from cutstock.experiments.design import DesignCell, assignments, cell_of, design_study, key_of
 from cutstock.experiments.measuring import RunResult
 from cutstock.experiments.references import NO_REFERENCE, Reference
 from cutstock.experiments.study import Study
@@ -26,12 +27,12 @@ from cutstock.running.watchdog import find_solver
 from cutstock.solvers import parameters, registry
 from cutstock.solvers.parameters import Parameter
 
-RUN_SECONDS = 1.0  # where no limit is given: a tuning makes hundreds of runs
-TEST_SEEDS = 10  # at least: the test is two settings only, so it can afford more than a trial
+RUN_SECONDS = 1.0  # This is the time limit where none is given, because a tuning makes hundreds of runs.
+LEAST_TEST_SEEDS = 10  # The test has only two settings, so it can afford more seeds than a trial.
 
 
 class Tuning:
-    """Every fault of the request is found when this is made."""
+    """One tuning. Making it finds every fault of the request, and `conduct` does the runs."""
 
     def __init__(
         self,
@@ -45,28 +46,30 @@ class Tuning:
         base, choices = run_flags.options(), flags.choices(run_flags)
         if base.time_limit is None and base.seconds_limit < math.inf:
             base = replace(base, time_limit=RUN_SECONDS)
-        self._base, self._kind = base, find_solver(base.solver).parameters
+        self._base = base
+        self._parameter_class = find_solver(base.solver).parameters
         self._timed = base.seconds_limit < math.inf and base.evaluations is None
         self._plugin = registry.plugin(base.solver)
-        overrides, skipped = instance_flags.overrides(), (flags.results, flags.optima)
-        self._training, self._test = (
-            accept(design_study(sources, overrides, [base.solver], base, choices, skipped)).cases
-            for sources in (files, tests)
-        )
+        overrides = instance_flags.overrides()
+        skipped = (flags.results, flags.optima)  # These may lie in a folder of instances.
+        self._training = accept(design_study(files, overrides, [base.solver], base, choices, skipped)).cases
+        self._test = accept(design_study(tests, overrides, [base.solver], base, choices, skipped)).cases
         trained = {case.hash for case in self._training}
         if both := [case.name for case in self._test if case.hash in trained]:
             raise InputError(f"{both[0]} is a training file too", "Test on other instances.", "--test")
         self._on_bars = any(case.instance.stock for case in (*self._training, *self._test))
-        default = parameters.build(self._kind, base.parameters, base.preset, self._on_bars)
-        self._default: Values = {p.name: getattr(default, p.name) for p in parameters.describe(self._kind)}
+        default = parameters.build(self._parameter_class, base.parameters, base.preset, self._on_bars)
+        self._default: Values = {
+            p.name: getattr(default, p.name) for p in parameters.describe(self._parameter_class)
+        }
         self._space = self._search_space(choices)
         self._runner = StudyRunner(flags, stack)
         self._references: dict[str, Reference] = {}
-        self._done: defaultdict[str, dict[int, RunResult]] = defaultdict(dict)
-        self._failures: dict[str, None] = {}
+        self._done: defaultdict[str, dict[int, RunResult]] = defaultdict(dict)  # by a cell's key and a seed
+        self._failures: dict[str, None] = {}  # This is a set that keeps its order.
 
     def conduct(self, trials: int, seeds: int) -> int:
-        """Returns the exit code."""
+        """Train, test, and print the conclusion. Return the exit code."""
         for run in self._runner.reusable_runs():
             self._keep(key_of(run.hash, run.settings), run.result)
         if self._runner.results and self._done:
@@ -79,8 +82,8 @@ class Tuning:
             raise InputError("no plan cuts the whole order", "Leave it out, or add stock.", lacking[0])
         training = range(self._base.seed, self._base.seed + seeds)
         winner = self._train(trials, training)
-        # New seeds, so that the winner's luck doesn't follow it.
-        testing = range(training.stop, training.stop + max(seeds, TEST_SEEDS))
+        # The test takes new seeds, so that the winner's luck doesn't follow it.
+        testing = range(training.stop, training.stop + max(seeds, LEAST_TEST_SEEDS))
         judged = self._perform([winner, self._default], self._test, testing)
         say(*self._failures)
         if self._runner.interrupted:
@@ -96,48 +99,54 @@ class Tuning:
         return exits.FAILED if self._failures else 0
 
     def _search_space(self, choices: dict[str, list[str]]) -> list[Parameter]:
+        """Return the parameters to search. --set fixes a parameter, and --vary gives its choices."""
         fixed = {name.replace("-", "_") for name in self._base.parameters}
-        free = [
-            p._replace(choices=tuple(dict.fromkeys(map(p.read, choices[p.name])))) if p.name in choices else p
-            for p in parameters.describe(self._kind)
-            if p.name not in fixed and not (p.fabric_only and self._on_bars)
-        ]
-        if unbounded := [p.name for p in free if not is_searchable(p)]:
+        space, unbounded = [], []
+        for parameter in parameters.describe(self._parameter_class):
+            if parameter.name in fixed or (parameter.fabric_only and self._on_bars):
+                continue
+            if parameter.name in choices:
+                values = dict.fromkeys(parameter.read(text) for text in choices[parameter.name])
+                space.append(parameter._replace(choices=tuple(values)))
+            elif is_searchable(parameter):
+                space.append(parameter)
+            else:
+                unbounded.append(parameter.name)
+        if unbounded:
             say(f"Left out, for want of a minimum and a maximum or of --vary: {', '.join(unbounded)}.")
-        if len(unbounded) == len(free):
+        if not space:
             raise InputError(f"{self._base.solver} has no parameter to tune", "Choose another.", "--solver")
-        return [p for p in free if is_searchable(p)]
+        return space
 
     def _train(self, trials: int, seeds: range) -> Values:
-        names, runs = ", ".join(p.name for p in self._space), len(self._training) * len(seeds)
+        """Do the trials on the training files, and return the best setting."""
+        names = ", ".join(parameter.name for parameter in self._space)
+        runs = len(self._training) * len(seeds)
         say(f"Tuning {names}: {counted(trials, 'trial')} of {counted(runs, 'run')} each.")
         if self._base.iterations is not None:
             say("A limit of iterations favours the settings that do more in each. --evaluations is fairer.")
-        tuner, winner, least, done = (
-            Tuner(self._space, self._default, self._base.seed),
-            self._default,
-            math.inf,
-            0,
-        )
+        tuner = Tuner(self._space, self._default, self._base.seed)
+        winner, best_score = self._default, math.inf
+        trial = 0
         for settings in tuner.rounds(trials):
             performances = self._perform(settings, self._training, seeds)
             if self._runner.interrupted:
                 break
             tuner.tell([performance.score if performance else math.inf for performance in performances])
             for values, performance in zip(settings, performances, strict=True):
-                done += 1
-                if performance and performance.score < least:
-                    winner, least = self._default | values, performance.score
+                trial += 1
+                if performance and performance.score < best_score:
+                    winner, best_score = self._default | values, performance.score
                     figures = f"{performance.hits} of {runs} hits, mean excess {percent(performance.mean)}"
-                    say(f"Trial {done}: {figures}, with {self._options(winner) or 'the default'}")
+                    say(f"Trial {trial}: {figures}, with {self._options(winner) or 'the default'}")
         return winner
 
     def _perform(
         self, settings: Sequence[Values], cases: list[StudyCase], seeds: range
     ) -> list[Performance | None]:
         """Do the runs that are missing. A setting that the solver refuses has no performance."""
-        grid = [self._cells(values, cases) for values in settings]
-        study = Study([cell for cells in grid for cell in cells], seeds, {})
+        cells_by_setting = [self._cells(values, cases) for values in settings]
+        study = Study([cell for cells in cells_by_setting for cell in cells], seeds, references={})
         for cell in study.cells:
             for result in self._done[cell.key].values():
                 study.reuse(cell, result)
@@ -145,54 +154,54 @@ class Tuning:
         self._failures |= dict.fromkeys(study.failures())
         if self._runner.interrupted:
             return []
-        runs = (
-            [(self._references[c.case.hash], [self._done[c.key][s] for s in seeds]) for c in cells]
-            for cells in grid
-        )
-        return [Performance.of(results, self._timed) if results else None for results in runs]
+        return [self._performance(cells, seeds) if cells else None for cells in cells_by_setting]
+
+    def _performance(self, cells: list[DesignCell], seeds: range) -> Performance:
+        runs = []
+        for cell in cells:
+            results = [self._done[cell.key][seed] for seed in seeds]
+            runs.append((self._references[cell.case.hash], results))
+        return Performance.of(runs, self._timed)
 
     def _cells(self, values: Values, cases: list[StudyCase]) -> list[DesignCell]:
         options = replace(self._base, parameters={**self._base.parameters, **self._changes(values)})
         try:
-            built = parameters.build(self._kind, options.parameters, options.preset, self._on_bars)
-        except Exception:  # a plug-in's own check of a combination
+            built = parameters.build(self._parameter_class, options.parameters, options.preset, self._on_bars)
+        except Exception:  # A plug-in may refuse a combination of values, with any error.
             return []
-        cells = (cell_of(case, options, options.solver, built, self._plugin) for case in cases)
-        aims = (self._references.get(case.hash, NO_REFERENCE) for case in cases)
-        # Past a proved optimum there is nothing to find.
-        return [
-            cell.stopping_at(aim.target if aim.proved else None)
-            for cell, aim in zip(cells, aims, strict=True)
-        ]
+        cells = []
+        for case in cases:
+            reference = self._references.get(case.hash, NO_REFERENCE)
+            target = reference.target if reference.proved else None  # Nothing beats a proved optimum.
+            cells.append(cell_of(case, options, options.solver, built, self._plugin).stopping_at(target))
+        return cells
 
     def _keep(self, key: str, result: RunResult) -> None:
         self._done[key][result.seed] = msgspec.structs.replace(result, curve=(), improvements=None)
 
     def _changes(self, values: Values) -> Values:
+        """Return the values that differ from the default."""
         return {name: value for name, value in values.items() if value != self._default[name]}
 
     def _options(self, values: Values) -> str:
-        words = assignments({**self._base.parameters, **self._changes(values)})
-        return " ".join(command_line("--set", word) for word in words)
+        return _set_options({**self._base.parameters, **self._changes(values)})
 
     def _conclusion(self, winner: Values, tuned: Performance, default: Performance) -> list[str]:
-        effort = "seconds" if self._timed else "evaluations"
-        rows = [
-            [
-                name,
-                str(p.runs),
-                str(p.hits),
-                percent(p.mean),
-                number(p.effort if self._timed else round(p.effort)),
-            ]
-            for name, p in (("default", default), ("tuned", tuned))
-            if name == "default" or self._changes(winner)
-        ]
-        lines = [f"On {counted(len(self._test), 'test file')}, with new seeds:"]
-        lines += table([["setting", "runs", "hits", "mean excess", f"mean {effort}"], *rows])
+        heading = f"On {counted(len(self._test), 'test file')}, with new seeds:"
+        effort = "mean seconds" if self._timed else "mean evaluations"
+        rows = [["setting", "runs", "hits", "mean excess", effort], self._row("default", default)]
         if self._changes(winner):
-            return [*lines, verdict(tuned, default), "", "The tuned setting:", self._options(winner)]
-        spelled = " ".join(
-            command_line("--set", word) for word in assignments({p.name: winner[p.name] for p in self._space})
-        )
-        return [*lines, "No trial beat the default on the training files.", "", "The default:", spelled]
+            rows.append(self._row("tuned", tuned))
+            closing = [verdict(tuned, default), "", "The tuned setting:", self._options(winner)]
+        else:
+            searched = _set_options({parameter.name: winner[parameter.name] for parameter in self._space})
+            closing = ["No trial beat the default on the training files.", "", "The default:", searched]
+        return [heading, *table(rows), *closing]
+
+    def _row(self, name: str, performance: Performance) -> list[str]:
+        effort = performance.effort if self._timed else round(performance.effort)
+        return [name, str(performance.runs), str(performance.hits), percent(performance.mean), number(effort)]
+
+
+def _set_options(values: Mapping[str, object]) -> str:
+    return " ".join(command_line("--set", word) for word in assignments(values))

@@ -1,4 +1,4 @@
-"""Runs on a Dask cluster. Each task carries its instance, so the workers need no shared disk.
+"""Doing a study's runs on a Dask cluster. Each task carries its instance, so workers need no shared disk.
 
 A task is a batch of seeds, sized to take a fraction of a second: Dask spends milliseconds on each.
 """
@@ -6,7 +6,6 @@ A task is a batch of seeds, sized to take a fraction of a second: Dask spends mi
 import logging
 import pickle
 import socket
-from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache, partial
@@ -23,9 +22,14 @@ from cutstock.running.options import Options
 from cutstock.solvers import plugins, registry
 from cutstock.version import __version__
 
-_BATCH_SECONDS, _LARGEST_BATCH = 0.25, 500
-_OVERHEAD = 0.001  # about what a run takes beyond its own clock
-_CONNECT_SECONDS, _HEARTBEAT = 5, 0.1
+_BATCH_SECONDS = 0.25
+_LARGEST_BATCH = 500
+_BATCH_GROWTH = 4  # A batch is at most this many times its predecessor, whose runs may have been lucky.
+_RUN_OVERHEAD_SECONDS = 0.001  # A run takes about this long beyond its own clock.
+_QUEUED_PER_THREAD = 3  # With this many batches waiting, a worker never waits for us.
+_CONNECT_SECONDS = 5
+_POLL_SECONDS = 0.1
+_RECOUNT_SECONDS = 1
 # These print tracebacks for what we report in a sentence. Dask gives each a level of its own.
 _NOISY_LOGS = ("distributed", "distributed.client", "distributed.gc", "tornado.application", "asyncio")
 
@@ -38,7 +42,7 @@ class _Batch(NamedTuple):
 
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
-    """A Dask client. Raises InputError at once where Dask or the scheduler is missing."""
+    """Give a Dask client. Raises InputError at once where Dask or the scheduler is missing."""
     try:
         from distributed import Client
         from distributed.comm import get_address_host_port
@@ -68,61 +72,92 @@ def connect(address: str) -> Iterator[Any]:
             client.close(timeout=2)
 
 
+class _Batches:
+    """The batches that are still to be sent. Each cell's grow as its runs prove to be short."""
+
+    def __init__(self, tasks: Iterator[PendingRuns]) -> None:
+        self._sizes: dict[str, int] = {}  # by the cell's key
+        self._retries: list[_Batch] = []
+        self._fresh = self._cut(tasks)
+
+    def take(self) -> _Batch | None:
+        return self._retries.pop() if self._retries else next(self._fresh, None)
+
+    def retry_singly(self, batch: _Batch) -> None:
+        """Send each seed again by itself, to find the one that kills its worker."""
+        self._retries += [batch._replace(seeds=[seed]) for seed in batch.seeds]
+
+    def resize(self, cell: DesignCell, results: list[RunResult]) -> None:
+        slowest = max(result.seconds for result in results) + _RUN_OVERHEAD_SECONDS
+        size = min(int(_BATCH_SECONDS / slowest), _BATCH_GROWTH * len(results), _LARGEST_BATCH)
+        self._sizes[cell.key] = max(1, size)
+
+    def _cut(self, tasks: Iterator[PendingRuns]) -> Iterator[_Batch]:
+        case, pickled_instance = None, b""
+        for cell, seeds in tasks:
+            while some_seeds := list(islice(seeds, self._sizes.get(cell.key, 1))):
+                if cell.case is not case:
+                    case, pickled_instance = cell.case, pickle.dumps(cell.case.instance)
+                yield _Batch(cell, pickled_instance, some_seeds)
+
+
 def run_on_cluster(
     tasks: Iterator[PendingRuns], client: Any, tell: Callable[[str], None]
 ) -> Generator[EndedRun, None, None]:
-    """Dask runs again what a lost worker held. A batch reports once, so no run is recorded twice."""
+    """Yield the runs as they end. Dask repeats what a lost worker held, and a batch reports only once."""
     from distributed import KilledWorker
 
-    sizes: dict[str, int] = {}
-    fresh, again = _batches(tasks, sizes), deque[_Batch]()
+    batches = _Batches(tasks)
+    sent: dict[Any, _Batch] = {}  # by their futures
     ended: SimpleQueue[tuple[Any, list[RunResult] | BaseException]] = SimpleQueue()
-    flying: dict[Any, _Batch] = {}
-    threads, recount = -1, 0.0
+    threads = _thread_counts(client, tell)
     while True:
-        if monotonic() > recount:
-            before, threads, recount = threads, _count_threads(client), monotonic() + 1
-            if before and not threads:
-                tell("The scheduler has no workers. Waiting for one: start it with `dask worker ADDRESS`.")
-        while len(flying) <= 3 * threads and (batch := again.pop() if again else next(fresh, None)):
-            code = __version__, batch.cell.settings["code"]
-            # One opaque argument, because Dask looks for its own keys in lists and tuples.
-            work = partial(
-                _run_batch, batch.instance, batch.cell.options, batch.seeds, code, batch.cell.source
-            )
-            future = client.submit(_call, work, pure=False)
-            flying[future] = batch
+        most_sent = 1 + _QUEUED_PER_THREAD * next(threads)
+        while len(sent) < most_sent and (batch := batches.take()):
+            future = _submit(client, batch)
+            sent[future] = batch
             future.add_done_callback(lambda done: ended.put((done, _fetch(done))))
-        if not flying:
+        if not sent:
             return
         try:
-            future, results = ended.get(timeout=_HEARTBEAT)
+            future, outcome = ended.get(timeout=_POLL_SECONDS)
         except Empty:
             yield None
             continue
-        batch = flying.pop(future)
-        if isinstance(results, KilledWorker) and len(batch.seeds) > 1:
-            again.extend(batch._replace(seeds=[seed]) for seed in batch.seeds)
-        elif isinstance(results, BaseException):
-            _count_threads(client)
+
+        batch = sent.pop(future)
+        if not isinstance(outcome, BaseException):
+            batches.resize(batch.cell, outcome)
+            yield from ((batch.cell, result) for result in outcome)
+        elif isinstance(outcome, KilledWorker) and len(batch.seeds) > 1:
+            batches.retry_singly(batch)
+        else:
+            _count_threads(client)  # This raises if the fault is a lost scheduler, and not the solver's.
             reason = (
-                "It killed its workers." if isinstance(results, KilledWorker) else describe_error(results)
+                "It killed its workers." if isinstance(outcome, KilledWorker) else describe_error(outcome)
             )
             yield from ((batch.cell, failed(seed, reason)) for seed in batch.seeds)
-        else:
-            slowest = max(result.seconds for result in results) + _OVERHEAD
-            size = min(int(_BATCH_SECONDS / slowest), 4 * len(results), _LARGEST_BATCH)
-            sizes[batch.cell.key] = max(1, size)
-            yield from ((batch.cell, result) for result in results)
 
 
-def _batches(tasks: Iterator[PendingRuns], sizes: dict[str, int]) -> Iterator[_Batch]:
-    case, instance = None, b""
-    for cell, seeds in tasks:
-        while batch := list(islice(seeds, sizes.get(cell.key, 1))):
-            if cell.case is not case:
-                case, instance = cell.case, pickle.dumps(cell.case.instance)
-            yield _Batch(cell, instance, batch)
+def _submit(client: Any, batch: _Batch) -> Any:
+    cell = batch.cell
+    versions = (__version__, cell.settings["code"])
+    # The work is one opaque argument, because Dask looks for its own keys in lists and tuples.
+    work = partial(_run_batch, batch.instance, cell.options, batch.seeds, versions, cell.source)
+    return client.submit(_call, work, pure=False)
+
+
+def _thread_counts(client: Any, tell: Callable[[str], None]) -> Iterator[int]:
+    """Yield the number of the workers' threads, for ever. The scheduler is asked only now and then."""
+    previous = None
+    while True:
+        threads = _count_threads(client)
+        if threads == 0 and previous != 0:
+            tell("The scheduler has no workers. Waiting for one: start it with `dask worker ADDRESS`.")
+        previous = threads
+        next_count = monotonic() + _RECOUNT_SECONDS
+        while monotonic() < next_count:
+            yield threads
 
 
 def _count_threads(client: Any) -> int:
@@ -147,10 +182,15 @@ _unpickled = lru_cache(maxsize=2)(pickle.loads)
 
 
 def _run_batch(
-    instance: bytes, options: Options, seeds: list[int], code: tuple[str, str | None], source: bytes | None
+    instance: bytes,
+    options: Options,
+    seeds: list[int],
+    versions: tuple[str, str | None],
+    source: bytes | None,
 ) -> list[RunResult]:
+    """Do a batch on a worker, which must have the `versions` of cutstock and of the plug-in that we have."""
     plugin = plugins.from_source(options.solver, source) if source else registry.plugin(options.solver)
-    if code != (__version__, plugin and plugin.code):
+    if versions != (__version__, plugin.code if plugin else None):
         cause = f"a worker's cutstock, or its solver {options.solver}, differs from this machine's"
         raise SolverError(f"{cause}. Install the same on all, and start the workers again.")
     return [measure_in_thread(_unpickled(instance), options, seed, source) for seed in seeds]

@@ -1,7 +1,6 @@
 """One run of a study, as a worker does it, and what it leaves behind."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -23,6 +22,7 @@ from cutstock.solvers import plugins, registry
 from cutstock.solvers.guarded import Guarded, line_of
 
 TICKS_A_DECADE = 10
+_WARMING_SECONDS = 10
 
 
 Count = Annotated[int, msgspec.Meta(ge=0, le=2**63 - 1)]
@@ -56,15 +56,12 @@ def failed(seed: int, reason: str) -> RunResult:
 
 
 def tick(seconds: float) -> int:
-    """The first mark, on a logarithmic clock, that is no earlier than this time."""
+    """Return the first mark of a logarithmic clock that is no earlier than this time."""
     return math.ceil(TICKS_A_DECADE * math.log10(max(seconds, 1e-6)))
 
 
+# This process has warmed up these plug-ins: each is a name, a source, and a kind of instance.
 _warmed: set[tuple[str, bytes | None, str]] = set()
-
-
-def _leave(run: Run) -> None:
-    """Leaves a run to itself."""
 
 
 def measure(
@@ -73,9 +70,9 @@ def measure(
     seed: int,
     source: bytes | None = None,
     alarm: Alarm | None = None,
-    attach: Callable[[Run], None] = _leave,
+    attach: Callable[[Run], None] | None = None,
 ) -> RunResult:
-    """It never raises: whatever goes wrong is a failed result.
+    """Do one run. This never raises: whatever goes wrong gives a failed result.
 
     `source` is a plug-in's file. `attach` is given the run before it starts, to pause it or stop it.
     """
@@ -83,16 +80,21 @@ def measure(
         options = replace(options, seed=seed)
         solver = None if source is None else plugins.from_source(options.solver, source).solver
         run = Run(instance, options, solver=solver)
-        attach(run)
+        if attach:
+            attach(run)
         run.prepare()
         if not isinstance(run.solver.search, Guarded):
             return _result_of(run, run.events())
         with Watchdog(alarm) as watchdog:
-            # A plug-in may import or compile in its first steps, so those are taken once off the record.
-            if (options.solver, source, instance.kind) not in _warmed:
-                brief = replace(options, iterations=1, time_limit=min(options.seconds_limit, 10))
-                deque(_watched(Run(instance, brief, solver=solver), watchdog, options), maxlen=0)
-                _warmed.add((options.solver, source, instance.kind))
+            # A plug-in may import or compile in its first steps, so those are taken once, untimed.
+            plugin = (options.solver, source, instance.kind)
+            if plugin not in _warmed:
+                brief = replace(
+                    options, iterations=1, time_limit=min(options.seconds_limit, _WARMING_SECONDS)
+                )
+                for _ in _watched(Run(instance, brief, solver=solver), watchdog, options):
+                    pass
+                _warmed.add(plugin)
             return _result_of(run, _watched(run, watchdog, options))
     except Overdue as error:
         return failed(seed, overdue(options.seconds_limit, line_of(error)))
@@ -105,15 +107,18 @@ def measure_in_thread(
     options: Options,
     seed: int,
     source: bytes | None,
-    attach: Callable[[Run], None] = _leave,
+    attach: Callable[[Run], None] | None = None,
 ) -> RunResult:
-    """The same where no process can be killed: a plug-in that can't be interrupted is left behind."""
+    """Do one run where no process can be killed. A plug-in that hangs is left behind in its thread."""
     if source is None and not registry.plugin(options.solver):
         return measure(instance, options, seed, attach=attach)
-    alarm, results = Alarm(math.inf), SimpleQueue[RunResult]()
-    Thread(
-        target=lambda: results.put(measure(instance, options, seed, source, alarm, attach)), daemon=True
-    ).start()
+    alarm = Alarm(math.inf)
+    results: SimpleQueue[RunResult] = SimpleQueue()
+
+    def work() -> None:
+        results.put(measure(instance, options, seed, source, alarm, attach))
+
+    Thread(target=work, daemon=True).start()
     while not is_stuck(alarm):
         with suppress(Empty):
             return results.get(timeout=0.1)
@@ -121,7 +126,7 @@ def measure_in_thread(
 
 
 def _watched(run: Run, watchdog: Watchdog, options: Options) -> Iterator[Event]:
-    """The run's events. Each moves the alarm on, as the time between two steps is not the plug-in's."""
+    """Yield the run's events. Each postpones the alarm, since it shows that the plug-in is alive."""
     run.prepare()
     watchdog.allow(patience(options.seconds_limit))
     for event in run.events():
@@ -130,28 +135,37 @@ def _watched(run: Run, watchdog: Watchdog, options: Options) -> Iterator[Event]:
 
 
 def _result_of(run: Run, events: Iterable[Event]) -> RunResult:
-    improvements: list[tuple[int, float, float]] = []
-    for event in events:
-        if event.best is not None and not (improvements and improvements[-1][2] == event.best):
-            # A best that rises belonged to a short plan, and so did all before it.
-            if improvements and improvements[-1][2] < event.best:
-                improvements.clear()
-            improvements.append((event.evaluations, round(event.seconds, 6), event.best))
-    curve = {tick(seconds): (seconds, best) for _, seconds, best in improvements}
+    improvements = _improvements(events)
     plan = run.plan()
     if plan is None or plan.stop == "failed":
         return failed(run.options.seed, str(run.failure))
+    last_of_tick = {tick(seconds): (seconds, best) for _, seconds, best in improvements}
+    uncut = sum((piece.length * piece.quantity for piece in plan.uncut), Fraction())
     return RunResult(
-        plan.seed,
-        plan.status,
-        plain_number(plan.objective),
-        plain_number(plan.waste),
-        None if plan.bound is None else plain_number(plan.bound),
-        round(plan.seconds, 6),
-        plan.iterations,
-        plan.stop,
-        tuple(curve.values()),
-        uncut=plain_number(sum((p.length * p.quantity for p in plan.uncut), Fraction())) or None,
+        seed=plan.seed,
+        status=plan.status,
+        objective=plain_number(plan.objective),
+        waste=plain_number(plan.waste),
+        bound=None if plan.bound is None else plain_number(plan.bound),
+        seconds=round(plan.seconds, 6),
+        iterations=plan.iterations,
+        stop=plan.stop,
+        curve=tuple(last_of_tick.values()),
+        uncut=plain_number(uncut) if uncut else None,
         evaluations=plan.evaluations,
         improvements=improvements,
     )
+
+
+def _improvements(events: Iterable[Event]) -> list[tuple[int, float, float]]:
+    """Run to the end, and return the evaluations, seconds and objective of each new best plan."""
+    improvements: list[tuple[int, float, float]] = []
+    best = math.inf
+    for event in events:
+        if event.best is None or event.best == best:
+            continue
+        if event.best > best:
+            improvements.clear()  # A best only rises when the earlier plans left pieces uncut.
+        best = event.best
+        improvements.append((event.evaluations, round(event.seconds, 6), best))
+    return improvements

@@ -1,6 +1,8 @@
-"""Runs on this machine's processes.
+"""Doing a study's runs in this machine's processes.
 
-The standard pools lose all their work when one process dies, and can't say which run killed it.
+The libraries' pools don't serve. The standard ones lose all their work when one process dies, and can't say
+which run killed it. Pebble 5.2 can, but its pool breaks for good when an idle process is killed. Its timeout
+is also fixed when a task starts, and ours moves on with each step that a plug-in takes.
 """
 
 import math
@@ -9,7 +11,6 @@ import os
 import signal
 import sys
 import threading
-from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
@@ -20,8 +21,8 @@ from cutstock.experiments.measuring import RunResult, failed, measure
 from cutstock.experiments.study import EndedRun, PendingRuns
 from cutstock.running.watchdog import Alarm, is_stuck, overdue
 
-_HEARTBEAT = 0.1
-_MOST_ON_WINDOWS = 61  # it waits on 63 handles at most, and Python needs two of them
+_POLL_SECONDS = 0.1
+_MOST_ON_WINDOWS = 61  # Windows waits on 63 handles at most, and Python needs two of them.
 
 
 class _Assignment(NamedTuple):
@@ -31,12 +32,14 @@ class _Assignment(NamedTuple):
 
 
 class _PoolProcess:
+    """One process, which does one run at a time."""
+
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self.alarm = context.RawValue("d", math.inf)
         self.process = context.Process(target=_serve, args=(far_end, self.alarm))
-        self._hash: str | None = None
+        self._last_instance_hash: str | None = None
         # Ctrl+C reaches every process of the terminal. The child inherits this, and leaves it to us.
         before = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
@@ -46,21 +49,24 @@ class _PoolProcess:
         far_end.close()
 
     def assign(self, assignment: _Assignment) -> None:
-        self.assignment, case = assignment, assignment.cell.case
-        # If the process is dead, `result` finds that out.
-        with suppress(OSError):
-            instance = None if case.hash == self._hash else case.instance
-            self.pipe.send((instance, assignment.cell.options, assignment.seed, assignment.cell.source))
-        self._hash = case.hash
+        self.assignment = assignment
+        cell = assignment.cell
+        # The process keeps its last instance, so that a large one isn't sent again for every seed.
+        instance = None if cell.case.hash == self._last_instance_hash else cell.case.instance
+        self._last_instance_hash = cell.case.hash
+        with suppress(OSError):  # If the process is dead, `result` finds that out.
+            self.pipe.send((instance, cell.options, assignment.seed, cell.source))
 
     def result(self) -> RunResult | None:
+        """Return the run's result, or None if the process has died."""
         try:
             return self.pipe.recv()  # type: ignore[no-any-return]
         except (EOFError, OSError):
             return None
 
-    def end(self, patience: float = 0) -> int | None:
-        self.process.join(patience)
+    def end(self, wait_seconds: float = 0) -> int | None:
+        """Kill the process, unless it ends by itself in time. Return its exit code."""
+        self.process.join(wait_seconds)
         self.process.kill()
         self.process.join()
         self.pipe.close()
@@ -77,57 +83,71 @@ class ProcessPool:
         self._jobs = min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
         self._idle: list[_PoolProcess] = []
         self._busy: list[_PoolProcess] = []
+        self._retries: list[_Assignment] = []
 
     def close(self) -> None:
-        while self._idle or self._busy:
-            (self._idle or self._busy).pop().end()
+        for worker in self._idle + self._busy:
+            worker.end()
+        self._idle, self._busy = [], []
 
     def run(self, tasks: Iterator[PendingRuns]) -> Generator[EndedRun, None, None]:
         fresh = (_Assignment(cell, seed) for cell, seeds in tasks for seed in seeds)
-        again: deque[_Assignment] = deque()
-
-        def hand_out() -> None:
-            while len(self._busy) < self._jobs and (
-                assignment := again.pop() if again else next(fresh, None)
-            ):
-                self._busy.append(self._idle.pop() if self._idle else _PoolProcess())
-                self._busy[-1].assign(assignment)
-
-        hand_out()
+        self._hand_out(fresh)
         while self._busy:
-            ready = wait([worker.pipe for worker in self._busy], _HEARTBEAT)
-            ended: list[EndedRun] = []
-            for worker in [worker for worker in self._busy if worker.pipe in ready or is_stuck(worker.alarm)]:
-                self._busy.remove(worker)
-                cell, seed, retried = worker.assignment
-                if worker.pipe not in ready:
-                    worker.end()
-                    ended.append((cell, failed(seed, overdue(cell.options.seconds_limit))))
-                elif result := worker.result():
-                    self._idle.append(worker)
-                    ended.append((cell, result))
-                elif retried:
-                    code = worker.end(patience=1)
-                    cause = f"signal {-code}" if code and code < 0 else f"exit code {code}"
-                    ended.append((cell, failed(seed, f"Its process died twice, with {cause}.")))
-                else:
-                    worker.end()
-                    again.append(_Assignment(cell, seed, retried=True))
+            ended = self._collect()
             # The workers get their next runs first, so that they don't wait for our book-keeping.
-            hand_out()
-            yield from ended or [None]
+            self._hand_out(fresh)
+            if ended:
+                yield from ended
+            else:
+                yield None
+
+    def _hand_out(self, fresh: Iterator[_Assignment]) -> None:
+        while len(self._busy) < self._jobs:
+            assignment = self._retries.pop() if self._retries else next(fresh, None)
+            if assignment is None:
+                return
+            worker = self._idle.pop() if self._idle else _PoolProcess()
+            self._busy.append(worker)
+            worker.assign(assignment)
+
+    def _collect(self) -> list[EndedRun]:
+        """Wait briefly, and return the runs that have ended. A run whose process dies is tried once more."""
+        ready = wait([worker.pipe for worker in self._busy], _POLL_SECONDS)
+        ended: list[EndedRun] = []
+        for worker in list(self._busy):
+            has_answered = worker.pipe in ready
+            if not has_answered and not is_stuck(worker.alarm):
+                continue
+            self._busy.remove(worker)
+            cell, seed, retried = worker.assignment
+            if not has_answered:
+                worker.end()
+                ended.append((cell, failed(seed, overdue(cell.options.seconds_limit))))
+            elif result := worker.result():
+                self._idle.append(worker)
+                ended.append((cell, result))
+            elif not retried:
+                worker.end()
+                self._retries.append(_Assignment(cell, seed, retried=True))
+            else:
+                code = worker.end(wait_seconds=1)
+                cause = f"signal {-code}" if code and code < 0 else f"exit code {code}"
+                ended.append((cell, failed(seed, f"Its process died twice, with {cause}.")))
+        return ended
 
 
 def _serve(pipe: Connection, alarm: Alarm) -> None:
+    """Do the runs that come through the pipe, until it closes. This is a worker process's main function."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_die_with_parent, daemon=True).start()
     with suppress(OSError):
-        os.dup2(2, 1)  # what a plug-in prints stays out of the tables
+        os.dup2(2, 1)  # What a plug-in prints goes to standard error, and so stays out of the tables.
     with suppress(EOFError, OSError):
         while True:
-            sent, options, seed, source = pipe.recv()
-            if sent is not None:
-                instance = sent
+            new_instance, options, seed, source = pipe.recv()
+            if new_instance is not None:
+                instance = new_instance
             pipe.send(measure(instance, options, seed, source, alarm))
 
 

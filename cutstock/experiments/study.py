@@ -1,4 +1,4 @@
-"""The state of a study: which runs are done, and totals that take the same memory for any number of them."""
+"""The state of a study: which runs are done, and their totals. More runs take no more memory."""
 
 import re
 from collections import Counter, defaultdict
@@ -12,8 +12,7 @@ from cutstock.experiments.references import NO_REFERENCE, Reference
 from cutstock.experiments.results_file import StoredRun
 from cutstock.model.lengths import plain_number
 
-FIGURES = ("waste", "objective", "seconds")
-_MOST_REASONS = 3
+_MOST_REASONS = 3  # A cell keeps this many different reasons for its failed runs.
 
 
 class Spread:
@@ -47,12 +46,12 @@ class Tally:
         self.reference = reference
         self.hits = 0
         self.statuses: Counter[str] = Counter()
-        self.spreads = {figure: Spread() for figure in FIGURES}
-        self.uncut, self.short_cost = Spread(), Spread()
+        self.waste, self.objective, self.seconds = Spread(), Spread(), Spread()
+        self.uncut, self.short_cost = Spread(), Spread()  # These two are of the short plans.
         self.bound: float = 0
         self.reasons: list[str] = []
-        # By tick: how many runs got their first plan, and the change in the sum of their best objectives.
-        self.arrivals: Counter[int] = Counter()
+        self.arrivals: Counter[int] = Counter()  # By tick, how many runs got their first plan.
+        # By tick, how much the sum of the runs' best objectives changed.
         self.changes: defaultdict[int, float] = defaultdict(float)
 
     @property
@@ -70,10 +69,11 @@ class Tally:
         if result.uncut and result.objective is not None:
             self.uncut.add(result.uncut)
             self.short_cost.add(result.objective)
-        if result.bound is None:
+        if result.objective is None or result.waste is None or result.bound is None:
             return
-        for figure, spread in self.spreads.items():
-            spread.add(getattr(result, figure))
+        self.waste.add(result.waste)
+        self.objective.add(result.objective)
+        self.seconds.add(result.seconds)
         self.bound = max(self.bound, result.bound)
         if self.reference.is_met_by(result.objective):
             self.hits += 1
@@ -82,7 +82,8 @@ class Tally:
             self.changes[tick(seconds)] += best - before
             before = best
         if result.curve:
-            self.arrivals[tick(result.curve[0][0])] += 1
+            first_plan_seconds, _ = result.curve[0]
+            self.arrivals[tick(first_plan_seconds)] += 1
 
 
 class PendingRuns(NamedTuple):
@@ -132,7 +133,7 @@ class Study:
             self.add(cell, result)
 
     def failures(self) -> list[str]:
-        """A sentence for each different reason that a solver failed."""
+        """Return a sentence for each different reason that a solver failed."""
         reasons: dict[tuple[str, str], str] = {}
         for cell in self.cells:
             for reason in self.tally(cell).reasons:

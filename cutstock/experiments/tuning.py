@@ -21,10 +21,11 @@ from cutstock.solvers.parameters import Parameter, Value
 
 Values = dict[str, Value]
 
-_ROUND = 4  # trials that are drawn together: more keep more workers busy, and learn less from each other
-_WIDE = 100  # a range whose ends are this many times apart is searched on a logarithmic scale
-_DIGITS = 3  # of a float: the value that is printed is the one that was tried
-_TIE_BREAK = 1e-10  # the weight of effort, far below any difference in excess
+# This many trials are drawn together. More would keep more workers busy, but learn less from each other.
+_TRIALS_A_ROUND = 4
+_WIDE_RATIO = 100  # A range whose ends are this many times apart is searched on a logarithmic scale.
+_FLOAT_DIGITS = 3  # A float is rounded before its trial, so that the value printed is the one that was tried.
+_EFFORT_WEIGHT = 1e-10  # This is far below any difference in excess, so effort only breaks ties.
 
 
 class Performance(NamedTuple):
@@ -38,11 +39,14 @@ class Performance(NamedTuple):
 
     @classmethod
     def of(cls, runs: Sequence[tuple[Reference, Sequence[RunResult]]], timed: bool) -> "Performance":
-        excess = [
-            [1.0 if run.bound is None else reference.excess(run.objective or 0) for run in results]
-            for reference, results in runs
-        ]
-        return cls(excess, fmean(r.seconds if timed else r.evaluations or 0 for _, rs in runs for r in rs))
+        excess, efforts = [], []
+        for reference, results in runs:
+            excess.append([_excess(result, reference) for result in results])
+            if timed:
+                efforts += [result.seconds for result in results]
+            else:
+                efforts += [result.evaluations or 0 for result in results]
+        return cls(excess, fmean(efforts))
 
     @property
     def runs(self) -> int:
@@ -59,80 +63,99 @@ class Performance(NamedTuple):
     @property
     def score(self) -> float:
         """Lower is better. Runs stop at a proved optimum, so among equal settings the quicker one wins."""
-        return self.mean + _TIE_BREAK * math.log1p(1e6 * self.effort)
+        return self.mean + _EFFORT_WEIGHT * math.log1p(1e6 * self.effort)
+
+
+def _excess(result: RunResult, reference: Reference) -> float:
+    if result.objective is None or result.bound is None:
+        return 1.0
+    return reference.excess(result.objective)
 
 
 def is_searchable(parameter: Parameter) -> bool:
-    """Whether it declares its choices, or both ends of its range."""
-    ends = parameter.minimum, parameter.maximum
-    bounded = not isinstance(parameter.default, str) and all(e is not None and math.isfinite(e) for e in ends)
-    return bool(parameter.choices) or isinstance(parameter.default, bool) or bounded
+    """Return whether the parameter declares its choices, or both ends of its range."""
+    if parameter.choices or isinstance(parameter.default, bool):
+        return True
+    if isinstance(parameter.default, str):
+        return False
+    return all(end is not None and math.isfinite(end) for end in (parameter.minimum, parameter.maximum))
 
 
 class Tuner:
-    """Proposes settings a round at a time, and is told their scores. The first is the default."""
+    """A tuner proposes settings a round at a time, and is told their scores. The first is the default."""
 
     def __init__(self, space: Sequence[Parameter], default: Mapping[str, Value], seed: int) -> None:
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         self._space = {p.name: _distribution(p) for p in space}
-        self._shifted = [p.name for p in space if _shift(p)]
+        self._offsets = {p.name: _offset(p) for p in space}
         self._default = {p.name: default[p.name] for p in space}
         self._study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed % 2**32))
         self._asked: list[optuna.Trial] = []
 
     def rounds(self, trials: int) -> Iterator[list[Values]]:
-        """Call `tell` after each."""
-        first = self._default | {name: int(self._default[name]) + 1 for name in self._shifted}
-        if all(_holds(self._space[name], value) for name, value in first.items()):
-            self._study.enqueue_trial(first)
-        for done in range(0, trials, _ROUND):
-            self._asked = [self._study.ask(self._space) for _ in range(min(_ROUND, trials - done))]
-            yield [
-                {name: self._value(name, trial.params[name]) for name in self._space} for trial in self._asked
-            ]
+        """Yield each round's settings. Call `tell` with their scores before taking the next round."""
+        self._enqueue_default()
+        for done in range(0, trials, _TRIALS_A_ROUND):
+            size = min(_TRIALS_A_ROUND, trials - done)
+            self._asked = [self._study.ask(self._space) for _ in range(size)]
+            yield [self._values_of(trial) for trial in self._asked]
 
     def tell(self, scores: Sequence[float]) -> None:
         for trial, score in zip(self._asked, scores, strict=True):
             self._study.tell(trial, score)
 
-    def _value(self, name: str, drawn: Value) -> Value:
-        space = self._space[name]
-        if isinstance(space, FloatDistribution) and drawn != self._default[name]:
-            return min(max(float(f"{drawn:.{_DIGITS}g}"), space.low), space.high)
-        return int(drawn) - (name in self._shifted) if isinstance(space, IntDistribution) else drawn
+    def _enqueue_default(self) -> None:
+        """Make the default the first trial, unless --vary has ruled it out."""
+        trial: Values = {}
+        for name, value in self._default.items():
+            space = self._space[name]
+            if isinstance(space, CategoricalDistribution) and value not in space.choices:
+                return
+            trial[name] = int(value) + self._offsets[name] if isinstance(space, IntDistribution) else value
+        self._study.enqueue_trial(trial)
+
+    def _values_of(self, trial: optuna.Trial) -> Values:
+        values = {}
+        for name, space in self._space.items():
+            value = trial.params[name]
+            if isinstance(space, IntDistribution):
+                value = int(value) - self._offsets[name]
+            elif isinstance(space, FloatDistribution) and value != self._default[name]:
+                rounded = float(f"{value:.{_FLOAT_DIGITS}g}")
+                value = min(max(rounded, space.low), space.high)
+            values[name] = value
+        return values
 
 
-def _holds(space: BaseDistribution, value: Value) -> bool:
-    return value in space.choices if isinstance(space, CategoricalDistribution) else True
-
-
-def _shift(parameter: Parameter) -> int:
-    """A wide count from 0 is drawn from 1, where it has a logarithm."""
-    counts = type(parameter.default) is int and not parameter.choices
-    return int(counts and parameter.minimum == 0 and (parameter.maximum or 0) >= _WIDE)
+def _offset(parameter: Parameter) -> int:
+    """A wide range of counts from 0 is drawn from 1 instead, because 0 has no logarithm."""
+    is_count = type(parameter.default) is int and not parameter.choices
+    is_wide_from_zero = parameter.minimum == 0 and (parameter.maximum or 0) >= _WIDE_RATIO
+    return 1 if is_count and is_wide_from_zero else 0
 
 
 def _distribution(parameter: Parameter) -> BaseDistribution:
     if parameter.choices or isinstance(parameter.default, bool):
         return CategoricalDistribution(parameter.choices or (False, True))
-    low, high = ((end or 0) + _shift(parameter) for end in (parameter.minimum, parameter.maximum))
-    log = low > 0 and high >= _WIDE * low
+    low = (parameter.minimum or 0) + _offset(parameter)
+    high = (parameter.maximum or 0) + _offset(parameter)
+    log = low > 0 and high >= _WIDE_RATIO * low
     if isinstance(parameter.default, int):
         return IntDistribution(math.ceil(low), math.floor(high), log=log)
     return FloatDistribution(low, high, log=log)
 
 
 def verdict(tuned: Performance, default: Performance) -> str:
-    """Wilcoxon's signed-rank test, over the test instances, or where those are too few, over their runs."""
+    """Compare the two by the signed-rank test, over the test files or, if those are few, over their runs."""
     differences = np.array(default.excess) - np.array(tuned.excess)
     if not differences.any():
         return "The tuned setting and the default found equally good plans in every test run."
-    enough = len(differences) >= significance.ENOUGH_BLOCKS
-    paired, unit = (differences.mean(axis=1), "test file") if enough else (differences.ravel(), "run")
-    (test,) = significance.concluded(
-        [significance.signed_rank("the tuned setting", "the default", paired)], unit
-    )
-    scope = f"over {counted(len(paired), unit)}"
-    if not enough:
-        scope += f", so it speaks of these files alone: others need {significance.ENOUGH_BLOCKS} test files"
-    return f"{test.conclusion[0].upper()}{test.conclusion[1:]} That is Wilcoxon's test {scope}."
+    if len(differences) >= significance.ENOUGH_BLOCKS:
+        paired, unit, caveat = differences.mean(axis=1), "test file", ""
+    else:
+        paired, unit = differences.ravel(), "run"
+        caveat = f", so it speaks of these files alone: others need {significance.ENOUGH_BLOCKS} test files"
+    test = significance.signed_rank("the tuned setting", "the default", paired)
+    (test,) = significance.concluded([test], unit)
+    sentence = test.conclusion[0].upper() + test.conclusion[1:]
+    return f"{sentence} That is Wilcoxon's test over {counted(len(paired), unit)}{caveat}."

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 from cutstock.experiments.measuring import RunResult
-from cutstock.experiments.references import Optima, Reference, found
+from cutstock.experiments.optima import Optima
+from cutstock.experiments.references import Reference, found
 from cutstock.model.errors import InputError
 from tests.cli.harness import command
 from tests.experiments.studies import compare, stored

@@ -10,7 +10,7 @@ import matplotlib
 import pytest
 from matplotlib.figure import Figure
 
-from cutstock.experiments.references import Optima
+from cutstock.experiments.optima import Optima
 from cutstock.experiments.report.analysis import analyse
 from cutstock.experiments.report.figures import _Plotter
 from cutstock.experiments.report.ioh import ioh_files

@@ -9,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 from cutstock import InputError, Instance, solve
-from cutstock.experiments.design import hash_of
+from cutstock.experiments.cases import hash_of
 from cutstock.formats.loading import read_data
 from cutstock.formats.plan_json import order_in, plan_from_dict
 from cutstock.formats.toml.writer import instance_toml

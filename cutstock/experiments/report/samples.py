@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any
 
 from cutstock.experiments.design import assignments
-from cutstock.experiments.references import NO_REFERENCE, Optima, ReferencesFile, refutations, stated
+from cutstock.experiments.optima import Optima
+from cutstock.experiments.references import NO_REFERENCE, ReferencesFile, refutations, stated
 from cutstock.experiments.results_file import ResultsReader, StoredRun
 from cutstock.experiments.samples import Effort, Observation, StudiedInstance
 from cutstock.model.errors import InputError
