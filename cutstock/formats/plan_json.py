@@ -59,9 +59,11 @@ def order_in(data: object) -> Instance | None:
             raise PLAN.damaged(f"its instance has the unknown key {excerpt(key)!r}")
     values: dict[str, Any] = {"pieces": (), **stored.instance}
     try:
-        return Instance(**values, style=stored.style)
+        instance = Instance(**values, style=stored.style)
+        instance.check_solvable()
     except InputError as error:
         raise PLAN.damaged(f"in its instance, {error.cause}") from None
+    return instance
 
 
 def parse_plan(text: str, instance: Instance) -> Plan:

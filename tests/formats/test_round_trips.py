@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from cutstock import InputError, Instance
 from cutstock.formats.loading import Overrides, read_data
-from cutstock.formats.plan_json import parse_plan
+from cutstock.formats.plan_json import order_in, parse_plan
 from cutstock.formats.toml.writer import instance_toml
 from cutstock.model.lengths import MILLIMETRES, Style
 from cutstock.model.plan import Certificate
@@ -124,3 +124,10 @@ def test_a_damaged_plan_says_where(old, new, says):
     with pytest.raises(InputError) as caught:
         parse_plan(text.replace(old, new), bench())
     assert says in str(caught.value)
+
+
+def test_a_plan_whose_order_has_no_stock_is_damaged():
+    data = first_fit(bench()).with_order(bench()).to_dict()
+    del data["instance"]["stock"]
+    with pytest.raises(InputError, match=r"the plan is damaged: in its instance, .*stock"):
+        order_in(data)

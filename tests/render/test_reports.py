@@ -121,6 +121,11 @@ def test_the_csv_has_a_row_for_each_piece_on_each_bar():
     assert found == [(bar, *row) for bar in "12" for row in oak] + [("3", "1", "300", "brace", "320")]
 
 
+def test_the_csv_quotes_a_semicolon_at_which_a_spreadsheet_might_split():
+    instance = Instance([{"length": 2, "label": "left;right", "customer": "end;"}], columns=1)
+    assert report(instance, first_fit(instance), "csv").endswith(',"left;right","end;",2\n')
+
+
 def test_the_csv_of_a_very_long_column_is_whole():
     rows = rows_of(Instance([{"length": 2, "quantity": 40_002}], columns=2))
     assert [row["cut_at"] for row in rows] == [str(end) for end in range(2, 40_003, 2)] * 2

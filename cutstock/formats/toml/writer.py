@@ -13,11 +13,11 @@ from cutstock.model.rows import KEYS, Piece, Row, Stock, ValueReader
 from cutstock.model.settings import SETTINGS
 
 
-def instance_toml(instance: Instance, original: str | None = None, with_stock: bool = True) -> str:
+def instance_toml(instance: Instance, original: str | None = None) -> str:
     """Write an instance's file. It keeps the comments and the order of the `original` (`Loaded.text`)."""
     lists: dict[str, Sequence[Row]] = {
         "materials": instance.saws,
-        "stock": instance.stock if with_stock else (),
+        "stock": instance.stock,
         "pieces": instance.pieces,
     }
     filled_lists = {key: rows for key, rows in lists.items() if rows}
