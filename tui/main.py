@@ -5,7 +5,7 @@ import math
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, NamedTuple, NoReturn
 
 import typer
 
@@ -17,6 +17,8 @@ from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.messages import Note
 from cutstock.render.drawing.look import Look
+from cutstock.running.history import Recording
+from cutstock.running.options import Options
 from cutstock.running.run import Run
 from cutstock.running.watchdog import find_solver, without_input
 from cutstock.solvers import parameters, registry
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
     from tui.widgets.terminal_app import TerminalApp
 
 WATCHABLE_SPEED = 2.0
+_SECONDS_FOR_WORKER_TO_END = 0.3
 
 Files = Annotated[
     list[str] | None,
@@ -70,45 +73,60 @@ def dashboard(
     if replay and (file or instance != InstanceFlags()):
         raise InputError("a recording holds its own order", "Leave out the file and its options.", "--replay")
     if "-" in (file, *more):
-        raise InputError(
-            "the dashboard needs standard input for its keys", "Give a file, or use `cutstock solve -`."
-        )
+        cause = "the dashboard needs standard input for its keys"
+        raise InputError(cause, "Give a file, or use `cutstock solve -`.")
+    look = abilities.look_of(os.environ, ascii)
     if is_plan(file):
         if more or run != RunFlags():
-            raise InputError(
-                "a saved plan is cut as it is", "Leave out other files and the solver's options.", file
-            )
-        _at_the_saw(file, older_order(order, instance), abilities.look_of(os.environ, ascii), mouse)
+            remedy = "Leave out other files and the solver's options."
+            raise InputError("a saved plan is cut as it is", remedy, file)
+        _at_the_saw(file, older_order(order, instance), look, mouse)
     if order:
         raise InputError("it goes with a saved plan", "Give PLAN.json, or open the order itself.", "--order")
-    recording = None
-    if replay:
-        from cutstock.formats.recording import read_recording
 
-        recording, notes = read_recording(replay)
-        document, options = Document(recording.instance), recording.histories[0].options
-        start = Launch(notes=tuple(map(Note, notes)))
-        if options.solver not in registry.solvers() or run != RunFlags():
-            options = run.options()
-    else:
-        document, start = first_document(Source(file or samples.DEFAULT, instance.overrides()), more)
-        options = run.options(registry.DEFAULT if file else "ls")
-        # So that bad options are refused here.
-        if document.instance:
-            Run(document.instance, options)
-        else:
-            parameters.build(find_solver(options.solver).parameters, options.parameters, None, False)
+    opening = _open_recording(replay, run) if replay else _open_order(file, more, instance, run)
     _need_terminal()
     if instance.shop:
         remember_shop(instance.shop)
     from tui.app import CutstockApp
 
-    start = start._replace(notes=(*start.notes, *map(Note, registry.failures())))
-    look = abilities.look_of(os.environ, ascii)
-    app = CutstockApp(document, options, speed or 0, look, recording, start)
+    notes = (*opening.launch.notes, *map(Note, registry.failures()))
+    launch = opening.launch._replace(notes=notes)
+    app = CutstockApp(opening.document, opening.options, speed or 0, look, opening.recording, launch)
     if speed is None and not file:
         app.session.run_speed = WATCHABLE_SPEED
     _show(app, mouse)
+
+
+class _Opening(NamedTuple):
+    """What the dashboard begins with."""
+
+    document: Document
+    options: Options
+    launch: Launch
+    recording: Recording | None = None
+
+
+def _open_recording(path: str, run: RunFlags) -> _Opening:
+    """A new run takes the recording's options, unless others are given or its solver is missing."""
+    from cutstock.formats.recording import read_recording
+
+    recording, notes = read_recording(path)
+    options = recording.histories[0].options
+    if options.solver not in registry.solvers() or run != RunFlags():
+        options = run.options()
+    return _Opening(Document(recording.instance), options, Launch(notes=tuple(map(Note, notes))), recording)
+
+
+def _open_order(file: str, more: list[str], instance: InstanceFlags, run: RunFlags) -> _Opening:
+    document, launch = first_document(Source(file or samples.DEFAULT, instance.overrides()), more)
+    options = run.options(registry.DEFAULT if file else "ls")
+    # Bad options are refused here, while an error can still be printed.
+    if document.instance:
+        Run(document.instance, options)
+    else:
+        parameters.build(find_solver(options.solver).parameters, options.parameters, None, False)
+    return _Opening(document, options, launch)
 
 
 def _at_the_saw(file: str, order: Instance | None, look: Look, mouse: bool) -> NoReturn:
@@ -138,7 +156,7 @@ def _run(app: "TerminalApp", mouse: bool) -> None:
     # A key needs the GIL many times over, and each time would wait this long for a solver in Python.
     sys.setswitchinterval(0.001)
     gc.freeze()
-    # Each collection holds the keys up, so the young ones are kept short and the full ones rare.
+    # Keys wait during a garbage collection. These thresholds keep the usual ones short, and full ones rare.
     gc.set_threshold(10_000, 0, 30)
     gc.enable()
     # Textual reads the real standard input, and a plug-in's `input()` would take keys from it.
@@ -153,8 +171,9 @@ def _show(app: "CutstockApp", mouse: bool) -> None:
         app.session.close()
     if app.fault:
         raise app.fault
-    if (worker := app.session.worker) is not None:
-        worker.thread.join(0.3)
+    worker = app.session.worker
+    if worker is not None:
+        worker.thread.join(_SECONDS_FOR_WORKER_TO_END)
         if worker.thread.is_alive():
             # Python can't shut down cleanly under a thread that is deep in Numba or HiGHS.
             os._exit(app.return_code or 0)
@@ -162,7 +181,7 @@ def _show(app: "CutstockApp", mouse: bool) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    gc.disable()  # until the app runs: start-up makes much, and frees little
+    gc.disable()  # Start-up makes many objects and frees few, so collecting waits until the app runs.
     command = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
     command.command()(dashboard)
     try:

@@ -18,12 +18,15 @@ def event_log(run: Run, path: str) -> Iterator[None]:
     with open_atomic(path) as file:
 
         def record(event: Event) -> None:
-            line = event.to_dict() | ({"version": VERSION} if event.event == "start" else {})
+            if failures:
+                return
+            line = event.to_dict()
+            if event.event == "start":
+                line["version"] = VERSION
             try:
-                if not failures:
-                    file.write(f"{json.dumps(line)}\n".encode())
-                    if event.event == "done":
-                        file.flush()
+                file.write(f"{json.dumps(line)}\n".encode())
+                if event.event == "done":
+                    file.flush()
             except OSError as error:
                 failures.append(error)
 

@@ -9,8 +9,10 @@ from time import monotonic
 
 from cutstock.cli.exits import INTERRUPTED
 
-_PATIENCE = 0.4  # seconds that a solver's step may still take after Ctrl+C
-_ECHO = 1.0  # seconds in which another Ctrl+C is the same one: wrappers such as `timeout` send it twice
+# A solver's step may go on for this long after Ctrl+C.
+_GRACE_SECONDS = 0.4
+# Within this time another Ctrl+C counts as the same one, because wrappers such as `timeout` send it twice.
+_REPEAT_SECONDS = 1.0
 
 
 @contextmanager
@@ -26,7 +28,7 @@ def _handling(number: int, handler: Callable[[], None]) -> Iterator[None]:
 
 
 def exit_on_interrupt() -> AbstractContextManager[None]:
-    """For work that leaves nothing to save, such as importing and reading."""
+    """Exit at once on Ctrl+C. This is for work that leaves nothing to save, such as importing and reading."""
 
     def leave() -> None:
         with suppress(OSError):
@@ -53,11 +55,11 @@ class Interrupt:
 
     @contextmanager
     def impatient(self) -> Iterator[None]:
-        """In here the first Ctrl+C raises too, after a moment. For code that may never look up."""
+        """Make the first Ctrl+C raise too, after a moment. This is for code that may never return."""
         if not hasattr(signal, "setitimer"):
             yield
             return
-        with _handling(signal.SIGALRM, _give_up):
+        with _handling(signal.SIGALRM, _raise_interrupt):
             self._impatient = True
             try:
                 yield
@@ -70,10 +72,10 @@ class Interrupt:
             self._pressed_at = monotonic()
             self._stop()
             if self._impatient:
-                signal.setitimer(signal.ITIMER_REAL, _PATIENCE)
-        elif monotonic() - self._pressed_at > _ECHO:
-            _give_up()
+                signal.setitimer(signal.ITIMER_REAL, _GRACE_SECONDS)
+        elif monotonic() - self._pressed_at > _REPEAT_SECONDS:
+            _raise_interrupt()
 
 
-def _give_up() -> None:
+def _raise_interrupt() -> None:
     raise KeyboardInterrupt

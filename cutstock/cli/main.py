@@ -11,8 +11,8 @@ from cutstock.cli.interrupts import exit_on_interrupt
 if TYPE_CHECKING:
     import typer
 
-# Each names a module of this package, and the function or the group of commands in it. Its COMMAND, if any,
-# parses the words.
+# Each name is a module of this package, and the function or the group of commands in that module.
+# A module that parses its own words has a class for that, called COMMAND.
 COMMANDS = (
     "solve",
     "read",
@@ -41,9 +41,11 @@ def build_app(first_word: str = "") -> "typer.Typer":
     def cutstock(version: Version = False) -> None:
         """Cut pieces from bars or a fabric with the least waste. The dashboard is `cutstock-tui`."""
 
-    for name in [name for name in COMMANDS if name.replace("_", "-") == first_word] or COMMANDS:
+    named = [name for name in COMMANDS if name.replace("_", "-") == first_word]
+    for name in named or COMMANDS:
         module = import_module(f"cutstock.cli.{name}")
-        if isinstance(command := getattr(module, name), typer.Typer):
+        command = getattr(module, name)
+        if isinstance(command, typer.Typer):
             app.add_typer(command)
         else:
             app.command(cls=getattr(module, "COMMAND", None))(command)
@@ -52,10 +54,11 @@ def build_app(first_word: str = "") -> "typer.Typer":
 
 def main(arguments: list[str] | None = None) -> None:
     def start() -> None:
+        words = sys.argv[1:] if arguments is None else arguments
         with exit_on_interrupt():
-            app = build_app(*(sys.argv[1:] if arguments is None else arguments)[:1])
+            app = build_app(words[0] if words else "")
         app(arguments, prog_name="cutstock")
 
-    # At Python's own pace, collecting takes a third of the time of reading a long list.
+    # At Python's own threshold, garbage collection takes a third of the time of reading a long list.
     gc.set_threshold(100_000)
     guard(start)

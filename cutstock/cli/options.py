@@ -17,8 +17,8 @@ import typer
 
 from cutstock.cli.console import emit
 from cutstock.formats.loading import Overrides
-from cutstock.formats.overrides import flag
 from cutstock.model.errors import InputError
+from cutstock.model.messages import option_name
 from cutstock.model.settings import OPTIONS, SETTINGS
 from cutstock.running.options import Options
 from cutstock.solvers.registry import DEFAULT
@@ -26,12 +26,14 @@ from cutstock.version import __version__
 
 R = TypeVar("R")
 
+_METAVARS = {"count": "N", "length": "LENGTH", "ends": "LENGTH|START:END"}
 
-def _run(name: str, metavar: str, help: str) -> Any:
+
+def _run_option(name: str, metavar: str, help: str) -> Any:
     return typer.Option(name, metavar=metavar, help=help, show_default=False, rich_help_panel="Run")
 
 
-def _instance(name: str, metavar: str, help: str) -> Any:
+def _instance_option(name: str, metavar: str, help: str) -> Any:
     panel = "Instance (these override the file)"
     return typer.Option(name, metavar=metavar, help=help, show_default=False, rich_help_panel=panel)
 
@@ -58,50 +60,58 @@ Version = Annotated[
 class RunFlags:
     solver: Annotated[
         str | None,
-        _run("--solver", "NAME", f"One of `cutstock solvers`, or a .py file; {DEFAULT} by default."),
+        _run_option("--solver", "NAME", f"One of `cutstock solvers`, or a .py file; {DEFAULT} by default."),
     ] = None
-    seed: Annotated[int, _run("--seed", "N", "The seed of all random choices; 0 by default.")] = 0
+    seed: Annotated[int, _run_option("--seed", "N", "The seed of all random choices; 0 by default.")] = 0
     time_limit: Annotated[
-        float | None, _run("--time-limit", "SECONDS", "0 is none. By default 10, or none with a count.")
+        float | None,
+        _run_option("--time-limit", "SECONDS", "0 is none. By default 10, or none with a count."),
     ] = None
-    iterations: Annotated[int | None, _run("--iterations", "N", "Stop after this many iterations.")] = None
+    iterations: Annotated[
+        int | None, _run_option("--iterations", "N", "Stop after this many iterations.")
+    ] = None
     evaluations: Annotated[
-        int | None, _run("--evaluations", "N", "Stop after judging this many moves, candidates or layouts.")
+        int | None,
+        _run_option("--evaluations", "N", "Stop after judging this many moves, candidates or layouts."),
     ] = None
     target: Annotated[
-        str | None, _run("--target", "VALUE", "Stop at a plan of this cost or height, or a better one.")
+        str | None,
+        _run_option("--target", "VALUE", "Stop at a plan of this cost or height, or a better one."),
     ] = None
     settings: Annotated[
-        list[str] | None, _run("--set", "NAME=VALUE", "Set a parameter of the solver. Repeatable.")
+        list[str] | None, _run_option("--set", "NAME=VALUE", "Set a parameter of the solver. Repeatable.")
     ] = None
     preset: Annotated[
-        str | None, _run("--preset", "textbook", "Run a search as the 2011 report describes it.")
+        str | None, _run_option("--preset", "textbook", "Run a search as the 2011 report describes it.")
     ] = None
 
     def options(self, default_solver: str = DEFAULT) -> Options:
         parameters = dict(assignment("--set", text) for text in self.settings or ())
         solver = default_solver if self.solver is None else self.solver
         return Options(
-            solver,
-            self.seed,
-            self.time_limit,
-            self.iterations,
-            parameters,
-            self.preset,
-            self.evaluations,
-            self.target,
+            solver=solver,
+            seed=self.seed,
+            time_limit=self.time_limit,
+            iterations=self.iterations,
+            parameters=parameters,
+            preset=self.preset,
+            evaluations=self.evaluations,
+            target=self.target,
         )
 
 
 def _setting_flag(key: str) -> tuple[str, Any, None]:
+    """A setting's option as a field of a dataclass: its name, its type and its default."""
     setting = SETTINGS[key]
-    metavar = {"count": "N", "length": "LENGTH", "ends": "LENGTH|START:END"}.get(
-        setting.kind, key.upper().split("_")[-1]
-    )
-    choices = f" One of {', '.join(setting.choices)}." if setting.choices else ""
-    return key, Annotated[str | None, _instance(flag(key), metavar, setting.help + choices)], None
+    last_word = key.split("_")[-1]
+    metavar = _METAVARS.get(setting.kind, last_word.upper())
+    help = setting.help
+    if setting.choices:
+        help += f" One of {', '.join(setting.choices)}."
+    return key, Annotated[str | None, _instance_option(option_name(key), metavar, help)], None
 
 
+# This base class has an option for each setting.
 _SettingFlags: Any = make_dataclass("_SettingFlags", map(_setting_flag, OPTIONS), frozen=True)
 
 
@@ -109,43 +119,44 @@ _SettingFlags: Any = make_dataclass("_SettingFlags", map(_setting_flag, OPTIONS)
 class InstanceFlags(_SettingFlags):  # type: ignore[misc]
     stock: Annotated[
         list[str] | None,
-        _instance(
+        _instance_option(
             "--stock", "LENGTH[:QUANTITY[:COST]]", "Cut from such bars: 6m, 6m:10, 6m::30. Repeatable."
         ),
     ] = None
     stock_file: Annotated[
-        list[str] | None, _instance("--stock-file", "FILE", "A table of stock, such as the rack. Repeatable.")
+        list[str] | None,
+        _instance_option("--stock-file", "FILE", "A table of stock, such as the rack. Repeatable."),
     ] = None
     shop: Annotated[
         str | None,
-        _instance("--shop", "FILE", "A TOML file of the stock and settings that every job shares."),
+        _instance_option("--shop", "FILE", "A TOML file of the stock and settings that every job shares."),
     ] = None
     materials: Annotated[
         list[str] | None,
-        _instance(
+        _instance_option(
             "--materials", "'NAME: KEY=VALUE, ...'", "One material's own saw: 'Alu: kerf=4.5'. Repeatable."
         ),
     ] = None
     column: Annotated[
         list[str] | None,
-        _instance("--column", "ROLE=HEADER", "Say what a table's column holds: length=Cut. Repeatable."),
+        _instance_option(
+            "--column", "ROLE=HEADER", "Say what a table's column holds: length=Cut. Repeatable."
+        ),
     ] = None
     decimal: Annotated[
-        str | None, _instance("--decimal", "point|comma", "The decimal mark, where a file leaves it open.")
+        str | None,
+        _instance_option("--decimal", "point|comma", "The decimal mark, where a file leaves it open."),
     ] = None
     sheet: Annotated[
-        list[str] | None, _instance("--sheet", "NAME", "The sheet of a workbook to read. Repeatable.")
+        list[str] | None, _instance_option("--sheet", "NAME", "The sheet of a workbook to read. Repeatable.")
     ] = None
     encoding: Annotated[
         str | None,
-        _instance("--encoding", "NAME", "The file's encoding, such as cp850, if letters look wrong."),
+        _instance_option("--encoding", "NAME", "The file's encoding, such as cp850, if letters look wrong."),
     ] = None
 
     def overrides(self) -> Overrides:
-        given: dict[str, Any] = {
-            key: tuple(v) if isinstance(v, list) else v for key, v in vars(self).items() if v is not None
-        }
-        return Overrides(**given)
+        return Overrides().with_keywords(vars(self))
 
 
 def assignment(option: str, text: str) -> tuple[str, str]:

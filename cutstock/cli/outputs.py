@@ -1,7 +1,7 @@
 """Where `solve` and `show` write a plan, and the checks that are made before any time is spent on it."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from io import BytesIO
 from itertools import islice
@@ -15,6 +15,7 @@ from cutstock.cli.progress import activity
 from cutstock.formats.files import check_writable, file_identity, is_stream
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
+from cutstock.model.messages import option_name
 from cutstock.model.plan import Plan
 from cutstock.model.rows import ValueReader
 from cutstock.render import figures, reports, sheet
@@ -22,7 +23,8 @@ from cutstock.render.reports import BINARY, FORMATS, LABEL_HELP, PAPERS, check_l
 
 _MOST_UNCUT_NAMED = 50
 _STANDARD_OUTPUT = "-"
-_INSTEAD = {
+# The extensions that promise something that we don't write, and what to write in its place.
+_REFUSED_EXTENSIONS = {
     (".png", ".jpg", ".svg", ".doc", ".docx"): "Write .pdf or .html.",
     (".xlsm", ".xls", ".ods"): "Write .xlsx or .csv, which a spreadsheet opens.",
     (".toml",): "That is an instance's extension. Write .txt, .json, .csv or .html.",
@@ -66,31 +68,24 @@ class OutputFlags:
     def reports(self) -> dict[str, str]:
         """The format of each file. Among several, a known extension wins over --format."""
         paths = self.output or [_STANDARD_OUTPUT]
-        return {path: (len(paths) > 1 and format_of(Path(path))) or self._format_of(path) for path in paths}
+        if len(paths) == 1:
+            return {paths[0]: self._format_of(paths[0])}
+        return {path: format_of(Path(path)) or self._format_of(path) for path in paths}
 
     def _format_of(self, path: str) -> str:
         if self.format is not None:
-            if (
-                self.format.lower() in BINARY
-                and path == _STANDARD_OUTPUT
-                and sys.stdout
-                and sys.stdout.isatty()
-            ):
+            goes_to_terminal = path == _STANDARD_OUTPUT and sys.stdout and sys.stdout.isatty()
+            if goes_to_terminal and self.format.lower() in BINARY:
                 raise InputError(f"a terminal can't show {self.format}", "Name a file with -o.", "--format")
-            try:
-                return ValueReader.choice(self.format.lower(), FORMATS, ("format",))
-            except InputError as error:
-                raise error.at("--format") from None
-        for extensions, remedy in _INSTEAD.items():
-            if (suffix := Path(path).suffix).lower() in extensions:
+            return _choice("format", self.format, FORMATS)
+        suffix = Path(path).suffix
+        for extensions, remedy in _REFUSED_EXTENSIONS.items():
+            if suffix.lower() in extensions:
                 raise InputError(f"a plan can't be written as {suffix}", remedy, f"-o {path}")
         return format_of(Path(path)) or "text"
 
     def paper_size(self) -> str | None:
-        try:
-            return None if self.paper is None else ValueReader.choice(self.paper.lower(), PAPERS, ("paper",))
-        except InputError as error:
-            raise error.at("--paper") from None
+        return None if self.paper is None else _choice("paper", self.paper, PAPERS)
 
     def check_printing(self, instance: Instance) -> None:
         self.paper_size()
@@ -108,12 +103,17 @@ class OutputFlags:
         return [*plans, FileUse(self.labels, "the labels", "--labels")]
 
     def deliver(self, plan: Plan) -> bool:
-        """Write the plan and its labels, and say what its user should know. Returns whether all was taken."""
-        instance, paper, taken = plan.instance, self.paper_size(), True
+        """Write the plan and its labels, and say what its user should know.
+
+        Returns False if the reader of standard output left before the end.
+        """
+        instance = plan.instance
+        paper = self.paper_size()
+        was_read = True
         assert instance
         for path, format in self.reports().items():
             if path == _STANDARD_OUTPUT:
-                taken = _print(instance, plan, format, paper)
+                was_read = _print(instance, plan, format, paper)
                 continue
             try:
                 with activity(f"Writing {path}"):
@@ -129,31 +129,41 @@ class OutputFlags:
             say(f"Wrote {self.labels}. Print it at its actual size.", *notes)
         say(*plan.notes)
         say(*(f"Not cut: {line}" for line in islice(sheet.uncut_lines(instance, plan), _MOST_UNCUT_NAMED)))
-        if (more := len(plan.uncut) - _MOST_UNCUT_NAMED) > 0:
+        more = len(plan.uncut) - _MOST_UNCUT_NAMED
+        if more > 0:
             say(f"Not cut: {more:,} more, which the text, HTML and JSON forms of the plan list.")
-        return taken
+        return was_read
+
+
+def _choice(key: str, given: str, choices: Collection[str]) -> str:
+    try:
+        return ValueReader.choice(given.lower(), choices, (key,))
+    except InputError as error:
+        raise error.at(option_name(key)) from None
 
 
 def _print(instance: Instance, plan: Plan, format: str, paper: str | None) -> bool:
     if format in BINARY:
-        say(*reports.write_to(file := BytesIO(), instance, plan, format, paper))
+        file = BytesIO()
+        say(*reports.write_to(file, instance, plan, format, paper))
         return emit([file.getvalue()])
     return emit(reports.chunks(instance, plan, format))
 
 
 def check_files(uses: Iterable[FileUse]) -> None:
     """Refuse to write a file that can't be written, or that an earlier use reads or writes already."""
-    taken: dict[object, str] = {}
+    contents: dict[object, str] = {}  # what each file holds, by its identity
     for path, holds, flag in uses:
         if path is None:
             continue
-        if flag and path in ("", "-"):
-            raise InputError(f"{path!r} is not the name of a file", "Give one.", flag)
         if flag:
+            if path in ("", "-"):
+                raise InputError(f"{path!r} is not the name of a file", "Give one.", flag)
             check_writable(path)
-            if not is_stream(Path(path)) and (owner := taken.get(file_identity(path))):
-                raise InputError(f"that would overwrite {owner}", "Choose another name.", f"{flag} {path}")
-        taken[file_identity(path)] = holds
+            earlier = contents.get(file_identity(path))
+            if earlier and not is_stream(Path(path)):
+                raise InputError(f"that would overwrite {earlier}", "Choose another name.", f"{flag} {path}")
+        contents[file_identity(path)] = holds
 
 
 def rack_files(path: str | Path, holds: str) -> list[FileUse]:

@@ -3,11 +3,10 @@
 import math
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from fractions import Fraction
-from threading import Event as Flag
-from threading import Thread
 from time import monotonic
 
 from cutstock.cli.console import say
@@ -17,21 +16,26 @@ from cutstock.running.events import Event
 from cutstock.running.run import Run
 from cutstock.solvers.jit import kernels
 
-_FIRST_LOOK, _INTERVAL = 0.3, 0.1  # seconds; work that ends at once shows no line
+# Work that ends before the first look shows no line.
+_FIRST_LOOK_SECONDS = 0.3
+_INTERVAL_SECONDS = 0.1
+_WIDER_THAN_ANY_LINE = 200
 
 
 @contextmanager
 def status_line(describe: Callable[[], str]) -> Iterator[None]:
-    """Keep a line up to date from a thread, as the work may not look up for long. Rub it out afterwards."""
-    done = Flag()
+    """Show a line while the work lasts. A thread keeps it up to date, as the work may never pause."""
+    done = threading.Event()
 
     def follow() -> None:
-        width, pause = 0, _FIRST_LOOK
+        width = 0
+        pause = _FIRST_LOOK_SECONDS
         while not done.wait(pause):
-            width, pause = _overwrite(width, describe()), _INTERVAL
+            width = _overwrite(width, describe())
+            pause = _INTERVAL_SECONDS
         _overwrite(width, "")
 
-    thread = Thread(target=follow, daemon=True)
+    thread = threading.Thread(target=follow, daemon=True)
     thread.start()
     try:
         yield
@@ -56,7 +60,10 @@ class _RunProgress:
         self._run = run
         self._event: Event | None = None
         self._compiling_since: float | None = None
-        run.subscribe(lambda event: setattr(self, "_event", event))
+        run.subscribe(self._remember)
+
+    def _remember(self, event: Event) -> None:
+        self._event = event
 
     def describe(self) -> str:
         run, figures = self._run, self._figures()
@@ -66,7 +73,7 @@ class _RunProgress:
         else:
             if self._compiling_since is None:
                 self._compiling_since = monotonic()
-                _overwrite(200, "")
+                _overwrite(_WIDER_THAN_ANY_LINE, "")
                 so_far = f" The plan so far: {', '.join(figures)}." if figures else ""
                 say(f"Compiling what this job needs, off the clock. It is kept for later.{so_far}")
             clock = f"compiling {monotonic() - self._compiling_since:.0f} s"
@@ -74,7 +81,8 @@ class _RunProgress:
         return "  ".join([clock, *figures, f"iter {run.iteration:,}", hint])
 
     def _figures(self) -> list[str]:
-        if (event := self._event) is None or event.best is None:
+        event = self._event
+        if event is None or event.best is None:
             return []
         return [
             f"{name} {show_objective(self._run.instance, Fraction(value).limit_denominator(10**6))}"
@@ -88,7 +96,7 @@ def _overwrite(width: int, text: str) -> int:
     if (text or width) and sys.stderr is not None:
         with suppress(OSError, ValueError):
             if sys.stderr.isatty():
-                # Spaces rub out the old line on the dumbest terminal, and the 2 cover an echoed ^C.
+                # Spaces erase the old line on any terminal. Two more erase an echoed ^C.
                 room = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
                 sys.stderr.write(f"\r{printable(text).ljust(width + 2)[:room]}\r")
                 sys.stderr.flush()

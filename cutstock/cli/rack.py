@@ -33,7 +33,8 @@ def book(
     plan_file: SavedPlan, path: RackFile, flags: InstanceFlags, job: JobName = None, order: Order = None
 ) -> None:
     """Take a plan's bars off the rack, and add its offcuts."""
-    plan, decimal = open_plan(plan_file, older_order(order, flags)), flags.overrides().decimal_mark
+    plan = open_plan(plan_file, older_order(order, flags))
+    decimal = flags.overrides().decimal_mark
     file = "" if plan_file == "-" else plan_file
     say(*booking.book(plan, path, job, file=file, decimal=decimal, waiting=_waiting(path)))
 

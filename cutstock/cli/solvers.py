@@ -17,18 +17,23 @@ def solvers() -> None:
 
 def _lines() -> Iterator[str]:
     for name, solver in registry.solvers().items():
-        yield _paragraph(f"{name}{' (the default)' if name == registry.DEFAULT else ''}: {solver.summary}", 0)
+        title = f"{name} (the default)" if name == registry.DEFAULT else name
+        yield _paragraph(f"{title}: {solver.summary}", indent=0)
         for parameter in describe(solver.parameters):
-            yield _paragraph(f"{parameter.name}={_spell(parameter.default)}  ({_range(parameter)})", 2)
+            yield _paragraph(f"{parameter.name}={_spell(parameter.default)}  ({_range(parameter)})", indent=2)
             if parameter.help:
-                yield _paragraph(parameter.help, 6)
+                yield _paragraph(parameter.help, indent=6)
         yield ""
     yield "Choose one with --solver NAME, and set a parameter with --set NAME=VALUE."
 
 
 def _range(parameter: Parameter) -> str:
-    textbook = "" if parameter.textbook is None else f"; textbook: {_spell(parameter.textbook)}"
-    return parameter.allowed + textbook + ("; fabric only" if parameter.fabric_only else "")
+    parts = [parameter.allowed]
+    if parameter.textbook is not None:
+        parts.append(f"textbook: {_spell(parameter.textbook)}")
+    if parameter.fabric_only:
+        parts.append("fabric only")
+    return "; ".join(parts)
 
 
 def _spell(value: Value) -> str:
@@ -37,5 +42,9 @@ def _spell(value: Value) -> str:
 
 def _paragraph(text: str, indent: int) -> str:
     return fill(
-        printable(text), 79, initial_indent=" " * indent, subsequent_indent=" " * 6, break_on_hyphens=False
+        printable(text),
+        width=79,
+        initial_indent=" " * indent,
+        subsequent_indent=" " * 6,
+        break_on_hyphens=False,
     )

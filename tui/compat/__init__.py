@@ -1,1 +1,4 @@
-"""Every use of Textual's private API. pyproject.toml pins the minor version that it was tested with."""
+"""Workarounds for faults of Textual. Only this folder may use its private API.
+
+pyproject.toml pins the minor version that they were tested with.
+"""

@@ -22,7 +22,9 @@ class EarlierRunsDialog(MenuDialog[None]):
 
     def __init__(self, session: Session) -> None:
         super().__init__("Earlier runs", "space lay over the chart  enter look again  esc leave")
-        self._session, self._earlier, self._shown = session, session.earlier, session.recording
+        self._session = session
+        self._earlier = session.earlier
+        self._shown = session.recording
         self.menu = Menu(
             self._items() or [MenuItem("None yet. A run comes here when the next one begins.", False)]
         )
@@ -39,17 +41,18 @@ class EarlierRunsDialog(MenuDialog[None]):
         self._detail()
 
     def action_accept(self) -> None:
-        if self.is_active and (recording := self.menu.line.value):
+        recording = self.menu.line.value
+        if self.is_active and recording:
             self._session.replay(recording)
         self.close(None)
 
     def action_overlay(self) -> None:
         if recording := self.menu.line.value:
             self._earlier.overlaid ^= {recording}
-            same = self._shown is not None and recording.instance == self._shown.instance
-            self._remark.say(
-                "" if same else "That run cut another order. Its curve shows only with that order."
-            )
+            if self._shown is not None and recording.instance == self._shown.instance:
+                self._remark.say("")
+            else:
+                self._remark.say("That run cut another order. Its curve shows only with that order.")
             self.menu.lines = self._items()
             self.menu.refresh()
 
@@ -65,7 +68,7 @@ class EarlierRunsDialog(MenuDialog[None]):
         return f"[{mark}] {fit(who, 26)} {fit(recording.instance.name, 12)} best {best:<7} {ending(history)}"
 
     def _detail(self) -> None:
-        """The row at the cursor, in full."""
+        """Describe the run at the cursor in full."""
         if recording := self.menu.line.value:
             firsts = [recording.histories[runs[0]] for runs in recording.racers]
             self._remark.say(

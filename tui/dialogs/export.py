@@ -9,7 +9,8 @@ HISTORY, LABELS = "history", "labels"
 # A table has a longer name, to stand apart from the cut list that it came from. The longest come first.
 _ENDINGS = {HISTORY: "-history.csv", LABELS: "-labels.pdf", "xlsx": "-plan.xlsx", "csv": "-plan.csv"}
 _ENDINGS |= {"text": ".txt", "json": ".json", "html": ".html", "pdf": ".pdf"}
-_KINDS = {HISTORY: "csv", LABELS: "pdf"}
+# These two have the extension of another format.
+_FILE_TYPES = {HISTORY: "csv", LABELS: "pdf"}
 
 
 class ExportForm(Form):
@@ -18,17 +19,22 @@ class ExportForm(Form):
     def __init__(self, stem: str, last: Answers | None, paper: str, stale: bool, of_run: bool) -> None:
         format = "text" if of_run else "pdf"
         last = last or {"file": stem + _ENDINGS[format], "format": format, "layout": "best", "paper": paper}
-        formats = "pdf and html are the sheet to print, and xlsx a workbook. labels has one for each piece."
-        formats += " history is the quality by iteration." * of_run
-        which = "The best so far, or the one the solver is on."
+        formats = [*FORMATS, LABELS]
+        help = "pdf and html are the sheet to print, and xlsx a workbook. labels has one for each piece."
+        if of_run:
+            formats.append(HISTORY)
+            help += " history is the quality by iteration."
         entries = [
             FieldSpec("file", "File", last["file"], "A name, for the current folder, or a path."),
-            FieldSpec("format", "Format", last["format"], formats, (*FORMATS, LABELS, *[HISTORY] * of_run)),
-            *([FieldSpec("layout", "Layout", last["layout"], which, ("best", "current"))] if of_run else ()),
+            FieldSpec("format", "Format", last["format"], help, formats),
+        ]
+        if of_run:
+            help = "The best so far, or the one the solver is on."
+            entries.append(FieldSpec("layout", "Layout", last["layout"], help, ("best", "current")))
+        label_sheet = last.get("label_sheet", "")
+        entries += [
             FieldSpec("paper", "Paper", last["paper"], "For pdf, xlsx and labels.", PAPERS),
-            FieldSpec(
-                "label_sheet", "Labels", last.get("label_sheet", ""), LABEL_HELP, blank="the usual sheet"
-            ),
+            FieldSpec("label_sheet", "Labels", label_sheet, LABEL_HELP, blank="the usual sheet"),
         ]
         heading = "Export (out of date: the order has changed since this run)" if stale else "Export"
         super().__init__(heading, entries, check_name, verb="export")
@@ -38,20 +44,27 @@ class ExportForm(Form):
             return
         name, format = self.answers["file"], self.answers["format"]
         if _format_of(name) != format:
-            ending = next((e for e in _ENDINGS.values() if name.endswith(e)), os.path.splitext(name)[1])  # noqa: PTH122
-            self.fields["file"].fill(name.removesuffix(ending) + _ENDINGS[format])
+            self.fields["file"].fill(_without_ending(name) + _ENDINGS[format])
 
     def on_input_changed(self) -> None:
         name = self.answers["file"]
+        format = _format_of(name)
         picker = self.fields["format"]
-        if (format := _format_of(name)) in picker.entry.choices and not _suits(name, self.answers["format"]):
+        if format in picker.entry.choices and not _suits(name, self.answers["format"]):
             picker.fill(str(format))
 
 
+def _without_ending(name: str) -> str:
+    for ending in _ENDINGS.values():
+        if name.endswith(ending):
+            return name.removesuffix(ending)
+    return os.path.splitext(name)[0]  # noqa: PTH122 (keeps the name as it was typed)
+
+
 def _format_of(name: str) -> str | None:
-    endings = {_ENDINGS[format]: format for format in _KINDS} | EXTENSIONS
+    endings = {_ENDINGS[format]: format for format in _FILE_TYPES} | EXTENSIONS
     return next((format for ending, format in endings.items() if name.lower().endswith(ending)), None)
 
 
 def _suits(name: str, format: str) -> bool:
-    return _format_of(name) in (format, _KINDS.get(format, format))
+    return _format_of(name) in (format, _FILE_TYPES.get(format, format))

@@ -36,13 +36,19 @@ class Help(Dialog[None]):
 
     def action_page(self, pages: float) -> None:
         frame = self.query_one(VerticalScroll)
-        frame.scroll_relative(y=round(pages * max(10, frame.size.height - 1)), animate=False)
+        page = max(10, frame.size.height - 1)  # So that a tenth of a page is at least one line.
+        frame.scroll_relative(y=round(pages * page), animate=False)
 
 
 def show_key(key: str) -> str:
-    if (character := character_of(key)) and character != " ":
+    """A key as it is printed on the keyboard, from Textual's name for it."""
+    character = character_of(key)
+    if character and character != " ":
         return character
-    return key.upper() if key[1:].isdigit() else {"escape": "esc"}.get(key, key)
+    is_function_key = key[1:].isdigit()
+    if is_function_key:
+        return key.upper()
+    return "esc" if key == "escape" else key
 
 
 def character_of(key: str) -> str | None:
@@ -51,6 +57,7 @@ def character_of(key: str) -> str | None:
 
 
 def _lines(keys: Sequence[tuple[str, str]]) -> list[Content]:
+    """A line for each thing that can be done, with all the keys that do it."""
     merged: dict[str, list[str]] = {}
     for names, help in keys:
         merged.setdefault(help, []).extend(map(show_key, names.split(",")))

@@ -18,7 +18,7 @@ NEW = object()
 
 
 class OpenDialog(FilteredMenuDialog[object]):
-    """Its result is a path or a sample's name as text, or NEW, or the value of one of the `offers`."""
+    """The result is a path or a sample's name as text, or NEW, or the value of one of the `offers`."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("tab", "complete", "Complete the name", priority=True)]
 
@@ -29,7 +29,8 @@ class OpenDialog(FilteredMenuDialog[object]):
         error: InputError | None = None,
         heading: str = "Open",
     ) -> None:
-        self._error, self._known = error, self._groups(list(offers))
+        self._error = error
+        self._known = self._groups(list(offers))
         entry = FieldSpec("path", "File", typed, blank="type a path, or part of a name")
         super().__init__(heading, "enter open  tab complete", entry)
 
@@ -47,7 +48,8 @@ class OpenDialog(FilteredMenuDialog[object]):
 
     def action_complete(self) -> None:
         self.on_input_changed()
-        if isinstance(value := self.menu.line.value, str):
+        value = self.menu.line.value
+        if isinstance(value, str):
             self.field.fill(value)
 
     def take(self, value: object) -> None:
@@ -60,7 +62,8 @@ class OpenDialog(FilteredMenuDialog[object]):
         path = expanded(typed)
         start = os.path.basename(path)  # noqa: PTH119 (Path drops a last slash)
         folder = path.removesuffix(start)
-        groups = [*([] if folder else self._known), _group(folder or "This folder", _listing(folder, start))]
+        files = _group(folder or "This folder", _listing(folder, start))
+        groups = [files] if folder else [*self._known, files]
         found = [item for group in groups for item in _matching(group, start)]
         exact = start and (os.path.isfile(path) or samples.find(path))  # noqa: PTH113 (never raises)
         if exact or not found:
@@ -71,7 +74,7 @@ class OpenDialog(FilteredMenuDialog[object]):
 
 
 class FileDialog(OpenDialog):
-    """The same for any other file, so without the samples and the new order."""
+    """The dialog for a file that is no order. It offers no samples, and no new order."""
 
     def _groups(self, offers: list[MenuItem]) -> list[list[MenuItem]]:
         return [_group("At hand", offers)]
@@ -97,22 +100,26 @@ def expanded(typed: str) -> str:
 
 
 def _group(heading: str, items: list[MenuItem]) -> list[MenuItem]:
+    """The items under their heading, or nothing if there are none."""
     return [MenuItem(heading), *items] if items else []
 
 
 def _matching(group: list[MenuItem], word: str, but: str = "") -> list[MenuItem]:
+    """The group with only the items that hold the word, and without the one whose value is `but`."""
     items = [item for item in group[1:] if word.casefold() in item.text.casefold() and item.value != but]
     return group[:1] + items if items else []
 
 
 def _listing(folder: str, start: str) -> list[MenuItem]:
+    """A folder's files, and then its folders. Hidden ones are listed if the typed name starts with a dot."""
     try:
         with os.scandir(Path(folder)) as entries:
             names = [(entry.is_dir(), entry.name) for entry in entries if entry.is_dir() or entry.is_file()]
     except (OSError, ValueError):
         return []
-    return [
-        MenuItem(name + os.sep * is_folder, folder + name + os.sep * is_folder)
-        for is_folder, name in sorted(names, key=lambda entry: (entry[0], entry[1].casefold()))
-        if start.startswith(".") or not name.startswith(".")
-    ]
+    items = []
+    for is_folder, name in sorted(names, key=lambda entry: (entry[0], entry[1].casefold())):
+        if start.startswith(".") or not name.startswith("."):
+            shown = name + os.sep if is_folder else name
+            items.append(MenuItem(shown, folder + shown))
+    return items

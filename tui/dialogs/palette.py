@@ -1,4 +1,8 @@
-"""The command palette: finds a command by part of its name."""
+"""The command palette: finds a command by part of its name.
+
+Textual's own palette runs the chosen command only after the keys that follow it. So over a slow link
+those keys would miss the dialog that the command opens.
+"""
 
 from collections.abc import Sequence
 
@@ -7,7 +11,7 @@ from tui.widgets.menu import FilteredMenuDialog, MenuItem
 
 
 class Palette(FilteredMenuDialog[str]):
-    """Its result is the value of a command: the name of an action."""
+    """The dialog's result is the name of the chosen action."""
 
     def __init__(self, commands: Sequence[MenuItem]) -> None:
         self._commands = commands
@@ -17,6 +21,8 @@ class Palette(FilteredMenuDialog[str]):
 
     def items(self, typed: str) -> list[MenuItem]:
         typed = typed.casefold()
-        found = [c for c in self._commands if all(word in c.text.casefold() for word in typed.split())]
+        words = typed.split()
+        found = [item for item in self._commands if all(word in item.text.casefold() for word in words)]
+        # The commands that begin with the text come first.
         found.sort(key=lambda command: not command.text.casefold().startswith(typed))
         return found or [MenuItem("No command has those words.", "")]

@@ -10,13 +10,15 @@ from tui.widgets.menu import Menu, MenuDialog, MenuItem
 
 
 class QuestionDialog(MenuDialog[str]):
-    """Its result is the answer's letter. Enter takes the first, so that one must lose nothing."""
+    """The result is the answer's letter. Enter takes the first answer, so that one must lose nothing."""
 
     def __init__(self, heading: str, text: str, answers: Mapping[str, str], escape: str = "go back") -> None:
         super().__init__(heading, f"enter choose  esc {escape}")
-        self.text, self._letters = text, list(answers)
+        self.text = text
+        self._letters = list(answers)
         self.menu = Menu([MenuItem(f"{letter}  {answer}", letter) for letter, answer in answers.items()])
-        self.menu.add_class("apart").styles.height = len(answers)
+        self.menu.add_class("apart")
+        self.menu.styles.height = len(answers)
 
     def body(self) -> ComposeResult:
         yield PlainText(self.text)

@@ -16,10 +16,13 @@ from cutstock.model.text import printable
 from tui.widgets.dialog import Dialog
 
 _MOST_LINES = 2000
+_LEAST_WIDTH = 60
+# The border, the padding and the scroll bar take this many cells.
+_FRAME_WIDTH = 5
 
 
 class TextDialog(Dialog[str]):
-    """Lines that aren't indented are headings. Its result is the letter of one of the `offers`."""
+    """Lines that aren't indented are headings. The result is the letter of one of the `offers`."""
 
     DEFAULT_CSS = "TextDialog > VerticalScroll { overflow-x: auto; scrollbar-size-horizontal: 1; }"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -37,17 +40,17 @@ class TextDialog(Dialog[str]):
         keys = "".join(f"{letter} {offer}  " for letter, offer in self._offers.items())
         super().__init__(heading, f"{keys}arrows scroll  esc leave")
         self._lines = [printable(line).rstrip() for line in islice(lines, _MOST_LINES + 1)]
-        self._lines[_MOST_LINES:] = ["... and more"] * (len(self._lines) > _MOST_LINES)
+        if len(self._lines) > _MOST_LINES:
+            self._lines[-1] = "... and more"
         self._width = max(map(cell_len, self._lines), default=0)
 
     def body(self) -> ComposeResult:
-        lines = (Content.styled(s, "" if s.startswith(" ") else "bold $text-primary") for s in self._lines)
-        text = Static(Content("\n").join(lines))
+        text = Static(Content("\n").join(map(_styled, self._lines)))
         text.styles.width = self._width
         yield text
 
     def on_mount(self) -> None:
-        self.query_one(VerticalScroll).styles.width = max(60, self._width + 5)
+        self.query_one(VerticalScroll).styles.width = max(_LEAST_WIDTH, self._width + _FRAME_WIDTH)
 
     def on_key(self, event: Key) -> None:
         if event.key in self._offers:
@@ -56,3 +59,7 @@ class TextDialog(Dialog[str]):
 
     def action_roll(self, right: int, down: int) -> None:
         self.query_one(VerticalScroll).scroll_relative(right, down, animate=False)
+
+
+def _styled(line: str) -> Content:
+    return Content(line) if line.startswith(" ") else Content.styled(line, "bold $text-primary")

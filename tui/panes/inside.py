@@ -26,7 +26,7 @@ class InsidePane(CanvasWidget, can_focus=True):
         history, frame = self.session.history, self.session.frame
         # Its figures are those of one material, and the Quality pane's are the sums.
         material = frame.event.material if frame and len(frame.current) > 1 else None
-        self.entitle(f"Inside {history.name}" + f": {material}" * bool(material) if history else "Inside")
+        self.set_titles(f"Inside {history.name}" + f": {material}" * bool(material) if history else "Inside")
         if not (history and frame):
             return
         parts = frame.inside.parts if frame.inside else ()

@@ -51,7 +51,7 @@ class LayoutPane(CanvasWidget, can_focus=True):
             title = "Layout: a first fit, for now"
         if picture is None or not len(picture.scene):
             self._window = None
-            self.entitle(title)
+            self.set_titles(title)
             words = "No piece can be cut." if picture and picture.plan else "No layout yet."
             canvas.put(0, canvas.height // 2, words.center(canvas.width), self.look.ink("faint"))
             return
@@ -77,9 +77,9 @@ class LayoutPane(CanvasWidget, can_focus=True):
         title += f", {view.top + 1:,}-{last:,} of {window.slots:,}" * (scrolls and not window.headings)
         title += f", zoom {view.zoom}x" * (view.zoom > 1)
         if view.cursor:
-            self.entitle(title, [(describe(scene, view.cursor), self.look.ink("strong"))])
+            self.set_titles(title, [(describe(scene, view.cursor), self.look.ink("strong"))])
         else:
-            self.entitle(
+            self.set_titles(
                 title,
                 key(
                     scene,

@@ -36,11 +36,11 @@ class QualityPane(CanvasWidget, can_focus=True):
         session, scales = self.session, self.scales
         recording, frame, history = session.recording, session.frame, session.history
         if not (recording and frame and history):
-            return self.entitle("Quality")
+            return self.set_titles("Quality")
         instance, overlays, heat = recording.instance, session.earlier.overlays(recording), session.heat
         title = f"Quality: {figures.objective_name(instance)} by {'time' if scales.by_time else 'iteration'}"
         title += f", seed {history.options.seed}" * (session.seeds > 1) + ", log" * scales.logarithmic
-        self.entitle(title + (", whole" if scales.whole else ", recent"))
+        self.set_titles(title + (", whole" if scales.whole else ", recent"))
         below = canvas.height - max(5, len(heat) + 1) >= _LEAST_CHART_ROWS and canvas.width < 80
         room = canvas.width if below else canvas.width - _LEAST_CHART - 2
         table = self._ranking(recording, room) if session.racing else self._figures(recording, frame, room)

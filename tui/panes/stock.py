@@ -51,7 +51,7 @@ class StockPane(CanvasWidget, can_focus=True):
             x += width + _GAP
         more = lines - self._top - canvas.height
         foot = [(f"{counted(more, 'more line')}: f enlarges", self.look.ink("faint"))] if more > 0 else None
-        self.entitle(self._title + ", out of date" * self.session.stale, foot)
+        self.set_titles(self._title + ", out of date" * self.session.stale, foot)
 
     def action_by(self, lines: int) -> None:
         self._top += lines

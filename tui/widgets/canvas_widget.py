@@ -30,23 +30,28 @@ class CanvasView(Widget):
     def draw(self, canvas: Canvas) -> None:
         raise NotImplementedError
 
-    def entitle(self, title: str, foot: Phrase | None = None) -> None:
-        """`foot` stands in the lower border."""
-        if (titles := (title, foot or [])) != self._titles:
-            self._titles = titles
-            self.border_title = Content(printable(title))
-            words = Text.assemble(*((printable(text), style) for text, style in foot or ()))
-            self.border_subtitle = Content.from_rich_text(words, self.app.console) if foot else None
+    def set_titles(self, title: str, foot: Phrase | None = None) -> None:
+        """Put `title` in the upper border, and `foot` in the lower one."""
+        foot = foot or []
+        if (title, foot) == self._titles:
+            return
+        self._titles = title, foot
+        self.border_title = Content(printable(title))
+        words = Text.assemble(*((printable(text), style) for text, style in foot))
+        self.border_subtitle = Content.from_rich_text(words, self.app.console) if foot else None
 
     def redraw(self) -> None:
-        old, new = self.canvas, self._draw_anew()
+        old = self.canvas
+        new = self._draw_anew()
         if (old.width, old.height) != (new.width, new.height):
             self.refresh()
-        elif changed := [region for y in range(new.height) if (region := _change(old, new, y))]:
+            return
+        regions = (_changed_region(old, new, y) for y in range(new.height))
+        if changed := [region for region in regions if region]:
             self.refresh(*changed)
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        """A new size is drawn for at once, so that no frame goes out with a blank or stale pane."""
+        """Draw at once when the size has changed, so that no frame goes out with a blank or stale pane."""
         if (self.canvas.width, self.canvas.height) != self.size:
             self._draw_anew()
         return super().render_lines(crop)
@@ -73,12 +78,16 @@ class CanvasWidget(CanvasView):
         self.session = session
 
 
-def _change(old: Canvas, new: Canvas, y: int) -> Region | None:
+def _changed_region(old: Canvas, new: Canvas, y: int) -> Region | None:
+    """The part of a line from the first cell that differs to the last."""
     if old.characters[y] == new.characters[y] and old.styles[y] == new.styles[y]:
         return None
     cells = zip(old.characters[y], new.characters[y], old.styles[y], new.styles[y], strict=True)
     changed = [
-        x for x, (was, now, had, has) in enumerate(cells) if was != now or (had is not has and had != has)
+        x
+        for x, (old_text, new_text, old_style, new_style) in enumerate(cells)
+        # Most styles are the same object, and comparing two of them by value is slow.
+        if old_text != new_text or (old_style is not new_style and old_style != new_style)
     ]
     # One more cell on each side, in case a wide character is cut.
     start, end = max(0, changed[0] - 1), min(new.width, changed[-1] + 2)

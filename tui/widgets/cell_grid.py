@@ -14,17 +14,20 @@ from textual.widget import Widget
 L = TypeVar("L")
 
 GLUE = "\N{NO-BREAK SPACE}"  # a space at which a hint is not wrapped
+_MOST_HINT_LINES = 3
+_ROWS_PER_HINT_LINE = 5
+_LEAST_HINT_WIDTH = 8
 
 
 class GridCell(NamedTuple):
-    """`look` is one of the grid's component classes, without its prefix."""
+    """A cell's text, and its `look`: one of the grid's component classes, without its prefix."""
 
     text: str
     look: str = "plain"
 
 
 def fit(text: str, width: int, right: bool = False) -> str:
-    """`text` in exactly `width` cells. Where it is cut, it says so."""
+    """`text` in exactly `width` cells. Where it is cut, it ends in a tilde."""
     spare = width - cell_len(text)
     if spare < 0:
         return set_cell_size(text, width - 1) + "~" if width > 0 else ""
@@ -61,7 +64,11 @@ class CellGrid(Widget, Generic[L], can_focus=True):
     def __init__(self, id: str | None = None) -> None:
         super().__init__(id=id)
         self.lines: Sequence[L] = ()
-        self.row = self._column = self._top = 0
+        self.row = 0
+        # The cursor returns to this column on each line that is wide enough.
+        self._column = 0
+        # The first row in view.
+        self._top = 0
         self._hint: list[str] = []
 
     def cells(self, line: L) -> list[GridCell]:
@@ -79,7 +86,7 @@ class CellGrid(Widget, Generic[L], can_focus=True):
         return None
 
     def measure(self, shown: Sequence[L]) -> None:
-        """Called before drawing, with the lines in view."""
+        """This is called before drawing, with the lines in view."""
 
     @property
     def line(self) -> L:
@@ -92,31 +99,53 @@ class CellGrid(Widget, Generic[L], can_focus=True):
     def go_to(self, row: int, column: int | None = None) -> None:
         """Move the cursor, bring it into view and redraw."""
         row = max(0, min(row, len(self.lines) - 1))
-        self.row = row + (self.heading_of(row) == row)
-        self._column = self._column if column is None else column
-        width, height = self.size
-        room = max(1, min(3, height // 5))
-        self._hint = wrap(self.hint(), max(8, width - 1)) if self.has_focus and height > 2 else []
-        if len(self._hint) > room:
-            rest = self._hint[room - 1 :]
-            self._hint[room - 1 :] = [rest[0] if GLUE in rest[0] else fit(" ".join(rest), width - 1)]
-        self._hint = [line.replace(GLUE, " ") for line in self._hint]
-        height = max(1, height - len(self._hint))
-        above = self.heading_of(self.row) is not None and height > 1
-        self._top = min(self._top, self.row - above, len(self.lines) - height)
-        self._top = max(self._top, self.row - height + 1, 0)
+        self.row = row + 1 if self._is_heading(row) else row
+        if column is not None:
+            self._column = column
+        self._hint = self._hint_lines()
+        height = max(1, self.size.height - len(self._hint))
+        self._scroll_to_cursor(height)
         self.measure(self.lines[self._top : self._top + height])
         self.refresh()
 
+    def _is_heading(self, row: int) -> bool:
+        return self.heading_of(row) == row
+
+    def _hint_lines(self) -> list[str]:
+        """The hint, wrapped and cut to fit the foot of the pane. Only the focused pane has one."""
+        width, height = self.size
+        if not self.has_focus or height <= 2:
+            return []
+        most = max(1, min(_MOST_HINT_LINES, height // _ROWS_PER_HINT_LINE))
+        lines = wrap(self.hint(), max(_LEAST_HINT_WIDTH, width - 1))
+        if len(lines) > most:
+            last = lines[most - 1]
+            # A list of keys ends after a whole key. A sentence ends in a tilde, to show that it is cut.
+            if GLUE not in last:
+                last = fit(" ".join(lines[most - 1 :]), width - 1)
+            lines = [*lines[: most - 1], last]
+        return [line.replace(GLUE, " ") for line in lines]
+
+    def _scroll_to_cursor(self, height: int) -> None:
+        first_needed = self.row
+        if self.heading_of(self.row) is not None and height > 1:
+            first_needed -= 1  # The top line shows the heading.
+        self._top = min(self._top, first_needed, len(self.lines) - height)
+        self._top = max(self._top, self.row - height + 1, 0)
+
     def action_move(self, rows: int) -> None:
         row = self.row + rows
-        self.go_to(row - (rows < 0 <= row and self.heading_of(row) == row))
+        is_moving_up = rows < 0
+        if is_moving_up and row >= 0 and self._is_heading(row):
+            row -= 1
+        self.go_to(row)
 
     def action_page(self, pages: int) -> None:
         self.action_move(pages * max(1, self.size.height - 3))
 
     def action_across(self, cells: int) -> None:
-        self.go_to(self.row, max(0, min(self.column + cells, len(self.cells(self.line)) - 1)))
+        last_column = len(self.cells(self.line)) - 1
+        self.go_to(self.row, max(0, min(self.column + cells, last_column)))
 
     def on_resize(self) -> None:
         self.go_to(self.row)
@@ -133,30 +162,41 @@ class CellGrid(Widget, Generic[L], can_focus=True):
 
     async def on_click(self, event: events.Click) -> None:
         if target := event.style.meta.get("cell"):
-            again = tuple(target) == (self.row, self.column)
+            was_at_cursor = tuple(target) == (self.row, self.column)
             self.go_to(*target)
-            if again:
+            if was_at_cursor:
                 await self.action_choose()
 
     def render_line(self, y: int) -> Strip:
         width, height = self.size
-        row, foot = self._top + y, y - height + len(self._hint)
+        hint_line = y - (height - len(self._hint))
         segments = []
-        if 0 <= foot < len(self._hint):
-            segments = [Segment(" " + self._hint[foot], self.get_component_rich_style("grid--quiet"))]
-        elif row < len(self.lines):
-            heading = self.heading_of(row)
-            segments = self._segments(heading if y == 0 and heading is not None and row != self.row else row)
+        if 0 <= hint_line < len(self._hint):
+            segments = [Segment(" " + self._hint[hint_line], self.get_component_rich_style("grid--quiet"))]
+        elif self._top + y < len(self.lines):
+            segments = self._segments(self._row_at(y))
         return Strip(segments).adjust_cell_length(width, self.rich_style)
 
-    def _segments(self, row: int) -> list[Segment]:
+    def _row_at(self, y: int) -> int:
+        """The row to draw on a line. The top line shows its row's heading, unless the cursor is there."""
+        row = self._top + y
         heading = self.heading_of(row)
-        hidden = self._hidden() if heading is not None and heading == self.heading_of(self.row) else range(0)
-        cells, segments, room = self.cells(self.lines[row]), [], self.size.width
+        if y == 0 and heading is not None and row != self.row:
+            return heading
+        return row
+
+    def _segments(self, row: int) -> list[Segment]:
+        cells = self.cells(self.lines[row])
+        heading = self.heading_of(row)
+        scrolls_with_cursor = heading is not None and heading == self.heading_of(self.row) and len(cells) > 1
+        hidden = self._hidden_columns() if scrolls_with_cursor else range(0)
+        shows_cursor = row == self.row and (self.has_focus or not self.can_focus)
+        segments = []
+        room = self.size.width
         for column, (text, look) in enumerate(cells):
-            if (column in hidden and len(cells) > 1) or room < 2:
+            if column in hidden or room < 2:
                 continue
-            at_cursor = (self.has_focus or not self.can_focus) and row == self.row and column == self.column
+            at_cursor = shows_cursor and column == self.column
             style = self.get_component_rich_style(f"grid--{'cursor' if at_cursor else look}")
             if cell_len(text) >= room:
                 text = fit(text.rstrip(), room - 1)
@@ -165,8 +205,8 @@ class CellGrid(Widget, Generic[L], can_focus=True):
             segments.append(Segment(text, style + style.from_meta({"cell": (row, column)})))
         return segments
 
-    def _hidden(self) -> range:
-        """The columns that make way for the cursor's. The first goes last, as it names the row."""
+    def _hidden_columns(self) -> range:
+        """The columns that make way for the cursor's. The first is the last to go, as it names the row."""
         widths = [cell_len(cell.text) + 1 for cell in self.cells(self.line)][: self.column + 1]
         for stop in range(1, len(widths)):
             if widths[0] + sum(widths[stop:]) <= self.size.width:

@@ -7,13 +7,17 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.notifications import SeverityLevel
+from textual.screen import ModalScreen
 from textual.widgets import Static
 
 from cutstock.model.errors import InputError
 from cutstock.model.text import printable
-from tui.compat.modal import DimmingScreen
 
 R = TypeVar("R")
+
+# A notice stays for a time to find it, and a time to read it.
+_SECONDS_TO_NOTICE = 2
+_CHARACTERS_PER_SECOND = 20
 
 
 class PlainText(Static):
@@ -25,7 +29,7 @@ class PlainText(Static):
 
     def say(self, text: str) -> None:
         self.display = bool(text)
-        self.update("\n".join(map(printable, text.split("\n"))))
+        self.update(_printable_lines(text))
 
     def complain(self, error: InputError) -> None:
         """Show an error that stands beside its field, and so needn't name it."""
@@ -33,8 +37,8 @@ class PlainText(Static):
         self.call_after_refresh(self.scroll_visible, animate=False)
 
 
-class Dialog(DimmingScreen[R | None]):
-    """Esc leaves it, with None as its result."""
+class Dialog(ModalScreen[R | None]):
+    """A frame with a heading above and its `keys` below. Esc leaves it, with None as its result."""
 
     DEFAULT_CSS = """
     Dialog {
@@ -74,6 +78,10 @@ class Dialog(DimmingScreen[R | None]):
 
 
 def tell(app: App[Any], text: str, severity: SeverityLevel = "information", seconds: float = 0) -> None:
-    """Without `seconds`, it stays for as long as it takes to read. Safe from any thread."""
-    shown = "\n".join(map(printable, text.split("\n")))
-    app.notify(shown, severity=severity, markup=False, timeout=seconds or 2 + len(text) / 20)
+    """Show a notice, from any thread. Without `seconds`, it stays for as long as it takes to read."""
+    timeout = seconds or _SECONDS_TO_NOTICE + len(text) / _CHARACTERS_PER_SECOND
+    app.notify(_printable_lines(text), severity=severity, markup=False, timeout=timeout)
+
+
+def _printable_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))

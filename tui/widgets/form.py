@@ -19,6 +19,10 @@ from cutstock.model.text import printable
 from tui.widgets.cell_grid import fit
 from tui.widgets.dialog import Dialog, PlainText
 
+_WIDEST_LABEL = 18
+# This much help fits on one line of a dialog.
+_HELP_WIDTH = 66
+
 
 class FieldSpec(NamedTuple):
     """What a form asks. `blank` says what no value means.
@@ -36,7 +40,7 @@ class FieldSpec(NamedTuple):
 
 
 class TextField(Input):
-    """Its cursor doesn't blink, so an idle dialog sends nothing to the terminal."""
+    """A field whose cursor doesn't blink, so that an idle dialog sends nothing to the terminal."""
 
     def __init__(self, value: str = "", blank: str = "") -> None:
         super().__init__(printable(value), blank, compact=True)
@@ -66,22 +70,23 @@ class Picker(Widget, can_focus=True):
 
     def __init__(self, entry: FieldSpec) -> None:
         super().__init__()
-        self.choices, self.value, self._remark = list(entry.choices), entry.value, entry.remark
+        self.choices = list(entry.choices)
+        self.value = entry.value
+        self._remark = entry.remark
 
     def render(self) -> Content:
-        look = "bold reverse" if self.has_focus else "bold"
-        if sum(cell_len(choice) + 5 for choice in self.choices) > self.size.width + 2:
-            remark = printable(self._remark) or f"{self.choices.index(self.value) + 1} of {len(self.choices)}"
-            width = max(map(cell_len, self.choices))
-            return Content.assemble(
-                (f"< {fit(printable(self.value), width)} >", look), (f"  {remark}", "$text-muted")
-            )
-        return Content("  ").join(
-            Content.styled(f"(*){printable(choice)}", look)
+        style = "bold reverse" if self.has_focus else "bold"
+        all_choices = Content("  ").join(
+            Content.styled(f"(*){printable(choice)}", style)
             if choice == self.value
             else Content(f"( ){printable(choice)}")
             for choice in self.choices
         )
+        if all_choices.cell_length <= self.size.width:
+            return all_choices
+        value = fit(printable(self.value), max(map(cell_len, self.choices)))
+        remark = printable(self._remark) or f"{self.choices.index(self.value) + 1} of {len(self.choices)}"
+        return Content.assemble((f"< {value} >", style), (f"  {remark}", "$text-muted"))
 
     def action_turn(self, by: int) -> None:
         self.value = self.choices[(self.choices.index(self.value) + by) % len(self.choices)]
@@ -89,11 +94,14 @@ class Picker(Widget, can_focus=True):
         self.post_message(self.Turned())
 
     def on_key(self, event: Key) -> None:
+        """A letter goes to the next choice that begins with it."""
         here = self.choices.index(self.value)
         for by in range(1, len(self.choices) + 1):
-            if self.choices[(here + by) % len(self.choices)][:1].lower() == event.character:
+            choice = self.choices[(here + by) % len(self.choices)]
+            if choice[:1].lower() == event.character:
                 event.stop()
-                return self.action_turn(by)
+                self.action_turn(by)
+                return
 
     def on_click(self) -> None:
         self.action_turn(1)
@@ -115,13 +123,20 @@ class Field(VerticalGroup):
         self.entry = entry
         self.control = Picker(entry) if entry.choices else TextField(entry.value, entry.blank)
         self._width = label_width
-        self._label, self.error = PlainText(classes="label"), PlainText(classes="error")
+        self._label = PlainText(classes="label")
+        self.error = PlainText(classes="error")
         self.error.styles.margin = (0, 0, 0, label_width + 4)
         self._mark(" ")
 
     def compose(self) -> ComposeResult:
         yield HorizontalGroup(self._label, self.control)
         yield self.error
+
+    @property
+    def answer(self) -> str:
+        """The value. If untouched, it comes back exactly, though it may have been cleaned to be shown."""
+        text = self.control.value
+        return self.entry.value if text == printable(self.entry.value) else text.strip()
 
     def fill(self, value: str) -> None:
         self.control.value = value
@@ -143,7 +158,7 @@ Answers = dict[str, str]
 
 
 class Form(Dialog[Answers]):
-    """`accept` takes the answers by key. The InputError that it raises is shown beside its field."""
+    """A dialog of fields. `accept` takes the answers by key, and its InputError shows beside the field."""
 
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -160,24 +175,21 @@ class Form(Dialog[Answers]):
         first: str = "",
         verb: str = "accept",
     ) -> None:
-        super().__init__(heading, f"enter {verb}  {'tab next  ' * (len(entries) > 1)}esc leave")
-        width = min(18, max(cell_len(entry.label) for entry in entries))
+        keys = f"enter {verb}  tab next  esc leave" if len(entries) > 1 else f"enter {verb}  esc leave"
+        super().__init__(heading, keys)
+        width = min(_WIDEST_LABEL, max(cell_len(entry.label) for entry in entries))
         self.fields = {entry.key: Field(entry, width) for entry in entries}
         self._accept = accept
         self._error: InputError | None = None
         self._first = self.fields.get(first) or self.fields[entries[0].key]
         self._help = PlainText(self._first.entry.help, classes="quiet apart")
         # Room for the longest help keeps the dialog still as the focus moves.
-        self._help.styles.min_height = 1 + (max(len(entry.help) for entry in entries) > 66)
+        longest_help = max(len(entry.help) for entry in entries)
+        self._help.styles.min_height = 2 if longest_help > _HELP_WIDTH else 1
 
     @property
     def answers(self) -> Answers:
-        """A value that wasn't touched comes back exactly, though it may have been cleaned to be shown."""
-        return {
-            key: entry.value if text == printable(entry.value) else text.strip()
-            for key, field in self.fields.items()
-            for entry, text in [(field.entry, field.control.value)]
-        }
+        return {key: field.answer for key, field in self.fields.items()}
 
     def body(self) -> ComposeResult:
         yield from self.fields.values()
@@ -211,7 +223,9 @@ class Form(Dialog[Answers]):
         return True
 
     def show_error(self, error: InputError) -> Field:
-        field = self.fields.get(str(error.field[-1]) if error.field else "") or self._current()
+        """Show the error beside the field that it names, or else beside the current one."""
+        key = str(error.field[-1]) if error.field else ""
+        field = self.fields.get(key) or self._current()
         field.error.complain(error)
         return field
 
@@ -224,6 +238,6 @@ class Form(Dialog[Answers]):
 
 
 def check_name(answers: Answers) -> None:
-    """For a form that asks for a file."""
+    """Refuse a blank name, in a form that asks for a file."""
     if not answers["file"]:
         raise InputError("the name is missing", "Type one.", field=("file",))

@@ -15,9 +15,13 @@ from tui.widgets.form import Field, FieldSpec
 
 R = TypeVar("R")
 
+# Remarks line up after texts of up to this width. A remark is left out where it would get less room.
+_TEXT_WIDTH = 24
+_LEAST_REMARK_WIDTH = 5
+
 
 class MenuItem(NamedTuple):
-    """Without a `value`, it is a heading."""
+    """A line of a menu. With a `value` of None it is a heading, and with another false value a message."""
 
     text: str
     value: Any = None
@@ -25,8 +29,14 @@ class MenuItem(NamedTuple):
 
 
 class Menu(CellGrid[MenuItem], can_focus=False):
+    """A list with a cursor, which its dialog steers.
+
+    Textual's OptionList measures every option whenever they change. In a folder of 20,000 files that
+    takes 0.6 s for each key typed, where this takes 0.01 s.
+    """
+
     class Chosen(Message):
-        pass
+        """The item at the cursor was clicked."""
 
     def __init__(self, items: Sequence[MenuItem]) -> None:
         super().__init__()
@@ -40,13 +50,13 @@ class Menu(CellGrid[MenuItem], can_focus=False):
         text, remark = printable(line.text), printable(line.remark)
         if line.value is None:
             return [GridCell(text, "heading")]
-        room = self.size.width - 3 - max(cell_len(text), 24)
-        if remark and room > 4:
-            # The end of a path says the most.
-            text = fit(text, max(cell_len(text), 24) + 2) + (
-                remark if len(remark) <= room else "~" + remark[1 - room :]
-            )
-        return [GridCell(text)]
+        remark_start = max(cell_len(text), _TEXT_WIDTH) + 2
+        room = self.size.width - 1 - remark_start
+        if not remark or room < _LEAST_REMARK_WIDTH:
+            return [GridCell(text)]
+        if len(remark) > room:
+            remark = "~" + remark[1 - room :]  # The end of a path says the most.
+        return [GridCell(fit(text, remark_start) + remark)]
 
     def heading_of(self, row: int) -> int | None:
         return next((above for above in range(row, -1, -1) if self.lines[above].value is None), None)
@@ -81,13 +91,14 @@ class MenuDialog(Dialog[R]):
 
 
 class FilteredMenuDialog(MenuDialog[R]):
-    """A field above a menu of the `items` that match it. An item with a false value is only a remark."""
+    """A field above a menu of the `items` that match it."""
 
     DEFAULT_CSS = "FilteredMenuDialog Menu { height: 60vh; max-height: 30; margin-top: 1; }"
 
     def __init__(self, heading: str, keys: str, field: FieldSpec) -> None:
         super().__init__(heading, f"up/down choose  {keys}  esc leave")
-        self.field, self._listed = Field(field, len(field.label)), field.value
+        self.field = Field(field, len(field.label))
+        self._listed_for = field.value
         self.menu = Menu(self.items(field.value))
 
     def items(self, typed: str) -> list[MenuItem]:
@@ -101,8 +112,9 @@ class FilteredMenuDialog(MenuDialog[R]):
         yield self.menu
 
     def on_input_changed(self) -> None:
-        if (typed := self.field.control.value) != self._listed:
-            self._listed = typed
+        typed = self.field.control.value
+        if typed != self._listed_for:
+            self._listed_for = typed
             self.field.error.say("")
             self.menu.offer(self.items(typed))
 

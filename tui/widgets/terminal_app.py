@@ -19,7 +19,7 @@ _ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGINT")
 
 class TerminalApp(OrderlyApp[None], inherit_bindings=False):
     TITLE = "cutstock"
-    ENABLE_COMMAND_PALETTE = False  # the dashboard has its own
+    ENABLE_COMMAND_PALETTE = False  # See tui.dialogs.palette.
     ALLOW_SELECT = False
 
     def __init__(self, look: Look) -> None:
@@ -43,7 +43,10 @@ class TerminalApp(OrderlyApp[None], inherit_bindings=False):
         return [*super().get_line_filters(), *self._ascii]
 
     def on_ready(self) -> None:
-        for name in () if self.is_headless else _ENDING_SIGNALS:
+        if self.is_headless:
+            return
+        for name in _ENDING_SIGNALS:
+            # Windows lacks SIGHUP, and its event loop takes no handlers.
             with suppress(AttributeError, NotImplementedError):
                 number = getattr(signal, name)
                 asyncio.get_running_loop().add_signal_handler(number, self.end_on_signal, number)
