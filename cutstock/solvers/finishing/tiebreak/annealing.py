@@ -1,8 +1,12 @@
-"""The fewest patterns, by simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983).
+"""This search looks for the fewest patterns by simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983).
 
 A move takes one bin of each of two or three patterns, packs their items in another way, and repeats that
-until one of the patterns is used up. Most moves add patterns. What is annealed is a sum over the patterns,
-of the root of each one's count, so a move that leaves a pattern nearly used up is a step forward too.
+until one of the patterns is used up. Most moves add patterns, so their number alone is a poor guide. The
+*energy* that is annealed is therefore a sum over the patterns:
+
+    _PATTERN_WEIGHT + sqrt(the pattern's count / the mean count)
+
+The square root makes it a gain to leave a pattern nearly used up.
 """
 
 import math
@@ -14,7 +18,7 @@ import numpy as np
 from cutstock.model.instance import Instance
 from cutstock.problem.item_types import ItemTypes
 from cutstock.problem.layout import Layout
-from cutstock.problem.problem import Problem
+from cutstock.problem.problem import Ints, Problem
 from cutstock.problem.reduce import reduce
 from cutstock.solvers.finishing.tiebreak.bin_completion import Repair, next_pattern
 from cutstock.solvers.finishing.tiebreak.neighbourhood import Destroyed, gather_items, write_pattern
@@ -23,27 +27,40 @@ from cutstock.solvers.jit.kernels import inner, kernel
 from cutstock.solvers.jit.random import Rng, below, uniform
 from cutstock.solvers.jit.records import Record
 
-_MOST_BINS = 3
-_PAIRS, _AIMED = 0.2, 0.8  # the share of moves that take two bins, and of third bins that are chosen to fit
-_RIVALS = 20  # in a tournament, at most: moves that add few patterns, against variety
-_MOVE_WORK = 2_000  # the packings that one move may weigh, against the number of moves
-_MOST_SCANNED = 200  # patterns, in search of one that fits
-_PATTERN_WEIGHT = 0.3  # in the sum, beside the root of the count: the goal itself against a smooth way to it
-_HOT, _COLD = 0.36, 0.09  # where few packings fit, gains come early in this range; where many do, late
-_FIRST_SLICE, _SLICE = 10_000, 1_000_000  # as in `refine`
+_MOST_BINS = 3  # in one move
+_SHARE_OF_PAIRS = 0.2  # This share of the moves takes two bins, and the rest take three.
+_SHARE_OF_FITTING_THIRDS = 0.8  # This share of the third bins is chosen for an item that would fill a gap.
+_LARGEST_TOURNAMENT = 20  # Larger tournaments give moves that add fewer patterns, but are less varied.
+_MOST_SCANNED = 200  # The search for a pattern that holds an item looks at no more patterns than this.
+_GAP_ATTEMPTS = 4  # The search for a gap that some item fills gives up after this many gaps.
+_MOST_ITEMS_BESIDE_GAP = 8
+_PATTERN_WEIGHT = 0.3  # More weight aims straight at the goal, and less makes the way to it smoother.
+# Where few packings fit, the gains come at the hot end of this range. Where many fit, they come at the cold.
+_FIRST_TEMPERATURE = 0.36
+_LAST_TEMPERATURE = 0.09
+
+# Work is counted in units of about one item type seen.
+_MOST_WORK_IN_MOVE = 2_000  # More lets a move weigh more packings, but leaves time for fewer moves.
+_WORK_TO_BEGIN_MOVE = 40
+_WORK_TO_TRY_GAP = 15
+_WORK_TO_WEIGH_PACKING = 80
+# The kernel returns after a slice of work. Slices start short, since it may still be running uncompiled.
+_FIRST_SLICE = 10_000
+_LONGEST_SLICE = 1_000_000
+_SLICE_GROWTH_DIVISOR = 16  # A slice grows by this fraction of the work that is done so far.
 
 
 class Cooling(Record):
-    """How far an annealing has come."""
+    """This records how far an annealing has come."""
 
-    work: int  # left in this slice
+    work: int  # what is left of this slice
     temperature: float
-    fewest: int  # patterns, so far
-    mean_count: float
+    fewest: int  # the fewest patterns so far
+    mean_count: float  # the bins for each of those patterns
 
 
 class CountChange(Record):
-    """What one repetition of a move does to a pattern's count. A pattern that is new has a row below 0."""
+    """One repetition of a move adds `change` to a pattern's `count`. A new pattern has a row below 0."""
 
     row: int
     count: int
@@ -58,30 +75,41 @@ def compile_kernels() -> None:
 def annealed(
     problem: Problem, types: ItemTypes, patterns: Layout, budget: int, rng: Rng
 ) -> Iterator[Layout | None]:
-    """Cool once. Yield each plan of fewer patterns, and None after each slice of work without one."""
-    repair, bins = Repair.for_types(len(types.sizes)), Destroyed.array(_MOST_BINS)
-    changes, cooling = CountChange.array(2 * _MOST_BINS), Cooling.new(fewest=len(patterns))
-    bin_count, spent, has_room = int(patterns.counts.sum()), 0, False
+    """Cool once. Yield each plan that has fewer patterns, and None after each slice of work without one."""
+    repair = Repair.for_types(len(types.sizes))
+    bins = Destroyed.array(_MOST_BINS)
+    changes = CountChange.array(2 * _MOST_BINS)
+    cooling = Cooling.new(fewest=len(patterns))
+    bin_count = int(patterns.counts.sum())
+    table = _indexed_table(problem, types, patterns)
+    spent = 0
     while spent < budget:
-        if not has_room:
-            index(table := PatternTable.of(problem, types, patterns), 0, len(patterns))
-        cooling.work = given = min(_SLICE, _FIRST_SLICE + spent // 16)
-        cooling.temperature = _HOT * (_COLD / _HOT) ** (spent / budget)
+        slice_work = min(_LONGEST_SLICE, _FIRST_SLICE + spent // _SLICE_GROWTH_DIVISOR)
+        cooling.work = slice_work
+        cooling.temperature = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** (
+            spent / budget
+        )
         cooling.mean_count = bin_count / cooling.fewest
         has_room = anneal(table, repair, bins, changes, cooling, rng)
-        spent += given - int(cooling.work)
+        spent += slice_work - int(cooling.work)
         if table.used.live < cooling.fewest:
             cooling.fewest = table.used.live
             yield table.patterns()
         else:
             yield None
         if not has_room:
-            patterns = table.patterns()
+            table = _indexed_table(problem, types, table.patterns())
+
+
+def _indexed_table(problem: Problem, types: ItemTypes, patterns: Layout) -> PatternTable:
+    table = PatternTable.of(problem, types, patterns)
+    index(table, 0, len(patterns))
+    return table
 
 
 @kernel
 def anneal(table: PatternTable, repair: Repair, bins: Any, changes: Any, cooling: Cooling, rng: Rng) -> bool:
-    """Move until the work is done, or there are fewer patterns than ever. False if the table is full."""
+    """Move until the work is done or a plan has fewer patterns. Return False if the table is full."""
     used, limits = table.used, repair.limits
     limits.cardinality = table.cardinality
     while cooling.work > 0 and used.live >= cooling.fewest:
@@ -89,194 +117,271 @@ def anneal(table: PatternTable, repair: Repair, bins: Any, changes: Any, cooling
             return False
         if used.entries + (_MOST_BINS + 1) * len(repair.sizes) > len(table.entries):
             return False
-        limits.work = _MOVE_WORK
-        drawn = bins[: 2 + int(uniform(rng) > _PAIRS)]
-        if _draw(table, drawn, cooling, rng) and gather_items(table, repair, drawn):
-            _repack(table, repair, drawn, changes, cooling, -cooling.temperature * math.log(1 - uniform(rng)))
-        cooling.work -= _MOVE_WORK - limits.work + 40
+        limits.work = _MOST_WORK_IN_MOVE
+        bins_in_move = 3 if uniform(rng) > _SHARE_OF_PAIRS else 2
+        drawn = bins[:bins_in_move]
+        if _draw_bins(table, drawn, cooling, rng) and gather_items(table, repair, drawn):
+            # This is the Metropolis criterion, as a random limit on the rise in energy.
+            allowed_rise = -cooling.temperature * math.log(1 - uniform(rng))
+            _repack(table, repair, drawn, changes, cooling, allowed_rise)
+        cooling.work -= _WORK_TO_BEGIN_MOVE + _MOST_WORK_IN_MOVE - limits.work
     return True
 
 
 @inner
-def _draw(table: PatternTable, drawn: Any, cooling: Cooling, rng: Rng) -> bool:
-    """Draw a bin for each place, and tell whether the plan has them all."""
+def _draw_bins(table: PatternTable, drawn: Any, cooling: Cooling, rng: Rng) -> bool:
+    """Draw a bin for each place of `drawn`, and say whether the plan has them all."""
     for place in range(len(drawn)):
         if place == 0:
             number = table.live[below(rng, table.used.live)]
-        elif place == 2 and uniform(rng) < _AIMED:
-            number = _holder(table, drawn, _missing_item(table, drawn, cooling, rng), cooling, rng)
+        elif place == 2 and uniform(rng) < _SHARE_OF_FITTING_THIRDS:
+            item = _item_that_fills_a_gap(table, drawn, cooling, rng)
+            number = _pattern_that_holds(table, drawn, item, cooling, rng)
         else:
-            number = _of_like_count(table, drawn[0].row, rng)
-        drawn[place].row, drawn[place].count, taken = number, 1, 0
+            number = _pattern_of_similar_count(table, drawn[0].row, rng)
+        if number < 0:
+            return False
+        drawn[place].row = number
+        drawn[place].count = 1
+        drawn_before = 0
         for earlier in range(place):
-            taken += drawn[earlier].row == number
-        if number < 0 or taken >= table.rows[number].count:
+            if drawn[earlier].row == number:
+                drawn_before += 1
+        if drawn_before >= table.rows[number].count:
             return False
     return True
 
 
 @inner
-def _of_like_count(table: PatternTable, first: int, rng: Rng) -> int:
-    """A tournament favours patterns of about one count, which a move uses up together."""
-    best, nearest = first, np.inf
-    for _ in range(1 + below(rng, _RIVALS)):
+def _pattern_of_similar_count(table: PatternTable, first: int, rng: Rng) -> int:
+    """Choose by a tournament. A move uses up patterns of about the same count together."""
+    best = first
+    least_distance = np.inf
+    for _ in range(1 + below(rng, _LARGEST_TOURNAMENT)):
         rival = table.live[below(rng, table.used.live)]
         distance = abs(table.rows[rival].count - table.rows[first].count)
-        if distance < nearest and rival != first:
-            best, nearest = rival, distance
+        if distance < least_distance and rival != first:
+            best = rival
+            least_distance = distance
     return best
 
 
 @inner
-def _missing_item(table: PatternTable, drawn: Any, cooling: Cooling, rng: Rng) -> int:
-    """An item type that would fill a bin beside some items of the first two that are drawn, or -1."""
-    sizes, one, other = table.sizes, table.rows[drawn[0].row], table.rows[drawn[1].row]
-    capacity = table.bin_types[one.bin_type].capacity
-    waste = capacity + table.bin_types[other.bin_type].capacity - one.load - other.load
-    for _ in range(4):
-        gap, turn = capacity, 0
-        while turn < 2 or (turn < 8 and (gap > sizes[0] + waste or (gap > 2 * sizes[-1] and below(rng, 2)))):
-            row = other if turn % 2 else one
-            gap -= sizes[table.entries[row.start + below(rng, row.end - row.start), 0]]
-            turn += 1
-        low, high = 0, len(sizes)
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (middle + 1, high) if sizes[middle] > gap else (low, middle)
-        cooling.work -= 15
-        if low < len(sizes) and sizes[low] >= gap - waste:
-            return low
+def _item_that_fills_a_gap(table: PatternTable, drawn: Any, cooling: Cooling, rng: Rng) -> int:
+    """Return an item type that would fill a bin beside some items of the first two drawn bins, or -1."""
+    first, second = table.rows[drawn[0].row], table.rows[drawn[1].row]
+    capacity = table.bin_types[first.bin_type].capacity
+    waste = capacity + table.bin_types[second.bin_type].capacity - first.load - second.load
+    for _ in range(_GAP_ATTEMPTS):
+        # Random items from the two bins in turn leave a gap.
+        gap = capacity
+        for taken in range(_MOST_ITEMS_BESIDE_GAP):
+            if taken >= 2 and not _takes_another_item(table.sizes, gap, waste, rng):
+                break
+            row = second if taken % 2 else first
+            entry = row.start + below(rng, row.end - row.start)
+            gap -= table.sizes[table.entries[entry, 0]]
+        item = _largest_item_within(table.sizes, gap)
+        cooling.work -= _WORK_TO_TRY_GAP
+        if item < len(table.sizes) and table.sizes[item] >= gap - waste:
+            return item
     return -1
 
 
 @inner
-def _holder(table: PatternTable, drawn: Any, item: int, cooling: Cooling, rng: Rng) -> int:
-    """A third pattern that holds the item, best of a count like the first's, or -1."""
-    best, nearest, count = -1, np.inf, table.rows[drawn[0].row].count
+def _takes_another_item(sizes: Ints, gap: int, waste: int, rng: Rng) -> bool:
+    """A gap must shrink if no item fills it. If it has room for two items, it shrinks half of the time."""
+    largest, smallest = sizes[0], sizes[-1]
+    if gap > largest + waste:
+        return True
+    if gap > 2 * smallest:
+        return below(rng, 2) == 1
+    return False
+
+
+@inner
+def _largest_item_within(sizes: Ints, gap: int) -> int:
+    """Bisect the sizes, which fall. Return their number if none is within the gap."""
+    low, high = 0, len(sizes)
+    while low < high:
+        middle = (low + high) // 2
+        if sizes[middle] > gap:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inner
+def _pattern_that_holds(table: PatternTable, drawn: Any, item: int, cooling: Cooling, rng: Rng) -> int:
+    """Return a third pattern that holds the item, or -1. A count near the first pattern's is favoured."""
+    best = -1
+    least_distance = np.inf
+    first_count = table.rows[drawn[0].row].count
     scanned = min(table.used.live, _MOST_SCANNED) if item >= 0 else 0
-    first = below(rng, table.used.live - scanned + 1)
-    for number in table.live[first : first + scanned]:
+    start = below(rng, table.used.live - scanned + 1)
+    for number in table.live[start : start + scanned]:
         row = table.rows[number]
         for entry in range(row.start, row.end):
             if table.entries[entry, 0] == item and number != drawn[0].row and number != drawn[1].row:
-                distance = (1 + abs(row.count - count)) * uniform(rng)
-                if distance < nearest:
-                    best, nearest = number, distance
+                distance = (1 + abs(row.count - first_count)) * uniform(rng)
+                if distance < least_distance:
+                    best = number
+                    least_distance = distance
     cooling.work -= scanned
     return best
 
 
 @inner
 def _repack(
-    table: PatternTable, repair: Repair, drawn: Any, changes: Any, cooling: Cooling, rise: float
+    table: PatternTable, repair: Repair, drawn: Any, changes: Any, cooling: Cooling, allowed_rise: float
 ) -> None:
-    """Of the ways to pack the drawn bins, take the best, if it raises the sum by less than `rise`."""
-    levels, last, times = repair.levels, len(drawn) - 1, 0
-    levels[0].free = 0  # here the capacity of a level's bin and of those after it
-    for place in range(last + 1):
-        row = table.rows[drawn[place].row]
-        levels[place].option, levels[place].capacity = row.bin_type, table.bin_types[row.bin_type].capacity
-        levels[0].free += levels[place].capacity
+    """Try the ways to pack the drawn bins, and take the best if its energy rises less than is allowed.
+
+    The search has a level for each bin. The best packing so far is kept in the levels from _MOST_BINS on.
+    """
+    levels = repair.levels
+    _set_up_levels(table, repair, drawn)
+    best_rise = allowed_rise
+    best_repeats = 0
     at = np.int64(0)
     _begin_bin(repair, at)
     while at >= 0 and repair.limits.work > 0:
         if levels[at].depth < 0 or not next_pattern(repair, levels[at], at):
             at -= 1
-        elif _is_drawn(table, repair, drawn, at):
-            continue  # what is left is a move of fewer bins
-        elif at < last:
+        elif _is_a_drawn_pattern(table, repair, drawn, at):
+            continue  # One bin would stay as it is, so this is a move of fewer bins.
+        elif at < len(drawn) - 1:
             at += 1
             _begin_bin(repair, at)
         else:
-            repeats, difference = _weigh(table, repair, drawn, changes, cooling)
-            if difference < rise:
-                times, rise = repeats, difference
-                for place in range(last + 1):
-                    _copy(repair, place, _MOST_BINS + place)
+            repeats, rise = _weigh_packing(table, repair, drawn, changes, cooling)
+            if rise < best_rise:
+                best_rise = rise
+                best_repeats = repeats
+                for place in range(len(drawn)):
+                    _copy_pattern(repair, place, _MOST_BINS + place)
             at -= 1
-    if times:
-        for place in range(last + 1):
-            recount(table, drawn[place].row, -times)
-        for place in range(last + 1):
+    if best_repeats:
+        for place in range(len(drawn)):
+            recount(table, drawn[place].row, -best_repeats)
+        for place in range(len(drawn)):
             end = write_pattern(table, repair, _MOST_BINS + place)
-            recount(table, row_for(table, levels[place].option, end), times)
+            recount(table, row_for(table, levels[place].option, end), best_repeats)
+
+
+@inner
+def _set_up_levels(table: PatternTable, repair: Repair, drawn: Any) -> None:
+    """Here a level's `option` is its bin type, and `free` is the capacity of its bin and the later ones."""
+    levels = repair.levels
+    levels[0].free = 0
+    for place in range(len(drawn)):
+        bin_type = table.rows[drawn[place].row].bin_type
+        levels[place].option = bin_type
+        levels[place].capacity = table.bin_types[bin_type].capacity
+        levels[0].free += levels[place].capacity
 
 
 @inner
 def _begin_bin(repair: Repair, at: np.int64) -> None:
-    """The bin holds the largest item that is left, and all that the later bins have no room for."""
-    level, most, count = repair.levels[at], repair.most[at], repair.limits.types
-    for t in range(count):
-        most[t] = repair.most[at - 1, t] if at else repair.left[0, t]
-    if at:
-        level.free = repair.levels[at - 1].free - repair.levels[at - 1].capacity
-        for entry in range(repair.levels[at - 1].depth):
+    """A level's bin must hold the largest item left, and all that the later bins have no room for."""
+    level, most = repair.levels[at], repair.most[at]
+    type_count = repair.limits.types
+    if at == 0:
+        for item in range(type_count):
+            most[item] = repair.left[0, item]
+    else:
+        previous = repair.levels[at - 1]
+        level.free = previous.free - previous.capacity
+        for item in range(type_count):
+            most[item] = repair.most[at - 1, item]
+        for entry in range(previous.depth):
             most[repair.picks[at - 1, entry]] -= repair.quantities[at - 1, entry]
-    tail = repair.tail[at, count] = level.start = level.load = level.packed = 0
-    for t in range(count - 1, -1, -1):
-        tail += most[t] * repair.sizes[t]
-        repair.tail[at, t] = tail
-        level.start = t if most[t] else level.start
-    level.least, level.forced = max(1, tail - level.free + level.capacity), 1
-    level.depth = 0 if tail else -1
-    repair.limits.work -= count
+
+    unpacked = 0
+    repair.tail[at, type_count] = 0
+    level.start = 0
+    for item in range(type_count - 1, -1, -1):
+        unpacked += most[item] * repair.sizes[item]
+        repair.tail[at, item] = unpacked
+        if most[item]:
+            level.start = item
+    later_capacity = level.free - level.capacity
+    level.least = max(1, unpacked - later_capacity)
+    level.forced = 1
+    level.load = 0
+    level.packed = 0
+    level.depth = 0 if unpacked else -1
+    repair.limits.work -= type_count
 
 
 @inner
-def _is_drawn(table: PatternTable, repair: Repair, drawn: Any, at: np.int64) -> bool:
+def _is_a_drawn_pattern(table: PatternTable, repair: Repair, drawn: Any, at: np.int64) -> bool:
+    """Say whether the level's pattern is the one that a drawn bin has already."""
     level = repair.levels[at]
     for bin_ in drawn:
-        row, entry = table.rows[bin_.row], 0
-        if row.load == level.load and row.end - row.start == level.depth and row.bin_type == level.option:
-            while (
-                entry < level.depth
-                and table.entries[row.start + entry, 0] == repair.types[repair.picks[at, entry]]
-                and table.entries[row.start + entry, 1] == repair.quantities[at, entry]
-            ):
-                entry += 1
-            if entry == level.depth:
-                return True
+        row = table.rows[bin_.row]
+        if row.load != level.load or row.end - row.start != level.depth or row.bin_type != level.option:
+            continue
+        matched = 0
+        while (
+            matched < level.depth
+            and table.entries[row.start + matched, 0] == repair.types[repair.picks[at, matched]]
+            and table.entries[row.start + matched, 1] == repair.quantities[at, matched]
+        ):
+            matched += 1
+        if matched == level.depth:
+            return True
     return False
 
 
 @inner
-def _weigh(
+def _weigh_packing(
     table: PatternTable, repair: Repair, drawn: Any, changes: Any, cooling: Cooling
 ) -> tuple[int, float]:
-    """How often the move can be repeated, and what that adds to the sum."""
-    count = 0
-    for turn in range(2 * len(drawn)):
-        place = turn % len(drawn)
-        row = drawn[place].row
-        if turn >= len(drawn):
-            bucket = bucket_of(
-                table, repair.levels[place].option, table.used.entries, write_pattern(table, repair, place)
-            )
-            row = table.buckets[bucket] if table.buckets[bucket] >= 0 else -1 - bucket
-        at = 0
-        while at < count and changes[at].row != row:
-            at += 1
-        if at == count:
-            changes[at].row, changes[at].count, changes[at].change = (
-                row,
-                table.rows[row].count if row >= 0 else 0,
-                0,
-            )
-            count += 1
-        changes[at].change += 1 if turn >= len(drawn) else -1
-    times, difference = changes[0].count, 0.0
-    for pattern in changes[:count]:
-        times = min(times, pattern.count // -pattern.change if pattern.change < 0 else times)
-    for pattern in changes[:count]:
-        after = pattern.count + times * pattern.change
-        difference += _PATTERN_WEIGHT * (int(after > 0) - int(pattern.count > 0))
-        difference += math.sqrt(after / cooling.mean_count) - math.sqrt(pattern.count / cooling.mean_count)
-    repair.limits.work -= 80
-    return int(times), difference
+    """Return how often the move to the levels' packing can be repeated, and what that adds to the energy."""
+    listed = 0
+    for bin_ in drawn:
+        listed = _list_change(table, changes, listed, bin_.row, -1)
+    for place in range(len(drawn)):
+        end = write_pattern(table, repair, place)
+        bucket = bucket_of(table, repair.levels[place].option, table.used.entries, end)
+        row = table.buckets[bucket]
+        if row < 0:
+            row = -1 - bucket  # A new pattern has no row yet, so its bucket identifies it.
+        listed = _list_change(table, changes, listed, row, 1)
+
+    repeats = changes[0].count
+    for pattern in changes[:listed]:
+        if pattern.change < 0:
+            repeats = min(repeats, pattern.count // -pattern.change)
+    rise = 0.0
+    for pattern in changes[:listed]:
+        new_count = pattern.count + repeats * pattern.change
+        if pattern.count == 0 and new_count > 0:
+            rise += _PATTERN_WEIGHT
+        elif pattern.count > 0 and new_count == 0:
+            rise -= _PATTERN_WEIGHT
+        rise += math.sqrt(new_count / cooling.mean_count) - math.sqrt(pattern.count / cooling.mean_count)
+    repair.limits.work -= _WORK_TO_WEIGH_PACKING
+    return int(repeats), rise
 
 
 @inner
-def _copy(repair: Repair, source: int, target: int) -> None:
+def _list_change(table: PatternTable, changes: Any, listed: int, row: int, change: int) -> int:
+    """Add to the change of this row among the `listed` ones, or list it. Return how many are listed then."""
+    for place in range(listed):
+        if changes[place].row == row:
+            changes[place].change += change
+            return listed
+    changes[listed].row = row
+    changes[listed].count = table.rows[row].count if row >= 0 else 0
+    changes[listed].change = change
+    return listed + 1
+
+
+@inner
+def _copy_pattern(repair: Repair, source: int, target: int) -> None:
     repair.levels[target].depth = repair.levels[source].depth
     for entry in range(repair.levels[source].depth):
         repair.picks[target, entry] = repair.picks[source, entry]
