@@ -17,11 +17,22 @@ if TYPE_CHECKING:
     from cutstock.model.plan import Plan
     from cutstock.running.events import Event
 else:
-    # Imported at first use, so that a command is in charge of Ctrl+C before NumPy starts to load.
+    # The names are imported at first use, so that a command handles Ctrl+C before NumPy starts to load.
+    _MODULES = {
+        "Event": "cutstock.running.events",
+        "InputError": "cutstock.model.errors",
+        "Instance": "cutstock.model.instance",
+        "Plan": "cutstock.model.plan",
+        "SolverError": "cutstock.model.errors",
+        "load": "cutstock.api",
+        "run": "cutstock.api",
+        "solve": "cutstock.api",
+    }
+
     def __getattr__(name: str) -> object:
-        if name not in __all__:
+        if name not in _MODULES:
             raise AttributeError(f"module 'cutstock' has no attribute {name!r}")
-        return getattr(import_module("cutstock.model.errors" if "Error" in name else "cutstock.api"), name)
+        return getattr(import_module(_MODULES[name]), name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

@@ -31,7 +31,7 @@ def load(
     encoding: str | None = None,
     **settings: Length | Iterable[Length] | None,
 ) -> Instance:
-    """The order in a file of any format, in a sample, or for "-" on standard input. Several are one order.
+    """Read an order from a file of any format, a sample or standard input ("-"). Several make one order.
 
     The options are those of `cutstock solve`, and override the file: `stock=["6 m", "2150:2:0"]`,
     `kerf=3`, `trim=(20, 10)`, `column={"length": "Cut"}`. What was read as what is logged to "cutstock" at
@@ -59,7 +59,9 @@ def load(
 
 
 def _paths(given: Source | Iterable[Source]) -> tuple[str, ...]:
-    return tuple(fspath(path) for path in ([given] if isinstance(given, str | PathLike) else given))
+    if isinstance(given, str | PathLike):
+        return (fspath(given),)
+    return tuple(fspath(path) for path in given)
 
 
 def solve(
@@ -74,19 +76,20 @@ def solve(
     evaluations: int | None = None,
     target: float | str | None = None,
 ) -> Plan:
-    """The best plan that the solver finds.
+    """Return the best plan that the solver finds.
 
     `solver` is a name, a plug-in's `.py` file, or a `cutstock.plugin.Solver`.
     `time_limit` is in seconds, and 0 is none. It defaults to 10, or to none where `iterations` or
     `evaluations` is given. `target` stops the run at a plan of that cost or height, or a better one.
-    Raises InputError for bad options, and SolverError if the solver fails before it has a plan.
+    Raises InputError for bad options and for an order without stock. Raises SolverError if the solver fails
+    before it has a plan.
     """
-    name, own = _named(solver)
+    name, plugin = _name_and_plugin(solver)
     options = Options(name, seed, time_limit, iterations, parameters or {}, preset, evaluations, target)
-    job = Run(instance, options, solver=own)
-    plan = deque(_events(job), maxlen=1)[0].plan
-    assert plan is not None
-    return plan
+    events = _events(Run(instance, options, solver=plugin))
+    last_event = deque(events, maxlen=1).pop()
+    assert last_event.plan is not None
+    return last_event.plan
 
 
 def run(
@@ -101,25 +104,31 @@ def run(
     evaluations: int | None = None,
     target: float | str | None = None,
 ) -> Iterator[Event]:
-    """The events of `solve`, as they happen. The last has `.plan`. Time between two events isn't counted."""
-    name, own = _named(solver)
+    """Yield the events of `solve` as they happen. The last one has the `plan`.
+
+    The time that the caller spends between two events doesn't count against the limit.
+    """
+    name, plugin = _name_and_plugin(solver)
     options = Options(name, seed, time_limit, iterations, parameters or {}, preset, evaluations, target)
-    return _events(Run(instance, options, EVERY_ITERATION, own))
+    return _events(Run(instance, options, EVERY_ITERATION, plugin))
 
 
-def _named(solver: str | PathLike[str] | Solver) -> tuple[str, Solver | None]:
-    if not isinstance(solver, Solver):
-        return fspath(solver) if isinstance(solver, PathLike) else solver, None
-    from cutstock.solvers.plugins import from_object
+def _name_and_plugin(solver: str | PathLike[str] | Solver) -> tuple[str, Solver | None]:
+    """Return the solver's name, and the solver itself if it is an object that no name would find."""
+    if isinstance(solver, Solver):
+        from cutstock.solvers.plugins import from_object
 
-    return solver.name, from_object(solver)
+        return solver.name, from_object(solver)
+    if isinstance(solver, PathLike):
+        return fspath(solver), None
+    return solver, None
 
 
-def _events(job: Run) -> Iterator[Event]:
-    if job.options.time_limit:
-        # A program that gives a limit counts on it, so only its first call may wait for the compiler.
-        job.prepare()
-    for event in job.events():
+def _events(solver_run: Run) -> Iterator[Event]:
+    if solver_run.options.time_limit:
+        # Compile before the clock starts. Then only a program's first call takes longer than its limit.
+        solver_run.prepare()
+    for event in solver_run.events():
         if event.event == "done" and event.plan is None:
-            raise SolverError(job.failure)
+            raise SolverError(solver_run.failure)
         yield event

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from numbers import Real
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from cutstock.model import limits
 from cutstock.model.errors import InputError, NotALengthError
@@ -24,17 +24,28 @@ MILLIMETRES = {
 METRIC = ("mm", "cm", "m")
 IMPERIAL = ("in", "ft")
 
+# This matches 7' 8" or 7 ft 8.
 _FEET_AND_INCHES = re.compile(r"\d ?(?:'|ft\.?|feet|foot)[ -]*\d")
+# This matches 14 1/2, 14 1/2" or 14.5 in.
 _INCHES_ALONE = re.compile(r"""\d{1,3}(?:[ -]\d+/[1-9]\d* ?"?|(?:[ -]\d+/[1-9]\d*|\.\d+)? ?(?:"|in\.?))""")
-# Someone who writes in feet still writes a short length, up to two feet, in inches alone.
+# This matches the same from 24 inches up. Someone who writes in feet gives only shorter lengths that way.
 _MANY_INCHES = re.compile(r"""(?:2[4-9]|[3-9]\d|\d{3,})(?:[ -]\d+/\d+ ?(?:"|in)?|(?:\.\d+)? ?(?:"|in))""")
+# This matches 2,125, whose comma could be a decimal mark or could group thousands.
+_THREE_DECIMALS_AFTER_COMMA = re.compile(r"(?<!\d)[1-9]\d{0,2},\d{3}(?!\d)")
+
+_MOST_DECIMALS = 12
+_ROUNDED_DECIMALS = 4
+# A number that has no exact decimals, such as a third, is written as a fraction up to these denominators.
+_LARGEST_DENOMINATOR = 12
+_LARGEST_DENOMINATOR_AMONG_FRACTIONS = 1000
 
 
 @dataclass(frozen=True)
 class Style:
     """How a user writes lengths, so that answers come back the same way.
 
-    `in_inches` joins the texts that gave inches alone. Among feet, 14 1/2" then stays 14 1/2".
+    `in_inches` holds the texts that gave inches alone, with semicolons between them. So in a list of feet
+    and inches, 14 1/2" stays 14 1/2".
     """
 
     fractions: bool = False
@@ -45,8 +56,8 @@ class Style:
 
     @cached_property
     def lengths_in_inches(self) -> frozenset[Fraction]:
-        terms = (_terms(text) for text in self.in_inches.split(";") if text)
-        return frozenset(found[0][0] for found in terms if found)
+        readings = [_terms(text) for text in self.in_inches.split(";")]
+        return frozenset(terms[0].number for terms in readings if terms)
 
 
 class Measure(NamedTuple):
@@ -56,7 +67,7 @@ class Measure(NamedTuple):
     unit: str | None = None
 
     def to(self, unit: str | None) -> Fraction:
-        """The length in `unit`, which a bare number is taken to be in."""
+        """Return the length in `unit`. A bare number is taken to be in that unit already."""
         if self.unit is None or self.unit == unit:
             return self.number
         if unit is None:
@@ -66,7 +77,7 @@ class Measure(NamedTuple):
 
 
 def exact(value: object) -> Fraction:
-    """A number as its writer meant it: the float 0.1 is one tenth."""
+    """Return a number as its writer meant it: the float 0.1 is one tenth."""
     if isinstance(value, Fraction):
         return value
     if type(value) is int:
@@ -74,46 +85,63 @@ def exact(value: object) -> Fraction:
             cause = f"a number of over {MOST_EXPONENT} digits is past the limit of {limits.LENGTH_STEPS:,}"
             raise InputError(cause, "Write it with fewer digits.")
         return Fraction(value)
+    if _is_plain_digits(value):
+        return Fraction(int(value))
     terms = _terms(value)
-    if not terms or len(terms) > 1 or terms[0][1]:
+    if len(terms) != 1 or terms[0].unit:
         raise InputError(f"{_quoted(value)} is not a number", "Write it like 1200 or 2.5.")
-    return terms[0][0]
+    return terms[0].number
 
 
 def measure(value: object, decimal: DecimalMark | None = None, strict: bool = False) -> Measure:
-    """A number or a text as a length.
+    """Read a number or a text as a length.
 
-    Unless `decimal` says how to read them, 2,400 is refused, and 2.400 is 2.4 or if `strict` refused too.
+    `decimal` says how to read a number that could be read in two ways. Without it, 2,400 is refused.
+    2.400 is then 2.4, unless the reading is `strict`, which refuses that too.
     """
+    if _is_plain_digits(value):
+        return Measure(Fraction(int(value)))
     if type(value) is int or isinstance(value, Fraction):
         return Measure(exact(value))
-    terms = _terms(value, decimal, strict) or []
-    if len(terms) == 1:
-        return Measure(*terms[0])
-    if len(terms) == 2 and terms[0][1] == "ft" and terms[1][1] is None:
-        terms[1] = terms[1][0], "in"
-    units = [unit or "" for _, unit in terms]
-    for system in (METRIC, IMPERIAL):
-        places = [system.index(unit) for unit in units if unit in system]
-        if 0 < len(places) == len(units) and all(a > b for a, b in pairwise(places)):
-            return Measure(sum((Measure(*term).to(units[-1]) for term in terms), Fraction(0)), units[-1])
-    remedy = "Write it like 1200, 2.4 m, 92 5/8 or 7' 8\"."
-    raise NotALengthError(f"{_quoted(value)} is not a length", remedy)
+    parts = [Measure(term.number, term.unit) for term in _terms(value, decimal, strict)]
+    if len(parts) == 1:
+        return parts[0]
+    if len(parts) == 2 and parts[0].unit == "ft" and parts[1].unit is None:
+        parts[1] = Measure(parts[1].number, "in")  # 7' 8 is 7' 8".
+    if not _are_falling_units([part.unit for part in parts]):
+        remedy = "Write it like 1200, 2.4 m, 92 5/8 or 7' 8\"."
+        raise NotALengthError(f"{_quoted(value)} is not a length", remedy)
+    smallest_unit = parts[-1].unit
+    return Measure(sum((part.to(smallest_unit) for part in parts), Fraction(0)), smallest_unit)
 
 
 def parse_length(value: object, unit: str | None) -> Fraction:
-    """A number or a text as a length in `unit`."""
+    """Read a number or a text as a length in `unit`."""
     return measure(value).to(unit)
 
 
-def _terms(value: object, decimal: DecimalMark | None = None, strict: bool = False) -> list[Term] | None:
+def _is_plain_digits(value: object) -> TypeGuard[str]:
+    """Most lengths are texts such as "1200", which are read much faster without the grammar."""
+    return isinstance(value, str) and value.isascii() and value.isdigit() and len(value) < MOST_EXPONENT
+
+
+def _terms(value: object, decimal: DecimalMark | None = None, strict: bool = False) -> list[Term]:
+    """Return the numbers of a value, each with its unit. The list is empty if the value is not such."""
     if isinstance(value, str):
-        if value.isascii() and value.isdigit() and len(value) < MOST_EXPONENT:
-            return [(Fraction(int(value)), None)]
-        return read_terms(value, decimal or (None if strict or "," in value else "point"))
+        if decimal is None and not strict and "," not in value:
+            decimal = "point"
+        return read_terms(value, decimal) or []
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
-        return read_terms(str(value), "point")
-    return None
+        return read_terms(str(value), "point") or []
+    return []
+
+
+def _are_falling_units(units: list[str | None]) -> bool:
+    """Return whether the units are of one system and each is smaller than the last, as in 2 m 40 cm."""
+    for system in (METRIC, IMPERIAL):
+        if units and all(unit in system for unit in units):
+            return all(system.index(larger) > system.index(smaller) for larger, smaller in pairwise(units))
+    return False
 
 
 def _quoted(value: object) -> str:
@@ -121,64 +149,96 @@ def _quoted(value: object) -> str:
 
 
 def style_of(texts: Iterable[str]) -> Style:
-    """The style of the lengths that were given as text."""
+    """Return the style of the lengths that were given as text."""
     folded = [fold(text) for text in texts if not text.isdecimal()]
-    in_feet = sum(bool(_FEET_AND_INCHES.search(text)) for text in folded)
-    feet = in_feet > 0 and in_feet > sum(bool(_MANY_INCHES.match(text)) for text in folded)
+    in_feet = [text for text in folded if _FEET_AND_INCHES.search(text)]
+    in_many_inches = [text for text in folded if _MANY_INCHES.match(text)]
+    feet = len(in_feet) > len(in_many_inches)
+    has_fractions = any("/" in text for text in folded)
+    has_points = any("." in text for text in folded)
+    in_inches = dict.fromkeys(text for text in folded if _INCHES_ALONE.fullmatch(text))
     return Style(
-        fractions=any("/" in text for text in folded) or (feet and not any("." in text for text in folded)),
+        fractions=has_fractions or (feet and not has_points),
         feet=feet,
         comma=any("," in text and decimal_marks(text) == ["comma"] for text in folded),
-        in_inches=";".join(dict.fromkeys(filter(_INCHES_ALONE.fullmatch, folded))),
+        in_inches=";".join(in_inches),
     )
 
 
 def plain_number(value: Fraction) -> int | float:
-    """The nearest JSON number."""
+    """Return the nearest JSON number."""
     numerator, denominator = value.as_integer_ratio()
     return numerator if denominator == 1 else numerator / denominator
 
 
 def format_length(value: Fraction, unit: str | None, style: Style, with_unit: bool = False) -> str:
-    """A length in the user's own style, to be read. One that no short text holds is rounded."""
+    """Return a length in the user's own style, to be read. One that no short text holds is rounded."""
     if value.numerator < 0:
         return "-" + format_length(-value, unit, style, with_unit)
-    if unit in IMPERIAL and (style.feet or (unit == "ft" and value.denominator % 3 == 0)):
-        inches = Measure(value, unit).to("in")
-        feet, inches = (0, inches) if inches in style.lengths_in_inches else divmod(inches, 12)
-        inches_text = _number_text(inches, style.fractions, style.comma) + '"'
-        return inches_text if not feet else f"{feet}' {inches_text}" if inches else f"{feet}'"
-    text = _number_text(value, style.fractions and unit not in METRIC, style.comma)
-    if not (with_unit and unit):
+    # Thirds of a foot have no decimals, but are whole inches.
+    has_thirds_of_a_foot = unit == "ft" and value.denominator % 3 == 0
+    if has_thirds_of_a_foot or (style.feet and unit in IMPERIAL):
+        return _feet_and_inches(Measure(value, unit).to("in"), style)
+    text = _number_text(value, fractions=style.fractions and unit not in METRIC, comma=style.comma)
+    if not with_unit or unit is None:
         return text
-    return f'{text}"' if unit == "in" and style.fractions else f"{text} {unit}"
+    if unit == "in" and style.fractions:
+        return f'{text}"'
+    return f"{text} {unit}"
 
 
 def write_length(value: Fraction, unit: str | None, style: Style) -> str:
-    """A length in the user's own style, to be stored or edited: `parse_length` gives it back exactly."""
+    """Return a length in the user's own style, to be stored or edited. `parse_length` reads it exactly."""
     text = format_length(value, unit, style)
     if value.denominator == 1 and text.isdigit():
         return text
     if text.endswith("'"):
         text += ' 0"'
     # A fourth decimal keeps 2,125 from being taken for thousands.
-    texts = [re.sub(r"(?<!\d)[1-9]\d{0,2},\d{3}(?!\d)", r"\g<0>0", text)]
+    candidates = [_THREE_DECIMALS_AFTER_COMMA.sub(r"\g<0>0", text)]
     if unit:
-        texts += [f"{_number_text(Measure(value, unit).to(to), False, False)} {to}" for to in ("mm", "in")]
-    return next((text for text in texts if parse_length(text, unit) == value), _mixed_number(value))
+        # A length that was converted from the other system may be exact only there.
+        for other_unit in ("mm", "in"):
+            number = Measure(value, unit).to(other_unit)
+            candidates.append(f"{_number_text(number)} {other_unit}")
+    for candidate in candidates:
+        if parse_length(candidate, unit) == value:
+            return candidate
+    return _mixed_number(value)
 
 
-def _number_text(value: Fraction, fractions: bool, comma: bool) -> str:
-    over, under = value.as_integer_ratio()
-    if under == 1:
-        return str(over)
-    places = next((places for places in range(1, 13) if 10**places % under == 0), None)
-    halved = under & (under - 1) == 0
-    if (fractions and halved) or (places is None and under <= (1000 if fractions else 12)):
+def _feet_and_inches(all_inches: Fraction, style: Style) -> str:
+    if all_inches < 12 or all_inches in style.lengths_in_inches:
+        return _number_text(all_inches, style.fractions, style.comma) + '"'
+    feet, inches = divmod(all_inches, 12)
+    if not inches:
+        return f"{feet}'"
+    return f"{feet}' {_number_text(inches, style.fractions, style.comma)}\""
+
+
+def _number_text(value: Fraction, fractions: bool = False, comma: bool = False) -> str:
+    numerator, denominator = value.as_integer_ratio()
+    if denominator == 1:
+        return str(numerator)
+    is_power_of_two = denominator.bit_count() == 1
+    if fractions and is_power_of_two:
         return _mixed_number(value)
-    places = places or 4
+    places = _exact_decimals(denominator)
+    if places is None:
+        if denominator <= (_LARGEST_DENOMINATOR_AMONG_FRACTIONS if fractions else _LARGEST_DENOMINATOR):
+            return _mixed_number(value)
+        places = _ROUNDED_DECIMALS
     whole, decimals = divmod(round(value * 10**places), 10**places)
-    return f"{whole}{',' if comma else '.'}{decimals:0{places}}"
+    mark = "," if comma else "."
+    return f"{whole}{mark}{decimals:0{places}}"
+
+
+def _exact_decimals(denominator: int) -> int | None:
+    """Return how many decimals write a fraction with this denominator exactly, or None if too many would."""
+    for places in range(1, _MOST_DECIMALS + 1):
+        if 10**places % denominator == 0:
+            return places
+    return None
 
 
 def _mixed_number(value: Fraction) -> str:

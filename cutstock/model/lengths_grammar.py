@@ -3,14 +3,13 @@
 import re
 import unicodedata
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from cutstock.model import limits
 from cutstock.model.errors import InputError
 from cutstock.model.messages import Answer, Question
 
 DecimalMark = Literal["point", "comma"]
-Term = tuple[Fraction, str | None]
 
 MOST_CHARACTERS = 100
 MOST_EXPONENT = 30
@@ -28,6 +27,7 @@ UNIT_WORDS = {
     for word in words.split()
 }
 
+# Typographers' and keyboards' other forms of the marks for feet and inches, the hyphen and the slash.
 _MARKS = str.maketrans(
     dict.fromkeys("′’‘´`ʹʼ", "'") | dict.fromkeys("″”“„ʺ", '"') | dict.fromkeys("‐‑‒–—−", "-") | {"∕": "/"}
 )
@@ -38,30 +38,42 @@ _SHORTHANDS = (
     (re.compile(r'(?<=\d)" ?(\d+/\d+)$'), r' \1"'),
     (re.compile(r"^(\d+)m(\d\d)$"), r"\1.\2 m"),
 )
+# A term is a fraction or a decimal number, then perhaps a unit, then what parts it from the next term.
 _TERM = re.compile(
-    r"""(?: (?:(?P<whole>\d+)(?:\ ?[-+]\ ?|\ ))? (?P<over>\d+)\ ?/\ ?(?P<under>\d+)
+    r"""(?: (?:(?P<whole>\d+)(?:\ ?[-+]\ ?|\ ))? (?P<numerator>\d+)\ ?/\ ?(?P<denominator>\d+)
           | (?P<digits> \d{1,3}(?:[ ']\d{3})+(?!\d)(?:[.,]\d+)? | \d[\d.,]* | [.,]\d+ )
             (?:e(?P<power>[-+]?\d+))? )
         \ ?(?P<unit>["']|[a-z]+\.?)? (?:\ ?[-+]\ ?(?=\d)|\ )?""",
     re.VERBOSE | re.ASCII,
 )
+# With each decimal mark, these match a number's whole part, whose thousands may be grouped, and its decimals.
 _DIGITS = {
     "point": re.compile(r"(\d*|[1-9]\d{0,2}(?:,\d{3})+|\d{1,3}(?:[ ']\d{3})+)(?:\.(\d*))?"),
     "comma": re.compile(r"(\d*|[1-9]\d{0,2}(?:\.\d{3})+|\d{1,3}(?:[ ']\d{3})+)(?:,(\d+))?"),
 }
 
 
+class Term(NamedTuple):
+    """One number of a length, with the unit that follows it. 7' 8" has two terms."""
+
+    number: Fraction
+    unit: str | None
+
+
 def fold(text: str) -> str:
-    """Text in lower case, without accents or typographer's marks, and with single spaces."""
+    """Return the text in lower case, without accents or typographers' marks, and with single spaces."""
     if not text.isascii():
-        text = _SMALL_FRACTION.sub(r" \g<0>", text.translate(_MARKS))
+        text = text.translate(_MARKS)
+        text = _SMALL_FRACTION.sub(r" \g<0>", text)  # Without a space, 1½ would become 11/2.
         text = unicodedata.normalize("NFKD", text).replace("⁄", "/")
-        text = "".join(c for c in text if unicodedata.category(c) not in ("Mn", "Cf"))
-    return " ".join(text.casefold().replace("''", '"').split())
+        accents_and_invisibles = ("Mn", "Cf")
+        text = "".join(c for c in text if unicodedata.category(c) not in accents_and_invisibles)
+    text = text.casefold().replace("''", '"')
+    return " ".join(text.split())
 
 
 def read_terms(text: str, decimal: DecimalMark | None) -> list[Term] | None:
-    """Each number of a text such as `7' 8 5/8"` with its unit, or None if it is no such text.
+    """Return the terms of a text such as `7' 8 5/8"`, or None if it is no such text.
 
     `decimal` settles only what could be read both ways, such as 2.400. Without it, that is an error.
     """
@@ -69,56 +81,80 @@ def read_terms(text: str, decimal: DecimalMark | None) -> list[Term] | None:
         cause = f"{text[:20]!r}... is past the limit of {MOST_CHARACTERS} characters for a number"
         raise InputError(cause, "Write it with fewer digits.")
     rest = _ROUGHLY.sub("", fold(text))
-    for pattern, usual in _SHORTHANDS:
-        rest = pattern.sub(usual, rest)
-    sign = -1 if rest.startswith("-") else 1
-    rest = rest[1:] if rest.startswith(("-", "+")) else rest
-    terms: list[Term] = []
+    for shorthand, usual_form in _SHORTHANDS:
+        rest = shorthand.sub(usual_form, rest)
+    is_negative = rest.startswith("-")
+    if rest.startswith(("-", "+")):
+        rest = rest[1:]
+    terms = []
     while rest:
         match = _TERM.match(rest)
-        if not match or (number := _number(match, text, decimal)) is None:
+        if not match:
             return None
-        unit = match["unit"] and UNIT_WORDS.get(match["unit"].rstrip("."), "")
-        if unit == "":
+        number = _fraction(match) if match["numerator"] else _decimal_number(match, text, decimal)
+        if number is None:
             return None
-        terms.append((number if sign > 0 else -number, unit))
+        unit = None
+        if match["unit"]:
+            unit = UNIT_WORDS.get(match["unit"].rstrip("."))
+            if unit is None:
+                return None
+        terms.append(Term(-number if is_negative else number, unit))
         rest = rest[match.end() :]
     return terms or None
 
 
 def decimal_marks(text: str) -> list[DecimalMark]:
-    """The decimal marks with which every number in the text can be read."""
+    """Return the decimal marks with which every number in the text can be read."""
     numbers = re.findall(r"[.,]?\d(?:[\d.,]*\d)?", text[:MOST_CHARACTERS])
     marks: tuple[DecimalMark, ...] = ("point", "comma")
     return [mark for mark in marks if all(_DIGITS[mark].fullmatch(number) for number in numbers)]
 
 
-def _number(match: re.Match[str], text: str, decimal: DecimalMark | None) -> Fraction | None:
-    if match["over"]:
-        whole, over, under = int(match["whole"] or 0), int(match["over"]), int(match["under"])
-        return None if not under or (whole and over >= under) else Fraction(whole * under + over, under)
-    readings = {
-        mark: Fraction(int(re.sub(r"\D", "", found[0])), 10 ** len(found[2] or ""))
-        for mark, pattern in _DIGITS.items()
-        if (found := pattern.fullmatch(match["digits"]))
-    }
+def _fraction(match: re.Match[str]) -> Fraction | None:
+    """Return the value of a term such as 5/8 or 92 5/8. 5/0 and 92 9/8 have none."""
+    whole = int(match["whole"] or 0)
+    numerator = int(match["numerator"])
+    denominator = int(match["denominator"])
+    if denominator == 0 or (whole and numerator >= denominator):
+        return None
+    return Fraction(whole * denominator + numerator, denominator)
+
+
+def _decimal_number(match: re.Match[str], text: str, decimal: DecimalMark | None) -> Fraction | None:
+    """Return the value of a term such as 2.5, 1,200 or 1e3. `text` is the whole length, for messages."""
+    readings = _readings(match["digits"])
     if not readings:
         return None
-    number = min(readings.values())
-    # Nobody groups thousands before an exponent.
-    if number != (larger := max(readings.values())) and not match["power"]:
-        if decimal is None:
-            answers = tuple(
-                Answer(f"it is {float(reading):g}, and the decimal mark is a {mark}", decimal=mark)
-                for mark, reading in readings.items()
+    smaller = min(readings.values())
+    larger = max(readings.values())
+    if match["power"]:
+        power = int(match["power"])
+        if abs(power) > MOST_EXPONENT:
+            cause = (
+                f"the exponent of {text.strip()!r} puts it past the limit of {limits.LENGTH_STEPS:,} steps"
             )
-            doubt = f"{text.strip()!r} could be {float(number):g} or {larger}"
-            remark = f"Written as {float(number):g} or {larger}, it leaves no doubt."
-            raise InputError.asking([Question("decimal", doubt, answers, remark=remark)])
-        number = readings[decimal]
-    if not match["power"]:
-        return number
-    if abs(power := int(match["power"])) > MOST_EXPONENT:
-        cause = f"the exponent of {text.strip()!r} puts it past the limit of {limits.LENGTH_STEPS:,} steps"
-        raise InputError(cause, "Write it like 1200 or 2.5.")
-    return number * Fraction(10) ** power
+            raise InputError(cause, "Write it like 1200 or 2.5.")
+        return smaller * Fraction(10) ** power  # Nobody groups thousands before an exponent.
+    if smaller == larger:
+        return smaller
+    if decimal is not None:
+        return readings[decimal]
+    answers = tuple(
+        Answer(f"it is {float(reading):g}, and the decimal mark is a {mark}", decimal=mark)
+        for mark, reading in readings.items()
+    )
+    doubt = f"{text.strip()!r} could be {float(smaller):g} or {larger}"
+    remark = f"Written as {float(smaller):g} or {larger}, it leaves no doubt."
+    raise InputError.asking([Question("decimal", doubt, answers, remark=remark)])
+
+
+def _readings(digits: str) -> dict[str, Fraction]:
+    """Return the value of the digits under each decimal mark with which they can be read."""
+    readings = {}
+    for mark, pattern in _DIGITS.items():
+        if match := pattern.fullmatch(digits):
+            without_marks = re.sub(r"\D", "", digits)
+            decimals = match[2] or ""
+            readings[mark] = Fraction(int(without_marks), 10 ** len(decimals))
+    return readings

@@ -9,8 +9,8 @@ from cutstock.model.errors import InputError
 from cutstock.model.rows import SAW_SETTINGS, MaterialSettings, given_values
 from tui.document import fields
 from tui.document.document import Document
-from tui.document.draft import OrderDraft, Table, converted, spliced, typed
-from tui.document.fields import ROW_TERMS, SETTING_TERMS, Term, length_help
+from tui.document.draft import OrderDraft, Table, in_unit, spliced, with_typed_lengths
+from tui.document.fields import ROW_WORDINGS, SETTING_WORDINGS, Wording, length_help
 from tui.widgets.form import Answers, FieldSpec, Form
 
 NOUNS = {"pieces": "a piece", "stock": "stock"}
@@ -27,41 +27,41 @@ def row_form(
     start, verb = len(rows), "add"
     if index is not None:
         old, start, verb = given_values(rows[index]), index, "change"
-    terms = ROW_TERMS[table] | {"length": Term("Length", length_help(draft))}
+    wordings = ROW_WORDINGS[table] | {"length": Wording("Length", length_help(draft))}
 
     def accept(answers: Answers) -> None:
         row = fields.row_of(draft, table, answers)
         if index is not None:
             # What the form doesn't show, such as an offcut's ID, stays.
-            row = replace(rows[index], **{key: getattr(row, key) for key in terms})
+            row = replace(rows[index], **{key: getattr(row, key) for key in wordings})
         edited = spliced(draft, table, start, start + 1, [row])
         if answers["length"] != fields.text_of(draft, "length", old.get("length"), to_edit=True):
-            edited = typed(edited, [answers["length"]], of_stock=table == "stock")
+            edited = with_typed_lengths(edited, [answers["length"]], of_stock=table == "stock")
         _edit(document, edited, f"{verb} {NOUNS[table]}", (table, start))
         done(start)
 
-    entries = [_entry(draft, key, term, old.get(key)) for key, term in terms.items()]
+    entries = [_entry(draft, key, wording, old.get(key)) for key, wording in wordings.items()]
     return Form(f"{verb.title()} {NOUNS[table]}", entries, accept, first, verb)
 
 
 def setting_form(document: Document, key: str) -> Form:
-    draft, term = document.draft, SETTING_TERMS[key]
+    draft, wording = document.draft, SETTING_WORDINGS[key]
     if key in fields.LENGTHS:
-        term = term._replace(help=f"{term.help} {length_help(draft)}")
+        wording = replace(wording, help=f"{wording.help} {length_help(draft)}")
     if key == "trim":
         ends = zip(("start", "end"), draft.trim, strict=True)
-        entries = [_entry(draft, end, term._replace(label=end), length) for end, length in ends]
+        entries = [_entry(draft, end, replace(wording, label=end), length) for end, length in ends]
     else:
-        entries = [_entry(draft, key, term, getattr(draft, key))]
+        entries = [_entry(draft, key, wording, getattr(draft, key))]
     if key == "unit" and draft.unit and (draft.pieces or draft.stock):
         help = "Converted, 1000 mm becomes 1 m. With the numbers kept, it becomes 1000 m."
         entries.append(FieldSpec("lengths", "Lengths", "convert", help, ("convert", "keep the numbers")))
 
     def accept(answers: Answers) -> None:
         edited = _with_unit(draft, answers) if key == "unit" else _with_setting(draft, key, answers)
-        _edit(document, edited, f"change {term.label}", (key,))
+        _edit(document, edited, f"change {wording.label}", (key,))
 
-    return Form(term.label.capitalize(), entries, accept)
+    return Form(wording.label.capitalize(), entries, accept)
 
 
 def material_form(document: Document, name: str) -> Form:
@@ -70,16 +70,16 @@ def material_form(document: Document, name: str) -> Form:
     old = next((row for row in draft.materials if row.name == name), MaterialSettings(name))
     entries = []
     for key in SAW_SETTINGS:
-        term, own, usual = SETTING_TERMS[key], getattr(old, key), getattr(draft, key)
+        wording, own, usual = SETTING_WORDINGS[key], getattr(old, key), getattr(draft, key)
         parts = (
             zip(("start", "end"), own or (None, None), usual, strict=True)
             if key == "trim"
             else [(key, own, usual)]
         )
         for part, value, jobs in parts:
-            blank = f"as the job: {fields.text_of(draft, part, jobs) or term.blank}"
-            label = f"{term.label} at the {part}" if key == "trim" else term.label
-            entries.append(_entry(draft, part, term._replace(label=label, blank=blank), value))
+            blank = f"as the job: {fields.text_of(draft, part, jobs) or wording.blank}"
+            label = f"{wording.label} at the {part}" if key == "trim" else wording.label
+            entries.append(_entry(draft, part, replace(wording, label=label, blank=blank), value))
 
     def accept(answers: Answers) -> None:
         values = fields.values_of(draft, answers)
@@ -104,13 +104,13 @@ def new_order_form(done: Callable[[OrderDraft], None]) -> Form:
         done(draft)
 
     keys = ("name", "unit", "kind", "kerf")
-    entries = [_entry(blank, key, SETTING_TERMS[key], getattr(blank, key) or None) for key in keys]
+    entries = [_entry(blank, key, SETTING_WORDINGS[key], getattr(blank, key) or None) for key in keys]
     return Form("New order", entries, accept, verb="begin")
 
 
-def _entry(draft: OrderDraft, key: str, term: Term, value: object) -> FieldSpec:
-    text = fields.text_of(draft, key, value, to_edit=True) or "".join(term.choices[:1])
-    return FieldSpec(key, term.label.capitalize(), text, term.help, term.choices, term.blank)
+def _entry(draft: OrderDraft, key: str, wording: Wording, value: object) -> FieldSpec:
+    text = fields.text_of(draft, key, value, to_edit=True) or "".join(wording.choices[:1])
+    return FieldSpec(key, wording.label.capitalize(), text, wording.help, wording.choices, wording.blank)
 
 
 def _with_setting(draft: OrderDraft, key: str, answers: Answers) -> OrderDraft:
@@ -122,13 +122,13 @@ def _with_setting(draft: OrderDraft, key: str, answers: Answers) -> OrderDraft:
     edited = replace(draft, **new)
     # A kerf of 1/8 doesn't turn pieces of 47.25 into fractions.
     whole = all(piece.length.denominator == 1 for piece in draft.pieces)
-    return typed(edited, answers.values()) if key in fields.LENGTHS and whole else edited
+    return with_typed_lengths(edited, answers.values()) if key in fields.LENGTHS and whole else edited
 
 
 def _with_unit(draft: OrderDraft, answers: Answers) -> OrderDraft:
     unit = None if answers["unit"] == fields.NO_UNIT else answers["unit"]
     if unit and unit != draft.unit and answers.get("lengths") == "convert":
-        return converted(draft, unit)
+        return in_unit(draft, unit)
     return replace(draft, unit=unit)
 
 

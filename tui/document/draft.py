@@ -118,7 +118,7 @@ def spliced(
     return replace(draft, **change)
 
 
-def typed(draft: OrderDraft, lengths: Iterable[str], of_stock: bool = False) -> OrderDraft:
+def with_typed_lengths(draft: OrderDraft, lengths: Iterable[str], of_stock: bool = False) -> OrderDraft:
     """Return the draft with a style that follows these lengths, which its author has just typed."""
     texts = [*draft.written, *filter(None, lengths)]
     written = tuple(texts[-STYLE_SAMPLE:])
@@ -133,15 +133,15 @@ def typed(draft: OrderDraft, lengths: Iterable[str], of_stock: bool = False) -> 
     return replace(draft, written=written, style=style)
 
 
-def extended(draft: OrderDraft, pieces: Sequence[Piece], unit: str | None, style: Style) -> OrderDraft:
+def with_pieces(draft: OrderDraft, pieces: Sequence[Piece], unit: str | None, style: Style) -> OrderDraft:
     """Return the draft with more pieces, which were read in `unit` and written in `style`."""
     source = OrderDraft(unit=unit, style=style)
     lengths = [source.write(piece.length) for piece in pieces[:STYLE_SAMPLE]]
     longer = replace(draft, pieces=(*draft.pieces, *pieces), unit=unit)
-    return typed(longer, lengths)
+    return with_typed_lengths(longer, lengths)
 
 
-def converted(draft: OrderDraft, unit: str) -> OrderDraft:
+def in_unit(draft: OrderDraft, unit: str) -> OrderDraft:
     """Return the draft with the same real lengths in another unit."""
     assert draft.unit
     factor = MILLIMETRES[draft.unit] / MILLIMETRES[unit]

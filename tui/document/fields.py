@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Style, exact, format_length, measure, write_length
@@ -14,56 +15,83 @@ from tui.document.draft import OrderDraft, Table
 LENGTHS = ("length", "start", "end", *LENGTH_SETTINGS)
 COUNTS = ("quantity", "max_quantity", *(key for key, setting in SETTINGS.items() if setting.kind == "count"))
 NUMBERS = tuple(key for key, setting in SETTINGS.items() if setting.kind == "number")
+FLAGS = ("offcut", "owned")
 NO_UNIT = "none"
-_IF_OFFCUT = "if an offcut"
+_AROUND_PRICES = "$€£¥ "
 
 
 def text_of(draft: OrderDraft, key: str, value: Any, to_edit: bool = False) -> str:
-    """A text to be read may be rounded, but one to be edited is exact."""
+    """Return a field's value as text. A text to be read may be rounded, but one to be edited is exact."""
     if value is None:
         return NO_UNIT if key == "unit" else ""
     if key == "trim":
-        return " + ".join(map(draft.show, dict.fromkeys(value)))
+        start, end = value
+        return draft.show(start) if start == end else f"{draft.show(start)} + {draft.show(end)}"
     if key in LENGTHS:
         return draft.write(value) if to_edit else draft.show(value)
     if key in NUMBERS:
         return write_length(value, None, Style(comma=draft.style.comma))
     if key == "cost":
         text = write_length(value, None, Style(comma=draft.style.comma))
-        return text + "0" * bool(re.search(r"[.,]\d$", text))
+        has_one_decimal = re.search(r"[.,]\d$", text)
+        return f"{text}0" if has_one_decimal else text
     if key == "angles":
         return "/".join(write_length(angle, None, Style()) for angle in value)
-    if key in ("offcut", "owned"):
+    if key in FLAGS:
         return "yes" if value else "no"
     return str(value)
 
 
 def value_of(draft: OrderDraft, key: str, text: str) -> Any:
-    """No text is no value."""
+    """Read what was typed into a field. An empty field gives None. Raises InputError."""
     if not text:
         return None
-    try:
-        if key in LENGTHS:
-            length = measure(text, "comma" if draft.style.comma else None).to(draft.unit)
-            return ValueReader(draft.unit).length(length, (key,), may_be_zero=key != "length")
-        if key in NUMBERS:
-            return ValueReader(None).setting(key, text.strip("$€£¥ "))
-        if key == "cost":
-            price = text.strip("$€£¥ ")
-            return price if PER_LENGTH.fullmatch(price) else exact(price)
-    except InputError as error:
-        if key == "cost":
-            raise InputError(error.cause, "Write the price like 30, 4.25 or 4.25/m.", field=(key,)) from None
-        raise error.at(field=(key,)) from None
+    if key in LENGTHS:
+        return _length(draft, key, text)
+    if key in NUMBERS:
+        return ValueReader(unit=None).setting(key, text.strip(_AROUND_PRICES))
     if key in COUNTS:
-        if not re.fullmatch(r"-?\d{1,20}", text):
-            raise InputError(f"{text!r} is not a whole number", "Write it like 4.", field=(key,))
-        return int(text)
+        return _count(key, text)
+    if key in FLAGS:
+        return {"yes": True, "no": False}.get(text)
+    if key == "cost":
+        return _cost(text)
     if key == "angles":
-        # One angle is that of both ends.
-        angles = re.split(r"\s*[/;]\s*|,?\s+", text.strip())
-        return angles * 2 if len(angles) == 1 else angles
-    return {"yes": True, "no": False}.get(text) if key in ("offcut", "owned") else text
+        return _angles(text)
+    return text
+
+
+def _length(draft: OrderDraft, key: str, text: str) -> Fraction:
+    try:
+        length = measure(text, "comma" if draft.style.comma else None).to(draft.unit)
+    except InputError as error:
+        raise error.at(field=(key,)) from None
+    return ValueReader(draft.unit).length(length, (key,), may_be_zero=key != "length")
+
+
+def _count(key: str, text: str) -> int:
+    if not re.fullmatch(r"-?\d{1,20}", text):
+        raise InputError(f"{text!r} is not a whole number", "Write it like 4.", field=(key,))
+    return int(text)
+
+
+def _cost(text: str) -> Fraction | str:
+    """A price per length stays text, because it is worked out with the row's length."""
+    price = text.strip(_AROUND_PRICES)
+    if PER_LENGTH.fullmatch(price):
+        return price
+    try:
+        return exact(price)
+    except InputError as error:
+        raise InputError(error.cause, "Write the price like 30, 4.25 or 4.25/m.", field=("cost",)) from None
+
+
+def _angles(text: str) -> list[str]:
+    """A single angle is that of both ends."""
+    angles = re.split(r"\s*[/;]\s*|,?\s+", text.strip())
+    if len(angles) == 1:
+        return [angles[0], angles[0]]
+    return angles
 
 
 def values_of(draft: OrderDraft, answers: Mapping[str, str]) -> dict[str, Any]:
@@ -78,46 +106,65 @@ def row_of(draft: OrderDraft, table: Table, answers: Mapping[str, str]) -> Piece
     return read.pieces([values])[0] if table == "pieces" else read.stock([values])[0]
 
 
-class Term(NamedTuple):
-    """`blank` says what no value means, and `short` heads a column."""
+@dataclass(frozen=True)
+class Wording:
+    """How the dashboard presents a field. `blank` says what no value means, and `heading` heads a column."""
 
     label: str
     help: str
     blank: str = ""
     choices: tuple[str, ...] = ()
-    short: str = ""
+    heading: str = ""
 
 
-ROW_TERMS = {
+ROW_WORDINGS = {
     "pieces": {
-        "length": Term("Length", "", short="Length"),
-        "quantity": Term("Quantity", "How many to cut. 0 leaves the row out of the plan.", "1", short="Qty"),
-        "label": Term("Label", "What the piece is called on the cutting sheet.", short="Label"),
-        "material": Term("Material", "Different materials never share a bar.", short="Material"),
-        "customer": Term("Customer", "Who the piece is for.", short="Who"),
-        "angles": Term("Angles", "Degrees off square at the two ends, like 45/0.", "square", short="Angles"),
-        "max_quantity": Term("At most", "So many may be cut, from what would be scrap.", short="Max"),
+        "length": Wording("Length", "", heading="Length"),
+        "quantity": Wording(
+            "Quantity", "How many to cut. 0 leaves the row out of the plan.", blank="1", heading="Qty"
+        ),
+        "label": Wording("Label", "What the piece is called on the cutting sheet.", heading="Label"),
+        "material": Wording("Material", "Different materials never share a bar.", heading="Material"),
+        "customer": Wording("Customer", "Who the piece is for.", heading="Who"),
+        "angles": Wording(
+            "Angles", "Degrees off square at the two ends, like 45/0.", blank="square", heading="Angles"
+        ),
+        "max_quantity": Wording("At most", "So many may be cut, from what would be scrap.", heading="Max"),
     },
     "stock": {
-        "length": Term("Length", "", short="Stock"),
-        "quantity": Term("Quantity", "How many there are. An offcut without one is 1.", "any", short="Qty"),
-        "cost": Term(
-            "Cost", "Of one, or like 4.25/m. Without it: its length, or 0 for an offcut.", short="Cost"
+        "length": Wording("Length", "", heading="Stock"),
+        "quantity": Wording(
+            "Quantity", "How many there are. An offcut without one is 1.", blank="any", heading="Qty"
         ),
-        "material": Term("Material", "Stock without a material serves them all.", short="Material"),
-        "offcut": Term("Offcut", "Is it a leftover from the rack?", "", ("no", "yes"), "Offcut"),
-        "owned": Term("Owned", "Is it on hand, and so never bought?", "", (_IF_OFFCUT, "yes", "no"), "Owned"),
-        "shelf": Term("Shelf", "Where it lies, for the cutting sheet.", short="Shelf"),
+        "cost": Wording(
+            "Cost", "Of one, or like 4.25/m. Without it: its length, or 0 for an offcut.", heading="Cost"
+        ),
+        "material": Wording("Material", "Stock without a material serves them all.", heading="Material"),
+        "offcut": Wording(
+            "Offcut", "Is it a leftover from the rack?", choices=("no", "yes"), heading="Offcut"
+        ),
+        "owned": Wording(
+            "Owned",
+            "Is it on hand, and so never bought?",
+            choices=("if an offcut", "yes", "no"),
+            heading="Owned",
+        ),
+        "shelf": Wording("Shelf", "Where it lies, for the cutting sheet.", heading="Shelf"),
     },
 }
 
-SETTING_TERMS = {
-    "kind": Term("cut from", "Bars of fixed lengths, or a fabric of columns.", "", ("bars", "fabric")),
-    **{
-        key: Term(key.replace("_", " "), SETTINGS[key].help, SETTINGS[key].blank, SETTINGS[key].choices)
-        for key in ("columns", "kerf", "trim", *OPTIONS, "name")
-    },
-    "unit": Term("unit", SETTINGS["unit"].help, "", (*SETTINGS["unit"].choices, NO_UNIT)),
+
+def _setting_wording(key: str) -> Wording:
+    setting = SETTINGS[key]
+    if key == "unit":
+        return Wording("unit", setting.help, choices=(*setting.choices, NO_UNIT))
+    return Wording(key.replace("_", " "), setting.help, blank=setting.blank, choices=setting.choices)
+
+
+# The settings that are changed most often come first, and the name comes last.
+SETTING_WORDINGS = {
+    "kind": Wording("cut from", "Bars of fixed lengths, or a fabric of columns.", choices=("bars", "fabric")),
+    **{key: _setting_wording(key) for key in ("columns", "kerf", "trim", *OPTIONS, "name")},
 }
 
 
@@ -131,5 +178,10 @@ def length_help(draft: OrderDraft) -> str:
 
 
 def piece_text(piece: Piece, unit: str | None, style: Style) -> str:
-    words = [f"{piece.quantity} x {format_length(piece.length, unit, style, with_unit=True)}", piece.label]
-    return " ".join(filter(None, [*words, piece.material and f"({piece.material})"]))
+    """Return a row as one line, such as "4 x 1200 mm rail (oak)"."""
+    text = f"{piece.quantity} x {format_length(piece.length, unit, style, with_unit=True)}"
+    if piece.label:
+        text += f" {piece.label}"
+    if piece.material:
+        text += f" ({piece.material})"
+    return text

@@ -24,8 +24,12 @@ class Source(NamedTuple):
     overrides: Overrides = Overrides()
 
     @property
+    def is_file(self) -> bool:
+        return os.path.isfile(self.name)  # noqa: PTH113 (never raises)
+
+    @property
     def is_large(self) -> bool:
-        return os.path.isfile(self.name) and Path(self.name).stat().st_size > _LARGE_FILE_BYTES  # noqa: PTH113
+        return self.is_file and Path(self.name).stat().st_size > _LARGE_FILE_BYTES
 
 
 class Launch(NamedTuple):
@@ -43,7 +47,10 @@ def is_plan(name: str) -> bool:
 def in_remembered_shop(source: Source) -> tuple[Source, tuple[Note, ...]]:
     """A cut list without a shop file gets the remembered one, and a note that says so."""
     given = source.overrides
-    if given.shop or given.columns or not os.path.isfile(source.name) or not (shop := remembered_shop()):  # noqa: PTH113
+    if given.shop or given.columns or not source.is_file:
+        return source, ()
+    shop = remembered_shop()
+    if not shop:
         return source, ()
     with suppress(InputError):
         if preview_source(source.name, given).format not in CUT_LISTS:
@@ -57,11 +64,11 @@ def in_remembered_shop(source: Source) -> tuple[Source, tuple[Note, ...]]:
 
 
 def first_document(source: Source, more: Sequence[str] = ()) -> tuple[Document, Launch]:
-    """Raises InputError, unless the dashboard can ask for what a single file leaves open."""
+    """Open the command's files. Raises InputError, unless the dashboard can ask what one file leaves open."""
     source, notes = in_remembered_shop(source)
     if more:
         loaded = read_sources([source.name, *more], source.overrides)
-        origin = Provenance(loaded.instance.name, imported=loaded.path and loaded.path.absolute())
+        origin = Provenance(loaded.instance.name, imported=_absolute_path(loaded))
         return Document(loaded.instance, origin), Launch(None, (*notes, *loaded.notes))
     try:
         loaded = read_source(*source)
@@ -73,12 +80,17 @@ def first_document(source: Source, more: Sequence[str] = ()) -> tuple[Document, 
 
 
 def origin_of(source: Source, loaded: Loaded) -> Provenance:
-    """A file that options have changed is no home: a save would write them into it unasked."""
-    path, name = loaded.path and loaded.path.absolute(), Path(source.name).stem
+    path = _absolute_path(loaded)
+    name = Path(source.name).stem
     if loaded.format != "toml":
         return Provenance(name, imported=path)
-    is_home = path and path.is_file() and source.overrides == Overrides()
-    return Provenance(name, loaded.text, path if is_home else None)
+    # If options have changed the order, saving it over its file would write them into that unasked.
+    may_replace = path is not None and path.is_file() and source.overrides == Overrides()
+    return Provenance(name, loaded.text, home=path if may_replace else None)
+
+
+def _absolute_path(loaded: Loaded) -> Path | None:
+    return loaded.path.absolute() if loaded.path else None
 
 
 def can_be_mended(error: InputError) -> bool:

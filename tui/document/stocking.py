@@ -8,7 +8,7 @@ from cutstock.formats.rack import respelling, stock_in
 from cutstock.formats.shop import read_shop
 from cutstock.model.instance import Instance
 from cutstock.workshop.rack import is_among
-from tui.document.draft import OrderDraft, extended
+from tui.document.draft import OrderDraft, with_pieces
 
 
 def with_list(draft: OrderDraft, name: str, other: Instance, other_name: str) -> OrderDraft:
@@ -24,7 +24,7 @@ def with_list(draft: OrderDraft, name: str, other: Instance, other_name: str) ->
     ]
     stock = draft.stock or tuple(replace(row, material=spell(row.material)) for row in other.stock)
     draft = replace(draft, pieces=old_pieces, stock=stock)
-    return extended(draft, new_pieces, draft.unit or other.unit, other.style)
+    return with_pieces(draft, new_pieces, draft.unit or other.unit, other.style)
 
 
 def stock_files(draft: OrderDraft) -> list[str]:

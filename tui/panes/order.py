@@ -17,7 +17,7 @@ from tui.dialogs.order_forms import material_form, row_form, setting_form
 from tui.dialogs.typed_lines import LinesForm
 from tui.document.document import Document
 from tui.document.draft import OrderDraft, Table, spliced
-from tui.document.fields import SETTING_TERMS
+from tui.document.fields import SETTING_WORDINGS
 from tui.panes.order_lines import ADD, SETTINGS, TABLES, Line, OrderLines, Sorting
 from tui.widgets.cell_grid import GLUE, CellGrid, GridCell
 from tui.widgets.dialog import tell
@@ -89,7 +89,7 @@ class OrderPane(CellGrid[Line]):
         if section == "materials":
             return news or "This material's own kerf, trim, clamp and so on."
         if news or section == "settings":
-            return news or SETTING_TERMS[SETTINGS[index]].help
+            return news or SETTING_WORDINGS[SETTINGS[index]].help
         keys = (*_MORE_KEYS[: 1 if index == ADD else None], "] next section")
         return "  ".join(key.replace(" ", GLUE) for key in keys)
 

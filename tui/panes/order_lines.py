@@ -10,11 +10,11 @@ from cutstock.model.rows import Piece, Stock, given_values
 from cutstock.model.settings import BARS_ONLY
 from cutstock.model.text import printable
 from tui.document.draft import OrderDraft, Table
-from tui.document.fields import ROW_TERMS, SETTING_TERMS, text_of
+from tui.document.fields import ROW_WORDINGS, SETTING_WORDINGS, text_of
 from tui.widgets.cell_grid import GridCell, fit
 
 HEADING, ADD = -1, -2
-SETTINGS = tuple(SETTING_TERMS)
+SETTINGS = tuple(SETTING_WORDINGS)
 TABLES: tuple[Table, ...] = ("pieces", "stock")
 _NUMBERS = ("length", "quantity", "max_quantity", "cost")
 _WIDEST = 24
@@ -43,7 +43,7 @@ class OrderLines:
         self.keys: dict[str, list[str]] = {}
         self._widths: dict[tuple[str, str], int] = {}
         for table in TABLES[: 1 if draft.kind == "fabric" else 2]:
-            self.keys[table] = [key for key in ROW_TERMS[table] if _is_shown(key, draft.rows(table))]
+            self.keys[table] = [key for key in ROW_WORDINGS[table] if _is_shown(key, draft.rows(table))]
             self._add(table, [*self._order(table), ADD])
         unused = BARS_ONLY if draft.kind == "fabric" else ("columns",)
         self._add("settings", [number for number, key in enumerate(SETTINGS) if key not in unused])
@@ -78,27 +78,29 @@ class OrderLines:
         ]
 
     def _setting(self, key: str, width: int) -> GridCell:
-        term, value = SETTING_TERMS[key], getattr(self.draft, key)
-        text = printable(text_of(self.draft, key, value)) or term.blank
-        room = max(len(term.label), min(10, width - cell_len(text) - 2))
-        return GridCell(f"{term.label:<{room}} {text}")
+        wording, value = SETTING_WORDINGS[key], getattr(self.draft, key)
+        text = printable(text_of(self.draft, key, value)) or wording.blank
+        room = max(len(wording.label), min(10, width - cell_len(text) - 2))
+        return GridCell(f"{wording.label:<{room}} {text}")
 
     def _material(self, index: int) -> GridCell:
         name = self.materials[index]
         own = next((given_values(row) for row in self.draft.materials if row.name == name), {})
         texts = [
-            f"{SETTING_TERMS[key].label} {text_of(self.draft, key, value)}"
+            f"{SETTING_WORDINGS[key].label} {text_of(self.draft, key, value)}"
             for key, value in own.items()
             if key != "name"
         ]
         return GridCell(printable(f"{name}: {', '.join(texts) or 'as the job'}"))
 
     def _text(self, table: Any, index: int, key: str) -> str:
-        term = ROW_TERMS[table][key]
+        wording = ROW_WORDINGS[table][key]
         if index == HEADING:
             sorting = self.sorting.get(table)
-            return term.short + ("^v"[sorting.falling] if sorting and sorting.key == key else "")
-        return printable(text_of(self.draft, key, getattr(self.draft.rows(table)[index], key))) or term.blank
+            return wording.heading + ("^v"[sorting.falling] if sorting and sorting.key == key else "")
+        return (
+            printable(text_of(self.draft, key, getattr(self.draft.rows(table)[index], key))) or wording.blank
+        )
 
     def _add(self, section: str, indexes: Sequence[int]) -> None:
         self.headings[section] = len(self.lines)
