@@ -89,7 +89,7 @@ def compare(
             # Whatever ended the study, the runs that were done are worth their table.
             summary = Summary(study)
             lines = tables.FORMATS[own.format](summary)
-            emit((f"{line}\n" for line in lines), None if own.format == "text" else "utf-8")
+            emit(f"{line}\n" for line in lines)
     say(*summary.warnings())
     code = _tell_outcome(study, flags.results)
     if own.report is not None and flags.results and code != exits.INTERRUPTED:

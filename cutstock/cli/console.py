@@ -12,7 +12,7 @@ from cutstock.model.text import printable
 
 
 def say(*lines: str) -> None:
-    """Tell the user something, on standard error. A job never fails for want of a listener."""
+    """Tell the user something, on standard error. The job goes on even if that is closed."""
     if sys.stderr is not None:
         try:
             sys.stderr.write("".join(f"{printable(part)}\n" for line in lines for part in line.split("\n")))
@@ -21,16 +21,14 @@ def say(*lines: str) -> None:
             silence(sys.stderr)
 
 
-def emit(chunks: Iterable[str | bytes], encoding: str | None = None) -> bool:
-    """Write a result to standard output, by default in its own encoding. False if the reader has left."""
+def emit(chunks: Iterable[str | bytes]) -> bool:
+    """Write a result to standard output. Returns False if the reader has left."""
     if sys.stdout is None:
         return False
     try:
         sys.stdout.flush()
         for chunk in chunks:
-            data = (
-                chunk.encode(encoding or sys.stdout.encoding, "replace") if isinstance(chunk, str) else chunk
-            )
+            data = chunk.encode(sys.stdout.encoding, "replace") if isinstance(chunk, str) else chunk
             sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
     except OSError as error:

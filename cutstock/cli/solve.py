@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, nullcontext, redirect_stdout
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -28,22 +27,28 @@ from cutstock.model.plan import Plan
 from cutstock.running.options import Options
 from cutstock.running.run import EVERY_ITERATION, Run
 from cutstock.solvers.jit import compiler, kernels
-from cutstock.solvers.solver import Compiled
+
+# The workshop's modules are imported where they are used, since most jobs need none of them.
+if TYPE_CHECKING:
+    from cutstock.cli.leftover import Leftover
 
 
-def _job(name: str, metavar: str, help: str) -> Any:
+def _job_option(name: str, metavar: str, help: str) -> Any:
     return typer.Option(name, metavar=metavar, help=help, rich_help_panel="Workshop")
 
 
 @dataclass(frozen=True)
 class JobFlags:
-    job: Annotated[str | None, _job("--job", "NAME", "The job's name, on its sheet and on the rack.")] = None
+    job: Annotated[
+        str | None, _job_option("--job", "NAME", "The job's name, on its sheet and on the rack.")
+    ] = None
     keep: Annotated[
-        str | None, _job("--keep", "PLAN.json", "Leave that plan's pieces on their bars, and place the rest.")
+        str | None,
+        _job_option("--keep", "PLAN.json", "Leave that plan's pieces on their bars, and place the rest."),
     ] = None
     leftover: Annotated[
         str | None,
-        _job(
+        _job_option(
             "--leftover", "FILE", "Book the plan on this --stock-file, or write what is left to a new file."
         ),
     ] = None
@@ -72,65 +77,73 @@ def solve(
     """Find a cutting plan, and print it."""
     with ExitStack() as stack:
         with exit_on_interrupt():
-            outputs.reports()
-            options, overrides = run_flags.options(), instance_flags.overrides()
-            stock_files, decimal, rack = overrides.stock_files, overrides.decimal_mark, flags.leftover
-            if rack or flags.keep is not None:
-                # Imported late, since most jobs need none of it.
-                from cutstock.workshop.booking import book
-                from cutstock.workshop.keeping import replan
-                from cutstock.workshop.leftover import check_leftover, check_not_booked, write_leftover
-                from cutstock.workshop.rack import can_book_on, holding, is_among
-                from cutstock.workshop.saved import open_kept
-            booked_on = rack if rack and is_among(rack, stock_files) else None
-            racks = (booked_on, *filter(can_book_on, stock_files)) if booked_on else ()
-            if racks:
-                # Held from reading to booking, so that two jobs never plan to cut one offcut.
-                waiting = f"Another job is using {rack}. Waiting for it."
-                stack.enter_context(holding(*racks, waiting=lambda: say(waiting)))
-            # A kept plan's own booking may have emptied the rack. Keeping the plan puts those bars back.
-            needs_stock = flags.keep is None or not stock_files
-            loaded = read_or_ask(partial(read_sources, files, needs_stock=needs_stock), overrides)
-            instance = (
-                loaded.instance.replace(name=job) if (job := (flags.job or "").strip()) else loaded.instance
-            )
-            say(*map(str, loaded.notes))
+            outputs.reports()  # This refuses a bad format before anything is read.
+            options = run_flags.options()
+            overrides = instance_flags.overrides()
+            leftover = _leftover(flags, overrides)
+            if leftover:
+                stack.enter_context(leftover.locked())
+            instance = _read_order(files, overrides, flags)
             check_files(_files(files, overrides, flags, outputs, events))
             outputs.check_printing(instance)
-            if flags.keep is not None and options.target is not None:
-                raise InputError(
-                    "--keep solves only part of the job, so it takes no --target", "Leave it out."
-                )
-            kept = None if flags.keep is None else open_kept(flags.keep, instance, booked_on)
-            if rack:
-                check_leftover(rack, instance, stock_files, decimal)
-            if not kept:
-                for file in racks:
-                    check_not_booked(file, instance, decimal)
             solving = _Solving(options, events, stack)
-            if kept:
-                solving.check_options(instance)
-                find_plan = partial(replan, instance, kept, solving.solve, stock_files, decimal)
-            else:
+            if flags.keep is None:
                 find_plan = partial(solving.finish, solving.run_for(instance))
+            else:
+                booked_on = leftover.booked_on if leftover else None
+                find_plan = _replanning(flags.keep, booked_on, instance, overrides, solving)
+            if leftover:
+                leftover.check_order(instance, keeps_a_plan=flags.keep is not None)
 
         with solving.interrupt.armed():
             plan = find_plan()
-            if booked_on and not plan.uncut:
-                book(plan, booked_on, decimal=decimal, trial=True)
+            if leftover:
+                leftover.check_plan(plan)
             delivered = outputs.deliver(plan)
             solving.close()
-            # Read once, so that the rack and the exit code agree.
-            if interrupted := solving.interrupt.pressed:
+            # This is read once, so that the rack and the exit code agree.
+            interrupted = solving.interrupt.pressed
+            if interrupted:
                 say("Interrupted. This is the best plan so far.")
-            if rack and (reason := _spares_rack(rack, plan, interrupted, delivered)):
-                say(f"{rack} is left as it was, because {reason}.")
-            elif rack:
-                say(*write_leftover(rack, plan, stock_files, decimal))
-    if kernels.compiling() and not interrupted:
+            if leftover:
+                leftover.write(plan, interrupted, delivered)
+    if interrupted:
+        raise typer.Exit(exits.INTERRUPTED)
+    if kernels.compiling():
         processes = " and ".join(map(str, compiler.detach()))
         say(f"Compiling goes on for some seconds, in process {processes}, so that later runs are faster.")
-    raise typer.Exit(exits.INTERRUPTED if interrupted else exits.SHORT if plan.uncut else 0)
+    raise typer.Exit(exits.SHORT if plan.uncut else 0)
+
+
+def _leftover(flags: JobFlags, overrides: Overrides) -> "Leftover | None":
+    if not flags.leftover:
+        return None
+    from cutstock.cli.leftover import Leftover
+
+    return Leftover(flags.leftover, overrides)
+
+
+def _read_order(files: Sequence[str], overrides: Overrides, flags: JobFlags) -> Instance:
+    # A kept plan's own booking may have emptied the rack. Keeping the plan puts those bars back.
+    needs_stock = flags.keep is None or not overrides.stock_files
+    loaded = read_or_ask(partial(read_sources, files, needs_stock=needs_stock), overrides)
+    say(*map(str, loaded.notes))
+    job_name = (flags.job or "").strip()
+    return loaded.instance.replace(name=job_name) if job_name else loaded.instance
+
+
+def _replanning(
+    plan_file: str, booked_on: str | None, instance: Instance, overrides: Overrides, solving: "_Solving"
+) -> "partial[Plan]":
+    """Open the plan to keep, and return the function that places the other pieces around it."""
+    from cutstock.workshop.keeping import replan
+    from cutstock.workshop.saved import open_kept
+
+    if solving.options.target is not None:
+        raise InputError("--keep solves only part of the job, so it takes no --target", "Leave it out.")
+    kept = open_kept(plan_file, instance, booked_on)
+    solving.check_options(instance)
+    return partial(replan, instance, kept, solving.solve, overrides.stock_files, overrides.decimal_mark)
 
 
 def _files(
@@ -140,9 +153,10 @@ def _files(
     outputs: OutputFlags,
     events: str | None,
 ) -> Iterator[FileUse]:
-    yield from (
-        FileUse(order, "the order") for order in orders if order == STANDARD_INPUT or os.path.lexists(order)
-    )
+    """Every file that the command reads or writes."""
+    for order in orders:
+        if order == STANDARD_INPUT or os.path.lexists(order):  # Otherwise it is a sample.
+            yield FileUse(order, "the order")
     yield FileUse(overrides.shop, "the shop file")
     yield FileUse(flags.leftover, "the --leftover file", "--leftover")
     if flags.leftover and os.path.isfile(flags.leftover):  # noqa: PTH113 (never raises)
@@ -160,7 +174,8 @@ class _Solving:
     """The runs of one command, under one Ctrl+C. Keeping a plan may take none, or several."""
 
     def __init__(self, options: Options, events: str | None, stack: ExitStack) -> None:
-        self._options, self._events = options, events
+        self.options = options
+        self._events = events
         self._run: Run | None = None
         self._logs = stack.enter_context(ExitStack())
         self.interrupt = Interrupt(lambda: self._run.stop() if self._run else None)
@@ -173,10 +188,10 @@ class _Solving:
 
     def check_options(self, instance: Instance) -> None:
         """Raise InputError for a bad solver or parameter, even if there turns out to be nothing to solve."""
-        Run(instance, self._options, problems=())
+        Run(instance, self.options, problems=())
 
     def run_for(self, instance: Instance) -> Run:
-        return Run(instance, self._options, EVERY_ITERATION if self._events else 0)
+        return Run(instance, self.options, EVERY_ITERATION if self._events else 0)
 
     def solve(self, instance: Instance) -> Plan:
         return self.finish(self.run_for(instance))
@@ -192,32 +207,21 @@ class _Solving:
 
 def _search(run: Run, interrupt: Interrupt) -> Plan:
     # Our kernels return within milliseconds, but a plug-in's step may take any time.
-    prompt = isinstance(run.solver.search, Compiled)
+    interrupting = nullcontext() if run.solver.is_built_in else interrupt.impatient()
     try:
         with (
             progress_line(run),
             redirect_stdout(sys.stderr),  # what a plug-in prints stays out of the plan
-            nullcontext() if prompt else interrupt.impatient(),
+            interrupting,
         ):
-            deque(run.events(), maxlen=0)
+            deque(run.events(), maxlen=0)  # This runs the search to its end.
     except KeyboardInterrupt:
-        if (plan := run.plan()) is None:
+        plan = run.plan()
+        if plan is None:
             say("Interrupted before there was a plan.")
             raise
         return plan
-    if (plan := run.plan()) is None:
+    plan = run.plan()
+    if plan is None:
         raise SolverError(f"{run.failure} Try another --solver.")
     return plan
-
-
-def _spares_rack(path: str, plan: Plan, interrupted: bool, delivered: bool) -> str | None:
-    """Why this job must not change the rack, if it must not. Such a job is usually run again."""
-    if interrupted:
-        return "the job was interrupted"
-    if plan.stop == "failed":
-        return "the solver failed"
-    if not delivered:
-        return "the plan was not read to its end"
-    if plan.uncut and Path(path).is_file():
-        return "the plan is short. To cut it all the same, save it as JSON, and use `cutstock rack book`"
-    return None

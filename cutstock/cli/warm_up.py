@@ -31,11 +31,13 @@ def warm_up() -> None:
     if any(kernel.cached() is None for kernel in kernels.KERNELS.values() if kernel.compiled):
         say("The solvers compile, but can't be kept. Set CUTSTOCK_CACHE to a folder with room to write.")
         raise SystemExit(1)
-    say(
-        "Every solver was compiled already." if all(cached) else f"Compiled in {monotonic() - started:.0f} s."
-    )
+    if all(cached):
+        say("Every solver was compiled already.")
+    else:
+        say(f"Compiled in {monotonic() - started:.0f} s.")
 
 
 def _progress(started: float) -> str:
-    ready = [bool(kernel.compiled) for kernel in list(kernels.KERNELS.values())]
-    return f"Compiling: {sum(ready)} of {len(ready)} kernels  {monotonic() - started:.0f} s"
+    known = list(kernels.KERNELS.values())  # This is a copy, as other threads add kernels meanwhile.
+    ready = [kernel for kernel in known if kernel.compiled]
+    return f"Compiling: {len(ready)} of {len(known)} kernels  {monotonic() - started:.0f} s"

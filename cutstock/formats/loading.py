@@ -138,6 +138,8 @@ def _loaded(draft: Draft, overrides: Overrides, name: str, place: str, needs_sto
     origins = apply_options(draft, overrides, place)
     try:
         instance = _instance_of(draft, origins, name)
+        if missing:
+            raise InputError.asking(missing, field=(missing[0].kind,))
         if needs_stock:
             instance.check_solvable()
     except InputError as error:

@@ -45,3 +45,12 @@ async def test_a_typed_line_in_doubt_is_asked_about():
         await user.sees("2  it is 2400")
         await user.press("2")
         await user.until(lambda: user.pieces == [(900, 1), (2400, 3)])
+
+
+async def test_the_reading_of_a_typed_list_can_be_changed():
+    Path("a.txt").write_text("4 x 700 leg\n")
+    async with dashboard("a.txt", "fill", overrides=Overrides(stock=("6000",))) as user:
+        await user.press("escape", "I")
+        await user.sees("Read a.txt.*Kerf")
+        await user.press("tab", "tab", "3", "enter")
+        await user.until(lambda: user.document.instance.kerf == 3)

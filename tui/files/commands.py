@@ -88,7 +88,7 @@ class FileCommands:
         self.start("new", self._new)
 
     def read_again(self) -> None:
-        self.start("read", partial(self._read, self._source))
+        self.start("read", partial(self._read, self._source, review=True))
 
     def save(self, elsewhere: bool = False) -> None:
         self.start("save", partial(saving.save, self._app, self._document, elsewhere))
@@ -201,15 +201,15 @@ class FileCommands:
                 tell(self._app, f"The shop file was left out. {error.without_options}", "warning")
         return draft
 
-    async def _read(self, source: Source | None) -> None:
+    async def _read(self, source: Source | None, review: bool = False) -> None:
         try:
             if source:
-                await self._take(source)
+                await self._take(source, review)
         except InputError as error:
             tell(self._app, error.without_options, "error")
 
-    async def _take(self, source: Source) -> bool:
-        found = await importing.read(self._app, source)
+    async def _take(self, source: Source, review: bool = False) -> bool:
+        found = await importing.read(self._app, source, review)
         saved = self._document.origin
         if not found or not await self._may_replace_order():
             return False

@@ -20,7 +20,7 @@ from tui.dialogs.export import HISTORY, LABELS, ExportForm
 from tui.dialogs.open_file import expanded
 from tui.dialogs.text_view import TextDialog
 from tui.document.document import Document
-from tui.files.prompts import ask_and_write, file_stem, patiently
+from tui.files.prompts import ask_and_write, file_stem, run_with_wait_dialog
 from tui.session.plans import quality_csv
 from tui.session.session import Session
 from tui.widgets.dialog import tell
@@ -77,7 +77,9 @@ async def record(app: App[Any], document: Document, session: Session) -> None:
 
     async def write(path: Path, answers: Answers) -> None:
         _spare_order(document, path)
-        await patiently(app, "Saving...", lambda: write_atomic(path, recording_bytes(recording)), True)
+        await run_with_wait_dialog(
+            app, "Saving...", lambda: write_atomic(path, recording_bytes(recording)), True
+        )
         tell(app, f"Saved {path}")
 
     def form(last: Answers | None) -> Form:
@@ -97,7 +99,7 @@ async def _write(app: App[Any], path: Path, instance: Instance, plan: Plan, answ
     else:
         work = partial(write_report, path, instance, plan, format, paper)
     is_long = format in (LABELS, *BINARY) or instance.piece_count > _MANY_PIECES
-    notes = await patiently(app, "Exporting...", work, is_long)
+    notes = await run_with_wait_dialog(app, "Exporting...", work, is_long)
     tell(app, "\n".join([f"Exported to {path}", *notes]))
 
 

@@ -12,26 +12,27 @@ from cutstock.model.messages import Answer
 from tui.dialogs.asking import AskDialog
 from tui.dialogs.import_list import ImportForm, Inspection, inspect_source
 from tui.document.sources import Source, can_be_mended
-from tui.files.prompts import patiently
+from tui.files.prompts import run_with_wait_dialog
 from tui.widgets.dialog import tell
 
 
-async def read(app: App[Any], source: Source) -> tuple[Source, Loaded] | None:
-    """Ask the source's questions, and show how it was read unless that is plain.
+async def read(app: App[Any], source: Source, review: bool = False) -> tuple[Source, Loaded] | None:
+    """Ask the source's questions. The import form follows them, and is shown for a table or a `review` too.
 
     Returns None if the user leaves. Raises InputError for a fault that no option would mend.
     """
     if os.path.exists(source.name) and not os.path.isfile(source.name):  # noqa: PTH110, PTH113 (never raise)
         raise InputError("it is a folder or a device", "Give the name of a file.", source.name)
     answered, outcome = await _read_asking(app, source)
-    if isinstance(outcome, Loaded) and not outcome.columns and answered == source:
+    was_asked = answered != source
+    if isinstance(outcome, Loaded) and not (outcome.columns or was_asked or review):
         if outcome.notes:
             tell(app, "\n".join(note.without_options for note in outcome.notes))
         return source, outcome
     inspection = await _inspect(app, answered)
     error = outcome if isinstance(outcome, InputError) else None
     has_columns = inspection.preview and inspection.preview.columns
-    if error and not (can_be_mended(error) or has_columns or answered != source):
+    if error and not (can_be_mended(error) or has_columns or was_asked):
         raise error
     return await _review(app, answered, inspection, error)
 
@@ -74,10 +75,10 @@ async def _read_asking(app: App[Any], source: Source) -> tuple[Source, Loaded | 
 
 async def _attempt(app: App[Any], source: Source) -> Loaded | InputError:
     try:
-        return await patiently(app, "Reading...", lambda: read_source(*source), source.is_large)
+        return await run_with_wait_dialog(app, "Reading...", lambda: read_source(*source), source.is_large)
     except InputError as error:
         return error
 
 
 async def _inspect(app: App[Any], source: Source) -> Inspection:
-    return await patiently(app, "Reading...", lambda: inspect_source(source), source.is_large)
+    return await run_with_wait_dialog(app, "Reading...", lambda: inspect_source(source), source.is_large)

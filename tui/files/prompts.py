@@ -33,7 +33,7 @@ class WaitDialog(Dialog[None]):
         """It goes when the work is done."""
 
 
-async def patiently(app: App[Any], doing: str, work: Callable[[], R], is_long: bool) -> R:
+async def run_with_wait_dialog(app: App[Any], doing: str, work: Callable[[], R], is_long: bool) -> R:
     """Long work is done in a thread, behind a notice, so that the screen stays alive."""
     if not is_long:
         return work()

@@ -15,7 +15,7 @@ from cutstock.workshop import booking
 from cutstock.workshop.rack import Rack, look_at
 from tui.dialogs.open_file import choose_file, expanded
 from tui.dialogs.text_view import TextDialog
-from tui.files.prompts import patiently
+from tui.files.prompts import run_with_wait_dialog
 from tui.widgets.dialog import tell
 from tui.widgets.form import Answers, FieldSpec, Form, check_name
 
@@ -53,7 +53,9 @@ async def show(app: App[Any], rack: str) -> None:
     error = None
     while rack or (rack := await choose_file(app, "Which rack?", error=error)):
         try:
-            found = await patiently(app, "Reading...", partial(look_at, rack, waiting=_refuse), True)
+            found = await run_with_wait_dialog(
+                app, "Reading...", partial(look_at, rack, waiting=_refuse), True
+            )
         except InputError as failure:
             rack, error = "", failure
             continue
@@ -91,7 +93,7 @@ async def _until_done(
     error = None
     while answers := await app.push_screen_wait(form(last).complaining(error)):
         try:
-            notes = await patiently(app, "Writing the rack...", partial(work, answers), True)
+            notes = await run_with_wait_dialog(app, "Writing the rack...", partial(work, answers), True)
         except InputError as failure:
             last, error = answers, failure
         else:

@@ -14,7 +14,7 @@ from tui.dialogs.open_file import expanded
 from tui.dialogs.question import QuestionDialog
 from tui.document.document import Document, Provenance
 from tui.document.user_state import remember
-from tui.files.prompts import ask_and_write, file_stem, is_sample, patiently
+from tui.files.prompts import ask_and_write, file_stem, is_sample, run_with_wait_dialog
 from tui.widgets.dialog import tell
 from tui.widgets.form import Answers, FieldSpec, Form, check_name
 
@@ -32,7 +32,9 @@ async def save(app: App[Any], document: Document, elsewhere: bool = False) -> bo
         instance, draft = document.instance, document.draft
         assert instance
         is_long = len(instance.pieces) > _MANY_ROWS
-        text = await patiently(app, "Saving...", lambda: instance_toml(instance, origin.text), is_long)
+        text = await run_with_wait_dialog(
+            app, "Saving...", lambda: instance_toml(instance, origin.text), is_long
+        )
         write_atomic(path, text)
         document.mark_saved(draft, Provenance(path.stem, text, path.absolute(), origin.imported))
         remember(path)

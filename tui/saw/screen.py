@@ -16,7 +16,7 @@ from cutstock.render.sheet import remnant
 from tui.dialogs.help import Help, show_key
 from tui.dialogs.question import QuestionDialog
 from tui.files import exporting, rack
-from tui.files.prompts import patiently
+from tui.files.prompts import run_with_wait_dialog
 from tui.saw.bar_view import BarView
 from tui.saw.find_dialog import FindDialog
 from tui.saw.sawing import Place, Sawing
@@ -178,7 +178,9 @@ class SawScreen(Screen[None]):
         if await self.app.push_screen_wait(QuestionDialog("Spoiled?", text, answers)) != "y":
             return
         try:
-            plan = await patiently(self.app, "Planning the re-cut...", lambda: sawing.spoil(place), True)
+            plan = await run_with_wait_dialog(
+                self.app, "Planning the re-cut...", lambda: sawing.spoil(place), True
+            )
         except (InputError, SolverError) as error:
             return self._show(place, str(error), "bad")
         last = sawing.neighbour(0, sawing.bar_count)

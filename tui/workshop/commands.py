@@ -21,7 +21,7 @@ from tui.document.document import Document
 from tui.document.sources import Source
 from tui.document.user_state import remember_shop, remembered_shop
 from tui.files import exporting, importing, rack
-from tui.files.prompts import ask_and_write, file_stem, patiently
+from tui.files.prompts import ask_and_write, file_stem, run_with_wait_dialog
 from tui.saw.sawing import Sawing
 from tui.saw.screen import SawScreen
 from tui.session.session import Session
@@ -123,7 +123,7 @@ class WorkshopCommands:
         async def keep(file: str) -> None:
             kept = shown if shown and file == _ON_SCREEN else open_kept(file, order)
             work = partial(replan, order, kept, solve, files)
-            plan = await patiently(self._app, "Placing the other pieces...", work, True)
+            plan = await run_with_wait_dialog(self._app, "Placing the other pieces...", work, True)
             await self._save_and_cut(plan, "" if file == _ON_SCREEN else file)
 
         known = [MenuItem("the plan on screen", _ON_SCREEN)] if shown else []
