@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 
 from cutstock.experiments.optima import Optima
 from cutstock.experiments.report.analysis import analyse
-from cutstock.experiments.report.figures import _Plotter
 from cutstock.experiments.report.ioh import ioh_files
 from cutstock.experiments.report.latex import latex_lines
+from cutstock.experiments.report.plots import Plotter
 from cutstock.experiments.report.samples import read_samples
 from cutstock.experiments.report.tables import ReportTable
 from tests.cli.harness import ROOT, command
@@ -180,11 +180,21 @@ def test_a_solver_that_counts_no_evaluations_is_named_beside_those_that_do():
     assert "whole iteration" not in " ".join(read_samples("runs.jsonl").warnings)
 
 
+@pytest.mark.parametrize(("instances", "bars"), [(5, 1), (6, 0)])
+def test_the_diagram_parts_two_solvers_only_where_chance_is_ruled_out(instances, bars):
+    # Nemenyi's difference alone would part them from four wins on, which chance gives one time in eight.
+    ends = {"good": 100, "poor": 101}
+    write([run_line(f"{n}", solver, 0, [(1, end)]) for n in range(instances) for solver, end in ends.items()])
+    samples, axes = read_samples("runs.jsonl"), Figure().subplots()
+    Plotter(samples, analyse(samples).friedman).critical_difference(axes)
+    assert sum(line.get_linewidth() == 3 for line in axes.lines) == bars
+
+
 def test_a_narrow_range_of_excess_has_ticks_around_its_curve():
     write([run_line("a.txt", "only", seed, [(1, 106), (10, 103 + 3 * seed)]) for seed in (0, 1)])
     Path("optima.csv").write_text("file,optimum\na.txt,100")
     samples, axes = read_samples("runs.jsonl", Optima("optima.csv")), Figure().subplots()
-    _Plotter(samples, analyse(samples).friedman).convergence(axes, "evaluations")
+    Plotter(samples, analyse(samples).friedman).convergence(axes, "evaluations")
     assert list(axes.get_yticks()) == [0, 1, 2, 5]
 
 

@@ -8,6 +8,10 @@ from cutstock.experiments.report.samples import Samples
 from cutstock.experiments.significance import PairTest
 from cutstock.experiments.tables import number, percent
 
+_HIT = "A hit is a run that met the reference."
+_EFFECT = "The effect is the rank-biserial correlation, and is positive where the first is better."
+_TEST_COLUMNS = ("p", "p (Holm)", "effect")
+
 
 class ReportTable(NamedTuple):
     """The first `labels` columns are text, and the rest figures. `remarks` has a sentence for each row."""
@@ -21,94 +25,120 @@ class ReportTable(NamedTuple):
 
 
 def report_tables(samples: Samples, analysis: Analysis) -> dict[str, ReportTable]:
-    """Those that have rows, by name."""
-    ranks, ert = analysis.friedman.mean_ranks, f"ert_{samples.effort}"
-    hit = "A hit is a run that met the reference."
-    overall = sorted(analysis.overall, key=lambda row: ranks.get(row["solver"], 0))
+    """Return the tables that have rows, by name."""
     tables = [
-        ReportTable(
-            "overall",
-            f"The excess over the reference, of all runs on all instances. {hit}",
-            1,
-            ["solver", "runs", "hits", *MEASURES, "seconds", "mean rank"],
-            [[row["solver"], *_excess(row), _rank(ranks.get(row["solver"]))] for row in overall],
-        ),
-        _pairs(analysis),
-        ReportTable(
-            "runs",
-            "Wilcoxon's rank-sum test of the runs on each instance, with Holm's correction within it.",
-            3,
-            ["instance", "first", "second", "U", "p", "p (Holm)", "effect"],
-            [[name, *_test(test)] for name, tests in analysis.by_runs.items() for test in tests],
-            [test.conclusion for tests in analysis.by_runs.values() for test in tests],
-        ),
-        ReportTable(
-            "folders",
-            f"The excess over the reference, by folder. {hit}",
-            2,
-            ["folder", "solver", "runs", "hits", *MEASURES, "seconds"],
-            [[row["folder"], row["solver"], *_excess(row)] for row in analysis.by_folder],
-        ),
-        ReportTable(
-            "instances",
-            f"The objective, by instance. ERT is the expected number of {samples.effort} to meet the "
-            "reference, with restarts. † marks a reference that is not proved.",
-            2,
-            ["instance", "solver", "reference", "runs", "hits", *MEASURES, "ERT"],
-            [
-                [
-                    row["instance"],
-                    row["solver"],
-                    number(row["reference"]) + "†" * (not row["reference_proved"]),
-                    *(number(row[name]) for name in ("runs", "hits")),
-                    *(number(row[f"objective_{measure}"]) for measure in MEASURES),
-                    _effort(row[ert]),
-                ]
-                for row in analysis.by_instance
-            ],
-        ),
+        _overall(analysis),
+        _pairs_over_runs(analysis) if analysis.block == "seed" else _pairs_over_instances(analysis),
+        _pairs_by_instance(analysis),
+        _folders(analysis),
+        _instances(analysis, samples.effort),
     ]
     return {table.name: table for table in tables if table.rows}
 
 
-def _pairs(analysis: Analysis) -> ReportTable:
-    effect = "The effect is the rank-biserial correlation, and is positive where the first is better."
-    header, remarks = ["first", "second"], [test.conclusion for test in analysis.pairs]
-    if analysis.block == "seed":
-        caption = f"Wilcoxon's rank-sum test of the runs, with Holm's correction. {effect}"
-        header += ["U", "p", "p (Holm)", "effect"]
-        return ReportTable("pairs", caption, 2, header, [_test(test) for test in analysis.pairs], remarks)
-    caption = (
-        f"Wilcoxon's signed-rank test of the instances' mean excesses, with Holm's correction. {effect} "
-        "Won and lost count the instances on which a rank-sum test of the runs tells the two apart."
+def _overall(analysis: Analysis) -> ReportTable:
+    ranks = analysis.friedman.mean_ranks
+    rows = []
+    for row in sorted(analysis.overall, key=lambda row: ranks.get(row["solver"], 0)):
+        rank = f"{ranks[row['solver']]:.2f}" if ranks else "-"
+        rows.append([row["solver"], *_excess_cells(row), rank])
+    return ReportTable(
+        name="overall",
+        caption=f"The excess over the reference, of all runs on all instances. {_HIT}",
+        labels=1,
+        header=["solver", "runs", "hits", *MEASURES, "seconds", "mean rank"],
+        rows=rows,
     )
-    rows = [
-        [*_test(t), *(str(analysis.records[pair]) for pair in ((t.first, t.second), (t.second, t.first)))]
-        for t in analysis.pairs
-    ]
-    header += ["T", "p", "p (Holm)", "effect", "won", "lost"]
-    return ReportTable("pairs", caption, 2, header, rows, remarks)
 
 
-def _test(test: PairTest) -> list[str]:
-    chances = ("<0.001" if p < 0.001 else f"{p:.3f}" for p in (test.p, test.p_holm))
-    return [test.first, test.second, number(test.statistic), *chances, f"{test.effect:+.2f}"]
+def _pairs_over_runs(analysis: Analysis) -> ReportTable:
+    return ReportTable(
+        name="pairs",
+        caption=f"Wilcoxon's rank-sum test of the runs, with Holm's correction. {_EFFECT}",
+        labels=2,
+        header=["first", "second", "U", *_TEST_COLUMNS],
+        rows=[_test_cells(test) for test in analysis.pairs],
+        remarks=[test.conclusion for test in analysis.pairs],
+    )
 
 
-def _excess(row: Figures) -> list[str]:
-    shares = (percent(row[f"excess_{measure}"]) for measure in MEASURES)
+def _pairs_over_instances(analysis: Analysis) -> ReportTable:
+    rows = []
+    for test in analysis.pairs:
+        won = analysis.records[test.first, test.second]
+        lost = analysis.records[test.second, test.first]
+        rows.append([*_test_cells(test), str(won), str(lost)])
+    return ReportTable(
+        name="pairs",
+        caption=(
+            f"Wilcoxon's signed-rank test of the instances' mean excesses, with Holm's correction. {_EFFECT} "
+            "Won and lost count the instances on which a rank-sum test of the runs tells the two apart."
+        ),
+        labels=2,
+        header=["first", "second", "T", *_TEST_COLUMNS, "won", "lost"],
+        rows=rows,
+        remarks=[test.conclusion for test in analysis.pairs],
+    )
+
+
+def _pairs_by_instance(analysis: Analysis) -> ReportTable:
+    return ReportTable(
+        name="runs",
+        caption="Wilcoxon's rank-sum test of the runs on each instance, with Holm's correction within it.",
+        labels=3,
+        header=["instance", "first", "second", "U", *_TEST_COLUMNS],
+        rows=[[name, *_test_cells(test)] for name, tests in analysis.by_runs.items() for test in tests],
+        remarks=[test.conclusion for tests in analysis.by_runs.values() for test in tests],
+    )
+
+
+def _folders(analysis: Analysis) -> ReportTable:
+    return ReportTable(
+        name="folders",
+        caption=f"The excess over the reference, by folder. {_HIT}",
+        labels=2,
+        header=["folder", "solver", "runs", "hits", *MEASURES, "seconds"],
+        rows=[[row["folder"], row["solver"], *_excess_cells(row)] for row in analysis.by_folder],
+    )
+
+
+def _instances(analysis: Analysis, effort: str) -> ReportTable:
+    rows = []
+    for row in analysis.by_instance:
+        reference = number(row["reference"])
+        if not row["reference_proved"]:
+            reference += "†"
+        counts = [number(row["runs"]), number(row["hits"])]
+        objectives = [number(row[f"objective_{measure}"]) for measure in MEASURES]
+        expected_effort = _effort(row[f"ert_{effort}"])
+        rows.append([row["instance"], row["solver"], reference, *counts, *objectives, expected_effort])
+    return ReportTable(
+        name="instances",
+        caption=(
+            f"The objective, by instance. ERT is the expected number of {effort} to meet the reference, "
+            "with restarts. † marks a reference that is not proved."
+        ),
+        labels=2,
+        header=["instance", "solver", "reference", "runs", "hits", *MEASURES, "ERT"],
+        rows=rows,
+    )
+
+
+def _test_cells(test: PairTest) -> list[str]:
+    p_values = ["<0.001" if p < 0.001 else f"{p:.3f}" for p in (test.p, test.p_holm)]
+    return [test.first, test.second, number(test.statistic), *p_values, f"{test.effect:+.2f}"]
+
+
+def _excess_cells(row: Figures) -> list[str]:
+    shares = [percent(row[f"excess_{measure}"]) for measure in MEASURES]
     return [number(row["runs"]), number(row["hits"]), *shares, _effort(row["seconds_mean"])]
 
 
 def _effort(value: float | None) -> str:
-    return (
-        "-"
-        if value is None
-        else f"{value:,.0f}"
-        if value >= 100
-        else f"{float(f'{value:.3g}'):f}".rstrip("0").rstrip(".")
-    )
-
-
-def _rank(value: float | None) -> str:
-    return "-" if value is None else f"{value:.2f}"
+    """Write a large effort as a whole number, and a small one with three digits and no exponent."""
+    if value is None:
+        return "-"
+    if value >= 100:
+        return f"{value:,.0f}"
+    three_digits = float(f"{value:.3g}")
+    return f"{three_digits:f}".rstrip("0").rstrip(".")
