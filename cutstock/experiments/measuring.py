@@ -138,7 +138,7 @@ def _result_of(run: Run, events: Iterable[Event]) -> RunResult:
     improvements = _improvements(events)
     plan = run.plan()
     if plan is None or plan.stop == "failed":
-        return failed(run.options.seed, str(run.failure))
+        return failed(run.options.seed, f"{run.failure_cause}.")
     last_of_tick = {tick(seconds): (seconds, best) for _, seconds, best in improvements}
     uncut = sum((piece.length * piece.quantity for piece in plan.uncut), Fraction())
     return RunResult(

@@ -1,6 +1,5 @@
 """The state of a study: which runs are done, and their totals. More runs take no more memory."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
@@ -138,10 +137,7 @@ class Study:
         for cell in self.cells:
             for reason in self.tally(cell).reasons:
                 reasons.setdefault((cell.label, reason), cell.case.name)
-        return [
-            f"{label} failed on {name}: {re.sub('^The solver .+? failed: ', '', reason)}"
-            for (label, reason), name in reasons.items()
-        ]
+        return [f"{label} failed on {name}: {reason}" for (label, reason), name in reasons.items()]
 
     def tasks(self) -> Iterator[PendingRuns]:
         for cell in self._distinct.values():

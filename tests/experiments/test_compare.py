@@ -98,6 +98,7 @@ def test_failed_runs_are_shown_and_stop_nothing_else(capfd):
     assert [(row["runs"], row["failed"]) for row in rows] == [(4, 2), (4, 1), (4, 4), (4, 4), (4, 0)]
     for words in ("raises failed on", "odd seed", "exit code 9", "plan is false", "no_such_module"):
         assert words in err
+    assert "The solver" not in err  # Each sentence names its solver once.
     assert sum(run["status"] == "failed" for run in stored("r")) == 11
     assert "noise" not in capfd.readouterr().out
 
