@@ -58,9 +58,18 @@ class Tree(NamedTuple):
 Part = Move | Figure | Ranking | Matrix | Tree
 
 
+class Progress(NamedTuple):
+    """This says where a search is in its method, and how good its current layout is."""
+
+    stage: str  # one of `search.steps.Stage`
+    minimises: str  # "height" on a fabric. On bars it is "overflow", or "cost" while `ils` recuts.
+    value: float  # in the user's unit
+
+
 class Inside(NamedTuple):
     """One plain sentence about the last step, and the parts to draw, the most telling first."""
 
     sentence: str
     parts: tuple[Part, ...] = ()
     step: object = None  # what the sentence is made from: one of `search.steps`. A recording doesn't keep it.
+    progress: Progress | None = None  # The five searches give this. A recording doesn't keep it either.

@@ -15,7 +15,7 @@ DEFAULT = "auto"
 
 
 def _search(name: str, summary: str, parameters: type) -> Solver:
-    module = name.replace("-", "_") if name.startswith("ls") else f"{name}.method"
+    module = name.replace("-", "_")
     compiled = Compiled(f"cutstock.solvers.search.{module}")
     return Solver(name, summary, compiled, parameters, RULES, limits.SEARCH_PIECES)
 

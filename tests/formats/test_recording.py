@@ -29,7 +29,8 @@ def changed(recording, path, value):
 def frames_of(history):
     return [
         frame._replace(
-            event=replace(frame.event, plan=None), inside=frame.inside and frame.inside._replace(step=None)
+            event=replace(frame.event, plan=None),
+            inside=frame.inside and frame.inside._replace(step=None, progress=None),
         )
         for frame in history.frames
     ]

@@ -1,4 +1,4 @@
-"""The parameters of the five searches. This module imports no Numba."""
+"""These are the parameters of the five searches. A `live` one may be changed during a run."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,8 @@ MOST_CANDIDATES = 100
 
 @dataclass(frozen=True)
 class Neighbourhood:
+    """All five searches have these, for their local search."""
+
     objective: str = parameter(
         "balance", "What makes a move better", choices=OBJECTIVES, textbook="height", fabric_only=True
     )
@@ -47,7 +49,9 @@ class IteratedSearch(LocalSearch):
 
 
 @dataclass(frozen=True)
-class Restarting(Neighbourhood):
+class Constructive(Neighbourhood):
+    """The two searches that build their layouts afresh have this."""
+
     sideways: int = parameter(
         1000,
         "The most trades in a try at getting past a local optimum",
@@ -59,7 +63,7 @@ class Restarting(Neighbourhood):
 
 
 @dataclass(frozen=True)
-class Grasp(Restarting):
+class Grasp(Constructive):
     construction: str = parameter(
         "columns",
         "What is drawn: a whole column or bar, or a customer's placement",
@@ -97,7 +101,7 @@ class Grasp(Restarting):
 
 
 @dataclass(frozen=True)
-class AntColony(Restarting):
+class AntColony(Constructive):
     construction: str = parameter(
         "columns",
         "Complete each column from its longest piece, or draw from all patterns",

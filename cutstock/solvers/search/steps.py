@@ -1,11 +1,40 @@
-"""The steps of the five searches, as data. An `Inside` carries the one that its sentence is made from.
+"""The steps of the five searches are data. An `Inside` carries the step that its sentence is made from.
 
 Figures are in the problem's integers. A *level* is the height of a fabric, or the overflow of the bars. A
 bin is named by its row in the current layout, and the pile of uncut pieces by None.
 """
 
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Literal, dataclass_transform
+
+
+class Stage(StrEnum):
+    """A stage is one line of a search's loop. Every step belongs to one."""
+
+    START = "start"
+    # ls and ls-mm
+    SCAN = "scan"
+    MOVE = "move"
+    LOCAL_OPTIMUM = "local optimum"
+    # ils
+    FIRST_DESCENT = "first descent"
+    KICK = "kick"
+    ACCEPT = "accept"
+    REJECT = "reject"
+    # ils, grasp and aco
+    DESCENT = "descent"
+    # grasp and aco
+    CONSTRUCT = "construct"
+    # grasp
+    RELINK = "relink"
+    DESCENT_AFTER_RELINKING = "descent after relinking"
+    RESTART = "restart"
+    # aco
+    UPDATE_PHEROMONE = "update pheromone"
+
+
+Measure = Literal["objective", "overflow", "cost", "waste"]
 
 
 @dataclass_transform(frozen_default=True)
@@ -21,12 +50,14 @@ class Emptied(SearchStep):
 
 
 class Started(SearchStep):
+    """The first layout is laid."""
+
     start: str
     level: int
 
 
 class BarsStep(SearchStep):
-    """A step that changes which bars are in use."""
+    """Such a step changes which bars are in use."""
 
     bars: int
     cost: int
@@ -49,6 +80,10 @@ class Fitted(BarsStep):
 
 class Returned(BarsStep):
     """The search went back to its best plan."""
+
+
+class Exhausted(BarsStep):
+    """No set of bars is left that could give a better plan, so the search ends at its best."""
 
 
 class Moved(SearchStep):
@@ -84,13 +119,13 @@ class PlateauSearched(SearchStep):
 
 
 class Undone(SearchStep):
-    """That ended worse than it began, so the layout went back."""
+    """An ejection chain ended worse than it began, so the layout went back."""
 
     level: int
 
 
 class Kicked(SearchStep):
-    """`before` and `after` are levels, and for a recut costs."""
+    """A kick changed the layout. `before` and `after` are levels, and for a recut they are costs."""
 
     round: int
     kind: Literal["moves", "mix", "recut", "chain"]
@@ -100,13 +135,13 @@ class Kicked(SearchStep):
 
 
 class RoundJudged(SearchStep):
-    """The acceptance criterion's verdict on a local optimum. Round 0 is the first descent."""
+    """The acceptance criterion has judged a local optimum. Round 0 is the first descent."""
 
     round: int
     accepted: bool
     moves: int
-    measure: Literal["objective", "overflow", "cost"]
-    ended: tuple[float, float]  # with its tie-breaker
+    measure: Measure
+    ended: tuple[float, float]  # with its tie-breaker. For "cost" the two are the overflow and the cost.
     kept: tuple[float, float] | None  # None at a new aim, where nothing compares
     aim: int  # the height above which a fabric overflows
 
@@ -119,7 +154,7 @@ class Building(SearchStep):
 
 
 class CandidateBuilt(SearchStep):
-    """A placement of one customer's pieces."""
+    """One customer's pieces were placed on trial."""
 
     number: int
     order: int
@@ -130,11 +165,11 @@ class CandidateBuilt(SearchStep):
 
 
 class CandidateDrawn(CandidateBuilt):
-    """The placement that was drawn from the restricted candidate list."""
+    """This placement was drawn from the restricted candidate list."""
 
 
 class CompletionDrawn(SearchStep):
-    """`sizes` were drawn for a bin, from a restricted candidate list of the best `among` of all."""
+    """`sizes` were drawn for a bin. The restricted candidate list held the best `among` of the candidates."""
 
     row: int
     sizes: tuple[int, ...]
@@ -146,6 +181,8 @@ class CompletionDrawn(SearchStep):
 
 
 class Constructed(SearchStep):
+    """A construction has placed its last piece."""
+
     aim: int  # the height that a fabric's columns were filled to
     left_over: int  # pieces that fitted nowhere
     level: int
@@ -162,26 +199,34 @@ class Relinked(SearchStep):
 
 
 class ConstructionEnded(SearchStep):
+    """An iteration of GRASP is over."""
+
     number: int
     level: int
     improved: bool
 
 
 class AntFinished(SearchStep):
+    """An ant has built its layout."""
+
     number: int
     bins: int  # that it drew
     room: int  # the bins that those were squeezed into
     length: int  # the most that it allowed a column
     surplus: int
     score: tuple[float, float]  # with its tie-breaker
-    measure: str  # "objective", "waste" or "overflow"
+    measure: Measure
     left_over: int = 0
 
 
 class PolishBegan(SearchStep):
+    """The local search is about to improve the best ant's layout."""
+
     ant: int
 
 
 class PheromoneLaid(SearchStep):
+    """A generation of ants is over."""
+
     generation: int
     best: int

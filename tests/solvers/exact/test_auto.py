@@ -188,7 +188,7 @@ def test_the_inside_view_tells_what_the_figures_do():
             frames.append(frame)
     phases, added = set(), 0
     for before, frame in pairwise(frames):
-        event, (sentence, parts, _) = frame.event, frame.inside
+        event, sentence, parts = frame.event, frame.inside.sentence, frame.inside.parts
         figures = {part.label: part.value for part in parts if isinstance(part, Figure)}
         (prices,) = (part for part in parts if isinstance(part, Ranking))
         assert (figures["best"], figures["bound"]) == (str(event.best), str(event.bound))

@@ -4,4 +4,4 @@ import pytest
 @pytest.fixture
 def short_turns(monkeypatch):
     """`ils` changes its aim every few rounds."""
-    monkeypatch.setattr("cutstock.solvers.search.ils.method._ROUNDS_A_TURN", 8)
+    monkeypatch.setattr("cutstock.solvers.search.operators.perturbation._ROUNDS_PER_AIM", 8)

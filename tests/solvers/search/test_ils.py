@@ -1,4 +1,5 @@
 from itertools import pairwise
+from math import ceil
 
 import pytest
 
@@ -19,7 +20,9 @@ def verdicts(seen):
 
 
 def above_the_aim(step, best):
-    return overflow(step.loads, step.capacities or [best.value - 1] * len(step.loads))
+    """A fabric aims just below its best height, but never below the mean of its columns."""
+    mean = ceil(sum(step.loads) / len(step.loads))
+    return overflow(step.loads, step.capacities or [max(best.value - 1, mean)] * len(step.loads))
 
 
 @pytest.mark.parametrize("accept", ["better", "equal", "overflow"])
@@ -28,7 +31,7 @@ def test_a_round_is_accepted_or_rejected_by_the_rule(accept, make):
     fates = set()
     for seed in range(3):
         for kept, ended, step in verdicts(watch("ils", make(seed), seed, 20, accept=accept)):
-            if step.best < kept.best and (step.capacities or accept == "overflow"):
+            if step.best < kept.best:
                 due = True  # a record sets a new aim, from which overflow is measured afresh
             elif accept == "overflow":
                 due = above_the_aim(ended, step.best) <= above_the_aim(kept, step.best)

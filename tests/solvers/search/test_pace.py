@@ -8,9 +8,10 @@ import pytest
 from cutstock.problem.reduce import reduce
 from cutstock.running.options import Options
 from cutstock.running.run import Run
-from cutstock.solvers.search.narration import Wording
+from cutstock.solvers import registry
+from cutstock.solvers.search.narration.wording import Wording
 from cutstock.solvers.steps import Pace
-from tests.solvers.search.watching import SEARCHES, bars, fabric, taken
+from tests.solvers.search.watching import SEARCHES, bars, fabric, taken, triples
 
 ITERATIONS = {"ls": 8, "ls-mm": 8, "ils": 40, "grasp": 3, "aco": 2}
 ORDERS = {
@@ -60,6 +61,25 @@ def test_a_run_ends_alike_stepped_throttled_and_at_full_speed(name):
         return run.iteration, run.frame().current, run.plan().patterns
 
     assert ending() == ending(speed=2000) == ending(fine=False) == ending(fine=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "changed"),
+    [("ils", {"accept": "better"}), ("grasp", {"alpha": 1.0}), ("aco", {"evaporation": 1.0})],
+)
+def test_a_parameter_that_changes_during_a_run_takes_effect(name, changed):
+    (problem,) = reduce(triples(0, 12, 1000))
+    parameters = registry.find(name).parameters
+
+    def layouts(later):
+        paces = (
+            Pace(10**12, until, False, parameters=later if until > 2 else None) for until in range(1, 60)
+        )
+        return [step.current.build() for step in taken(name, problem, 0, paces, {})]
+
+    unchanged, other = layouts(parameters()), layouts(parameters(**changed))
+    assert unchanged[:3] == other[:3]
+    assert unchanged != other
 
 
 @each_search

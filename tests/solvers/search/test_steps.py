@@ -1,9 +1,10 @@
 """Each step and mark is checked against the layouts before and after it, and each kind has its sentence."""
 # ruff: noqa: E501
 
+import re
 from collections import Counter
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain, groupby, pairwise
 
 import pytest
 
@@ -12,7 +13,7 @@ from cutstock.problem.reduce import reduce
 from cutstock.solvers.inside import Move, Ranking
 from cutstock.solvers.search import steps
 from cutstock.solvers.search.core.board import BALANCE, HEIGHT, LINES, OVERFLOW
-from cutstock.solvers.search.narration import Wording
+from cutstock.solvers.search.narration.wording import Wording
 from tests.solvers.search.watching import SEARCHES, bars, fabric, overflow, triples, watch
 
 
@@ -113,8 +114,38 @@ def test_every_step_is_true_and_every_kind_is_met():
             iterations = {"ils": 20, "grasp": 1, "aco": 2}.get(name, 1000)
             for instance in (fabric(seed), bars(seed), bars(seed, stock=stock)):
                 runs.append(watch(name, instance, seed, iterations, moves=1 + seed % 3))
+    one_bar = Instance([{"length": 30}, {"length": 41}], stock=[{"length": 100}])
+    runs += [watch(name, one_bar) for name in SEARCHES]
     met = {check(before, after) for seen in runs for before, after in pairwise(seen)}
     assert kinds(steps.SearchStep) - met <= {steps.BarsStep, steps.Emptied, steps.Packed, steps.Building}
+
+
+LOOPS = {
+    "ls": r"start, (move, )+local optimum, ",
+    "ls-mm": r"start, (move, )+local optimum, ",
+    "ils": r"start, first descent, (kick, (descent, )?(accept|reject), ){4}",
+    "grasp": r"start, (construct, descent, (relink, descent after relinking, )?restart, ){4}",
+    "aco": r"start, (construct, descent, update pheromone, ){4}",
+}
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+@pytest.mark.parametrize("instance", [triples(0, 8, 500), bars(0)], ids=["fabric", "bars"])
+def test_each_step_says_its_stage_of_the_loop_and_what_is_minimised(name, instance):
+    seen = watch(name, instance, 0, 1000 if name.startswith("ls") else 4)
+    stages = [each.inside.progress.stage for each in seen]
+    assert re.fullmatch(LOOPS[name], "".join(f"{stage}, " for stage, _ in groupby(stages)))
+    minimised = "height" if instance.columns else "overflow"
+    assert [each.inside.progress[1:] for each in seen] == [(minimised, each.level) for each in seen]
+
+
+@pytest.mark.usefixtures("short_turns")
+def test_ils_minimises_the_cost_while_it_recuts():
+    stock = [{"length": 100, "cost": 10}, {"length": 73, "cost": 8}, {"length": 55, "cost": 7}]
+    seen = watch("ils", bars(0, stock=stock), 0, 40)
+    recuts = [each for each in seen if getattr(each.step, "kind", None) == "recut"]
+    assert recuts
+    assert all(each.inside.progress == ("kick", "cost", each.cost) for each in recuts)
 
 
 @pytest.mark.parametrize("name", SEARCHES)
@@ -151,6 +182,8 @@ ROUND = steps.RoundJudged(7, False, 2, "overflow", (4, 0), (3, 0), 50)
         (BALANCE, steps.Kicked(7, "moves", 2, 50, 61), "Round 7: a random kick moves 2 pieces, and the height goes"),
         (BALANCE, ROUND, "Round 7 rejected: after 2 moves of descent the overflow above 50 is 4, worse than 3 before"),
         (BALANCE, replace(ROUND, accepted=True, kept=(4, 0)), "accepted: after 2 moves of descent the overflow above 50 is 4, no worse"),
+        (LINES, replace(ROUND, measure="objective", ended=(-30, 0), kept=(-32, 0)), "the shortest column is 30, worse than 32 before"),
+        (OVERFLOW, replace(ROUND, measure="cost", ended=(2, 7), kept=(0, 9)), "the overflow is 2, worse than cost 9 before"),
         (OVERFLOW, steps.Fitted(3, 4, 2, 0, False), "a plan: 3 bars at a cost of 4, with 2 pieces uncut"),
         (BALANCE, steps.Building("Ant", 3), "Ant 3 is laying"),
     ],

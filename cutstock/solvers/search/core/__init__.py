@@ -1,1 +1,1 @@
-"""What the searches share: a layout in arrays, its neighbourhoods, the descent, and the pacing."""
+"""This package holds what the searches share: the working layout, the best plan, the pacing and kernels."""

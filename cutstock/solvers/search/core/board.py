@@ -1,10 +1,13 @@
-"""The current solution as kernels see it: pieces in bins, in arrays that they change in place.
+"""The board is the working layout as kernels see it: pieces in bins, in arrays that they change in place.
 
-A *bin* is a bar, or a fabric's column. A column has no capacity, so its excess is its load. Lengths are
-floats, which hold every sum within the limits exactly, and which processors judge several at a time.
+A *bin* is a bar, or a fabric's column. Its *excess* is its load less its capacity. A column has no capacity,
+so its excess is its load. Where the stock may run out, bin 0 is the *pile* of uncut pieces.
 
 A *slot* is a piece, or the *top* of a bin, which counts as a piece of size 0. So moving a piece is swapping
 it with a top, and one loop judges moves and swaps alike.
+
+Lengths are floats, which hold every sum within the limits exactly, and which processors judge several at
+a time.
 """
 
 from typing import Any, NamedTuple
@@ -19,62 +22,74 @@ from cutstock.solvers.jit.records import Record
 Floats = NDArray[np.float64]
 Records = Any  # an array of one kind of Record
 
-BLOCK = 64  # slots judged at once: more suits the processor, fewer finds the first improvement sooner
+# So many slots are judged at once. More suits the processor, and fewer finds the first improvement sooner.
+BLOCK = 64
 NONE = -1
 NO_LIMIT = 2**62
-HEIGHT, LINES, HEIGHT_LINES, BALANCE, OVERFLOW = range(5)  # the objectives
-PAUSED, STUCK, RECORD, DONE = range(4)  # why a kernel returned
+PILE = 0
+
+# The objectives. The first four are those of a fabric, in the order of `parameters.OBJECTIVES`.
+HEIGHT, LINES, HEIGHT_LINES, BALANCE, OVERFLOW = range(5)
+
+# A kernel that may take long returns one of these.
+PAUSED = 0  # Its work is spent. The next call goes on from here.
+DONE = 1
+STUCK = 2  # No neighbour is better.
+RECORD = 3  # The layout is a new best plan.
+FOUND = 4  # The scan holds an improving move.
 
 
 class Constants(Record):
-    """What is fixed for a run."""
+    """These stay the same for a whole run."""
 
     pieces: int
-    tops: int  # the slot of bin 0's top
+    first_top: int  # the slot of bin 0's top
     total_size: float
     max_pieces: int
-    pile: int  # 1 where the stock may run out: bin 0 is then the pile of uncut pieces
-    window: int  # the kinds of bar that one choice looks at
+    has_pile: bool
+    first_bar: int  # the number of the first bin that is not the pile
+    kinds_compared: int  # the most kinds of bar that one choice looks at
     objective: int
     moves: int
-    best_improvement: bool
     rescan: bool  # whether a move can open a gain between two bins that it didn't touch
 
 
 class BoardTotals(Record):
-    """The layout as a whole, and what it aims at."""
+    """These figures describe the layout as a whole, and what it aims at."""
 
     placed: int
     bins: int
     cost: int
     capacity: float
     overflow: float
-    landings: int
-    stale: int  # the first of the bins whose slots are out of date
-    record: float  # a full layout whose level is below this is a new best
+    placements: int  # how often a piece has been put on a bin
+    first_stale: int  # begins the list of the bins that have changed since `edits.refresh`
+    record_level: float  # A full layout whose level is below this is a new best.
     budget: int  # the most that the bars may cost
 
 
 class Scan(Record):
-    """How far the scan of the neighbourhood has got, and the best move that it has found."""
+    """A scan of the neighbourhood keeps here how far it has got, and the best move that it has found."""
 
+    best_improvement: bool  # whether it goes on past the first improving move
     bin: int
     source: int  # the slot whose moves are judged
     second: int  # a piece that goes with it, in a two-for-one
-    changed: bool  # whether a move was made since every bin was last scanned
+    moved: bool  # whether a move was made since every bin was last scanned
     judged: int
     improving: int
     gain: float
     tie_gain: float
-    found: int
-    found_second: int
-    partner: int
-    patience: int  # the descent gives way at this count of evaluations
+    best_source: int
+    best_second: int
+    best_partner: int
 
 
 class LastMove(Record):
+    """The last move of the local search is kept for the narration."""
+
     number: int
-    fresh: bool  # whether nothing else has happened since
+    is_latest_step: bool  # whether nothing else has happened since
     given: int
     second: int
     taken: int
@@ -82,18 +97,20 @@ class LastMove(Record):
     target: int
     judged: int
     improving: int
-    gain: float
     level_before: float
 
 
 class Meter(Record):
-    """What has been spent. A kernel returns once `work` runs out."""
+    """The meter counts what a search spends. A kernel returns once no work is left.
 
-    work: int
+    A unit of work is about the time that judging one move takes. The numbers that kernels subtract are
+    rough estimates of their own time. They decide when a search yields, and never what it does.
+    """
+
+    work_left: int
     watched: bool
-    last_move: int  # the number of the move after which to return
     evaluations: int
-    last_evaluation: int
+    evaluation_limit: int
 
 
 class Link(Record):
@@ -101,11 +118,11 @@ class Link(Record):
 
     next: int
     previous: int
-    landed: int  # counts up, and so gives the stacking order
+    placed_at: int  # the count of placements when it was laid, which gives the stacking order
 
 
 class BinState(Record):
-    kind: int  # of bar; NONE while the bin is closed
+    kind: int  # of bar, or NONE while the bin is closed
     count: int
     load: float
     capacity: float
@@ -113,7 +130,8 @@ class BinState(Record):
     pattern: int  # a hash of its kind and its sizes
     stale: bool
     next_stale: int
-    twin: int  # a hash table by pattern: the last two bins that were scanned in vain
+    # The array of bins doubles as a hash table by pattern. An entry has the last two bins scanned in vain.
+    twin: int
     other_twin: int
 
 
@@ -124,28 +142,28 @@ class BarKind(Record):
 
 
 class Board(NamedTuple):
-    """Slots are the pieces from 0, and the bins' tops from `fixed.tops`."""
+    """The slots are the pieces from 0, and the bins' tops from `fixed.first_top`."""
 
     fixed: Constants
     totals: BoardTotals
     scan: Scan
-    move: LastMove
+    last_move: LastMove
     meter: Meter
     rng: Rng
     sizes: Floats
-    rests: Floats  # a slot's bin's excess without it; NaN, which never improves, if it is in no bin
+    rests: Floats  # the excess of a slot's bin without it; NaN, which never improves, if it is in no bin
     owners: Ints  # a slot's bin
     links: Records
     bins: Records
-    kinds: Records  # of bar, shortest first, and then the one of columns and of the pile
-    highest: Floats  # tournaments of the bins: by excess,
-    roomiest: Floats  # by room for another piece,
-    pending: Floats  # and by excess among those that have changed since they were scanned
+    kinds: Records  # of bar, shortest first. The last is the kind of a fabric's columns, and of the pile.
+    highest: Floats  # a tournament of the bins by excess
+    roomiest: Floats  # a tournament by room, of the bins that may take another piece
+    unscanned: Floats  # a tournament by excess, of the bins that have changed since they were scanned
 
 
 class Snapshot(NamedTuple):
-    """Enough to bring a layout back. `kinds` has an entry for every possible bin."""
+    """A snapshot holds enough to bring a layout back."""
 
     owners: Ints
-    landed: Ints
-    kinds: Ints
+    placed_at: Ints
+    kinds: Ints  # of the open bins

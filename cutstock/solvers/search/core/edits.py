@@ -1,4 +1,4 @@
-"""The changes that can be made to a board, each keeping its figures true."""
+"""These functions change a board, and keep its figures true."""
 
 import numpy as np
 
@@ -9,133 +9,170 @@ from cutstock.solvers.search.core.tournament import ABSENT, enter, winner
 
 
 @inner
-def evaluated(meter: Meter, count: int) -> None:
-    """Count evaluations. At their limit the work is spent, so a search stops at one place at any pace."""
+def count_evaluations(meter: Meter, count: int) -> None:
+    """At the limit of evaluations the work is spent too, so a search stops at one place at any pace."""
     meter.evaluations += count
-    if meter.evaluations >= meter.last_evaluation:
-        meter.work = 0
+    if meter.evaluations >= meter.evaluation_limit:
+        meter.work_left = 0
+
+
+@inner
+def top_of(board: Board, number: int) -> int:
+    return int(board.fixed.first_top + number)
+
+
+@inner
+def is_top(board: Board, slot: int) -> bool:
+    return bool(slot >= board.fixed.first_top)
+
+
+@inner
+def first_in(board: Board, number: int) -> int:
+    """Return a bin's lowest piece, or its top if it is empty."""
+    return int(board.links[top_of(board, number)].next)
 
 
 @inner
 def takes_more(board: Board, number: int) -> bool:
-    """The cardinality rule: whether a bin may hold another piece."""
-    return bool(board.bins[number].count < board.fixed.max_pieces or number < board.fixed.pile)
-
-
-@inner
-def _recount(board: Board, number: int) -> None:
-    totals, held = board.totals, board.bins[number]
-    excess = held.load - held.capacity
-    totals.overflow += max(excess, 0.0) - max(held.excess, 0.0)
-    held.excess = excess
-    enter(board.roomiest, number, -excess if held.kind != NONE and takes_more(board, number) else ABSENT)
-    if not held.stale:
-        held.stale, held.next_stale, totals.stale = True, totals.stale, number
-    board.meter.work -= 50
+    """Say whether `max_pieces` lets a bin hold another piece. The pile always may."""
+    return bool(board.bins[number].count < board.fixed.max_pieces or number < board.fixed.first_bar)
 
 
 @inner
 def place(board: Board, piece: int, number: int) -> None:
     """Put a piece on top of a bin, or with NONE take it off the board."""
-    totals, links, source = board.totals, board.links, board.owners[piece]
+    totals, links = board.totals, board.links
     link = links[piece]
+    source = board.owners[piece]
     if source != NONE:
-        links[link.previous].next, links[link.next].previous = link.next, link.previous
+        links[link.previous].next = link.next
+        links[link.next].previous = link.previous
         board.bins[source].load -= board.sizes[piece]
         board.bins[source].count -= 1
         board.rests[piece] = np.nan
         totals.placed -= 1
-        _recount(board, source)
+        _note_change(board, source)
     board.owners[piece] = number
     if number != NONE:
-        top = board.fixed.tops + number
-        totals.landings += 1
-        link.next, link.previous, link.landed = top, links[top].previous, totals.landings
-        links[link.previous].next = links[top].previous = piece
+        top = top_of(board, number)
+        totals.placements += 1
+        link.placed_at = totals.placements
+        link.next = top
+        link.previous = links[top].previous
+        links[link.previous].next = piece
+        links[top].previous = piece
         board.bins[number].load += board.sizes[piece]
         board.bins[number].count += 1
         totals.placed += 1
-        _recount(board, number)
+        _note_change(board, number)
 
 
 @inner
 def set_kind(board: Board, number: int, kind: int) -> None:
-    """Change a bin's bar. The bin after the last is opened by this, and NONE gives a bar back."""
+    """Change a bin's bar. This also opens the bin after the last, and with NONE gives a bar back."""
     totals, held = board.totals, board.bins[number]
     if held.kind != NONE:
         board.kinds[held.kind].left += 1
         totals.cost -= board.kinds[held.kind].cost
     totals.capacity -= held.capacity
-    held.kind, held.capacity = kind, 0.0
+    held.kind = kind
+    held.capacity = 0.0
     if kind != NONE:
         board.kinds[kind].left -= 1
         totals.cost += board.kinds[kind].cost
         held.capacity = board.kinds[kind].capacity
         totals.capacity += held.capacity
         totals.bins = max(totals.bins, number + 1)
-    _recount(board, number)
+    _note_change(board, number)
+
+
+@inner
+def bar_kinds(board: Board) -> int:
+    """Return how many kinds of bar there are."""
+    return len(board.kinds) - 1
+
+
+@inner
+def column_kind(board: Board) -> int:
+    """Return the kind of a fabric's columns and of the pile, which follows the kinds of bar."""
+    return len(board.kinds) - 1
 
 
 @inner
 def close(board: Board, number: int) -> None:
     """Take a bin away. Its pieces go where there is most room, and the last bin takes its number."""
-    tops, last = board.fixed.tops, board.totals.bins - 1
+    last = board.totals.bins - 1
     set_kind(board, number, NONE)
     while board.bins[number].count:
-        place(board, board.links[tops + number].next, winner(board.roomiest))
+        place(board, first_in(board, number), winner(board.roomiest))
     if number != last:
         kind = board.bins[last].kind
         set_kind(board, last, NONE)
         set_kind(board, number, kind)
         while board.bins[last].count:
-            piece = board.links[tops + last].next
-            landed = board.links[piece].landed
+            piece = first_in(board, last)
+            placed_at = board.links[piece].placed_at
             place(board, piece, number)
-            board.links[piece].landed = landed
+            board.links[piece].placed_at = placed_at
     board.totals.bins = last
 
 
 @inner
-def settle(board: Board, rescan: bool) -> None:
-    """Catch up with the bins that have changed, and start the scan afresh."""
+def _note_change(board: Board, number: int) -> None:
+    """Update the figures that follow from a bin's load and bar. The slower ones wait for `refresh`."""
+    totals, held = board.totals, board.bins[number]
+    excess = held.load - held.capacity
+    totals.overflow += max(excess, 0.0) - max(held.excess, 0.0)
+    held.excess = excess
+    may_receive = held.kind != NONE and takes_more(board, number)
+    enter(board.roomiest, number, -excess if may_receive else ABSENT)
+    if not held.stale:
+        held.stale = True
+        held.next_stale = totals.first_stale
+        totals.first_stale = number
+    board.meter.work_left -= 50
+
+
+@inner
+def refresh(board: Board, needs_scan: bool) -> None:
+    """Bring the bins that have changed up to date, and start the scan of the neighbourhood afresh."""
     totals, scan = board.totals, board.scan
-    while totals.stale != NONE:
-        number = totals.stale
-        held, slot = board.bins[number], board.fixed.tops + number
-        held.stale, totals.stale = False, held.next_stale
-        is_open, pattern = held.kind != NONE, np.uint64(held.kind)
+    while totals.first_stale != NONE:
+        number = totals.first_stale
+        held = board.bins[number]
+        held.stale = False
+        totals.first_stale = held.next_stale
+
+        is_open = held.kind != NONE
+        pattern = np.uint64(held.kind)
+        slot = top_of(board, number)
         for _ in range(held.count + 1):
             board.rests[slot] = held.excess - board.sizes[slot] if is_open else np.nan
             pattern += scramble(np.uint64(board.sizes[slot]))
             slot = board.links[slot].next
         held.pattern = np.int64(pattern)
         enter(board.highest, number, held.excess if is_open else ABSENT)
-        enter(board.pending, number, held.excess if is_open and rescan else ABSENT)
-        board.meter.work -= 50 + 5 * held.count
-    scan.bin, scan.gain, scan.tie_gain, scan.judged, scan.improving = NONE, 0.0, 0.0, 0, 0
+        enter(board.unscanned, number, held.excess if is_open and needs_scan else ABSENT)
+        board.meter.work_left -= 50 + 5 * held.count
+    scan.bin = NONE
+    scan.gain = scan.tie_gain = 0.0
+    scan.judged = scan.improving = 0
 
 
 @kernel
-def save(board: Board, kept: Snapshot) -> None:
+def restore(board: Board, snapshot: Snapshot, is_local_optimum: bool) -> None:
+    """Bring a layout back. The bins of a local optimum need no scan until they change again."""
+    bins = len(snapshot.kinds)
+    for number in range(bins):
+        if board.bins[number].kind != snapshot.kinds[number]:
+            set_kind(board, number, snapshot.kinds[number])
     for piece in range(board.fixed.pieces):
-        kept.owners[piece], kept.landed[piece] = board.owners[piece], board.links[piece].landed
-    for number in range(board.totals.bins + 1):
-        kept.kinds[number] = board.bins[number].kind
-    board.meter.work -= 2 * board.fixed.pieces
-
-
-@kernel
-def restore(board: Board, kept: Snapshot) -> None:
-    count = 0
-    while kept.kinds[count] != NONE:
-        if board.bins[count].kind != kept.kinds[count]:
-            set_kind(board, count, kept.kinds[count])
-        count += 1
-    for piece in range(board.fixed.pieces):
-        if board.owners[piece] != kept.owners[piece]:
-            place(board, piece, kept.owners[piece])
-        board.links[piece].landed = kept.landed[piece]
-    for number in range(count, board.totals.bins):
+        if board.owners[piece] != snapshot.owners[piece]:
+            place(board, piece, snapshot.owners[piece])
+        board.links[piece].placed_at = snapshot.placed_at[piece]
+    for number in range(bins, board.totals.bins):
         set_kind(board, number, NONE)
-    board.totals.bins = count
-    board.meter.work -= 2 * board.fixed.pieces
+    board.totals.bins = bins
+    if is_local_optimum:
+        refresh(board, needs_scan=False)
+    board.meter.work_left -= 2 * board.fixed.pieces

@@ -1,4 +1,4 @@
-"""An ejection chain: a long, directed change that looks for room for the pieces that stick out.
+"""An ejection chain is a long, directed change that looks for room for the pieces that stick out.
 
 Two bins are emptied into a *pool*, with whatever else is over the aim. Each link of the chain trades up to
 two pieces of the pool for up to two of a bin, where they fit and the pool gets lighter. When no trade does,
@@ -16,193 +16,275 @@ from cutstock.solvers.jit.random import below, uniform
 from cutstock.solvers.jit.records import Record
 from cutstock.solvers.search.core.board import DONE, NONE, PAUSED, Board, Floats, Records
 from cutstock.solvers.search.core.descent import critical_piece
-from cutstock.solvers.search.core.edits import evaluated, place
-from cutstock.solvers.search.core.solution import Solution
+from cutstock.solvers.search.core.edits import count_evaluations, first_in, is_top, place, top_of
 from cutstock.solvers.search.core.tournament import winner
+from cutstock.solvers.search.core.working import WorkingLayout
 
-_SAMPLE = 7  # pieces of the pool, and of a bin, that one link looks at: more finds more trades, and is slower
-_OFFERS = 32  # room for the sample's pieces and pairs
-_SPLIT = 10  # pieces whose every split over the two bins is tried: each one more doubles that work
-_GROWTH = 3e-4, 0.02  # limits to the share that a weight gains: more leaves a plateau sooner, and fits looser
+FEWEST_BINS = 3  # A chain empties two bins, and trades with the others.
+
+# A link looks at so many pieces of the pool, and of a bin. More finds more trades, and is slower.
+_SAMPLE = 7
+_MOST_OFFERS = 32  # This is room for the sample's pieces and pairs.
+# Every split of so many pieces over the two bins is tried. Each one more doubles that work.
+_PIECES_SPLIT = 10
+# A weight gains a share of its length at once. More leaves a plateau sooner, and fits less tightly.
+_LEAST_GROWTH = 3e-4
+_MOST_GROWTH = 0.02
+# Each chain multiplies that share by a random factor between these two.
+_LEAST_GROWTH_FACTOR = 0.5
+_MOST_GROWTH_FACTOR = 2.5
 
 
-class EjectionState(Record):
+class ChainState(Record):
     links_left: int
-    open: bool
-    one: int  # the two emptied bins
-    other: int
+    under_way: bool
+    one_bin: int  # the two emptied bins
+    other_bin: int
     pooled: int
     growth: float  # the share of its length that a pooled piece's weight may gain at once
 
 
-class PoolOffer(Record):
+class Offer(Record):
+    """The pool offers one or two of its pieces in a trade."""
+
     weight: float
-    first: int  # places in the pool; equal for a single piece
+    first: int  # places in the pool, which are equal for a single piece
     second: int
 
 
-class Ejection(NamedTuple):
-    now: EjectionState
+class EjectionChain(NamedTuple):
+    state: ChainState
     pool: Ints
     types: Ints  # of each piece: the number of its size
     weights: Floats  # of each type
     offer_sizes: Floats  # ascending
-    offers: Records  # entry k + 1 is the heaviest offer no longer than offer_sizes[k]
+    offers: Records  # Entry k + 1 is the heaviest offer that is no longer than offer_sizes[k].
 
 
-def new_ejection(solution: Solution) -> Ejection:
-    sizes, types = np.unique(solution.board.sizes[: len(solution.items)], return_inverse=True)
-    offers = np.zeros(_OFFERS), PoolOffer.array(_OFFERS + 1)
-    return Ejection(
-        EjectionState.new(), np.zeros_like(solution.items), types.astype(np.int64), sizes, *offers
+def new_ejection_chain(working: WorkingLayout) -> EjectionChain:
+    sizes, types = np.unique(working.board.sizes[: len(working.items)], return_inverse=True)
+    return EjectionChain(
+        state=ChainState.new(),
+        pool=np.zeros_like(working.items),
+        types=types.astype(np.int64),
+        weights=sizes,
+        offer_sizes=np.zeros(_MOST_OFFERS),
+        offers=Offer.array(_MOST_OFFERS + 1),
     )
 
 
 @kernel
-def eject(board: Board, chain: Ejection) -> int:
-    """Go on for `links_left` links at most. The board needs three bins, and is whole again at the end."""
-    now = chain.now
-    if not now.open:
-        _open(board, chain)
-    while not _pool_fits(board, chain) and now.links_left:
+def follow_chain(board: Board, chain: EjectionChain) -> int:
+    """Go on for `links_left` links at most. Once it is DONE, every piece is on the board again."""
+    state = chain.state
+    if not state.under_way:
+        _fill_pool(board, chain)
+    while not _lay_pool_if_it_fits(board, chain) and state.links_left:
         _list_offers(board, chain)
         if not _trade(board, chain):
-            for piece in chain.pool[: now.pooled]:
-                chain.weights[chain.types[piece]] += now.growth * uniform(board.rng) * board.sizes[piece]
-        now.links_left -= 1
-        if board.meter.work <= 0:
+            for piece in chain.pool[: state.pooled]:
+                chain.weights[chain.types[piece]] += state.growth * uniform(board.rng) * board.sizes[piece]
+        state.links_left -= 1
+        if board.meter.work_left <= 0:
             return PAUSED
-    for piece in chain.pool[: now.pooled]:
+    for piece in chain.pool[: state.pooled]:
         if board.owners[piece] == NONE:
             place(board, piece, winner(board.roomiest))
-    now.open = False
+    state.under_way = False
     return DONE
 
 
 @inner
 def _room(board: Board, number: int) -> float:
-    """What a bin may still take, in a layout that sets a record."""
-    return float(board.totals.record - 1 - board.bins[number].excess)
+    """Return what a bin may still take, in a layout that sets a record."""
+    return float(board.totals.record_level - 1 - board.bins[number].excess)
 
 
 @inner
-def _open(board: Board, chain: Ejection) -> None:
-    """Empty an overfull bin and the roomiest into the pool. The less spare room, the slower weights grow."""
-    now, totals = chain.now, board.totals
-    now.open, now.pooled = True, 0
-    now.one, now.other = board.owners[critical_piece(board)], winner(board.roomiest)
-    if now.one == now.other:
-        now.other = (now.one + 1) % totals.bins
+def _fill_pool(board: Board, chain: EjectionChain) -> None:
+    """Empty an overfull bin and the roomiest into the pool, with whatever sticks out of the others."""
+    state, totals = chain.state, board.totals
+    state.under_way = True
+    state.pooled = 0
+    state.one_bin = board.owners[critical_piece(board)]
+    state.other_bin = winner(board.roomiest)
+    if state.one_bin == state.other_bin:
+        state.other_bin = (state.one_bin + 1) % totals.bins
     for number in range(totals.bins):
-        while board.bins[number].count and (number in (now.one, now.other) or _room(board, number) < 0):
-            chain.pool[now.pooled] = piece = board.links[board.fixed.tops + number].next
-            now.pooled += 1
-            place(board, piece, NONE)
-    spare = (totals.capacity + (totals.record - 1) * totals.bins) / board.fixed.total_size - 1
-    now.growth = min(max(spare, _GROWTH[0]), _GROWTH[1]) * (0.5 + 2 * uniform(board.rng))
+        is_emptied = number in (state.one_bin, state.other_bin)
+        while board.bins[number].count and (is_emptied or _room(board, number) < 0):
+            _add_to_pool(board, chain, first_in(board, number))
+
+    # The less spare room there is, the slower the weights grow.
+    capacity = totals.capacity + (totals.record_level - 1) * totals.bins
+    spare_share = capacity / board.fixed.total_size - 1
+    factor = _LEAST_GROWTH_FACTOR + (_MOST_GROWTH_FACTOR - _LEAST_GROWTH_FACTOR) * uniform(board.rng)
+    state.growth = min(max(spare_share, _LEAST_GROWTH), _MOST_GROWTH) * factor
 
 
 @inner
-def _pool_fits(board: Board, chain: Ejection) -> bool:
-    """Try the splits of the pool over the two bins, in Gray code, and lay the first that fits."""
-    now, pool, most = chain.now, chain.pool, board.fixed.max_pieces
-    room, other_room, total = _room(board, now.one), _room(board, now.other), 0.0
-    for piece in pool[: now.pooled]:
+def _add_to_pool(board: Board, chain: EjectionChain, piece: int) -> None:
+    place(board, piece, NONE)
+    chain.pool[chain.state.pooled] = piece
+    chain.state.pooled += 1
+
+
+@inner
+def _take_from_pool(board: Board, chain: EjectionChain, index: int, number: int) -> None:
+    place(board, chain.pool[index], number)
+    chain.state.pooled -= 1
+    chain.pool[index] = chain.pool[chain.state.pooled]
+
+
+@inner
+def _lay_pool_if_it_fits(board: Board, chain: EjectionChain) -> bool:
+    """Try the splits of the pool over the two bins, and lay the first that fits.
+
+    The splits come in Gray code, so each differs from the last by one piece.
+    """
+    state, pool, max_pieces = chain.state, chain.pool, board.fixed.max_pieces
+    room, other_room = _room(board, state.one_bin), _room(board, state.other_bin)
+    total = 0.0
+    for piece in pool[: state.pooled]:
         total += board.sizes[piece]
-    board.meter.work -= 4 * now.pooled
-    if total > room + other_room or now.pooled > 2 * most:
+    board.meter.work_left -= 4 * state.pooled
+    if total > room + other_room or state.pooled > 2 * max_pieces:
         return False
-    free, load, count, split = min(now.pooled, _SPLIT), 0.0, 0, 0
-    for index in range(free, now.pooled, 2):  # the rest take turns
-        load, count = load + board.sizes[pool[index]], count + 1
-    for turn in range(1, (1 << free) + 1):
-        if total - other_room <= load <= room and now.pooled - most <= count <= most:
-            for index in range(now.pooled):
-                in_one = split >> index & 1 if index < free else (index - free) % 2 == 0
-                place(board, pool[index], now.one if in_one else now.other)
+
+    # Bit i of `split` puts piece i in the first bin. The pieces past those bits go to the two bins in turn.
+    bits = min(state.pooled, _PIECES_SPLIT)
+    split = 0
+    load = 0.0
+    count = 0
+    for index in range(bits, state.pooled, 2):
+        load += board.sizes[pool[index]]
+        count += 1
+    for number in range(1, (1 << bits) + 1):
+        if total - other_room <= load <= room and state.pooled - max_pieces <= count <= max_pieces:
+            for index in range(state.pooled):
+                in_first = _has_bit(split, index) if index < bits else (index - bits) % 2 == 0
+                place(board, pool[index], state.one_bin if in_first else state.other_bin)
             return True
-        index = 0
-        while not turn >> index & 1 and index < free - 1:
-            index += 1
-        split ^= 1 << index
-        sign = 1 if split >> index & 1 else -1
-        load, count = load + sign * board.sizes[pool[index]], count + sign
-    board.meter.work -= 8 << free
+        flipped = 0
+        while not _has_bit(number, flipped) and flipped < bits - 1:
+            flipped += 1
+        split ^= 1 << flipped
+        sign = 1 if _has_bit(split, flipped) else -1
+        load += sign * board.sizes[pool[flipped]]
+        count += sign
+    board.meter.work_left -= 8 << bits
     return False
 
 
 @inner
-def _list_offers(board: Board, chain: Ejection) -> None:
-    """The pieces and the pairs of a random sample of the pool."""
-    pool, sizes, offers, count = chain.pool, chain.offer_sizes, chain.offers, 0
-    for second in range(min(chain.now.pooled, _SAMPLE)):
-        drawn = second + below(board.rng, chain.now.pooled - second)
+def _has_bit(number: int, bit: int) -> bool:
+    return (number >> bit) & 1 == 1
+
+
+@inner
+def _list_offers(board: Board, chain: EjectionChain) -> None:
+    """List the pieces and the pairs of a random sample of the pool, by size."""
+    pool, sizes, offers = chain.pool, chain.offer_sizes, chain.offers
+    count = 0
+    for second in range(min(chain.state.pooled, _SAMPLE)):
+        drawn = second + below(board.rng, chain.state.pooled - second)
         pool[second], pool[drawn] = pool[drawn], pool[second]
         for first in range(second + 1):
-            size, weight = board.sizes[pool[first]], chain.weights[chain.types[pool[first]]]
+            size = board.sizes[pool[first]]
+            weight = chain.weights[chain.types[pool[first]]]
             if first != second:
                 size += board.sizes[pool[second]]
                 weight += chain.weights[chain.types[pool[second]]]
             index = count
             while index and sizes[index - 1] > size:
-                sizes[index], offers[index + 1] = sizes[index - 1], offers[index]
+                sizes[index] = sizes[index - 1]
+                offers[index + 1] = offers[index]
                 index -= 1
+            sizes[index] = size
             offer = offers[index + 1]
-            sizes[index], offer.weight, offer.first, offer.second = size, weight, first, second
+            offer.weight, offer.first, offer.second = weight, first, second
             count += 1
-    for index in range(count):
+    for index in range(count):  # An offer that is shorter and heavier takes the place of the next.
         if offers[index + 1].weight < offers[index].weight:
             offers[index + 1] = offers[index]
-    for index in range(count, _OFFERS):
+    for index in range(count, _MOST_OFFERS):
         sizes[index] = np.inf
-    board.meter.work -= 200 + 40 * count
+    board.meter.work_left -= 200 + 40 * count
 
 
 @inner
-def _trade(board: Board, chain: Ejection) -> bool:
-    """Make the best trade of the first bin that has one. A bin's top stands for no piece."""
-    now, links, tops, count = chain.now, board.links, board.fixed.tops, board.totals.bins
-    sizes, weights, types, offer_sizes = board.sizes, chain.weights, chain.types, chain.offer_sizes
-    number, judged, most, given, given_too, chosen = below(board.rng, count), 0, 0.0, NONE, NONE, 0
-    for _ in range(count):
-        number = number + 1 if number + 1 < count else 0
-        if number in (now.one, now.other):
+def _trade(board: Board, chain: EjectionChain) -> bool:
+    """From a random bin on, make the best trade of the first bin that has one. Return whether one had.
+
+    A trade gives none, one or two of a bin's pieces for the heaviest offer that then fits. The bin's top
+    stands for no piece. Hard orders spend most of their time here, so the loops call nothing large.
+    """
+    state, links, sizes, bins = chain.state, board.links, board.sizes, board.totals.bins
+    weights, types, offer_sizes = chain.weights, chain.types, chain.offer_sizes
+    judged = 0
+    best_gain = 0.0
+    best_offer, best_first, best_second = 0, NONE, NONE
+    number = below(board.rng, bins)
+    for _ in range(bins):
+        number = number + 1 if number + 1 < bins else 0
+        if number in (state.one_bin, state.other_bin):
             continue
-        held, room, first = board.bins[number].count, _room(board, number), tops + number
-        vacancies = board.fixed.max_pieces - held if number >= board.fixed.pile else 2
-        for rank in range(min(held, _SAMPLE) + 1):
-            second, first_weight = tops + number, weights[types[first]] if rank else 0.0
-            for other_rank in range(max(rank, 1)):
-                space, fitting = room + sizes[first] + sizes[second], 0
-                for index in range(_OFFERS):
-                    fitting += offer_sizes[index] <= space
+        top = top_of(board, number)
+        room = _room(board, number)
+        count = board.bins[number].count
+        vacancies = board.fixed.max_pieces - count if number >= board.fixed.first_bar else 2
+        first = top
+        for position in range(min(count, _SAMPLE) + 1):
+            first_weight = weights[types[first]] if position else 0.0
+            second = top
+            for lower_position in range(max(position, 1)):  # The second piece lies below the first.
+                second_weight = weights[types[second]] if lower_position else 0.0
+                fitting = _count_up_to(offer_sizes, room + sizes[first] + sizes[second])
                 offer = chain.offers[fitting]
-                gain = offer.weight - (first_weight + (weights[types[second]] if other_rank else 0.0))
-                added = 1 + (offer.first != offer.second) - (rank > 0) - (other_rank > 0)
-                if gain > most and added <= vacancies:
-                    most, given, given_too, chosen = gain, first, second, fitting
-                second = links[second].next
+                gain = offer.weight - (first_weight + second_weight)
+                if gain > best_gain and _pieces_gained(offer, first, second, top) <= vacancies:
+                    best_gain = gain
+                    best_offer, best_first, best_second = fitting, first, second
                 judged += 1
+                second = links[second].next
             first = links[first].next
-        if chosen:
+        if best_offer:
             break
-    board.meter.work -= 40 * judged
-    evaluated(board.meter, judged)
-    if chosen:
-        _exchange(board, chain, chain.offers[chosen], number, (given, given_too))
-    return chosen > 0
+    board.meter.work_left -= 40 * judged
+    count_evaluations(board.meter, judged)
+    if best_offer:
+        _make_trade(board, chain, chain.offers[best_offer], number, (best_first, best_second))
+    return best_offer > 0
 
 
 @inner
-def _exchange(board: Board, chain: Ejection, offer: PoolOffer, number: int, given: tuple[int, int]) -> None:
-    now, pool = chain.now, chain.pool
-    for index in range(1 + (offer.first != offer.second)):
-        spot = offer.first if index else offer.second
-        place(board, pool[spot], number)
-        now.pooled -= 1
-        pool[spot] = pool[now.pooled]
-    for piece in given:
-        if piece < board.fixed.tops:
-            place(board, piece, NONE)
-            pool[now.pooled] = piece
-            now.pooled += 1
+def _count_up_to(offer_sizes: Floats, space: float) -> int:
+    """Count the offers that fit. A count becomes vector instructions, and so is quicker than a bisection."""
+    count = 0
+    for index in range(_MOST_OFFERS):
+        if offer_sizes[index] <= space:
+            count += 1
+    return count
+
+
+@inner
+def _pieces_gained(offer: Offer, first: int, second: int, top: int) -> int:
+    """Return by how many pieces a bin grows if it gives the slots `first` and `second` for an offer."""
+    gained = 1 if offer.first == offer.second else 2
+    if first != top:
+        gained -= 1
+    if second != top:
+        gained -= 1
+    return gained
+
+
+@inner
+def _make_trade(
+    board: Board, chain: EjectionChain, offer: Offer, number: int, given: tuple[int, int]
+) -> None:
+    _take_from_pool(board, chain, offer.second, number)
+    if offer.first != offer.second:
+        _take_from_pool(board, chain, offer.first, number)
+    for slot in given:
+        if not is_top(board, slot):
+            _add_to_pool(board, chain, slot)

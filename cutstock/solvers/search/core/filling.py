@@ -1,4 +1,4 @@
-"""The bin-oriented construction of GRASP and of the ants (Fleszar and Hindi, 2002).
+"""GRASP and the ants share this bin-oriented construction (Fleszar and Hindi, 2002).
 
 The bins are filled one by one, each up to the aim. A bin begins with the longest piece left. Its
 *candidates* are ways to complete it: one for each length that fits, followed by the longest that still do.
@@ -15,19 +15,26 @@ from cutstock.problem.problem import Ints
 from cutstock.solvers.jit.kernels import inner, kernel
 from cutstock.solvers.jit.random import Rng, uniform
 from cutstock.solvers.jit.records import Record
-from cutstock.solvers.search.core.board import DONE, NONE, PAUSED, Board, Floats, Records
-from cutstock.solvers.search.core.edits import evaluated, place, takes_more
-from cutstock.solvers.search.core.solution import Solution
+from cutstock.solvers.search.core.board import DONE, NONE, PAUSED, PILE, Board, Floats, Records
+from cutstock.solvers.search.core.edits import count_evaluations, place, takes_more, top_of
+from cutstock.solvers.search.core.item_types import ItemTypes
 from cutstock.solvers.search.core.starts import clear
 from cutstock.solvers.search.core.tournament import winner
+from cutstock.solvers.search.core.working import WorkingLayout
 from cutstock.solvers.search.parameters import MOST_CANDIDATES
 
-_LONGEST_CANDIDATE = 12  # pieces: more completes a bin in fewer draws, and makes each slower
-_LONE_CANDIDATES = 2  # that leave room for no other piece. The longest of them dominates the rest.
-_MOST_GROUPS = 256  # more tells near sizes apart, and makes the pheromone update slower
-_HALF_APPEAL = 0.02  # the share of a bin by which a candidate falls short where its η is a half
-_FAR_WEIGHT = 0.05  # of length, in a bin that is far from full: more is greedier, less heeds the pheromone
-_RECENT = 3  # pieces of a bin whose pheromone an ant reads: more suits bins of many pieces, and is slower
+# A candidate has up to so many pieces. More completes a bin in fewer draws, and makes each slower.
+_MOST_MEMBERS = 12
+# So many candidates may be one piece that leaves room for no other. The longest of them dominates the rest.
+_MOST_LONE_CANDIDATES = 2
+# A bin is far from full while it has room for more than so many of the longest piece.
+_FAR_FROM_FULL = 3
+# In such a bin a candidate's value counts so much. More is greedier, and less heeds the pheromone.
+_FAR_FROM_FULL_WEIGHT = 0.05
+# An ant's heuristic, η, is a half for a candidate that is worse than the best by this share of a bin.
+_SHORTFALL_AT_HALF_ETA = 0.02
+# An ant reads the pheromone of a bin's last so many pieces. More suits bins of many pieces, and is slower.
+_PIECES_READ = 3
 
 
 class FillingState(Record):
@@ -37,208 +44,254 @@ class FillingState(Record):
     alpha: float
     shortlist: int
     greed: int
-    candidates: int  # the most for one draw
-    single_steps: bool  # whether a watcher sees each draw
-    turn: int  # the place in `order` of the bin being filled
-    listed: int  # of the last draw: its candidates,
-    drawn: int  # the one that was drawn,
-    bin: int  # its bin,
-    room: float  # and the room that they competed for
+    most_candidates: int
+    shows_draws: bool  # whether a watcher sees each draw
+    bins_filled: int
     left_over: int
+    # These describe the last draw.
+    bin: int
+    room: float
+    listed: int
+    drawn: int
 
 
-class ItemType(Record):
-    """A distinct size. Its pieces are pieces[first:end], and those from `next` have no place yet."""
+class TypeState(Record):
+    """A type's pieces are pieces[first:end], and those from `next` have no place yet."""
 
     first: int
     end: int
     next: int
-    skip: int  # where it has none left, a later type that may
-    group: int  # its row of the pheromone, which it shares where the sizes are many
+    skip_to: int  # If it has no piece left, this is a later type that may.
+    group: int
 
 
-class Completion(Record):
-    """A candidate."""
-
+class Candidate(Record):
     count: int
     load: float
     value: float
 
 
 class Filling(NamedTuple):
-    now: FillingState
+    state: FillingState
     lengths: Floats  # of the types, longest first
     types: Records  # with one more, which ends the list
     pieces: Ints
-    groups: Ints  # of each piece
-    order: Ints  # of the bins
+    piece_groups: Ints
+    bin_order: Ints  # ends with NONE
     candidates: Records
-    members: Ints  # of each candidate, its types
+    members: Ints  # the types in each candidate
     weights: Floats  # of the candidates, in the last draw
     pheromone: Floats  # between two groups that share a bin
 
 
-def new_filling(solution: Solution, by_pheromone: bool) -> Filling:
-    pieces = solution.longest_first
-    negated, firsts, counts = np.unique(-solution.board.sizes[pieces], return_index=True, return_counts=True)
-    count, group_count = len(firsts), min(len(firsts), _MOST_GROUPS)
-    types, groups = ItemType.array(count + 1), np.empty_like(pieces)
-    types["first"][:-1], types["end"][:-1], types["end"][-1] = firsts, firsts + counts, 1
-    types["group"][:-1] = np.arange(count) * group_count // count
-    groups[pieces] = types["group"][:-1].repeat(counts)
-    members = np.zeros((MOST_CANDIDATES, _LONGEST_CANDIDATE), np.int64)
+def new_filling(working: WorkingLayout, types: ItemTypes, pheromone: Floats | None = None) -> Filling:
+    """With `pheromone` the candidates are drawn as an ant does, and without it as GRASP does."""
+    states = TypeState.array(len(types.lengths) + 1)
+    states["first"][:-1] = types.firsts
+    states["end"][:-1] = types.ends
+    states["group"][:-1] = types.groups
+    states["end"][-1] = 1  # The last entry never runs out, so that every search for a type ends.
     return Filling(
-        FillingState.new(by_pheromone=by_pheromone, drawn=NONE),
-        -negated,
-        types,
-        pieces,
-        groups,
-        np.zeros(len(solution.board.bins), np.int64),
-        Completion.array(MOST_CANDIDATES),
-        members,
-        np.zeros(MOST_CANDIDATES),
-        np.ones((group_count, group_count) if by_pheromone else (1, 1)),
+        state=FillingState.new(by_pheromone=pheromone is not None, drawn=NONE),
+        lengths=types.lengths,
+        types=states,
+        pieces=working.longest_first,
+        piece_groups=types.piece_groups,
+        bin_order=np.zeros(len(working.board.bins), np.int64),
+        candidates=Candidate.array(MOST_CANDIDATES),
+        members=np.zeros((MOST_CANDIDATES, _MOST_MEMBERS), np.int64),
+        weights=np.zeros(MOST_CANDIDATES),
+        pheromone=np.ones((1, 1)) if pheromone is None else pheromone,
     )
 
 
-def begin_filling(solution: Solution, filling: Filling, aim: float, bonus: float) -> None:
+def begin_filling(working: WorkingLayout, filling: Filling, aim: float, bonus: float) -> None:
     """Empty the bins that are open. The longest will be filled first, and the pile not at all."""
-    board, now, types, count = solution.board, filling.now, filling.types, int(solution.board.totals.bins)
-    clear(board, count)
-    order = np.argsort(-board.bins["capacity"][solution.pile : count], kind="stable")
-    filling.order[: len(order)], filling.order[len(order)] = order + solution.pile, NONE
-    types["next"], types["skip"] = types["first"], np.arange(1, len(types) + 1)
-    now.aim, now.bonus, now.turn, now.left_over, now.drawn = aim, bonus, 0, 0, NONE
+    board, state, types = working.board, filling.state, filling.types
+    bins = int(board.totals.bins)
+    clear(board, bins)
+    longest_first = np.argsort(-board.bins["capacity"][working.first_bar : bins], kind="stable")
+    filling.bin_order[: len(longest_first)] = longest_first + working.first_bar
+    filling.bin_order[len(longest_first)] = NONE
+    types["next"] = types["first"]
+    types["skip_to"] = np.arange(1, len(types) + 1)
+    state.aim = aim
+    state.bonus = bonus
+    state.bins_filled = 0
+    state.left_over = 0
+    state.drawn = NONE
 
 
 @kernel
 def fill(board: Board, filling: Filling) -> int:
     """Go on until every piece is placed, the work is spent, or a watcher has a draw to see."""
-    now, end = filling.now, len(filling.lengths)
+    state = filling.state
+    no_type = len(filling.lengths)
     # Where some pieces will stay uncut, the longest may be among them, so a bin's first piece is drawn too.
-    longest_leads = not (board.fixed.pile and board.bins[0].capacity)
+    longest_leads = not (board.fixed.has_pile and board.bins[PILE].capacity)
     while board.totals.placed < board.fixed.pieces:
-        if board.meter.work <= 0:
+        if board.meter.work_left <= 0:
             return PAUSED
-        number = filling.order[now.turn]
+        number = filling.bin_order[state.bins_filled]
         if number == NONE:
             _lay(board, filling, _longest_left(filling, 0, np.inf), winner(board.roomiest))
-            now.left_over += 1
-            now.drawn = NONE
+            state.left_over += 1
+            state.drawn = NONE
             continue
-        room = now.aim - board.bins[number].excess
+        room = state.aim - board.bins[number].excess
         longest = _longest_left(filling, 0, room)
-        if longest == end or not takes_more(board, number):
-            now.turn += 1
+        if longest == no_type or not takes_more(board, number):
+            state.bins_filled += 1
         elif longest_leads and not board.bins[number].count:
             _lay(board, filling, longest, number)
-            now.drawn = NONE
+            state.drawn = NONE
         else:
-            now.bin, now.room = number, room
+            state.bin = number
+            state.room = room
             _list_candidates(board, filling, longest)
-            now.drawn = _draw(board, filling)
-            for index in range(filling.candidates[now.drawn].count):
-                _lay(board, filling, filling.members[now.drawn, index], number)
-            if now.single_steps and board.meter.watched:
+            state.drawn = _draw(board, filling)
+            for index in range(filling.candidates[state.drawn].count):
+                _lay(board, filling, filling.members[state.drawn, index], number)
+            if state.shows_draws and board.meter.watched:
                 return PAUSED
     return DONE
 
 
 @inner
-def _lay(board: Board, filling: Filling, kind: int, number: int) -> None:
-    place(board, filling.pieces[filling.types[kind].next], number)
-    filling.types[kind].next += 1
+def _lay(board: Board, filling: Filling, item_type: int, number: int) -> None:
+    place(board, filling.pieces[filling.types[item_type].next], number)
+    filling.types[item_type].next += 1
 
 
 @inner
 def _longest_left(filling: Filling, low: int, room: float) -> int:
-    """The first type from `low` on that fits and has a piece left, or else the one that ends the list."""
-    lengths, types, high = filling.lengths, filling.types, len(filling.lengths)
+    """Return the first type from `low` on that fits and has a piece left, or the one that ends the list."""
+    lengths, types = filling.lengths, filling.types
+    high = len(lengths)
     if low < high and lengths[low] <= room:
         high = low
     while low < high:
         middle = (low + high) >> 1
-        low, high = (middle + 1, high) if lengths[middle] > room else (low, middle)
+        if lengths[middle] > room:
+            low = middle + 1
+        else:
+            high = middle
     found = low
     while types[found].next == types[found].end:
-        found = types[found].skip
+        found = types[found].skip_to
     if found != low:
-        types[low].skip = found
+        types[low].skip_to = found
     return found
 
 
 @inner
 def _list_candidates(board: Board, filling: Filling, longest: int) -> None:
-    now, lengths, end = filling.now, filling.lengths, len(filling.lengths)
-    capacity = now.aim + board.bins[now.bin].capacity
-    most = min(_LONGEST_CANDIDATE, board.fixed.max_pieces - board.bins[now.bin].count)
+    state = filling.state
+    places = min(_MOST_MEMBERS, board.fixed.max_pieces - board.bins[state.bin].count)
     # While the bin is far from full, no completion says much, so a candidate is one piece.
-    is_far = now.room > 3 * lengths[longest] and most > 3
-    lead, listed, lone = longest, 0, 0
-    while lead < end and listed < now.candidates:
-        kind, count, load, squares, used = lead, 0, 0.0, 0.0, 0
-        while kind < end and count < (1 if is_far else most):
-            filling.members[listed, count] = kind
-            count, used = count + 1, used + 1
-            load, squares = load + lengths[kind], squares + lengths[kind] * lengths[kind]
-            spent = used == filling.types[kind].end - filling.types[kind].next
-            following = _longest_left(filling, kind + spent, now.room - load)
-            kind, used = following, used * (following == kind)
-        board.meter.work -= 60 * count
-        lone += count == 1 and not is_far
-        if count > 1 or lone <= _LONE_CANDIDATES:
-            candidate = filling.candidates[listed]
-            value = (1 - now.bonus) * load + now.bonus * squares / capacity
-            candidate.count, candidate.load = count, load
-            candidate.value = value / capacity * (_FAR_WEIGHT if is_far else 1.0)
-            listed += 1
-        elif most == 1:
+    is_far = state.room > _FAR_FROM_FULL * filling.lengths[longest] and places > _FAR_FROM_FULL
+    state.listed = 0
+    lone_candidates = 0
+    leader = longest
+    while leader < len(filling.lengths) and state.listed < state.most_candidates:
+        _build_candidate(board, filling, leader, 1 if is_far else places)
+        candidate = filling.candidates[state.listed]
+        if is_far:
+            candidate.value *= _FAR_FROM_FULL_WEIGHT
+        elif candidate.count == 1:
+            lone_candidates += 1
+        if candidate.count > 1 or lone_candidates <= _MOST_LONE_CANDIDATES:
+            state.listed += 1
+        elif places == 1:
             break
-        lead = _longest_left(filling, lead + 1, now.room)
-    now.listed = listed
-    evaluated(board.meter, listed)
+        leader = _longest_left(filling, leader + 1, state.room)
+    count_evaluations(board.meter, state.listed)
+
+
+@inner
+def _build_candidate(board: Board, filling: Filling, leader: int, most_members: int) -> None:
+    """Write the next candidate: a piece of the type `leader`, followed by the longest that still fit."""
+    state, lengths, types = filling.state, filling.lengths, filling.types
+    index = state.listed
+    count = 0
+    load = 0.0
+    squares = 0.0
+    item_type = leader
+    used = 0  # of this type
+    while item_type < len(lengths) and count < most_members:
+        filling.members[index, count] = item_type
+        count += 1
+        used += 1
+        load += lengths[item_type]
+        squares += lengths[item_type] * lengths[item_type]
+        is_used_up = used == types[item_type].end - types[item_type].next
+        following = _longest_left(filling, item_type + 1 if is_used_up else item_type, state.room - load)
+        if following != item_type:
+            item_type = following
+            used = 0
+    capacity = state.aim + board.bins[state.bin].capacity
+    candidate = filling.candidates[index]
+    candidate.count = count
+    candidate.load = load
+    candidate.value = ((1 - state.bonus) * load + state.bonus * squares / capacity) / capacity
+    board.meter.work_left -= 60 * count
 
 
 @inner
 def _draw(board: Board, filling: Filling) -> int:
-    """GRASP draws evenly from the restricted candidate list, and an ant by pheromone and η."""
-    now, candidates, best, worst, total = filling.now, filling.candidates, 0.0, np.inf, 0.0
-    for index in range(now.listed):
-        best, worst = max(best, candidates[index].value), min(worst, candidates[index].value)
-    for index in range(now.listed):
+    """GRASP draws evenly from the restricted candidate list, and an ant by τ² · η^greed."""
+    state, candidates = filling.state, filling.candidates
+    best = 0.0
+    worst = np.inf
+    for index in range(state.listed):
+        best = max(best, candidates[index].value)
+        worst = min(worst, candidates[index].value)
+    total = 0.0
+    for index in range(state.listed):
         shortfall = best - candidates[index].value
-        if now.by_pheromone:
-            weight = _trail(board, filling, index)
-            weight *= weight
-            for _ in range(now.greed):
-                weight *= _HALF_APPEAL / (_HALF_APPEAL + shortfall)
+        if state.by_pheromone:
+            tau = _mean_pheromone(board, filling, index)
+            eta = _SHORTFALL_AT_HALF_ETA / (_SHORTFALL_AT_HALF_ETA + shortfall)
+            weight = tau * tau
+            for _ in range(state.greed):  # Unlike `**`, this rounds alike compiled and uncompiled.
+                weight *= eta
+        elif shortfall <= state.alpha * (best - worst) and _is_shortlisted(filling, index):
+            weight = 1.0
         else:
-            near = shortfall <= now.alpha * (best - worst)
-            weight = 1.0 if near and _is_shortlisted(filling, index) else 0.0
+            weight = 0.0
         filling.weights[index] = weight
         total += weight
-    board.meter.work -= 60 * now.listed
-    return roulette(board.rng, filling.weights, now.listed, total)
+    board.meter.work_left -= 60 * state.listed
+    return roulette(board.rng, filling.weights, state.listed, total)
 
 
 @inner
 def _is_shortlisted(filling: Filling, index: int) -> bool:
-    now, value, ahead = filling.now, filling.candidates[index].value, 0
-    for other in range(now.listed if now.listed > now.shortlist else 0):
-        rival = filling.candidates[other].value
-        ahead += rival > value or (rival == value and other < index)
-    return ahead < now.shortlist
+    state = filling.state
+    if state.listed <= state.shortlist:
+        return True
+    value = filling.candidates[index].value
+    ahead = 0
+    for other in range(state.listed):
+        other_value = filling.candidates[other].value
+        if other_value > value or (other_value == value and other < index):
+            ahead += 1
+    return bool(ahead < state.shortlist)
 
 
 @inner
-def _trail(board: Board, filling: Filling, index: int) -> float:
-    """The mean pheromone on the pairs that a candidate would form in its bin."""
-    members, types, total, pairs = filling.members, filling.types, 0.0, 0
+def _mean_pheromone(board: Board, filling: Filling, index: int) -> float:
+    """Return the mean pheromone on the pairs that a candidate would form in its bin."""
+    members, types, number = filling.members, filling.types, filling.state.bin
+    total = 0.0
+    pairs = 0
     for member in range(filling.candidates[index].count):
-        group, piece = types[members[index, member]].group, board.fixed.tops + filling.now.bin
-        for _ in range(min(_RECENT, board.bins[filling.now.bin].count)):
+        group = types[members[index, member]].group
+        piece = top_of(board, number)
+        for _ in range(min(_PIECES_READ, board.bins[number].count)):
             piece = board.links[piece].previous
-            total, pairs = total + filling.pheromone[filling.groups[piece], group], pairs + 1
+            total += filling.pheromone[filling.piece_groups[piece], group]
+            pairs += 1
         if member:
             total += filling.pheromone[types[members[index, member - 1]].group, group]
             pairs += 1
@@ -248,8 +301,10 @@ def _trail(board: Board, filling: Filling, index: int) -> float:
 @inner
 def roulette(rng: Rng, weights: Floats, count: int, total: float) -> int:
     """Draw one of the first `count` indices, by weights that add up to `total`."""
-    left, chosen = uniform(rng) * total, 0
+    left = uniform(rng) * total
+    chosen = 0
     for index in range(count):
         if weights[index] > 0 and left >= 0:
-            left, chosen = left - weights[index], index
+            left -= weights[index]
+            chosen = index
     return chosen

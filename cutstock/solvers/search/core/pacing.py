@@ -1,104 +1,161 @@
-"""When a search yields, and what it then reports. None of this changes a trajectory."""
+"""The pacing decides when a search yields, and what it then reports. It never changes a trajectory."""
 
-from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from cutstock.model.instance import Instance
 from cutstock.problem.reduce import reduce
-from cutstock.solvers.inside import Inside, Move, Part
+from cutstock.solvers.inside import Inside, Move, Part, Progress
 from cutstock.solvers.search import steps
 from cutstock.solvers.search.core.best import BestPlan
 from cutstock.solvers.search.core.board import NONE
-from cutstock.solvers.search.core.solution import Solution
-from cutstock.solvers.search.narration import Wording
+from cutstock.solvers.search.core.edits import count_evaluations
+from cutstock.solvers.search.core.working import WorkingLayout
+from cutstock.solvers.search.narration.wording import Wording
 from cutstock.solvers.solver import Search
 from cutstock.solvers.steps import LazyLayout, Pace, Step, Steps
 
 P = TypeVar("P")
-Marked = tuple[steps.SearchStep, tuple[Move, ...]]  # a step, and the marks on the pieces that it moved
-# From a step: the phase that it belongs to, and the parts to draw beside it.
-Panels = Callable[[steps.SearchStep, Wording], tuple[str, tuple[Part, ...]]]
+T = TypeVar("T")
 
-_WATCHED_WORK = 20_000_000  # enough that one press of the key sees its step to the end
-_FIRST_WORK = 20_000_000
+StepsReturning = Generator[Step, Pace, T]  # `result = yield from operator()` gives the T.
+
+_FIRST_WORK = 20_000_000  # A search may do so much before it is told a pace.
+_WATCHED_WORK = 20_000_000  # This is enough for one press of the key to see its step to the end.
+_LOOP_WORK = 20_000  # A turn of a loop in Python takes about as long as judging so many moves.
+_COMPILING_ITERATIONS = 3
+
+
+class MarkedStep(NamedTuple):
+    step: steps.SearchStep
+    marks: tuple[Move, ...] = ()  # on the pieces that the step moved
+
+
+class Panels(NamedTuple):
+    """A method adds these to the description of a step."""
+
+    descent_name: str = ""  # begins the sentence of a move, as "Polishing" does
+    parts: Sequence[Part] = ()
 
 
 class Pacing(Generic[P]):
-    def __init__(self, solution: Solution, best: BestPlan, parameters: P) -> None:
-        self.solution, self.best, self.meter = solution, best, solution.board.meter
-        self.parameters = parameters  # as they are now: the live ones may change at any yield
+    """The operators note each step here, and it is put into words only if someone looks."""
+
+    def __init__(self, working: WorkingLayout, best: BestPlan, parameters: P) -> None:
+        self._working = working
+        self._best = best
+        self._meter = working.board.meter
+        self._latest: Callable[[], MarkedStep] = lambda: MarkedStep(steps.Emptied())
+        self.parameters = parameters  # The live ones may change at any yield.
         self.iteration = 0
-        self.panels: Panels = lambda step, words: ("", ())
-        self.last: Callable[[], Marked] = lambda: (steps.Emptied(), ())  # unless a move has followed
-        self._follow(Pace(_FIRST_WORK, 0, False))
+        self.stage = steps.Stage.START
+        self.panels: Callable[[steps.SearchStep, Wording], Panels] = lambda step, words: Panels()
+        self.working_is_best = False  # If set, every report offers the working layout as the plan.
+        self.follow(Pace(work=_FIRST_WORK, until=0, watched=False))
 
-    def note(self, step: steps.SearchStep, pieces: list[int] | None = None) -> None:
-        """Make this the step that a watcher is told of, with marks on these pieces."""
-        self.last = lambda: (step, self.solution.marks([(piece, NONE) for piece in pieces or ()]))
-        self.solution.board.move.fresh = False
+    def follow(self, pace: Pace) -> None:
+        self._pace = pace
+        self.parameters = pace.parameters or self.parameters
+        self._meter.work_left = _WATCHED_WORK if pace.watched else pace.work
+        self._meter.watched = pace.watched
+        self._meter.evaluation_limit = pace.evaluations
 
-    def show(self, step: steps.SearchStep, pieces: list[int] | None = None) -> Steps:
-        self.note(step, pieces)
-        return self.pause(seen=True)
+    def count_iteration(self) -> None:
+        self.iteration += 1
+        self._meter.work_left -= _LOOP_WORK
 
-    def pause(self, seen: bool = False) -> Steps:
-        """Report if it is due. `seen` marks a step that a watcher wants to see."""
-        meter = self.meter
-        if self.iteration >= self.until or self.best.news or meter.work <= 0 or (seen and meter.watched):
+    def count_evaluation(self) -> None:
+        count_evaluations(self._meter, 1)
+
+    def note(self, step: steps.SearchStep, placed: Sequence[int] = ()) -> None:
+        """Make this the step that a watcher is told of, with marks on the pieces that it `placed`."""
+        self.note_lazily(lambda: MarkedStep(step, self._working.marks([(piece, NONE) for piece in placed])))
+
+    def note_lazily(self, describe: Callable[[], MarkedStep]) -> None:
+        """Note a step that is worked out only if someone looks."""
+        self._latest = describe
+        self._working.board.last_move.is_latest_step = False
+
+    def show(self, step: steps.SearchStep, placed: Sequence[int] = ()) -> Steps:
+        """Note a step, and yield it if someone watches or a report is due."""
+        self.note(step, placed)
+        return self.show_latest()
+
+    def show_latest(self) -> Steps:
+        if self._pace.watched or self._is_due():
             yield from self.report()
 
-    def report(self, is_best: bool = False) -> Steps:
-        """Yield the state, and take the next pace. `is_best` offers the current layout as the plan."""
-        solution = self.solution
-        current = LazyLayout(solution.rank(), solution.layout)
-        best, self.best.news = current if is_best else self.best.news, None
-        score, evaluations = solution.shown_score(), int(self.meter.evaluations)
-        self._follow(
-            (yield Step(self.iteration, current, best, score, self._inside, evaluations=evaluations))
-        )
+    def _is_due(self) -> bool:
+        if self.iteration >= self._pace.until or self._best.unreported:
+            return True
+        return bool(self._meter.work_left <= 0)
 
-    def _follow(self, pace: Pace) -> None:
-        self.until, self.parameters = pace.until, pace.parameters or self.parameters
-        self.meter.work = _WATCHED_WORK if pace.watched else pace.work
-        self.meter.watched, self.meter.last_evaluation = pace.watched, pace.evaluations
+    def report(self) -> Steps:
+        """Yield the search's state to the caller, and take the next pace from it."""
+        working = self._working
+        current = LazyLayout(working.rank(), working.layout)
+        best = current if self.working_is_best else self._best.unreported
+        self._best.unreported = None
+        pace = yield Step(
+            iteration=self.iteration,
+            current=current,
+            best=best,
+            score=working.shown_score(),
+            inside=self._inside,
+            evaluations=int(self._meter.evaluations),
+        )
+        self.follow(pace)
 
     def _inside(self) -> Inside:
-        board = self.solution.board
-        step, marks = self._last_move() if board.move.fresh else self.last()
-        words = Wording(self.solution.problem, int(board.fixed.objective))
-        phase, parts = self.panels(step, words)
-        return Inside(words.sentence(step, phase), (*marks, *parts), step)
+        board = self._working.board
+        step, marks = self._last_move() if board.last_move.is_latest_step else self._latest()
+        words = Wording(self._working.problem, int(board.fixed.objective))
+        panels = self.panels(step, words)
+        sentence = words.sentence(step, panels.descent_name)
+        return Inside(sentence, (*marks, *panels.parts), step=step, progress=self._progress())
 
-    def _last_move(self) -> Marked:
-        solution, board, move = self.solution, self.solution.board, self.solution.board.move
-        given, taken = (
-            [slot for slot in slots if NONE < slot < board.fixed.tops]
-            for slots in ((move.given, move.second), (move.taken,))
-        )
+    def _progress(self) -> Progress:
+        working, origin = self._working, self._working.problem.origin
+        if working.problem.columns:
+            height = working.level()
+            return Progress(self.stage, "height", float(origin.objective(height)) if height else 0.0)
+        if self._best.aim.recutting:
+            return Progress(self.stage, "cost", float(origin.objective(working.rank().value)))
+        return Progress(self.stage, "overflow", float(origin.span(working.level())))
+
+    def _last_move(self) -> MarkedStep:
+        working, board = self._working, self._working.board
+        move = board.last_move
+        pieces = range(board.fixed.pieces)
+        given = [int(slot) for slot in (move.given, move.second) if int(slot) in pieces]
+        taken = [int(move.taken)] if int(move.taken) in pieces else []
         step = steps.Moved(
             given=tuple(int(board.sizes[piece]) for piece in given),
             taken=tuple(int(board.sizes[piece]) for piece in taken),
-            source=solution.row(move.source),
-            target=solution.row(move.target),
+            source=working.row(move.source),
+            target=working.row(move.target),
             excesses=(int(board.bins[move.source].excess), int(board.bins[move.target].excess)),
             before=int(move.level_before),
-            after=solution.level(),
-            shortest=int(solution.loads().min()),
+            after=working.level(),
+            shortest=int(working.loads().min()),
             judged=int(move.judged),
             improving=int(move.improving),
         )
-        return step, solution.marks([(p, move.source) for p in given] + [(p, move.target) for p in taken])
+        moved = [(piece, move.source) for piece in given] + [(piece, move.target) for piece in taken]
+        return MarkedStep(step, working.marks(moved))
 
 
-def rehearse(search: Search, *settings: Any) -> None:
-    """Compile a search, by running it for a moment on orders that need all of its kernels."""
+def compile_by_running(search: Search, parameters: Any) -> None:
+    """Compile a search, by running it for a moment on two orders that need all of its kernels."""
     pieces = [{"length": length, "quantity": 3} for length in (4, 5, 7)]
-    for order in (Instance(pieces, columns=2), Instance(pieces, stock=[{"length": 10, "quantity": 3}])):
-        for parameters in settings:
-            taken = search(reduce(order)[0], parameters, 0)
-            step = next(taken)
-            try:
-                while step.iteration < 3:
-                    step = taken.send(Pace(10**6, 3, False))
-            except StopIteration:
-                pass
+    fabric = Instance(pieces, columns=2)
+    too_few_bars = Instance(pieces, stock=[{"length": 10, "quantity": 3}])
+    pace = Pace(work=10**6, until=_COMPILING_ITERATIONS, watched=False)
+    for order in (fabric, too_few_bars):
+        (problem,) = reduce(order)
+        running = search(problem, parameters, 0)
+        with suppress(StopIteration):
+            step = next(running)
+            while step.iteration < _COMPILING_ITERATIONS:
+                step = running.send(pace)

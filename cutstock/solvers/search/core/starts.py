@@ -1,67 +1,95 @@
-"""First layouts: pieces dealt to the bins, or packed best-fit on bars."""
+"""A first layout has its pieces dealt to the bins, or packed on bars by best fit."""
+
+import math
 
 import numpy as np
 
 from cutstock.problem.problem import Ints
 from cutstock.solvers.jit.kernels import kernel
 from cutstock.solvers.jit.random import below
-from cutstock.solvers.search.core.board import NONE, Board, Floats
-from cutstock.solvers.search.core.edits import place, set_kind, takes_more
-from cutstock.solvers.search.core.solution import Solution
-from cutstock.solvers.search.core.tournament import ABSENT, enter, first_reaching, tournament, winner
+from cutstock.solvers.search.core.board import NONE, PILE, Board, Floats
+from cutstock.solvers.search.core.edits import column_kind, place, set_kind, takes_more
+from cutstock.solvers.search.core.tournament import (
+    ABSENT,
+    enter,
+    first_reaching,
+    greatest_key,
+    tournament,
+    winner,
+)
+from cutstock.solvers.search.core.working import WorkingLayout
 
-_PACKED_PIECES = 50_000  # in all first packings together: more tries more kinds of bar, and starts later
+_ON_ROOMIEST, _AT_RANDOM = False, True  # These are the two ways to deal.
+_SCATTERED_SHARE = 0.25  # The start `arrival` moves this share of the pieces to random bins.
+# These limit how many kinds of bar lead a packing. More finds a cheaper first plan, and finds it later.
+_MOST_LEADING_KINDS = 12
+_MOST_PIECES_PACKED = 50_000
 
 
-def lay(solution: Solution, start: str, random: np.random.Generator) -> None:
-    """One of the STARTS, on the bins that are open."""
-    board, count = solution.board, len(solution.items)
+def lay(working: WorkingLayout, start: str, random: np.random.Generator) -> None:
+    """Lay one of `parameters.STARTS` on the bins that are open."""
+    board = working.board
+    count = len(working.items)
     clear(board, int(board.totals.bins))
-    deal(board, solution.longest_first if start == "greedy" else np.arange(count), start == "random")
-    if start == "arrival":
-        deal(board, random.permutation(count)[: -(-count // 4)], True)
+    if start == "greedy":
+        deal(board, working.longest_first, _ON_ROOMIEST)
+    elif start == "random":
+        deal(board, np.arange(count), _AT_RANDOM)
+    else:
+        deal(board, np.arange(count), _ON_ROOMIEST)
+        scattered = random.permutation(count)[: math.ceil(count * _SCATTERED_SHARE)]
+        deal(board, scattered, _AT_RANDOM)
 
 
-def bar_preferences(solution: Solution) -> list[Ints]:
-    """A few orders in which to try the kinds of bar."""
-    capacities, costs = (solution.board.kinds[field][:-1] for field in ("capacity", "cost"))
-    thrifty = np.lexsort((-capacities, costs / capacities))
-    orders = [thrifty, np.lexsort((costs, -capacities)), np.lexsort((costs, capacities))]
-    orders += [np.argsort(solution.bars), np.lexsort((-capacities, costs))]
-    turns = min(len(thrifty), 12, _PACKED_PIECES // len(solution.items))
-    orders += [np.roll(thrifty, -first) for first in range(1, turns)]
-    return list({order.tobytes(): order for order in orders}.values())
+def bar_preferences(working: WorkingLayout) -> list[Ints]:
+    """Return a few different orders in which to try the kinds of bar."""
+    capacities = working.board.kinds["capacity"][:-1]
+    costs = working.board.kinds["cost"][:-1]
+    best_value_first = np.lexsort((-capacities, costs / capacities))
+    longest_first = np.lexsort((costs, -capacities))
+    shortest_first = np.lexsort((costs, capacities))
+    as_listed = np.argsort(working.bars)
+    cheapest_first = np.lexsort((-capacities, costs))
+    orders = [best_value_first, longest_first, shortest_first, as_listed, cheapest_first]
+
+    leading_kinds = min(len(costs), _MOST_LEADING_KINDS, _MOST_PIECES_PACKED // len(working.items))
+    orders += [np.roll(best_value_first, -leader) for leader in range(1, leading_kinds)]
+    distinct = {order.tobytes(): order for order in orders}
+    return list(distinct.values())
 
 
-def pack(solution: Solution, preferred: Ints) -> None:
-    board, most = solution.board, len(solution.board.bins)
-    clear(board, solution.pile)
-    scratch = tournament(len(preferred)), tournament(most), np.empty(most, np.int64)
-    best_fit(board, solution.longest_first, preferred, *scratch)
+def pack(working: WorkingLayout, preferred: Ints) -> None:
+    """Pack the pieces by best-fit decreasing, on bars that are taken in the `preferred` order."""
+    board = working.board
+    clear(board, working.first_bar)
+    supply = tournament(len(preferred))
+    rooms = tournament(len(board.bins))
+    stack = np.empty(len(board.bins), np.int64)
+    best_fit(board, working.longest_first, preferred, supply, rooms, stack)
 
 
 @kernel
-def clear(board: Board, keep: int) -> None:
-    """Take every piece off, and keep this many bins open."""
+def clear(board: Board, bins: int) -> None:
+    """Take every piece off, and leave this many bins open."""
     totals = board.totals
     for piece in range(board.fixed.pieces):
         if board.owners[piece] != NONE:
             place(board, piece, NONE)
-    for number in range(keep, totals.bins):
+    for number in range(bins, totals.bins):
         set_kind(board, number, NONE)
-    for number in range(totals.bins, keep):
-        set_kind(board, number, len(board.kinds) - 1)
-    totals.bins = keep
+    for number in range(totals.bins, bins):
+        set_kind(board, number, column_kind(board))
+    totals.bins = bins
 
 
 @kernel
-def deal(board: Board, pieces: Ints, scatter: bool) -> None:
-    """Put each piece on the bin with most room, or with `scatter` on any that takes it."""
+def deal(board: Board, pieces: Ints, at_random: bool) -> None:
+    """Put each piece on the bin with most room, or `at_random` on any that takes it."""
     for piece in pieces:
         number = below(board.rng, board.totals.bins)
-        if not (scatter and takes_more(board, number)):
+        if not (at_random and takes_more(board, number)):
             number = winner(board.roomiest)
-        if takes_more(board, number):  # or else every bin is full, and the piece is in one already
+        if takes_more(board, number):  # If every bin is full, the piece is in one already, and stays there.
             place(board, piece, number)
 
 
@@ -69,32 +97,34 @@ def deal(board: Board, pieces: Ints, scatter: bool) -> None:
 def best_fit(
     board: Board, longest_first: Ints, preferred: Ints, supply: Floats, rooms: Floats, stack: Ints
 ) -> None:
-    """Best-fit decreasing. A new bar is the first of the `preferred` kinds that is left and long enough.
+    """Put each piece on the bar where it fits most tightly, or else on a new one.
 
-    A bar waits in the tournament `rooms` until the pieces are short enough for it. They join the stack from
-    the roomiest down, so the tightest fit is always its top.
+    A new bar is the first of the `preferred` kinds that is left and long enough, which the tournament
+    `supply` finds. A bar waits in the tournament `rooms` until the pieces are short enough for it. Such bars
+    join the `stack` from the roomiest down, so the tightest fit is always its top.
     """
     depth = 0
     for rank in range(len(preferred)):
         enter(supply, rank, board.kinds[preferred[rank]].capacity)
     for piece in longest_first:
         size = board.sizes[piece]
-        while rooms[1] >= size:
+        while greatest_key(rooms) >= size:
             stack[depth] = winner(rooms)
             enter(rooms, stack[depth], ABSENT)
             depth += 1
         if depth:
             depth -= 1
             number = stack[depth]
-        elif supply[1] >= size:
-            rank, number = first_reaching(supply, size), board.totals.bins
+        elif greatest_key(supply) >= size:
+            rank = first_reaching(supply, size)
+            number = board.totals.bins
             set_kind(board, number, preferred[rank])
             if not board.kinds[preferred[rank]].left:
                 enter(supply, rank, ABSENT)
         else:
-            place(board, piece, 0)
+            place(board, piece, PILE)
             continue
         place(board, piece, number)
         if takes_more(board, number):
             enter(rooms, number, -board.bins[number].excess)
-        board.meter.work -= 200
+        board.meter.work_left -= 200

@@ -1,166 +1,149 @@
-"""The state of a search, with the phases that the five methods are composed of."""
+"""The state of a search joins its working layout, its best plan and its pacing.
 
+It also hides the difference between a fabric and bars from the five loops. On a fabric every full layout is
+a plan, and the height must come down. On bars a search takes a set that costs less than its best plan, and
+the overflow must come down. When none is left the layout is a new best plan, and the search takes a cheaper
+set again.
+"""
+
+from collections.abc import Callable
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Generic, Self, TypeVar
 
 import numpy as np
 
 from cutstock.problem.problem import Problem
 from cutstock.solvers.search import steps
 from cutstock.solvers.search.core import starts
-from cutstock.solvers.search.core.best import BestPlan
-from cutstock.solvers.search.core.board import DONE, RECORD, STUCK
-from cutstock.solvers.search.core.descent import descend
-from cutstock.solvers.search.core.edits import restore, save
-from cutstock.solvers.search.core.ejection import Ejection, eject, new_ejection
-from cutstock.solvers.search.core.objective import overflow_above
+from cutstock.solvers.search.core.best import BestPlan, NothingLeftToTry, Solution
+from cutstock.solvers.search.core.board import PILE
+from cutstock.solvers.search.core.ejection import EjectionChain, new_ejection_chain
+from cutstock.solvers.search.core.objective import measure
 from cutstock.solvers.search.core.pacing import Pacing
-from cutstock.solvers.search.core.solution import Solution
+from cutstock.solvers.search.core.working import WorkingLayout
 from cutstock.solvers.search.parameters import Neighbourhood
 from cutstock.solvers.steps import Steps
 
 P = TypeVar("P", bound=Neighbourhood)
 
-_PATIENCE = 10**9  # evaluations: more finishes a huge order's descent, fewer builds the next layout sooner
-_LINKS_A_STALL = 10  # more settles a hard order sooner, and leaves less to the constructions
-
 
 class SearchState(Generic[P]):
-    """Each phase is a generator, which yields only as the pace asks."""
+    """Every operator works on this state. The methods that are generators yield only as the pace asks."""
 
     def __init__(self, problem: Problem, parameters: P, seed: int) -> None:
         self.problem = problem
-        self.solution = Solution(problem, parameters, seed)
-        self.board = self.solution.board
-        self.best = BestPlan(self.solution)
-        self.pacing = Pacing(self.solution, self.best, parameters)
+        self.working = WorkingLayout(problem, parameters, seed)
+        self.board = self.working.board
+        self.best = BestPlan(self.working)
+        self.pacing = Pacing(self.working, self.best, parameters)
         self.random = np.random.default_rng(seed)
-        self.finished = False  # nothing cheaper can be bought
-        self._last_record = self.best.rank, 0
+        self._stalled_rank = self.best.rank
+        self._stalled_since = 0
+        self._rank_before_construction = self.best.rank
         if problem.columns:
             starts.clear(self.board, problem.columns)
-            self._least_height = max(problem.sizes.max(), -(-problem.total_size // problem.columns))
 
     @property
     def parameters(self) -> P:
+        """Return the parameters as they are now. A user may change the live ones during a run."""
         return self.pacing.parameters
 
-    def first_plan(self) -> Steps:
-        """On bars, the best of a few best-fit packings, which sets the cost to beat. A fabric has none."""
-        if self.problem.bars:
-            for preferred in starts.bar_preferences(self.solution):
-                if self.board.meter.work <= 0:
-                    yield from self.pacing.report()
-                starts.pack(self.solution, preferred)
-                self.best.offer()
+    @cached_property
+    def ejection_chain(self) -> EjectionChain:
+        """All the chains of a run share this, so each starts with the weights that the others learnt."""
+        return new_ejection_chain(self.working)
+
+    def run(self, method: Callable[[Self], Steps]) -> Steps:
+        """Run a method's loop until it ends or has nothing left to try, and report where it ended."""
+        try:
+            yield from method(self)
+        except NothingLeftToTry:
             self.best.restore()
-            self.pacing.note(self.plan_step(steps.Packed))
+            self.note_bars(steps.Exhausted)
         yield from self.pacing.report()
 
-    def initial_solution(self, start: str) -> Steps:
+    def find_plan_to_beat(self) -> Steps:
+        """On bars, keep the best of a few best-fit packings. A fabric needs no plan to begin with."""
         if self.problem.bars:
-            yield from self.first_plan()
-            if not self.aim():
-                return
-        starts.lay(self.solution, start, self.random)
-        self.offer_fabric()
-        yield from self.pacing.show(steps.Started(start, self.solution.level()))
-
-    def offer_fabric(self) -> None:
-        """On a fabric every full layout is a plan: keep it if it is the best yet, and aim past the best."""
-        if self.problem.columns:
-            self.best.offer()
-            self.aim()
-
-    def aim(self, vary: bool = False) -> bool:
-        """As `BestPlan.aim`. The search is finished where it fails."""
-        self.finished = not self.best.aim(vary)
-        if self.problem.bars and not self.finished:
-            self.pacing.note(self.plan_step(steps.Aimed))
-        return not self.finished
-
-    def restart(self) -> bool:
-        """On bars, go back to the best plan, and take a set that costs less. False if there is none."""
-        if self.problem.bars and not self.finished:
+            for preferred in starts.bar_preferences(self.working):
+                if self.board.meter.work_left <= 0:
+                    yield from self.pacing.report()
+                starts.pack(self.working, preferred)
+                self.best.offer()
             self.best.restore()
-            self.aim(vary=self.pacing.iteration > 0)
-        return not self.finished
+            self.note_bars(steps.Packed)
+        yield from self.pacing.report()
 
-    def aimed_excess(self) -> float:
-        """What no bin may exceed in a better plan: 0 on bars, and on a fabric a height."""
+    def lay_start(self, start: str) -> Steps:
+        """Lay the first layout, which is one of `parameters.STARTS`."""
         if self.problem.bars:
-            return 0.0
-        below_best = 0 if self.best.rank.uncut else self.best.rank.value - 1
-        return float(max(self._least_height, below_best))
+            yield from self.find_plan_to_beat()
+            self.aim_lower()
+        starts.lay(self.working, start, self.random)
+        self.offer_if_fabric()
+        yield from self.pacing.show(steps.Started(start, self.working.level()))
 
-    def overflow(self) -> tuple[float, float]:
-        """The length that stands above the aim, and its tie-breaker."""
-        return overflow_above(self.board, self.aimed_excess())
+    def solution(self) -> Solution:
+        """Save and measure the working layout."""
+        aim = self.best.aim
+        objective, overflow_score, height, cost = measure(self.board, aim.excess)
+        overflow, _ = overflow_score
+        level = int(overflow if self.problem.bars else height)
+        return Solution(self.working.snapshot(), aim, objective, overflow, overflow_score, level, cost)
+
+    def return_to(self, local_optimum: Solution) -> None:
+        self.working.restore(local_optimum.snapshot, is_local_optimum=True)
+
+    def stall(self) -> int:
+        """Count the iterations without a record, this one included. It must be asked in each of them."""
+        if self._stalled_rank != self.best.rank:
+            self._stalled_rank = self.best.rank
+            self._stalled_since = self.pacing.iteration
+        return self.pacing.iteration - self._stalled_since + 1
 
     def keep_record(self) -> Steps:
-        """The layout is a new best: keep it, and aim past it."""
-        if self.problem.bars:
-            yield from self.pacing.pause(seen=True)
+        """The working layout is a new best plan, so keep it, report it, and aim past it."""
+        if self.problem.columns:
+            self.offer_if_fabric()
+            yield from self.pacing.report()
+            return
+        yield from self.pacing.show_latest()  # A watcher sees the last move before the bars change.
         self.best.offer()
+        self.note_bars(steps.Fitted)
+        yield from self.pacing.report()
+        self.aim_lower()
+        yield from self.pacing.show_latest()
+
+    def offer_if_fabric(self) -> None:
+        """On a fabric every full layout is a plan, so keep it if it is the best, and aim past the best."""
+        if self.problem.columns:
+            self.best.offer()
+            self.best.aim_lower()
+
+    def aim_lower(self, vary: bool = False) -> None:
+        """On bars, take a set that would give a better plan. Raise NothingLeftToTry if there is none."""
+        self.best.aim_lower(vary)
+        self.note_bars(steps.Aimed)
+
+    def begin_construction(self) -> None:
+        """Prepare for a new layout to be built. On bars, take a set that costs less than the best plan."""
+        self.pacing.stage = steps.Stage.CONSTRUCT
+        self._rank_before_construction = self.best.rank
         if self.problem.bars:
-            self.pacing.note(self.plan_step(steps.Fitted))
-            yield from self.pacing.report()
-        else:
-            yield from self.pacing.pause()
-        if self.aim() and self.problem.bars:
-            yield from self.pacing.pause(seen=True)
+            self.best.restore()
+            self.aim_lower(vary=self.pacing.iteration > 0)
 
-    def local_search(self, patience: int = _PATIENCE) -> Steps:
-        """A descent that keeps its records, and gives way after `patience` evaluations without one."""
-        scan, meter = self.board.scan, self.board.meter
-        scan.patience = meter.evaluations + patience
-        while not self.finished and (outcome := descend(self.board)) != STUCK:
-            if outcome == RECORD:
-                yield from self.keep_record()
-                scan.patience = meter.evaluations + patience
-            else:
-                yield from self.pacing.report()
+    def construction_set_record(self) -> bool:
+        """Say whether the best plan has improved since the last construction began."""
+        return self.best.rank < self._rank_before_construction
 
-    def improve(self, sideways: int) -> Steps:
-        """The local search of a layout that has just been built, and then a try at getting past its end.
-
-        That try is an ejection chain, which is the longer the more iterations have passed without a record.
-        """
-        yield from self.local_search()
-        self.offer_fabric()
-        if self._last_record[0] != self.best.rank:
-            self._last_record = self.best.rank, self.pacing.iteration
-        links = min(sideways, _LINKS_A_STALL * (self.pacing.iteration - self._last_record[1] + 1))
-        while links and not self.finished and self.board.totals.bins > 2:
-            rank, before = self.best.rank, self.overflow()[0]
-            save(self.board, kept := self.solution.new_snapshot())
-            yield from self.ejection_chain(links)
-            self.offer_fabric()
-            yield from self.pacing.show(steps.PlateauSearched(self.solution.level()))
-            yield from self.local_search()
-            if self.best.rank == rank:
-                if self.overflow()[0] > before:
-                    restore(self.board, kept)
-                    yield from self.pacing.show(steps.Undone(self.solution.level()))
-                return
-
-    def ejection_chain(self, links: int) -> Steps:
-        """Each chain goes on with the weights that the earlier ones have learnt."""
-        self._ejection.now.links_left = links
-        while eject(self.board, self._ejection) != DONE:
-            self.pacing.note(steps.Building("Ejection chain", self.pacing.iteration + 1))
-            yield from self.pacing.report()
-
-    @cached_property
-    def _ejection(self) -> Ejection:
-        return new_ejection(self.solution)
-
-    def end_iteration(self, step: steps.SearchStep) -> Steps:
-        self.pacing.iteration += 1
-        return self.pacing.show(step)
-
-    def plan_step(self, kind: type[steps.BarsStep]) -> steps.BarsStep:
-        totals, pile = self.board.totals, self.solution.pile
-        uncut = int(self.board.bins[0].count) * pile
-        figures = int(totals.bins) - pile, int(totals.cost), uncut, int(totals.overflow)
-        return kind(*figures, self.best.cutting_more)
+    def note_bars(self, kind: type[steps.BarsStep]) -> None:
+        """Tell a watcher which bars are now in use."""
+        step = kind(
+            bars=self.working.bin_count(),
+            cost=int(self.board.totals.cost),
+            uncut=int(self.board.bins[PILE].count) if self.working.has_pile else 0,
+            overflow=int(self.board.totals.overflow),
+            cutting_more=self.best.aim.cutting_more,
+        )
+        self.pacing.note(step)

@@ -1,1 +1,0 @@
-"""GRASP: the greedy randomised adaptive search procedure."""

@@ -1,1 +1,0 @@
-"""Iterated local search."""
