@@ -1,6 +1,6 @@
 """Keeps the unsaved edits and the best plan on disk as they change, and holds the work that others left."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from textual.app import App
 from textual.timer import Timer
@@ -14,17 +14,29 @@ from tui.session.session import Session
 from tui.session.standings import best_run
 from tui.widgets.dialog import tell
 
-_PLAN_SECONDS = 1.0
+# A plan that improves all the time is written no more often than this.
+_SECONDS_BETWEEN_PLANS = 1.0
+
+
+class _Progress(NamedTuple):
+    """How far the leading run has come. Its plan is written again whenever this changes."""
+
+    run: History
+    best: object
+    bound: object
+    is_done: bool
 
 
 class Autosave:
+    """Writes the recovery file. `orphans` are the files of dashboards that ended with work left over."""
+
     def __init__(self, app: App[Any], document: Document, session: Session) -> None:
-        self._app, self._document, self._session = app, document, session
-        self._keeper = RecoveryWriter(
-            lambda why: tell(app, f"Until you save, a crash would lose your edits: {why}", "warning")
-        )
+        self._app = app
+        self._document = document
+        self._session = session
+        self._writer = RecoveryWriter(self._warn_of_failure)
         self._best: Recording | None = None
-        self._seen: object = None
+        self._progress_written: _Progress | None = None
         self._timer: Timer | None = None
         self.orphans, faults = claim_orphans()
         for fault in faults:
@@ -32,19 +44,23 @@ class Autosave:
         document.subscribe(self._follow_document)
 
     def keep(self, instead_of: Orphan | None = None) -> None:
+        """Write the present work, or delete the file if nothing would be lost."""
         document = self._document
         work = KeptWork(document.draft, document.origin, document.unsaved, self._best)
-        self._keeper.keep(work if work.unsaved or work.best else None, instead_of)
+        self._writer.keep(work if work.unsaved or work.best else None, instead_of)
 
     def follow_run(self) -> None:
-        """Called at each redraw. A plan that improves all the time is written once a second."""
-        if self._mark() not in (None, self._seen):
-            if self._session.finished:
-                self._keep_plan()
-            elif not self._timer:
-                self._timer = self._app.set_timer(_PLAN_SECONDS, self._keep_plan)
+        """See to it that a new best plan is written. The app calls this at each redraw."""
+        progress = self._progress()
+        if progress is None or progress == self._progress_written:
+            return
+        if self._session.finished:
+            self._keep_plan()
+        elif not self._timer:
+            self._timer = self._app.set_timer(_SECONDS_BETWEEN_PLANS, self._keep_plan)
 
     def adopt(self, orphan: Orphan) -> None:
+        """Open the work that another dashboard left, and take over keeping it."""
         work = orphan.work
         self.orphans.remove(orphan)
         self._document.open(work.draft, work.origin, work.unsaved)
@@ -56,41 +72,60 @@ class Autosave:
         orphan.discard()
 
     def close(self, keep: bool) -> None:
-        """Edits that were offered and not taken are offered again next time. A plan alone is not."""
+        """Stop writing. Edits that were offered and not taken are offered again, but a plan alone is not."""
         if keep:
             self._keep_plan()
             self.keep()
         else:
-            self._keeper.keep(None)
-        self._keeper.close()
+            self._writer.keep(None)
+        self._writer.close()
         for orphan in self.orphans:
-            orphan.release() if orphan.work.unsaved else orphan.discard()
+            if orphan.work.unsaved:
+                orphan.release()
+            else:
+                orphan.discard()
+
+    def _warn_of_failure(self, reason: str) -> None:
+        tell(self._app, f"Until you save, a crash would lose your edits: {reason}", "warning")
 
     def _follow_document(self, opened: bool) -> None:
         if opened:
-            self._best, self._seen = None, self._mark()
+            # The run on screen still belongs to the order before this one.
+            self._best = None
+            self._progress_written = self._progress()
         self.keep()
 
-    def _leader(self) -> History | None:
-        """The run on screen that has the best plan, once it has been started."""
+    def _progress(self) -> _Progress | None:
+        """Return the progress of the run with the best plan, or None if no started run has a plan."""
         recording = self._session.recording
-        leader = recording.histories[best_run(recording)] if recording else None
-        planned = leader and leader.latest and leader.latest.event.best is not None
-        return leader if leader and planned and self._session.state is not State.READY else None
-
-    def _mark(self) -> object:
-        leader = self._leader()
-        event = leader.latest.event if leader and leader.latest else None
-        return event and (leader, event.best, event.bound, event.event == "done")
+        if not recording or self._session.state is State.READY:
+            return None
+        leader = recording.histories[best_run(recording)]
+        if not leader.latest or leader.latest.event.best is None:
+            return None
+        event = leader.latest.event
+        return _Progress(leader, event.best, event.bound, is_done=event.event == "done")
 
     def _keep_plan(self) -> None:
         self._timer = None
-        leader, recording, mark = self._leader(), self._session.recording, self._mark()
-        if leader and leader.latest and recording and mark != self._seen:
-            last = History(leader.name, leader.options)
-            last.keep(leader.latest._replace(current=leader.latest.best, inside=None))
-            last.curve, last.stop, last.failure = leader.curve, leader.stop, leader.failure
-            last.final_state, last.parameters = leader.final_state, leader.parameters
-            last.changes = leader.changes
-            self._best, self._seen = Recording(recording.instance, recording.problems, (last,)), mark
-            self.keep()
+        recording = self._session.recording
+        progress = self._progress()
+        if not recording or not progress or progress == self._progress_written:
+            return
+        self._best = Recording(recording.instance, recording.problems, (_best_frame_only(progress.run),))
+        self._progress_written = progress
+        self.keep()
+
+
+def _best_frame_only(run: History) -> History:
+    """Return a copy of a run that has a single frame, which shows its best layout."""
+    assert run.latest
+    copy = History(run.name, run.options)
+    copy.keep(run.latest._replace(current=run.latest.best, inside=None))
+    copy.curve = run.curve
+    copy.stop = run.stop
+    copy.failure = run.failure
+    copy.final_state = run.final_state
+    copy.parameters = run.parameters
+    copy.changes = run.changes
+    return copy

@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from textual.app import App
 from textual.worker import Worker
@@ -30,6 +30,14 @@ from tui.widgets.dialog import tell
 from tui.widgets.menu import MenuItem
 
 
+class _Flow(NamedTuple):
+    """A sequence of dialogs that a key started. `depth` is the number of screens that lie below them."""
+
+    name: str
+    worker: Worker[None]
+    depth: int
+
+
 class FileCommands:
     """The file keys. One flow runs at a time: a key that starts another, from within a dialog, ends it."""
 
@@ -41,18 +49,22 @@ class FileCommands:
         changed: Callable[[], None],
         cut_saved: Callable[[str], Awaitable[None]],
     ) -> None:
-        self._app, self._document, self._session, self._changed = app, document, session, changed
+        self._app = app
+        self._document = document
+        self._session = session
+        self._changed = changed
         self._cut_saved = cut_saved
         self.autosave = Autosave(app, document, session)
         self._recovered: Recording | None = None
         self._source: Source | None = None
-        self._flow: tuple[str, Worker[None], int] | None = None
+        self._flow: _Flow | None = None
         self._leaves_work = True
 
     def begin(self, start: Launch) -> None:
         """Offer what was left behind, and then ask what the command's file left open."""
         self._source = start.source
-        if (path := self._document.origin.home or self._document.origin.imported) and not is_sample(path):
+        path = self._document.origin.home or self._document.origin.imported
+        if path and not is_sample(path):
             remember(path)
         notes = [note.without_options for note in start.notes]
         if self.is_imported and notes:
@@ -71,8 +83,10 @@ class FileCommands:
 
     @property
     def is_between_dialogs(self) -> bool:
-        flow = self._flow
-        return flow is not None and not flow[1].is_finished and len(self._app.screen_stack) <= flow[2]
+        """Whether a flow is running, and shows no dialog at this moment."""
+        if self._flow is None or self._flow.worker.is_finished:
+            return False
+        return len(self._app.screen_stack) <= self._flow.depth
 
     def open(self) -> None:
         self.start("open", self._open)
@@ -103,8 +117,9 @@ class FileCommands:
         self.start("quit", self._quit)
 
     def take_recovered(self) -> Recording | None:
-        """The plan that came with the order just opened, if that was recovered."""
-        recording, self._recovered = self._recovered, None
+        """Hand over the plan that came with the order just opened, if that was recovered."""
+        recording = self._recovered
+        self._recovered = None
         return recording
 
     def close(self) -> None:
@@ -112,18 +127,20 @@ class FileCommands:
         self.autosave.close(keep=self._leaves_work)
 
     def start(self, name: str, flow: Callable[[], Awaitable[object]]) -> None:
+        """Run a flow, unless one of this name is running already."""
+
         async def run() -> None:
             await flow()
             self.autosave.keep()
             self._changed()
 
-        if self._flow and not self._flow[1].is_finished:
-            running, worker, depth = self._flow
-            if running == name:
+        if self._flow and not self._flow.worker.is_finished:
+            if self._flow.name == name:
                 return
-            worker.cancel()
-            drop_dialogs(self._app, depth)
-        self._flow = name, self._app.run_worker(run, group="files"), len(self._app.screen_stack)
+            self._flow.worker.cancel()
+            drop_dialogs(self._app, self._flow.depth)
+        worker: Worker[None] = self._app.run_worker(run, group="files")
+        self._flow = _Flow(name, worker, depth=len(self._app.screen_stack))
 
     async def _begin(self, source: Source | None) -> None:
         for orphan in list(self.autosave.orphans):
@@ -138,60 +155,66 @@ class FileCommands:
         await self._read(source)
 
     async def _offer(self, orphan: Orphan) -> bool:
+        """Ask what to do with edits that were left behind, and tell whether they were recovered."""
         work = orphan.work
         pieces = counted(sum(piece.quantity for piece in work.draft.pieces), "piece")
-        text = f"{work.name} ({pieces}) was left with unsaved edits{' and its best plan' * bool(work.best)}"
+        left = "unsaved edits and its best plan" if work.best else "unsaved edits"
+        text = f"{work.name} ({pieces}) was left with {left} on {orphan.when}."
         answers = {"r": "Recover it", "d": "Discard it"}
-        choice = await self._app.push_screen_wait(
-            QuestionDialog("Recover?", f"{text} on {orphan.when}.", answers, "later")
-        )
+        choice = await self._app.push_screen_wait(QuestionDialog("Recover?", text, answers, "later"))
+        if choice == "r":
+            return await self._recover(orphan)
         if choice == "d":
             self.autosave.discard(orphan)
-        return choice == "r" and await self._recover(orphan)
+        return False
 
     async def _recover(self, orphan: Orphan) -> bool:
         if not await self._may_replace_order():
             return False
-        self._recovered, self._source = orphan.work.best, None
+        self._recovered = orphan.work.best
+        self._source = None
         self.autosave.adopt(orphan)
         return True
 
     async def _open(self) -> None:
+        """Ask again, with what went wrong, until something is opened or the user leaves."""
         typed, error = "", None
-        extras = [
-            MenuItem(o.work.name, o, f"{'edits' if o.work.unsaved else 'plan'} of {o.when}")
-            for o in self.autosave.orphans
-        ]
-        while choice := await self._app.push_screen_wait(OpenDialog(extras, typed, error)):
+        recoverable = [_menu_item(orphan) for orphan in self.autosave.orphans]
+        while choice := await self._app.push_screen_wait(OpenDialog(recoverable, typed, error)):
             try:
-                if isinstance(choice, Orphan):
-                    done = await self._recover(choice)
-                elif not isinstance(choice, str):
-                    done = await self._new()
-                elif is_plan(choice):
-                    return await self._cut_saved(choice)
-                else:
-                    source, notes = in_remembered_shop(Source(choice))
-                    if (done := await self._take(source)) and notes:
-                        tell(self._app, "\n".join(note.without_options for note in notes))
-                if done:
+                if await self._open_choice(choice):
                     return
                 typed, error = "", None
             except InputError as failure:
                 typed, error = str(choice), failure
 
+    async def _open_choice(self, choice: object) -> bool:
+        """Open work that was left behind, a new order, a plan or a file. Tell whether that was done."""
+        if isinstance(choice, Orphan):
+            return await self._recover(choice)
+        if not isinstance(choice, str):
+            return await self._new()
+        if is_plan(choice):
+            await self._cut_saved(choice)
+            return True
+        source, notes = in_remembered_shop(Source(choice))
+        if not await self._take(source):
+            return False
+        if notes:
+            tell(self._app, "\n".join(note.without_options for note in notes))
+        return True
+
     async def _new(self) -> bool:
         drafts: list[OrderDraft] = []
-        if (
-            await self._app.push_screen_wait(new_order_form(drafts.append))
-            and await self._may_replace_order()
-        ):
-            self._put(self._in_shop(drafts[0]), Provenance(), None)
-            return True
-        return False
+        if not await self._app.push_screen_wait(new_order_form(drafts.append)):
+            return False
+        if not await self._may_replace_order():
+            return False
+        self._put(self._in_shop(drafts[0]), Provenance(), source=None)
+        return True
 
     def _in_shop(self, draft: OrderDraft) -> OrderDraft:
-        """A new order of bars has the remembered shop's stock and settings, but the kerf that was typed."""
+        """Give a new order of bars the remembered shop's stock and settings. A typed kerf is kept."""
         if draft.kind == "bars" and (shop := remembered_shop()):
             try:
                 stocked = with_shop(draft, shop)
@@ -209,31 +232,38 @@ class FileCommands:
             tell(self._app, error.without_options, "error")
 
     async def _take(self, source: Source, review: bool = False) -> bool:
+        """Read a source and make it the open order. Returns False if the user backs out."""
         found = await importing.read(self._app, source, review)
-        saved = self._document.origin
+        origin_before = self._document.origin
         if not found or not await self._may_replace_order():
             return False
-        if self._document.origin is not saved and self._document.origin.home == origin_of(*found).home:
-            return True  # The edits were just saved into this very file, so what was read is out of date.
         source, loaded = found
+        was_just_saved = self._document.origin is not origin_before
+        if was_just_saved and self._document.origin.home == origin_of(source, loaded).home:
+            return True  # The edits went into this very file, so what was read is out of date.
         if loaded.path and not is_sample(loaded.path):
             remember(loaded.path)
         self._put(loaded.instance, origin_of(source, loaded), source)
         return True
 
     async def _may_replace_order(self) -> bool:
-        """Whether the order may make way for another."""
-        choice = await saving.settle_edits(self._app, self._document, "go on")
-        if choice:
-            # A form that is still open belongs to the order that goes.
-            drop_dialogs(self._app, 1)
-        return bool(choice)
+        """Ask about any unsaved edits, and tell whether the order may make way for another."""
+        if await saving.settle_edits(self._app, self._document, "go on") is None:
+            return False
+        # A form that is still open belongs to the order that goes.
+        drop_dialogs(self._app, depth=1)
+        return True
 
     def _put(self, order: Instance | OrderDraft, origin: Provenance, source: Source | None) -> None:
         self._source = source
         self._document.open(order, origin)
 
     async def _quit(self) -> None:
-        if choice := await saving.settle_edits(self._app, self._document, "quit"):
-            self._leaves_work = choice == "k"
+        if outcome := await saving.settle_edits(self._app, self._document, "quit"):
+            self._leaves_work = outcome == "kept"
             self._app.exit()
+
+
+def _menu_item(orphan: Orphan) -> MenuItem:
+    what = "edits" if orphan.work.unsaved else "plan"
+    return MenuItem(orphan.work.name, orphan, f"{what} of {orphan.when}")

@@ -1,7 +1,6 @@
 """Exporting the plan on screen, its history, or its recording."""
 
 from functools import partial
-from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +16,9 @@ from cutstock.render.reports import BINARY, write_labels, write_report
 from cutstock.render.sheet import CuttingSheet, default_paper
 from cutstock.render.writers.text import table_lines
 from tui.dialogs.export import HISTORY, LABELS, ExportForm
-from tui.dialogs.open_file import expanded
 from tui.dialogs.text_view import TextDialog
 from tui.document.document import Document
-from tui.files.prompts import ask_and_write, file_stem, run_with_wait_dialog
+from tui.files.prompts import ask_and_write, file_stem, path_of, run_with_wait_dialog
 from tui.session.plans import quality_csv
 from tui.session.session import Session
 from tui.widgets.dialog import tell
@@ -30,21 +28,26 @@ _MANY_PIECES = 2000
 
 
 async def export(app: App[Any], document: Document, session: Session) -> None:
-    if (recording := session.recording) is None:
-        return tell(app, "There is no plan to export yet.", "warning")
+    recording = session.recording
+    if recording is None:
+        tell(app, "There is no plan to export yet.", "warning")
+        return
 
     async def write(path: Path, answers: Answers) -> None:
-        _spare_order(document, path)
+        _check_is_not_the_order(document, path)
         if answers["format"] == HISTORY:
             write_atomic(path, quality_csv(session.recording or recording))
+            tell(app, f"Exported to {path}")
         else:
-            return await _write(app, path, *_plan(session, answers["layout"] == "best"), answers)
-        tell(app, f"Exported to {path}")
+            instance, plan = _plan(session, best=answers["layout"] == "best")
+            await _write(app, path, instance, plan, answers)
 
     def form(last: Answers | None) -> Form:
-        return ExportForm(file_stem(document), last, default_paper(recording.instance), session.stale, True)
+        return ExportForm(
+            file_stem(document), last, default_paper(recording.instance), stale=session.stale, of_run=True
+        )
 
-    await ask_and_write(app, document, form, _path_of, write)
+    await ask_and_write(app, document, form, path_of, write)
 
 
 async def export_saved(app: App[Any], plan: Plan, file: Path) -> None:
@@ -58,16 +61,18 @@ async def export_saved(app: App[Any], plan: Plan, file: Path) -> None:
         await _write(app, path, instance, plan, answers)
 
     def form(last: Answers | None) -> Form:
-        return ExportForm(str(file.with_suffix("")), last, default_paper(instance), False, False)
+        return ExportForm(str(file.with_suffix("")), last, default_paper(instance), stale=False, of_run=False)
 
-    await ask_and_write(app, Document(), form, _path_of, write)
+    await ask_and_write(app, Document(), form, path_of, write)
 
 
 def quote_dialog(instance: Instance, plan: Plan) -> TextDialog:
-    """The office's page of the sheet."""
-    lines = islice(table_lines(CuttingSheet(instance, plan).office()), 1, None)
-    hint = [] if has_prices(instance) else ["", " Give the stock its prices to see costs."]
-    return TextDialog("Quote", chain(lines, ["", f" {verdict(instance, plan)}"], hint))
+    """Return a dialog that shows the office's page of the sheet."""
+    _, *lines = table_lines(CuttingSheet(instance, plan).office())
+    lines += ["", f" {verdict(instance, plan)}"]
+    if not has_prices(instance):
+        lines += ["", " Give the stock its prices to see costs."]
+    return TextDialog("Quote", lines)
 
 
 async def record(app: App[Any], document: Document, session: Session) -> None:
@@ -76,9 +81,9 @@ async def record(app: App[Any], document: Document, session: Session) -> None:
     who = "race" if session.racing else recording.histories[0].options.solver
 
     async def write(path: Path, answers: Answers) -> None:
-        _spare_order(document, path)
+        _check_is_not_the_order(document, path)
         await run_with_wait_dialog(
-            app, "Saving...", lambda: write_atomic(path, recording_bytes(recording)), True
+            app, "Saving...", lambda: write_atomic(path, recording_bytes(recording)), is_long=True
         )
         tell(app, f"Saved {path}")
 
@@ -87,7 +92,7 @@ async def record(app: App[Any], document: Document, session: Session) -> None:
         entry = FieldSpec("file", "File", name, "To watch it again: cutstock-tui --replay FILE")
         return Form("Save the recording", [entry], check_name, verb="save")
 
-    await ask_and_write(app, document, form, _path_of, write)
+    await ask_and_write(app, document, form, path_of, write)
 
 
 async def _write(app: App[Any], path: Path, instance: Instance, plan: Plan, answers: Answers) -> None:
@@ -103,17 +108,14 @@ async def _write(app: App[Any], path: Path, instance: Instance, plan: Plan, answ
     tell(app, "\n".join([f"Exported to {path}", *notes]))
 
 
-def _path_of(answers: Answers) -> Path:
-    return Path(expanded(answers["file"]))
-
-
-def _spare_order(document: Document, path: Path) -> None:
+def _check_is_not_the_order(document: Document, path: Path) -> None:
     if same_file(path, document.origin.home):
         raise InputError("that is the order itself", "Give another name.")
 
 
 def _plan(session: Session, best: bool) -> tuple[Instance, Plan]:
-    if (plan := session.plan(best)) and session.recording:
+    plan = session.plan(best)
+    if plan and session.recording:
         return session.recording.instance, plan
     if best or session.frame is None:
         raise InputError("there is no plan yet", "Start the run with F5, and try again.", field=("layout",))

@@ -1,4 +1,4 @@
-"""The small steps that the flows share: telling, waiting, and asking where to write."""
+"""The small steps that the flows share: waiting for long work, and asking where to write."""
 
 import asyncio
 import os
@@ -13,12 +13,15 @@ from cutstock.formats import samples
 from cutstock.formats.files import same_file
 from cutstock.model.errors import InputError
 from cutstock.model.text import printable
+from tui.dialogs.open_file import expanded
 from tui.dialogs.question import QuestionDialog
 from tui.document.document import Document
 from tui.widgets.dialog import Dialog, PlainText
 from tui.widgets.form import Answers, Form
 
 R = TypeVar("R")
+
+_LONGEST_STEM_BYTES = 200
 
 
 class WaitDialog(Dialog[None]):
@@ -30,14 +33,15 @@ class WaitDialog(Dialog[None]):
         yield PlainText(self._doing)
 
     def action_leave(self) -> None:
-        """It goes when the work is done."""
+        """Ignore the key. The dialog closes when the work is done."""
 
 
 async def run_with_wait_dialog(app: App[Any], doing: str, work: Callable[[], R], is_long: bool) -> R:
-    """Long work is done in a thread, behind a notice, so that the screen stays alive."""
+    """Do the work. Long work runs in a thread, behind a notice, so that the screen stays alive."""
     if not is_long:
         return work()
-    notice, depth = WaitDialog(doing), len(app.screen_stack)
+    notice = WaitDialog(doing)
+    depth = len(app.screen_stack)
     await app.push_screen(notice)
     try:
         return await asyncio.to_thread(work)
@@ -53,23 +57,24 @@ def drop_dialogs(app: App[Any], depth: int) -> None:
 
 
 def file_stem(document: Document, ending: str = "") -> str:
-    """The order's name, as far as any file system takes it."""
+    """Turn the order's name into one that any file system accepts."""
     stem = re.sub(r'[/\\:*?"<>|]', "-", printable(document.name + ending)).lstrip(". ~")
-    return stem.encode()[:200].decode(errors="ignore").rstrip() or "order"
+    return stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore").rstrip() or "order"
 
 
 async def ask_and_write(
     app: App[Any],
     document: Document,
     form: Callable[[Answers | None], Form],
-    path_of: Callable[[Answers], Path],
+    target: Callable[[Answers], Path],
     write: Callable[[Path, Answers], Awaitable[None]],
     error: InputError | None = None,
 ) -> bool:
     """Ask again, with the last answers and what went wrong, until the file is written or the user leaves."""
     answers = None
     while answers := await app.push_screen_wait(form(answers).complaining(error)):
-        path, error = path_of(answers), None
+        path = target(answers)
+        error = None
         try:
             _check_target(document, path)
             if os.path.lexists(path) and not await _may_overwrite(app, path):
@@ -80,6 +85,11 @@ async def ask_and_write(
         else:
             return True
     return False
+
+
+def path_of(answers: Answers) -> Path:
+    """Return the path that was typed into a form's field for the file."""
+    return Path(expanded(answers["file"]))
 
 
 def is_sample(path: Path) -> bool:

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from textual.app import App
 
@@ -20,66 +20,81 @@ from tui.widgets.form import Answers, FieldSpec, Form, check_name
 
 _MANY_ROWS = 2000
 
+# What became of unsaved edits. Those that are "kept" are offered at the next start.
+Outcome = Literal["saved", "discarded", "kept"]
+
 
 async def save(app: App[Any], document: Document, elsewhere: bool = False) -> bool:
-    """Whether the order was saved."""
-    origin, error = document.origin, None
+    """Save the order in its own file, or else ask for a name. Tell whether it was saved."""
     if document.instance is None:
         tell(app, f"The order can't be saved without {document.draft.lacks}. Add some first.", "warning")
         return False
-
-    async def write(path: Path, answers: Answers | None = None) -> None:
-        instance, draft = document.instance, document.draft
-        assert instance
-        is_long = len(instance.pieces) > _MANY_ROWS
-        text = await run_with_wait_dialog(
-            app, "Saving...", lambda: instance_toml(instance, origin.text), is_long
-        )
-        write_atomic(path, text)
-        document.mark_saved(draft, Provenance(path.stem, text, path.absolute(), origin.imported))
-        remember(path)
-        tell(app, f"Saved {path}")
-
-    if origin.home and not elsewhere and not is_sample(origin.home):
-        choice = await _ask_about_changes(app, origin.home) if _changed_on_disk(origin) else "y"
-        if choice is None:
+    home = document.origin.home
+    if elsewhere or not home or is_sample(home):
+        return await _save_as(app, document)
+    if _changed_on_disk(document.origin):
+        answer = await _ask_about_changes(app, home)
+        if answer is None:
             return False
-        try:
-            if choice == "y":
-                await write(origin.home)
-                return True
-        except InputError as failure:
-            error = failure
-
-    def form(last: Answers | None) -> Form:
-        name = last["file"] if last else f"{file_stem(document)}.toml"
-        entry = FieldSpec(
-            "file", "File", name, "An order is saved as a .toml file, which can be edited by hand."
-        )
-        return Form("Save the order", [entry], check_name, verb="save")
-
-    return await ask_and_write(app, document, form, _path_of, write, error)
+        if answer == "n":
+            return await _save_as(app, document)
+    try:
+        await _write(app, document, home)
+    except InputError as error:
+        return await _save_as(app, document, error)
+    return True
 
 
-async def settle_edits(app: App[Any], document: Document, then: str) -> str | None:
-    """What became of any unsaved edits: s saved, d discarded, or k kept for recovery. None is to go back."""
+async def settle_edits(app: App[Any], document: Document, then: str) -> Outcome | None:
+    """Ask what to do with any unsaved edits, before doing what `then` names. None means to go back."""
     if not document.unsaved:
-        return "s"
-    text, answers = f"{document.name} has unsaved edits.", {"s": f"Save, then {then}"}
-    if document.instance is None:
+        return "saved"
+    text = f"{document.name} has unsaved edits."
+    if document.instance is not None:
+        answers = {"s": f"Save, then {then}"}
+    else:
         text += f" It can't be saved without {document.draft.lacks}."
         answers = {"k": "Keep the edits for the next start, and quit"} if then == "quit" else {"b": "Go back"}
     answers["d"] = f"Discard the edits, and {then}"
-    choice = await app.push_screen_wait(QuestionDialog("Unsaved edits", text, answers))
-    return None if choice == "b" or (choice == "s" and not await save(app, document)) else choice
+    match await app.push_screen_wait(QuestionDialog("Unsaved edits", text, answers)):
+        case "s":
+            return "saved" if await save(app, document) else None
+        case "k":
+            return "kept"
+        case "d":
+            return "discarded"
+    return None
+
+
+async def _save_as(app: App[Any], document: Document, error: InputError | None = None) -> bool:
+    def form(last: Answers | None) -> Form:
+        name = last["file"] if last else f"{file_stem(document)}.toml"
+        help = "An order is saved as a .toml file, which can be edited by hand."
+        return Form("Save the order", [FieldSpec("file", "File", name, help)], check_name, verb="save")
+
+    async def write(path: Path, answers: Answers) -> None:
+        await _write(app, document, path)
+
+    return await ask_and_write(app, document, form, _toml_path_of, write, error)
+
+
+async def _write(app: App[Any], document: Document, path: Path) -> None:
+    instance, draft, origin = document.instance, document.draft, document.origin
+    assert instance
+    is_long = len(instance.pieces) > _MANY_ROWS
+    text = await run_with_wait_dialog(app, "Saving...", lambda: instance_toml(instance, origin.text), is_long)
+    write_atomic(path, text)
+    document.mark_saved(draft, Provenance(path.stem, text, path.absolute(), origin.imported))
+    remember(path)
+    tell(app, f"Saved {path}")
 
 
 def _changed_on_disk(origin: Provenance) -> bool:
     assert origin.home
     try:
-        return (
-            decode(read_bytes(origin.home)).text != decode((origin.text or "").encode(errors="replace")).text
-        )
+        # Both are decoded, so that other line ends don't count as a change.
+        as_opened = decode((origin.text or "").encode(errors="replace")).text
+        return decode(read_bytes(origin.home)).text != as_opened
     except InputError:
         return os.path.lexists(origin.home)
 
@@ -90,7 +105,7 @@ async def _ask_about_changes(app: App[Any], path: Path) -> str | None:
     return await app.push_screen_wait(QuestionDialog("Changed on disk", text, answers))
 
 
-def _path_of(answers: Answers) -> Path:
-    """Always a .toml file, so that no spreadsheet can be replaced by an order."""
+def _toml_path_of(answers: Answers) -> Path:
+    """Give the name the ending .toml, so that no spreadsheet can be replaced by an order."""
     name = expanded(answers["file"])
     return Path(name if name.lower().endswith((".toml", os.sep)) else f"{name}.toml")

@@ -68,6 +68,10 @@ class Sawing:
         self.done = 0  # the number of finished bars
         self._use_plan(plan)
 
+    @property
+    def last_bar(self) -> int:
+        return self.batches[-1].bars[-1]
+
     def batch(self, bar: int) -> Batch:
         return self.batches[self.index_of(bar)]
 

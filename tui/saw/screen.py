@@ -17,7 +17,7 @@ from tui.dialogs.help import Help, show_key
 from tui.dialogs.question import QuestionDialog
 from tui.files import exporting, rack
 from tui.files.prompts import run_with_wait_dialog
-from tui.saw.bar_view import BarView
+from tui.saw.bar_view import BarView, Line
 from tui.saw.find_dialog import FindDialog
 from tui.saw.sawing import Place, Sawing
 from tui.widgets.canvas_widget import CanvasView
@@ -32,8 +32,8 @@ _KEYS = (
     Binding("right", "turn(1)", "Go to the bar before, or the next", show=False),
     Binding("up", "point(-1)", "Move the cursor from piece to piece", show=False),
     Binding("down", "point(1)", "Move the cursor from piece to piece", show=False),
-    Binding("home", "turn(-1000000000)", "Go to the first bar, or the last", show=False),
-    Binding("end", "turn(1000000000)", "Go to the first bar, or the last", show=False),
+    Binding("home", "first_bar", "Go to the first bar, or the last", show=False),
+    Binding("end", "last_bar", "Go to the first bar, or the last", show=False),
     Binding("n", "resume", "Go to the next bar that is not done", show=False),
     Binding("R", "start_over", "Clear all the ticks", show=False),
     Binding("e", "export", "Export the sheet, the labels or the workbook", show=False),
@@ -43,18 +43,22 @@ _KEYS = (
     Binding("question_mark,f1", "help", "help", tooltip="Show all the keys"),
     Binding("q", "leave", "leave", tooltip="Leave. The ticks are kept."),
 )
-_ROOMY = 120
+# From this width on, the footer has room for more keys.
+_WIDE_SCREEN = 120
 
 
 class SawKeys(CanvasView):
     def draw(self, canvas: Canvas) -> None:
-        hints = [(show_key(b.key.split(",")[0]), b.description) for b in _KEYS if b.show]
-        hints.insert(2, ("←→", "bar"))
-        if canvas.width >= _ROOMY:
-            hints[-2:-2] = [("↑↓", "piece"), ("e", "export"), ("$", "quote"), ("b", "book")]
+        hints = [(show_key(key.key.split(",")[0]), key.description) for key in _KEYS if key.show]
+        cut, finish, *others, help, leave = hints
+        hints = [cut, finish, ("←→", "bar"), *others]
+        if canvas.width >= _WIDE_SCREEN:
+            hints += [("↑↓", "piece"), ("e", "export"), ("$", "quote"), ("b", "book")]
+        hints += [help, leave]
         x = 1
         for key, label in hints:
-            x = canvas.put(canvas.put(x, 0, key, self.look.ink("accent")) + 1, 0, label) + 2
+            x = canvas.put(x, 0, key, self.look.ink("accent")) + 1
+            x = canvas.put(x, 0, label) + 2
 
 
 class SawScreen(Screen[None]):
@@ -63,15 +67,17 @@ class SawScreen(Screen[None]):
 
     def __init__(self, sawing: Sawing, look: Look, news: str = "") -> None:
         super().__init__()
-        self.sawing, self.view = sawing, BarView(sawing, look)
-        self._ticks: list[tuple[int, int]] = []  # each bar, and its count before the tick
+        self.sawing = sawing
+        self.view = BarView(sawing, look)
+        # For undoing, each tick's bar and the number of its pieces that were cut before.
+        self._ticks: list[tuple[int, int]] = []
         self._flow: Worker[None] | None = None
         if news:
-            self.view.news = news, "warning"
+            self.view.news = Line(news, "warning")
         elif sawing.plan.uncut:
-            self.view.news = "The plan is short: some pieces of the order are on no bar.", "bad"
+            self.view.news = Line("The plan is short: some pieces of the order are on no bar.", "bad")
         else:
-            self.view.news = sawing.sheet.legend, "faint"
+            self.view.news = Line(sawing.sheet.legend, "faint")
 
     def compose(self) -> ComposeResult:
         yield self.view
@@ -80,22 +86,23 @@ class SawScreen(Screen[None]):
     def action_cut(self) -> None:
         bar, piece = self.view.place
         if self.sawing.is_done(bar):
-            return self.action_resume()
-        self._tick(bar, max(piece, self.sawing.cut[bar]) + 1)
+            self.action_resume()
+        else:
+            self._tick(bar, max(piece, self.sawing.cut[bar]) + 1)
 
     def action_finish(self) -> None:
         bar, sheet = self.view.place.bar, self.sawing.sheet
-        if self.sawing.is_done(bar) or self._tick(bar, self.sawing.pieces(bar)):
-            pattern = self.sawing.batch(bar).pattern
-            mark = f", marked {self.sawing.plan.offcut_id(bar)}" * sheet.instance.keeps(
-                pattern.remnant, pattern.material
-            )
-            self.action_resume(
-                f"{sheet.noun.capitalize()} {bar} is done; {remnant(sheet.instance, pattern)}{mark}. "
-            )
+        if not self.sawing.is_done(bar) and not self._tick(bar, self.sawing.pieces(bar)):
+            return
+        pattern = self.sawing.batch(bar).pattern
+        news = f"{sheet.noun.capitalize()} {bar} is done; {remnant(sheet.instance, pattern)}"
+        if sheet.instance.keeps(pattern.remnant, pattern.material):
+            news += f", marked {self.sawing.plan.offcut_id(bar)}"
+        self.action_resume(f"{news}. ")
 
     def action_resume(self, news: str = "") -> None:
-        if (bar := self.sawing.next_open(self.view.place.bar)) is None:
+        bar = self.sawing.next_open(self.view.place.bar)
+        if bar is None:
             self._go(self.view.place.bar, f"{news}The whole plan is cut.", "good")
         else:
             self._go(bar, news)
@@ -108,11 +115,18 @@ class SawScreen(Screen[None]):
             self._ticks.clear()
 
     def action_untick(self) -> None:
-        if count := self.sawing.cut[bar := self.view.place.bar]:
+        bar = self.view.place.bar
+        if count := self.sawing.cut[bar]:
             self._tick(bar, count - 1)
 
     def action_turn(self, by: int) -> None:
         self._go(self.sawing.neighbour(self.view.place.bar, by))
+
+    def action_first_bar(self) -> None:
+        self._go(self.sawing.batches[0].bars.start)
+
+    def action_last_bar(self) -> None:
+        self._go(self.sawing.last_bar)
 
     def action_point(self, by: int) -> None:
         bar, piece = self.view.place
@@ -166,12 +180,12 @@ class SawScreen(Screen[None]):
         answer = await self.app.push_screen_wait(QuestionDialog("Start again?", "Clear every tick?", answers))
         if answer == "y" and self._stored(self.sawing.start_over):
             self._ticks.clear()
-            self._go(self.sawing.batches[0].bars.start)
+            self.action_first_bar()
 
     async def _spoil(self, place: Place) -> None:
         sawing = self.sawing
         row, _ = sawing.row_of(place)
-        what = f"{sawing.sheet.positions.show_cut(row, True)} {name_of(row.cut)}".rstrip()
+        what = f"{sawing.sheet.positions.show_cut(row, with_unit=True)} {name_of(row.cut)}".rstrip()
         text = f"Piece {place.piece + 1} of bar {place.bar}: {what}.\n"
         text += f"No other piece moves. {sawing.path.name} is updated."
         answers = {"y": "Yes, plan its re-cut", "n": "No, go back"}
@@ -179,31 +193,33 @@ class SawScreen(Screen[None]):
             return
         try:
             plan = await run_with_wait_dialog(
-                self.app, "Planning the re-cut...", lambda: sawing.spoil(place), True
+                self.app, "Planning the re-cut...", lambda: sawing.spoil(place), is_long=True
             )
         except (InputError, SolverError) as error:
-            return self._show(place, str(error), "bad")
-        last = sawing.neighbour(0, sawing.bar_count)
+            self._show(place, str(error), "bad")
+            return
+        last_bar_before = sawing.last_bar
         new = sawing.follow(plan)
         self.view.take_up_plan()
         self._ticks.clear()
-        where = "a new one" if new.bar > last else "from its remnant"
-        booked = " If the job is booked, b books the change." * bool(
-            rack.rack_of(sawing.sheet.instance.stock)
-        )
-        self._go(place.bar, f"{what} is cut again on bar {new.bar}, {where}.{booked}", "warning")
+        where = "a new one" if new.bar > last_bar_before else "from its remnant"
+        news = f"{what} is cut again on bar {new.bar}, {where}."
+        if rack.rack_of(sawing.sheet.instance.stock):
+            news += " If the job is booked, b books the change."
+        self._go(place.bar, news, "warning")
 
     def _tick(self, bar: int, count: int) -> bool:
         self._ticks.append((bar, self.sawing.cut[bar]))
         return self._change(bar, count)
 
     def _change(self, bar: int, count: int) -> bool:
-        if stored := self._stored(lambda: self.sawing.tick(bar, count)):
-            self._go(bar)
-        return stored
+        if not self._stored(lambda: self.sawing.tick(bar, count)):
+            return False
+        self._go(bar)
+        return True
 
     def _stored(self, change: Callable[[], None]) -> bool:
-        """Whether the change reached the disk. If not, the work goes on, with a warning."""
+        """Make a change, and tell whether it reached the disk. If not, show a warning."""
         try:
             change()
         except InputError as error:
@@ -215,5 +231,6 @@ class SawScreen(Screen[None]):
         self._show(Place(bar, self.sawing.cut[bar]), news, ink)
 
     def _show(self, place: Place, news: str = "", ink: Ink | None = None) -> None:
-        self.view.place, self.view.news = place, (news, ink)
+        self.view.place = place
+        self.view.news = Line(news, ink)
         self.view.redraw()

@@ -1,4 +1,4 @@
-"""The last step before an ASCII terminal: every other character gets a stand-in of the same width."""
+"""Output for an ASCII terminal, where every other character gets a stand-in of the same width."""
 
 import unicodedata
 from functools import lru_cache
@@ -30,18 +30,28 @@ _TABLE = {character: stand_in for stand_in, characters in _STAND_INS.items() for
 class AsciiFilter(LineFilter):
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
         return [
-            segment if segment.text.isascii() else segment._replace(text=_plain(segment.text))
+            segment if segment.text.isascii() else segment._replace(text=_in_ascii(segment.text))
             for segment in segments
         ]
 
 
-@lru_cache(1024)
-def _plain(text: str) -> str:
-    return "".join(map(_stand_in, text)).ljust(cell_len(text))[: cell_len(text)]
+@lru_cache(maxsize=1024)
+def _in_ascii(text: str) -> str:
+    stand_ins = "".join(_fitted(_stand_in(character), cell_len(character)) for character in text)
+    # An emoji of several characters has another width than the sum of theirs.
+    return _fitted(stand_ins, cell_len(text))
 
 
 def _stand_in(character: str) -> str:
-    letter = unicodedata.normalize("NFD", character)[0]
-    other = "+" if "─" <= character <= "╿" else " " if character.isspace() else "?"
-    width = cell_len(character)
-    return (letter if letter.isascii() else _TABLE.get(character, other)).ljust(width)[:width]
+    without_accent = unicodedata.normalize("NFD", character)[0]
+    if without_accent.isascii():
+        return without_accent
+    if character in _TABLE:
+        return _TABLE[character]
+    if "─" <= character <= "╿":  # These are the box-drawing characters.
+        return "+"
+    return " " if character.isspace() else "?"
+
+
+def _fitted(text: str, width: int) -> str:
+    return text.ljust(width)[:width]

@@ -45,13 +45,13 @@ def themes(look: Look) -> list[Theme]:
     """With few colours or none, the terminal's own are used."""
     if look.colours == 256:
         return [_DARK, _LIGHT]
-    plain = [(name, BUILTIN_THEMES[f"ansi-{name}"]) for name in ("dark", "light")]
-    return [
-        replace(
-            theme, name=name, primary="ansi_cyan", variables=theme.variables | {"pane-border": "ansi_default"}
-        )
-        for name, theme in plain
-    ]
+    return [_in_terminal_colours("dark"), _in_terminal_colours("light")]
+
+
+def _in_terminal_colours(name: str) -> Theme:
+    theme = BUILTIN_THEMES[f"ansi-{name}"]
+    variables = theme.variables | {"pane-border": "ansi_default"}
+    return replace(theme, name=name, primary="ansi_cyan", variables=variables)
 
 
 def remembered_theme() -> str:
@@ -59,24 +59,29 @@ def remembered_theme() -> str:
 
 
 def remember_theme(name: str) -> None:
-    """Settings that a newer version wrote are left alone."""
+    """Store the theme's name, if that is possible. Settings that a newer version wrote are left alone."""
     settings = _settings()
-    if (path := _path()) and settings.get("version", VERSION) == VERSION:
-        with suppress(OSError, InputError):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomic(path, json.dumps(settings | {"version": VERSION, "theme": name}) + "\n")
+    if settings.get("version", VERSION) != VERSION:
+        return
+    with suppress(OSError, InputError):
+        path = _settings_path()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomic(path, json.dumps(settings | {"version": VERSION, "theme": name}) + "\n")
 
 
 def _settings() -> dict[str, object]:
-    with suppress(OSError, ValueError, RecursionError):
-        if (path := _path()) and isinstance(settings := json.loads(path.read_bytes()), dict):
-            return settings
-    return {}
+    """Read the settings. A file that is missing or damaged has none."""
+    try:
+        settings = json.loads(_settings_path().read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return {}
+    return settings if isinstance(settings, dict) else {}
 
 
-def _path() -> Path | None:
-    """None where there is no home folder."""
-    with suppress(OSError, RuntimeError, KeyError):
-        if (folder := user_config_path("cutstock")).is_absolute():
+def _settings_path() -> Path:
+    """Raises OSError where there is no home folder."""
+    with suppress(RuntimeError, KeyError):
+        folder = user_config_path("cutstock")
+        if folder.is_absolute():
             return folder / "settings.json"
-    return None
+    raise OSError("there is no home folder")

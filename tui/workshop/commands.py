@@ -14,14 +14,14 @@ from cutstock.render.figures import summary
 from cutstock.render.reports import write_report
 from cutstock.workshop.keeping import replan
 from cutstock.workshop.saved import open_kept, open_plan
-from tui.dialogs.open_file import choose_file, expanded
+from tui.dialogs.open_file import choose_file
 from tui.dialogs.question import QuestionDialog
 from tui.document import stocking
 from tui.document.document import Document
 from tui.document.sources import Source
 from tui.document.user_state import remember_shop, remembered_shop
 from tui.files import exporting, importing, rack
-from tui.files.prompts import ask_and_write, file_stem, run_with_wait_dialog
+from tui.files.prompts import ask_and_write, file_stem, path_of, run_with_wait_dialog
 from tui.saw.sawing import Sawing
 from tui.saw.screen import SawScreen
 from tui.session.session import Session
@@ -30,13 +30,16 @@ from tui.widgets.form import Answers, FieldSpec, Form, check_name
 from tui.widgets.menu import MenuItem
 from tui.widgets.terminal_app import TerminalApp
 
-# No path has this character, so these stand apart from the files on offer.
-_ON_SCREEN, _NO_SHOP = "\0the plan on screen", "\0no shop file"
+# These choices are offered among files. No path holds the character \0, so neither can be taken for one.
+_ON_SCREEN = "\0the plan on screen"
+_NO_SHOP = "\0no shop file"
 
 
 class WorkshopCommands:
     def __init__(self, app: TerminalApp, document: Document, session: Session) -> None:
-        self._app, self._document, self._session = app, document, session
+        self._app = app
+        self._document = document
+        self._session = session
 
     async def menu(self) -> None:
         lines: dict[str, tuple[str, Callable[[], Awaitable[None]]]] = {
@@ -54,8 +57,9 @@ class WorkshopCommands:
         text = f"The shop file is {shop}." if shop else "There is no shop file."
         answers = {letter: words for letter, (words, _) in lines.items()}
         if letter := await self._app.push_screen_wait(QuestionDialog("Workshop", text, answers, "leave")):
+            _, command = lines[letter]
             try:
-                await lines[letter][1]()
+                await command()
             except InputError as error:
                 tell(self._app, error.without_options, "warning")
             except SolverError as error:
@@ -71,7 +75,9 @@ class WorkshopCommands:
                 columns=draft.columns if draft.kind == "fabric" else None,
             )
             if found := await importing.read(self._app, Source(file, overrides)):
-                other, name = found[1].instance, Path(file).stem
+                _, loaded = found
+                other = loaded.instance
+                name = Path(file).stem
                 draft = stocking.with_list(draft, document.origin.name or document.name, other, name)
                 # The stock files may spell the new list's materials in another way.
                 document.edit(stocking.with_stock(draft, stocking.stock_files(draft)), f"adding {name}")
@@ -86,9 +92,11 @@ class WorkshopCommands:
             if others := len(draft.stock) - len(own):
                 text = f"The order has {counted(others, 'other row')} of stock."
                 answers = {"a": "Add this list to them", "r": "Replace them with it"}
-                if not (answer := await self._app.push_screen_wait(QuestionDialog("Stock", text, answers))):
+                answer = await self._app.push_screen_wait(QuestionDialog("Stock", text, answers))
+                if not answer:
                     return
-                draft = replace(draft, stock=own) if answer == "r" else draft
+                if answer == "r":
+                    draft = replace(draft, stock=own)
             self._document.edit(draft, "loading the stock")
             tell(self._app, f"Read {counted(len(own), 'row')} of stock from {file}.")
 
@@ -99,15 +107,15 @@ class WorkshopCommands:
         async def choose(file: str) -> None:
             if file == _NO_SHOP:
                 remember_shop(None)
-                return tell(self._app, "Lists now open without a shop file.")
+                tell(self._app, "Lists now open without a shop file.")
+                return
             self._document.edit(stocking.with_shop(self._document.draft, file), "taking up the shop file")
             remember_shop(file)
             tell(self._app, f"This order now has the stock and settings of {file}, and so will each list.")
 
-        shop = remembered_shop()
-        known = (
-            [MenuItem(Path(shop).name, shop, "apply it again"), MenuItem("none", _NO_SHOP)] if shop else []
-        )
+        known = []
+        if shop := remembered_shop():
+            known = [MenuItem(Path(shop).name, shop, "apply it again"), MenuItem("none", _NO_SHOP)]
         await self._with_file("Choose the shop file", choose, known)
 
     async def keep(self) -> None:
@@ -123,7 +131,7 @@ class WorkshopCommands:
         async def keep(file: str) -> None:
             kept = shown if shown and file == _ON_SCREEN else open_kept(file, order)
             work = partial(replan, order, kept, solve, files)
-            plan = await run_with_wait_dialog(self._app, "Placing the other pieces...", work, True)
+            plan = await run_with_wait_dialog(self._app, "Placing the other pieces...", work, is_long=True)
             await self._save_and_cut(plan, "" if file == _ON_SCREEN else file)
 
         known = [MenuItem("the plan on screen", _ON_SCREEN)] if shown else []
@@ -150,20 +158,22 @@ class WorkshopCommands:
         await self._app.push_screen_wait(SawScreen(sawing, self._app.themed_look, news))
 
     def _plan(self) -> Plan:
-        """Only a plan that will stay as it is can be quoted, booked or cut."""
+        """Return the finished plan. One that may still change can't be quoted, booked or cut."""
         if self._session.stale:
             raise InputError(
                 "the order has changed since this plan", "Press space to solve it, or keep the plan."
             )
-        if not (self._session.finished and (plan := self._session.plan())):
+        plan = self._session.plan() if self._session.finished else None
+        if not plan:
             raise InputError(
                 "there is no finished plan yet", "Press space to solve, or x to stop at the best."
             )
         return plan
 
     async def _save_and_cut(self, plan: Plan, name: str = "") -> None:
-        instance, saved = plan.instance, []
+        instance = plan.instance
         assert instance
+        saved: list[str] = []
 
         def form(last: Answers | None) -> Form:
             file = last["file"] if last else name or f"{file_stem(self._document)}.json"
@@ -176,7 +186,7 @@ class WorkshopCommands:
             write_report(path, instance, plan, "json")
             saved.append(str(path))
 
-        if await ask_and_write(self._app, self._document, form, lambda a: Path(expanded(a["file"])), write):
+        if await ask_and_write(self._app, self._document, form, path_of, write):
             await self.cut_saved(saved[0], " ".join(plan.notes))
 
     async def _with_file(
@@ -186,7 +196,8 @@ class WorkshopCommands:
         typed, error = "", None
         while file := await choose_file(self._app, heading, offers or (), typed, error):
             try:
-                return await use(file)
+                await use(file)
+                return
             except InputError as failure:
-                typed = "" if file.startswith("\0") else file
+                typed = "" if file in (_ON_SCREEN, _NO_SHOP) else file
                 error = failure
