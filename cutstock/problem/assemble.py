@@ -1,9 +1,10 @@
-"""Layouts -> a Plan in the user's lengths and labels, checked before anyone sees it."""
+"""Turning layouts into a Plan in the user's lengths and labels, which is checked before anyone sees it."""
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,13 +17,13 @@ from cutstock.model.rows import Piece
 from cutstock.model.verify import length_cut, plan_faults
 from cutstock.problem.knives import few_knife_changes
 from cutstock.problem.layout import Layout
-from cutstock.problem.problem import Problem
+from cutstock.problem.problem import Ints, Problem
 
 
 class Proof(NamedTuple):
-    """Prices by size, worth price / scale in the problem's costs, and the value that they prove.
+    """A price for each size, and the `bound` that they prove. A price is worth price / scale in costs.
 
-    `tree` is the certificate's, unless it was `too_large` to record.
+    `tree` is the search's proof for the certificate, unless it was `too_large` to record.
     """
 
     prices: dict[int, int]
@@ -41,134 +42,187 @@ class Outcome(NamedTuple):
     proof: Proof | None = None
 
 
+class _RankedRow(NamedTuple):
+    """A row whose entries are (rank, quantity), where the largest piece has the first rank."""
+
+    bar: int
+    load: int
+    bar_count: int
+    entries: Sequence[tuple[int, int]]
+
+
 @uncollected()
 def assemble(instance: Instance, outcomes: Sequence[Outcome]) -> Plan:
     """The plan, without the figures of its run. Raises SolverError if it is not true."""
-    owed = np.array([piece.quantity for piece in instance.pieces])
     patterns: list[Pattern] = []
     objective = bound = Fraction(0)
-    opened = 0
-    for problem, layout, least, _ in outcomes:
+    for problem, layout, proved_value, _ in outcomes:
         if fault := layout.fault(problem):
             raise SolverError(f"the plan is false: {fault}")
         value = problem.origin.objective(layout.rank(problem).value)
         objective += value
-        bound += problem.origin.objective(least or 0)
+        bound += problem.origin.objective(proved_value or 0)
         patterns += _patterns(problem, layout, value)
-        cut = layout.cut(problem)
-        owed[list(problem.origin.piece_rows)] -= cut
-        opened -= 0 if instance.has_mitres else int(cut @ problem.lengths)
-    if instance.columns:
-        opened += instance.columns * instance.steps(objective)
-    else:
-        opened += sum(pattern.count * instance.steps(pattern.length) for pattern in patterns)
-    uncut = tuple(
-        Uncut(p.length, n, p.label, p.material, p.customer, angles=p.angles)
-        for p, n in zip(instance.pieces, _pooled(instance, owed.tolist()), strict=True)
-        if n > 0
-    )
-    waste = Fraction(opened, instance.grid) - (length_cut(instance, patterns) if instance.has_mitres else 0)
+
+    uncut = _uncut(instance, outcomes)
+    waste = _length_opened(instance, patterns, objective) - _length_cut(instance, patterns, outcomes)
     plan = Plan(
         instance.kind, instance.unit, objective, None if uncut else bound, waste, tuple(patterns), uncut
     )
     if uncut:
         plan = _explain_short(instance, outcomes, plan)
-    if parts := tuple(_certificate(o.problem, o.proof, o.bound or 0) for o in outcomes if o.proof):
-        plan = replace(plan, certificate=parts)
-    if any(outcome.proof and outcome.proof.too_large for outcome in outcomes):
-        note = "The search's proof is too large to keep, so `cutstock check` can verify only a part of it."
-        plan = replace(plan, notes=(*plan.notes, note))
+    plan = _with_proofs(plan, outcomes)
     if faults := plan_faults(instance, plan):
         raise SolverError(f"the plan is false: {faults[0]}")
     return plan.with_order(instance)
 
 
+def _length_opened(instance: Instance, patterns: list[Pattern], height: Fraction) -> Fraction:
+    if instance.columns:
+        return instance.columns * height
+    steps = sum(pattern.count * instance.steps(pattern.length) for pattern in patterns)
+    return Fraction(steps, instance.grid)
+
+
+def _length_cut(instance: Instance, patterns: list[Pattern], outcomes: Sequence[Outcome]) -> Fraction:
+    if instance.has_mitres:
+        return length_cut(instance, patterns)
+    # The layouts give the same sum, and for a long list much sooner.
+    steps = sum(int(outcome.layout.cut(outcome.problem) @ outcome.problem.lengths) for outcome in outcomes)
+    return Fraction(steps, instance.grid)
+
+
+def _uncut(instance: Instance, outcomes: Sequence[Outcome]) -> tuple[Uncut, ...]:
+    shortfalls = np.array([piece.quantity for piece in instance.pieces])
+    for outcome in outcomes:
+        shortfalls[list(outcome.problem.origin.piece_rows)] -= outcome.layout.cut(outcome.problem)
+    owed = shortfalls.tolist()
+    if instance.has_ranges and max(owed) > 0:
+        owed = _pooled(instance, owed)
+    return tuple(
+        Uncut(piece.length, quantity, piece.label, piece.material, piece.customer, angles=piece.angles)
+        for piece, quantity in zip(instance.pieces, owed, strict=True)
+        if quantity > 0
+    )
+
+
 def _pooled(instance: Instance, owed: list[int]) -> list[int]:
-    """What each row is owed, where the extra pieces of one row make up for an equal row's."""
-    if not (instance.has_ranges and max(owed) > 0):
-        return owed
-    keys, extra = [identity(piece, piece.material) for piece in instance.pieces], Counter[Hashable]()
-    for key, count in zip(keys, owed, strict=True):
-        extra[key] -= min(0, count)
-    for row, key in enumerate(keys):
-        extra[key] -= (paid := min(max(0, owed[row]), extra[key]))
-        owed[row] -= paid
-    return owed
+    """What each row is owed, once the extra pieces of equal rows have made up for it."""
+    keys = [identity(piece, piece.material) for piece in instance.pieces]
+    extra = Counter[Hashable]()
+    for key, quantity in zip(keys, owed, strict=True):
+        if quantity < 0:
+            extra[key] -= quantity
+    pooled = []
+    for key, quantity in zip(keys, owed, strict=True):
+        made_up = min(max(0, quantity), extra[key])
+        extra[key] -= made_up
+        pooled.append(quantity - made_up)
+    return pooled
 
 
 def _patterns(problem: Problem, layout: Layout, height: Fraction) -> list[Pattern]:
-    origin, instance = problem.origin, problem.origin.instance
-    # Items are ranked largest first. Rows of the order that differ in nothing but their place count as one.
-    order = (-problem.sizes).argsort(kind="stable")
-    firsts: dict[Hashable, int] = {}
-    pieces = [instance.pieces[origin.piece_rows[item]] for item in order.tolist()]
-    ranks = np.empty_like(order)
-    ranks[order] = [
-        firsts.setdefault((length, piece.label, piece.customer, piece.angles), rank)
-        for rank, (length, piece) in enumerate(zip(problem.lengths[order].tolist(), pieces, strict=True))
+    """One material's patterns. `height` is the length of a fabric's columns."""
+    origin = problem.origin
+    instance = origin.instance
+    largest_first = (-problem.sizes).argsort(kind="stable")
+    pieces = [origin.piece(item) for item in largest_first.tolist()]
+    rows = _ranked_rows(problem, layout, largest_first, pieces)
+    keeps_order = bool(problem.columns) or problem.goal == "together"
+    if not keeps_order:
+        rows.sort(key=lambda row: (row.bar, -row.load, row.entries))
+
+    # For each kind of bar: its room, its length, and its row of the stock.
+    kinds: list[tuple[int, Fraction, int | None]]
+    if problem.columns:
+        trims = sum(map(instance.steps, instance.trim))
+        kinds = [(instance.steps(height) - trims, height, None)]
+    else:
+        kinds = [
+            (bar.room, origin.stock(k).length, origin.stock_rows[k]) for k, bar in enumerate(problem.bars)
+        ]
+
+    rules = problem.rules
+    as_length = cache(lambda steps: Fraction(steps, instance.grid))  # Making a Fraction is slow.
+    patterns = []
+    for bar, load, count, entries in rows:
+        room, length, stock_row = kinds[bar]
+        cuts = tuple([_cut(pieces[rank], quantity) for rank, quantity in entries])
+        if rules and rules.mitres:
+            cuts = rules.mitres.arrange(cuts, rules.faces[bar])
+            remnant = rules.mitres.saw.remnant(length, cuts, rules.faces[bar])
+        else:
+            remnant = as_length(max(0, room - load * problem.size_step))
+        patterns.append(Pattern(count, length, stock_row, origin.material, remnant, cuts))
+    if instance.setup_cost and problem.goal != "together":
+        return few_knife_changes(patterns)
+    return patterns
+
+
+def _ranked_rows(
+    problem: Problem, layout: Layout, largest_first: Ints, pieces: list[Piece]
+) -> list[_RankedRow]:
+    """The layout's distinct rows. Pieces that differ in nothing but their row of the order share a rank."""
+    first_ranks: dict[Hashable, int] = {}
+    lengths = problem.lengths[largest_first].tolist()
+    ranks = np.empty_like(largest_first)
+    ranks[largest_first] = [
+        first_ranks.setdefault((length, piece.label, piece.customer, piece.angles), rank)
+        for rank, (length, piece) in enumerate(zip(lengths, pieces, strict=True))
     ]
     ranked = layout.renamed(ranks).distinct()
-    loads = ranked.row_sums(problem.sizes[order][ranked.items] * ranked.quantities).tolist()
-    entries = list(zip(ranked.items.tolist(), ranked.quantities.tolist(), strict=True))
-    starts = ranked.starts.tolist()
-    rows = list(zip(ranked.bars.tolist(), loads, ranked.counts.tolist(), starts, starts[1:], strict=False))
-    # Columns keep their place on the fabric. Bars go by stock, the fullest first.
-    if not problem.columns and problem.goal != "together":
-        rows.sort(key=lambda row: (row[0], -row[1], entries[row[3] : row[4]]))
-
-    fabric_room = instance.steps(height) - sum(map(instance.steps, instance.trim)) if problem.columns else 0
-    kinds = [(bar.room, origin.stock(k).length, origin.stock_rows[k]) for k, bar in enumerate(problem.bars)]
-    remnants: dict[int, Fraction] = {}
-    patterns = []
-    for bar, load, count, start, end in rows:
-        room, length, stock = kinds[bar] if kinds else (fabric_room, height, None)
-        if (left := max(0, room - load * origin.size_step)) not in remnants:
-            remnants[left] = Fraction(left, instance.grid)
-        cuts = [_cut(pieces[rank], quantity) for rank, quantity in entries[start:end]]
-        patterns.append(Pattern(count, length, stock, origin.material, remnants[left], tuple(cuts)))
-    if problem.rules and (mitres := problem.rules.mitres):
-        for number, (bar, *_) in enumerate(rows):
-            pattern, face = patterns[number], problem.rules.faces[bar]
-            laid = mitres.arrange(pattern.pieces, face)
-            patterns[number] = replace(
-                pattern, pieces=laid, remnant=mitres.saw.remnant(pattern.length, laid, face)
-            )
-    return few_knife_changes(patterns) if instance.setup_cost and problem.goal != "together" else patterns
+    loads = ranked.row_sums(problem.sizes[largest_first][ranked.items] * ranked.quantities).tolist()
+    return [
+        _RankedRow(row.bar, load, row.count, row.entries)
+        for row, load in zip(ranked.rows(), loads, strict=True)
+    ]
 
 
 def _cut(piece: Piece, quantity: int) -> Cut:
     return Cut(piece.length, quantity, piece.label, piece.customer, piece.angles)
 
 
+def _with_proofs(plan: Plan, outcomes: Sequence[Outcome]) -> Plan:
+    certificates = tuple(
+        _certificate(problem, proof, bound or 0) for problem, _, bound, proof in outcomes if proof
+    )
+    if certificates:
+        plan = replace(plan, certificate=certificates)
+    if any(outcome.proof and outcome.proof.too_large for outcome in outcomes):
+        note = "The search's proof is too large to keep, so `cutstock check` can verify only a part of it."
+        plan = replace(plan, notes=(*plan.notes, note))
+    return plan
+
+
 def _certificate(problem: Problem, proof: Proof, claimed: int) -> Certificate:
+    """Restate a proof with the user's lengths and costs."""
     origin = problem.origin
-    worth = Fraction(
-        1 if problem.columns else origin.value_step, 1 if problem.columns else origin.denominator
+    cost_unit = Fraction(1) if problem.columns else Fraction(origin.value_step, origin.denominator)
+    item_of_size = {item.size: index for index, item in enumerate(problem.items)}
+    factor = cost_unit.numerator
+    prices = tuple(
+        (origin.piece(item_of_size[size]).length, price * factor) for size, price in proof.prices.items()
     )
-    factor = worth.numerator
-    items = {item.size: index for index, item in enumerate(problem.items)}
-    prices = tuple((origin.piece(items[size]).length, price * factor) for size, price in proof.prices.items())
-    return Certificate(
-        origin.material,
-        proof.scale * worth.denominator,
-        prices,
-        origin.objective(min(proof.bound, claimed)),
-        tree=proof.tree,
-    )
+    bound = origin.objective(min(proof.bound, claimed))
+    return Certificate(origin.material, proof.scale * cost_unit.denominator, prices, bound, tree=proof.tree)
 
 
 def _explain_short(instance: Instance, outcomes: Sequence[Outcome], plan: Plan) -> Plan:
-    fitting = sum(outcome.problem.piece_count for outcome in outcomes)
+    """Add the notes that say why pieces are left uncut, and whether it is proved that some must be."""
     notes = []
-    if too_long := instance.piece_count - fitting:
+    too_long = instance.piece_count - sum(outcome.problem.piece_count for outcome in outcomes)
+    if too_long:
         notes.append(f"No stock is long enough, or of the right material, for {too_long:,} of the pieces.")
-    short = [outcome for outcome in outcomes if outcome.layout.rank(outcome.problem).uncut]
-    for problem, _, bound, _ in short:
-        of = f" of {problem.origin.material}" if problem.origin.material else ""
-        notes.append(
-            f"The stock{of} is too little for the order."
-            if bound is None
-            else f"No full plan{of} was found. Given time, `auto` finds one or proves there is none."
-        )
-    proved = bool(too_long) or any(outcome.bound is None for outcome in short)
-    return replace(plan, short_proved=proved, notes=tuple(notes))
+    is_proved = too_long > 0
+    for problem, layout, bound, _ in outcomes:
+        if not layout.rank(problem).uncut:
+            continue
+        of_material = f" of {problem.origin.material}" if problem.origin.material else ""
+        if bound is None:
+            is_proved = True
+            notes.append(f"The stock{of_material} is too little for the order.")
+        else:
+            notes.append(
+                f"No full plan{of_material} was found. Given time, `auto` finds one or proves there is none."
+            )
+    return replace(plan, short_proved=is_proved, notes=tuple(notes))

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, groupby, pairwise
+from itertools import cycle, groupby, pairwise
 
 import numpy as np
 
@@ -19,25 +19,29 @@ from cutstock.model.plan import Cut
 from cutstock.model.saw import Angle, Angles, Saw, slants
 from cutstock.problem.pattern import Ints
 
-# Orders with more states have their rarest pairs placed by a rule of thumb: exactness against start-up time.
+# The table has so many states at most, to keep it quick to build. Rarer pairs are placed by a rule of thumb.
 MOST_STATES = 40_000
+_UNREACHED = 2**62
 
 
 class Mitres:
     """`counts` says how many pieces may be cut with each pair of angles, the smaller angle first.
 
     The pairs that the table covers are `tabled`. A state is a number with a digit for each of them, in the
-    bases `bases`. A `face` is the angle of the cut that left a kept bar's remnant, and None on any other bar.
+    bases `bases`. A *path* lists the pieces' angles as they lie on the bar. A `face` is the angle of the cut
+    that left a kept bar's remnant, and None on any other bar.
     """
 
     def __init__(self, saw: Saw, counts: Mapping[Angles, int]) -> None:
-        self.saw, self.angles = saw, sorted({angle for pair in counts for angle in pair})
-        self._shares = {a: (saw.kerf_at(a) - saw.overlap_at(a)) // 2 for a in self.angles}
-        self.tabled: dict[Angles, int] = {}
+        self.saw = saw
+        self.angles = sorted({angle for pair in counts for angle in pair})
+        self._half_cuts = {angle: (saw.kerf_at(angle) - saw.overlap_at(angle)) // 2 for angle in self.angles}
+        self.tabled: dict[Angles, int] = {}  # the place of each pair's digit
         self.bases: list[int] = []
-        self.strides = [1]
+        self.strides = [1]  # what each digit is worth, and then the number of states
         for pair, count in Counter(counts).most_common():
-            base = 3 if pair[0] != pair[1] and count > 1 else 2
+            parity_matters = pair[0] != pair[1] and count > 1
+            base = 3 if parity_matters else 2
             if self.strides[-1] * base <= MOST_STATES:
                 self.tabled[pair] = len(self.bases)
                 self.bases.append(base)
@@ -49,26 +53,34 @@ class Mitres:
     @cached_property
     def uniform(self) -> bool:
         """Whether every order of the pieces loses the same, so that their sizes say it all."""
-        return not any(self._meeting(self.angles[0], angle) for angle in self.angles)
+        return not any(self._loss_between(self.angles[0], angle) for angle in self.angles)
 
     def size(self, length: int, pair: Angles) -> int:
-        return length + self._shares[pair[0]] + self._shares[pair[1]]
+        return length + self._half_cuts[pair[0]] + self._half_cuts[pair[1]]
 
     def least_loss(self, face: Angle | None) -> int:
-        return min(self._start(face, a) for a in self.angles) + min(map(self._end, self.angles))
+        """What even the best pattern loses, at the two ends of a bar."""
+        at_start = min(self._loss_at_start(face, angle) for angle in self.angles)
+        at_end = min(self._loss_at_end(angle) for angle in self.angles)
+        return at_start + at_end
 
     def losses(self, face: Angle | None) -> Ints:
-        """The loss of each state. The empty one has the most that an untabled piece can find there."""
+        """The loss of each state. The empty state has the most that an untabled piece can find there."""
         if face not in self._losses:
-            starts = np.array([self._start(face, angle) for angle in self._vertices])
-            self._losses[face] = losses = (starts + (self._table >> 1)).min(axis=1)
-            losses[0] = max(self._start(face, angle) + self._end(angle) for angle in self.angles)
+            at_start = np.array([self._loss_at_start(face, angle) for angle in self._vertices])
+            losses = (at_start + self._table // 2).min(axis=1)
+            losses[0] = max(self._loss_at_start(face, a) + self._loss_at_end(a) for a in self.angles)
+            self._losses[face] = losses
         return self._losses[face]
 
     def surcharge(self, pair: Angles) -> int:
-        """The most that one more piece adds to the loss, if it is put last."""
-        ways = [(first, self._end(last)) for first, last in (pair, pair[::-1])]
-        return max(min(self._meeting(at, a) + end for a, end in ways) - self._end(at) for at in self.angles)
+        """The most that one more piece adds to the loss, if it is put last and turned the better way."""
+
+        def added_after(angle: Angle) -> int:
+            ways = (self._loss_between(angle, first) + self._loss_at_end(last) for first, last in _ways(pair))
+            return min(ways) - self._loss_at_end(angle)
+
+        return max(map(added_after, self.angles))
 
     def loss(self, counts: Mapping[Angles, int], face: Angle | None) -> int:
         """What these pieces lose as `arrange` lays them."""
@@ -90,101 +102,127 @@ class Mitres:
         counts = {pair: sum(cut.quantity for cut in alike) for pair, alike in waiting.items()}
         laid: list[Cut] = []
         for first, last in self._path(counts, face):
-            alike = waiting.pop((min(first, last), max(first, last)))
+            pair = (min(first, last), max(first, last))
+            alike = waiting.pop(pair)
             if first == last:
                 laid += alike
                 continue
-            # All but the last of an even number go to and fro here. That one has a turn of its own.
+            # An odd number of pieces go to and fro here. Of an even number, one lies elsewhere in the path.
             singles = [replace(cut, quantity=1) for cut in alike for _ in range(cut.quantity)]
-            waiting[slants(alike[0])] = [singles.pop()] if len(singles) % 2 == 0 else []
-            laid += (_turned(cut, (first, last)[number % 2]) for number, cut in enumerate(singles))
-        runs = ((cut, sum(each.quantity for each in run)) for cut, run in groupby(laid))
-        return tuple(replace(cut, quantity=quantity) for cut, quantity in runs)
+            if len(singles) % 2 == 0:
+                waiting[pair] = [singles.pop()]
+            laid += map(_turned, singles, cycle((first, last)))
+        return tuple(replace(cut, quantity=sum(each.quantity for each in run)) for cut, run in groupby(laid))
 
     def _path(self, counts: Mapping[Angles, int], face: Angle | None) -> list[Angles]:
         """The order and the way round of one or two pieces of each pair, which stand for them all."""
         path = list(self._tabled_path(self._state(counts), face))
-        if not (others := [pair for pair in counts if pair not in self.tabled]):
+        untabled = [pair for pair in counts if pair not in self.tabled]
+        if not untabled:
             return path
-        for pair in chain.from_iterable([pair] * _digit(pair, counts[pair]) for pair in others):
-            places = ((at, way) for at in range(len(path) + 1) for way in (pair, (pair[1], pair[0])))
-            at, way = min(places, key=lambda place: self._detour(path, place[0], place[1], face))
-            path.insert(at, way)
-        # Steepest first is what `Problem.plain` counts on.
-        falling = [p for p in sorted(counts, key=max, reverse=True) for _ in range(_digit(p, counts[p]))]
-        return min(path, falling, key=lambda path: self._loss_of(path, face))
+        for pair in _representatives(untabled, counts):
+            insertions = ((place, way) for place in range(len(path) + 1) for way in _ways(pair))
+            place, way = min(insertions, key=lambda insertion: self._detour(path, face, *insertion))
+            path.insert(place, way)
+        # The problem's `restriction` counts on a path that is no worse than this one.
+        steepest_first = _representatives(sorted(counts, key=max, reverse=True), counts)
+        return min(path, steepest_first, key=lambda path: self._loss_of(path, face))
 
-    def _detour(self, path: list[Angles], at: int, way: Angles, face: Angle | None) -> int:
+    def _detour(self, path: list[Angles], face: Angle | None, place: int, way: Angles) -> int:
+        """What inserting a piece at this place adds to the path's loss."""
+
         def between(before: Angle | None, after: Angle | None) -> int:
             if before is None:
-                return 0 if after is None else self._start(face, after)
-            return self._end(before) if after is None else self._meeting(before, after)
+                return 0 if after is None else self._loss_at_start(face, after)
+            return self._loss_at_end(before) if after is None else self._loss_between(before, after)
 
-        before, after = path[at - 1][1] if at else None, path[at][0] if at < len(path) else None
+        before = path[place - 1][1] if place else None
+        after = path[place][0] if place < len(path) else None
         return between(before, way[0]) + between(way[1], after) - between(before, after)
 
     def _tabled_path(self, state: int, face: Angle | None) -> Iterator[Angles]:
-        place, at = {angle: number for number, angle in enumerate(self._vertices)}, None
+        """Read the best path from the table, by always taking the piece that leaves the least loss."""
+        vertex_of = {angle: vertex for vertex, angle in enumerate(self._vertices)}
+        previous: Angle | None = None
         while state:
-            _, rest, first, at = min(
-                (
-                    2 * (self._start(face, first) if at is None else self._meeting(at, first))
-                    + int(self._table[state - stride, place[last]]),
-                    state - stride,
-                    first,
-                    last,
-                )
-                for pair, stride, base in zip(self.tabled, self.strides, self.bases, strict=False)
-                if state // stride % base
-                for first, last in (pair, pair[::-1])
-            )
-            state = rest
-            yield first, at
+            choices = []
+            for pair, digit in self.tabled.items():
+                if state // self.strides[digit] % self.bases[digit] == 0:
+                    continue
+                rest = state - self.strides[digit]
+                for first, last in _ways(pair):
+                    if previous is None:
+                        loss = self._loss_at_start(face, first)
+                    else:
+                        loss = self._loss_between(previous, first)
+                    score = 2 * loss + int(self._table[rest, vertex_of[last]])
+                    choices.append((score, rest, first, last))
+            _, state, first, previous = min(choices)
+            yield first, previous
 
     @cached_property
     def _table(self) -> Ints:
-        """[state, vertex] is twice the least loss from a cut at that angle on, plus one for a slanted end."""
+        """The best score of each [state, vertex], for those pieces after a cut at that vertex's angle.
+
+        A score is twice the loss, plus one if the last cut is slanted. So a square end breaks ties.
+        """
         vertices = self._vertices
-        meetings = 2 * np.array([[self._meeting(a, b) for a in vertices] for b in vertices])
+        meetings = 2 * np.array([[self._loss_between(a, b) for a in vertices] for b in vertices])
         digits = np.arange(self.strides[-1])[:, None] // self.strides[:-1] % self.bases
-        pieces = digits.sum(axis=1)
-        table = np.full((len(digits), len(vertices)), 2**62, dtype=np.int64)
-        table[0] = [2 * self._end(angle) + bool(angle) for angle in vertices]
-        for count in range(1, int(pieces[-1]) + 1):
-            layer = np.flatnonzero(pieces == count)
-            for pair, number in self.tabled.items():
-                states = layer[digits[layer, number] > 0]
+        piece_counts = digits.sum(axis=1)
+        table = np.full((len(digits), len(vertices)), _UNREACHED, dtype=np.int64)
+        table[0] = [2 * self._loss_at_end(angle) + (1 if angle else 0) for angle in vertices]
+        # A state's score follows from those of the states that have one piece fewer.
+        for piece_count in range(1, int(piece_counts[-1]) + 1):
+            layer = np.flatnonzero(piece_counts == piece_count)
+            for pair, digit in self.tabled.items():
+                states = layer[digits[layer, digit] > 0]
                 a, b = map(vertices.index, pair)
-                rests = table[states - self.strides[number]]
-                best = np.minimum(meetings[a] + rests[:, [b]], meetings[b] + rests[:, [a]])
-                table[states] = np.minimum(table[states], best)
+                rests = table[states - self.strides[digit]]
+                better_way = np.minimum(meetings[a] + rests[:, [b]], meetings[b] + rests[:, [a]])
+                table[states] = np.minimum(table[states], better_way)
         return table
 
     def _state(self, counts: Mapping[Angles, int]) -> int:
-        tabled = ((pair, count) for pair, count in counts.items() if pair in self.tabled)
-        return sum(self.strides[self.tabled[pair]] * _digit(pair, count) for pair, count in tabled)
+        return sum(
+            self.strides[self.tabled[pair]] * _digit(pair, count)
+            for pair, count in counts.items()
+            if pair in self.tabled
+        )
 
     def _loss_of(self, path: list[Angles], face: Angle | None) -> int:
-        inner = sum(self._meeting(left[1], right[0]) for left, right in pairwise(path))
-        return self._start(face, path[0][0]) + inner + self._end(path[-1][1])
+        inner = sum(self._loss_between(left[1], right[0]) for left, right in pairwise(path))
+        return self._loss_at_start(face, path[0][0]) + inner + self._loss_at_end(path[-1][1])
 
-    def _meeting(self, left: Angle, right: Angle) -> int:
-        return self.saw.gap(left, right) - self._shares[left] - self._shares[right]
+    def _loss_between(self, left: Angle, right: Angle) -> int:
+        return self.saw.gap(left, right) - self._half_cuts[left] - self._half_cuts[right]
 
-    def _start(self, face: Angle | None, first: Angle) -> int:
-        return (0 if face is None else self.saw.gap(face, first) - self.saw.kerf_at(face)) - self._shares[
-            first
-        ]
+    def _loss_at_start(self, face: Angle | None, first: Angle) -> int:
+        gap = 0 if face is None else self.saw.gap(face, first) - self.saw.kerf_at(face)
+        return gap - self._half_cuts[first]
 
-    def _end(self, last: Angle) -> int:
-        return self.saw.held(last) - self._shares[last]
+    def _loss_at_end(self, last: Angle) -> int:
+        return self.saw.held(last) - self._half_cuts[last]
+
+
+def _ways(pair: Angles) -> tuple[Angles, Angles]:
+    """The two ways round in which a piece can lie."""
+    return pair, (pair[1], pair[0])
 
 
 def _digit(pair: Angles, count: int) -> int:
-    """Two more pieces can always go to and fro, and so can one whose angles are equal."""
-    return 1 if pair[0] == pair[1] else 2 - count % 2
+    """How many pieces stand for so many of a pair in a path: one for an odd number, and two for an even one.
+
+    Two more pieces can always go to and fro without loss, and so can one whose angles are equal.
+    """
+    return 1 if pair[0] == pair[1] or count % 2 else 2
+
+
+def _representatives(pairs: list[Angles], counts: Mapping[Angles, int]) -> list[Angles]:
+    return [pair for pair in pairs for _ in range(_digit(pair, counts[pair]))]
 
 
 def _turned(cut: Cut, first: Angle) -> Cut:
+    """The cut, turned so that it begins with this angle."""
     assert cut.angles
     return cut if abs(cut.angles[0]) == first else replace(cut, angles=cut.angles[::-1])

@@ -11,7 +11,9 @@ Floats = NDArray[np.float64]
 
 COLUMNS = ("iteration", "seconds", "current", "best", "bound", "score")
 ITERATION, SECONDS, CURRENT, BEST, BOUND, SCORE = range(len(COLUMNS))
-_FIRST_ROWS, _MOST_ROWS, _BUCKETS = 4096, 131_072, 256
+_FIRST_ROWS = 4096
+_MOST_ROWS = 131_072
+_BUCKETS = 256  # along the iterations, in each of which thinning keeps a peak and a dip
 
 
 class Curve:
@@ -37,17 +39,25 @@ class Curve:
 
     def _thin(self) -> None:
         points = self.points
-        figures = np.nan_to_num(points[:, [BEST, BOUND]], nan=-1)
-        keep = np.concatenate([[True], (figures[1:] != figures[:-1]).any(axis=1)])
-        for axis in (points[:, ITERATION], np.log1p(points[:, ITERATION])):
-            buckets = (axis * (_BUCKETS / max(1, axis.max()))).astype(np.int64)
-            order = np.lexsort((points[:, CURRENT], buckets))
-            edges = np.flatnonzero(np.diff(buckets[order]))
-            keep[order[[0, -1, *edges, *(edges + 1)]]] = True
+        records = np.nan_to_num(points[:, [BEST, BOUND]], nan=-1)
+        keep = np.concatenate([[True], (records[1:] != records[:-1]).any(axis=1)])
+        # A chart's axis may be linear or logarithmic.
+        keep[_extremes(points[:, ITERATION], points[:, CURRENT])] = True
+        keep[_extremes(np.log1p(points[:, ITERATION]), points[:, CURRENT])] = True
         if keep.sum() > _MOST_ROWS // 2:
             keep[np.flatnonzero(keep)[1::2]] = False
         keep[-1] = True
         kept = points[keep]
         rows = np.empty((max(_FIRST_ROWS, 2 * len(kept)), len(COLUMNS)))
         rows[: len(kept)] = kept
-        self._rows, self.points = rows, rows[: len(kept)]
+        self._rows = rows
+        self.points = rows[: len(kept)]
+
+
+def _extremes(axis: Floats, values: Floats) -> NDArray[np.intp]:
+    """The indexes of the lowest and the highest value in each bucket of the axis."""
+    buckets = (axis * (_BUCKETS / max(1, axis.max()))).astype(np.int64)
+    by_bucket_and_value = np.lexsort((values, buckets))
+    last_in_bucket = np.flatnonzero(np.diff(buckets[by_bucket_and_value]))
+    first_in_bucket = last_in_bucket + 1
+    return by_bucket_and_value[[0, -1, *last_in_bucket, *first_in_bucket]]

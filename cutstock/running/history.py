@@ -12,10 +12,17 @@ from cutstock.running.curve import Curve
 from cutstock.running.events import Frame
 from cutstock.running.options import Options
 from cutstock.running.run import State
-from cutstock.solvers.inside import Matrix, Ranking, Tree
+from cutstock.solvers.inside import Matrix, Part, Ranking, Tree
 from cutstock.solvers.parameters import Value
 
 MOST_BYTES = 16_000_000
+
+# These estimate the bytes that Python takes for the parts of a frame.
+_FRAME_BYTES = 1_000
+_MATERIAL_BYTES = 24
+_ARRAY_BYTES = 120  # beside its values
+_MATRIX_VALUE_BYTES = 32
+_LINE_BYTES = 250  # for a part of the solver's insides, or a row of one
 
 
 class ParameterChange(NamedTuple):
@@ -39,7 +46,8 @@ class History:
     """
 
     def __init__(self, name: str, options: Options, most_bytes: int = MOST_BYTES) -> None:
-        self.name, self.options = name, options
+        self.name = name
+        self.options = options
         self.parameters: dict[str, Value] = {}
         self.changes: list[ParameterChange] = []
         self.curve = Curve()
@@ -48,10 +56,11 @@ class History:
         self.final_state: State | None = None
         self.stop: Stop | None = None
         self.failure: str | None = None
-        self._most_bytes, self._bytes = most_bytes, 0
+        self._most_bytes = most_bytes
+        self._bytes = 0
 
     def keep(self, frame: Frame) -> None:
-        self._bytes += _weight(frame, self.frames[-1] if self.frames else None)
+        self._bytes += _bytes_of(frame, self.frames[-1] if self.frames else None)
         self.frames.append(frame)
         self.latest = frame
         if self._bytes > self._most_bytes:
@@ -62,10 +71,13 @@ class History:
         frames = self.frames
         while self._bytes > most_bytes and len(frames) > 2:
             inner = range(1, len(frames) - 1)
-            plain = [index for index in inner if not improves(frames[index - 1], frames[index])]
-            dropped = set((plain if len(plain) > len(inner) // 4 else inner)[::2])
+            unimproved = [index for index in inner if not improves(frames[index - 1], frames[index])]
+            candidates = unimproved if len(unimproved) > len(inner) // 4 else inner
+            dropped = set(candidates[::2])
             frames = [frame for index, frame in enumerate(frames) if index not in dropped]
-            self._bytes = sum(_weight(frame, before) for before, frame in pairwise([None, *frames]) if frame)
+            self._bytes = sum(
+                _bytes_of(frame, before) for before, frame in pairwise([None, *frames]) if frame
+            )
         self.frames = frames
 
 
@@ -89,22 +101,31 @@ class Recording:
     def final_state(self) -> State | None:
         """The best way in which a run ended, once all have."""
         states = {history.final_state for history in self.histories}
-        return None if None in states else min(states, key=[*State].index)
+        if None in states:
+            return None
+        return next(state for state in State if state in states)
 
 
 def improves(before: Frame, after: Frame) -> bool:
     return after.event.best != before.event.best
 
 
-def _weight(frame: Frame, before: Frame | None) -> int:
+def _bytes_of(frame: Frame, before: Frame | None) -> int:
     """About the bytes that a frame holds, apart from the layouts that it shares with the one before."""
     shared = {id(layout) for layout in (*before.current, *before.best)} if before else set()
-    layouts = {id(layout): layout for layout in (*frame.current, *frame.best) if id(layout) not in shared}
-    weight = 1000 + 24 * len(frame.current)
-    for layout in layouts.values():
-        weight += sum(array.nbytes + 120 for array in layout.arrays()) if layout is not None else 0
-    for part in frame.inside.parts if frame.inside else ():
-        if isinstance(part, Matrix):
-            weight += sum(120 + 32 * len(row) for row in part.values)
-        weight += 250 * (1 + len(part.rows) if isinstance(part, Ranking | Tree) else 1)
-    return weight
+    own = {id(layout): layout for layout in (*frame.current, *frame.best) if id(layout) not in shared}
+    total = _FRAME_BYTES + _MATERIAL_BYTES * len(frame.current)
+    for layout in own.values():
+        if layout is not None:
+            total += sum(_ARRAY_BYTES + array.nbytes for array in layout.arrays())
+    if frame.inside:
+        total += sum(map(_bytes_of_part, frame.inside.parts))
+    return total
+
+
+def _bytes_of_part(part: Part) -> int:
+    if isinstance(part, Matrix):
+        return _LINE_BYTES + sum(_ARRAY_BYTES + _MATRIX_VALUE_BYTES * len(row) for row in part.values)
+    if isinstance(part, Ranking | Tree):
+        return _LINE_BYTES * (1 + len(part.rows))
+    return _LINE_BYTES

@@ -35,7 +35,9 @@ class Options:
     target: float | str | None = None
 
     def __post_init__(self) -> None:
-        if not 0 <= ValueReader.count(self.seed, ("seed",), -(2**200)) < 2**63:
+        # Only its being whole is checked here, since a seed out of range has a remedy of its own.
+        seed = ValueReader.count(self.seed, ("seed",), -(2**200))
+        if not 0 <= seed < 2**63:
             raise InputError(f"it can't be {self.seed}", "Give 0 or more, below 2^63.", field=("seed",))
         object.__setattr__(self, "seed", int(self.seed))
         for name in ("iterations", "evaluations"):
@@ -57,16 +59,18 @@ class Options:
 
     @property
     def seconds_limit(self) -> float:
-        if self.time_limit is None:
-            return DEFAULT_SECONDS if self.iteration_limit is None and self.evaluations is None else math.inf
-        return self.time_limit or math.inf
+        if self.time_limit is not None:
+            return self.time_limit or math.inf
+        is_counted = self.iteration_limit is not None or self.evaluations is not None
+        return math.inf if is_counted else DEFAULT_SECONDS
 
     def target_for(self, instance: Instance) -> Fraction | None:
         if self.target is None:
             return None
         priced = any(stock.cost is not None for stock in instance.stock)
         with suppress(InputError, ValueError, ArithmeticError):
-            if (target := parse_length(self.target, None if priced else instance.unit)) >= 0:
+            target = parse_length(self.target, None if priced else instance.unit)
+            if target >= 0:
                 return target
         remedy = f"Give the {'cost' if priced else 'length'} that is good enough."
         raise InputError(f"it can't be {self.target!r}", remedy, field=("target",))

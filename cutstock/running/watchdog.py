@@ -1,70 +1,49 @@
-"""Ending a plug-in that hangs, as it loads or in a step. The limits of a run act only between two steps."""
+"""Ending a plug-in that hangs in a step. The limits of a run act only between two steps."""
 
 import ctypes
-import io
 import math
 import os
-import sys
 import threading
-import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
 from time import monotonic
 from typing import Self
 
 from cutstock.model.errors import InputError, SolverError
-from cutstock.solvers import loading_limit, registry
+from cutstock.solvers import registry
+from cutstock.solvers.loading import frames_of, module_of, raise_in_thread
+from cutstock.solvers.loading import without_input as without_input
 from cutstock.solvers.solver import Solver
 
 Alarm = ctypes.c_double  # the moment at which a run is overdue, in memory that its pool can read
 
-GRACE = 2.0  # seconds past the time limit: less ends a hung run sooner, more spares one with slow steps
-SILENCE = 30.0  # without a time limit, the seconds that one iteration may take
-LOADING = loading_limit.LIMIT  # for a plug-in's file, also where no signal can end it
-_LAST_CHANCE = 2.0  # seconds for the watchdog to name the line, before the run is given up without one
-_PREPARING = 300.0  # the seconds that importing and compiling may take, in all
-_PREPARERS = ("importlib", "numba.core", "cutstock.solvers.jit.compil")
-_CALLERS = {"cutstock.solvers.guarded", "cutstock.solvers.plugins"}  # of a plug-in's own code
+# All of these are in seconds.
+GRACE = 2.0  # past the time limit, for a plug-in whose steps are slow
+SILENCE = 30.0  # for one iteration, where there is no time limit
+_LAST_CHANCE = 2.0  # for the watchdog to name the line, before the run is given up without one
+_MOST_PREPARING = 300.0  # for importing and compiling, in all
 _HEARTBEAT = 0.1
+
+_PREPARING_MODULES = ("importlib", "numba.core", "cutstock.solvers.jit.compil")
+_CALLER_OF_PLUG_INS = "cutstock.solvers.guarded"
 
 
 class Overdue(BaseException):
-    """Raised in a plug-in's thread. It is no Exception, so that the plug-in doesn't catch it."""
+    """This is raised in a plug-in's thread. It is no Exception, so that the plug-in doesn't catch it."""
 
 
 class SilentError(SolverError):
-    """Fails the plug-in's run as any error of its own would, so that the other runs of its thread go on."""
+    """It fails the plug-in's run like any error of its own, so that the other runs of its thread go on."""
 
     def __str__(self) -> str:
         return "it stopped yielding steps, and was ended"
 
 
-class EndlessError(SolverError):
-    def __str__(self) -> str:
-        return f"it ran for {LOADING:g} s, where it should only define `solver`"
-
-
 def find_solver(name: str) -> Solver:
-    """As `registry.find`, but a plug-in's file can neither run for ever nor wait for the keyboard."""
-    if not registry.is_file(name):
-        try:
-            return registry.find(name)
-        except InputError as error:
-            if error.field and os.path.isfile(f"{name}.py"):  # noqa: PTH113 (never raises)
-                raise InputError(error.cause, f"Did you mean '{name}.py'?", field=error.field) from None
-            raise
-    with without_input(), Watchdog(Alarm(monotonic() + LOADING), EndlessError):
-        return registry.find(name)
-
-
-@contextmanager
-def without_input() -> Iterator[None]:
-    """In here `input()` raises EOFError."""
-    before, sys.stdin = sys.stdin, io.StringIO()
     try:
-        yield
-    finally:
-        sys.stdin = before
+        return registry.find(name)
+    except InputError as error:
+        if error.field and os.path.isfile(f"{name}.py"):  # noqa: PTH113 (never raises)
+            raise InputError(error.cause, f"Did you mean '{name}.py'?", field=error.field) from None
+        raise
 
 
 def patience(limit: float, spent: float = 0.0) -> float:
@@ -108,17 +87,18 @@ class Watchdog:
         self._alarm.value = monotonic() + seconds
 
     def _watch(self) -> None:
-        preparing = 0.0
+        seconds_preparing = 0.0
         while not self._done.wait(_HEARTBEAT):
-            frames = traceback.walk_stack(sys._current_frames()[self._watched])
-            modules = [str(frame.f_globals.get("__name__")) for frame, _ in frames]
-            if any(name.startswith(_PREPARERS) for name in modules) and preparing < _PREPARING:
-                preparing += _HEARTBEAT
-                self._alarm.value = max(self._alarm.value, monotonic() + GRACE)
-            elif _CALLERS.isdisjoint(modules):
-                # The time is ours: a large plan is being finished.
-                self._alarm.value = max(self._alarm.value, monotonic())
+            modules = [module_of(frame) for frame in frames_of(self._watched)]
+            is_preparing = any(module.startswith(_PREPARING_MODULES) for module in modules)
+            if is_preparing and seconds_preparing < _MOST_PREPARING:
+                seconds_preparing += _HEARTBEAT
+                self._allow_at_least(GRACE)
+            elif _CALLER_OF_PLUG_INS not in modules:
+                self._allow_at_least(0)  # The time is ours, as when a large plan is being finished.
             elif monotonic() > self._alarm.value:
-                thread, error = ctypes.c_ulong(self._watched), ctypes.py_object(self._error)
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, error)
-                self._done.wait(GRACE)  # then again, in case the plug-in caught it
+                raise_in_thread(self._watched, self._error)
+                self._done.wait(GRACE)  # Then it is raised again, in case the plug-in caught it.
+
+    def _allow_at_least(self, seconds: float) -> None:
+        self._alarm.value = max(self._alarm.value, monotonic() + seconds)

@@ -21,7 +21,14 @@ from cutstock.solvers.steps import LazyLayout, Step, Steps
 
 _OUR_FOLDER = f"{Path(__file__).parents[1]}{os.sep}"
 _LIBRARIES = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
-_running = threading.local()  # its `dropped` is the call of a Subsearch that the present step never ran
+_LARGEST_WEIGHT = 1e300  # in a Ranking, so that the weights can be added up
+
+
+class _PresentStep(threading.local):
+    complaint: str | None = None  # about a Subsearch that the plug-in has dropped unused in this step
+
+
+_present_step = _PresentStep()
 
 
 class _NeverRunError(SolverError):
@@ -32,31 +39,33 @@ class Subsearch(Iterator[Step]):
     """Steps for a plug-in to `yield from`. If it drops them unused, its run fails with the line."""
 
     def __init__(self, steps: Iterator[Step], call: str, caller: FrameType) -> None:
-        self._steps, self._unused = steps, ""
+        self._steps = steps
+        self._complaint: str | None = None
         _check_none_dropped()
         place = f"{Path(caller.f_code.co_filename).name}, line {caller.f_lineno}"
-        self._unused = f"{call} does nothing by itself: write `yield from {call}` ({place})"
+        self._complaint = f"{call} does nothing by itself: write `yield from {call}` ({place})"
 
     def __next__(self) -> Step:
-        self._unused = ""
+        self._complaint = None
         return next(self._steps)
 
     def __del__(self) -> None:
-        if self._unused:
-            _running.dropped = self._unused
+        if self._complaint:
+            _present_step.complaint = self._complaint
 
 
 def _check_none_dropped() -> None:
-    if dropped := vars(_running).pop("dropped", None):
-        raise _NeverRunError(dropped)
+    if complaint := _present_step.complaint:
+        _present_step.complaint = None
+        raise _NeverRunError(complaint)
 
 
 def _none_dropped(steps: Iterable[object]) -> Iterator[object]:
-    _running.dropped = None
+    _present_step.complaint = None
     for step in steps:
         _check_none_dropped()
         yield step
-        _running.dropped = None  # other runs have had the thread
+        _present_step.complaint = None  # Other runs have had the thread meanwhile.
     _check_none_dropped()
 
 
@@ -83,7 +92,9 @@ def located(error: BaseException, paused: FrameType | None = None) -> str:
         traceback.print_exception(error)
     if isinstance(error, SyntaxError) and error.filename:
         return f"{type(error).__name__}: {error.msg} ({Path(error.filename).name}, line {error.lineno})"
-    return describe_error(error) + ("" if isinstance(error, _NeverRunError) else line_of(error, paused))
+    if isinstance(error, _NeverRunError):
+        return describe_error(error)
+    return describe_error(error) + line_of(error, paused)
 
 
 def line_of(error: BaseException, paused: FrameType | None = None) -> str:
@@ -91,34 +102,56 @@ def line_of(error: BaseException, paused: FrameType | None = None) -> str:
     places = [(paused.f_code.co_filename, paused.f_lineno)] if paused else []
     places += [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
     foreign = [(file, line) for file, line in places if not file.startswith((_OUR_FOLDER, "<frozen"))]
-    # The deepest line that is in no library, or for an installed plug-in, in the file where it was entered.
-    own = [place for place in foreign if not place[0].startswith(_LIBRARIES)]
-    own = own or [place for place in foreign if place[0] == foreign[0][0] and "importlib" not in place[0]]
-    return f" ({Path(own[-1][0]).name}, line {own[-1][1]})" if own else ""
+    own = [(file, line) for file, line in foreign if not file.startswith(_LIBRARIES)]
+    if foreign and not own:
+        # An installed plug-in lies among the libraries. Its file is the first that was entered.
+        entered, _ = foreign[0]
+        own = [(file, line) for file, line in foreign if file == entered and "importlib" not in file]
+    if not own:
+        return ""
+    file, line = own[-1]
+    return f" ({Path(file).name}, line {line})"
 
 
 def _checked(problem: Problem, steps: Iterable[object]) -> Steps:
-    shown = offered = best = None
-    for step in steps:
-        if isinstance(step, Iterator):
-            raise SolverError("it yielded many steps as one: write `yield from` there")
-        if not isinstance(step, Step):
-            raise SolverError(f"it yielded a {type(step).__name__}, not a Step")
-        if not (isinstance(step.best, Layout | None) and isinstance(step.current, Layout | None)):
-            raise SolverError("a step's `current` and `best` must each be a Layout, or None")
+    """The steps, with only what a plug-in may give. A layout that is given again is not checked again."""
+    shown: Layout | None = None
+    offered: Layout | None = None
+    best: LazyLayout | None = None
+    for step in map(_as_step, steps):
+        assert not isinstance(step.current, LazyLayout) and not isinstance(step.best, LazyLayout)
         if step.current is not None and step.current is not shown:
             _check_indices(problem, step.current)
         if step.best is not offered:
-            offered, best = step.best, None if step.best is None else _true_plan(problem, step.best)
-        shown = next((layout for layout in (step.current, step.best) if layout is not None), shown)
-        score = None if step.score is None or not math.isfinite(step.score) else step.score
-        inside = None if step.inside is None else partial(_inside, step.inside, shown)
-        evaluations = None if step.evaluations is None else int(step.evaluations)
-        yield Step(int(step.iteration), step.current, best, score, inside, evaluations=evaluations)
+            offered = step.best
+            best = None if offered is None else _true_plan(problem, offered)
+        if step.current is not None:
+            shown = step.current
+        elif step.best is not None:
+            shown = step.best
+        has_score = step.score is not None and math.isfinite(step.score)
+        yield Step(
+            iteration=int(step.iteration),
+            current=step.current,
+            best=best,
+            score=step.score if has_score else None,
+            inside=None if step.inside is None else partial(_inside, step.inside, shown),
+            evaluations=None if step.evaluations is None else int(step.evaluations),
+        )
+
+
+def _as_step(step: object) -> Step:
+    if isinstance(step, Iterator):
+        raise SolverError("it yielded many steps as one: write `yield from` there")
+    if not isinstance(step, Step):
+        raise SolverError(f"it yielded a {type(step).__name__}, not a Step")
+    if not (isinstance(step.best, Layout | None) and isinstance(step.current, Layout | None)):
+        raise SolverError("a step's `current` and `best` must each be a Layout, or None")
+    return step
 
 
 def _true_plan(problem: Problem, layout: Layout) -> LazyLayout:
-    """Checked here, where the line is known, and handed on in the form that isn't checked at every step."""
+    """Check a plan here, where its line is known. As a LazyLayout, it isn't checked again at every step."""
     if fault := layout.fault(problem):
         raise SolverError(f"its plan is false: {fault}")
     return LazyLayout(layout.rank(problem), lambda: layout)
@@ -132,27 +165,44 @@ def _check_indices(problem: Problem, layout: Layout) -> None:
 
 def _inside(given: Inside | Callable[[], Inside], layout: Layout | None) -> Inside:
     sentence, parts, *_ = given() if callable(given) else given
-    return Inside(str(sentence), tuple(_part(part, layout) for part in parts))
+    return Inside(str(sentence), tuple(_drawable(part, layout) for part in parts))
 
 
-def _part(part: Part, layout: Layout | None) -> Part:
+def _drawable(part: Part, layout: Layout | None) -> Part:
+    """The part with plain values in range. Raises SolverError where it makes no sense."""
     match part:
         case Figure(label, value):
             return Figure(str(label), str(value))
-        case Ranking(title, rows, chosen) if chosen is None or chosen in range(len(rows)):
-            ranked = tuple((str(label), _within(weight, 1e300), str(text)) for label, weight, text in rows)
-            return Ranking(str(title), ranked, None if chosen is None else int(chosen))
-        case Matrix(title, down, across, values) if [len(row) for row in values] == [len(across)] * len(down):
-            heat = tuple(tuple(_within(value, 1.0) for value in row) for row in values)
-            return Matrix(
-                str(title), tuple(map(str, down)), tuple(map(str, across)), heat, *map(str, part[4:])
+        case Ranking(title, rows, chosen) if _is_none_or_index(chosen, len(rows)):
+            ranked = tuple(
+                (str(label), _clipped(weight, _LARGEST_WEIGHT), str(text)) for label, weight, text in rows
             )
-        case Move(target, position, source) if layout is not None and target in range(len(layout)):
-            held = int(layout.starts[target + 1] - layout.starts[target])
-            if position in range(held) and (source is None or source in range(len(layout))):
-                return Move(int(target), int(position), None if source is None else int(source))
+            return Ranking(str(title), ranked, None if chosen is None else int(chosen))
+        case Matrix(title, down, across, values) if _is_rectangular(part):
+            heat = tuple(tuple(_clipped(value, 1.0) for value in row) for row in values)
+            captions = map(str, (part.row_title, part.column_title, part.low, part.high))
+            return Matrix(str(title), tuple(map(str, down)), tuple(map(str, across)), heat, *captions)
+        case Move(target, position, source) if layout is not None and _is_on(layout, part):
+            return Move(int(target), int(position), None if source is None else int(source))
     raise SolverError(f"a {type(part).__name__} can't be drawn")
 
 
-def _within(value: float, most: float) -> float:
+def _is_rectangular(matrix: Matrix) -> bool:
+    """Whether there is a value for each pair of labels."""
+    has_every_row = len(matrix.values) == len(matrix.row_labels)
+    return has_every_row and all(len(row) == len(matrix.column_labels) for row in matrix.values)
+
+
+def _is_on(layout: Layout, move: Move) -> bool:
+    if move.target not in range(len(layout)):
+        return False
+    return move.position in range(layout.widths[move.target]) and _is_none_or_index(move.source, len(layout))
+
+
+def _is_none_or_index(index: int | None, length: int) -> bool:
+    return index is None or index in range(length)
+
+
+def _clipped(value: float, most: float) -> float:
+    """The value, brought between 0 and `most`. NaN becomes 0."""
     return min(float(value), most) if value > 0 else 0.0

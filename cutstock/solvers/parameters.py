@@ -11,6 +11,7 @@ Value = bool | int | float | str
 V = TypeVar("V", bool, int, float, str)
 
 PRESETS = ("textbook",)
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number"}
 _TRUTHS = {
     "true": True,
     "yes": True,
@@ -44,26 +45,31 @@ class Parameter(NamedTuple):
         """The values that it takes, in words."""
         if self.choices:
             return ", ".join(map(str, self.choices))
-        kind = {bool: "true or false", int: "a whole number", float: "a number"}.get(
-            type(self.default), "text"
-        )
-        low = "" if self.minimum is None else f" from {self.minimum:.15g}"
-        return kind + low + ("" if self.maximum is None else f" up to {self.maximum:.15g}")
+        words = _KINDS.get(type(self.default), "text")
+        if self.minimum is not None:
+            words += f" from {self.minimum:.15g}"
+        if self.maximum is not None:
+            words += f" up to {self.maximum:.15g}"
+        return words
 
     def read(self, raw: object) -> Value:
         """A value, or its text, as a checked value."""
         text = str(raw).strip()
+        kind = type(self.default)
         try:
-            value: Value = _TRUTHS[text.lower()] if type(self.default) is bool else type(self.default)(text)
+            value: Value = _TRUTHS[text.lower()] if kind is bool else kind(text)
         except (KeyError, ValueError):
             raise self._refusal(raw) from None
         if self.choices and value not in self.choices:
             raise self._refusal(raw)
-        low = -math.inf if self.minimum is None else self.minimum
-        high = math.inf if self.maximum is None else self.maximum
-        if not isinstance(value, str) and (not low <= value <= high or abs(value) >= 2**63):
+        if not isinstance(value, str) and not self._is_in_range(value):
             raise self._refusal(raw)
         return value
+
+    def _is_in_range(self, number: float) -> bool:
+        low = -math.inf if self.minimum is None else self.minimum
+        high = math.inf if self.maximum is None else self.maximum
+        return low <= number <= high and abs(number) < 2**63  # Kernels hold it in 64 bits.
 
     def _refusal(self, raw: object) -> InputError:
         return InputError(f"it can't be {raw!r}", f"Give {self.allowed}.", field=("parameter", self.name))
@@ -86,10 +92,12 @@ def parameter(
 
 
 def describe(kind: type[Any]) -> tuple[Parameter, ...]:
-    return tuple(
-        f.metadata.get("parameter", Parameter("", cast(Value, f.default)))._replace(name=f.name)
-        for f in fields(kind)
-    )
+    """The parameters of a dataclass. A field that `parameter` didn't make has no help and no range."""
+    described = []
+    for each in fields(kind):
+        details = each.metadata.get("parameter") or Parameter(each.name, cast(Value, each.default))
+        described.append(details._replace(name=each.name))
+    return tuple(described)
 
 
 def off_default(values: Any) -> tuple[tuple[str, Value], ...]:
@@ -99,7 +107,7 @@ def off_default(values: Any) -> tuple[tuple[str, Value], ...]:
 
 
 def build(kind: type[Any], settings: Mapping[str, object], preset: str | None, on_bars: bool) -> Any:
-    """The defaults, then the preset, then the settings."""
+    """Make a solver's parameters. The settings override the preset, which overrides the defaults."""
     known = {details.name: details for details in describe(kind)}
     values = {p.name: p.textbook for p in known.values() if preset and p.textbook is not None}
     for given, raw in settings.items():

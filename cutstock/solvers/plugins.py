@@ -5,23 +5,24 @@ import linecache
 import re
 import sys
 from collections.abc import Collection
-from contextlib import redirect_stdout, suppress
+from contextlib import suppress
 from dataclasses import is_dataclass, replace
 from functools import cache, lru_cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cutstock.model.errors import InputError, SolverError
 from cutstock.solvers.guarded import Guarded, located
-from cutstock.solvers.loading_limit import loading_limit
+from cutstock.solvers.loading import load_within_limit
 from cutstock.solvers.parameters import Value, describe
 from cutstock.solvers.solver import RULES, Compiled, Solver
 
 GROUP = "cutstock.solvers"
 
 _NAME = re.compile(r"\w[\w.-]*")
+_HASH_DIGITS = 16
 
 
 class Plugin(NamedTuple):
@@ -61,7 +62,8 @@ def from_file(name: str) -> Plugin:
     try:
         source = Path(name).read_bytes()
     except (OSError, ValueError) as error:
-        cause = f"it can't be read ({(getattr(error, 'strerror', None) or str(error)).lower()})"
+        reason = getattr(error, "strerror", None) or str(error)
+        cause = f"it can't be read ({reason.lower()})"
         raise InputError(cause, "Check the name and the permissions.", f"plug-in {name}") from None
     return from_source(name, source)
 
@@ -69,19 +71,19 @@ def from_file(name: str) -> Plugin:
 @lru_cache(maxsize=32)
 def from_source(name: str, source: bytes) -> Plugin:
     """The file is run as a module that can import its neighbours, and its path is the solver's name."""
-    code, path = hashlib.sha256(source).hexdigest()[:16], Path(name).absolute()
+    code = hashlib.sha256(source).hexdigest()[:_HASH_DIGITS]
+    path = Path(name).absolute()
     module = sys.modules[f"cutstock_plugin_{code}"] = ModuleType(f"cutstock_plugin_{code}")
     module.__file__ = name
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))
     linecache.checkcache(name)
     try:
-        # Standard output is for plans and tables.
-        with redirect_stdout(sys.stderr), loading_limit():
-            exec(compile(source, name, "exec", dont_inherit=True), vars(module))
+        program = compile(source, name, "exec", dont_inherit=True)
+        load_within_limit(lambda: exec(program, vars(module)))
         if not hasattr(module, "solver"):
             raise SolverError("it lacks a line like `solver = Solver(name, summary, search)`")
-        return Plugin(_guarded(module.solver, name), None, code, source)
+        return Plugin(_guarded(module.solver, name), code=code, source=source)
     except (Exception, SystemExit) as error:
         return Plugin(None, _failure(path.name, located(error), "Mend the file."), code, source)
 
@@ -97,14 +99,14 @@ def from_object(solver: Solver) -> Solver:
 @cache
 def _imported(entry: EntryPoint) -> Plugin:
     try:
-        with redirect_stdout(sys.stderr), loading_limit():
-            solver = entry.load()
-        return Plugin(_guarded(solver, entry.name), None, _code(entry, solver))
+        solver = load_within_limit(entry.load)
+        return Plugin(_guarded(solver, entry.name), code=_code(entry, solver))
     except (Exception, SystemExit) as error:
         return _failed_entry(entry, located(error))
 
 
 def _guarded(solver: object, name: str) -> Solver:
+    """Check what a plug-in has defined, and wrap its search so that each step is checked too."""
     if not isinstance(solver, Solver) or not callable(solver.search):
         raise SolverError("its solver must be a cutstock.plugin.Solver, with a search function")
     if isinstance(solver.supports, str) or not set(solver.supports) <= set(RULES):
@@ -118,18 +120,18 @@ def _guarded(solver: object, name: str) -> Solver:
             cause = f"its parameter {parameter.name} needs a default that is a bool, a number or text"
             raise SolverError(cause)
         parameter.read(parameter.default)
-    solver.parameters()
+    solver.parameters()  # The dataclass itself may refuse its defaults.
     search = solver.search if isinstance(solver.search, Compiled | Guarded) else Guarded(solver.search)
     return replace(solver, name=name, summary=str(solver.summary), search=search)
 
 
-def _code(entry: EntryPoint, solver: Solver) -> str:
+def _code(entry: EntryPoint, solver: Any) -> str:
     """The package's version, and a hash of the modules that declare the solver and hold its search."""
     digest = hashlib.sha256()
     for module in sorted({entry.module, getattr(solver.search, "__module__", entry.module)}):
         with suppress(OSError, TypeError, KeyError, AttributeError):
             digest.update(Path(str(sys.modules[module].__file__)).read_bytes())
-    return f"{entry.dist.version if entry.dist else ''} {digest.hexdigest()[:16]}"
+    return f"{entry.dist.version if entry.dist else ''} {digest.hexdigest()[:_HASH_DIGITS]}"
 
 
 def _failed_entry(entry: EntryPoint, cause: str) -> Plugin:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from cutstock.model.errors import SolverError
 
 TOLERANCE = 1e-9  # of a reduced cost
-_DUAL, _PRIMAL = 1, 4
+_DUAL_STRATEGY = 1
+_PRIMAL_STRATEGY = 4
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,  # with more, a solve on a short-lived thread can hang on Windows
@@ -21,8 +22,9 @@ _OPTIONS = {
     "dual_feasibility_tolerance": TOLERANCE,
 }
 _PERTURBATIONS = "primal_simplex_bound_perturbation_multiplier", "dual_simplex_cost_perturbation_multiplier"
-_STALLED = 10  # pivots for each row
-_MOST_GROWTH = 8  # of a slice, unless the LP has stalled: the cost of restarts against a prompt pause
+_STALLED = 10  # An LP has stalled once it has taken so many pivots for each row.
+_MOST_GROWTH = 8  # Longer slices save restarts, but delay a pause. Only a stalled LP's grow more than this.
+_MOST_FAILURES = 2
 
 
 class Simplex:
@@ -33,9 +35,12 @@ class Simplex:
 
     def __init__(self, lows: NDArray[Any], highs: NDArray[Any], perturbed: bool = True) -> None:
         self.highspy: Any = import_module("highspy")  # late, since most orders need no LP
-        self.highs, self.primal, self.optimal = self.highspy.Highs(), False, False
-        for name, value in (_OPTIONS | dict.fromkeys(_PERTURBATIONS, float(perturbed))).items():
+        self.highs = self.highspy.Highs()
+        self.primal = False
+        self.optimal = False
+        for name, value in _OPTIONS.items():
             self.highs.setOptionValue(name, value)
+        self._perturb(perturbed)
         none = np.zeros(0, np.int32)
         self.highs.addRows(len(lows), lows, highs, 0, none, none, np.zeros(0))
 
@@ -49,34 +54,44 @@ class Simplex:
         values: NDArray[Any],
     ) -> None:
         matrix = starts.astype(np.int32), rows.astype(np.int32), values.astype(float)
-        if (
-            self.highs.addCols(len(costs), costs, lows, highs, len(rows), *matrix)
-            == self.highspy.HighsStatus.kError
-        ):
+        status = self.highs.addCols(len(costs), costs, lows, highs, len(rows), *matrix)
+        if status == self.highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused a pattern")
 
     def solve(self, limit: int) -> Iterator[int]:
-        """Yields the pivots of each slice, of about `limit`. At the last, the LP is `optimal`."""
-        highs, statuses, failures = self.highs, self.highspy.HighsModelStatus, 0
-        self.optimal, spent, most = False, 0, _MOST_GROWTH * limit
+        """Yield the pivots of each slice, which are about `limit`. At the last, the LP is `optimal`."""
+        highs = self.highs
+        statuses = self.highspy.HighsModelStatus
+        longest_slice = _MOST_GROWTH * limit
+        spent = 0
+        failures = 0
+        self.optimal = False
         while not self.optimal:
-            highs.setOptionValue("simplex_strategy", _PRIMAL if self.primal else _DUAL)
+            highs.setOptionValue("simplex_strategy", _PRIMAL_STRATEGY if self.primal else _DUAL_STRATEGY)
             highs.setOptionValue("simplex_iteration_limit", limit)
             highs.run()
-            status, pivots = highs.getModelStatus(), max(0, highs.getInfoValue("simplex_iteration_count")[1])
+            status = highs.getModelStatus()
+            pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
             if status == statuses.kOptimal:
                 self.optimal = True
             elif status == statuses.kIterationLimit:
+                spent += pivots
+                is_stalled = spent > _STALLED * highs.getNumRow()
+                if is_stalled:
+                    self._perturb(True)
                 # A restart loses the solver's perturbations, so slices that never grew might go in circles.
-                stalled = (spent := spent + pivots) > _STALLED * highs.getNumRow()
-                limit += limit // 100 + 1 if stalled or limit < most else 0
-                for name in _PERTURBATIONS if stalled else ():
-                    highs.setOptionValue(name, 1.0)
-            elif (failures := failures + 1) > 2:
-                raise SolverError(f"HiGHS could not solve an LP ({highs.modelStatusToString(status)})")
+                if is_stalled or limit < longest_slice:
+                    limit += limit // 100 + 1
             else:
+                failures += 1
+                if failures > _MOST_FAILURES:
+                    raise SolverError(f"HiGHS could not solve an LP ({highs.modelStatusToString(status)})")
                 # HiGHS also fails where the program has already used it with more threads.
                 highs.setOptionValue("threads", 0)
                 highs.clearSolver()
-                self.primal = failures > 1
+                self.primal = failures == _MOST_FAILURES  # The last try takes the primal method.
             yield pivots
+
+    def _perturb(self, perturbed: bool) -> None:
+        for name in _PERTURBATIONS:
+            self.highs.setOptionValue(name, 1.0 if perturbed else 0.0)

@@ -77,7 +77,7 @@ def test_a_file_that_does_not_load_stops_a_study_before_it_begins(text, words):
     ("line", "words"), [("while True: pass", "only define `solver`"), ("input()", "EOFError")]
 )
 def test_a_file_that_hangs_as_it_loads_is_refused_at_its_line(monkeypatch, line, words):
-    monkeypatch.setattr(watchdog, "LOADING", 0.1)
+    monkeypatch.setattr("cutstock.solvers.loading.LIMIT", 0.1)
     Path("mine.py").write_text(f"\n{line}\n{toys.FILE}")
     for code, _, err in (compare("--solvers", "scatter,mine.py"), command(*SOLVE)):
         assert (code, words in err, "(mine.py, line 2)" in err) == (2, True, True)

@@ -1,8 +1,10 @@
+import builtins
 import json
 import re
 import shlex
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -65,15 +67,26 @@ def test_a_malformed_solver_is_refused_when_it_loads(site, ending, words):
         registry.find("scatter")
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a timer's signal")
-@pytest.mark.parametrize("hang", ["while True: pass", "import time; time.sleep(60)"])
-def test_one_that_hangs_as_it_loads_is_ended_and_named(site, monkeypatch, hang):
-    monkeypatch.setattr("cutstock.solvers.loading_limit.LIMIT", 0.05)
+@pytest.fixture
+def gate(monkeypatch):
+    """A plug-in that waits for it sleeps outside Python code, until the test is over."""
+    event, threads = threading.Event(), set(threading.enumerate())
+    monkeypatch.setattr(builtins, "gate", event, raising=False)
+    yield
+    event.set()
+    for thread in set(threading.enumerate()) - threads:
+        thread.join(5)
+
+
+@pytest.mark.parametrize("hang", ["while True: pass", "gate.wait()"])
+def test_one_that_hangs_as_it_loads_is_ended_and_named(site, gate, monkeypatch, hang):
+    monkeypatch.setattr("cutstock.solvers.loading.LIMIT", 0.05)
     for file in (site / "toy_solvers.py", Path("mine.py")):
         file.write_text(f"\n{hang}\n")
     code, out, err = command("solvers")
     assert (code, "ils: " in out) == (0, True)
-    assert re.search(r"plug-in scatter.*only define.*toy_solvers.py, line 2", err)
+    assert re.search(r"plug-in scatter.*only define", err)
+    assert re.search(r"only define.*toy_solvers.py, line 2", err)
     assert "(mine.py, line 2)" in command("solve", "order.toml", "--solver", "mine.py").err
 
 

@@ -86,7 +86,7 @@ async def test_a_plug_in_that_stops_yielding_fails_at_its_limit_or_when_stopped(
 
 async def test_restart_survives_a_file_that_hangs_as_it_loads(tmp_path, monkeypatch):
     async with dashboard(*plug_in(tmp_path)) as user:
-        monkeypatch.setattr(watchdog, "LOADING", 0.1)
+        monkeypatch.setattr("cutstock.solvers.loading.LIMIT", 0.1)
         plug_in(tmp_path, "import os,", "while True: pass\nimport os,")
         await user.press("r")
         await user.sees(r"only\s+define.*line\s+2")

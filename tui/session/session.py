@@ -9,7 +9,7 @@ from cutstock.model.plan import Plan
 from cutstock.running.events import Frame
 from cutstock.running.history import History, Recording
 from cutstock.running.options import Options
-from cutstock.running.race import Entrant, Race, can_change
+from cutstock.running.race import Entrant, Race
 from cutstock.running.run import Run, State
 from tui.session.plans import plan_of
 from tui.session.rewind import EarlierRuns, Tape
@@ -144,7 +144,7 @@ class Session:
         """Whether taking up these options would end a run that is under way."""
         if self.state not in (State.RUNNING, State.PAUSED) or not self.worker:
             return False
-        return self.racing or self.stale or not can_change(self.worker.race.runs[0], options)
+        return self.racing or self.stale or not self.worker.race.runs[0].can_change(options)
 
     def configure(self, entrants: Sequence[Entrant]) -> None:
         """Take up other options: within the run where its method allows, and else in a new one."""

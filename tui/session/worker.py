@@ -14,7 +14,6 @@ from cutstock.running.race import Race
 from cutstock.running.run import Run, State
 from cutstock.running.watchdog import Alarm, SilentError, Watchdog, patience
 from cutstock.solvers.jit import kernels
-from cutstock.solvers.solver import Compiled
 
 Control = Callable[[Run], object]
 
@@ -61,7 +60,7 @@ class Worker:
         self._controls: SimpleQueue[Control] = SimpleQueue()
         self._closed = False
         self._alarm = Alarm(math.inf)
-        self._plug_ins = [run for run in race.runs if not isinstance(run.solver.search, Compiled)]
+        self._plug_ins = [run for run in race.runs if not run.solver.is_built_in]
         self.pause_at: Callable[[Frame], bool] | None = None
         self.paused_at: Frame | None = None
         self._waiting = False

@@ -15,7 +15,9 @@ import numpy as np
 from platformdirs import user_cache_path
 
 _STALE_SECONDS = 30 * 24 * 3600
-_FOLDER_NAME = re.compile(r"(exact|saw|search|tiebreak|goals)-[0-9a-f]{16}")
+# Only such folders are pruned, as CUTSTOCK_CACHE may hold others. Earlier releases made the last two.
+_FOLDER_NAME = re.compile(r"(exact|finishing|saw|search|tiebreak|goals)-[0-9a-f]{16}")
+_CHECKSUM_BYTES = 32
 
 
 @cache
@@ -33,18 +35,19 @@ def folder(package: Path) -> Path | None:
         with suppress(OSError, RuntimeError, KeyError):
             path = root() / f"{package.name}-{key}"
             path.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=path).close()
-            os.utime(path)
+            tempfile.TemporaryFile(dir=path).close()  # This raises if the folder can't be written to.
+            os.utime(path)  # `prune` spares a folder that is in use.
             return path
     return None
 
 
 def read(path: Path) -> bytes | None:
-    """None if the file is missing or damaged: one changed byte of machine code could falsify a bound."""
+    """A kernel's code, or None if its file is missing or damaged. One changed byte could falsify a bound."""
     with suppress(OSError):
         stored = path.read_bytes()
-        if hashlib.sha256(stored[32:]).digest() == stored[:32]:
-            return stored[32:]
+        checksum, code = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+        if hashlib.sha256(code).digest() == checksum:
+            return code
     return None
 
 
@@ -87,6 +90,8 @@ def _temporary_root() -> Path:
     user = os.getuid() if hasattr(os, "getuid") else 0
     root = Path(tempfile.gettempdir()) / f"cutstock-{user}"
     root.mkdir(mode=0o700, exist_ok=True)
-    if user != root.lstat().st_uid or (os.name == "posix" and root.lstat().st_mode & 0o077):
+    status = root.lstat()
+    is_open_to_others = os.name == "posix" and status.st_mode & 0o077
+    if status.st_uid != user or is_open_to_others:
         raise OSError(f"{root} is not private")
     return root

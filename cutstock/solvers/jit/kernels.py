@@ -20,18 +20,19 @@ from cutstock.solvers.jit import cache, compiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Each trades a quick start against slow work. Uncompiled, a kernel is some hundreds of times slower.
-_COMPILE_AFTER = 0.2  # seconds of a kernel's uncompiled work; a job that needs less starts no compiler
-_LONGEST_CALL = 1.0  # seconds; after a longer call a kernel waits for the compiler, to keep a run responsive
-_LARGEST_INPUT = 1 << 20  # bytes of arrays, past which even the first call waits
+# Uncompiled, a kernel starts at once, but is some hundreds of times slower.
+_COMPILE_AFTER = 0.2  # seconds of a kernel's uncompiled work. A job that needs less starts no compiler.
+_LONGEST_CALL = 1.0  # seconds. After a longer call a kernel waits for the compiler, so a run can be paused.
+_LARGEST_INPUT = 1 << 20  # bytes of arrays. With more, even the first call waits.
+_POLL_SECONDS = 0.02
 
 KERNELS: dict[str, "Kernel"] = {}
-# What kernels may call, by the name that they call it by, until Numba is told of it.
+# The functions that Numba has yet to be told of, each as what kernels call and the body to compile for it.
 callees: list[tuple[Callable[..., Any], Callable[..., Any]]] = []
 
 
 class Abandoned(BaseException):
-    """Raised in place of a kernel's call, when its caller no longer wants to wait for the compiler."""
+    """This is raised in place of a kernel's call, when its caller no longer wants to wait for the compiler."""
 
 
 class _Caller(threading.local):
@@ -46,7 +47,7 @@ _loading = threading.Lock()
 
 
 def kernel(function: F) -> F:
-    """A function that Python calls. It makes no array, has one signature, and runs without the GIL."""
+    """Make a kernel that Python calls. It makes no array, has one signature, and runs without the GIL."""
     state = Kernel(function)
     KERNELS[state.name] = state
 
@@ -59,13 +60,13 @@ def kernel(function: F) -> F:
 
 
 def inner(function: F) -> F:
-    """A function that only kernels call."""
+    """Mark a function that only kernels call."""
     callees.append((function, function))
     return function
 
 
 def briefly(function: F) -> F:
-    """A kernel for one call that is known to be short, and is over sooner than Numba could load."""
+    """The kernel, left uncompiled unless it is loaded. This suits a call that is quicker than loading."""
     state = KERNELS[f"{function.__module__}.{function.__name__}"]
     return cast(F, state.compiled or (lambda *arguments: state.interpret(arguments)))
 
@@ -73,12 +74,14 @@ def briefly(function: F) -> F:
 @contextmanager
 def calling(compile_first: bool = False, gives_up: Callable[[], bool] | None = None) -> Iterator[None]:
     """Say how this thread's calls go on: whether any may run uncompiled, and when a wait is abandoned."""
-    before = _caller.compile_first, _caller.gives_up
-    _caller.compile_first, _caller.gives_up = compile_first or before[0], gives_up
+    outer_compile_first, outer_gives_up = _caller.compile_first, _caller.gives_up
+    _caller.compile_first = compile_first or outer_compile_first
+    _caller.gives_up = gives_up
     try:
         yield
     finally:
-        _caller.compile_first, _caller.gives_up = before
+        _caller.compile_first = outer_compile_first
+        _caller.gives_up = outer_gives_up
 
 
 def delay() -> float:
@@ -107,21 +110,24 @@ class Kernel:
         self._last_call = 0.0
         self._child: compiler.Child | None = None
         self._compiling_here = False
-        self._package = Path(sys.modules[".".join(self.name.split(".")[:3])].__path__[0])
-        cache.source_digest(self._package)  # now, so that it is of the source that was imported
+        # A kernel belongs to the package just below `cutstock.solvers`, such as `exact`.
+        top, solvers, package, self._name_in_package = self.name.split(".", 3)
+        self._package = Path(sys.modules[f"{top}.{solvers}.{package}"].__path__[0])
+        cache.source_digest(self._package)  # It is taken now, so that it is of the source that was imported.
 
     @property
     def path(self) -> Path | None:
         folder = cache.folder(self._package)
-        return folder and folder / f"{self.name.split('.', 3)[3]}.kernel"
+        return None if folder is None else folder / f"{self._name_in_package}.kernel"
 
     @property
     def pending(self) -> bool:
+        """Whether it is being compiled now, here or by a child."""
         awaited = not self.compiled and self._child is not None and self._child.running
         return self._compiling_here or (awaited and self.cached() is None)
 
     def call_early(self, *arguments: Any) -> Any:
-        """A call before the kernel is loaded."""
+        """Call the kernel before it is loaded: run it uncompiled, or load it first."""
         if _caller.in_kernel:
             return self.function(*arguments)
         if os.environ.get("NUMBA_DISABLE_JIT") == "1":
@@ -139,9 +145,9 @@ class Kernel:
         return cache.read(path) if (path := self.path) else None
 
     def _may_interpret(self, arguments: tuple[Any, ...]) -> bool:
-        hopeless = self._uncompiled_seconds > _COMPILE_AFTER and not self.pending
-        slow = self._last_call > _LONGEST_CALL or _bytes(arguments) > _LARGEST_INPUT
-        return not (_caller.compile_first or hopeless or slow)
+        child_failed = self._uncompiled_seconds > _COMPILE_AFTER and not self.pending
+        is_too_slow = self._last_call > _LONGEST_CALL or _bytes(arguments) > _LARGEST_INPUT
+        return not (_caller.compile_first or child_failed or is_too_slow)
 
     def _interpret_meanwhile(self, arguments: tuple[Any, ...]) -> Any:
         started = perf_counter()
@@ -157,7 +163,7 @@ class Kernel:
         try:
             # NumPy's scalars then wrap around and divide by zero as machine code does.
             with np.errstate(all="ignore"):
-                return _plain(self.function(*arguments))
+                return _with_python_numbers(self.function(*arguments))
         finally:
             _caller.in_kernel = False
 
@@ -172,7 +178,7 @@ class Kernel:
         while self.pending:
             if _caller.gives_up and _caller.gives_up():
                 raise Abandoned
-            sleep(0.02)
+            sleep(_POLL_SECONDS)
         from cutstock.solvers.jit import machine_code
 
         with _loading:
@@ -189,8 +195,8 @@ def _bytes(value: object) -> int:
     return sum(map(_bytes, value)) if isinstance(value, tuple) else getattr(value, "nbytes", 0)
 
 
-def _plain(value: Any) -> Any:
-    """Python's own numbers, as compiled code returns: they don't overflow in the caller's sums."""
+def _with_python_numbers(value: Any) -> Any:
+    """Turn NumPy's numbers into Python's, as compiled code does. Those don't overflow in later sums."""
     if isinstance(value, tuple):
-        return getattr(value, "_make", tuple)(map(_plain, value))
+        return getattr(value, "_make", tuple)(map(_with_python_numbers, value))
     return value.item() if isinstance(value, np.number | np.bool_) else value

@@ -26,7 +26,7 @@ from cutstock.solvers.jit import cache, kernels
 
 # Without `_nrt` no references to arrays are counted, which would cost more than the work itself.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_IDLE_SECONDS = 3.0  # a compiler that stays keeps the inner functions for the next kernel, and 200 MB
+_IDLE_SECONDS = 3.0  # A child that stays can reuse its inner functions, but holds 200 MB.
 _LONGEST_WAIT = 120.0  # seconds, for another process that compiles the same kernel and may be suspended
 
 
@@ -44,27 +44,32 @@ def load(function: Callable[..., Any], code: bytes | None, arguments: tuple[Any,
 
 def serve() -> None:
     """The child process: compile each kernel that standard input names."""
-    from filelock import FileLock, Timeout
-
     gc.disable()
     _assemble_only_kernels()
     requests: SimpleQueue[Any] = SimpleQueue()
     Thread(target=_listen, args=(requests,), daemon=True).start()
     with suppress(Empty):
-        for name, signature in iter(lambda: requests.get(timeout=_IDLE_SECONDS), None):
-            import_module(name.rpartition(".")[0])
-            kernel = kernels.KERNELS[name]
-            assert kernel.path
-            lock = FileLock(kernel.path.with_suffix(".lock"))
-            with suppress(Timeout):
-                lock.acquire(timeout=_LONGEST_WAIT)
-            if cache.read(kernel.path) is None:
-                dispatcher = _dispatcher(kernel.function)
-                dispatcher.compile(signature)
-                cache.write(kernel.path, serialize.dumps(dispatcher.overloads[signature]._reduce()))
-                cache.prune(kernel.path.parents[1])
-            lock.release()
+        while (request := requests.get(timeout=_IDLE_SECONDS)) is not None:
+            _compile_into_cache(*request)
     os._exit(0)
+
+
+def _compile_into_cache(name: str, signature: tuple[Any, ...]) -> None:
+    from filelock import FileLock, Timeout
+
+    module, _, _ = name.rpartition(".")
+    import_module(module)
+    kernel = kernels.KERNELS[name]
+    assert kernel.path
+    lock = FileLock(kernel.path.with_suffix(".lock"))
+    with suppress(Timeout):
+        lock.acquire(timeout=_LONGEST_WAIT)
+    if cache.read(kernel.path) is None:
+        dispatcher = _dispatcher(kernel.function)
+        dispatcher.compile(signature)
+        cache.write(kernel.path, serialize.dumps(dispatcher.overloads[signature]._reduce()))
+        cache.prune(kernel.path.parents[1])
+    lock.release()
 
 
 def _listen(requests: SimpleQueue[Any]) -> None:
@@ -78,6 +83,7 @@ def _listen(requests: SimpleQueue[Any]) -> None:
 
 
 def _dispatcher(function: Callable[..., Any]) -> Any:
+    """Wrap a kernel for Numba, which is first told of all the functions that kernels may call."""
     while kernels.callees:
         called, body = kernels.callees.pop()
         options = _OPTIONS | {"no_cpython_wrapper": True}
@@ -102,11 +108,20 @@ def _assemble_only_kernels() -> None:
             function.name.startswith("_ZN7cpython8cutstock") for function in self._final_module.functions
         )
 
-    library._optimize_functions = lambda self, module: setattr(
-        module, "data_layout", self.codegen._data_layout
-    )
-    library._optimize_final_module = lambda self: is_kernel(self) and optimise(self)
-    library._finalize_final_module = lambda self: (
-        assemble(self) if is_kernel(self) or self.name == "nrt" else setattr(self, "_finalized", True)
-    )
+    def set_data_layout_only(self: Any, module: Any) -> None:
+        module.data_layout = self.codegen._data_layout
+
+    def optimise_kernel(self: Any) -> None:
+        if is_kernel(self):
+            optimise(self)
+
+    def assemble_kernel(self: Any) -> None:
+        if is_kernel(self) or self.name == "nrt":  # That is Numba's runtime.
+            assemble(self)
+        else:
+            self._finalized = True
+
+    library._optimize_functions = set_data_layout_only
+    library._optimize_final_module = optimise_kernel
+    library._finalize_final_module = assemble_kernel
     engine.set_env = lambda *_: None
