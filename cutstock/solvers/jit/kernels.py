@@ -32,7 +32,7 @@ callees: list[tuple[Callable[..., Any], Callable[..., Any]]] = []
 
 
 class Abandoned(BaseException):
-    """This is raised in place of a kernel's call, when its caller no longer wants to wait for the compiler."""
+    """This is raised in place of a kernel's call, when its caller will no longer wait for the compiler."""
 
 
 class _Caller(threading.local):

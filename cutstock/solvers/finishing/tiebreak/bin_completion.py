@@ -1,12 +1,13 @@
-"""The repair: pack a few items within given limits, by bin completion (after Korf, 2002).
+"""The repair packs a few items within given limits, by bin completion (after Korf, 2002).
 
-Each level of the search cuts one pattern. The limits are the cost, the length of stock opened, the length
-still `owed` to offcuts, a remnant that one bin, the *keeper*, must leave, and the number of patterns.
-Together they leave little room for waste, which gives each pattern a least load.
+Each level of the search chooses one pattern and its *frequency*, which is how often it is cut. The limits are
+the cost, the length of stock opened, the length that is still `owed` to offcuts, the number of patterns, and
+a remnant that one bin must leave. That bin is the *keeper*. Together the limits leave little room for waste,
+which gives each pattern a least load. Two rules keep the search from finding a packing in several orders:
 
 - Patterns come in falling order of frequency, so the first must take a large share of the items.
-- Among patterns that are cut once, offcuts come first while any length is owed to them. After that each
-  holds the largest item left. None leaves out an item that would fit: moving it in breaks no limit.
+- Among the patterns that are cut once, offcuts come first while any length is owed to them. After that each
+  holds the largest item left. None leaves out an item that would fit, since moving it in breaks no limit.
 
 Floats only prune. Whatever is accepted has been checked in integers.
 """
@@ -20,81 +21,93 @@ from cutstock.solvers.finishing.tiebreak.table import MOST_PATTERNS, MOST_TYPES
 from cutstock.solvers.jit.kernels import inner
 from cutstock.solvers.jit.records import Record
 
-_EVERY_FREQUENCY = 64  # above this only those that use up some item type are tried: speed against reach
-_MARGIN = 1 + 1e-12
+# Every frequency up to this one is tried. Above it, for speed, only those that use up some item type are.
+_EVERY_FREQUENCY_UP_TO = 64
+_FLOAT_MARGIN = 1 + 1e-12  # This covers rounding, so that no packing is pruned wrongly.
+_MOST_OPTIONS = MOST_PATTERNS + 16  # the destroyed bins' types, and those that are offered from the stock
+
+# Work is counted in units of about one item type seen.
+_WORK_TO_TRY_CHOICE = 4
+_WORK_TO_BACKTRACK = 3
+_WORK_TO_CUT_PATTERN = 8
 
 
 class BinOption(Record):
-    """A bin type that the repair may use."""
+    """An option is a bin type that the repair may use."""
 
     bin_type: int
     capacity: int
-    keeper_capacity: int
+    keeper_capacity: int  # the capacity if the bin must leave the remnant
     cost: int
     supply: int
-    offcut: int
-    weight: int  # what opening one counts for, which is usually its length
-    room: int
+    offcut: int  # 1 if what the bin holds counts towards the length that is owed to offcuts
+    weight: int  # what opening the bin counts for, which is usually its length
+    room: int  # the length between the trims
 
 
 class Level(Record):
-    """One level of the search: what is left before its pattern, and then that pattern."""
+    """A level of the search holds what the earlier levels leave, its own choice, and its own pattern."""
 
-    unpacked: int  # the items' total size
-    cost: int
-    opened: int
-    owed: int
+    # What the earlier levels leave:
+    unpacked: int  # the total size of the items
+    cost: int  # the cost that may still be spent
+    opened: int  # the length of stock that may still be opened
+    owed: int  # the length that must still be cut from offcuts
     free: int  # the capacity of the bins that cost nothing
-    keeper_due: int
-    first_option: int
+    keeper_due: int  # 1 if no earlier bin leaves the remnant
+    first_option: int  # Offcuts that are cut once come in the order of the options, from this one on.
+
+    # The choice of a frequency and a bin:
     frequency: int
-    choice: int  # counts through the options, and again through them as the keeper
+    choice: int  # This starts at -1, counts through the options, and again through them as the keeper.
     option: int
-    keeper: int
+    keeper: int  # 1 if this bin leaves the remnant
     capacity: int
-    least: int
-    forced: int  # whether it must hold the largest item left, which is of type `start`
-    start: int
-    depth: int  # its entries, or -1 where it has no pattern
+    least: int  # the least load
+    forced: int  # 1 if the pattern must hold the largest item left
+    start: int  # the first item type that the pattern may hold
+
+    # The pattern:
+    depth: int  # the number of its entries, or -1 if the choice has no further pattern
     load: int
-    packed: int  # its items
+    packed: int  # the number of its items
 
 
 class RepairLimits(Record):
-    """What holds for a whole repair."""
+    """These figures hold for a whole repair."""
 
-    types: int
-    options: int
-    patterns: int
+    types: int  # the number of item types
+    options: int  # the number of options
+    patterns: int  # the most patterns
     cardinality: int
-    size_step: int
-    widest: int
+    size_step: int  # the length of one unit of size
+    widest: int  # the greatest capacity of an option
     widest_offcut: int
     reserve: int  # the least capacity that the keeper's remnant takes
-    strict: int  # whether a saving of stock excuses the remnant
-    work: int
-    level: int  # where the search goes on
-    per_cost: float  # the most capacity that a unit of cost, or of length, buys
-    per_length: float
+    strict: int  # 1 if a packing that saves stock need not leave the remnant
+    work: int  # what is left of it
+    level: int  # where the search goes on after a pause
+    per_cost: float  # the most capacity that a unit of cost buys
+    per_length: float  # the most capacity in a unit of length
 
 
 class Repair(NamedTuple):
-    """The items of the destroyed bins, largest first, and the search's stack.
+    """A repair holds the items of the destroyed bins, largest first, and the stack of the search."""
 
-    For a level and an item type there are the items `left`, the `most` for one bin, and the `tail`, which
-    is the load of all those from that type on. A level's pattern is its first `picks` and `quantities`.
-    """
-
-    types: Ints
+    # By item type:
+    types: Ints  # its number in the table of patterns
     sizes: Ints
     lengths: Ints
-    left: Ints
-    most: Ints
-    tail: Ints
-    picks: Ints
+    # By level and item type:
+    left: Ints  # the items that the earlier levels leave
+    most: Ints  # the most of them in one bin
+    tail: Ints  # the load of `most` of this type and of every smaller one
+    # By level and entry of its pattern:
+    picks: Ints  # the item type
     quantities: Ints
-    options: Any  # BinOption
-    levels: Any  # Level
+
+    options: Any  # an array of BinOption
+    levels: Any  # an array of Level
     limits: RepairLimits
 
     @classmethod
@@ -102,107 +115,140 @@ class Repair(NamedTuple):
         width = min(count, MOST_TYPES) + 1
         types, sizes, lengths = np.zeros((3, width), np.int64)
         left, most, tail, picks, quantities = np.empty((5, MOST_PATTERNS + 1, width), np.int64)
-        records = BinOption.array(MOST_PATTERNS + 16), Level.array(MOST_PATTERNS + 1), RepairLimits.new()
-        return cls(types, sizes, lengths, left, most, tail, picks, quantities, *records)
+        options = BinOption.array(_MOST_OPTIONS)
+        levels = Level.array(MOST_PATTERNS + 1)
+        return cls(
+            types, sizes, lengths, left, most, tail, picks, quantities, options, levels, RepairLimits.new()
+        )
 
 
 @inner
 def complete_bins(repair: Repair, slice_work: int) -> int:
-    """The number of levels that hold a packing, or 0. With work left, 0 means that there is none.
+    """Search depth first, and return the number of levels that hold a packing.
 
-    After a slice of work it returns -1, to be called again.
+    The result is 0 if none is found. If work is left then, none exists. After a slice of work the result is
+    -1, and the next call goes on with the search.
     """
     limits, levels = repair.limits, repair.levels
-    at, pause = np.int64(limits.level), limits.work - slice_work
+    at = np.int64(limits.level)
+    work_at_pause = limits.work - slice_work
     while limits.work > 0:
-        if limits.work < pause:
+        if limits.work < work_at_pause:
             limits.level = int(at)
             return -1
-        level, below = levels[at], levels[at + 1]
-        if level.depth < 0 or not next_pattern(repair, level, at):
-            if not _next_choice(repair, level, at):
-                if at == 0:
-                    return 0
-                at -= 1
-                repair.options[levels[at].option].supply += levels[at].frequency
-        elif _cut(repair, level, below, at):
-            if below.unpacked == 0:
-                # A packing that needs less stock is better whatever its remnants.
-                saves = limits.strict != 0 and below.cost + below.opened > 0
-                if below.owed <= 0 and (saves or not below.keeper_due):
+        level, next_level = levels[at], levels[at + 1]
+        if level.depth >= 0 and next_pattern(repair, level, at):
+            if not _cut_pattern(repair, level, next_level, at):
+                continue
+            if next_level.unpacked == 0:
+                if _meets_limits(limits, next_level):
                     return int(at + 1)
             elif at + 1 < limits.patterns:
                 repair.options[level.option].supply -= level.frequency
                 at += 1
+        elif not _next_choice(repair, level, at):
+            if at == 0:
+                return 0
+            at -= 1
+            repair.options[levels[at].option].supply += levels[at].frequency
     return 0
 
 
 @inner
+def _meets_limits(limits: RepairLimits, rest: Level) -> bool:
+    """Say whether a packing of all the items, which leaves this `rest`, is accepted."""
+    if rest.owed > 0:
+        return False
+    # A packing that needs less stock is better whatever its remnants.
+    if limits.strict and rest.cost + rest.opened > 0:
+        return True
+    return not rest.keeper_due
+
+
+@inner
 def _next_choice(repair: Repair, level: Level, at: np.int64) -> bool:
-    """Go on to the next frequency, bin type, and choice of being the keeper. Choices start at -1."""
+    """Go on to the level's next bin type, choice of being the keeper, or frequency. Say if there is one."""
     limits = repair.limits
-    later = int(limits.patterns - at - 1)
+    later_patterns = int(limits.patterns - at - 1)
+    choices = 2 * limits.options if level.keeper_due else limits.options
     while limits.work > 0:
-        if level.choice < 0 and not _share_out(repair, level, at, later + 1):
+        if level.choice < 0 and not _begin_frequency(repair, level, at, later_patterns + 1):
             return False
         level.choice += 1
-        limits.work -= 4
-        if level.choice < limits.options * (1 + level.keeper_due):
-            level.keeper = level.choice >= limits.options
-            level.option = level.choice - level.keeper * limits.options
-            if _open(repair, level, at, later):
+        limits.work -= _WORK_TO_TRY_CHOICE
+        if level.choice < choices:
+            if level.choice < limits.options:
+                level.keeper = 0
+                level.option = level.choice
+            else:
+                level.keeper = 1
+                level.option = level.choice - limits.options
+            if _begin_choice(repair, level, at, later_patterns):
                 return True
         elif level.frequency == 1:
             return False
         else:
-            fewer = level.frequency - 1 if level.frequency <= _EVERY_FREQUENCY else 1
-            for t in range(limits.types):
-                fewer = max(fewer, repair.left[at, t] // (repair.most[at, t] + 1))
-            level.frequency, level.choice = fewer, -1
+            level.frequency = _next_frequency(repair, level, at)
+            level.choice = -1
     return False
 
 
 @inner
-def _share_out(repair: Repair, level: Level, at: np.int64, patterns: int) -> bool:
-    """Fill in `most` and `tail`. False if patterns cut this often, or less, can't hold the items."""
-    limits, frequency, widest_offcut = repair.limits, level.frequency, repair.limits.widest_offcut
-    tail = spread = for_offcuts = repair.tail[at, limits.types] = 0
-    for t in range(limits.types - 1, -1, -1):
-        left, size = repair.left[at, t], repair.sizes[t]
-        most = repair.most[at, t] = left if frequency == 1 else left // frequency
-        tail += most * size
-        spread += (most + (most * frequency < left)) * size
-        for_offcuts += (size <= widest_offcut) * left * repair.lengths[t]
-        repair.tail[at, t] = tail
-    limits.work -= limits.types
-    return bool(spread <= patterns * limits.widest and for_offcuts >= level.owed)
+def _next_frequency(repair: Repair, level: Level, at: np.int64) -> int:
+    """Return the next lower frequency that is worth trying."""
+    frequency = level.frequency - 1 if level.frequency <= _EVERY_FREQUENCY_UP_TO else 1
+    for item in range(repair.limits.types):
+        # At this frequency a bin can hold one more item of the type.
+        frequency = max(frequency, repair.left[at, item] // (repair.most[at, item] + 1))
+    return frequency
 
 
 @inner
-def _open(repair: Repair, level: Level, at: np.int64, later: int) -> bool:
-    """Work out the least and the most load of this choice, and tell whether any lies between."""
-    limits, option, frequency = repair.limits, repair.options[level.option], level.frequency
-    cost, opened = level.cost - frequency * option.cost, level.opened - frequency * option.weight
-    if option.supply < frequency or cost < 0 or opened < 0:
+def _begin_frequency(repair: Repair, level: Level, at: np.int64, patterns: int) -> bool:
+    """Fill in `most` and `tail`. Say whether so many patterns, cut this often or less, may hold the items."""
+    limits = repair.limits
+    frequency, widest_offcut = level.frequency, limits.widest_offcut
+    tail = 0
+    least_total_load = 0  # of one bin of each pattern
+    length_that_fits_offcuts = 0
+    repair.tail[at, limits.types] = 0
+    for item in range(limits.types - 1, -1, -1):
+        left, size = repair.left[at, item], repair.sizes[item]
+        most = left if frequency == 1 else left // frequency  # The test saves a slow division.
+        repair.most[at, item] = most
+        tail += most * size
+        repair.tail[at, item] = tail
+        rounded_up = most + 1 if most * frequency < left else most
+        least_total_load += rounded_up * size
+        if size <= widest_offcut:
+            length_that_fits_offcuts += left * repair.lengths[item]
+    limits.work -= limits.types
+    return bool(least_total_load <= patterns * limits.widest and length_that_fits_offcuts >= level.owed)
+
+
+@inner
+def _begin_choice(repair: Repair, level: Level, at: np.int64, later_patterns: int) -> bool:
+    """Work out the least and the most load of the level's choice, and say whether any load lies between."""
+    option, frequency = repair.options[level.option], level.frequency
+    if option.supply < frequency:
         return False
-    free = level.free - (option.cost == 0) * frequency * option.capacity
-    room = min(opened * limits.per_length, free + cost * limits.per_cost) * _MARGIN
-    room -= limits.reserve * (level.keeper_due - level.keeper)
-    least = (level.unpacked - min(room, 1.0 * later * frequency * limits.widest)) / frequency / _MARGIN
+    if level.cost < frequency * option.cost or level.opened < frequency * option.weight:
+        return False
     level.capacity = option.keeper_capacity if level.keeper else option.capacity
     level.forced = frequency == 1 and level.owed <= 0
-    level.start = level.depth = level.load = level.packed = 0
+    level.start = 0
+    level.depth = 0
+    level.load = 0
+    level.packed = 0
+
+    # These bins must hold all that the later ones can't.
+    least = (level.unpacked - _most_later_load(repair, level, later_patterns)) / frequency / _FLOAT_MARGIN
     if level.forced:
         while repair.left[at, level.start] == 0:
             level.start += 1
         least = max(least, repair.sizes[level.start])
     elif frequency == 1:
-        owed = 1.0 * level.owed + option.room
-        for other in repair.options[level.option : limits.options]:
-            owed -= 1.0 * other.offcut * other.supply * other.room
-        least = max(least, owed / limits.size_step / _MARGIN)
-        if not option.offcut or level.option < level.first_option:
-            least = np.inf
+        least = max(least, _least_load_of_offcut(repair, level))
     least = max(1.0, least)
     if least > level.capacity:
         level.depth = -1
@@ -212,65 +258,126 @@ def _open(repair: Repair, level: Level, at: np.int64, later: int) -> bool:
 
 
 @inner
+def _most_later_load(repair: Repair, level: Level, later_patterns: int) -> float:
+    """Bound what the later levels can hold, by the length, the cost and the patterns that are left."""
+    limits, option, frequency = repair.limits, repair.options[level.option], level.frequency
+    free = level.free
+    if option.cost == 0:
+        free -= frequency * option.capacity
+    by_length = (level.opened - frequency * option.weight) * limits.per_length
+    by_cost = free + (level.cost - frequency * option.cost) * limits.per_cost
+    by_stock = min(by_length, by_cost) * _FLOAT_MARGIN
+    if level.keeper_due and not level.keeper:
+        by_stock -= limits.reserve
+    by_patterns = float(later_patterns) * frequency * limits.widest
+    return float(min(by_stock, by_patterns))
+
+
+@inner
+def _least_load_of_offcut(repair: Repair, level: Level) -> float:
+    """While length is owed to offcuts, a bin must be the next offcut, and take what the later ones can't."""
+    limits, option = repair.limits, repair.options[level.option]
+    if not option.offcut or level.option < level.first_option:
+        return np.inf
+    # The sum below takes off this bin's own room too, so that is added first.
+    owed = float(level.owed) + option.room
+    for other in repair.options[level.option : limits.options]:
+        if other.offcut:
+            owed -= float(other.supply) * other.room
+    return float(owed / limits.size_step / _FLOAT_MARGIN)
+
+
+@inner
 def next_pattern(repair: Repair, level: Level, at: np.int64) -> bool:
-    """Go on to the next pattern whose load is in range, in the order that prefers large items."""
-    sizes, most, picks, quantities = repair.sizes, repair.most[at], repair.picks[at], repair.quantities[at]
-    depth, load, packed, least, capacity = level.depth, level.load, level.packed, level.least, level.capacity
-    count, cardinality, work = repair.limits.types, repair.limits.cardinality, repair.limits.work
-    smallest, t, found = sizes[count - 1], level.start, False
+    """Go on to the level's next pattern whose load is in range, and say whether there is one.
+
+    Patterns come in lexicographic order, with the most large items first.
+    """
+    # This is the innermost loop, so it works on local copies of the records' fields.
+    sizes, most = repair.sizes, repair.most[at]
+    picks, quantities = repair.picks[at], repair.quantities[at]
+    depth, load, packed = level.depth, level.load, level.packed
+    least, capacity = level.least, level.capacity
+    type_count, cardinality = repair.limits.types, repair.limits.cardinality
+    work = repair.limits.work
+    smallest = sizes[type_count - 1]
+    item = level.start
+    found = False
     while work > 0 and not found:
-        work -= 3
-        if depth:
-            t, size = picks[depth - 1] + 1, sizes[picks[depth - 1]]
-            hopeless = load - size + min(repair.tail[at, t], (cardinality - packed + 1) * sizes[t]) < least
-            dropped = quantities[depth - 1] if hopeless else 1
-            quantities[depth - 1] -= dropped
-            load, packed = load - dropped * size, packed - dropped
-            depth -= quantities[depth - 1] == 0
-            if depth == 0 and (level.forced or hopeless):
+        work -= _WORK_TO_BACKTRACK
+        if depth > 0:
+            # Take out one item of the last entry, or all of them if smaller items can't reach the least load.
+            last = depth - 1
+            size = sizes[picks[last]]
+            item = picks[last] + 1
+            most_added = min(repair.tail[at, item], (cardinality - packed + 1) * sizes[item])
+            is_dead_end = load - size + most_added < least
+            removed = quantities[last] if is_dead_end else 1
+            quantities[last] -= removed
+            load -= removed * size
+            packed -= removed
+            if quantities[last] == 0:
+                depth -= 1
+            if depth == 0 and (level.forced or is_dead_end):
                 break
-            if hopeless:
+            if is_dead_end:
                 continue
-        while t < count and capacity - load >= smallest and packed < cardinality:
-            if most[t] and load + sizes[t] <= capacity:
-                quantity = min(most[t], cardinality - packed)
-                if load + quantity * sizes[t] > capacity:
-                    quantity = (capacity - load) // sizes[t]
-                picks[depth], quantities[depth] = t, quantity
-                depth, load, packed = depth + 1, load + quantity * sizes[t], packed + quantity
-            t += 1
+        # Fill the bin greedily with the smaller items.
+        while item < type_count and capacity - load >= smallest and packed < cardinality:
+            if most[item] and load + sizes[item] <= capacity:
+                quantity = min(most[item], cardinality - packed)
+                if load + quantity * sizes[item] > capacity:
+                    quantity = (capacity - load) // sizes[item]
+                picks[depth] = item
+                quantities[depth] = quantity
+                depth += 1
+                load += quantity * sizes[item]
+                packed += quantity
+            item += 1
             work -= 1
         if depth == 0:
             break
         found = load >= least
-    level.depth, level.load, level.packed, repair.limits.work = depth if found else -1, load, packed, work
+    level.depth = depth if found else -1
+    level.load = load
+    level.packed = packed
+    repair.limits.work = work
     return found
 
 
 @inner
-def _cut(repair: Repair, level: Level, below: Level, at: np.int64) -> bool:
-    """Work out what the level's pattern leaves. False if a fuller pattern dominates it."""
+def _cut_pattern(repair: Repair, level: Level, next_level: Level, at: np.int64) -> bool:
+    """Work out what the level's pattern leaves for the next. Return False if a fuller one dominates it."""
     limits, option, frequency = repair.limits, repair.options[level.option], level.frequency
+    limits.work -= limits.types + _WORK_TO_CUT_PATTERN
     left = repair.left[at + 1]
-    limits.work -= limits.types + 8
-    below.owed = level.owed
-    for t in range(limits.types):
-        left[t] = repair.left[at, t]
+    for item in range(limits.types):
+        left[item] = repair.left[at, item]
+    next_level.owed = level.owed
     for entry in range(level.depth):
-        t, taken = repair.picks[at, entry], frequency * repair.quantities[at, entry]
-        left[t] -= taken
-        below.owed -= option.offcut * taken * repair.lengths[t]
+        item = repair.picks[at, entry]
+        taken = frequency * repair.quantities[at, entry]
+        left[item] -= taken
+        if option.offcut:
+            next_level.owed -= taken * repair.lengths[item]
+
     if frequency == 1 and level.packed < limits.cardinality:
         spare = level.capacity - level.load
-        for t in range(limits.types - 1, -1, -1):
-            if repair.sizes[t] > spare:
+        for item in range(limits.types - 1, -1, -1):
+            if repair.sizes[item] > spare:
                 break
-            if left[t]:
+            if left[item]:
                 return False
-    below.unpacked = level.unpacked - frequency * level.load
-    below.cost, below.opened = level.cost - frequency * option.cost, level.opened - frequency * option.weight
-    below.free = level.free - (option.cost == 0) * frequency * option.capacity
-    below.keeper_due = level.keeper_due - level.keeper
-    below.first_option = level.option if frequency == 1 else 0
-    below.frequency, below.choice, below.depth = frequency, -1, -1
+
+    next_level.unpacked = level.unpacked - frequency * level.load
+    next_level.cost = level.cost - frequency * option.cost
+    next_level.opened = level.opened - frequency * option.weight
+    next_level.free = level.free
+    if option.cost == 0:
+        next_level.free -= frequency * option.capacity
+    next_level.keeper_due = level.keeper_due - level.keeper
+    next_level.first_option = level.option if frequency == 1 else 0
+    next_level.frequency = frequency
+    next_level.choice = -1
+    next_level.depth = -1
     return True
