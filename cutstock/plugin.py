@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
-from cutstock.solvers.inside import Figure, Inside, Matrix, Move, Ranking
+from cutstock.solvers.inside import Figure, Inside, Matrix, Move, Ranking, Series
 from cutstock.solvers.parameters import parameter
 from cutstock.solvers.solver import Solver
 from cutstock.solvers.steps import Step
@@ -18,6 +18,7 @@ __all__ = [
     "Move",
     "Problem",
     "Ranking",
+    "Series",
     "Solver",
     "Step",
     "Walk",

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from types import FrameType
-from typing import Any
+from typing import Any, SupportsFloat
 
 from cutstock.model.errors import SolverError, describe_error
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
-from cutstock.solvers.inside import Figure, Inside, Matrix, Move, Part, Ranking
+from cutstock.solvers.inside import Figure, Inside, Matrix, Move, Part, Ranking, Series
 from cutstock.solvers.solver import Search
 from cutstock.solvers.steps import LazyLayout, Step, Steps
 
@@ -74,6 +74,7 @@ class Guarded:
     """A search whose claims of a bound are dropped, and whose errors name their line."""
 
     search: Search
+    line_count: int = 0  # of the solver's pseudocode
 
     def __call__(self, problem: Problem, parameters: Any, seed: int) -> Steps:
         steps = None
@@ -81,7 +82,7 @@ class Guarded:
             steps = self.search(problem, parameters, seed)
             if not isinstance(steps, Iterable):
                 raise SolverError("its search must `yield` its steps")
-            yield from _checked(problem, _none_dropped(steps))
+            yield from _checked(problem, self.line_count, _none_dropped(steps))
         except (Exception, SystemExit) as error:
             raise SolverError(located(error, getattr(steps, "gi_frame", None))) from error
 
@@ -113,7 +114,7 @@ def line_of(error: BaseException, paused: FrameType | None = None) -> str:
     return f" ({Path(file).name}, line {line})"
 
 
-def _checked(problem: Problem, steps: Iterable[object]) -> Steps:
+def _checked(problem: Problem, line_count: int, steps: Iterable[object]) -> Steps:
     """The steps, with only what a plug-in may give. A layout that is given again is not checked again."""
     shown: Layout | None = None
     offered: Layout | None = None
@@ -135,7 +136,7 @@ def _checked(problem: Problem, steps: Iterable[object]) -> Steps:
             current=step.current,
             best=best,
             score=step.score if has_score else None,
-            inside=None if step.inside is None else partial(_inside, step.inside, shown),
+            inside=None if step.inside is None else partial(_inside, step.inside, shown, line_count),
             evaluations=None if step.evaluations is None else int(step.evaluations),
         )
 
@@ -163,9 +164,13 @@ def _check_indices(problem: Problem, layout: Layout) -> None:
             raise SolverError("its current layout has an item or a bar that doesn't exist")
 
 
-def _inside(given: Inside | Callable[[], Inside], layout: Layout | None) -> Inside:
-    sentence, parts, *_ = given() if callable(given) else given
-    return Inside(str(sentence), tuple(_drawable(part, layout) for part in parts))
+def _inside(given: Inside | Callable[[], Inside], layout: Layout | None, line_count: int) -> Inside:
+    """A line that the pseudocode doesn't have is not lit, and a value that isn't finite is not charted."""
+    inside = Inside(*(given() if callable(given) else given))
+    parts = [_drawable(part, layout) for part in inside.parts]
+    parts = [part for part in parts if not isinstance(part, Series) or abs(part.value) <= _LARGEST_WEIGHT]
+    line = int(inside.line) if inside.line is not None and inside.line in range(line_count) else None
+    return Inside(str(inside.sentence), tuple(parts), line=line)
 
 
 def _drawable(part: Part, layout: Layout | None) -> Part:
@@ -173,6 +178,8 @@ def _drawable(part: Part, layout: Layout | None) -> Part:
     match part:
         case Figure(label, value):
             return Figure(str(label), str(value))
+        case Series(label, number) if isinstance(number, SupportsFloat):
+            return Series(str(label), float(number))
         case Ranking(title, rows, chosen) if _is_none_or_index(chosen, len(rows)):
             ranked = tuple(
                 (str(label), _clipped(weight, _LARGEST_WEIGHT), str(text)) for label, weight, text in rows

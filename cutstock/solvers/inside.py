@@ -55,15 +55,14 @@ class Tree(NamedTuple):
     above: int = 0
 
 
-Part = Move | Figure | Ranking | Matrix | Tree
+class Series(NamedTuple):
+    """The chart draws this figure over time, as a line of its own. A temperature is an example."""
+
+    label: str
+    value: float
 
 
-class Progress(NamedTuple):
-    """This says where a search is in its method, and how good its current layout is."""
-
-    stage: str  # one of `search.steps.Stage`
-    minimises: str  # "height" on a fabric. On bars it is "overflow", or "cost" while `ils` recuts.
-    value: float  # in the user's unit
+Part = Move | Figure | Ranking | Matrix | Tree | Series
 
 
 class Inside(NamedTuple):
@@ -72,4 +71,4 @@ class Inside(NamedTuple):
     sentence: str
     parts: tuple[Part, ...] = ()
     step: object = None  # what the sentence is made from: one of `search.steps`. A recording doesn't keep it.
-    progress: Progress | None = None  # The five searches give this. A recording doesn't keep it either.
+    line: int | None = None  # the index in the solver's pseudocode of the line that the step is on

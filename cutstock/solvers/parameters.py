@@ -39,6 +39,7 @@ class Parameter(NamedTuple):
     textbook: Value | None = None
     fabric_only: bool = False
     live: bool = False  # whether it may change during a run
+    slider: tuple[Value, ...] = ()  # Only a solver's main parameter has these, the stops of its slider.
 
     @property
     def allowed(self) -> str:
@@ -85,9 +86,12 @@ def parameter(
     textbook: V | None = None,
     fabric_only: bool = False,
     live: bool = False,
+    slider: Sequence[V] = (),
 ) -> V:
     """A field of a parameters dataclass, with its line of help and its range."""
-    details = Parameter("", default, help, tuple(choices), minimum, maximum, textbook, fabric_only, live)
+    details = Parameter(
+        "", default, help, tuple(choices), minimum, maximum, textbook, fabric_only, live, tuple(slider)
+    )
     return field(default=default, metadata={"parameter": details})
 
 

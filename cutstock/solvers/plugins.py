@@ -14,6 +14,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from cutstock.model.errors import InputError, SolverError
+from cutstock.model.text import printable
 from cutstock.solvers.guarded import Guarded, located
 from cutstock.solvers.loading import load_within_limit
 from cutstock.solvers.parameters import Value, describe
@@ -113,6 +114,7 @@ def _guarded(solver: object, name: str) -> Solver:
         raise SolverError(f"`supports` must list some of {', '.join(RULES)}")
     if not isinstance(solver.most_pieces, int | None):
         raise SolverError("`most_pieces` must be a whole number")
+    pseudocode = _lines_of_pseudocode(solver.pseudocode)
     if not is_dataclass(solver.parameters):
         raise SolverError("its parameters must be a dataclass")
     for parameter in describe(solver.parameters):
@@ -121,8 +123,17 @@ def _guarded(solver: object, name: str) -> Solver:
             raise SolverError(cause)
         parameter.read(parameter.default)
     solver.parameters()  # The dataclass itself may refuse its defaults.
-    search = solver.search if isinstance(solver.search, Compiled | Guarded) else Guarded(solver.search)
-    return replace(solver, name=name, summary=str(solver.summary), search=search)
+    search = solver.search
+    if not isinstance(search, Compiled | Guarded):
+        search = Guarded(search, len(pseudocode))
+    return replace(solver, name=name, summary=str(solver.summary), search=search, pseudocode=pseudocode)
+
+
+def _lines_of_pseudocode(given: object) -> tuple[str, ...]:
+    lines = given.strip("\n").splitlines() if isinstance(given, str) else given
+    if not isinstance(lines, list | tuple) or not all(isinstance(line, str) for line in lines):
+        raise SolverError("`pseudocode` must be a list of lines of text")
+    return tuple(printable(line.expandtabs(2)) for line in lines)
 
 
 def _code(entry: EntryPoint, solver: Any) -> str:

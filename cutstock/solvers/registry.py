@@ -6,6 +6,7 @@ from cutstock.model import limits
 from cutstock.model.errors import InputError, suggest
 from cutstock.solvers.exact.parameters import Auto
 from cutstock.solvers.search import parameters as search
+from cutstock.solvers.search import pseudocode
 from cutstock.solvers.solver import RULES, Compiled, Solver
 
 if TYPE_CHECKING:
@@ -14,18 +15,28 @@ if TYPE_CHECKING:
 DEFAULT = "auto"
 
 
-def _search(name: str, summary: str, parameters: type) -> Solver:
+def _search(name: str, summary: str, parameters: type, code: pseudocode.Pseudocode) -> Solver:
     module = name.replace("-", "_")
     compiled = Compiled(f"cutstock.solvers.search.{module}")
-    return Solver(name, summary, compiled, parameters, RULES, limits.SEARCH_PIECES)
+    lines = tuple(text for text, _ in code)
+    return Solver(name, summary, compiled, parameters, RULES, limits.SEARCH_PIECES, lines)
 
 
 BUILT_IN: tuple[Solver, ...] = (
-    _search("ls", "Local search: take the first move that improves", search.LocalSearch),
-    _search("ls-mm", "Local search: judge every move, and take the best", search.LocalSearch),
-    _search("ils", "Iterated local search: kick, descend, accept or reject", search.IteratedSearch),
-    _search("grasp", "GRASP: build by draws from the best candidates, improve, and restart", search.Grasp),
-    _search("aco", "Ant colony: draw columns by pheromone and waste", search.AntColony),
+    _search("ls", "Local search: take the first move that improves", search.LocalSearch, pseudocode.LS),
+    _search(
+        "ls-mm", "Local search: judge every move, and take the best", search.LocalSearch, pseudocode.LS_MM
+    ),
+    _search(
+        "ils", "Iterated local search: kick, descend, accept or reject", search.IteratedSearch, pseudocode.ILS
+    ),
+    _search(
+        "grasp",
+        "GRASP: build by draws from the best candidates, improve, and restart",
+        search.Grasp,
+        pseudocode.GRASP,
+    ),
+    _search("aco", "Ant colony: draw columns by pheromone and waste", search.AntColony, pseudocode.ACO),
     Solver(
         "auto",
         "Exact: a plan at once, then column generation and branching until it is proved best",

@@ -1,7 +1,7 @@
 """What the rest of the program knows about a solver."""
 
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -60,7 +60,10 @@ WALK = Compiled("cutstock.solvers.search.walk")
 
 @dataclass(frozen=True)
 class Solver:
-    """`search(problem, parameters, seed)` is a generator of Steps. `supports` lists some of RULES."""
+    """`search(problem, parameters, seed)` is a generator of Steps. `supports` lists some of RULES.
+
+    `pseudocode` is the method in a few short lines. The dashboard lights the one that `Inside.line` names.
+    """
 
     name: str
     summary: str
@@ -68,6 +71,7 @@ class Solver:
     parameters: type[Any] = NoParameters
     supports: Collection[str] = ("fabric",)
     most_pieces: int | None = None
+    pseudocode: Sequence[str] = ()
 
     @property
     def is_built_in(self) -> bool:

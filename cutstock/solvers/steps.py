@@ -1,7 +1,7 @@
 """What a solver yields, and what it is told in return."""
 
 from collections.abc import Callable, Generator
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from cutstock.problem.assemble import Proof
 from cutstock.problem.layout import Layout, Rank
@@ -27,6 +27,26 @@ class Claim(NamedTuple):
     gives_up: bool = False  # it is about to end without having proved its plan
 
 
+Mark = Literal["kick", "accepted", "rejected", "restart", "ant", "generation", "stuck"]
+
+
+class Progress(NamedTuple):
+    """This is the value that a search minimises, in the user's unit, for the chart.
+
+    A fabric's search minimises the height. On bars it is the overflow, or the cost while `ils` recuts.
+    `value` is None while the layout is half built. A rejected round gives the value of its candidate.
+
+    `low` and `high` span the values that the search has passed through since its last step. At the end of a
+    generation they span all of its ants too.
+    """
+
+    minimises: Literal["height", "overflow", "cost"]
+    value: float | None
+    mark: Mark | None = None  # what happened at this very step
+    low: float | None = None
+    high: float | None = None
+
+
 class Step(NamedTuple):
     """A solver's state after some work.
 
@@ -43,6 +63,7 @@ class Step(NamedTuple):
     inside: Inside | Callable[[], Inside] | None = None
     claim: Claim | None = None
     evaluations: int | None = None
+    progress: Progress | None = None
 
 
 class Pace(NamedTuple):

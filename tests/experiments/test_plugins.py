@@ -10,11 +10,12 @@ from pathlib import Path
 import pytest
 
 import cutstock
-from cutstock.plugin import Figure, Inside, Layout, Matrix, Move, Ranking, Solver, Step
+from cutstock.plugin import Figure, Inside, Layout, Matrix, Move, Ranking, Series, Solver, Step
 from cutstock.running.options import Options
 from cutstock.running.run import Run
 from cutstock.solvers import plugins, registry
 from cutstock.solvers.guarded import Guarded
+from cutstock.solvers.plugins import from_object
 from tests.cli.harness import ROOT, command
 from tests.experiments import toys
 
@@ -124,6 +125,22 @@ def test_insides_are_made_safe_to_draw():
     )
     for part in (Move(1, 0), Move(5, 0), Matrix("m", ["a"], ["b"], []), Ranking("r", [], 0), "text"):
         assert "failed to describe" in seen(part).sentence
+
+
+@pytest.mark.parametrize(("line", "lit"), [(1, 1), (2, None), (-1, None), ("one", None)])
+def test_a_series_and_the_lit_line_are_made_safe_to_draw(line, lit):
+    parts = (Series(7, 3), Series("cold", float("nan")), Series("hot", float("inf")))
+    step = Step(0, Layout.of([[0, 1], []]), inside=Inside("Look", parts, line=line))
+    solver = from_object(Solver("toy", "", lambda *_: [step], pseudocode="repeat\n\tcool\x1b\n"))
+    run = Run(cutstock.load("order.toml"), Options(), solver=solver)
+    run.begin()
+    assert solver.pseudocode == ("repeat", "  cool")
+    assert run.frame().inside == Inside("Look", (Series("7", 3.0),), line=lit)
+
+
+def test_pseudocode_must_be_text():
+    with pytest.raises(cutstock.InputError, match="list of lines of text"):
+        from_object(Solver("toy", "", lambda *_: [], pseudocode=[1]))
 
 
 def test_the_toys_are_all_found():

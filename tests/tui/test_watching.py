@@ -25,7 +25,7 @@ async def seen(user):
     panes = (board.drawing.canvas, board.inside.canvas)
     assert all(line.strip() in screen for canvas in panes for line in canvas.text())
     frame = user.session.frame
-    recorded = frame._replace(inside=frame.inside._replace(step=None, progress=None))
+    recorded = frame._replace(inside=frame.inside._replace(step=None, line=None))
     return recorded, *(canvas.text() for canvas in panes), [canvas.styles for canvas in panes]
 
 

@@ -1,6 +1,7 @@
 """Ant colony optimisation."""
 
 from cutstock.problem.problem import Problem
+from cutstock.solvers.search import pseudocode
 from cutstock.solvers.search.core.pacing import compile_by_running
 from cutstock.solvers.search.core.state import SearchState
 from cutstock.solvers.search.narration.aco import GenerationLog
@@ -31,6 +32,7 @@ def ant_colony(state: SearchState[AntColony]) -> Steps:
         for number in range(1, state.parameters.ants + 1):
             yield from colony.build(number)
             if state.parameters.polish == "all":
+                yield from log.begin_polish(number)
                 yield from improve(state)
             ant = yield from colony.judge(number)
             if best_ant is None or ant.score < best_ant.score:
@@ -39,7 +41,7 @@ def ant_colony(state: SearchState[AntColony]) -> Steps:
         assert best_ant is not None
         state.working.restore(best_ant.snapshot)
         if state.parameters.polish == "best":
-            yield from log.begin_polish(best_ant)
+            yield from log.begin_polish(best_ant.number)
             yield from improve(state)
         colony.update_pheromone(state.parameters.evaporation)
         yield from log.end_generation()
@@ -52,7 +54,7 @@ def _colony(state: SearchState[AntColony]) -> Colony:
 
 
 def search(problem: Problem, parameters: AntColony, seed: int) -> Steps:
-    return SearchState(problem, parameters, seed).run(ant_colony)
+    return SearchState(problem, parameters, seed).run(ant_colony, pseudocode.ACO)
 
 
 def compile_kernels() -> None:

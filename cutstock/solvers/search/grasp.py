@@ -1,6 +1,7 @@
 """GRASP, the greedy randomised adaptive search procedure."""
 
 from cutstock.problem.problem import Problem
+from cutstock.solvers.search import pseudocode
 from cutstock.solvers.search.core.pacing import compile_by_running
 from cutstock.solvers.search.core.state import SearchState
 from cutstock.solvers.search.narration.grasp import RestartLog
@@ -53,7 +54,7 @@ def _construction(state: SearchState[Grasp]) -> ColumnConstruction | CustomerCon
 
 
 def search(problem: Problem, parameters: Grasp, seed: int) -> Steps:
-    return SearchState(problem, parameters, seed).run(grasp)
+    return SearchState(problem, parameters, seed).run(grasp, pseudocode.GRASP)
 
 
 def compile_kernels() -> None:

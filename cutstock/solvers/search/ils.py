@@ -1,6 +1,7 @@
 """Iterated local search."""
 
 from cutstock.problem.problem import Problem
+from cutstock.solvers.search import pseudocode
 from cutstock.solvers.search.core.pacing import compile_by_running
 from cutstock.solvers.search.core.state import SearchState
 from cutstock.solvers.search.narration.ils import RoundLog
@@ -42,7 +43,7 @@ def iterated_local_search(state: SearchState[IteratedSearch]) -> Steps:
 
 
 def search(problem: Problem, parameters: IteratedSearch, seed: int) -> Steps:
-    return SearchState(problem, parameters, seed).run(iterated_local_search)
+    return SearchState(problem, parameters, seed).run(iterated_local_search, pseudocode.ILS)
 
 
 def compile_kernels() -> None:

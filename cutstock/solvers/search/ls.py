@@ -1,6 +1,7 @@
 """Local search by first improvement."""
 
 from cutstock.problem.problem import Problem
+from cutstock.solvers.search import pseudocode
 from cutstock.solvers.search.core.pacing import compile_by_running
 from cutstock.solvers.search.core.state import SearchState
 from cutstock.solvers.search.operators.single_moves import Neighbours
@@ -28,7 +29,7 @@ def first_improvement(state: SearchState[LocalSearch]) -> Steps:
 
 
 def search(problem: Problem, parameters: LocalSearch, seed: int) -> Steps:
-    return SearchState(problem, parameters, seed).run(first_improvement)
+    return SearchState(problem, parameters, seed).run(first_improvement, pseudocode.LS)
 
 
 def compile_kernels() -> None:

@@ -1,6 +1,7 @@
 """Local search by best improvement."""
 
 from cutstock.problem.problem import Problem
+from cutstock.solvers.search import pseudocode
 from cutstock.solvers.search.core.pacing import compile_by_running
 from cutstock.solvers.search.core.state import SearchState
 from cutstock.solvers.search.operators.single_moves import Neighbours
@@ -27,7 +28,7 @@ def best_improvement(state: SearchState[LocalSearch]) -> Steps:
 
 
 def search(problem: Problem, parameters: LocalSearch, seed: int) -> Steps:
-    return SearchState(problem, parameters, seed).run(best_improvement)
+    return SearchState(problem, parameters, seed).run(best_improvement, pseudocode.LS_MM)
 
 
 def compile_kernels() -> None:

@@ -8,7 +8,10 @@ STARTS = ("arrival", "greedy", "random")
 OBJECTIVES = ("height", "lines", "height-lines", "balance")
 ACCEPTS = ("better", "equal", "overflow")
 POLISHES = ("none", "best", "all")
+MOVES = (1, 2, 3)
 MOST_CANDIDATES = 100
+
+_MOVES_HELP = "Pieces moved at once: 1, also swaps (2), also two for one (3)"
 
 
 @dataclass(frozen=True)
@@ -18,19 +21,31 @@ class Neighbourhood:
     objective: str = parameter(
         "balance", "What makes a move better", choices=OBJECTIVES, textbook="height", fabric_only=True
     )
-    moves: int = parameter(
-        2, "Pieces moved at once: 1, also swaps (2), also two for one (3)", choices=(1, 2, 3), textbook=1
-    )
+    moves: int = parameter(2, _MOVES_HELP, choices=MOVES, textbook=1)
 
 
 @dataclass(frozen=True)
-class LocalSearch(Neighbourhood):
+class Improving(Neighbourhood):
+    """The three searches that go on changing one layout have this."""
+
     start: str = parameter("arrival", "The first layout", choices=STARTS, textbook="arrival")
 
 
 @dataclass(frozen=True)
-class IteratedSearch(LocalSearch):
-    kick: int = parameter(2, "The most random moves in one kick", minimum=1, maximum=1000, live=True)
+class LocalSearch(Improving):
+    moves: int = parameter(2, _MOVES_HELP, choices=MOVES, textbook=1, live=True, slider=MOVES)
+
+
+@dataclass(frozen=True)
+class IteratedSearch(Improving):
+    kick: int = parameter(
+        2,
+        "The most random moves in one kick",
+        minimum=1,
+        maximum=1000,
+        live=True,
+        slider=(1, 2, 3, 5, 10, 20, 50, 200),
+    )
     accept: str = parameter(
         "overflow",
         "Keep a round that is better, also an equal one, or one with no more overflow",
@@ -77,6 +92,7 @@ class Grasp(Constructive):
         maximum=1,
         textbook=1.0,
         live=True,
+        slider=(0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0),
     )
     reactive: bool = parameter(True, "Learn which widths around alpha do best", textbook=False, live=True)
     elite: int = parameter(
@@ -110,7 +126,12 @@ class AntColony(Constructive):
     )
     ants: int = parameter(10, "Ants in one generation", minimum=1, maximum=1000, live=True)
     evaporation: float = parameter(
-        0.1, "The share of pheromone lost in a generation", minimum=0, maximum=1, live=True
+        0.1,
+        "The share of pheromone lost in a generation",
+        minimum=0,
+        maximum=1,
+        live=True,
+        slider=(0.0, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 1.0),
     )
     greed: int = parameter(
         3, "How much an ant minds waste, beside pheromone", minimum=0, maximum=10, live=True

@@ -216,13 +216,15 @@ class AntFinished(SearchStep):
     surplus: int
     score: tuple[float, float]  # with its tie-breaker
     measure: Measure
+    level: int
     left_over: int = 0
 
 
 class PolishBegan(SearchStep):
-    """The local search is about to improve the best ant's layout."""
+    """The local search is about to improve an ant's layout."""
 
     ant: int
+    is_best: bool  # whether the ant was chosen as the best, or every ant is polished
 
 
 class PheromoneLaid(SearchStep):

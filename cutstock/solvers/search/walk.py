@@ -94,7 +94,7 @@ class Walk:
             starts.lay(self._working, start, self._state.random)
         self._keep_records()
 
-    def step(self, iteration: int, sentence: str = "", *parts: Part) -> Step:
+    def step(self, iteration: int, sentence: str = "", *parts: Part, line: int | None = None) -> Step:
         """Return the present state, with marks on the pieces that were last moved."""
         best, working = self._state.best, self._working
         self._state.pacing.iteration = iteration
@@ -106,7 +106,7 @@ class Walk:
             current=working.layout(),
             best=self._best_layout,
             score=working.shown_score(),
-            inside=lambda: Inside(sentence, (*working.marks(self._moved), *parts)),
+            inside=lambda: Inside(sentence, (*working.marks(self._moved), *parts), line=line),
             evaluations=int(self._board.meter.evaluations),
         )
 

@@ -1,10 +1,9 @@
 """Each step and mark is checked against the layouts before and after it, and each kind has its sentence."""
 # ruff: noqa: E501
 
-import re
 from collections import Counter
 from dataclasses import replace
-from itertools import chain, groupby, pairwise
+from itertools import chain, pairwise
 
 import pytest
 
@@ -118,34 +117,6 @@ def test_every_step_is_true_and_every_kind_is_met():
     runs += [watch(name, one_bar) for name in SEARCHES]
     met = {check(before, after) for seen in runs for before, after in pairwise(seen)}
     assert kinds(steps.SearchStep) - met <= {steps.BarsStep, steps.Emptied, steps.Packed, steps.Building}
-
-
-LOOPS = {
-    "ls": r"start, (move, )+local optimum, ",
-    "ls-mm": r"start, (move, )+local optimum, ",
-    "ils": r"start, first descent, (kick, (descent, )?(accept|reject), ){4}",
-    "grasp": r"start, (construct, descent, (relink, descent after relinking, )?restart, ){4}",
-    "aco": r"start, (construct, descent, update pheromone, ){4}",
-}
-
-
-@pytest.mark.parametrize("name", SEARCHES)
-@pytest.mark.parametrize("instance", [triples(0, 8, 500), bars(0)], ids=["fabric", "bars"])
-def test_each_step_says_its_stage_of_the_loop_and_what_is_minimised(name, instance):
-    seen = watch(name, instance, 0, 1000 if name.startswith("ls") else 4)
-    stages = [each.inside.progress.stage for each in seen]
-    assert re.fullmatch(LOOPS[name], "".join(f"{stage}, " for stage, _ in groupby(stages)))
-    minimised = "height" if instance.columns else "overflow"
-    assert [each.inside.progress[1:] for each in seen] == [(minimised, each.level) for each in seen]
-
-
-@pytest.mark.usefixtures("short_turns")
-def test_ils_minimises_the_cost_while_it_recuts():
-    stock = [{"length": 100, "cost": 10}, {"length": 73, "cost": 8}, {"length": 55, "cost": 7}]
-    seen = watch("ils", bars(0, stock=stock), 0, 40)
-    recuts = [each for each in seen if getattr(each.step, "kind", None) == "recut"]
-    assert recuts
-    assert all(each.inside.progress == ("kick", "cost", each.cost) for each in recuts)
 
 
 @pytest.mark.parametrize("name", SEARCHES)

@@ -8,7 +8,7 @@ from cutstock.problem.layout import Rank
 from cutstock.problem.reduce import reduce
 from cutstock.solvers import parameters, registry
 from cutstock.solvers.inside import Figure, Inside
-from cutstock.solvers.steps import Pace
+from cutstock.solvers.steps import Pace, Progress
 
 SEARCHES = ("ls", "ls-mm", "ils", "grasp", "aco")
 WATCHED = Pace(10**9, 10**9, True)
@@ -46,6 +46,7 @@ class Seen(NamedTuple):
     cost: int
     best: Rank | None
     inside: Inside
+    progress: Progress
 
     @property
     def sentence(self):
@@ -101,7 +102,7 @@ def watch(name, instance, seed=0, iterations=10**9, **settings):
         capacities = [problem.bars[row.bar].capacity for row in rows if problem.bars]
         cost = step.current.rank.value
         best = step.best.rank if step.best else best
-        seen.append(Seen(step.iteration, columns, capacities, cost, best, step.inside()))
+        seen.append(Seen(step.iteration, columns, capacities, cost, best, step.inside(), step.progress))
         if step.iteration >= iterations:
             break
     return seen

@@ -40,7 +40,7 @@ FOUND = 4  # The scan holds an improving move.
 
 
 class Constants(Record):
-    """These stay the same for a whole run."""
+    """No kernel changes these."""
 
     pieces: int
     first_top: int  # the slot of bin 0's top
@@ -111,6 +111,9 @@ class Meter(Record):
     watched: bool
     evaluations: int
     evaluation_limit: int
+    # These span the levels of the full layouts since the last report.
+    lowest_level: float
+    highest_level: float
 
 
 class Link(Record):

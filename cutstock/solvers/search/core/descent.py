@@ -30,6 +30,9 @@ def find_move(board: Board, give_up_at: int) -> int:
     scan = board.scan
     if board.totals.first_stale != NONE:
         refresh(board, needs_scan=True)
+    if board.totals.placed == board.fixed.pieces:
+        board.meter.lowest_level = min(board.meter.lowest_level, _level(board))
+        board.meter.highest_level = max(board.meter.highest_level, _level(board))
     if _is_record(board):
         return RECORD
     while board.meter.work_left > 0:

@@ -6,15 +6,17 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from cutstock.model.instance import Instance
 from cutstock.problem.reduce import reduce
-from cutstock.solvers.inside import Inside, Move, Part, Progress
+from cutstock.solvers.inside import Inside, Move, Part
 from cutstock.solvers.search import steps
 from cutstock.solvers.search.core.best import BestPlan
 from cutstock.solvers.search.core.board import NONE
 from cutstock.solvers.search.core.edits import count_evaluations
+from cutstock.solvers.search.core.progress import ProgressLog
 from cutstock.solvers.search.core.working import WorkingLayout
 from cutstock.solvers.search.narration.wording import Wording
+from cutstock.solvers.search.pseudocode import Pseudocode, line_of
 from cutstock.solvers.solver import Search
-from cutstock.solvers.steps import LazyLayout, Pace, Step, Steps
+from cutstock.solvers.steps import LazyLayout, Mark, Pace, Step, Steps
 
 P = TypeVar("P")
 T = TypeVar("T")
@@ -50,6 +52,8 @@ class Pacing(Generic[P]):
         self.parameters = parameters  # The live ones may change at any yield.
         self.iteration = 0
         self.stage = steps.Stage.START
+        self.pseudocode: Pseudocode = ()
+        self.progress = ProgressLog(working, best)
         self.panels: Callable[[steps.SearchStep, Wording], Panels] = lambda step, words: Panels()
         self.working_is_best = False  # If set, every report offers the working layout as the plan.
         self.follow(Pace(work=_FIRST_WORK, until=0, watched=False))
@@ -75,11 +79,13 @@ class Pacing(Generic[P]):
     def note_lazily(self, describe: Callable[[], MarkedStep]) -> None:
         """Note a step that is worked out only if someone looks."""
         self._latest = describe
+        self.progress.mark(None)
         self._working.board.last_move.is_latest_step = False
 
-    def show(self, step: steps.SearchStep, placed: Sequence[int] = ()) -> Steps:
-        """Note a step, and yield it if someone watches or a report is due."""
-        self.note(step, placed)
+    def show(self, step: steps.SearchStep, mark: Mark | None = None) -> Steps:
+        """Note a step with its mark for the chart, and yield it if someone watches or a report is due."""
+        self.note(step)
+        self.progress.mark(mark)
         return self.show_latest()
 
     def show_latest(self) -> Steps:
@@ -104,6 +110,7 @@ class Pacing(Generic[P]):
             score=working.shown_score(),
             inside=self._inside,
             evaluations=int(self._meter.evaluations),
+            progress=self.progress.take(),
         )
         self.follow(pace)
 
@@ -113,16 +120,7 @@ class Pacing(Generic[P]):
         words = Wording(self._working.problem, int(board.fixed.objective))
         panels = self.panels(step, words)
         sentence = words.sentence(step, panels.descent_name)
-        return Inside(sentence, (*marks, *panels.parts), step=step, progress=self._progress())
-
-    def _progress(self) -> Progress:
-        working, origin = self._working, self._working.problem.origin
-        if working.problem.columns:
-            height = working.level()
-            return Progress(self.stage, "height", float(origin.objective(height)) if height else 0.0)
-        if self._best.aim.recutting:
-            return Progress(self.stage, "cost", float(origin.objective(working.rank().value)))
-        return Progress(self.stage, "overflow", float(origin.span(working.level())))
+        return Inside(sentence, (*marks, *panels.parts), step, line_of(self.stage, self.pseudocode))
 
     def _last_move(self) -> MarkedStep:
         working, board = self._working, self._working.board

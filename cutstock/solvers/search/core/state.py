@@ -22,6 +22,7 @@ from cutstock.solvers.search.core.objective import measure
 from cutstock.solvers.search.core.pacing import Pacing
 from cutstock.solvers.search.core.working import WorkingLayout
 from cutstock.solvers.search.parameters import Neighbourhood
+from cutstock.solvers.search.pseudocode import Pseudocode
 from cutstock.solvers.steps import Steps
 
 P = TypeVar("P", bound=Neighbourhood)
@@ -53,8 +54,9 @@ class SearchState(Generic[P]):
         """All the chains of a run share this, so each starts with the weights that the others learnt."""
         return new_ejection_chain(self.working)
 
-    def run(self, method: Callable[[Self], Steps]) -> Steps:
+    def run(self, method: Callable[[Self], Steps], pseudocode: Pseudocode) -> Steps:
         """Run a method's loop until it ends or has nothing left to try, and report where it ended."""
+        self.pacing.pseudocode = pseudocode
         try:
             yield from method(self)
         except NothingLeftToTry:

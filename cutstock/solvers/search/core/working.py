@@ -73,6 +73,10 @@ class WorkingLayout:
             return int(self.board.totals.overflow)
         return int(self.loads().max(initial=0))
 
+    def is_full(self) -> bool:
+        """Say whether every piece lies in a bin, if only in the pile."""
+        return bool(self.board.totals.placed == len(self.items))
+
     def loads(self) -> Ints:
         loads: Ints = self.board.bins["load"][: self.board.totals.bins].astype(np.int64)
         return loads

@@ -8,7 +8,7 @@ from cutstock.solvers.search.core.board import Floats
 from cutstock.solvers.search.core.pacing import Panels
 from cutstock.solvers.search.core.state import SearchState
 from cutstock.solvers.search.narration.wording import Wording
-from cutstock.solvers.search.operators.colony import Ant, Colony
+from cutstock.solvers.search.operators.colony import Colony
 from cutstock.solvers.search.operators.report_colony import ReportColony
 from cutstock.solvers.search.parameters import AntColony
 from cutstock.solvers.steps import Steps
@@ -25,15 +25,16 @@ class GenerationLog:
         self._colony = colony
         state.pacing.panels = self._panels
 
-    def begin_polish(self, ant: Ant) -> Steps:
+    def begin_polish(self, ant_number: int) -> Steps:
         self._state.pacing.stage = steps.Stage.DESCENT
-        return self._state.pacing.show(steps.PolishBegan(ant.number))
+        return self._state.pacing.show(steps.PolishBegan(ant_number, self._state.parameters.polish == "best"))
 
     def end_generation(self) -> Steps:
         pacing = self._state.pacing
         pacing.stage = steps.Stage.UPDATE_PHEROMONE
         pacing.count_iteration()
-        return pacing.show(steps.PheromoneLaid(pacing.iteration, self._state.best.rank.value))
+        pacing.progress.widen_range([ant.level for ant in self._colony.finished_ants])
+        return pacing.show(steps.PheromoneLaid(pacing.iteration, self._state.best.rank.value), "generation")
 
     def _panels(self, step: steps.SearchStep, words: Wording) -> Panels:
         colony = self._colony

@@ -43,7 +43,7 @@ class RestartLog:
         pacing.stage = steps.Stage.RESTART
         pacing.count_iteration()
         improved = self._state.construction_set_record()
-        return pacing.show(steps.ConstructionEnded(pacing.iteration, candidate.level, improved))
+        return pacing.show(steps.ConstructionEnded(pacing.iteration, candidate.level, improved), "restart")
 
     def _panels(self, step: steps.SearchStep, words: Wording) -> Panels:
         construction, board = self._construction, self._state.board

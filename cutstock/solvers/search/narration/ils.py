@@ -33,7 +33,7 @@ class RoundLog:
         state.pacing.panels = self._panels
 
     def end_first_descent(self, current: Solution) -> Steps:
-        return self._state.pacing.show(self._verdict(current, current))
+        return self._state.pacing.show(self._verdict(current, current), "stuck")
 
     def end_round(self, candidate: Solution, current: Solution) -> Steps:
         """The candidate was accepted if it is now the current solution."""
@@ -41,10 +41,15 @@ class RoundLog:
         pacing.count_iteration()
         verdict = self._verdict(candidate, current)
         self._last_rounds.appendleft(verdict)
+        pacing.note(verdict)
         if verdict.accepted:
             self._accepted += 1
-        pacing.stage = steps.Stage.ACCEPT if verdict.accepted else steps.Stage.REJECT
-        return pacing.show(verdict)
+            pacing.stage = steps.Stage.ACCEPT
+            pacing.progress.mark("accepted")
+        else:
+            pacing.stage = steps.Stage.REJECT
+            pacing.progress.mark("rejected", candidate.cost if candidate.aim.recutting else candidate.level)
+        return pacing.show_latest()
 
     def _verdict(self, candidate: Solution, current: Solution) -> steps.RoundJudged:
         state, earlier = self._state, self._earlier

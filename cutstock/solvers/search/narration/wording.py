@@ -133,8 +133,10 @@ class Wording:
                 return self._construction_ended(step)
             case steps.AntFinished():
                 return self._ant(step)
-            case steps.PolishBegan(ant):
-                return f"Ant {ant} did best, so the local search polishes its layout"
+            case steps.PolishBegan(ant, is_best):
+                if is_best:
+                    return f"Ant {ant} did best, so the local search polishes its layout"
+                return f"Ant {ant} has built a layout, which the local search now polishes"
             case steps.PheromoneLaid(generation, best):
                 gains = f"Generation {generation:,}: its best {self.noun}s gain pheromone, and the rest fade"
                 return gains if self.on_bars else f"{gains}; the height to beat is {self.value(best)}"

@@ -63,7 +63,7 @@ class Colony(ABC):
         finished = self._describe_ant(number)
         self.finished_ants.append(finished)
         ant = Ant(number, finished.score, self._state.working.snapshot())
-        yield from self._state.pacing.show(finished)
+        yield from self._state.pacing.show(finished, "ant")
         return ant
 
     @abstractmethod
@@ -139,6 +139,7 @@ class ColumnColony(Colony):
             surplus=0,
             score=objective if by_objective else overflow,
             measure="objective" if by_objective else "overflow",
+            level=state.working.level(),
             left_over=int(self._filling.state.left_over),
         )
 

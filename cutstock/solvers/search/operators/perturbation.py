@@ -48,6 +48,7 @@ class Perturbation:
             yield from self._eject(current, stall)
         else:
             self._move_at_random(current)
+        state.pacing.progress.mark("kick")
         yield from state.pacing.show_latest()
 
     def _move_at_random(self, current: Solution) -> None:
@@ -81,6 +82,7 @@ class Perturbation:
         """A short plan is never recut. It turns between less uncut length and less cost."""
         state, best = self._state, self._state.best
         best.restore()
+        state.pacing.progress.forget_range()
         state.note_bars(steps.Returned)
         if best.aim.recutting or best.rank.uncut:
             state.aim_lower(vary=True)

@@ -93,6 +93,7 @@ class ReportColony(Colony):
             surplus=int(ant.surplus),
             score=score,
             measure=ranked_by,
+            level=state.working.level(),
         )
 
     def _cheapness(self) -> Floats:

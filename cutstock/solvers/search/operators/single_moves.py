@@ -52,6 +52,7 @@ class Neighbours:
         state, pacing, scan = self._state, self._state.pacing, self._state.board.scan
         pacing.stage = steps.Stage.SCAN
         scan.best_improvement = best_improvement
+        self._follow_the_parameter()
         while True:
             outcome = find_move(state.board, NO_LIMIT)
             if outcome == FOUND:
@@ -64,8 +65,17 @@ class Neighbours:
                 yield from self._turn_to_cost()
             else:
                 pacing.stage = steps.Stage.LOCAL_OPTIMUM
-                pacing.note(why_stuck(state.working, state.parameters.moves))
+                pacing.note(why_stuck(state.working, int(state.board.fixed.moves)))
+                pacing.progress.mark("stuck")
                 return None
+
+    def _follow_the_parameter(self) -> None:
+        """The user may change `moves` during a run. Bins that were scanned in vain may then hold a gain."""
+        fixed, moves = self._state.board.fixed, self._state.parameters.moves
+        if moves != fixed.moves:
+            fixed.moves = moves
+            fixed.rescan = True
+            self._state.board.scan.moved = True
 
     def _turn_to_cost(self) -> Steps:
         """A short plan can cut no more, so look for a cheaper one that cuts as much."""
