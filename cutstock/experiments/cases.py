@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Sequence
-from dataclasses import astuple
+from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from cutstock.formats.loading import Overrides, read_source
 from cutstock.formats.named_instances import NamedInstance, find_instance, instances_in
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
+from cutstock.model.rows import MaterialSettings
 
 _NO_INSTANCES = (".md", ".json", ".jsonl", ".html", ".bak", ".py", ".pyc", ".svg", ".pdf", ".tex", ".z")
 _BASIC_SETTINGS = ("name", "unit", "columns", "kerf", "trim", "max_pieces", "min_offcut", "goal")
@@ -120,8 +121,13 @@ def _further_settings(instance: Instance) -> dict[str, object]:
         key: value for key, value in instance.settings.items() if key not in _BASIC_SETTINGS
     }
     if instance.saws:
-        settings["materials"] = [astuple(row) for row in instance.saws]
+        settings["materials"] = [_values_without_allowance(row) for row in instance.saws]
     return settings
+
+
+def _values_without_allowance(row: MaterialSettings) -> list[object]:
+    """The allowance counts through the pieces' lengths."""
+    return [value for key, value in asdict(row).items() if key != "allowance"]
 
 
 def _further_piece_values(instance: Instance) -> dict[int, dict[str, object]]:
@@ -135,9 +141,9 @@ def _further_piece_values(instance: Instance) -> dict[int, dict[str, object]]:
 
 
 def _implied_prices(instance: Instance) -> dict[int, object]:
-    """Return the prices of the bars that have no cost of their own, and are neither free nor their length."""
+    """Return the prices of the whole bars that have no cost of their own, and don't cost their length."""
     return {
         row: bar.price
         for row, bar in enumerate(instance.stock)
-        if bar.cost is None and bar.price not in (0, bar.length)
+        if bar.cost is None and not bar.offcut and bar.price != bar.length
     }

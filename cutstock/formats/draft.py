@@ -20,7 +20,7 @@ MAY_BE_STOCK = (
 )
 # How many columns a message names.
 MOST_NAMED_COLUMNS = 30
-_ROW_KEYS = ("pieces", "stock")
+_ROW_KEYS = ("pieces", "stock", "skipped")
 
 
 class Column(NamedTuple):
@@ -122,7 +122,7 @@ def joined(parts: Sequence[Part]) -> Draft:
 def _add_rows(whole: Draft, key: str, rows: list[Any]) -> list[int]:
     """Add a list's rows, and return the indices of those added. Stock that two lists share counts once."""
     known = whole.values.setdefault(key, [])
-    added = [index for index, row in enumerate(rows) if key == "pieces" or row not in known]
+    added = [index for index, row in enumerate(rows) if key != "stock" or row not in known]
     known.extend(rows[index] for index in added)
     return added
 
@@ -152,6 +152,8 @@ def length_slots(values: dict[str, Any]) -> Iterator[tuple[Any, str | int, Field
         for index, row in rows_of(values, key):
             if "length" in row:
                 yield row, "length", (key, index, "length")
+            if row.get("allowance") is not None:
+                yield row, "allowance", (key, index, "allowance")
     yield from _setting_slots(values, ())
     for index, row in rows_of(values, "materials"):
         yield from _setting_slots(row, ("materials", index))

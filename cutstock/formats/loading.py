@@ -141,7 +141,7 @@ def _loaded(draft: Draft, overrides: Overrides, name: str, place: str, needs_sto
         if missing:
             raise InputError.asking(missing, field=(missing[0].kind,))
         if needs_stock:
-            instance.check_solvable()
+            instance.check_has_stock()
     except InputError as error:
         raise origins.locate(_with_questions(error, missing)) from None
     text = None if draft.text is None else TomlText(draft.text).named(name)

@@ -3,6 +3,7 @@
 import zlib
 from base64 import b64decode
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,7 +51,7 @@ def read_json(path: str | Path) -> dict[str, Any]:
 
 
 def order_in(data: object) -> Instance | None:
-    """Return the order that a plan holds. A plan of release 1 holds none."""
+    """Return the order that a plan holds. The earliest plans hold none."""
     stored = PLAN.convert(data, StoredOrder)
     if stored.instance is None:
         return None
@@ -60,9 +61,17 @@ def order_in(data: object) -> Instance | None:
     values: dict[str, Any] = {"pieces": (), **stored.instance}
     try:
         instance = Instance(**values, style=stored.style)
-        instance.check_solvable()
+        instance.check_has_stock()
     except InputError as error:
         raise PLAN.damaged(f"in its instance, {error.cause}") from None
+    # A plan states the cost of each free bar. So one that states none is from when no owned bar was free.
+    return as_in_release_1(instance)
+
+
+def as_in_release_1(instance: Instance) -> Instance:
+    """Return the order with its owned bars charged, as release 1 charged them, where today they are free."""
+    if any(row.worth == 0 for row in instance.stock):
+        return instance.replace(charges_owned=True)
     return instance
 
 
@@ -78,28 +87,34 @@ def plan_from_dict(data: object, instance: Instance) -> Plan:
 def stated_plan(data: Any, instance: Instance) -> Stated:
     PLAN.check_version(data)
     stored = PLAN.convert(data, StoredPlan)
-    if not stored.instance:
-        instance = _priced_as_in_release_1(stored, instance)
+    if any(row.worth is not None for row in instance.stock):
+        instance = _priced_as_plan_was(instance, stored, data)
     if not stored.id:
         stored.id = plan_id([data["patterns"], data.get("seconds")])
     return Stated(_plan(stored, instance), stored.status)
 
 
-def _priced_as_in_release_1(stored: StoredPlan, instance: Instance) -> Instance:
-    """Return the order with the prices of release 1, if the plan is true only with those.
+def _priced_as_plan_was(order: Instance, stored: StoredPlan, data: object) -> Instance:
+    """Return the order with the prices that its owned bars had when the plan was made.
 
-    In release 1 no bar was owned, so every full bar without a price cost its length.
+    The plan only chooses among the rules of the releases. It can't set a price of its own.
     """
-    if not any(row.worth for row in instance.stock):
-        return instance
-    if not plan_faults(instance, _plan(stored, instance)):
-        return instance
-    stock = [
-        replace(row, cost=row.length) if row.cost is None and not row.offcut else row
-        for row in instance.stock
-    ]
-    repriced = instance.replace(stock=stock)
-    return instance if plan_faults(repriced, _plan(stored, repriced)) else repriced
+    own_order = order_in(data)
+    if own_order:
+        earlier = as_in_release_1(order)
+        if _prices(earlier) == _prices(own_order):
+            return earlier
+        return order
+    # The plans that hold no order are the earliest, when every whole bar without a price cost its length.
+    earliest = as_in_release_1(order)
+    if any(row.worth for row in earliest.stock):
+        stock = [replace(row, cost=row.length) if row.worth is not None else row for row in order.stock]
+        earliest = order.replace(stock=stock)
+    return order if plan_faults(earliest, _plan(stored, earliest)) else earliest
+
+
+def _prices(order: Instance) -> list[Fraction]:
+    return [row.price for row in order.stock]
 
 
 def _plan(stored: StoredPlan, instance: Instance) -> Plan:
@@ -164,7 +179,15 @@ def _cut(piece: StoredPiece, numbers: ExactNumbers) -> Cut:
         label=piece.label or None,
         customer=piece.customer or None,
         angles=numbers.angles(piece),
+        allowance=_allowance(piece, numbers),
+        fields=tuple(piece.fields.items()),
     )
+
+
+def _allowance(piece: StoredPiece, numbers: ExactNumbers) -> Fraction | int:
+    if piece.finished_length is None:
+        return 0
+    return numbers.length(piece.length) - numbers.length(piece.finished_length)
 
 
 def _uncut(piece: StoredPiece, numbers: ExactNumbers) -> Uncut:
@@ -175,6 +198,8 @@ def _uncut(piece: StoredPiece, numbers: ExactNumbers) -> Uncut:
         material=piece.material or None,
         customer=piece.customer or None,
         angles=numbers.angles(piece),
+        allowance=_allowance(piece, numbers),
+        fields=tuple(piece.fields.items()),
     )
 
 

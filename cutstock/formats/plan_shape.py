@@ -36,6 +36,8 @@ class StoredPiece(_WithinLimits):
     material: str | None = None
     customer: str | None = None
     angles: tuple[Number | str, Number | str] | None = None
+    finished_length: Number | None = None
+    fields: dict[str, str] = {}
 
 
 class StoredPattern(_WithinLimits):

@@ -25,7 +25,7 @@ _LEAST_SHARE = 400
 # A piece of more than this many bars' length, even in the smallest unit, may be in another system of units.
 _MOST_BARS_LONG = 4
 # Past these, a plain number was most likely meant in a smaller unit than the list's.
-_LIKELY_MOST_MM = {"stock": 50_000, "kerf": 25, "trim": 900, "min_offcut": 7_000}
+_LIKELY_MOST_MM = {"stock": 50_000, "kerf": 25, "trim": 900, "allowance": 900, "min_offcut": 7_000}
 # People who write these units mean a smaller one by their plain numbers, as often as not.
 _LARGE_UNITS = ("m", "ft")
 
@@ -88,7 +88,8 @@ def _settle_unit(values: dict[str, Any], notes: list[Note]) -> str | None:
     """The unit for an order that states none, from the lengths that carry one."""
     lengths: _Lengths = defaultdict(list)
     for holder, key, field in length_slots(values):
-        lengths[str(field[0])].append(holder[key])
+        group = "allowance" if key == "allowance" else str(field[0])
+        lengths[group].append(holder[key])
     all_units = {length.unit for group in lengths.values() for length in group if length.unit}
     if not all_units:
         return None

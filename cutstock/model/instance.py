@@ -9,20 +9,23 @@ from math import floor, lcm
 from typing import Any, Literal
 
 from cutstock.model import limits
+from cutstock.model.charges import rows_that_need_a_price, with_worths
 from cutstock.model.errors import STOCK_QUESTION, Field, InputError
 from cutstock.model.lengths import Style, format_length, plain_number, style_of
 from cutstock.model.rows import (
-    PRICE_PLACES,
     SAW_SETTINGS,
     MaterialSettings,
     Piece,
     Row,
+    Skipped,
     Stock,
     ValueReader,
     given_values,
 )
 from cutstock.model.saw import Angle, Saw, overlap, show_angles, slanted_kerf
 from cutstock.model.settings import BARS_ONLY, DEFAULTS, LENGTH_SETTINGS, SETTINGS, Settings
+
+_MOST_NAMED_BARS = 5
 
 
 class NoPiecesError(InputError):
@@ -35,13 +38,19 @@ class Instance(Settings):
 
     Lengths are held as fractions of `unit`. `grid` is the number of steps in one unit: every length is a
     whole number of steps. The rows given as `materials` are held as `saws`, and `saw` applies them.
-    An order may lack stock until it is solved.
+    An order may lack stock and prices until it is solved.
+
+    `pieces` have the lengths to cut, and `finished_pieces` are the same rows without their allowances.
+    `charges_owned` is set only on an order that release 1 stored, when no owned bar was free.
     """
 
     pieces: tuple[Piece, ...]
     stock: tuple[Stock, ...]
     saws: tuple[MaterialSettings, ...] = field(init=False)
+    skipped: tuple[Skipped, ...] = field(compare=False, repr=False)
     style: Style = field(compare=False, repr=False)
+    charges_owned: bool = field(repr=False)
+    finished_pieces: tuple[Piece, ...] = field(init=False, compare=False, repr=False)
     grid: int = field(init=False, compare=False, repr=False)
 
     def __init__(
@@ -50,7 +59,9 @@ class Instance(Settings):
         *,
         stock: Iterable[Stock | Mapping[str, object]] | None = None,
         materials: Iterable[MaterialSettings | Mapping[str, object]] | None = None,
+        skipped: Iterable[Skipped | Mapping[str, object]] | None = None,
         style: Style | None = None,
+        charges_owned: bool = False,
         **settings: object,
     ) -> None:
         for key in settings:
@@ -60,18 +71,22 @@ class Instance(Settings):
         read = ValueReader(unit)
         # A frozen dataclass refuses assignments, so its attributes are set through its dictionary.
         attributes = vars(self)
-        attributes["pieces"] = read.pieces(pieces)
+        attributes["finished_pieces"] = read.pieces(pieces)
         attributes["stock"] = read.stock(() if stock is None else stock)
         attributes["saws"] = read.materials(() if materials is None else materials)
+        attributes["skipped"] = read.skipped(() if skipped is None else skipped)
         for key in SETTINGS:
             attributes[key] = read.setting(key, settings.get(key))
         attributes["style"] = style or style_of(read.length_texts)
-        attributes["stock"] = _with_worths(self.stock, self.materials)
+        attributes["charges_owned"] = charges_owned
+        attributes["pieces"] = self._with_allowances(self.finished_pieces)
+        attributes["stock"] = with_worths(self.stock, self.materials, charges_owned)
 
         if self.kind == "fabric":
             self._check_fabric()
         else:
             self._check_shared_stock()
+        self._check_weights()
         self._check_piece_limit()
         self._check_cost_limit()
         attributes["grid"] = self._find_grid()
@@ -90,6 +105,10 @@ class Instance(Settings):
 
     def check_solvable(self) -> None:
         """Raise InputError if the order lacks something that only solving needs."""
+        self.check_has_stock()
+        self._check_prices()
+
+    def check_has_stock(self) -> None:
         if self.lacks_stock:
             raise InputError.asking([STOCK_QUESTION], field=("stock",))
 
@@ -172,14 +191,19 @@ class Instance(Settings):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the keys and values of the TOML format, with each cost as it is charged."""
-        return self.to_dict_without_pieces() | {"pieces": plain_value(self.pieces)}
+        values = self.to_dict_without_pieces() | {"pieces": plain_value(self.pieces)}
+        if self.skipped:
+            values["skipped"] = plain_value(self.skipped)
+        return values
 
     def to_dict_without_pieces(self) -> dict[str, Any]:
         values = self.settings
         if self.saws:
             values["materials"] = self.saws
         if self.stock:
-            values["stock"] = [replace(row, cost=row.worth) if row.worth else row for row in self.stock]
+            values["stock"] = [
+                row if row.worth is None else replace(row, cost=row.worth) for row in self.stock
+            ]
         return {key: plain_value(value) for key, value in values.items()}
 
     def steps(self, length: Fraction) -> int:
@@ -196,6 +220,37 @@ class Instance(Settings):
         if self.style.bars_in_feet and self.unit == "in" and length % 12 == 0:
             return f"{length // 12}'"
         return self.show(length, with_unit=True)
+
+    def _with_allowances(self, pieces: tuple[Piece, ...]) -> tuple[Piece, ...]:
+        """Add to each piece its own allowance, or else its material's, or else the job's."""
+        of_material = {row.name: row.allowance for row in self.saws if row.allowance is not None}
+        if not (self.allowance or of_material or any(piece.allowance for piece in pieces)):
+            return pieces
+        longer = []
+        for piece in pieces:
+            added = piece.allowance
+            if added is None:
+                added = of_material.get(piece.material or "", self.allowance)
+            longer.append(replace(piece, length=piece.length + added, added=added))
+        return tuple(longer)
+
+    def _check_prices(self) -> None:
+        unpriced = rows_that_need_a_price(self.stock, self.materials)
+        if not unpriced:
+            return
+        bars = [self.stock[number] for number in unpriced[:_MOST_NAMED_BARS]]
+        names = ", ".join(f"{self.show_bar(bar.length)} {bar.material or ''}".rstrip() for bar in bars)
+        if len(unpriced) > len(bars):
+            names += f" and {len(unpriced) - len(bars):,} more"
+        cause = f"the stock of {names} has no price, but other stock that can be bought has"
+        remedy = "Fill in the price, or remove the row. If these bars are on hand, mark them as owned."
+        raise InputError(cause, remedy, field=("stock", unpriced[0], "cost"))
+
+    def _check_weights(self) -> None:
+        for number, row in enumerate(self.stock):
+            if row.weight and self.unit is None:
+                cause = f"a weight is given per {row.weight.length_unit}, but the order has no unit"
+                raise InputError(cause, "Set the unit.", field=("stock", number, "weight"))
 
     def _check_fabric(self) -> None:
         if self.stock:
@@ -275,6 +330,9 @@ class Instance(Settings):
 
     def _other_lengths(self) -> Iterator[tuple[Fraction, Field]]:
         """Yield all that must be a whole number of steps, apart from the pieces, and where it is given."""
+        for row, piece in enumerate(self.pieces):
+            if piece.allowance:
+                yield piece.allowance, ("pieces", row, "allowance")
         for row, stock in enumerate(self.stock):
             yield stock.length, ("stock", row, "length")
         yield from _setting_lengths(self.settings, within=())
@@ -306,36 +364,6 @@ def _setting_lengths(settings: Mapping[str, Any], within: Field) -> Iterator[tup
             lengths = value if SETTINGS[key].kind == "ends" else [value]
             for length in lengths:
                 yield length, (*within, key)
-
-
-def _with_worths(stock: tuple[Stock, ...], materials: tuple[str | None, ...]) -> tuple[Stock, ...]:
-    """Return the stock with a `worth` on each whole bar that is owned and has no cost.
-
-    Such a bar is worth its length at the lowest price per length that its material has.
-    """
-    lowest_rates: dict[str | None, Fraction] = {}
-    for row in stock:
-        if row.cost and not row.offcut:
-            rate = row.cost / row.length
-            lowest_rates[row.material] = min(rate, lowest_rates.get(row.material, rate))
-
-    first_material = materials[0] if materials else None
-    worths: dict[int, Fraction] = {}
-    for number, row in enumerate(stock):
-        if row.owned and row.cost is None and not row.offcut:
-            # Stock without a material serves every material, so its price counts too.
-            serving = (row.material or first_material, None)
-            rates = [lowest_rates[material] for material in serving if material in lowest_rates]
-            if rates:
-                worths[number] = min(rates) * row.length
-
-    finest = 10**PRICE_PLACES
-    if lcm(*(worth.denominator for worth in worths.values())) > finest:
-        # Round down, so that an owned bar is never dearer than a bought one.
-        worths = {number: Fraction(floor(worth * finest), finest) for number, worth in worths.items()}
-    return tuple(
-        replace(row, worth=worths[number]) if number in worths else row for number, row in enumerate(stock)
-    )
 
 
 def plain_value(value: Any) -> Any:

@@ -15,7 +15,7 @@ from typing import Any, Literal
 
 from cutstock.model.instance import Instance, plain_value
 from cutstock.model.lengths import plain_number
-from cutstock.model.rows import Piece
+from cutstock.model.rows import Piece, PieceFields, Skipped
 from cutstock.model.saw import Angles, shape, slants
 
 VERSION = 1
@@ -31,13 +31,28 @@ Stop = Literal["optimal", "local-optimum", "iterations", "evaluations", "target"
 
 @dataclass(frozen=True, slots=True)
 class Cut:
-    """Equal pieces in a row on one bar or column. `angles` begins with the end that is cut first."""
+    """Equal pieces in a row on one bar or column. `angles` begins with the end that is cut first.
+
+    `length` is the length to cut, and includes the `allowance`.
+    """
 
     length: Fraction
     quantity: int
     label: str | None
     customer: str | None
     angles: Angles | None = None
+    allowance: Fraction | int = 0
+    fields: PieceFields = ()
+
+    @classmethod
+    def of(cls, piece: Piece, quantity: int) -> "Cut":
+        return cls(
+            piece.length, quantity, piece.label, piece.customer, piece.angles, piece.added, piece.fields
+        )
+
+    @property
+    def finished_length(self) -> Fraction:
+        return self.length - self.allowance
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +95,17 @@ class Uncut:
     material: str | None
     customer: str | None
     angles: Angles | None = None
+    allowance: Fraction | int = 0
+    fields: PieceFields = ()
+
+    @classmethod
+    def of(cls, piece: Piece, quantity: int) -> "Uncut":
+        names = (piece.label, piece.material, piece.customer)
+        return cls(piece.length, quantity, *names, piece.angles, piece.added, piece.fields)
+
+    @property
+    def finished_length(self) -> Fraction:
+        return self.length - self.allowance
 
 
 @dataclass(frozen=True, slots=True)
@@ -183,6 +209,11 @@ class Plan:
         if self.uncut:
             return "short"
         return "optimal" if self.bound == self.objective else "feasible"
+
+    @property
+    def skipped(self) -> tuple[Skipped, ...]:
+        """The rows that were left out when the order was read, and that may have been pieces."""
+        return self.instance.skipped if self.instance else ()
 
     @cached_property
     def setups(self) -> int:
@@ -294,11 +325,14 @@ class Plan:
             "seconds": round(self.seconds, 6),
             "stop": self.stop,
         }
+        if self.skipped:
+            data["skipped"] = [asdict(row) for row in self.skipped]
         if self.kind == "bars":
             data["setups"] = self.setups
         if self.instance and self.instance.has_ranges:
             data["produced"] = [
-                plain_value(row.piece) | {"cut": row.cut} for row in self.produced(self.instance)
+                plain_value(row.piece) | {"length": plain_value(row.piece.length), "cut": row.cut}
+                for row in self.produced(self.instance)
             ]
         if self.uncut:
             data["short_proved"] = self.short_proved
@@ -365,4 +399,8 @@ def _piece_to_dict(row: Cut | Uncut) -> dict[str, Any]:
     }
     if row.angles:
         data["angles"] = [plain_number(Fraction(angle)) for angle in row.angles]
+    if row.allowance:
+        data["finished_length"] = plain_number(row.finished_length)
+    if row.fields:
+        data["fields"] = dict(row.fields)
     return data

@@ -5,28 +5,33 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
 from cutstock.model import limits
 from cutstock.model.errors import Field, InputError, suggest
-from cutstock.model.lengths import MILLIMETRES, Measure, exact, parse_length
-from cutstock.model.lengths_grammar import UNIT_WORDS, fold
+from cutstock.model.lengths import Measure, exact, parse_length
+from cutstock.model.prices import Weight, price_of_bar
 from cutstock.model.saw import Angle, Angles
 from cutstock.model.settings import DEFAULTS, SETTINGS
 
 STOCK_TEXTS = ("id", "shelf", "job", "date", "rack")
-# A price that is worked out is rounded to this many decimals, so that costs keep a common step.
-PRICE_PLACES = 6
 # This matches a price for a unit of length, such as "4.50/m" or "2 per foot".
 PER_LENGTH = re.compile(r"(.*?)\s*(?:/|\bper )\s*([^\W\d]+)\.?\s*")
-_LONGEST_PRICE = 200  # characters; matching a much longer text would be slow
+_MOST_DIGITS = 30  # A Decimal such as 1E+999999 would take long to turn into an integer.
+
+# A piece's note columns, each as its header and its text.
+PieceFields = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Piece:
-    """A row of `pieces`: `quantity` equal pieces, or up to `max_quantity`. Square ones have no `angles`."""
+    """A row of `pieces`: `quantity` equal pieces, or up to `max_quantity`. Square ones have no `angles`.
+
+    `length` is the length to cut. `allowance` is the row's own, which replaces its material's and the job's.
+    """
 
     length: Fraction
     quantity: int = 1
@@ -35,6 +40,15 @@ class Piece:
     customer: str | None = None
     angles: Angles | None = None
     max_quantity: int | None = None
+    allowance: Fraction | None = None
+    fields: PieceFields = ()
+    # An Instance sets this to the allowance that it has added to `length`.
+    added: Fraction | int = dataclasses.field(default=0, repr=False)
+
+    @property
+    def finished_length(self) -> Fraction:
+        """The length as it was ordered, without the allowance."""
+        return self.length - self.added if self.added else self.length
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +62,7 @@ class MaterialSettings:
     mitre_width: Fraction | None = None
     min_offcut: Fraction | None = None
     max_pieces: int | None = None
+    allowance: Fraction | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +84,7 @@ class Stock:
     job: str | None = None
     date: str | None = None
     rack: str | None = None
+    weight: Weight | None = None
     # The file that the row was read from: a stock file, the shop file or the order's own. It isn't stored.
     file: str | None = dataclasses.field(default=None, compare=False, repr=False)
     # This is set only while a plan is kept. It is the angle of the cut that left this remnant.
@@ -83,19 +99,41 @@ class Stock:
             return self.cost
         if self.offcut:
             return Fraction(0)
-        return self.worth or self.length
+        return self.length if self.worth is None else self.worth
 
 
-Row = Piece | Stock | MaterialSettings
+@dataclass(frozen=True, slots=True)
+class Skipped:
+    """A row of a list that was left out, and that may have been a piece."""
+
+    text: str
+    reason: str = ""
+    file: str | None = None
+    line: int | None = None
+
+
+Row = Piece | Stock | MaterialSettings | Skipped
 
 # The keys that a file may give in a row of each of an order's lists.
 KEYS = {
-    "pieces": tuple(field.name for field in dataclasses.fields(Piece)),
-    "stock": ("length", "quantity", "cost", "material", "offcut", "owned", *STOCK_TEXTS),
+    "pieces": tuple(field.name for field in dataclasses.fields(Piece) if field.name != "added"),
+    "stock": ("length", "quantity", "cost", "material", "offcut", "owned", *STOCK_TEXTS, "weight"),
     "materials": tuple(field.name for field in dataclasses.fields(MaterialSettings)),
+    "skipped": tuple(field.name for field in dataclasses.fields(Skipped)),
 }
 SAW_SETTINGS = tuple(key for key in KEYS["materials"] if key != "name")
-_LIST_OF: dict[type, str] = {Piece: "pieces", Stock: "stock", MaterialSettings: "materials"}
+_LIST_OF: dict[type, str] = {
+    Piece: "pieces",
+    Stock: "stock",
+    MaterialSettings: "materials",
+    Skipped: "skipped",
+}
+_EXAMPLES = {
+    "pieces": "length = 1200, quantity = 4",
+    "stock": "length = 1200, quantity = 4",
+    "materials": 'name = "Alu 50x25", kerf = 4.5',
+    "skipped": 'text = "4 hinges", reason = "hardware"',
+}
 
 
 def given_values(row: Row) -> dict[str, Any]:
@@ -105,7 +143,15 @@ def given_values(row: Row) -> dict[str, Any]:
         value = getattr(row, key)
         if value is not None:
             values[key] = value
-    if isinstance(row, Stock):
+    if isinstance(row, Piece):
+        values["length"] = row.finished_length
+        if row.fields:
+            values["fields"] = dict(row.fields)
+        else:
+            del values["fields"]
+    elif isinstance(row, Stock):
+        if row.weight:
+            values["weight"] = str(row.weight)
         if not row.offcut:
             del values["offcut"]
         if row.owned == row.offcut:
@@ -144,7 +190,34 @@ class ValueReader:
             if max_quantity < quantity:
                 cause = f"at most {max_quantity:,} may be cut, but {quantity:,} are ordered"
                 raise InputError(cause, "Raise the maximum, or lower the quantity.", field=field)
-        return Piece(length, quantity, label, material, customer, angles, max_quantity)
+        allowance = None
+        if row.get("allowance") is not None:
+            allowance = self.length(row["allowance"], ("pieces", number, "allowance"), may_be_zero=True)
+        fields: PieceFields = ()
+        if row.get("fields"):
+            fields = self.fields(row["fields"], ("pieces", number, "fields"))
+        return Piece(length, quantity, label, material, customer, angles, max_quantity, allowance, fields)
+
+    @classmethod
+    def fields(cls, value: object, field: Field) -> PieceFields:
+        """Read a table of headers and their texts. A header without a text is left out."""
+        if not isinstance(value, Mapping):
+            remedy = 'Write them like { Position = "W01" }.'
+            raise InputError("the fields are not a table of headers and texts", remedy, field=field)
+        texts = ((str(header), cls.text(text, field)) for header, text in value.items())
+        return tuple((header, text) for header, text in texts if text)
+
+    def skipped(self, rows: object) -> tuple[Skipped, ...]:
+        return tuple(self._skipped(("skipped", number), row) for number, row in _raw_rows(rows, "skipped"))
+
+    def _skipped(self, at: Field, row: Mapping[str, object]) -> Skipped:
+        line = row.get("line")
+        return Skipped(
+            text=self.text(row["text"], (*at, "text")) or "",
+            reason=self.text(row.get("reason"), (*at, "reason")) or "",
+            file=self.text(row.get("file"), (*at, "file")),
+            line=None if line is None else self.count(line, (*at, "line"), least=1),
+        )
 
     def _piece_count(self, value: object, field: Field) -> int:
         return self.count(value, field, least=0, most=limits.PIECES)
@@ -159,9 +232,12 @@ class ValueReader:
         quantity = 1 if offcut else None
         if row.get("quantity") is not None:
             quantity = self.count(row["quantity"], (*at, "quantity"), least=0)
+        weight = None
+        if row.get("weight") is not None:
+            weight = self.weight(row["weight"], (*at, "weight"))
         cost = None
         if row.get("cost") is not None:
-            cost = self.cost(row["cost"], length, (*at, "cost"))
+            cost = self.cost(row["cost"], length, (*at, "cost"), weight)
         material = self.text(row.get("material"), (*at, "material"))
         texts: dict[str, Any] = {}
         for key in STOCK_TEXTS:
@@ -169,8 +245,9 @@ class ValueReader:
             # TOML gives a date without quotes as a date.
             texts[key] = self.text(str(value) if isinstance(value, date) else value, (*at, key))
         file = row.get("file") or texts["rack"]
+        face = row.get("face")
         return Stock(
-            length, quantity, cost, material, offcut, owned, **texts, file=file, face=row.get("face")
+            length, quantity, cost, material, offcut, owned, **texts, weight=weight, file=file, face=face
         )
 
     def materials(self, rows: object) -> tuple[MaterialSettings, ...]:
@@ -233,28 +310,22 @@ class ValueReader:
             raise InputError(f"{field[-1]} has {len(ends)} values", remedy, field=field)
         return tuple(self.length(end, field, may_be_zero=True) for end in ends)
 
-    def cost(self, value: object, length: Fraction, field: Field) -> Fraction:
-        """Read the price of a bar of this length. It may be given for a unit of length, as in "4.50/m"."""
+    @staticmethod
+    def weight(value: object, field: Field) -> Weight:
         try:
-            cost = self._price_of_bar(value, length)
+            return Weight.read(value)
+        except InputError as error:
+            raise error.at(field=field) from None
+
+    def cost(self, value: object, length: Fraction, field: Field, weight: Weight | None = None) -> Fraction:
+        """Read the price of a bar. It may be given per length or per weight, as in "4.50/m" or "750/t"."""
+        try:
+            cost = price_of_bar(value, Measure(length, self.unit), weight)
         except InputError as error:
             raise error.at(field=field) from None
         if cost < 0:
             raise InputError(f"the cost {value} is negative", "Give zero or more.", field=field)
         return cost
-
-    def _price_of_bar(self, value: object, length: Fraction) -> Fraction:
-        per_length = None
-        if isinstance(value, str) and len(value) < _LONGEST_PRICE:
-            per_length = PER_LENGTH.fullmatch(value)
-        if not per_length:
-            return exact(value)
-        rate, unit_word = per_length.groups()
-        rate_unit = self.choice(UNIT_WORDS.get(fold(unit_word), unit_word), MILLIMETRES, ("unit",))
-        if self.unit is None:
-            cause = f"a price is given per {rate_unit}, but the order has no unit"
-            raise InputError(cause, "Set the unit, or give the price of a bar.")
-        return round(exact(rate) * Measure(length, self.unit).to(rate_unit), PRICE_PLACES)
 
     @staticmethod
     def angles(value: object, field: Field) -> Angles | None:
@@ -315,12 +386,26 @@ class ValueReader:
 
 
 def _whole_number(value: object, field: Field) -> int:
-    """Accept the whole numbers that are not of the type int, such as NumPy's and 4.0."""
+    """Accept the whole numbers that are not of the type int, such as NumPy's, 4.0 and a Decimal."""
     if isinstance(value, Integral) and not isinstance(value, bool):
         return int(value)
     if isinstance(value, float) and value.is_integer():
         return int(value)
+    if isinstance(value, Decimal) and value.is_finite() and value.adjusted() < _MOST_DIGITS:
+        if value == value.to_integral_value():
+            return int(value)
+    elif isinstance(value, Fraction) and value.denominator == 1:
+        return int(value)
     raise InputError(f"{value!r} is not a whole number", "Write it like 4.", field=field)
+
+
+def _raw_values(row: Row) -> dict[str, Any]:
+    """Return the values that give a row again."""
+    values = {name: getattr(row, name) for name in row.__slots__}
+    if isinstance(row, Piece):
+        values["length"] = row.finished_length
+        values["fields"] = dict(row.fields)
+    return values
 
 
 def _raw_rows(rows: object, list_name: str) -> Iterator[tuple[int, Mapping[str, Any]]]:
@@ -328,8 +413,7 @@ def _raw_rows(rows: object, list_name: str) -> Iterator[tuple[int, Mapping[str, 
     keys = KEYS[list_name]
     required_key = keys[0]
     known_keys = set(keys)
-    example = 'name = "Alu 50x25", kerf = 4.5' if list_name == "materials" else "length = 1200, quantity = 4"
-    remedy = f"Write each row like {{ {example} }}."
+    remedy = f"Write each row like {{ {_EXAMPLES[list_name]} }}."
     if isinstance(rows, str | Mapping) or not isinstance(rows, Iterable):
         raise InputError(f"`{list_name}` is not a list of rows", remedy, field=(list_name,))
     for number, row in enumerate(rows):
@@ -337,7 +421,7 @@ def _raw_rows(rows: object, list_name: str) -> Iterator[tuple[int, Mapping[str, 
             cause = f"`{list_name}` is past the limit of {limits.ROWS:,} rows"
             raise InputError(cause, "Merge equal rows, or split the order.", field=(list_name,))
         if _LIST_OF.get(type(row)) == list_name:
-            yield number, {name: getattr(row, name) for name in row.__slots__}
+            yield number, _raw_values(row)
             continue
         if not isinstance(row, Mapping):
             raise InputError(f"{row!r} is not a row", remedy, field=(list_name, number))

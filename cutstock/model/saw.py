@@ -103,6 +103,7 @@ class Saw:
     mitre_width: Fraction | None
     min_offcut: Fraction | None
     max_pieces: int | None
+    allowance: Fraction
     unit: str | None
     grid: int
 

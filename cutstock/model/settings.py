@@ -49,6 +49,9 @@ class Settings:
     trim: Annotated[
         tuple[Fraction, Fraction], Setting("ends", "What is lost at the start and at the end.", blank="0")
     ] = (Fraction(0), Fraction(0))
+    allowance: Annotated[
+        Fraction, Setting("length", "What is added to every piece, for a weld or for finishing.", blank="0")
+    ] = Fraction(0)
     clamp: Annotated[
         Fraction,
         Setting("length", "What the saw must still hold after the last cut.", blank="0", bars_only=True),

@@ -100,7 +100,7 @@ def _uncut(instance: Instance, outcomes: Sequence[Outcome]) -> tuple[Uncut, ...]
     if instance.has_ranges and max(owed) > 0:
         owed = _pooled(instance, owed)
     return tuple(
-        Uncut(piece.length, quantity, piece.label, piece.material, piece.customer, angles=piece.angles)
+        Uncut.of(piece, quantity)
         for piece, quantity in zip(instance.pieces, owed, strict=True)
         if quantity > 0
     )
@@ -147,7 +147,7 @@ def _patterns(problem: Problem, layout: Layout, height: Fraction) -> list[Patter
     patterns = []
     for bar, load, count, entries in rows:
         room, length, stock_row = kinds[bar]
-        cuts = tuple([_cut(pieces[rank], quantity) for rank, quantity in entries])
+        cuts = tuple([Cut.of(pieces[rank], quantity) for rank, quantity in entries])
         if rules and rules.mitres:
             cuts = rules.mitres.arrange(cuts, rules.faces[bar])
             remnant = rules.mitres.saw.remnant(length, cuts, rules.faces[bar])
@@ -167,7 +167,9 @@ def _ranked_rows(
     lengths = problem.lengths[largest_first].tolist()
     ranks = np.empty_like(largest_first)
     ranks[largest_first] = [
-        first_ranks.setdefault((length, piece.label, piece.customer, piece.angles), rank)
+        first_ranks.setdefault(
+            (length, piece.label, piece.customer, piece.angles, piece.added, piece.fields), rank
+        )
         for rank, (length, piece) in enumerate(zip(lengths, pieces, strict=True))
     ]
     ranked = layout.renamed(ranks).distinct()
@@ -176,10 +178,6 @@ def _ranked_rows(
         _RankedRow(row.bar, load, row.count, row.entries)
         for row, load in zip(ranked.rows(), loads, strict=True)
     ]
-
-
-def _cut(piece: Piece, quantity: int) -> Cut:
-    return Cut(piece.length, quantity, piece.label, piece.customer, piece.angles)
 
 
 def _with_proofs(plan: Plan, outcomes: Sequence[Outcome]) -> Plan:

@@ -26,7 +26,7 @@ def reduce(instance: Instance) -> tuple[Problem, ...]:
 
     Raises InputError if the order has nothing to cut from.
     """
-    instance.check_solvable()
+    instance.check_has_stock()
     stock_by_material: defaultdict[str | None, list[int]] = defaultdict(list)
     for row, stock in enumerate(instance.stock):
         if stock.quantity != 0:

@@ -25,8 +25,8 @@ def has_prices(instance: Instance) -> bool:
     """Without prices or a cost of set-ups, a cost is the length of new stock."""
     if instance.setup_cost:
         return True
-    # An offcut is free anyway, so its price of 0 says nothing. That of a full bar does.
-    return any(stock.cost or (stock.cost == 0 and not stock.offcut) for stock in instance.stock)
+    # What is on hand is free anyway, so its price of 0 says nothing. That of a bar to buy does.
+    return any(row.cost or (row.cost == 0 and not row.offcut and not row.owned) for row in instance.stock)
 
 
 def has_ranges(instance: Instance) -> bool:

@@ -85,7 +85,8 @@ def piece_of(cut: Cut, pattern: Pattern) -> Piece:
 def one_of(piece: Piece) -> Piece:
     """The same whichever way round it lies, and whatever its row's quantities."""
     angles = piece.angles and min(piece.angles, piece.angles[::-1])
-    return replace(piece, quantity=1, max_quantity=None, angles=angles)
+    # The length has its allowance already.
+    return Piece(piece.length, 1, piece.label, piece.material, piece.customer, angles, allowance=Fraction(0))
 
 
 def extras_allowed(instance: Instance) -> Counter[Piece]:

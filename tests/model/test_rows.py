@@ -33,7 +33,9 @@ def test_a_copy_of_a_row_keeps_all_its_values():
 
 
 def test_attributes_survive_toml_and_a_plan():
-    instance = order(OFFCUT, {"length": "1000 1/3", "quantity": 2, "owned": True}, {"length": 6000})
+    instance = order(
+        OFFCUT, {"length": "1000 1/3", "quantity": 2, "owned": True, "cost": 0}, {"length": 6000}
+    )
     assert read_data(instance_toml(instance).encode()).instance == instance
     plan = first_fit(instance)
     data = json.loads(json.dumps(plan.to_dict()))
@@ -42,11 +44,10 @@ def test_attributes_survive_toml_and_a_plan():
     assert [p["owned"] for p in data["patterns"]] == [p["stock"] < 2 for p in data["patterns"]]
 
 
-def test_an_owned_bar_is_worth_the_lowest_price_per_length_of_its_material():
+def test_where_nothing_is_on_sale_an_owned_bar_is_worth_the_lowest_price_per_length_of_its_material():
     owned = {"length": 3000, "quantity": 2, "owned": True, "material": "oak"}
-    prices = [{"length": 6000, "cost": 30}, {"length": 4000, "cost": 16, "material": "oak"}]
-    assert order(owned, *prices, {"length": 6000, "cost": 1, "material": "ash"}).stock[0].price == 12
-    assert order(owned, {"length": 6000}).stock[0].price == 3000
+    prices = [owned | {"length": 6000, "cost": 30}, owned | {"length": 4000, "cost": 16}]
+    assert order(owned, *prices, owned | {"cost": 1, "material": "ash"}).stock[0].price == 12
     assert order(owned, *prices).replace(stock=[order(owned, *prices).stock[0]]).stock[0].price == 3000
 
 
@@ -76,8 +77,8 @@ SHELVED = {"length": 1500, "quantity": 1, "owned": True, "shelf": "A1"}
             "f5628b8e53c52b33",
         ),
         (
-            {"stock": [SHELVED, {"length": 6000, "cost": 30}, OFFCUT | {"length": 600}]},
-            "QVMNMKTNDVRX",
+            {"stock": [SHELVED, {"length": 6000, "cost": 30, "owned": True}, OFFCUT | {"length": 600}]},
+            "JJHGWDHVDLBS",
             "41fc95d55b6023f0569988829ad7fba6",
             "f5628b8e53c52b33",
         ),

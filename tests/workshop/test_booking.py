@@ -47,7 +47,7 @@ def test_stock_files_add_up_and_a_suppliers_bars_stay_in_their_list():
     Path("prices.csv").write_text("length (mm),material,price per metre\n8000,oak,4.50\n")
     both = ("--stock-file", "rack.csv", "--stock-file", "prices.csv", "--stock-file", "./rack.csv", *SAW)
     plan = solved("gate", (1, 7900), (1, 5900), (1, 2100), options=both)
-    assert (plan["objective"], len(plan["instance"]["stock"])) == (36 + 27, 3)
+    assert (plan["objective"], len(plan["instance"]["stock"])) == (36, 3)
     ok(*rack("book", "gate.json"))
     assert on_hand() == {6000: 19}
 
@@ -176,7 +176,7 @@ def test_a_rack_that_was_not_read_is_not_replaced(read):
     Path("prices.csv").write_text("length,cost\n6000,30\n")
     order = write_list("gate", (1, 900))
     assert "--stock-file rack.csv" in refused(
-        "solve", order, "--stock", "6m", *read, *SAW, "--leftover", "rack.csv"
+        "solve", order, "--stock", "6m::30", *read, *SAW, "--leftover", "rack.csv"
     )
 
 

@@ -36,7 +36,7 @@ def test_the_shop_gives_what_the_job_and_the_options_leave_open(shop):
     job = load(write_list("job", (2, 900)), shop=shop)
     assert (job.kerf, [(s.length, s.price, s.owned, s.material) for s in job.stock]) == (
         3,
-        [(6000, 30, False, "oak"), (6000, 30, True, "oak"), (2150, 0, True, "oak")],
+        [(6000, 30, False, "oak"), (6000, 0, True, "oak"), (2150, 0, True, "oak")],
     )
     Path("own.toml").write_text(
         'unit = "cm"\nkerf = 0\nstock = [{ length = 700 }]\npieces = [{ length = 90 }]'

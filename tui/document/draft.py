@@ -12,7 +12,7 @@ from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance, NoPiecesError
 from cutstock.model.lengths import MILLIMETRES, Style, format_length, parse_length, style_of, write_length
 from cutstock.model.lengths_grammar import fold
-from cutstock.model.rows import MaterialSettings, Piece, Stock
+from cutstock.model.rows import MaterialSettings, Piece, Skipped, Stock
 from cutstock.model.settings import BARS_ONLY, LENGTH_SETTINGS, SETTINGS, Settings
 
 Table = Literal["pieces", "stock"]
@@ -26,12 +26,14 @@ class OrderDraft(Settings):
     """An order that is being edited. Unlike an Instance, it is unchecked and may have no pieces yet.
 
     It holds the columns and the stock at once, so that a change of kind and back loses nothing.
+    Its pieces have their finished lengths.
     `written` has the latest lengths as they were typed, from which its style follows.
     """
 
     pieces: tuple[Piece, ...] = ()
     stock: tuple[Stock, ...] = ()
     materials: tuple[MaterialSettings, ...] = ()
+    skipped: tuple[Skipped, ...] = ()
     kind: str = "bars"
     columns: int = _FIRST_COLUMNS
     style: Style = field(default=Style(), compare=False)
@@ -39,14 +41,15 @@ class OrderDraft(Settings):
 
     @classmethod
     def of(cls, instance: Instance) -> "OrderDraft":
-        sample = instance.pieces[:STYLE_SAMPLE]
+        sample = instance.finished_pieces[:STYLE_SAMPLE]
         written = [write_length(piece.length, instance.unit, instance.style) for piece in sample]
         if instance.style.bars_in_feet:
             written += [instance.show_bar(stock.length) for stock in instance.stock[:STYLE_SAMPLE]]
         return cls(
-            pieces=instance.pieces,
+            pieces=instance.finished_pieces,
             stock=instance.stock,
             materials=instance.saws,
+            skipped=instance.skipped,
             kind=instance.kind,
             style=instance.style,
             written=tuple(written),
@@ -65,7 +68,7 @@ class OrderDraft(Settings):
     def checked(self) -> Instance | None:
         """Return the order, which may lack stock, or None if it has no pieces. Raises InputError."""
         unused = BARS_ONLY if self.kind == "fabric" else ("columns",)
-        keys = [key for key in ("pieces", "stock", "materials", *SETTINGS) if key not in unused]
+        keys = [key for key in ("pieces", "stock", "materials", "skipped", *SETTINGS) if key not in unused]
         try:
             return Instance(**{key: getattr(self, key) for key in keys}, style=self.style)
         except NoPiecesError:
@@ -145,22 +148,23 @@ def in_unit(draft: OrderDraft, unit: str) -> OrderDraft:
     """Return the draft with the same real lengths in another unit."""
     assert draft.unit
     factor = MILLIMETRES[draft.unit] / MILLIMETRES[unit]
-    stock = draft.stock
     setup_cost = draft.setup_cost
-    if any(row.cost for row in stock):
-        # A bar without a cost costs its length. Beside bars that have prices, that cost must not change.
-        stock = tuple(replace(row, cost=row.price) for row in stock)
-    else:
+    if not any(row.cost for row in draft.stock):
         setup_cost *= factor  # All costs are lengths.
     return replace(
         draft,
         unit=unit,
-        pieces=tuple(replace(piece, length=piece.length * factor) for piece in draft.pieces),
-        stock=tuple(replace(row, length=row.length * factor) for row in stock),
+        pieces=tuple(_scaled_piece(piece, factor) for piece in draft.pieces),
+        stock=tuple(replace(row, length=row.length * factor) for row in draft.stock),
         materials=tuple(replace(row, **_scaled_settings(row, factor)) for row in draft.materials),
         setup_cost=setup_cost,
         **_scaled_settings(draft, factor),
     )
+
+
+def _scaled_piece(piece: Piece, factor: Fraction) -> Piece:
+    allowance = None if piece.allowance is None else piece.allowance * factor
+    return replace(piece, length=piece.length * factor, allowance=allowance)
 
 
 def _scaled_settings(settings: Settings | MaterialSettings, factor: Fraction) -> dict[str, Any]:

@@ -65,6 +65,7 @@ class _StoredOrder(Struct):
     piece_attributes: _OtherValues = {}
     stock_attributes: _OtherValues = {}
     materials: list[Any] = []
+    skipped: list[Any] = []
 
 
 class _StoredWork(Struct):
@@ -105,6 +106,7 @@ def _dump_order(draft: OrderDraft) -> dict[str, Any]:
     values["pieces"], values["piece_attributes"] = _dump_rows(draft.pieces, _PIECE_KEYS)
     values["stock"], values["stock_attributes"] = _dump_rows(draft.stock, _STOCK_KEYS)
     values["materials"] = [given_values(row) for row in draft.materials]
+    values["skipped"] = [given_values(row) for row in draft.skipped]
     values["style"] = asdict(draft.style)
     return values
 
@@ -127,6 +129,7 @@ def _parse_order(values: dict[str, Any]) -> OrderDraft:
             pieces=read.pieces(_parse_rows(stored.pieces, stored.piece_attributes, _PIECE_KEYS)),
             stock=read.stock(_parse_rows(stored.stock, stored.stock_attributes, _STOCK_KEYS)),
             materials=read.materials(stored.materials),
+            skipped=read.skipped(stored.skipped),
             kind=stored.kind,
             style=stored.style,
             written=stored.written,

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from dataclasses import replace
+from fractions import Fraction
 
 from cutstock.formats.rack import respelling, stock_in
 from cutstock.formats.shop import read_shop
@@ -18,12 +19,15 @@ def with_list(draft: OrderDraft, name: str, other: Instance, other_name: str) ->
     """
     spell = respelling(_materials(draft))
     old_pieces = tuple(replace(piece, customer=piece.customer or name) for piece in draft.pieces)
-    new_pieces = [
-        replace(piece, material=spell(piece.material), customer=piece.customer or other_name)
-        for piece in other.pieces
-    ]
+    new_pieces = []
+    for finished, to_cut in zip(other.finished_pieces, other.pieces, strict=True):
+        piece = replace(finished, material=spell(finished.material), customer=finished.customer or other_name)
+        if to_cut.added:
+            # The other order's settings stay behind, so its allowance goes with the piece.
+            piece = replace(piece, allowance=Fraction(to_cut.added))
+        new_pieces.append(piece)
     stock = draft.stock or tuple(replace(row, material=spell(row.material)) for row in other.stock)
-    draft = replace(draft, pieces=old_pieces, stock=stock)
+    draft = replace(draft, pieces=old_pieces, stock=stock, skipped=draft.skipped + other.skipped)
     return with_pieces(draft, new_pieces, draft.unit or other.unit, other.style)
 
 

@@ -15,7 +15,7 @@ from cutstock.model.rows import ValueReader
 from cutstock.model.settings import SETTINGS
 
 VERSION = 1
-KEYS = ("version", *SETTINGS, "materials", "stock", "pieces")
+KEYS = ("version", *SETTINGS, "materials", "stock", "pieces", "skipped")
 MOST_DEPTH = 20
 
 _START = re.compile(

@@ -66,6 +66,8 @@ def _value(owner: HasLengths, key: str, value: Any) -> str:
         return "true" if value else "false"
     if isinstance(value, str):
         return _string(value)
+    if key == "fields":
+        return inline_table({_string(header): _string(text) for header, text in value.items()})
     if key == "angles":
         first, last = value
         return f"[{_number(first)}, {_number(last)}]"

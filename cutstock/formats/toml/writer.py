@@ -2,6 +2,7 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from cutstock.formats.toml.editing import RowChange, TomlEditor
@@ -9,7 +10,7 @@ from cutstock.formats.toml.reader import TomlText
 from cutstock.formats.toml.values import HasLengths, TomlValues, list_of_tables, row_values, setting_values
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
-from cutstock.model.rows import KEYS, Piece, Row, Stock, ValueReader
+from cutstock.model.rows import KEYS, MaterialSettings, Piece, Row, Stock, ValueReader
 from cutstock.model.settings import SETTINGS
 
 
@@ -17,8 +18,9 @@ def instance_toml(instance: Instance, original: str | None = None) -> str:
     """Write an instance's file. It keeps the comments and the order of the `original` (`Loaded.text`)."""
     lists: dict[str, Sequence[Row]] = {
         "materials": instance.saws,
-        "stock": instance.stock,
-        "pieces": instance.pieces,
+        "stock": _stock_to_write(instance),
+        "pieces": instance.finished_pieces,
+        "skipped": instance.skipped,
     }
     filled_lists = {key: rows for key, rows in lists.items() if rows}
     if original is None:
@@ -34,6 +36,13 @@ def instance_toml(instance: Instance, original: str | None = None) -> str:
             changes[key] = ""
     file = _with_lists(file.with_keys(changes), instance, filled_lists)
     return TomlText(file.text).named(implied_name)
+
+
+def _stock_to_write(instance: Instance) -> Sequence[Stock]:
+    """An order that release 1 stored keeps its prices, which today's rules would not give again."""
+    if not instance.charges_owned:
+        return instance.stock
+    return [replace(row, cost=row.price) if row.owned else row for row in instance.stock]
 
 
 def rack_toml(rack: HasLengths, stock: Sequence[Stock], original: str | None = None) -> str:
@@ -104,6 +113,8 @@ def _read_row(owner: HasLengths, key: str, written: object) -> Row | None:
             return reader.pieces([written])[0]
         if key == "stock":
             return reader.stock([written])[0]
+        if key == "skipped":
+            return reader.skipped([written])[0]
         return reader.materials([written])[0]
     except InputError:
         return None
@@ -119,8 +130,8 @@ def _changed_values(
     if isinstance(old, Stock) and isinstance(new, Stock):
         if "offcut" in changed:
             changed.update(("quantity", "owned"))  # Their defaults depend on it.
-        if "length" in changed and isinstance(written.get("cost"), str):
-            changed.add("cost")  # It may be a price per length.
+        if changed & {"length", "weight"} and isinstance(written.get("cost"), str):
+            changed.add("cost")  # It may be a price per length or per weight.
     values = row_values(owner, new)
     return {name: values.get(name, "") for name in KEYS[key] if name in changed}
 
@@ -162,7 +173,7 @@ def _identity(row: Row) -> Hashable:
         return row.length, row.label, row.material, row.customer
     if isinstance(row, Stock):
         return row.length, row.cost, row.material, row.offcut
-    return row.name
+    return row.name if isinstance(row, MaterialSettings) else row
 
 
 def _label(row: Row) -> str | None:

@@ -12,6 +12,6 @@ assert all(row.owned and row.id and row.job and row.date and row.shelf is None f
 shelf = {"length": 3000, "quantity": 20, "owned": True, "shelf": "A1"}
 made = cutstock.Instance([{"length": 2000}], stock=[shelf, {"length": 6000, "cost": 30}])
 plan = cutstock.solve(made)
-assert (plan.objective, plan.instance, plan.patterns[0].owned, plan.kept_from) == (15, made, True, ())
+assert (plan.objective, plan.instance, plan.patterns[0].owned, plan.kept_from) == (0, made, True, ())
 assert cutstock.Instance(**plan.to_dict()["instance"]).pieces == made.pieces
 assert plan.to_dict()["id"] == plan.id
