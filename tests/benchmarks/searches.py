@@ -8,7 +8,6 @@ from time import perf_counter, process_time
 from cutstock import Instance, load, solve
 from cutstock.running.options import Options
 from cutstock.running.run import Run
-from cutstock.solvers.inside import Figure
 from tests.solvers.search.watching import SEARCHES
 
 
@@ -63,8 +62,7 @@ def moves_judged():
     started = process_time()
     list(run.events())
     seconds, frame, (problem,) = process_time() - started, run.frame(), run.problems
-    figures = dict(part for part in frame.inside.parts if isinstance(part, Figure))
-    compiled = int(figures["judged in all"].replace(",", "")) / seconds
+    compiled = frame.event.evaluations / seconds
     (layout,) = frame.current
     owners = [column for column, row in enumerate(layout.rows()) for _ in row.entries]
     started = process_time()

@@ -6,7 +6,7 @@ bin is named by its row in the current layout, and the pile of uncut pieces by N
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal, dataclass_transform
+from typing import Literal, NamedTuple, dataclass_transform
 
 
 class Stage(StrEnum):
@@ -35,6 +35,16 @@ class Stage(StrEnum):
 
 
 Measure = Literal["objective", "overflow", "cost", "waste"]
+
+
+class Neighbour(NamedTuple):
+    """The sizes `given` would go from `source` to `target`, and those `taken` back."""
+
+    given: tuple[int, ...]
+    taken: tuple[int, ...]
+    source: int | None
+    target: int | None
+    change: int  # of the objective's main figure, so less is better
 
 
 @dataclass_transform(frozen_default=True)

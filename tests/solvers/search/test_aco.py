@@ -46,7 +46,7 @@ def test_pheromone_changes_the_draws(settings, columns, height, kept_on):
         seen = watch(
             "aco", triples(0, columns, height), 0, 14, **settings, evaporation=evaporation, ants=4, sideways=0
         )
-        assert seen[-1].parts(Ranking)[0].title == f"Strongest {kept_on}"
+        assert not evaporation or seen[-1].parts(Ranking)[0].title == f"Strongest {kept_on}"
         return fmean(
             column in laid.contents
             for (_, laid), (ants, _) in pairwise(list(generations(seen))[8:])
@@ -59,7 +59,10 @@ def test_pheromone_changes_the_draws(settings, columns, height, kept_on):
 
 def test_the_heat_map_sharpens_on_lengths_that_share_a_column():
     seen = watch("aco", triples(1, 4, 200), 0, 40, ants=2, sideways=0)
-    (first,), (last,) = (step.parts(Matrix) for step in (seen[0], seen[-1]))
+    assert seen[0].inside.parts[0] == ("pheromone", "equal on all")
+    (_, first_laid), *_ = generations(seen)
+    (first,), (last,) = first_laid.parts(Matrix), seen[-1].parts(Matrix)
+    assert seen[-1].inside.parts[0].title == "Strongest pairs"
     assert fmean(chain(*last.values)) < fmean(chain(*first.values)) / 2
     shared = {
         pair
@@ -108,4 +111,4 @@ def test_only_the_chosen_ants_are_polished(polish):
         for s in watch("aco", fabric(0), 0, 1, construction="patterns", polish=polish, ants=3)[1:]
     )
     outline = "".join(letter for before, letter in pairwise(" " + told) if (before, letter) != ("m", "m"))
-    assert outline == {"none": "AAAP", "best": "AAABmP", "all": "mAmAmAP"}[polish]
+    assert outline == {"none": "AAAP", "best": "AAABmP", "all": "BmABmABmAP"}[polish]

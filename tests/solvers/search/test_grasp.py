@@ -76,6 +76,13 @@ def test_reactive_alpha_comes_to_favour_the_widths_that_do_well():
     assert chances[0] > 0.2 > chances[-1]
 
 
+@pytest.mark.parametrize(("alpha", "listed"), [(0, 0), (1, 0), (0.01, 5), (0.999, 5)])
+def test_no_alpha_is_listed_twice(alpha, listed):
+    rankings = watch("grasp", fabric(0), 0, 1, alpha=alpha)[-1].parts(Ranking)
+    labels = [row[0] for ranking in rankings if "alpha" in ranking.title for row in ranking.rows]
+    assert len(labels) == len(set(labels)) == listed
+
+
 def test_relinking_brings_columns_of_an_earlier_local_optimum():
     seen = watch("grasp", triples(1, 12, 1000), 0, 10, alpha=0.5, sideways=0)
     walks = [n for n, each in enumerate(seen) if isinstance(each.step, Relinked)]

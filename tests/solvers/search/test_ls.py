@@ -1,12 +1,14 @@
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 
 import pytest
 
 from cutstock import Instance
-from cutstock.solvers.search.parameters import OBJECTIVES
+from cutstock.problem.reduce import reduce
+from cutstock.solvers.inside import Ranking
+from cutstock.solvers.search.parameters import OBJECTIVES, LocalSearch
 from cutstock.solvers.search.steps import Stuck
 from tests.solvers.search.brute import measure, neighbours
-from tests.solvers.search.watching import bars, fabric, watch
+from tests.solvers.search.watching import WATCHED, bars, fabric, taken, watch
 
 each_neighbourhood = pytest.mark.parametrize("moves", [1, 2, 3])
 each_objective = pytest.mark.parametrize("objective", [*OBJECTIVES, None])
@@ -39,6 +41,7 @@ def test_ls_takes_the_first_improvement_that_it_meets(objective, moves):
         assert new < old
         assert new in others
         assert step.step.improving == 1
+        assert [count for _, count, _ in step.parts(Ranking)[0].rows] == [step.step.judged, len(others)]
         passed_over += min(others) < new
     assert passed_over
 
@@ -51,6 +54,8 @@ def test_ls_mm_judges_every_neighbour_and_takes_the_best(objective, moves):
         assert new == min(others) < old
         assert step.step.judged == len(others)
         assert step.step.improving == sum(other < old for other in others)
+        best_moves = step.parts(Ranking)[0]
+        assert_lists_true_moves(best_moves, old, others, objective)
     assert made
 
 
@@ -62,6 +67,49 @@ def test_ls_mm_takes_the_best_among_several_blocks_of_pieces(instance):
             loads = before.loads, after.loads, *neighbours(before.columns, 2)
             old, new, *others = (measure(each, before.capacities) for each in loads)
             assert (new, after.step.improving) == (min(others), sum(other < old for other in others))
+
+
+def changes_listed(ranking, objective):
+    """As changes of the measure, in which less is better."""
+    changes = [0 if text == "same" else int(text) for _, _, text in ranking.rows]
+    return [-change for change in changes] if objective == "lines" else changes
+
+
+def assert_lists_true_moves(ranking, here, others, objective):
+    listed = changes_listed(ranking, objective)
+    possible = {other[0] - here[0] for other in others}
+    assert listed == sorted(listed) and listed[0] == min(possible) and set(listed) <= possible
+
+
+@pytest.mark.parametrize("name", ["ls", "ils"])
+@each_objective
+@each_neighbourhood
+def test_when_stuck_it_lists_the_least_bad_ways_out(name, objective, moves):
+    settings = {"objective": objective} if objective else {}
+    seen = watch(name, fabric(1) if objective else bars(1, 14), 0, 40, moves=moves, **settings)
+    stuck = next(each for each in seen if each.progress.mark == "stuck")
+    loads = stuck.loads
+    if objective == "lines":
+        lowest = loads.index(min(loads))
+        ways_out = [other for other in neighbours(stuck.columns, moves) if other[lowest] > min(loads)]
+    else:
+        highest = loads.index(max(loads))
+        ways_out = [other for other in neighbours(stuck.columns, moves) if other[highest] < max(loads)]
+    here, *others = (measure(each, stuck.capacities, objective) for each in (loads, *ways_out))
+    assert_lists_true_moves(stuck.parts(Ranking)[0], here, others, objective)
+
+
+@pytest.mark.parametrize("name", ["ls", "ls-mm"])
+def test_a_wider_neighbourhood_during_a_run_ends_in_its_own_local_optimum(name):
+    for seed in range(5):
+        (problem,) = reduce(fabric(seed, 20, 6))
+        paces = chain([WATCHED] * 3, repeat(WATCHED._replace(parameters=LocalSearch(moves=3))))
+        *_, last = taken(name, problem, seed, paces, {"moves": 1})
+        columns = [
+            [problem.items[item].size for item, _ in row.entries] for row in last.current.build().rows()
+        ]
+        here = measure([sum(column) for column in columns], [])
+        assert all(measure(loads, []) >= here for loads in neighbours(columns, 3))
 
 
 def assert_stuck(last, moves, objective="balance", max_pieces=10**9):

@@ -7,12 +7,14 @@ from itertools import chain, pairwise
 
 import pytest
 
-from cutstock import Instance
+from cutstock import Instance, load
 from cutstock.problem.reduce import reduce
+from cutstock.running.options import Options
+from cutstock.running.run import Run
 from cutstock.solvers.inside import Move, Ranking
 from cutstock.solvers.search import steps
 from cutstock.solvers.search.core.board import BALANCE, HEIGHT, LINES, OVERFLOW
-from cutstock.solvers.search.narration.wording import Wording
+from cutstock.solvers.search.narration.wording import BOUND_IS_MET, Wording
 from tests.solvers.search.watching import SEARCHES, bars, fabric, overflow, triples, watch
 
 
@@ -115,6 +117,7 @@ def test_every_step_is_true_and_every_kind_is_met():
                 runs.append(watch(name, instance, seed, iterations, moves=1 + seed % 3))
     one_bar = Instance([{"length": 30}, {"length": 41}], stock=[{"length": 100}])
     runs += [watch(name, one_bar) for name in SEARCHES]
+    assert max(len(each.sentence.removesuffix(BOUND_IS_MET)) for seen in runs for each in seen) <= 135
     met = {check(before, after) for seen in runs for before, after in pairwise(seen)}
     assert kinds(steps.SearchStep) - met <= {steps.BarsStep, steps.Emptied, steps.Packed, steps.Building}
 
@@ -151,8 +154,8 @@ ROUND = steps.RoundJudged(7, False, 2, "overflow", (4, 0), (3, 0), 50)
         (LINES, STUCK, "leaves every column longer than 30"),
         (BALANCE, STUCK, "column 1 stands at 53 and column 4 at 30"),
         (BALANCE, steps.Kicked(7, "moves", 2, 50, 61), "Round 7: a random kick moves 2 pieces, and the height goes"),
-        (BALANCE, ROUND, "Round 7 rejected: after 2 moves of descent the overflow above 50 is 4, worse than 3 before"),
-        (BALANCE, replace(ROUND, accepted=True, kept=(4, 0)), "accepted: after 2 moves of descent the overflow above 50 is 4, no worse"),
+        (BALANCE, ROUND, "Round 7 rejected: the overflow, the length above 50, is 4, worse than 3 before"),
+        (BALANCE, replace(ROUND, accepted=True, kept=(4, 0)), "accepted: the overflow, the length above 50, is 4, no worse"),
         (LINES, replace(ROUND, measure="objective", ended=(-30, 0), kept=(-32, 0)), "the shortest column is 30, worse than 32 before"),
         (OVERFLOW, replace(ROUND, measure="cost", ended=(2, 7), kept=(0, 9)), "the overflow is 2, worse than cost 9 before"),
         (OVERFLOW, steps.Fitted(3, 4, 2, 0, False), "a plan: 3 bars at a cost of 4, with 2 pieces uncut"),
@@ -161,6 +164,14 @@ ROUND = steps.RoundJudged(7, False, 2, "overflow", (4, 0), (3, 0), 50)
 )  # fmt: skip
 def test_a_sentence_tells_its_step(objective, step, told):
     assert told in Wording(reduce(fabric(0))[0], objective).sentence(step)
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+@pytest.mark.parametrize("sample", ["seven-customers", "five-ways", bars(0)])
+def test_a_run_says_that_it_meets_the_bound_when_it_does_and_only_then(name, sample):
+    run = Run(load(sample) if isinstance(sample, str) else sample, Options(name, iterations=500))
+    list(run.events())
+    assert ("meets the bound" in run.frame().inside.sentence) == (run.plan().stop == "optimal")
 
 
 def test_lengths_are_told_as_the_user_wrote_them():

@@ -45,7 +45,7 @@ def test_its_start_and_descent_are_those_of_ls(make, settings):
     assert columns(walk, problem) == seen[1 if problem.bars else 0].columns
     list(walk.descend())
     assert columns(walk, problem) == seen[-1].columns
-    assert walk.step(0).evaluations == seen[-1].figure("judged in all") > 0
+    assert walk.step(0).evaluations == seen[-1].evaluations > 0
     assert walk.step(0).best.rank(problem) == seen[-1].best
 
 

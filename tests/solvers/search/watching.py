@@ -47,6 +47,7 @@ class Seen(NamedTuple):
     best: Rank | None
     inside: Inside
     progress: Progress
+    evaluations: int
 
     @property
     def sentence(self):
@@ -102,7 +103,18 @@ def watch(name, instance, seed=0, iterations=10**9, **settings):
         capacities = [problem.bars[row.bar].capacity for row in rows if problem.bars]
         cost = step.current.rank.value
         best = step.best.rank if step.best else best
-        seen.append(Seen(step.iteration, columns, capacities, cost, best, step.inside(), step.progress))
+        seen.append(
+            Seen(
+                step.iteration,
+                columns,
+                capacities,
+                cost,
+                best,
+                step.inside(),
+                step.progress,
+                step.evaluations,
+            )
+        )
         if step.iteration >= iterations:
             break
     return seen

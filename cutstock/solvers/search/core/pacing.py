@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from cutstock.model.instance import Instance
+from cutstock.problem.bounds import simple_bound
 from cutstock.problem.reduce import reduce
 from cutstock.solvers.inside import Inside, Move, Part
 from cutstock.solvers.search import steps
@@ -13,7 +15,7 @@ from cutstock.solvers.search.core.board import NONE
 from cutstock.solvers.search.core.edits import count_evaluations
 from cutstock.solvers.search.core.progress import ProgressLog
 from cutstock.solvers.search.core.working import WorkingLayout
-from cutstock.solvers.search.narration.wording import Wording
+from cutstock.solvers.search.narration.wording import BOUND_IS_MET, Wording
 from cutstock.solvers.search.pseudocode import Pseudocode, line_of
 from cutstock.solvers.solver import Search
 from cutstock.solvers.steps import LazyLayout, Mark, Pace, Step, Steps
@@ -120,17 +122,30 @@ class Pacing(Generic[P]):
         words = Wording(self._working.problem, int(board.fixed.objective))
         panels = self.panels(step, words)
         sentence = words.sentence(step, panels.descent_name)
+        if self._meets_bound():
+            sentence += f" {BOUND_IS_MET}"
         return Inside(sentence, (*marks, *panels.parts), step, line_of(self.stage, self.pseudocode))
+
+    def _meets_bound(self) -> bool:
+        """Say whether the working layout is a plan that ends the run."""
+        working = self._working
+        rank = working.rank()
+        is_overfull = bool(working.problem.bars) and working.level() > 0
+        if is_overfull or rank.uncut or not working.is_full():
+            return False
+        return rank <= self._best.rank and rank.value == self._bound
+
+    @cached_property
+    def _bound(self) -> int | None:
+        return simple_bound(self._working.problem)
 
     def _last_move(self) -> MarkedStep:
         working, board = self._working, self._working.board
         move = board.last_move
-        pieces = range(board.fixed.pieces)
-        given = [int(slot) for slot in (move.given, move.second) if int(slot) in pieces]
-        taken = [int(move.taken)] if int(move.taken) in pieces else []
+        moved = working.last_moved()
         step = steps.Moved(
-            given=tuple(int(board.sizes[piece]) for piece in given),
-            taken=tuple(int(board.sizes[piece]) for piece in taken),
+            given=tuple(int(board.sizes[piece]) for piece, source in moved if source == move.source),
+            taken=tuple(int(board.sizes[piece]) for piece, source in moved if source == move.target),
             source=working.row(move.source),
             target=working.row(move.target),
             excesses=(int(board.bins[move.source].excess), int(board.bins[move.target].excess)),
@@ -140,7 +155,6 @@ class Pacing(Generic[P]):
             judged=int(move.judged),
             improving=int(move.improving),
         )
-        moved = [(piece, move.source) for piece in given] + [(piece, move.target) for piece in taken]
         return MarkedStep(step, working.marks(moved))
 
 

@@ -129,6 +129,12 @@ class WorkingLayout:
         """Return a bin's row in the layout. The pile has none."""
         return int(number) - self.first_bar if number >= self.first_bar else None
 
+    def last_moved(self) -> list[tuple[int, int]]:
+        """Return the pieces of the local search's last move, each with the bin that it came from."""
+        move = self.board.last_move
+        slots = ((move.given, move.source), (move.second, move.source), (move.taken, move.target))
+        return [(int(slot), int(source)) for slot, source in slots if 0 <= slot < len(self.items)]
+
     def marks(self, moved: list[tuple[int, int]]) -> tuple[Move, ...]:
         """Return marks for these pieces, each of which is given with the bin that it came from."""
         marks = []

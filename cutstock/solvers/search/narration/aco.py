@@ -13,7 +13,7 @@ from cutstock.solvers.search.operators.report_colony import ReportColony
 from cutstock.solvers.search.parameters import AntColony
 from cutstock.solvers.steps import Steps
 
-_ROWS = 4
+_ROWS = 5
 _MAP_SIZE = 24
 
 
@@ -38,11 +38,7 @@ class GenerationLog:
 
     def _panels(self, step: steps.SearchStep, words: Wording) -> Panels:
         colony = self._colony
-        parts: list[Part]
-        if isinstance(colony, ReportColony) and colony.has_patterns():
-            parts = [_heat_map(colony, _pairs_in_patterns(colony), words), _strongest_patterns(colony, words)]
-        else:
-            parts = [_heat_map(colony, colony.pheromone, words), _strongest_pairs(colony, words)]
+        parts = _pheromone(colony, words)
         if not words.on_bars:
             parts.append(Figure("length tried", words.value(colony.length)))
         if colony.finished_ants:
@@ -52,6 +48,16 @@ class GenerationLog:
             parts.append(Figure("best ant", str(words.quantity(min(figures), measure))))
             parts.append(Figure("mean", str(words.quantity(mean, measure))))
         return Panels("Polishing", parts)
+
+
+def _pheromone(colony: Colony, words: Wording) -> list[Part]:
+    """List where the pheromone is strongest, and then map it. While it is equal, there is nothing to map."""
+    if isinstance(colony, ReportColony) and colony.has_patterns():
+        if np.ptp(colony.patterns.pheromone):
+            return [_strongest_patterns(colony, words), _heat_map(colony, _pairs_in_patterns(colony), words)]
+    elif np.ptp(colony.pheromone):
+        return [_strongest_pairs(colony, words), _heat_map(colony, colony.pheromone, words)]
+    return [Figure("pheromone", "equal on all")]
 
 
 def _heat_map(colony: Colony, pairs: Floats, words: Wording) -> Matrix:
@@ -80,7 +86,7 @@ def _strongest_pairs(colony: Colony, words: Wording) -> Ranking:
     rows = []
     for cell in np.argsort(-pairs, axis=None, kind="stable")[:_ROWS].tolist():
         one, other = divmod(cell, len(pairs))
-        if pairs[one, other]:
+        if pairs[one, other] > colony.pheromone.min():
             rows.append(_row(words.lengths((lengths[one], lengths[other])), pairs[one, other]))
     return Ranking("Strongest pairs", tuple(rows))
 

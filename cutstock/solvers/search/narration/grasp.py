@@ -1,11 +1,12 @@
 """A watcher of GRASP sees the candidate list, where the restarts have ended, and the chance of each alpha."""
 
+import sys
 from collections import Counter
 
 from cutstock.solvers.inside import Figure, Part, Ranking
 from cutstock.solvers.search import steps
 from cutstock.solvers.search.core.best import Solution
-from cutstock.solvers.search.core.board import NONE
+from cutstock.solvers.search.core.board import NONE, Floats
 from cutstock.solvers.search.core.pacing import Panels
 from cutstock.solvers.search.core.state import SearchState
 from cutstock.solvers.search.narration.wording import Wording
@@ -60,14 +61,14 @@ class RestartLog:
             parts.insert(0, self._spread_of_endings(words))
         elif self._endings:
             parts.append(self._spread_of_endings(words))
-        if self._state.parameters.reactive:
+        if self._alphas.is_learning:
             parts.append(self._chances_of_alphas())
         parts.append(Figure("pieces placed", f"{board.totals.placed:,} of {board.fixed.pieces:,}"))
         return Panels(name, parts)
 
     def _chances_of_alphas(self) -> Ranking:
-        pairs = zip(self._alphas.values(), self._alphas.chances(), strict=True)
-        rows = tuple((f"{alpha:.2g}", float(chance), f"{chance:.0%}") for alpha, chance in pairs)
+        pairs = zip(_distinct_labels(self._alphas.values()), self._alphas.chances(), strict=True)
+        rows = tuple((label, float(chance), f"{chance:.0%}") for label, chance in pairs)
         return Ranking("Chance of each alpha", rows, self._alphas.drawn)
 
     def _spread_of_endings(self, words: Wording) -> Ranking:
@@ -78,6 +79,15 @@ class RestartLog:
             counts[-1] = (f"{words.level(level)}+", sum(count for _, count in endings[_ROWS - 1 :]))
         rows = tuple((label, float(count), f"{count:,}") for label, count in counts)
         return Ranking(f"Restarts by {words.level_name}", rows)
+
+
+def _distinct_labels(alphas: Floats) -> list[str]:
+    """Show the values with two digits, or with as many as tell them apart."""
+    for digits in range(2, sys.float_info.dig):
+        labels = [f"{alpha:.{digits}g}" for alpha in alphas]
+        if len(set(labels)) == len(labels):
+            break
+    return labels
 
 
 def _completions(construction: ColumnConstruction, step: steps.CompletionDrawn, words: Wording) -> Ranking:

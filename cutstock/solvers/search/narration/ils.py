@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 
 from cutstock.problem.problem import Ints
-from cutstock.solvers.inside import Figure, Ranking
+from cutstock.solvers.inside import Figure, Part, Ranking
 from cutstock.solvers.search import steps
 from cutstock.solvers.search.core.best import Solution
 from cutstock.solvers.search.core.board import NONE
 from cutstock.solvers.search.core.pacing import MarkedStep, Panels
 from cutstock.solvers.search.core.state import SearchState
-from cutstock.solvers.search.narration.ls import scan_figures
+from cutstock.solvers.search.narration.ls import cost_of_scan, ways_out
 from cutstock.solvers.search.narration.wording import Wording
 from cutstock.solvers.search.operators.acceptance import measure_used, score
 from cutstock.solvers.search.parameters import IteratedSearch
@@ -71,20 +71,35 @@ class RoundLog:
     def _panels(self, step: steps.SearchStep, words: Wording) -> Panels:
         pacing = self._state.pacing
         rounds = pacing.iteration
-        name = "First descent" if pacing.stage == steps.Stage.FIRST_DESCENT else f"Round {rounds + 1:,}"
+        if pacing.stage == steps.Stage.FIRST_DESCENT:
+            return Panels("First descent", self._first_descent(step, words))
+        name = f"Round {rounds + 1:,}"
         if not rounds:
-            return Panels(name, scan_figures(self._state.board))
-        last_rounds = Ranking("Last rounds", tuple(_row(verdict, words) for verdict in self._last_rounds))
+            return Panels(name)
+        last_rounds = self._ranking_of_last_rounds(words)
         accepted = Figure("accepted", f"{self._accepted:,}")
         rejected = Figure("rejected", f"{rounds - self._accepted:,}")
         return Panels(name, [last_rounds, accepted, rejected])
 
+    def _first_descent(self, step: steps.SearchStep, words: Wording) -> list[Part]:
+        if isinstance(step, steps.Moved):
+            return [cost_of_scan(self._state.working, step)]
+        if isinstance(step, steps.RoundJudged):
+            return ways_out(self._state.working, words)
+        return []
 
-def _row(verdict: steps.RoundJudged, words: Wording) -> tuple[str, float, str]:
-    figure, tie = verdict.ended
-    weight = float(tie if verdict.measure == "cost" else abs(figure))
-    fate = "accepted" if verdict.accepted else "rejected"
-    return f"{verdict.round:,}", weight, f"{fate} {words.round_result(verdict.ended, verdict.measure)}"
+    def _ranking_of_last_rounds(self, words: Wording) -> Ranking:
+        """List the rounds, the newest first, by the measure that the newest was judged by."""
+        newest = self._last_rounds[0]
+        name = words.round_result(newest.ended, newest.measure).name
+        rows = []
+        for verdict in self._last_rounds:
+            result = words.round_result(verdict.ended, verdict.measure)
+            if result.name == name:
+                figure = verdict.ended[1] if name == "cost" else verdict.ended[0]
+                fate = "accepted" if verdict.accepted else "rejected"
+                rows.append((f"{verdict.round:,} {fate}", float(abs(figure)), result.value))
+        return Ranking(f"Last rounds: {name}", tuple(rows))
 
 
 def describe_moves(

@@ -4,11 +4,15 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from cutstock.model.text import counted
 from cutstock.problem.problem import Problem
 from cutstock.solvers.search import steps
 from cutstock.solvers.search.core.board import BALANCE, HEIGHT, HEIGHT_LINES, LINES, OVERFLOW
 from cutstock.solvers.search.core.objective import Score
 
+BOUND_IS_MET = "That meets the bound: no plan is better."
+
+_EJECTION_CHAIN = "an ejection chain, a long series of swaps,"
 _SIZES_NAMED = 5
 _MOVES = {1: "single move", 2: "move or swap", 3: "move, swap or two-for-one"}
 _STARTS = {
@@ -29,10 +33,6 @@ class Quantity(NamedTuple):
         return f"{self.name} {self.value}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 class Wording:
     def __init__(self, problem: Problem, objective: int) -> None:
         self._origin = problem.origin
@@ -40,6 +40,7 @@ class Wording:
         self.on_bars = objective == OVERFLOW
         self.noun = "bar" if self.on_bars else "column"
         self.level_name = "overflow" if self.on_bars else "height"
+        self.change_name = "lines" if objective == LINES else self.level_name
 
     def size(self, size: float) -> str:
         """Show the length of a piece."""
@@ -68,6 +69,22 @@ class Wording:
             terms[_SIZES_NAMED:] = ["..."]
         return "+".join(terms)
 
+    def exchange(self, neighbour: steps.Neighbour) -> str:
+        """Show a move in short: "col 1>3: 40" for a single piece, and "col 1<>3: 40, 25" for a swap."""
+        noun = "bar" if self.on_bars else "col"
+        source, target = ("pile" if row is None else row + 1 for row in (neighbour.source, neighbour.target))
+        given, taken = self.lengths(neighbour.given), self.lengths(neighbour.taken)
+        if neighbour.taken:
+            return f"{noun} {source}<>{target}: {given}, {taken}"
+        return f"{noun} {source}>{target}: {given}"
+
+    def change(self, change: int) -> str:
+        """Show a change of the objective as one of the figure `change_name`."""
+        if not change:
+            return "same"
+        rise = -change if self._objective == LINES else change
+        return f"{'+' if rise > 0 else '-'}{self.span(abs(rise))}"
+
     def quantity(self, figure: float, measure: steps.Measure = "objective") -> Quantity:
         """Name and show the main figure of a score."""
         if measure != "objective":
@@ -85,28 +102,25 @@ class Wording:
 
     def sentence(self, step: steps.SearchStep, descent_name: str = "") -> str:
         """Tell a step. `descent_name` names the part of the method that a move belongs to."""
-        match step:
-            case steps.Moved():
-                verb, what = self._move(step)
-                if descent_name:
-                    return f"{descent_name}: {verb} {what}, and {self._effect(step)}."
-                return f"{verb.capitalize()} {what}: {self._effect(step)}."
-            case steps.PlateauSearched(level):
-                search = "an ejection chain looked for a way past the local optimum"
-                return f"{descent_name}: {search}, and {self._level_is(level)}."
-            case _:
-                return f"{self._statement(step)}."
+        if not isinstance(step, steps.Moved):
+            return f"{self._statement(step)}."
+        verb, what = self._move(step)
+        if descent_name:
+            return f"{descent_name}: {verb} {what}, and {self._effect(step)}."
+        return f"{verb.capitalize()} {what}: {self._effect(step)}."
 
     def _statement(self, step: steps.SearchStep) -> str:
         match step:
             case steps.Emptied():
-                return "The fabric starts empty"
+                return "Nothing is built yet. Each layout will start from an empty fabric"
             case steps.Started(start, level):
                 return f"{_STARTS[start]}: {self._level_is(level)}"
             case steps.BarsStep():
                 return self._bars(step)
             case steps.Stuck():
                 return f"Stuck in a local optimum: {self._why_stuck(step)}"
+            case steps.PlateauSearched(level):
+                return f"No move gains, so {_EJECTION_CHAIN} has looked for a way on: {self._level_is(level)}"
             case steps.Undone(level):
                 back = f"the layout goes back to {self.level_name} {self.level(level)}"
                 return f"The ejection chain gained nothing, so {back}"
@@ -114,6 +128,8 @@ class Wording:
                 return self._kick(step)
             case steps.RoundJudged():
                 return self._verdict(step)
+            case steps.Building("Ejection chain"):
+                return f"{_EJECTION_CHAIN.capitalize()} is under way"
             case steps.Building(builder, number):
                 return f"{builder} {number:,} is laying the pieces"
             case steps.CandidateDrawn():
@@ -160,7 +176,7 @@ class Wording:
         if isinstance(step, steps.Aimed):
             aim = f"cutting more from {bars}" if step.cutting_more else plan
             overflow = self.span(step.overflow)
-            return f"Now try {aim}: the pieces overflow by {overflow}, and must be made to fit"
+            return f"Now try {aim}: the overflow, the length that sticks out, is {overflow} and must go"
         if step.uncut:
             plan += f", with {counted(step.uncut, 'piece')} uncut"
         if isinstance(step, steps.Returned):
@@ -202,7 +218,7 @@ class Wording:
         move = _MOVES[step.moves]
         level, shortest = self.level(step.level), self.value(step.shortest)
         if self.on_bars:
-            return f"the pieces overflow by {level}, and no {move} lessens that, so the last plan stands"
+            return f"no {move} lessens the overflow of {level}, so the last plan stands"
         if self._objective == HEIGHT and step.ties > 1:
             return f"{step.ties} columns tie for highest at {level}, and no {move} lowers them all"
         if self._objective == HEIGHT:
@@ -220,7 +236,7 @@ class Wording:
             "moves": f"a random kick moves {pieces}",
             "mix": "a random kick changes the mix of bars",
             "recut": f"a random kick cuts {pieces} afresh",
-            "chain": f"an ejection chain moves {pieces}",
+            "chain": f"{_EJECTION_CHAIN} moves {pieces}",
         }
         if step.kind == "recut":
             effect = _change("cost", self.value(step.before), self.value(step.after))
@@ -229,17 +245,19 @@ class Wording:
         return f"Round {step.round:,}: {kicks[step.kind]}, and {effect}"
 
     def _verdict(self, step: steps.RoundJudged) -> str:
-        moves = counted(step.moves, "move")
         if not step.round:
-            return f"The first descent is stuck after {moves}, so from here on kicks shake the layout"
+            moves = counted(step.moves, "move")
+            return (
+                f"After {moves} no move gains: this is a local optimum. From here on, kicks shake the layout"
+            )
         result = self.round_result(step.ended, step.measure)
         if step.measure == "objective" and self._objective == LINES:
             subject = "shortest column"
         elif step.measure == "overflow" and not self.on_bars:
-            subject = f"overflow above {self.value(step.aim)}"  # A fabric has no capacity to overflow.
+            subject = f"overflow, the length above {self.value(step.aim)},"
         else:
             subject = result.name
-        ending = f"after {moves} of descent the {subject} is {result.value}, {self._comparison(step)}"
+        ending = f"the {subject} is {result.value}, {self._comparison(step)}"
         if step.accepted:
             return f"Round {step.round:,} accepted: {ending}"
         return f"Round {step.round:,} rejected: {ending}, so the layout goes back"
@@ -286,7 +304,9 @@ class Wording:
         if step.surplus:
             built += f" and dropped {counted(step.surplus, 'surplus piece')}"
         built += _left_over(step.left_over)
-        result = self.quantity(step.score[0], step.measure)
+        result = str(self.quantity(step.score[0], step.measure))
+        if step.measure == "overflow":
+            result += ", the length that sticks out"
         if step.room < step.bins:
             return f"{built}: squeezed into {step.room:,}, {result}"
         return f"{built}: {result}"

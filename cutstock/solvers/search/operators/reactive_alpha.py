@@ -27,6 +27,12 @@ class ReactiveAlpha:
         self._typical_overflow: float | None = None  # of the recent constructions
         self.drawn = _MIDDLE
 
+    @property
+    def is_learning(self) -> bool:
+        """At 0 and at 1 the five values are all the same, so there is nothing to learn."""
+        parameters = self._state.parameters
+        return parameters.reactive and 0 < parameters.alpha < 1
+
     def values(self) -> Floats:
         alpha = self._state.parameters.alpha
         values: Floats = _ODDS * alpha / (_ODDS * alpha + 1 - alpha)
@@ -37,9 +43,9 @@ class ReactiveAlpha:
         return weights / float(weights.sum())
 
     def draw(self) -> float:
-        """Return the alpha of the next construction. Without `reactive` it is the parameter itself."""
+        """Return the alpha of the next construction. Unless it learns, that is the parameter itself."""
         state = self._state
-        if not state.parameters.reactive:
+        if not self.is_learning:
             self.drawn = _MIDDLE
             return state.parameters.alpha
         thresholds = self.chances().cumsum()[:-1]

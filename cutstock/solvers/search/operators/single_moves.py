@@ -28,7 +28,7 @@ class Neighbours:
     def __init__(self, state: SearchState[LocalSearch]) -> None:
         self._state = state
         make_scan_complete(state.board)
-        state.pacing.panels = partial(panels, state.board)
+        state.pacing.panels = partial(panels, state.working)
         # No move raises a fabric, and of two layouts of one height the later is the more level.
         state.pacing.working_is_best = bool(state.problem.columns)
 
