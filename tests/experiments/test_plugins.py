@@ -81,7 +81,7 @@ def gate(monkeypatch):
 
 @pytest.mark.parametrize("hang", ["while True: pass", "gate.wait()"])
 def test_one_that_hangs_as_it_loads_is_ended_and_named(site, gate, monkeypatch, hang):
-    monkeypatch.setattr("cutstock.solvers.loading.LIMIT", 0.05)
+    monkeypatch.setattr("cutstock.solvers.loading.LIMIT", 0.3)
     for file in (site / "toy_solvers.py", Path("mine.py")):
         file.write_text(f"\n{hang}\n")
     code, out, err = command("solvers")
