@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from cutstock.model import limits
 from cutstock.model.errors import InputError, suggest
+from cutstock.solvers.branch_and_price.pseudocode import PSEUDOCODE
 from cutstock.solvers.exact.parameters import Auto
 from cutstock.solvers.search import parameters as search
 from cutstock.solvers.search import pseudocode
@@ -43,6 +44,7 @@ BUILT_IN: tuple[Solver, ...] = (
         Compiled("cutstock.solvers.auto", proves=True, knows_saw_rules=True),
         Auto,
         RULES,
+        pseudocode=PSEUDOCODE,
     ),
 )
 

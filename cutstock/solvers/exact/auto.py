@@ -10,34 +10,38 @@ from cutstock.model.instance import Instance
 from cutstock.problem.greedy import deferred_tries, first_fit_patterns
 from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
+from cutstock.solvers.branch_and_price.incumbent import Incumbent
+from cutstock.solvers.branch_and_price.narration import narrate
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.branching import height, shortage, stock_counts
 from cutstock.solvers.exact.branching.dominance import dominant_patterns
 from cutstock.solvers.exact.colgen.generation import relax_feasibility
+from cutstock.solvers.exact.colgen.master import COLD
 from cutstock.solvers.exact.colgen.pricing import Pricer
 from cutstock.solvers.exact.feasibility import FeasibilitySolver
+from cutstock.solvers.exact.formulation import SizeFormulation, SizeIncumbent
 from cutstock.solvers.exact.heuristics.decimation import FullPatterns, decimate
 from cutstock.solvers.exact.heuristics.pool_search import pool_search
 from cutstock.solvers.exact.heuristics.primal import with_primal_heuristics
-from cutstock.solvers.exact.incumbent import Incumbent
-from cutstock.solvers.exact.narration import narrate
 from cutstock.solvers.exact.parameters import Auto
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.steps import Steps
 
 
 def search(problem: Problem, parameters: Auto, seed: int) -> Steps:
     """A step for each slice of the work, until the bound meets the incumbent."""
-    incumbent = Incumbent(problem)
+    incumbent = Incumbent(SizeFormulation(problem))
     solver = FeasibilitySolver(Random(seed), parameters.shortcuts, incumbent.log)
     return narrate(incumbent, _branch_and_price(problem, incumbent, solver))
 
 
-def _branch_and_price(problem: Problem, incumbent: Incumbent, solver: FeasibilitySolver) -> Task[None]:
+def _branch_and_price(problem: Problem, incumbent: SizeIncumbent, solver: FeasibilitySolver) -> Task[None]:
     tree = height if problem.columns else stock_counts
-    incumbent.consider(first_fit_patterns(problem, incumbent.types))
+    types = incumbent.formulation.types
+    incumbent.consider(types.deal(first_fit_patterns(problem, types)))
     yield from tree.bound_simply(incumbent, solver.shortcuts)
-    for patterns in deferred_tries(problem, incumbent.types):
-        incumbent.consider(patterns)
+    for patterns in deferred_tries(problem, types):
+        if patterns is not None:
+            incumbent.consider(types.deal(patterns))
         yield WorkSlice(0, Did.FIRST_FIT)
     yield WorkSlice(0, Did.FIRST_FIT)
     if incumbent.rank.uncut:
@@ -51,10 +55,10 @@ def _branch_and_price(problem: Problem, incumbent: Incumbent, solver: Feasibilit
 
 def compile_kernels() -> None:
     (problem,) = reduce(Instance([{"length": n, "quantity": 3} for n in (4, 5, 7)], stock=[{"length": 13}]))
-    incumbent = Incumbent(problem)
-    sub = incumbent.root().feasibility([4])
+    incumbent = Incumbent(SizeFormulation(problem))
+    sub = incumbent.formulation.root().feasibility([4])
     (pricer := Pricer(sub)).price(np.ones(3))
-    relaxation = relax_feasibility(sub, incumbent.warm_start().adapted(sub))
+    relaxation = relax_feasibility(sub, COLD.adapted(sub))
     deque(decimate(FullPatterns(np.arange(3), np.array([[0, 1, 2]])), Random(0)))
     deque(
         chain(pricer.search(np.ones(1)), dominant_patterns(sub), pool_search(sub, Random(0), 1), relaxation)

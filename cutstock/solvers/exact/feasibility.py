@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cutstock.problem.layout import Row
-from cutstock.solvers.exact.branching.dominance import dominant_patterns
+from cutstock.solvers.branch_and_price.proof import ProofLog, ProofNode
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice, interleave, until
+from cutstock.solvers.exact.branching.dominance import dominant_patterns, record_fixed
 from cutstock.solvers.exact.branching.pairs import PairTree
-from cutstock.solvers.exact.branching.proof import ProofLog, ProofNode
-from cutstock.solvers.exact.colgen.dual_bound import simple_refutation
 from cutstock.solvers.exact.colgen.generation import relax_feasibility
 from cutstock.solvers.exact.colgen.master import COLD, RestrictedMaster, WarmStart
 from cutstock.solvers.exact.heuristics.diving import dive, round_off
 from cutstock.solvers.exact.heuristics.pool_search import is_small, pool_search
 from cutstock.solvers.exact.heuristics.subset_sum import fill_in_turn, has_long_patterns
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice, interleave, until
 from cutstock.solvers.exact.subproblem import Subproblem
 
 # The heuristics' work for each unit of the tree's, and the roundings to each dive: an early packing against
@@ -70,8 +69,8 @@ class FeasibilitySolver:
     def _decide_residual(
         self, sub: Subproblem, fixed: list[Row], start: WarmStart, proof: ProofNode
     ) -> Task[Verdict]:
-        case, rows = self.log.fix(proof, fixed), list[Row]() if sub.solved else None
-        if rows is None and (dual := simple_refutation(sub)):
+        case, rows = record_fixed(self.log, proof, fixed), list[Row]() if sub.solved else None
+        if rows is None and (dual := sub.simple_refutation()):
             self.log.close(case, dual)
         elif rows is None and (rows := (yield from self.pack_heuristically(sub, 300))) is None:
             master, dual, bound = yield from relax_feasibility(sub, start.adapted(sub))

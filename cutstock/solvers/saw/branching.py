@@ -4,151 +4,178 @@ A column is cut, or banned. Without set-up costs a ban covers every part of the 
 such a bar, pieces could be moved onto it, and that plan would be in the other branch.
 """
 
-from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cutstock.solvers.saw.incumbent import Stint, Work
+from cutstock.solvers.branch_and_price.dual_bound import DualSolution
+from cutstock.solvers.branch_and_price.proof import ProofLog, ProofNode
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
+from cutstock.solvers.saw.node_state import NodeState
 from cutstock.solvers.saw.relaxation import SawRelaxation
-from cutstock.solvers.saw.remainder import Remainder, SawDuals
 from cutstock.solvers.saw.shapes import PatternRun
 
-_MOST_FIGURES = 1_000_000  # in a certificate
+_WHOLE = 1e-6  # An amount of the LP's is whole if it is this close to an integer.
+_WHOLE_TOTAL = 1e-5
+_NODES_TO_SETTLE_TOTAL = 3  # These are the root and its two branches on the number of bars.
 
 
-@dataclass(eq=False)
-class SawNode:
-    """`duals` prove `bound`, whatever the children prove."""
+class _OpenNode(NamedTuple):
+    """Nodes sort by their bound, and then the newest first. `leaf` is the proof's record of `dual`."""
 
-    duals: SawDuals
     bound: float
-    step: tuple[Any, ...] = ()
-    children: tuple["SawNode", ...] = ()
+    serial: int
+    case: ProofNode
+    state: NodeState
+    dual: DualSolution
+    leaf: ProofNode
+
+
+class _Split(NamedTuple):
+    step: tuple[Any, ...]
+    states: tuple[NodeState, NodeState]
 
 
 class SawTree:
-    """`likely_total` is the last whole number of bars that the LP found enough, for a dive to aim at."""
-
-    def __init__(self, relaxation: SawRelaxation, root: SawNode, remainder: Remainder) -> None:
-        self._relaxation, self.root, self._serials = relaxation, root, count(0, -1)
-        self._open = [(root.bound, 0, root, remainder)]
-        self.likely_total = self.nodes = 0
+    def __init__(
+        self, relaxation: SawRelaxation, state: NodeState, dual: DualSolution, log: ProofLog
+    ) -> None:
+        self._relaxation = relaxation
+        self._log = log
+        self._serials = count(0, -1)
+        self._open: list[_OpenNode] = []
+        self.nodes = 0  # that have been dealt with
+        self.likely_total = 0  # Dives aim at this, the last whole number of bars that an LP found enough.
+        self.root_dual = dual
+        leaf = log.leaf(dual)
+        self.root = ProofNode(0, leaf)
+        self._add(self.root, state, dual, leaf)
 
     @property
     def bound(self) -> float:
-        """No better plan costs less. It is the cutoff once the tree is closed."""
-        return min(self._relaxation.cutoff, self._open[0][0]) if self._open else self._relaxation.cutoff
+        """No better plan costs less than this. It is the cutoff once the tree is closed."""
+        cutoff = self._relaxation.cutoff
+        return min(cutoff, self._open[0].bound) if self._open else cutoff
 
     @property
-    def duals(self) -> SawDuals:
-        """Those of the open node with the lowest bound."""
-        return (self._open[0][2] if self._open else self.root).duals
+    def next_case(self) -> ProofNode:
+        return self._open[0].case
 
-    def grow(self) -> Work[None]:
-        """Deal with one node."""
-        relaxation, (_, _, node, remainder) = self._relaxation, self._open[0]
-        if relaxation.bound(remainder, node.duals) < relaxation.cutoff:
-            node.duals = yield from relaxation.prove(remainder, node.duals)
-        if relaxation.bound(remainder, node.duals) < relaxation.cutoff:
-            self._offer_if_whole(remainder)
-        halves: tuple[Remainder, ...] = ()
-        if relaxation.bound(remainder, node.duals) < relaxation.cutoff:
-            halves = yield from self._branch(node, remainder)
+    @property
+    def next_dual(self) -> DualSolution:
+        return self._open[0].dual
+
+    @property
+    def is_near_root(self) -> bool:
+        """Whether the tree has done no more than solve the root, and settle the number of bars."""
+        return self.nodes <= (_NODES_TO_SETTLE_TOTAL if self._relaxation.costs.has_choice else 1)
+
+    def grow(self) -> Task[None]:
+        """Deal with the open node of the lowest bound."""
+        relaxation = self._relaxation
+        node = self._open[0]
+        dual = node.dual
+        split = None
+        if self._may_improve(node.state, dual):
+            dual = yield from relaxation.prove(node.state, dual)
+        if self._may_improve(node.state, dual):
+            self._offer_if_whole(node.state)
+        if self._may_improve(node.state, dual):
+            outcome = self._split_by_counts(node.state) or (yield from self._split_by_column(node.state))
+            if isinstance(outcome, DualSolution):
+                dual = outcome
+            else:
+                split = outcome
+
         heappop(self._open)
-        node.bound = relaxation.bound(remainder, node.duals)
-        node.children = tuple(self._child(half, node.duals) for half in reversed(halves))[::-1]
         self.nodes += 1
-        did = (
-            f"Split node {self.nodes:,} by {_WHY[node.step[0]]}"
-            if halves
-            else f"Proved that node {self.nodes:,} holds no better plan"
-        )
-        yield Stint(500, "branching", did)
+        if node.case is self.root:
+            self.root_dual = dual
+        leaf = node.leaf if dual is node.dual else self._log.leaf(dual)
+        node.case.raise_bound(relaxation.bound(node.state, dual), leaf)
+        if split is None:
+            yield WorkSlice(500, Did.PRUNED, (self.nodes,))
+            return
+        cases = self._log.split(node.case, len(split.states), *split.step)
+        # The first branch is added last, so that it is taken first among equal bounds.
+        for case, state in reversed(list(zip(cases, split.states, strict=True))):
+            self._add(case, state, dual, leaf)
+        if split.step[0] == "cut":
+            yield WorkSlice(500, Did.COLUMN_BRANCH, (self.nodes,))
+        else:
+            yield WorkSlice(500, Did.COUNT_BRANCH, (len(self._open),))
 
-    def _child(self, remainder: Remainder, duals: SawDuals) -> SawNode:
+    def _may_improve(self, state: NodeState, dual: DualSolution) -> bool:
+        return self._relaxation.bound(state, dual) < self._relaxation.cutoff
+
+    def _add(self, case: ProofNode, state: NodeState, dual: DualSolution, leaf: ProofNode) -> None:
         relaxation = self._relaxation
-        duals = remainder.overdrawn(relaxation.market) or duals
-        node = SawNode(duals, relaxation.bound(remainder, duals))
-        if node.bound < relaxation.cutoff:
-            heappush(self._open, (node.bound, next(self._serials) - 1, node, remainder))
-        return node
+        if refutation := state.simple_refutation(relaxation.costs):
+            dual = refutation
+            leaf = self._log.leaf(refutation)
+        bound = relaxation.bound(state, dual)
+        case.raise_bound(bound, leaf)
+        if bound < relaxation.cutoff:
+            heappush(self._open, _OpenNode(bound, next(self._serials), case, state, dual, leaf))
 
-    def _offer_if_whole(self, remainder: Remainder) -> None:
+    def _offer_if_whole(self, state: NodeState) -> None:
         support = self._relaxation.master.support
-        amounts = np.array([amount * run.count for amount, run in support])
-        if np.abs(amounts - amounts.round()).max(initial=0) < 1e-6:
-            runs = (run._replace(count=round(amount * run.count)) for amount, run in support)
-            self._relaxation.incumbent.offer([*remainder.fixed, *runs])
+        bars = [amount * run.count for amount, run in support]
+        if all(abs(amount - round(amount)) < _WHOLE for amount in bars):
+            runs = [run._replace(count=round(amount * run.count)) for amount, run in support]
+            self._relaxation.incumbent.offer([*state.fixed, *runs])
 
-    def _branch(self, node: SawNode, remainder: Remainder) -> Work[tuple[Remainder, ...]]:
-        relaxation = self._relaxation
-        master, market = relaxation.master, relaxation.market
-        bought = np.clip(master.bought, remainder.lows, remainder.highs)
-        doubts = np.abs(bought - bought.round())
+    def _split_by_counts(self, state: NodeState) -> _Split | None:
+        """Branch on the number of bars, or on a purchase. Return None if a column should come first."""
+        master = self._relaxation.master
+        costs = self._relaxation.costs
+        bought = np.clip(master.bought, state.lows, state.highs)
         total = bought[:-1].sum()
         # Where bars cost nearly the same, one kind stands in for another, and only their total is decisive.
-        if market.has_choice and abs(total - round(total)) > 1e-5:
-            node.step = "total", int(total)
-            return remainder.halves_by_total(int(total))
+        if costs.has_choice and abs(total - round(total)) > _WHOLE_TOTAL:
+            return _Split(("total", int(total)), state.split_by_total(int(total)))
         if not master.misses:
             self.likely_total = round(total)
-        if doubts.max() > 1e-6:
-            purchase = int((np.where(doubts > 1e-6, doubts + 0.5, 0) * market.costs).argmax())
-            node.step = "buy", purchase, int(bought[purchase])
-            return remainder.halves(*node.step[1:])
-        if master.support:
-            column: PatternRun | SawDuals = max(master.support, key=lambda each: each[0])[1]
-        elif undecided := np.flatnonzero(np.less(remainder.lows, remainder.highs)).tolist():
-            node.step = (
-                "buy",
-                undecided[0],
-                min(round(bought[undecided[0]]), remainder.highs[undecided[0]] - 1),
-            )
-            return remainder.halves(*node.step[1:])
-        else:
-            column = yield from relaxation.any_column(remainder)
-        if isinstance(column, SawDuals):
-            node.duals = column
-            return ()
-        if not market.weighs_setups:
-            column = self._filled(column, remainder)
-        shapes = np.flatnonzero(column.pattern)
-        node.step = "cut", column.stock, column.count, shapes.tolist(), column.pattern[shapes].tolist()
-        return remainder.after(column, market), remainder._replace(bans=(*remainder.bans, column))
 
-    def _filled(self, run: PatternRun, remainder: Remainder) -> PatternRun:
-        """With no room for another piece, so that its ban covers more."""
-        shapes, pattern = self._relaxation.shapes, run.pattern.copy()
+        fractions = np.abs(bought - bought.round())
+        undecided = np.flatnonzero(np.less(state.lows, state.highs)).tolist()
+        if fractions.max() > _WHOLE:
+            merits = np.where(fractions > _WHOLE, fractions + 0.5, 0) * costs.of_purchases
+            purchase = int(merits.argmax())
+            most = int(bought[purchase])
+        elif undecided and not master.support:
+            purchase = undecided[0]
+            most = min(round(bought[purchase]), state.highs[purchase] - 1)
+        else:
+            return None
+        return _Split(("buy", purchase, most), state.split_by_purchase(purchase, most))
+
+    def _split_by_column(self, state: NodeState) -> Task[_Split | DualSolution]:
+        """Branch on the column that the LP cuts most, or return duals that show that none is left."""
+        relaxation = self._relaxation
+        if relaxation.master.support:
+            _, column = max(relaxation.master.support, key=lambda used: used[0])
+        else:
+            found = yield from relaxation.any_column(state)
+            if isinstance(found, DualSolution):
+                return found
+            column = found
+        if not relaxation.costs.weighs_setups:
+            column = self._filled(column, state)
+        shapes = np.flatnonzero(column.pattern)
+        step = ("cut", column.stock, column.count, shapes.tolist(), column.pattern[shapes].tolist())
+        with_column = state.after(column, relaxation.costs)
+        return _Split(step, (with_column, state._replace(bans=(*state.bans, column))))
+
+    def _filled(self, run: PatternRun, state: NodeState) -> PatternRun:
+        """Add pieces to a pattern until no other fits, so that its ban covers more."""
+        shapes = self._relaxation.shapes
+        pattern = run.pattern.copy()
         room = shapes.rooms[run.stock] - shapes.losses.min() - pattern @ shapes.sizes
         for shape in sorted(np.flatnonzero(shapes.sizes <= room), key=lambda shape: -shapes.sizes[shape]):
-            while pattern[shape] <= remainder.most[shape] and shapes.fits(run.stock, pattern):
+            while pattern[shape] <= state.most[shape] and shapes.fits(run.stock, pattern):
                 pattern[shape] += 1
             pattern[shape] -= 1
         return run._replace(pattern=pattern)
-
-
-_WHY = {
-    "total": "how many bars are bought in all",
-    "buy": "how many bars or set-ups are paid for",
-    "cut": "whether one pattern is cut",
-}
-
-
-def steps_to(root: SawNode, bound: float) -> list[Any] | None:
-    """The proof of a bound, each step before its branches. None if it is too large to keep."""
-    steps: list[Any] = []
-    stack, figures = [root], 0
-    while stack:
-        node = stack.pop()
-        if node.bound >= bound or not node.children:
-            prices, worths, total = node.duals
-            steps.append(["prices", prices.tolist(), list(worths), *[total] * bool(total)])
-            if (figures := figures + len(node.duals.shapes) + 5) > _MOST_FIGURES:
-                return None
-        else:
-            steps.append(list(node.step))
-            stack += reversed(node.children)
-    return steps

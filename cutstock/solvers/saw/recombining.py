@@ -11,10 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cutstock.problem.problem import Ints
+from cutstock.solvers.branch_and_price.scheduler import Did, WorkSlice
 from cutstock.solvers.jit.kernels import inner, kernel
 from cutstock.solvers.jit.random import Rng, below
 from cutstock.solvers.jit.records import Record
-from cutstock.solvers.saw.incumbent import SawIncumbent, Stint
+from cutstock.solvers.saw.formulation import ShapeIncumbent
+from cutstock.solvers.saw.pricing import with_pieces
 from cutstock.solvers.saw.shapes import PatternRun
 
 _MOST_FREED, _NODES = 5, 1_500  # runs and nodes of one move: its reach against the number of moves
@@ -46,13 +48,13 @@ class RecombiningArrays(NamedTuple):
     owed: Ints
 
 
-def recombinations(incumbent: SawIncumbent, random: Random) -> Iterator[Stint]:
+def recombinations(incumbent: ShapeIncumbent, random: Random) -> Iterator[WorkSlice]:
     """For ever: a walk through plans that cost about as much as the best."""
-    shapes, problem, rng = incumbent.shapes, incumbent.problem, Rng.new(state=random.getrandbits(63))
-    order, mitres, work = np.argsort(-shapes.sizes, kind="stable"), shapes.mitres, _FIRST_SLICE
-    digits = np.array([(*mitres.strides[:-1], 0), (*mitres.bases, 2)] if mitres else [[0], [2]])[
-        :, shapes.digits
-    ]
+    shapes = incumbent.formulation.shapes
+    problem = incumbent.problem
+    rng = Rng.new(state=random.getrandbits(63))
+    order = np.argsort(-shapes.sizes, kind="stable")
+    work = _FIRST_SLICE
     rooms, faces = shapes.rooms[shapes.stock_of], shapes.faces[shapes.stock_of]
     while True:
         layout, rank = incumbent.layout, incumbent.rank
@@ -66,7 +68,7 @@ def recombinations(incumbent: SawIncumbent, random: Random) -> Iterator[Stint]:
         supplies = np.array(shapes.supplies) - layout.drawn(len(problem.bars))
         costs = [bar.cost for bar in problem.bars]
         arrays = RecombiningArrays(
-            np.array((shapes.sizes, least, shapes.most - cut, *digits)).T[order].copy(),
+            np.array((shapes.sizes, least, shapes.most - cut, shapes.strides, shapes.bases)).T[order].copy(),
             np.array((rooms, rooms - shapes.losses.min(axis=1)[faces], faces, costs, supplies)).T.copy(),
             shapes.losses,
             runs,
@@ -87,9 +89,7 @@ def recombinations(incumbent: SawIncumbent, random: Random) -> Iterator[Stint]:
                 incumbent.offer(
                     PatternRun(shapes.stock_of[bar], pattern, count) for (bar, count), pattern in found
                 )
-            yield Stint(
-                200 + int(given - walk.work) // 80, "local search", "Recombined a few set-ups into others"
-            )
+            yield WorkSlice(200 + int(given - walk.work) // 80, Did.FEWER_SETUPS)
             if walk.excess < 0 or incumbent.rank != rank:
                 break
 
@@ -233,13 +233,10 @@ def _mitres_fit(arrays: RecombiningArrays, count: int, new: int) -> bool:
     for run in range(new):
         state, bar = 0, arrays.drawn[run, _BAR]
         for number in range(count):
-            stride, base = (
-                arrays.shapes[arrays.owed[number], _STRIDE],
-                arrays.shapes[arrays.owed[number], _BASE],
-            )
-            if stride and arrays.tried[number, run]:
-                digit = state // stride % base
-                state += stride * (1 + (digit + arrays.tried[number, run] + 1) % (base - 1) - digit)
+            shape = arrays.owed[number]
+            quantity = arrays.tried[number, run]
+            stride = arrays.shapes[shape, _STRIDE] if quantity else 0
+            state = with_pieces(state, quantity, stride, arrays.shapes[shape, _BASE])
         if arrays.drawn[run, _LOAD] + arrays.losses[arrays.bars[bar, _FACE], state] > arrays.bars[bar, _ROOM]:
             return False
     return True

@@ -1,151 +1,170 @@
-"""Column generation, and the whole duals that make its bound safe."""
+"""Column generation, and the whole duals that make its bound safe.
 
-from collections.abc import Generator
+Pricing looks only for patterns that exceed their bar's dual by a *margin*. That ends the generation sooner,
+and weakens the bound by no more than rounding it up to a whole cost would hide.
+"""
+
 from math import ceil, inf
-from typing import TypeVar
 
 import numpy as np
 
 from cutstock.problem.problem import Ints
-from cutstock.solvers.saw.incumbent import SawIncumbent, Stint, Work
+from cutstock.solvers.branch_and_price.dual_bound import DualSolution
+from cutstock.solvers.branch_and_price.scheduler import Task
+from cutstock.solvers.saw.formulation import ShapeIncumbent
 from cutstock.solvers.saw.master import SawMaster
-from cutstock.solvers.saw.pricing import ShapePricer
-from cutstock.solvers.saw.remainder import Market, Remainder, SawDuals
+from cutstock.solvers.saw.node_state import NodeState, ResourceCosts
+from cutstock.solvers.saw.pricing import PricedRuns, ShapePricer
 from cutstock.solvers.saw.shapes import PatternRun, ShapeProblem
 
-T = TypeVar("T")
-
-_SCALE = 2**34  # the largest dual; ten million pieces of it still fit 64 bits
-# The share of what rounding the bound up would hide that is given away, to end the generation sooner.
-_SLACK_SPENT, _SLACK_SPENT_AT_LAST = 0.15, 0.9
-# A margin grows between these while full searches keep finding a little: a bound against its time.
-_FIRST_MARGIN, _MOST_MARGIN = 3e-6, 0.002
+_LARGEST_DUAL = 2**34  # Ten million pieces of this dual still fit 64 bits.
+_ROUNDING_ROOM = 64  # This is added to each resource's whole dual, so that the LP's own columns don't gain.
+_TOLERANCE = 1e-6
+# A margin may use up these shares of what rounding the bound would hide.
+_QUICK_SEARCH_SHARE = 0.15
+_FULL_SEARCH_SHARE = 0.9
+# While full searches keep finding a little, the least margin grows from the first to the most.
+_FIRST_MARGIN = 3e-6
+_MOST_MARGIN = 0.002
+_MARGIN_GROWTH = 3
 _MOST_COLUMNS = 150  # in one round
 
 
 class SawRelaxation:
-    """The LP of any remainder. `market` has no costs while the length left uncut is made least."""
+    """This is the LP of any node. Where the `costs` are all waived, it makes the length left uncut least."""
 
-    def __init__(self, shapes: ShapeProblem, market: Market, incumbent: SawIncumbent) -> None:
-        self.shapes, self.market, self.incumbent = shapes, market, incumbent
-        self.master, self._pricer = SawMaster(shapes, market), ShapePricer(shapes)
+    def __init__(self, shapes: ShapeProblem, costs: ResourceCosts, incumbent: ShapeIncumbent) -> None:
+        self.shapes = shapes
+        self.costs = costs
+        self.incumbent = incumbent
+        self.root = NodeState.root(shapes, costs)
+        self.minimises_uncut = costs.all_free and incumbent.rank.uncut > 0
+        self.master = SawMaster(shapes, costs)
         self.master.add(run for run in shapes.runs(incumbent.layout) if shapes.fits(run.stock, run.pattern))
-        self.whole = Remainder.whole(shapes, market)
-        self._shortage = not any(market.costs) and incumbent.rank.uncut > 0
+        self._pricer = ShapePricer(shapes)
 
     @property
     def allowance(self) -> int:
         """The length that a better plan may leave uncut."""
-        return max(0, self.incumbent.rank.uncut - self._shortage)
+        uncut = self.incumbent.rank.uncut
+        return max(0, uncut - 1) if self.minimises_uncut else uncut
 
     @property
     def cutoff(self) -> float:
         """The cost that a better plan stays below."""
-        return inf if self._shortage else self.incumbent.rank.value
+        return inf if self.minimises_uncut else self.incumbent.value
 
-    def bound(self, remainder: Remainder, duals: SawDuals) -> float:
-        return remainder.bound(duals, self.market, self.shapes.lengths, self.allowance)
+    def bound(self, state: NodeState, dual: DualSolution) -> float:
+        return state.bound(dual, self.costs, self.shapes.lengths, self.allowance)
 
-    def prove(self, remainder: Remainder, known: SawDuals) -> Work[SawDuals]:
-        """The strongest duals. Short of the cutoff, the master is left at the remainder's optimum."""
-        master, best, least_margin = self.master, self.bound(remainder, known), _FIRST_MARGIN
-        master.focus(remainder, self.allowance)
+    def prove(self, state: NodeState, best_dual: DualSolution) -> Task[DualSolution]:
+        """Return the strongest duals. Short of the cutoff, the master is left at the node's optimum."""
+        master = self.master
+        best_bound = self.bound(state, best_dual)
+        least_margin = _FIRST_MARGIN
+        master.focus(state, self.allowance)
         while True:
-            yield from _told(master.solve(), "Solving the LP")
-            if best >= master.value - 1e-6 and not (master.misses or self._shortage):
-                return known
-            runs, duals = yield from self._price(remainder, self._margin(remainder, _SLACK_SPENT), full=False)
-            if not (added := master.add(runs)) and not duals:
-                closes = master.misses or master.value > self.cutoff - 1
-                margin = max(self._margin(remainder, _SLACK_SPENT_AT_LAST), 0 if closes else least_margin)
-                runs, duals = yield from self._price(remainder, margin, full=True)
-                added, least_margin = master.add(runs), min(_MOST_MARGIN, 3 * least_margin)
-            if duals and (bound := self.bound(remainder, duals)) >= best:
-                best, known = bound, duals
-            if best >= self.cutoff or not (added or master.raise_penalty()):
-                return known
+            yield from master.solve()
+            if best_bound >= master.value - _TOLERANCE and not (master.misses or self.minimises_uncut):
+                return best_dual
+            runs, dual = yield from self._price(state, self._margin(state, _QUICK_SEARCH_SHARE), full=False)
+            added = master.add(runs)
+            if not added and not dual:
+                margin = self._margin(state, _FULL_SEARCH_SHARE)
+                may_close_node = master.misses or master.value > self.cutoff - 1
+                if not may_close_node:
+                    margin = max(margin, least_margin)
+                runs, dual = yield from self._price(state, margin, full=True)
+                added = master.add(runs)
+                least_margin = min(_MOST_MARGIN, _MARGIN_GROWTH * least_margin)
+            if dual and (bound := self.bound(state, dual)) >= best_bound:
+                best_bound = bound
+                best_dual = dual
+            if best_bound >= self.cutoff or not (added or master.raise_penalty()):
+                return best_dual
 
-    def estimate(self, remainder: Remainder, rounds: int) -> Work[None]:
-        """Leave the master near the remainder's optimum, without a proof."""
-        self.master.focus(remainder, self.allowance)
-        yield from _told(self.master.solve(), "Solving the LP")
+    def estimate(self, state: NodeState, rounds: int) -> Task[None]:
+        """Leave the master near the node's optimum, without a proof."""
+        self.master.focus(state, self.allowance)
+        yield from self.master.solve()
         for _ in range(rounds):
-            runs, _ = yield from self._price(remainder, self._margin(remainder, _SLACK_SPENT), full=False)
+            runs, _ = yield from self._price(state, self._margin(state, _QUICK_SEARCH_SHARE), full=False)
             if not self.master.add(runs):
                 break
-            yield from _told(self.master.solve(), "Solving the LP")
+            yield from self.master.solve()
 
-    def any_column(self, remainder: Remainder) -> Work[PatternRun | SawDuals]:
-        """A column that holds a piece still owed, or else duals that show there is none."""
-        duals = SawDuals(np.where(remainder.least > 0, self.shapes.lengths, 0), (0,) * len(remainder.used))
-        found, _ = yield from self._search(remainder, duals, True)
-        return found[0][1] if found else duals
+    def any_column(self, state: NodeState) -> Task[PatternRun | DualSolution]:
+        """Return a column that holds a piece still owed, or else duals that show that there is none."""
+        dual = DualSolution(np.where(state.least > 0, self.shapes.lengths, 0), [0] * len(state.used))
+        found, _ = yield from self._search(state, dual, full=True)
+        if not found:
+            return dual
+        _, run = found[0]
+        return run
 
-    def _margin(self, remainder: Remainder, share: float) -> float:
-        """By how much a pattern may exceed its bar's dual, for a share of what the bound has to spare."""
-        master, value = self.master, self.master.value
-        if self._shortage or (master.misses and value < self.cutoff):
+    def _margin(self, state: NodeState, share: float) -> float:
+        """Return the margin that uses up this share of what the bound has to spare."""
+        master = self.master
+        if self.minimises_uncut or (master.misses and master.value < self.cutoff):
             return 0.0
-        slack = value - min(ceil(value - 1e-6), self.cutoff) + 1
-        worth = master.unit * float(np.abs(master.duals[: self.shapes.count]) @ remainder.least)
-        return float(min(_MOST_MARGIN, share * slack / max(1, worth)))
+        wanted_bound = min(ceil(master.value - _TOLERANCE), self.cutoff)
+        spare = master.value - wanted_bound + 1
+        worth_of_order = master.unit * float(np.abs(master.duals[: self.shapes.count]) @ state.least)
+        return float(min(_MOST_MARGIN, share * spare / max(1, worth_of_order)))
 
     def _price(
-        self, remainder: Remainder, margin: float, full: bool
-    ) -> Work[tuple[list[PatternRun], SawDuals | None]]:
-        """Columns that would improve the LP, and duals that hold for every column if the search was whole."""
-        master, count, setups = self.master, self.shapes.count, self.market.weighs_setups
-        scaled = master.duals * (_SCALE / max(1e-9, np.abs(master.duals).max()))
-        shapes = np.floor(scaled[:count] if setups else scaled[:count].clip(0)).astype(np.int64)
-        resources = [int(max(0, dual) * (1 + margin)) + 64 for dual in scaled[count:-1]]
-        resources[-1] *= setups
-        self.incumbent.duals = shapes
-        found, whole = yield from self._search(remainder, SawDuals(shapes, tuple(resources)), full)
-        found.sort(key=lambda each: each[1].count * (resources[each[1].stock] - each[0]))
-        for value, (stock, _, copies) in found:
-            if setups:
-                resources[-1] = max(resources[-1], copies * (value - resources[stock]))
+        self, state: NodeState, margin: float, full: bool
+    ) -> Task[tuple[list[PatternRun], DualSolution | None]]:
+        """Return columns that would improve the LP, and safe duals if the search was not cut short."""
+        dual = self._whole_duals(margin)
+        self.incumbent.duals = dual
+        found, is_complete = yield from self._search(state, dual, full)
+
+        def gain(priced: tuple[int, PatternRun]) -> int:
+            value, run = priced
+            return run.count * (value - dual.values[run.stock])
+
+        found.sort(key=gain, reverse=True)
+        # Raise the resources' values until no column that was found gains any more.
+        values = list(dual.values)
+        for value, run in found:
+            if self.costs.weighs_setups:
+                values[-1] = max(values[-1], gain((value, run)))
             else:
-                resources[stock] = max(resources[stock], value)
+                values[run.stock] = max(values[run.stock], value)
         runs = [run for _, run in found[:_MOST_COLUMNS]]
-        return runs, SawDuals(shapes, tuple(resources), int(scaled[-1])) if whole else None
+        return runs, dual._replace(values=values) if is_complete else None
 
-    def _search(
-        self, remainder: Remainder, duals: SawDuals, full: bool
-    ) -> Work[tuple[list[tuple[int, PatternRun]], bool]]:
-        setups, unused = self.market.weighs_setups, remainder.unused(self.market)
-        counts = self._counts(remainder) if setups else np.ones(1, np.int64)
+    def _whole_duals(self, margin: float) -> DualSolution:
+        count = self.shapes.count
+        scaled = self.master.duals * (_LARGEST_DUAL / max(1e-9, np.abs(self.master.duals).max()))
+        of_shapes = np.floor(scaled[:count]).astype(np.int64)
+        values = [int(max(0, dual) * (1 + margin)) + _ROUNDING_ROOM for dual in scaled[count:-1]]
+        if not self.costs.weighs_setups:
+            of_shapes = of_shapes.clip(0)
+            values[-1] = 0
+        return DualSolution(of_shapes, values, multipliers=(int(scaled[-1]),))
+
+    def _search(self, state: NodeState, dual: DualSolution, full: bool) -> Task[tuple[PricedRuns, bool]]:
+        """Ask the pricer for the best pattern of each stock length and each count that is worth trying."""
+        weighs_setups = self.costs.weighs_setups
+        unused_bars = state.unused(self.costs)[:-1]
+        all_counts = self._counts(state) if weighs_setups else np.ones(1, np.int64)
         queries = [np.zeros((0, 3), np.int64)]
-        for stock in np.flatnonzero(unused[:-1] > 0).tolist():
-            own = np.minimum(counts, unused[stock])
-            if setups:
-                own = np.union1d(
-                    own,
-                    np.array(
-                        [b.count - 1 for b in remainder.bans if 1 < b.count <= own.max(initial=0)], np.int64
-                    ),
-                )
-            queries.append(
-                np.array((own * 0 + stock, own, duals.resources[stock] + duals.resources[-1] // own)).T
-            )
-        pricing = self._pricer.price(
-            duals.shapes, remainder.most, np.vstack(queries), remainder.bans, setups, full
-        )
-        return (yield from _told(pricing, "Searching for a pattern that pays for its bar"))
+        for stock in np.flatnonzero(unused_bars > 0).tolist():
+            counts = np.minimum(all_counts, unused_bars[stock])
+            if weighs_setups:
+                # A pattern that is banned at one count may still be cut once fewer.
+                below_bans = [ban.count - 1 for ban in state.bans if 1 < ban.count <= counts.max(initial=0)]
+                counts = np.union1d(counts, np.array(below_bans, np.int64))
+            values_to_beat = dual.values[stock] + dual.values[-1] // counts
+            queries.append(np.column_stack((np.full(len(counts), stock), counts, values_to_beat)))
+        return self._pricer.price(dual.duals, state.most, np.vstack(queries), state.bans, weighs_setups, full)
 
-    def _counts(self, remainder: Remainder) -> Ints:
+    def _counts(self, state: NodeState) -> Ints:
         """A pattern that pays is best cut as often as it can be, so only these counts need be tried."""
-        per_bar = np.minimum(
-            remainder.most, (self.shapes.rooms.max() - self.shapes.losses.min()) // self.shapes.sizes
-        )
-        quantities = np.arange(1, min(per_bar.max(), self.shapes.cardinality) + 1)
-        counts: Ints = np.unique((remainder.most[:, None] // quantities)[quantities <= per_bar[:, None]])
+        shapes = self.shapes
+        per_bar = np.minimum(state.most, (shapes.rooms.max() - shapes.losses.min()) // shapes.sizes)
+        quantities = np.arange(1, min(per_bar.max(), shapes.cardinality) + 1)
+        counts: Ints = np.unique((state.most[:, None] // quantities)[quantities <= per_bar[:, None]])
         return counts
-
-
-def _told(work: Generator[int, None, T], sentence: str) -> Work[T]:
-    while True:
-        try:
-            yield Stint(next(work), "column generation", sentence)
-        except StopIteration as end:
-            return end.value  # type: ignore[no-any-return]

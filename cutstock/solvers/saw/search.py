@@ -3,192 +3,182 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
-from functools import partial
 from itertools import islice
 from math import inf
 from random import Random
-from typing import Any
 
 from cutstock.model.instance import Instance
-from cutstock.problem.layout import Layout, Rank
+from cutstock.problem.greedy import first_fit
+from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
 from cutstock.problem.simplified import nested_restriction
-from cutstock.solvers.exact import auto
+from cutstock.solvers.branch_and_price.dual_bound import DualSolution
+from cutstock.solvers.branch_and_price.incumbent import Incumbent, TreePlace
+from cutstock.solvers.branch_and_price.narration import narrate
+from cutstock.solvers.branch_and_price.proof import ProofNode
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkAccount, WorkSlice, furthest_behind
+from cutstock.solvers.exact import auto as by_sizes
 from cutstock.solvers.exact.parameters import Auto
-from cutstock.solvers.inside import Figure, Inside, Ranking
-from cutstock.solvers.saw.branching import SawNode, SawTree, steps_to
+from cutstock.solvers.saw.branching import SawTree
 from cutstock.solvers.saw.diving import dives
-from cutstock.solvers.saw.incumbent import SawIncumbent, Stint, Work
+from cutstock.solvers.saw.formulation import ShapeFormulation, ShapeIncumbent
+from cutstock.solvers.saw.node_state import NodeState, ResourceCosts
 from cutstock.solvers.saw.recombining import recombinations
 from cutstock.solvers.saw.relaxation import SawRelaxation
-from cutstock.solvers.saw.remainder import Market, Remainder, SawDuals
 from cutstock.solvers.saw.shapes import ShapeProblem
-from cutstock.solvers.steps import Claim, LazyLayout, Step, Steps
+from cutstock.solvers.steps import Steps, built
 
-_MOST_SHAPES = 1_000  # past this an LP takes too long, and only the sizes give a bound
-# Steps of the plain solver, in all and before any LP: its quick plans against the tree's time.
-_PLAIN_STEPS, _PLAIN_LEAD = 60, 6
-_MOST_PRICES = 60
+_MOST_SHAPES = 1_000  # With more, an LP takes too long, and only the sizes give a bound.
+_HEURISTIC_LEAD = 6  # The heuristics get so many slices before the first LP.
+_RESTRICTION_STEPS = 60
+_RESTRICTION_STEPS_WITHOUT_LP = 6_000
+_FAVOURED_SHARE = 3  # of the work, for each unit of the tree's
+_WORK_PER_TURN = 300  # Even a task that has ended is charged this, so that the turn passes on.
 
 
 def search(problem: Problem, parameters: Auto, seed: int) -> Steps:
-    incumbent = SawIncumbent(ShapeProblem(problem))
-    return _narrated(incumbent, _solve(incumbent, parameters, seed))
+    incumbent = _first_incumbent(problem)
+    return narrate(incumbent, _branch_and_price(incumbent, parameters, seed))
 
 
-def _solve(incumbent: SawIncumbent, parameters: Auto, seed: int) -> Work[None]:
-    shapes, problem, random = incumbent.shapes, incumbent.problem, Random(seed)
-    costs = (*(bar.cost for bar in problem.bars), shapes.rules.setup_cost)
-    market = Market(costs, (*shapes.stock_of, len(shapes.rooms)))
-    nested = shapes if shapes.complete else ShapeProblem(problem, nested=True)
-    by_size = SawDuals(nested.sizes, (*(nested.rooms - nested.losses.min(axis=1)[nested.faces]).tolist(), 0))
-    root = SawNode(by_size, Remainder.whole(shapes, market).bound(by_size, market, shapes.lengths, 0))
-    _claim(incumbent, root, root.bound)
-    yield Stint(0, "first plan", "Filled the bars, longest piece first")
-    plain = _plain_plans(incumbent, parameters, seed) if parameters.shortcuts else iter(())
-    if parameters.shortcuts and shapes.rules.setup_cost and shapes.count <= _MOST_SHAPES:
-        plain = _in_turn(plain, recombinations(incumbent, random))
-    yield from islice(plain, None if shapes.count > _MOST_SHAPES else _PLAIN_LEAD)
-    if shapes.count <= _MOST_SHAPES:
-        if not shapes.complete and not incumbent.rank.uncut:
-            relaxation = SawRelaxation(nested, market, incumbent)
-            duals = yield from relaxation.prove(relaxation.whole, by_size)
-            root = SawNode(duals, relaxation.bound(relaxation.whole, duals))
-            _claim(incumbent, root, root.bound)
-        if incumbent.rank.uncut:
-            free = market._replace(costs=(0,) * len(costs))
-            tree = yield from _branch_and_dive(SawRelaxation(shapes, free, incumbent), by_size, plain, random)
-            if shapes.complete and incumbent.rank.uncut:
-                _claim_uncut(incumbent, tree.root, incumbent.rank.uncut)
-        if any(costs):
-            tree = yield from _branch_and_dive(
-                SawRelaxation(shapes, market, incumbent), by_size, plain, random
-            )
-            if shapes.complete and incumbent.rank.uncut:
-                incumbent.proofs["cost"] = partial(_cost_proof, incumbent, tree.root, incumbent.rank.value)
+def _first_incumbent(problem: Problem) -> ShapeIncumbent:
+    formulation = ShapeFormulation(ShapeProblem(problem))
+    incumbent = Incumbent(formulation)
+    incumbent.consider(first_fit(problem))
+    incumbent.consider(formulation.if_it_fits(first_fit(nested_restriction(problem))))
+    return incumbent
+
+
+def _branch_and_price(incumbent: ShapeIncumbent, parameters: Auto, seed: int) -> Task[None]:
+    shapes = incumbent.formulation.shapes
+    costs = ResourceCosts.of(shapes)
+    random = Random(seed)
+    _claim_bound_of(incumbent.formulation.size_duals(), incumbent, costs)
+    yield WorkSlice(0, Did.FIRST_FIT)
+
+    heuristics = _heuristics(incumbent, parameters, seed, random)
+    if shapes.count > _MOST_SHAPES:
+        yield from heuristics
+        yield WorkSlice(0, Did.GAVE_UP)
+        return
+    yield from islice(heuristics, _HEURISTIC_LEAD)
+
+    # Where pricing can't find every pattern, the trees only look for plans, and a relaxation gives the bound.
+    if not shapes.complete and not incumbent.rank.uncut:
+        relaxation = SawRelaxation(incumbent.formulation.nested, costs, incumbent)
+        dual = yield from relaxation.prove(relaxation.root, incumbent.formulation.size_duals())
+        _claim_bound_of(dual, incumbent, costs)
+    if incumbent.rank.uncut:
+        root = yield from _branch_and_dive(
+            SawRelaxation(shapes, costs.waived(), incumbent), heuristics, random
+        )
         if shapes.complete:
-            yield Stint(0, "branching", "Nothing is left to search")
-            return
-    yield Stint(0, _GAVE_UP, "Nothing more can be tried on an order of so many lengths or angles")
-
-
-_GAVE_UP = "done"
+            incumbent.raise_least_uncut(incumbent.rank.uncut, root)
+    if not costs.all_free:
+        root = yield from _branch_and_dive(SawRelaxation(shapes, costs, incumbent), heuristics, random)
+        if shapes.complete:
+            incumbent.short_plan_reason = root
+    yield WorkSlice(0, Did.EXHAUSTED if shapes.complete else Did.GAVE_UP)
 
 
 def _branch_and_dive(
-    relaxation: SawRelaxation, duals: SawDuals, plain: Iterator[Stint], random: Random
-) -> Work[SawTree]:
-    """The tree, the dives and the plain solver share the work, until the tree is closed."""
+    relaxation: SawRelaxation, heuristics: Iterator[WorkSlice], random: Random
+) -> Task[ProofNode]:
+    """Share the work among the tree, the dives and the heuristics until the tree closes. Return its root."""
     incumbent = relaxation.incumbent
-    tree = SawTree(relaxation, SawNode(duals, relaxation.bound(relaxation.whole, duals)), relaxation.whole)
-    diving, seeks_cost = dives(relaxation, tree, random), any(relaxation.market.costs)
-    spent, shares = [0.0, 0.0, 0.0], (1, 1, 3) if relaxation.market.weighs_setups else (1, 3, 1)
-    while tree.bound < relaxation.cutoff and (seeks_cost or incumbent.rank.uncut):
-        turn = spent.index(min(spent))
-        # The tree and the dives share one LP, so each finishes its node or its dive.
-        for stint in tree.grow() if turn == 0 else next(diving) if turn == 1 else islice(plain, 1):
-            spent[turn] += stint.work / shares[turn]
-            yield stint
-        spent[turn] += 300
-        if turn == 0:
-            # The root's LP serves the dives too, and so do those that settle the number of bars.
-            spent[0] *= tree.nodes > 3 or (tree.nodes > 1 and not relaxation.market.has_choice)
-            _claim_tree(relaxation, tree)
-    _claim_tree(relaxation, tree)
-    return tree
+    tree = SawTree(relaxation, relaxation.root, incumbent.formulation.size_duals(), incumbent.log)
+    diving = dives(relaxation, tree, random)
+    tree_work = WorkAccount()
+    dive_work = WorkAccount()
+    heuristic_work = WorkAccount()
+    favoured = heuristic_work if relaxation.costs.weighs_setups else dive_work
+    favoured.share = _FAVOURED_SHARE
+
+    while tree.bound < relaxation.cutoff:
+        if relaxation.minimises_uncut and not incumbent.rank.uncut:
+            break
+        uncut_cutoff = relaxation.cutoff if relaxation.minimises_uncut else None
+        incumbent.place = TreePlace(tree.root, tree.next_case, uncut_cutoff)
+        # The tree and the dives share one LP, so each finishes its node or its dive in one turn.
+        account = furthest_behind(tree_work, dive_work, heuristic_work)
+        turn: Iterator[WorkSlice]
+        if account is tree_work:
+            turn = tree.grow()
+        elif account is dive_work:
+            turn = next(diving)
+        else:
+            turn = islice(heuristics, 1)
+        for done in turn:
+            account.charge(done)
+            yield done
+        account.spent += _WORK_PER_TURN * account.share
+        if account is tree_work:
+            if tree.is_near_root:
+                tree_work.spent = 0  # The dives reuse these LPs, so the tree isn't charged for them.
+            _claim_bound_of_tree(tree, relaxation)
+    _claim_bound_of_tree(tree, relaxation)
+    return tree.root
 
 
-def _claim_tree(relaxation: SawRelaxation, tree: SawTree) -> None:
-    incumbent, shapes, market = relaxation.incumbent, relaxation.shapes, relaxation.market
-    if not shapes.complete:
+def _claim_bound_of(dual: DualSolution, incumbent: ShapeIncumbent, costs: ResourceCosts) -> None:
+    """Claim what these duals prove for the full plans of the whole order."""
+    shapes = incumbent.formulation.shapes
+    bound = NodeState.root(shapes, costs).bound(dual, costs, shapes.lengths, allowance=0)
+    if bound == inf:
+        incumbent.raise_least_uncut(1, incumbent.log.leaf(dual))
+    elif incumbent.bound is not None and bound > incumbent.bound:
+        incumbent.raise_bound(int(bound), incumbent.log.leaf(dual))
+
+
+def _claim_bound_of_tree(tree: SawTree, relaxation: SawRelaxation) -> None:
+    incumbent = relaxation.incumbent
+    if not relaxation.shapes.complete:
         return
-    if any(market.costs):
-        if not incumbent.rank.uncut:
-            _claim(incumbent, tree.root, tree.bound)
-    elif relaxation.whole.bound(tree.root.duals, market, shapes.lengths, 0) == inf:
-        _claim_uncut(incumbent, SawNode(tree.root.duals, inf), 1)
+    if relaxation.minimises_uncut:
+        _claim_bound_of(tree.root_dual, incumbent, relaxation.costs)
+    elif not incumbent.rank.uncut:
+        incumbent.raise_bound(int(tree.bound), tree.root)
 
 
-def _plain_plans(incumbent: SawIncumbent, parameters: Auto, seed: int) -> Iterator[Stint]:
-    """The plans of `exact` where each bar loses the most that it can, and then with fewer set-ups."""
+def _heuristics(incumbent: ShapeIncumbent, parameters: Auto, seed: int, random: Random) -> Task[None]:
+    """Look for plans without the LP. Where set-ups have a cost, this never ends."""
+    if not parameters.shortcuts:
+        return
+    shapes = incumbent.formulation.shapes
+    restricted = _solve_restriction(incumbent, parameters, seed)
+    if not shapes.rules.setup_cost or shapes.count > _MOST_SHAPES:
+        yield from restricted
+        return
+    recombining = recombinations(incumbent, random)
+    for done in restricted:
+        yield done
+        yield next(recombining)
+    yield from recombining
+
+
+def _solve_restriction(incumbent: ShapeIncumbent, parameters: Auto, seed: int) -> Task[None]:
+    """Pack by sizes, with each bar losing the most that its mitres can, and then with fewer set-ups."""
     from cutstock.solvers.finishing.tiebreak.refine import refine
 
-    plain, many = nested_restriction(incumbent.problem), incumbent.shapes.count > _MOST_SHAPES
+    formulation = incumbent.formulation
+    restriction = nested_restriction(incumbent.problem)
+    has_lp = formulation.shapes.count <= _MOST_SHAPES
+    most_steps = _RESTRICTION_STEPS if has_lp else _RESTRICTION_STEPS_WITHOUT_LP
     best: Layout | None = None
-    for step in islice(auto.search(plain, parameters, seed), _PLAIN_STEPS * (100 if many else 1)):
+    for step in islice(by_sizes.search(restriction, parameters, seed), most_steps):
         if step.best is not None:
-            incumbent.keep(best := step.best.build() if isinstance(step.best, LazyLayout) else step.best)
-        yield Stint(
-            3_000, "local search", "Looked for the fewest bars that leave room for any order of the pieces"
-        )
-    if best is not None and incumbent.shapes.rules.setup_cost:
-        for layout in refine(replace(plain, goal="setups"), best):
-            if layout is not None:
-                incumbent.keep(layout)
-            yield Stint(5_000, "local search", "Recombined patterns into fewer set-ups")
-
-
-def _in_turn(finite: Iterator[Stint], endless: Iterator[Stint]) -> Iterator[Stint]:
-    for stint in finite:
-        yield stint
-        yield next(endless)
-    yield from endless
-
-
-def _claim(incumbent: SawIncumbent, root: SawNode, bound: float) -> None:
-    if bound == inf:
-        _claim_uncut(incumbent, root, 1)
-    elif incumbent.bound is not None and bound > incumbent.bound:
-        incumbent.raise_bound(int(bound))
-        incumbent.proofs["cost"] = partial(_cost_proof, incumbent, root, int(bound))
-
-
-def _cost_proof(incumbent: SawIncumbent, root: SawNode, bound: int) -> dict[str, Any]:
-    return (
-        {"bound": str(incumbent.problem.origin.objective(bound)), "steps": steps_to(root, bound)}
-        if bound
-        else {}
-    )
-
-
-def _claim_uncut(incumbent: SawIncumbent, root: SawNode, least: int) -> None:
-    incumbent.raise_bound(None)
-    uncut = str(Fraction(least, incumbent.problem.origin.instance.grid))
-    incumbent.proofs = {"uncut": lambda: {"uncut": uncut, "uncut_steps": steps_to(root, inf)}}
-
-
-def _narrated(incumbent: SawIncumbent, work: Work[None]) -> Steps:
-    rank: Rank | None = None
-    for iteration, stint in enumerate(work):
-        best, rank = None if incumbent.rank == rank else incumbent.layout, incumbent.rank
-        claim = Claim(incumbent.bound, incumbent.proof, stint.phase == _GAVE_UP)
-        yield Step(iteration, best=best, inside=partial(_inside, incumbent, stint), claim=claim)
-        if incumbent.proved:
-            return
-
-
-def _inside(incumbent: SawIncumbent, stint: Stint) -> Inside:
-    origin, duals = incumbent.problem.origin, incumbent.duals[:_MOST_PRICES]
-    shares = (duals.clip(0) / max(1, duals.max())).tolist()
-    rows = tuple(
-        (origin.show_piece(int(i)), x, f"{x:.3f}")
-        for i, x in zip(incumbent.shapes.firsts, shares, strict=False)
-    )
-    parts = (
-        Figure("phase", "proved" if incumbent.proved else stint.phase),
-        Figure(
-            "bound", "no full plan exists" if incumbent.bound is None else origin.show_value(incumbent.bound)
-        ),
-        Figure("best", origin.show_value(incumbent.rank.value)),
-        Ranking("Price of each cut, to the dearest", rows),
-    )
-    return Inside(stint.sentence + (", so the plan is optimal." if incumbent.proved else "."), parts)
+            best = built(step.best)
+            incumbent.consider(formulation.if_it_fits(best))
+        yield WorkSlice(3_000, Did.RESTRICTION)
+    if best is not None and formulation.shapes.rules.setup_cost:
+        for layout in refine(replace(restriction, goal="setups"), best):
+            incumbent.consider(formulation.if_it_fits(layout))
+            yield WorkSlice(5_000, Did.FEWER_SETUPS)
 
 
 def compile_kernels() -> None:
-    pieces = [{"length": n, "quantity": 3} for n in (4, 5, 7)]
+    pieces = [{"length": length, "quantity": 3} for length in (4, 5, 7)]
     (problem,) = reduce(Instance(pieces, stock=[{"length": 13}], setup_cost=5))
-    deque(islice(search(problem, Auto(shortcuts=False), 0), 20))
-    next(recombinations(SawIncumbent(ShapeProblem(problem)), Random(0)))
+    deque(islice(search(problem, Auto(shortcuts=False), seed=0), 20))
+    next(recombinations(_first_incumbent(problem), Random(0)))

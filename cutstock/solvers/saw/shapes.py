@@ -1,5 +1,6 @@
 """A problem with its labels left out: shapes with ranges, and stock lengths with their supplies."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
@@ -10,11 +11,14 @@ import numpy as np
 from cutstock.model.saw import Angle
 from cutstock.problem.item_types import ItemTypes
 from cutstock.problem.layout import Layout, Row
+from cutstock.problem.mitres import Mitres
 from cutstock.problem.problem import Ints, Problem
+
+_NO_DIGIT = -1
 
 
 class PatternRun(NamedTuple):
-    """`count` bars of one stock length, each with `pattern`: a quantity of each shape."""
+    """A run is `count` bars of one stock length, each cut to `pattern`: a quantity of each shape."""
 
     stock: int
     pattern: Ints
@@ -30,92 +34,130 @@ class ShapeProblem:
 
     def __init__(self, problem: Problem, nested: bool = False) -> None:
         assert problem.rules
-        self.problem, self.rules, self.nested = problem, (rules := problem.rules), nested
-        self.mitres = mitres = rules.mitres if rules.order_matters and not nested else None
-        self.complete = not mitres or mitres.exact
-        of_items = np.array(rules.shapes)
-        self.count = int(of_items[problem.quantities > 0].max()) + 1
-        self.firsts = firsts = np.unique(of_items, return_index=True)[1][: self.count]
-        self.demands, self.most = (
-            np.bincount(of_items, each)[: self.count].astype(np.int64)
-            for each in (problem.quantities, rules.most)
-        )
+        self.problem = problem
+        self.rules = problem.rules
+        self.mitres = self.rules.mitres if self.rules.order_matters and not nested else None
+        self.complete = not self.mitres or self.mitres.exact  # Whether pricing can find every pattern.
         self.step = problem.size_step
-        self.lengths, self.sizes = problem.lengths[firsts], problem.sizes[firsts] * self.step
-        self.digits = np.full(self.count, -1)  # which digit of the mitres' state a shape counts in
-        if mitres:
-            pairs = [rules.pairs[item] for item in firsts]
-            self.digits[:] = [mitres.tabled.get(pair, -1) for pair in pairs]
-            surcharges = {pair: mitres.surcharge(pair) for pair in set(pairs) - mitres.tabled.keys()}
-            self.sizes += [surcharges.get(pair, 0) for pair in pairs]
+        self.cardinality = problem.rule.cardinality
+        self._list_shapes()
+        if self.mitres:
+            self._give_shapes_their_digits(self.mitres)
+        self._list_stock_lengths()
 
+    def _list_shapes(self) -> None:
+        problem = self.problem
+        shape_of_item = np.array(self.rules.shapes)
+        self.count = int(shape_of_item[problem.quantities > 0].max()) + 1
+        _, first_items = np.unique(shape_of_item, return_index=True)
+        self.firsts = first_items[: self.count]
+        self.demands = np.bincount(shape_of_item, problem.quantities)[: self.count].astype(np.int64)
+        self.most = np.bincount(shape_of_item, self.rules.most)[: self.count].astype(np.int64)
+        self.lengths = problem.lengths[self.firsts]
+        self.sizes = problem.sizes[self.firsts] * self.step
+        # A shape counts in one digit of the mitres' state, or in none. One that has none has a stride of 0.
+        self.digits = np.full(self.count, _NO_DIGIT)
+        self.strides = np.zeros(self.count, np.int64)
+        self.bases = np.full(self.count, 2)
+
+    def _give_shapes_their_digits(self, mitres: Mitres) -> None:
+        pairs = [self.rules.pairs[item] for item in self.firsts]
+        surcharges = {pair: mitres.surcharge(pair) for pair in set(pairs) - mitres.tabled.keys()}
+        for shape, pair in enumerate(pairs):
+            if pair in surcharges:
+                self.sizes[shape] += surcharges[pair]
+            else:
+                digit = mitres.tabled[pair]
+                self.digits[shape] = digit
+                self.strides[shape] = mitres.strides[digit]
+                self.bases[shape] = mitres.bases[digit]
+
+    def _list_stock_lengths(self) -> None:
+        """Bars of one length and one starting face are one stock length, whatever they cost."""
+        problem = self.problem
         stocks: dict[tuple[int, Angle | None], int] = {}
-        ends = zip(problem.bars, rules.faces, strict=True)
-        self.stock_of = [stocks.setdefault((bar.length, face), len(stocks)) for bar, face in ends]
+        self.stock_of = []
+        for bar, face in zip(problem.bars, self.rules.faces, strict=True):
+            self.stock_of.append(stocks.setdefault((bar.length, face), len(stocks)))
         bars = [problem.bars[self.stock_of.index(stock)] for stock in range(len(stocks))]
-        self.rooms = np.array([bar.room if mitres else bar.capacity * self.step for bar in bars])
         faces = list(dict.fromkeys(face for _, face in stocks))
         self.faces = np.array([faces.index(face) for _, face in stocks])
-        self.losses = np.array([mitres.losses(face) if mitres else [0] for face in faces])
-        self.supplies = [bar.quantity or problem.piece_count for bar in problem.bars]
-        self.cardinality = problem.rule.cardinality
+        if self.mitres:
+            self.rooms = np.array([bar.room for bar in bars])
+            self.losses = np.array([self.mitres.losses(face) for face in faces])
+        else:
+            self.rooms = np.array([bar.capacity * self.step for bar in bars])
+            self.losses = np.zeros((len(faces), 1), np.int64)
+        self.supplies = [problem.supply(bar) for bar in range(len(problem.bars))]
 
     def fits(self, stock: int, pattern: Ints) -> bool:
-        state = 0
-        if mitres := self.mitres:
-            counts = np.bincount(self.digits + 1, pattern, len(mitres.bases) + 1)[1:].astype(np.int64)
-            state = int(
-                np.where(counts > 0, 1 + (counts + 1) % (np.array(mitres.bases) - 1), 0) @ mitres.strides[:-1]
-            )
-        room = self.rooms[stock] - self.losses[self.faces[stock], state]
+        room = self.rooms[stock] - self.losses[self.faces[stock], self._mitre_state(pattern)]
         return bool(pattern @ self.sizes <= room and pattern.sum() <= self.cardinality)
 
+    def _mitre_state(self, pattern: Ints) -> int:
+        if not self.mitres:
+            return 0
+        bases = np.array(self.mitres.bases)
+        has_digit = self.digits != _NO_DIGIT
+        counts = np.bincount(self.digits[has_digit], pattern[has_digit], len(bases)).astype(np.int64)
+        digits = np.where(counts > 0, 1 + (counts + 1) % (bases - 1), 0)
+        return int(digits @ self.mitres.strides[:-1])
+
     def runs(self, layout: Layout, by_bar: bool = False) -> list[PatternRun]:
-        """With `by_bar`, a run's `stock` is its kind of bar."""
-        counts: dict[tuple[int, tuple[tuple[int, int], ...]], int] = {}
+        """Return a layout's distinct runs. With `by_bar`, a run's `stock` is its kind of bar."""
+        counts = Counter[tuple[int, tuple[tuple[int, int], ...]]]()
         for count, bar, entries in layout.rows():
             if entries:
-                key = bar if by_bar else self.stock_of[bar], self.rules.cuts(entries)
-                counts[key] = counts.get(key, 0) + count
-        runs = [
-            PatternRun(stock, np.zeros(self.count, np.int64), count) for (stock, _), count in counts.items()
-        ]
-        for run, (_, cuts) in zip(runs, counts, strict=True):
+                stock = bar if by_bar else self.stock_of[bar]
+                counts[stock, self.rules.cuts(entries)] += count
+        runs = []
+        for (stock, cuts), count in counts.items():
+            pattern = np.zeros(self.count, np.int64)
             for shape, quantity in cuts:
-                run.pattern[shape] = quantity
+                pattern[shape] = quantity
+            runs.append(PatternRun(stock, pattern, count))
         return runs
 
     def layout(self, runs: Iterable[PatternRun]) -> Layout | None:
-        """On the cheapest bars of each length, or None if they are too few. Only set-ups keep a surplus."""
-        supplies, rows, cut = list(self.supplies), [], np.zeros(self.count, np.int64)
+        """Cut the runs from the cheapest bars of each length. Return None if the bars are too few."""
+        supplies = list(self.supplies)
+        rows = []
+        cut = np.zeros(self.count, np.int64)
         for stock, pattern, count in runs:
-            entries, cut = (
-                [(s, int(pattern[s])) for s in np.flatnonzero(pattern).tolist()],
-                cut + count * pattern,
-            )
+            cut += count * pattern
+            entries = [(shape, int(pattern[shape])) for shape in np.flatnonzero(pattern).tolist()]
             for bar in self._cheapest_first[stock]:
                 if taken := min(count, supplies[bar]):
                     rows.append(Row(taken, bar, entries))
-                    count, supplies[bar] = count - taken, supplies[bar] - taken
+                    count -= taken
+                    supplies[bar] -= taken
             if count:
                 return None
-        surplus = ((cut - self.demands).clip(0) * bool(self.rules.setup_cost)).tolist()
-        items, numbers = [], []
+        # Extra pieces are cut only where they may save a set-up.
+        surplus = (cut - self.demands).clip(0) if self.rules.setup_cost else np.zeros_like(cut)
+        return self._dealt(Layout.from_rows(rows), surplus.tolist())
+
+    def _dealt(self, patterns: Layout, surplus: list[int]) -> Layout:
+        """Hand out the items of each shape, with as much of its surplus as their ranges allow."""
+        items = []
+        numbers = []
         for number, (item, shape) in enumerate(zip(self.problem.items, self.rules.shapes, strict=True)):
-            if shape < self.count:
-                surplus[shape] -= (extra := min(surplus[shape], self.rules.most[number] - item.quantity))
-                if item.quantity + extra:
-                    items.append(item._replace(quantity=item.quantity + extra))
-                    numbers.append(number)
+            if shape >= self.count:
+                continue
+            extra = min(surplus[shape], self.rules.most[number] - item.quantity)
+            surplus[shape] -= extra
+            if item.quantity + extra:
+                items.append(item._replace(quantity=item.quantity + extra))
+                numbers.append(number)
         to_cut = replace(self.problem, items=tuple(items), rules=None)
-        by_shape = ItemTypes(to_cut, keys=np.array(self.rules.shapes)[numbers])
-        dealt = by_shape.deal(Layout.from_rows(rows))
+        dealt = ItemTypes(to_cut, keys=np.array(self.rules.shapes)[numbers]).deal(patterns)
         return replace(dealt, items=np.array(numbers)[dealt.items])
 
     @cached_property
     def _cheapest_first(self) -> list[list[int]]:
+        """The kinds of bar of each stock length."""
         bars = self.problem.bars
-        lists: list[list[int]] = [[] for _ in self.rooms]
+        by_stock: list[list[int]] = [[] for _ in self.rooms]
         for bar in sorted(range(len(bars)), key=lambda bar: (bars[bar].cost, not bars[bar].owned)):
-            lists[self.stock_of[bar]].append(bar)
-        return lists
+            by_stock[self.stock_of[bar]].append(bar)
+        return by_stock

@@ -11,7 +11,7 @@ from cutstock.audit.certificate import audit
 from cutstock.problem import greedy
 from cutstock.running.options import Options
 from cutstock.running.run import Run
-from cutstock.solvers.exact.branching import stock_counts
+from cutstock.solvers.exact.branching import count_nodes, stock_counts
 from cutstock.solvers.inside import Figure, Ranking
 from tests.solvers.oracle import optimum, small_order, standing
 
@@ -120,7 +120,7 @@ def test_each_material_has_its_part_of_the_certificate():
 
 
 def test_a_full_queue_of_purchases_loses_none(monkeypatch):
-    monkeypatch.setattr(stock_counts, "_MOST_SORTED", 1)
+    monkeypatch.setattr(count_nodes, "_MOST_SORTED", 1)
     orders = (instance for instance in map(small_order, range(5000, 6000)) if len(instance.stock) > 2)
     for instance in islice(orders, 60):
         plan = cutstock.solve(instance, "auto", time_limit=0, parameters=NO_SHORTCUTS)

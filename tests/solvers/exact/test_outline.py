@@ -9,7 +9,7 @@ from cutstock.model.errors import InputError
 from cutstock.problem.reduce import reduce
 from cutstock.render.drawing.canvas import Canvas
 from cutstock.render.drawing.look import Look
-from cutstock.solvers.exact.auto import search
+from cutstock.solvers.auto import search
 from cutstock.solvers.exact.parameters import Auto
 from cutstock.solvers.inside import Tree, TreeRow
 from tests.solvers.exact.test_auto import GAP_BAR, GAP_COLUMNS, GAP_PIECES, LONG_PIECES_SHORT, order
@@ -24,6 +24,14 @@ SHORT = order(
     {2100: 7, 1450: 9, 930: 11, 610: 5},
     stock=[{"length": 6000, "quantity": 3}, {"length": 4200, "quantity": 2}],
 )
+MITRED = PRICED.replace(
+    pieces=[
+        {"length": 2100, "quantity": 7, "angles": [45, 0]},
+        {"length": 1450, "quantity": 9, "angles": [45, 45]},
+        {"length": 930, "quantity": 11},
+    ],
+    mitre_width=60,
+)
 
 
 def trees_in(insides):
@@ -37,6 +45,9 @@ def trees_in(insides):
         (LONG_PIECES_SHORT, " up uncut"),
         (SHORT, "uncut"),
         (order(GAP_PIECES, stock=[{"length": GAP_BAR}]), " apart from "),
+        (MITRED, "or more of all bars"),
+        (MITRED.replace(setup_cost=7), "of the set-ups"),
+        (MITRED.replace(setup_cost=7), "never "),
         (order(GAP_PIECES, columns=GAP_COLUMNS), f"height {GAP_BAR}"),
     ],
 )

@@ -10,15 +10,16 @@ import pytest
 from cutstock import Instance
 from cutstock.audit.case import Case, CaseBin, CaseItem
 from cutstock.audit.knapsack import Knapsack
-from cutstock.problem.bounds import _dual_feasible_functions
+from cutstock.problem.bounds import _ramps, _stairs, _thresholds
 from cutstock.problem.reduce import reduce
+from cutstock.solvers.branch_and_price.dual_bound import DualSolution
+from cutstock.solvers.branch_and_price.proof import ProofLog, ProofNode
 from cutstock.solvers.exact.branching.dominance import dominant_patterns
 from cutstock.solvers.exact.branching.pairs import PairTree, _one_to_a_bin
-from cutstock.solvers.exact.branching.proof import ProofLog, ProofNode
-from cutstock.solvers.exact.colgen.dual_bound import DualSolution, farley_bound, integer_bound
+from cutstock.solvers.exact.colgen.master import COLD
 from cutstock.solvers.exact.colgen.pricing import Pricer
+from cutstock.solvers.exact.formulation import SizeFormulation
 from cutstock.solvers.exact.heuristics.decimation import FullPatterns, decimate
-from cutstock.solvers.exact.incumbent import Incumbent
 from cutstock.solvers.exact.subproblem import Items, Subproblem
 from tests.solvers.oracle import optimum
 
@@ -85,7 +86,9 @@ def test_no_bar_holds_more_than_a_dual_feasible_function_says():
         _, sizes, counts, capacity, _ = knapsack(seed)
         held = np.array(list(product(*(range(count + 1) for count in counts))))
         patterns = held[held @ sizes <= capacity]
-        for prices, most in _dual_feasible_functions(np.array(sizes), np.array(counts), capacity):
+        sizes, counts = np.array(sizes), np.array(counts)
+        families = _thresholds(sizes, capacity), _stairs(sizes, capacity), _ramps(sizes, counts, capacity)
+        for prices, most in families:
             assert ((patterns @ prices.T).max(axis=0) <= most).all(), seed
 
 
@@ -99,7 +102,7 @@ def test_the_cover_is_the_cheapest_purchase_that_is_worth_the_order():
         sub = Subproblem(pieces, (1, 1, 1), tuple(costs), tuple(lows), tuple(highs), 9)
         purchases = product(*(range(low, high + 1) for low, high in zip(lows, highs, strict=True)))
         cheapest = min((sub.cost(p) for p in purchases if np.dot(p, worths) >= needed), default=None)
-        assert integer_bound(sub, DualSolution(np.array([needed]), worths)) == cheapest, seed
+        assert sub.covering(DualSolution(np.array([needed]), worths)).integer_bound() == cheapest, seed
 
 
 def tight_subproblems(count):
@@ -113,8 +116,8 @@ def tight_subproblems(count):
         lengths[-1] -= (shift := draw.choice([0, 1, 2])) + draw.choice([0, 0, 1])
         lengths[draw.randrange(4)] += shift
         instance = Instance([{"length": n} for n in lengths], stock=[{"length": 60, "cost": 1}])
-        incumbent = Incumbent(reduce(instance)[0])
-        yield incumbent.root().feasibility([3]), incumbent.warm_start(), optimum(instance)[1] <= Fraction(3)
+        sub = SizeFormulation(reduce(instance)[0]).root().feasibility([3])
+        yield sub, COLD, optimum(instance)[1] <= Fraction(3)
 
 
 def give_up(master):
@@ -148,7 +151,7 @@ def test_the_matching_of_single_items_gives_a_packing_or_duals_that_refute_one()
         sub = Subproblem(items, capacities, (0, 0, 0), (0, 0, 0), highs, 1, draw.randint(0, 40))
         if isinstance(outcome := _one_to_a_bin(sub), DualSolution):
             refuted += 1
-            assert farley_bound(sub, outcome) is None, seed
+            assert sub.covering(outcome).farley_bound() is None, seed
             assert all(
                 outcome.duals[sizes <= room].max(initial=0) <= v
                 for room, v in zip(sub.rooms, outcome.values, strict=True)
@@ -163,7 +166,7 @@ def test_decimation_finds_most_of_a_planted_cover_by_pairs_and_triplets():
     for parts in [2, 3, 3, 3] * 15:
         lengths += np.diff([0, *sorted(draw.sample(range(1, 5000), parts - 1)), 5000]).tolist()
     instance = Instance([{"length": n} for n in lengths], stock=[{"length": 5000}])
-    sub = Incumbent(reduce(instance)[0]).root().feasibility([60])
+    sub = SizeFormulation(reduce(instance)[0]).root().feasibility([60])
     rows = answer(decimate(FullPatterns.of(sub), draw))
     assert len(rows) > 55 and sub.residual(rows).slack == 0
     assert all(sum(sub.items.sizes[item] * n for item, n in row.entries) == 5000 for row in rows)

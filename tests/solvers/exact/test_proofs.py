@@ -16,7 +16,8 @@ from cutstock import Instance
 from cutstock.audit.certificate import audit
 from cutstock.formats.plan_json import parse_plan
 from cutstock.model.errors import InputError
-from cutstock.solvers.exact.branching import proof, stock_counts
+from cutstock.solvers.branch_and_price import proof
+from cutstock.solvers.exact.branching import stock_counts
 from tests.cli.harness import command
 from tests.solvers.exact.test_auto import (
     GAP_BAR,

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from cutstock.problem.layout import Row
 from cutstock.problem.problem import Ints
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice
+from cutstock.solvers.branch_and_price.proof import ProofLog, ProofNode
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.subproblem import Subproblem
 from cutstock.solvers.jit.kernels import inner, kernel
 
@@ -47,6 +48,14 @@ def dominant_patterns(sub: Subproblem) -> Task[list[Row]]:
     if rows:
         yield WorkSlice(100, Did.DOMINANCE, (sum(row.count for row in rows),))
     return rows
+
+
+def record_fixed(log: ProofLog, case: ProofNode, rows: list[Row]) -> ProofNode:
+    """Return the case that is left once dominance has fixed these patterns."""
+    for count, _, entries in rows:
+        items = [item for item, quantity in entries for _ in range(quantity)]
+        (case,) = log.split(case, 1, "fix", count, *items)
+    return case
 
 
 @kernel

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cutstock.problem.layout import Row
-from cutstock.solvers.exact.branching.dominance import dominant_patterns
-from cutstock.solvers.exact.branching.proof import ProofLog, ProofNode
-from cutstock.solvers.exact.colgen.dual_bound import DualSolution, simple_refutation
+from cutstock.solvers.branch_and_price.dual_bound import DualSolution
+from cutstock.solvers.branch_and_price.proof import ProofLog, ProofNode
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
+from cutstock.solvers.exact.branching.dominance import dominant_patterns, record_fixed
 from cutstock.solvers.exact.colgen.generation import relax_feasibility
 from cutstock.solvers.exact.colgen.master import WarmStart
 from cutstock.solvers.exact.heuristics.diving import Rounding
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.subproblem import Items, Subproblem
 
 _PairCounts = Counter[tuple[int, int]]  # by the pair's sizes
@@ -58,7 +58,7 @@ class PairTree:
             nodes += 1
             # A pair gets its conflict once it is proved never to share a bin, so dominance may ignore it.
             if self._dominance and (fixed := (yield from dominant_patterns(node.sub))):
-                rest, case = node.sub.residual(fixed), self._log.fix(node.case, fixed)
+                rest, case = node.sub.residual(fixed), record_fixed(self._log, node.case, fixed)
                 node = _PairNode(rest, node.start.adapted(rest), case, node.merges, (*node.fixed, *fixed))
             outcome = [] if node.sub.solved else (yield from self._examine(node))
             if isinstance(outcome, DualSolution):
@@ -74,7 +74,7 @@ class PairTree:
     def _examine(self, node: _PairNode) -> Task[list[Row] | DualSolution | _PairSplit]:
         """A packing, or duals that prove the node infeasible, or its children."""
         sub = node.sub
-        if dual := simple_refutation(sub):
+        if dual := sub.simple_refutation():
             return dual
         master, dual, bound = yield from relax_feasibility(sub, node.start)
         if bound == inf:

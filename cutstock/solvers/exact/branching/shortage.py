@@ -10,54 +10,75 @@ from math import gcd, inf
 
 from cutstock.problem.layout import Row
 from cutstock.problem.problem import Bar
+from cutstock.solvers.branch_and_price.incumbent import Incumbent
+from cutstock.solvers.branch_and_price.proof import ProofNode
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.branching import stock_counts
-from cutstock.solvers.exact.branching.proof import ProofNode
 from cutstock.solvers.exact.colgen.generation import relax_feasibility
 from cutstock.solvers.exact.feasibility import FeasibilitySolver
+from cutstock.solvers.exact.formulation import SizeFormulation, SizeIncumbent
 from cutstock.solvers.exact.heuristics.diving import dive
-from cutstock.solvers.exact.incumbent import Incumbent
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice
 
 
-def least_uncut(incumbent: Incumbent, solver: FeasibilitySolver) -> Task[None]:
-    whole = incumbent.root()
-    root = yield from relax_feasibility(whole.feasibility(whole.highs), incumbent.warm_start())
+def least_uncut(incumbent: SizeIncumbent, solver: FeasibilitySolver) -> Task[None]:
+    whole = incumbent.formulation.root()
+    start = incumbent.formulation.warm_start(incumbent.layout)
+    root = yield from relax_feasibility(whole.feasibility(whole.highs), start)
     if root.bound == inf:
-        incumbent.rule_out(0, solver.log.leaf(root.dual))
+        incumbent.raise_least_uncut(1, solver.log.leaf(root.dual))
     if rows := (yield from dive(root.master, solver.random)):
         incumbent.offer(rows)
         yield WorkSlice(100, Did.ROUNDED)
     if incumbent.rank.uncut <= incumbent.least_uncut:
         return
-    step = gcd(*whole.items.lengths.tolist())
-    buyer = _with_bins_for_the_uncut(incumbent, step)
+
+    cost_unit = gcd(*whole.items.lengths.tolist())
+    buyer = _with_bins_for_the_uncut(incumbent, cost_unit)
     buyers_solver = FeasibilitySolver(solver.random, solver.shortcuts, solver.log)
     search = stock_counts.minimise(buyer, buyers_solver, by_totals=True)
     for done in chain(search, [WorkSlice(100, Did.SHORTAGE)]):
-        if buyer.value * step < incumbent.rank.uncut:
-            incumbent.offer([row for row in buyer.rows if row.bar < len(whole.highs)])
-            buyer.offer(_completed(incumbent))
-        if (bound := buyer.bound or 0) * step > incumbent.least_uncut:
-            solver.log.split(proof := ProofNode(), 1, "leave")[0].raise_bound(bound, buyer.reason)
-            incumbent.rule_out(bound * step - 1, proof, bound)
-        incumbent.place = buyer.place
+        _take_over(incumbent, buyer, cost_unit)
         yield done
         if incumbent.rank.uncut <= incumbent.least_uncut:
             return
 
 
-def _with_bins_for_the_uncut(incumbent: Incumbent, step: int) -> Incumbent:
-    problem, items = incumbent.problem, incumbent.items
-    figures = zip(items.sizes.tolist(), items.lengths.tolist(), items.demands.tolist(), strict=True)
+def _with_bins_for_the_uncut(incumbent: SizeIncumbent, cost_unit: int) -> SizeIncumbent:
+    """Return the *buyer*: an incumbent whose cost is the length that the order's plan leaves uncut."""
+    problem = incumbent.problem
+    items = incumbent.formulation.items
     bars = [bar._replace(cost=0) for bar in problem.bars]
-    bars += [Bar(size, length // step, demand, False, length, length) for size, length, demand in figures]
-    buyer = Incumbent(replace(problem, bars=tuple(bars)))
+    for size, length, demand in zip(
+        items.sizes.tolist(), items.lengths.tolist(), items.demands.tolist(), strict=True
+    ):
+        bars.append(Bar(size, length // cost_unit, demand, offcut=False, length=length, room=length))
+    buyer = Incumbent(SizeFormulation(replace(problem, bars=tuple(bars))))
     buyer.log = incumbent.log
     buyer.offer(_completed(incumbent))
     return buyer
 
 
-def _completed(incumbent: Incumbent) -> list[Row]:
-    """The incumbent's plan, with each piece that it leaves uncut in its own bin."""
-    stocked, left = len(incumbent.problem.bars), incumbent.root().residual(incumbent.rows).items.demands
-    return incumbent.rows + [Row(n, stocked + i, [(i, 1)]) for i, n in enumerate(left.tolist()) if n]
+def _take_over(incumbent: SizeIncumbent, buyer: SizeIncumbent, cost_unit: int) -> None:
+    """Give the order's incumbent whatever the buyer has found or proved."""
+    if buyer.value * cost_unit < incumbent.rank.uncut:
+        rows = buyer.formulation.patterns(buyer.layout)
+        incumbent.offer([row for row in rows if row.bar < len(incumbent.problem.bars)])
+        buyer.offer(_completed(incumbent))
+    bound = buyer.bound or 0
+    if bound * cost_unit > incumbent.least_uncut:
+        proof = ProofNode()
+        (purchase,) = incumbent.log.split(proof, 1, "leave")
+        purchase.raise_bound(bound, buyer.reason)
+        incumbent.raise_least_uncut(bound * cost_unit, proof, bound)
+    if buyer.place:
+        incumbent.place = buyer.place._replace(uncut_cutoff=buyer.value)
+
+
+def _completed(incumbent: SizeIncumbent) -> list[Row]:
+    """Return the incumbent's plan, with each piece that it leaves uncut in its own bin."""
+    rows = incumbent.formulation.patterns(incumbent.layout)
+    uncut = incumbent.formulation.root().residual(rows).items.demands
+    for item, count in enumerate(uncut.tolist()):
+        if count:
+            rows.append(Row(count, len(incumbent.problem.bars) + item, [(item, 1)]))
+    return rows

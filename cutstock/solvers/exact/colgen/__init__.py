@@ -16,10 +16,10 @@ pattern is mu_k - sum_i pi_i a_ip, so *pricing* is a bounded knapsack with confl
 
 `generation` adds patterns of negative reduced cost until there are none, or the bound suffices.
 
-The bound (`dual_bound`) never trusts the LP. For any whole pi >= 0, and any v_k at least the above, every
-plan satisfies
+The bound (`Subproblem.covering`) never trusts the LP. For any whole pi >= 0, and any v_k at least the
+above, every plan satisfies
 
-    sum_k v_k n_k >= sum_i pi_i d_i - allowance * max_i (pi_i / l_i).
+    sum_k v_k n_k >= sum_i pi_i d_i - (the most of pi that fits the allowance).
 
 The cheapest n that does is Farley's (1990) bound, for several bin types. It is worked out in integers, so
 the LP's tolerances can make it weak, but never false. Branching adds *totals*, rows that limit a sum of

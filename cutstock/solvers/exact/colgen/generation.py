@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutstock.solvers.exact.colgen.dual_bound import DualSolution, farley_bound, worths
+from cutstock.solvers.branch_and_price.dual_bound import DualSolution
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.colgen.master import RestrictedMaster, WarmStart
 from cutstock.solvers.exact.colgen.pricing import Floats, Pricer
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.subproblem import Subproblem
 
 # The stability centre's share: fewer swings against slower progress. The duals of a warm start swing less.
@@ -53,12 +53,13 @@ class _StabilityCentre:
         self.consider(DualSolution(sub.items.sizes, list(sub.capacities)))
 
     def consider(self, dual: DualSolution) -> None:
-        cover = farley_bound(self._sub, dual)
+        covering = self._sub.covering(dual)
+        cover = covering.farley_bound()
         if (bound := inf if cover is None else cover.cost) <= self.bound:
             return
         self.bound, self.dual = bound, dual
         if cover and cover.marginal is not None:
-            rate = self._sub.costs[cover.marginal] / self._unit / worths(self._sub, dual)[cover.marginal]
+            rate = self._sub.costs[cover.marginal] / self._unit / covering.worths[cover.marginal]
             self.point = np.append(dual.duals, dual.multipliers or [0] * len(self._sub.totals)) * rate
         if self._report:
             self._report(dual)

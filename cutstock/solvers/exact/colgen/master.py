@@ -12,9 +12,9 @@ import numpy as np
 from cutstock.model.errors import SolverError
 from cutstock.problem.layout import Row
 from cutstock.problem.problem import Ints
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.colgen.columns import BASIC, FORBIDDEN, IDLE, NO_MERGE, Columns
 from cutstock.solvers.exact.colgen.pricing import Floats
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.subproblem import Subproblem
 from cutstock.solvers.simplex import TOLERANCE, Simplex
 

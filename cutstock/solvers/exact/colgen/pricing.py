@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutstock.problem.problem import Ints
+from cutstock.solvers.branch_and_price.dual_bound import DualSolution
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.colgen.columns import Columns
-from cutstock.solvers.exact.colgen.dual_bound import DualSolution
 from cutstock.solvers.exact.colgen.knapsack import BinarySplit, follow_table, search_from, tabulate
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.subproblem import Subproblem
 
 Floats = NDArray[np.float64]

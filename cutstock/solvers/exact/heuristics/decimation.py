@@ -12,8 +12,8 @@ import numpy as np
 from cutstock.problem.item_types import spread
 from cutstock.problem.layout import Layout, Row
 from cutstock.problem.problem import Ints
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.colgen.pricing import Floats
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.subproblem import Subproblem
 from cutstock.solvers.jit.kernels import kernel
 

@@ -5,10 +5,10 @@ from math import ceil, floor, inf
 from random import Random
 
 from cutstock.problem.layout import Row
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.colgen.generation import StopRule, relax
 from cutstock.solvers.exact.colgen.master import RestrictedMaster
 from cutstock.solvers.exact.heuristics.pool_search import LpHint, is_small, pool_search
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.subproblem import Subproblem
 
 Rounding = Callable[[RestrictedMaster], Task[list[Row] | None]]

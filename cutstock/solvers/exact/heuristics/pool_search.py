@@ -8,7 +8,7 @@ import numpy as np
 
 from cutstock.problem.layout import Layout, Row
 from cutstock.problem.problem import Ints
-from cutstock.solvers.exact.colgen.dual_bound import simple_refutation
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.colgen.pricing import Floats
 from cutstock.solvers.exact.heuristics.pool_moves import (
     CANDIDATES,
@@ -17,7 +17,6 @@ from cutstock.solvers.exact.heuristics.pool_moves import (
     PoolState,
     search,
 )
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.subproblem import Subproblem
 from cutstock.solvers.jit.random import Rng
 
@@ -48,7 +47,7 @@ def pool_search(
         return []
     # The search counts a merged item as one item.
     miscounts = sub.items.cardinalities.max() > 1 and sub.limits_cardinality
-    if miscounts or simple_refutation(sub) or not max(sub.highs):
+    if miscounts or sub.simple_refutation() or not max(sub.highs):
         return None
     order = np.argsort(-sub.items.sizes, kind="stable")
     arrays, bin_types = _arrays(sub, order, random, hint)

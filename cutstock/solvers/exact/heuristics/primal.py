@@ -4,15 +4,15 @@ from itertools import count
 from math import inf
 
 from cutstock.problem.layout import Row
+from cutstock.solvers.branch_and_price.proof import ProofNode
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice, interleave, until
 from cutstock.solvers.exact.branching.dominance import dominant_patterns
-from cutstock.solvers.exact.branching.proof import ProofNode
 from cutstock.solvers.exact.colgen.master import COLD
 from cutstock.solvers.exact.feasibility import FeasibilitySolver
+from cutstock.solvers.exact.formulation import SizeIncumbent
 from cutstock.solvers.exact.heuristics.decimation import FullPatterns, decimate
 from cutstock.solvers.exact.heuristics.pool_search import is_small
 from cutstock.solvers.exact.heuristics.subset_sum import has_long_patterns
-from cutstock.solvers.exact.incumbent import Incumbent
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice, interleave, until
 from cutstock.solvers.exact.subproblem import Subproblem
 
 # Work, and shares of the tree's work: an early plan against an early proof.
@@ -22,7 +22,9 @@ _COVER_DELAY, _COVER_SHARE, _EARLY_TRIES = 60_000, 1.5, 6
 _LP_FACTOR = 20  # an LP needs so much more work than a pool search before it has anything to show
 
 
-def with_primal_heuristics(proof: Task[None], incumbent: Incumbent, solver: FeasibilitySolver) -> Task[None]:
+def with_primal_heuristics(
+    proof: Task[None], incumbent: SizeIncumbent, solver: FeasibilitySolver
+) -> Task[None]:
     """The proof, with the heuristics beside it. They get the more time the slower the LP will be."""
     whole = _feasibility(incumbent, incumbent.value)
     if has_long_patterns(whole):
@@ -37,13 +39,13 @@ def with_primal_heuristics(proof: Task[None], incumbent: Incumbent, solver: Feas
     return interleave(proof, _cover_exactly(incumbent, solver), _COVER_SHARE, -_COVER_DELAY)
 
 
-def _seeded(proof: Task[None], incumbent: Incumbent, solver: FeasibilitySolver) -> Task[None]:
+def _seeded(proof: Task[None], incumbent: SizeIncumbent, solver: FeasibilitySolver) -> Task[None]:
     if patterns := FullPatterns.of(_feasibility(incumbent, incumbent.bound or 0)):
         solver.tried += patterns.columns()
     yield from proof
 
 
-def _cover_exactly(incumbent: Incumbent, solver: FeasibilitySolver) -> Task[None]:
+def _cover_exactly(incumbent: SizeIncumbent, solver: FeasibilitySolver) -> Task[None]:
     """While the bound needs most bins to be full: fix the surest patterns, and decide the rest."""
     sub = _feasibility(incumbent, bound := incumbent.bound or 0)
     sub = sub.residual(fixed := (yield from dominant_patterns(sub)))
@@ -62,8 +64,11 @@ def _cover_exactly(incumbent: Incumbent, solver: FeasibilitySolver) -> Task[None
         yield from (done._replace(work=done.work * charge) for done in try_once(patterns))
 
 
-def _find_plans(incumbent: Incumbent, solver: FeasibilitySolver) -> Task[None]:
-    effort, tried = _FIRST_BUDGET + min(incumbent.problem.piece_count, 40 * len(incumbent.items.sizes)), None
+def _find_plans(incumbent: SizeIncumbent, solver: FeasibilitySolver) -> Task[None]:
+    effort, tried = (
+        _FIRST_BUDGET + min(incumbent.problem.piece_count, 40 * len(incumbent.formulation.items.sizes)),
+        None,
+    )
     for attempt in count(1):
         bound, budget = incumbent.bound or 0, int(effort * attempt**1.3)
         yield from _aim(incumbent, solver, bound, budget)
@@ -77,12 +82,12 @@ def _find_plans(incumbent: Incumbent, solver: FeasibilitySolver) -> Task[None]:
         yield WorkSlice(500, Did.RESTART)
 
 
-def _feasibility(incumbent: Incumbent, value: int) -> Subproblem:
-    whole = incumbent.root(value)
+def _feasibility(incumbent: SizeIncumbent, value: int) -> Subproblem:
+    whole = incumbent.formulation.root(value)
     return whole if incumbent.problem.columns else whole.feasibility([min(value, whole.highs[0])])
 
 
-def _aim(incumbent: Incumbent, solver: FeasibilitySolver, value: int, budget: int) -> Task[None]:
+def _aim(incumbent: SizeIncumbent, solver: FeasibilitySolver, value: int, budget: int) -> Task[None]:
     search = _fit(_feasibility(incumbent, value), solver, budget)
     if rows := (yield from until(search, lambda: not (incumbent.bound or 0) <= value < incumbent.value)):
         incumbent.offer(rows)
@@ -96,7 +101,7 @@ def _fit(sub: Subproblem, solver: FeasibilitySolver, budget: int) -> Task[list[R
     return verdict.rows if verdict else None
 
 
-def _by_dominance(incumbent: Incumbent, solver: FeasibilitySolver, value: int) -> Task[None]:
+def _by_dominance(incumbent: SizeIncumbent, solver: FeasibilitySolver, value: int) -> Task[None]:
     verdict = yield from solver.decide_if_easy(_feasibility(incumbent, value), _EASY_BUDGET)
     if verdict and verdict.rows:
         incumbent.offer(verdict.rows)

@@ -6,9 +6,8 @@ from random import Random
 import numpy as np
 
 from cutstock.problem.layout import Row
-from cutstock.solvers.exact.colgen.dual_bound import simple_refutation
+from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.colgen.pricing import Pricer
-from cutstock.solvers.exact.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.subproblem import Subproblem
 
 _LONG_PATTERN = 20  # items: from here on, a subset sum nearly always fills a bin
@@ -24,7 +23,7 @@ def fill_in_turn(sub: Subproblem, random: Random) -> Task[list[Row] | None]:
     rows: list[Row] = []
     loose = random.choice((1, 2, 2, 3))  # of each size, so many are left to the subset sum
     while not sub.solved:
-        if simple_refutation(sub) or not max(sub.highs):
+        if sub.simple_refutation() or not max(sub.highs):
             return None
         items = sub.items
         capacity, bin_type = min((c, k) for k, c in enumerate(sub.capacities) if sub.highs[k])
