@@ -10,8 +10,9 @@ from cutstock.cli.console import emit, say
 from cutstock.cli.interrupts import exit_on_interrupt
 from cutstock.cli.options import File, InstanceFlags, grouped
 from cutstock.cli.show import older_order
-from cutstock.formats.loading import read_source
-from cutstock.formats.plan_json import order_in, read_json, read_plan, stated_plan
+from cutstock.formats.files import place_of
+from cutstock.formats.loading import Needs, read_source
+from cutstock.formats.plan_json import kerf_in, order_in, read_json, stated_plan
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import plain_number
@@ -39,10 +40,13 @@ def check(file: File, instance_flags: InstanceFlags, plan_file: PlanFile = None)
             order = order_in(data)
             if order is None:
                 raise InputError("the plan doesn't hold its order", "Name the order's file before it.", file)
-            plan, status = stated_plan(data, order)
         else:
-            order = read_source(file, instance_flags.overrides()).instance
-            plan, status = read_plan(plan_file, order)
+            data = read_json(plan_file)
+            order = read_source(file, instance_flags.overrides(), Needs(kerf_if_none=kerf_in(data))).instance
+        try:
+            plan, status = stated_plan(data, order)
+        except InputError as error:
+            raise error.within(place_of(plan_file or file)) from None
         result = check_plan(plan, status)
 
     if result.plan_faults:

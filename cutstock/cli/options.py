@@ -117,6 +117,7 @@ _SettingFlags: Any = make_dataclass("_SettingFlags", map(_setting_flag, OPTIONS)
 
 @dataclass(frozen=True)
 class InstanceFlags(_SettingFlags):  # type: ignore[misc]
+    sets: Annotated[str | None, _instance_option("--sets", "N", "Cut the whole list this many times.")] = None
     stock: Annotated[
         list[str] | None,
         _instance_option(

@@ -13,7 +13,8 @@ from cutstock.cli.asking import read_or_ask
 from cutstock.cli.console import emit, say
 from cutstock.cli.options import InstanceFlags, grouped
 from cutstock.formats.files import write_atomic
-from cutstock.formats.loading import read_sources
+from cutstock.formats.kerf import NO_KERF
+from cutstock.formats.loading import Needs, read_sources
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.rows import Piece
@@ -34,7 +35,9 @@ def read(files: Files, instance_flags: InstanceFlags, output: Output = None) -> 
         raise InputError("the order is saved as TOML", f"Name it {Path(output).stem}.toml.", output)
     if output and any(Path(file).resolve() == Path(output).resolve() for file in files):
         raise InputError("this is a file that is being read", "Save the order under another name.", output)
-    loaded = read_or_ask(partial(read_sources, files, needs_stock=False), instance_flags.overrides())
+    # A saved order has a kerf of 0 unless it states one, so a list that is saved must be given its kerf.
+    needs = Needs(stock=False, kerf_if_none=None if output else NO_KERF)
+    loaded = read_or_ask(partial(read_sources, files, needs=needs), instance_flags.overrides())
     say(*map(str, loaded.notes))
     emit(f"{printable(line)}\n" for line in _lines(loaded.instance))
     if output:
@@ -62,13 +65,15 @@ def _lines(instance: Instance) -> Iterator[str]:
         for piece in pieces:
             quantity = str(piece.quantity).rjust(quantity_width)
             length = length_texts[piece.length].rjust(length_width)
-            yield f"  {quantity} x {length}  {_details(piece)}".rstrip()
+            yield f"  {quantity} x {length}  {_details(instance, piece)}".rstrip()
     if len(by_material) > 1:
         yield f"In all: {counted(len(by_material), 'material')}, {_totals(instance, list(instance.pieces))}"
 
 
-def _details(piece: Piece) -> str:
+def _details(instance: Instance, piece: Piece) -> str:
     details = []
+    if piece.added:
+        details.append(f"(finished {instance.show(piece.finished_length, True)})")
     if piece.angles:
         details.append("/".join(map(show_angle, piece.angles)))
     if piece.label:

@@ -11,10 +11,13 @@ from cutstock.cli.console import say
 from cutstock.cli.interrupts import exit_on_interrupt
 from cutstock.cli.options import InstanceFlags, grouped
 from cutstock.cli.outputs import FileUse, OutputFlags, check_files, rack_files
-from cutstock.formats.loading import read_source
+from cutstock.formats.kerf import NO_KERF
+from cutstock.formats.loading import Needs, read_source
+from cutstock.formats.plan_json import kerf_in
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
-from cutstock.workshop.saved import open_plan
+from cutstock.model.lengths import Measure
+from cutstock.workshop.saved import checked_plan, stored_plan
 
 SavedPlan = Annotated[
     str, typer.Argument(metavar="PLAN.json", help="A plan, as `solve -o PLAN.json` saves it.")
@@ -43,20 +46,21 @@ def show(
         for file in filter(None, (rack, *flags.overrides().stock_files)):
             read += rack_files(file, "the rack")
         check_files(read + outputs.files())
-        plan = open_plan(plan_file, older_order(order, flags), rack)
+        data = stored_plan(plan_file, rack)
+        plan = checked_plan(data, plan_file, older_order(order, flags, kerf_in(data)))
         assert plan.instance
         outputs.check_printing(plan.instance)
     outputs.deliver(plan)
     raise typer.Exit(exits.SHORT if plan.uncut else 0)
 
 
-def older_order(file: str | None, flags: InstanceFlags) -> Instance | None:
-    """The order that --order and the instance options give."""
+def older_order(file: str | None, flags: InstanceFlags, kerf: Measure = NO_KERF) -> Instance | None:
+    """The order that --order and the instance options give. A list that is given no kerf takes `kerf`."""
     if file is None:
         if any(value is not None for key, value in vars(flags).items() if key != "decimal"):
             remedy = "To change the order, solve it again with --keep. An older plan takes them with --order."
             raise InputError("a saved plan holds its order, so it takes no instance options", remedy)
         return None
-    loaded = read_or_ask(partial(read_source, file), flags.overrides())
+    loaded = read_or_ask(partial(read_source, file, needs=Needs(kerf_if_none=kerf)), flags.overrides())
     say(*map(str, loaded.notes))
     return loaded.instance

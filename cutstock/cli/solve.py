@@ -20,7 +20,7 @@ from cutstock.cli.options import InstanceFlags, RunFlags, grouped
 from cutstock.cli.outputs import FileUse, OutputFlags, check_files, output_option, rack_files
 from cutstock.cli.progress import progress_line
 from cutstock.formats.files import STANDARD_INPUT, write_atomic
-from cutstock.formats.loading import Overrides, read_sources
+from cutstock.formats.loading import Needs, Overrides, read_sources
 from cutstock.model.errors import InputError, SolverError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
@@ -125,8 +125,8 @@ def _leftover(flags: JobFlags, overrides: Overrides) -> "Leftover | None":
 
 def _read_order(files: Sequence[str], overrides: Overrides, flags: JobFlags) -> Instance:
     # A kept plan's own booking may have emptied the rack. Keeping the plan puts those bars back.
-    needs_stock = flags.keep is None or not overrides.stock_files
-    loaded = read_or_ask(partial(read_sources, files, needs_stock=needs_stock), overrides)
+    needs = Needs(stock=flags.keep is None or not overrides.stock_files, prices=True)
+    loaded = read_or_ask(partial(read_sources, files, needs=needs), overrides)
     say(*map(str, loaded.notes))
     job_name = (flags.job or "").strip()
     return loaded.instance.replace(name=job_name) if job_name else loaded.instance

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cutstock.formats import samples
-from cutstock.formats.loading import Overrides, read_source
+from cutstock.formats.json_order import is_json_order
+from cutstock.formats.loading import TO_SOLVE, Overrides, read_source
 from cutstock.formats.named_instances import NamedInstance, find_instance, instances_in
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.rows import MaterialSettings
 
-_NO_INSTANCES = (".md", ".json", ".jsonl", ".html", ".bak", ".py", ".pyc", ".svg", ".pdf", ".tex", ".z")
+_NO_INSTANCES = (".md", ".jsonl", ".html", ".bak", ".py", ".pyc", ".svg", ".pdf", ".tex", ".z")
 _BASIC_SETTINGS = ("name", "unit", "columns", "kerf", "trim", "max_pieces", "min_offcut", "goal")
 
 
@@ -49,7 +50,7 @@ def find_cases(sources: Sequence[str], overrides: Overrides, skipped: Sequence[s
     for file in dict.fromkeys(files):
         try:
             for name, named in _instances_of(file).items():
-                loaded = read_source(name, overrides)
+                loaded = read_source(name, overrides, TO_SOLVE)
                 best_known = None
                 if named is None:
                     notes += [f"{name}: {note}" for note in loaded.notes]
@@ -75,14 +76,16 @@ def _files_of(source: str, skipped: Sequence[str | None]) -> list[str]:
     return [
         str(path)
         for path in sorted(folder.rglob("*"))
-        if path.is_file() and _may_be_instance(path.relative_to(folder)) and path.resolve() not in own_files
+        if path.is_file() and _may_be_instance(path, folder) and path.resolve() not in own_files
     ]
 
 
-def _may_be_instance(path: Path) -> bool:
-    is_hidden = any(part.startswith((".", "~$")) for part in path.parts)
+def _may_be_instance(path: Path, folder: Path) -> bool:
+    is_hidden = any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
     is_document = path.suffix.lower() in _NO_INSTANCES or path.name.upper().startswith(("README", "LICEN"))
-    return not is_hidden and not is_document
+    if is_hidden or is_document:
+        return False
+    return path.suffix.lower() != ".json" or is_json_order(path)
 
 
 def _instances_of(file: str) -> dict[str, NamedInstance | None]:

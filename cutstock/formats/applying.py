@@ -112,6 +112,8 @@ def apply_options(draft: Draft, overrides: Overrides, place: str) -> Origins:
         origins.stock_files.append(_add_stock_file(path, given, draft, overrides, ordered))
 
     _override(draft, given)
+    _multiply_by_sets(draft, overrides.set_count)
+    _take_kerf_from_stock_files(draft, origins.stock_files)
     _take_style_from_options(draft, overrides)
     if "columns" not in draft.values and isinstance(own_saws, list):
         other_drafts = [file.draft for file in origins.stock_files]
@@ -171,8 +173,29 @@ def _override(draft: Draft, given: dict[str, Any]) -> None:
         for key in BARS_ONLY:
             values.pop(key, None)
     values |= given
-    if "columns" in values and draft.format != "toml":
+    if "columns" in values and draft.format not in ("toml", "json"):
         _drop_angles_and_ranges(draft)
+
+
+def _multiply_by_sets(draft: Draft, sets: int) -> None:
+    if sets == 1:
+        return
+    for _, piece in rows_of(draft.values, "pieces"):
+        if piece.get("quantity") is None:
+            piece["quantity"] = 1
+        for key in ("quantity", "max_quantity"):
+            count = piece.get(key)
+            # What is no whole number is left for the Instance to refuse.
+            if type(count) is int or (type(count) is float and count.is_integer()):
+                piece[key] = int(count) * sets
+    draft.notes.append(Note(f"The quantities were multiplied by {sets:,} sets."))
+
+
+def _take_kerf_from_stock_files(draft: Draft, files: list[_StockFile]) -> None:
+    """A stock file in TOML may state a kerf, which serves a cut list that has none."""
+    for file in files:
+        if draft.holds_cut_list and "kerf" in file.draft.values:
+            draft.values.setdefault("kerf", file.draft.values["kerf"])
 
 
 def _drop_angles_and_ranges(draft: Draft) -> None:
@@ -193,5 +216,5 @@ def _take_style_from_options(draft: Draft, overrides: Overrides) -> None:
     if any(holder[key].number.denominator != 1 for holder, key, _ in piece_slots):
         return
     bar_lengths = [row.split(":")[0] for row in overrides.stock]
-    typed = [overrides.kerf, overrides.min_offcut, *bar_lengths]
+    typed = [overrides.kerf, overrides.min_offcut, overrides.allowance, *bar_lengths]
     draft.style = replace(style_of(str(text) for text in typed if text), feet=False)

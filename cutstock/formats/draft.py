@@ -59,6 +59,8 @@ class Draft:
     style: Style = field(default_factory=Style)
     notes: list[Note] = field(default_factory=list)
     columns: tuple[Column, ...] = ()
+    # Whether some of the pieces are from a table or a typed list. Those have no default for the kerf.
+    holds_cut_list: bool = False
     # A TOML file's own text.
     text: str | None = None
     # A table whose rows can't be read has an error and still its `columns`, so that those can be changed.

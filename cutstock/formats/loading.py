@@ -13,6 +13,7 @@ from cutstock.formats.applying import Origins, apply_options
 from cutstock.formats.decoding import plain_lines
 from cutstock.formats.draft import Column, Draft, Part, at_line, joined
 from cutstock.formats.files import STANDARD_INPUT, place_of, read_bytes
+from cutstock.formats.kerf import kerf_question, lacks_kerf
 from cutstock.formats.lists.materials import spell_alike
 from cutstock.formats.lists.roles import ListOptions, parse_choices
 from cutstock.formats.named_instances import find_instance
@@ -25,14 +26,16 @@ from cutstock.formats.units import check_scale, convert_lengths
 from cutstock.model.errors import STOCK_QUESTION, InputError
 from cutstock.model.garbage import uncollected
 from cutstock.model.instance import Instance
-from cutstock.model.lengths import Style
+from cutstock.model.lengths import Measure, Style
 from cutstock.model.messages import Note, Question
 from cutstock.model.rows import Piece, Stock, ValueReader
 
 __all__ = [
     "CUT_LISTS",
+    "TO_SOLVE",
     "Column",
     "Loaded",
+    "Needs",
     "Overrides",
     "Preview",
     "preview_source",
@@ -47,11 +50,27 @@ NO_OVERRIDES = Overrides()
 
 
 @dataclass(frozen=True)
+class Needs:
+    """What an order must have beside its pieces, for the use that it is read for.
+
+    A cut list that is given no kerf gets `kerf_if_none`. Without that, the kerf is asked for.
+    """
+
+    stock: bool = True
+    prices: bool = False
+    kerf_if_none: Measure | None = None
+
+
+TO_OPEN = Needs()
+TO_SOLVE = Needs(prices=True)
+
+
+@dataclass(frozen=True)
 class Loaded:
     """An instance, and how it was read.
 
-    `format` is toml, benchmark, notation, typed, table or xlsx. `path` is None for a sample and for standard
-    input. `text` is a TOML file's own, for `instance_toml`.
+    `format` is toml, json, benchmark, notation, typed, table or xlsx. `path` is None for a sample and for
+    standard input. `text` is a TOML file's own, for `instance_toml`.
     """
 
     instance: Instance
@@ -80,23 +99,23 @@ class Preview:
     stock: tuple[Stock, ...] = ()
 
 
-def read_source(source: str | Path, overrides: Overrides = NO_OVERRIDES) -> Loaded:
+def read_source(source: str | Path, overrides: Overrides = NO_OVERRIDES, needs: Needs = TO_OPEN) -> Loaded:
     """Read a path, a sample's name or "-". Raises InputError."""
-    return read_sources([source], overrides)
+    return read_sources([source], overrides, needs)
 
 
 def read_sources(
-    sources: Sequence[str | Path], overrides: Overrides = NO_OVERRIDES, *, needs_stock: bool = True
+    sources: Sequence[str | Path], overrides: Overrides = NO_OVERRIDES, needs: Needs = TO_OPEN
 ) -> Loaded:
-    """Read several lists as one order. Unless it `needs_stock`, it may have nothing to cut from."""
+    """Read several lists as one order."""
     draft, path = _draft_of(sources, overrides)
-    loaded = _loaded(draft, overrides, _name_of(sources), _place_of(sources), needs_stock)
+    loaded = _loaded(draft, overrides, _name_of(sources), _place_of(sources), needs)
     return replace(loaded, path=path)
 
 
 def read_data(data: bytes, overrides: Overrides = NO_OVERRIDES, name: str = "", place: str = "") -> Loaded:
     """Read a file's content. `name` names an instance that has none, and `place` the file in messages."""
-    return _loaded(_read(data, overrides, place), overrides, name, place)
+    return _loaded(_read(data, overrides, place), overrides, name, place, TO_OPEN)
 
 
 def preview_source(source: str | Path, overrides: Overrides = NO_OVERRIDES) -> Preview:
@@ -133,15 +152,17 @@ def read_pasted(text: str, overrides: Overrides = NO_OVERRIDES, key: str = "piec
 
 
 @uncollected()
-def _loaded(draft: Draft, overrides: Overrides, name: str, place: str, needs_stock: bool = True) -> Loaded:
-    missing = _questions_about_the_job(draft, overrides) if needs_stock else []
+def _loaded(draft: Draft, overrides: Overrides, name: str, place: str, needs: Needs) -> Loaded:
     origins = apply_options(draft, overrides, place)
+    if needs.kerf_if_none is not None and lacks_kerf(draft):
+        draft.values["kerf"] = needs.kerf_if_none
+    missing = _questions_about_the_job(draft, needs)
     try:
         instance = _instance_of(draft, origins, name)
         if missing:
             raise InputError.asking(missing, field=(missing[0].kind,))
-        if needs_stock:
-            instance.check_has_stock()
+        if needs.prices:
+            instance.check_prices()
     except InputError as error:
         raise origins.locate(_with_questions(error, missing)) from None
     text = None if draft.text is None else TomlText(draft.text).named(name)
@@ -161,20 +182,14 @@ def _instance_of(draft: Draft, origins: Origins, name: str) -> Instance:
     return instance
 
 
-def _lacks_stock(draft: Draft, overrides: Overrides) -> bool:
-    """Whether neither the file, the options nor the shop give bars or a fabric."""
-    if overrides.stock or overrides.stock_files or overrides.columns:
-        return False
-    if overrides.shop_file and overrides.shop_file.draft.values.keys() & {"stock", "columns"}:
-        return False
-    return not draft.values.get("stock") and "columns" not in draft.values
-
-
-def _questions_about_the_job(draft: Draft, overrides: Overrides) -> list[Question]:
-    """The questions for what a job needs beside its pieces, and has not been given."""
-    if _lacks_stock(draft, overrides):
-        return [replace(STOCK_QUESTION, remark=draft.doubt)]
-    return []
+def _questions_about_the_job(draft: Draft, needs: Needs) -> list[Question]:
+    """The questions for what a job needs beside its pieces, and what no option or file has given."""
+    questions = []
+    if needs.stock and not draft.values.get("stock") and "columns" not in draft.values:
+        questions.append(replace(STOCK_QUESTION, remark=draft.doubt))
+    if lacks_kerf(draft):
+        questions.append(kerf_question(draft))
+    return questions
 
 
 def _with_questions(error: InputError, about_the_job: list[Question]) -> InputError:
@@ -238,9 +253,9 @@ def _draft_of(sources: Sequence[str | Path], overrides: Overrides) -> tuple[Draf
         is_named_sheet = overrides.sheet and draft.format == "xlsx"
         name = overrides.sheet[0] if is_named_sheet else _name_of([source])
         parts.append(Part(name, place_of(source), draft))
-    if len(parts) > 1 and any(part.draft.error for part in parts):
-        return _unreadable(parts), None
-    whole = joined(parts)
+    is_unreadable = len(parts) > 1 and any(part.draft.error for part in parts)
+    whole = _unreadable(parts) if is_unreadable else joined(parts)
+    whole.holds_cut_list = any(part.draft.format in CUT_LISTS for part in parts)
     if len(parts) > 1 or len(overrides.sheet) > 1:
         spell_alike(whole.values.get("pieces", []))
     return whole, paths[0]

@@ -11,19 +11,20 @@ from typing import Any, Self, cast
 
 from cutstock.formats.draft import excerpt
 from cutstock.formats.shop import Shop, read_shop
+from cutstock.model import limits
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import MILLIMETRES, Measure, exact, measure
 from cutstock.model.lengths_grammar import UNIT_WORDS, DecimalMark, fold
 from cutstock.model.messages import Answer, Option, option_name, option_values
-from cutstock.model.rows import PER_LENGTH, SAW_SETTINGS, ValueReader
+from cutstock.model.prices import rate_in
+from cutstock.model.rows import SAW_SETTINGS, ValueReader
 from cutstock.model.settings import OPTIONS, SETTINGS
 
 # The options that may be given several times.
 _REPEATABLE = ("stock", "stock_file", "materials", "column", "sheet")
 _UNLIMITED = ("", "*", "inf", "unlimited")
-# Longer texts are cut before a pattern is matched, so that matching stays fast.
+# A longer text is cut before a pattern is matched, so that matching stays fast.
 _LONGEST_MATERIAL_ROW = 1000
-_LONGEST_PRICE = 200
 
 # This base class has a field for each setting, which is None unless it is given.
 _SettingTexts: Any = make_dataclass("_SettingTexts", [(key, object, None) for key in OPTIONS], frozen=True)
@@ -36,10 +37,12 @@ class Overrides(_SettingTexts):  # type: ignore[misc]
     `stock` holds LENGTH[:QUANTITY[:COST]], `materials` NAME: KEY=VALUE..., and `column` ROLE=HEADER.
     """
 
-    # These three settings are also asked for by name, and so need their types.
+    # These settings are also asked for by name, and so need their types.
     columns: str | int | None = None
     kerf: str | None = None
+    allowance: str | None = None
     unit: str | None = None
+    sets: str | int | None = None
     stock: tuple[str, ...] = ()
     stock_file: str | Path | tuple[str | Path, ...] | None = None
     materials: tuple[str, ...] = ()
@@ -88,6 +91,14 @@ class Overrides(_SettingTexts):  # type: ignore[misc]
             return None
         with _option("decimal"):
             return cast(DecimalMark, ValueReader.choice(self.decimal.lower(), ("point", "comma"), ("mark",)))
+
+    @property
+    def set_count(self) -> int:
+        """How many times the whole list is to be cut."""
+        if self.sets is None:
+            return 1
+        with _option("sets"):
+            return ValueReader.count(_whole(str(self.sets)), (), least=1, most=limits.PIECES)
 
     def values(self) -> dict[str, Any]:
         """What the options set, under the keys of the TOML format, with each length as a Measure."""
@@ -189,10 +200,10 @@ def _whole(text: str) -> int:
 
 
 def _cost(text: str) -> object:
-    """A price for each bar is a number. One per length, such as 4.25/m, stays text for Instance to read."""
+    """A price for each bar is a number. A rate, such as 4.25/m, stays text for Instance to read."""
     if not text:
         return None
-    if PER_LENGTH.fullmatch(text[:_LONGEST_PRICE]):
+    if rate_in(text):
         return text
     return exact(text)
 

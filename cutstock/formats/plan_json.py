@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 from cutstock.formats.decoding import decode
 from cutstock.formats.draft import excerpt, in_file
 from cutstock.formats.files import place_of, read_bytes
+from cutstock.formats.kerf import NO_KERF
 from cutstock.formats.plan_numbers import ExactNumbers, with_exact_totals
 from cutstock.formats.plan_shape import PLAN, StoredCertificate, StoredOrder, StoredPiece, StoredPlan
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
+from cutstock.model.lengths import Measure
 from cutstock.model.plan import Certificate, Cut, Pattern, Plan, Uncut, plan_id
-from cutstock.model.rows import KEYS
+from cutstock.model.rows import KEYS, ValueReader
 from cutstock.model.settings import SETTINGS
 from cutstock.model.verify import plan_faults
 
@@ -28,15 +30,6 @@ class Stated(NamedTuple):
 
     plan: Plan
     status: str | None
-
-
-def read_plan(path: str | Path, instance: Instance) -> Stated:
-    """Read the plan in a file, and match each float to the exact length of `instance` that it stands for."""
-    data = read_json(path)
-    try:
-        return stated_plan(data, instance)
-    except InputError as error:
-        raise in_file(error, place_of(path)) from None
 
 
 def read_json(path: str | Path) -> dict[str, Any]:
@@ -66,6 +59,18 @@ def order_in(data: object) -> Instance | None:
         raise PLAN.damaged(f"in its instance, {error.cause}") from None
     # A plan states the cost of each free bar. So one that states none is from when no owned bar was free.
     return as_in_release_1(instance)
+
+
+def kerf_in(data: object) -> Measure:
+    """Return the kerf that a plan was made with, or 0 if it doesn't hold its order."""
+    values = PLAN.convert(data, StoredOrder).instance or {}
+    if "kerf" not in values:
+        return NO_KERF
+    try:
+        unit = ValueReader(None).setting("unit", values.get("unit"))
+        return Measure(ValueReader(unit).setting("kerf", values["kerf"]), unit)
+    except InputError as error:
+        raise PLAN.damaged(f"in its instance, {error.cause}") from None
 
 
 def as_in_release_1(instance: Instance) -> Instance:

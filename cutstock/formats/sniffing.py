@@ -7,6 +7,7 @@ from itertools import dropwhile
 from cutstock.formats.benchmark import miscount, read_benchmark
 from cutstock.formats.decoding import SAVE_AS, decode
 from cutstock.formats.draft import Draft, Part, excerpt, joined
+from cutstock.formats.json_order import is_json, read_json_order
 from cutstock.formats.lists.cells import is_length, rough_count
 from cutstock.formats.lists.roles import ListOptions
 from cutstock.formats.lists.words import meaning
@@ -49,6 +50,8 @@ def _with_notes(error: InputError, notes: list[Note]) -> InputError:
 
 
 def _read_text(text: str, options: ListOptions) -> Draft:
+    if is_json(text):
+        return read_json_order(text)
     if is_toml(text) and not is_notation(text):
         return read_toml(text)
     if not options.for_stock and not options.choices and (benchmark := read_benchmark(text)):

@@ -106,11 +106,23 @@ class Instance(Settings):
     def check_solvable(self) -> None:
         """Raise InputError if the order lacks something that only solving needs."""
         self.check_has_stock()
-        self._check_prices()
+        self.check_prices()
 
     def check_has_stock(self) -> None:
         if self.lacks_stock:
             raise InputError.asking([STOCK_QUESTION], field=("stock",))
+
+    def check_prices(self) -> None:
+        unpriced = rows_that_need_a_price(self.stock, self.materials)
+        if not unpriced:
+            return
+        bars = [self.stock[number] for number in unpriced[:_MOST_NAMED_BARS]]
+        names = ", ".join(f"{self.show_bar(bar.length)} {bar.material or ''}".rstrip() for bar in bars)
+        if len(unpriced) > len(bars):
+            names += f" and {len(unpriced) - len(bars):,} more"
+        cause = f"the stock of {names} has no price, but other stock that can be bought has"
+        remedy = "Fill in the price, or remove the row. If these bars are on hand, mark them as owned."
+        raise InputError(cause, remedy, field=("stock", unpriced[0], "cost"))
 
     @cached_property
     def piece_count(self) -> int:
@@ -233,18 +245,6 @@ class Instance(Settings):
                 added = of_material.get(piece.material or "", self.allowance)
             longer.append(replace(piece, length=piece.length + added, added=added))
         return tuple(longer)
-
-    def _check_prices(self) -> None:
-        unpriced = rows_that_need_a_price(self.stock, self.materials)
-        if not unpriced:
-            return
-        bars = [self.stock[number] for number in unpriced[:_MOST_NAMED_BARS]]
-        names = ", ".join(f"{self.show_bar(bar.length)} {bar.material or ''}".rstrip() for bar in bars)
-        if len(unpriced) > len(bars):
-            names += f" and {len(unpriced) - len(bars):,} more"
-        cause = f"the stock of {names} has no price, but other stock that can be bought has"
-        remedy = "Fill in the price, or remove the row. If these bars are on hand, mark them as owned."
-        raise InputError(cause, remedy, field=("stock", unpriced[0], "cost"))
 
     def _check_weights(self) -> None:
         for number, row in enumerate(self.stock):

@@ -12,7 +12,7 @@ from typing import Any, Literal, Self
 from cutstock.model.quoting import command_line
 
 NoteKind = Literal["summary", "encoding", "information", "warning"]
-QuestionKind = Literal["column", "decimal", "sheet", "stock", "unit"]
+QuestionKind = Literal["column", "decimal", "kerf", "sheet", "stock", "unit"]
 
 
 class Option(str):

@@ -18,7 +18,11 @@ def open_plan(source: str | Path, order: Instance | None = None, rack: str | Pat
 
     A plan of the first release holds none, and needs its `order`. Raises InputError.
     """
-    data = _stored(source, rack)
+    return checked_plan(stored_plan(source, rack), source, order)
+
+
+def checked_plan(data: object, source: str | Path, order: Instance | None = None) -> Plan:
+    """The checked plan in `data`, which was read from `source`."""
     try:
         if (instance := order or order_in(data)) is None:
             remedy = "Give it with --order FILE, and the options that it was solved with."
@@ -30,7 +34,7 @@ def open_plan(source: str | Path, order: Instance | None = None, rack: str | Pat
 
 def open_kept(source: str | Path, instance: Instance, rack: str | Path | None = None) -> Plan:
     """A plan whose bars are to be kept in a job. One of the first release is read in that job's lengths."""
-    data = _stored(source, None if Path(source).exists() else rack)
+    data = stored_plan(source, None if Path(source).exists() else rack)
     try:
         if order := order_in(data):
             return _checked(data, order)
@@ -39,7 +43,8 @@ def open_kept(source: str | Path, instance: Instance, rack: str | Path | None = 
         raise in_file(error, place_of(source)) from None
 
 
-def _stored(source: str | Path, rack: str | Path | None) -> object:
+def stored_plan(source: str | Path, rack: str | Path | None) -> object:
+    """The JSON of a plan's file, or that of the job `source` on a `rack`."""
     if rack is None:
         return read_json(source)
     entry = look_at(rack).booking(str(source)).entry

@@ -44,7 +44,7 @@ def test_without_a_certificate_only_the_lengths_are_added_up(check):
 def test_a_short_plans_claims_are_verified(tmp_path):
     order, plan = tmp_path / "order.txt", tmp_path / "plan.json"
     order.write_text("3 x 6")
-    assert command("solve", order, "--stock", "10:2", "-o", plan).code == 3
+    assert command("solve", order, "--stock", "10:2", "--kerf", 0, "-o", plan).code == 3
     code, out, _ = command("check", order, plan, "--stock", "10:2")
     assert code == 0 and "1 of the pieces uncut" in out and "no full plan exists is verified" in out
     assert "length uncut verified to 6, claimed 6" in out and "cost verified to 20, claimed 20" in out

@@ -37,9 +37,9 @@ def questions_of(source, **keywords):
 )
 def test_each_answer_is_keywords_for_load(text, stock, kind, first_pieces):
     Path("list.txt").write_text(text + ("800;1\n" if kind == "decimal" else ""))
-    (question,) = questions_of("list.txt", stock=stock)
+    (question,) = questions_of("list.txt", stock=stock, kerf=0)
     assert question.kind == kind and question.place.startswith("list.txt")
-    orders = [cutstock.load("list.txt", stock=stock, **answer) for answer in question.answers]
+    orders = [cutstock.load("list.txt", stock=stock, kerf=0, **answer) for answer in question.answers]
     found = [(order.pieces[0].quantity, order.show(order.pieces[0].length, True)) for order in orders]
     assert found == first_pieces
 
@@ -51,13 +51,15 @@ def test_the_questions_of_several_lists_and_of_the_stock_come_at_once():
         ("column", "unclear.csv"),
         ("column", "other.csv"),
         ("stock", ""),
+        ("kerf", ""),
     ]
 
 
 def test_a_script_gets_every_question_with_its_options():
     code, _, err = command("solve", "unclear.csv")
-    first, second = err.splitlines()
-    assert (code, "--column quantity=Darab" in first, "--stock 6000" in second) == (2, True, True)
+    first, second, third = err.splitlines()
+    assert code == 2
+    assert "--column quantity=Darab" in first and "--stock 6000" in second and "--kerf 0" in third
 
 
 def test_an_error_keeps_its_questions_on_the_way_from_another_process():
@@ -81,13 +83,15 @@ def ask(monkeypatch, typed, source="unclear.csv"):
 
 
 def test_a_terminal_is_shown_the_rows_asked_and_told_the_options(monkeypatch):
-    order, screen = ask(monkeypatch, "92long\n6000::30; 4000::25\n")
+    order, screen = ask(monkeypatch, "92long\n6000::30; 4000::25\n2\n")
     assert [piece.quantity for piece in order.pieces] == [2, 5]
     assert [(bar.length, bar.cost) for bar in order.stock] == [(6000, 30), (4000, 25)]
     assert "  Part  Dia  Length  Darab  Zone\n  Leg   12   700     4      2\n" in screen
     assert "  2  'Zone' is the quantity\n" in screen
     assert "'long' is not a length" in screen
-    assert screen.endswith("Next time, give --column quantity=Zone --stock 6000::30 --stock 4000::25\n")
+    assert screen.endswith(
+        "Next time, give --column quantity=Zone --stock 6000::30 --stock 4000::25 --kerf 2\n"
+    )
 
 
 @pytest.mark.parametrize("typed", ["\x1b", "1\n"])

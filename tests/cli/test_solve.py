@@ -88,7 +88,7 @@ def test_the_instance_options_override_the_file(solve):
 
 def test_only_the_result_goes_to_standard_output(solve, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"Qty,Length\n2,300\n")))
-    code, out, err = solve("--stock", "1000", "--format", "JSON", file="-")
+    code, out, err = solve("--stock", "1000", "--kerf", 0, "--format", "JSON", file="-")
     assert (code, json.loads(out)["objective"]) == (0, 1000)
     assert "Length" in err
     assert "\r" not in err
@@ -190,7 +190,7 @@ def test_the_rack_goes_from_one_job_to_the_next(solve):
     assert solve(*KEEP).code == 0
     assert Path("rack.csv.bak").read_text() == RACK
     Path("next.txt").write_text("2 x 400 mm\n3 x 300 mm\n")
-    plan = json.loads(solve("--stock-file", "rack.csv", "--format", "json", file="next.txt").out)
+    plan = json.loads(solve("--stock-file", "rack.csv", "--kerf", 0, "--format", "json", file="next.txt").out)
     used = sorted(pattern["length"] for pattern in plan["patterns"] for _ in range(pattern["count"]))
     assert (used, plan["uncut"][0]["quantity"]) == ([300, 300, 400, 400], 1)
 

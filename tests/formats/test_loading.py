@@ -135,7 +135,7 @@ def test_load_takes_the_options_and_logs_what_it_read(tmp_path, caplog):
     (path := tmp_path / "été 2.dat").write_text("A;B;C\nrail;4;1.200\n")
     column = {"length": "C", "quantity": "B", "label": "A"}
     with caplog.at_level(logging.INFO, "cutstock"):
-        instance = cutstock.load(path, stock=6000, trim=(20, 10), column=column, decimal="comma")
+        instance = cutstock.load(path, stock=6000, kerf=0, trim=(20, 10), column=column, decimal="comma")
     assert (instance.name, astuple(instance.pieces[0])[:3], instance.trim) == (
         "été 2",
         (1200, 4, "rail"),

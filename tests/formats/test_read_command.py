@@ -29,7 +29,7 @@ def test_what_release_2_promises_of_reading():
 def test_read_shows_each_material_with_its_totals_and_saves_the_order():
     rows = "A1,Leg,J7,Oak,700,4\nA2,Rail,J7,Oak,1200.5,2\nB1,Slat,J8,Ash,450,12\n"
     Path("table.csv").write_text(f"Mark,Name,Job,Material,Length (mm),Qty\n{rows}")
-    code, out, _ = command("read", "table.csv", "-o", "order.toml")
+    code, out, _ = command("read", "table.csv", "--kerf", 3, "-o", "order.toml")
     assert (code, out.splitlines()) == (
         0,
         [
@@ -42,7 +42,7 @@ def test_read_shows_each_material_with_its_totals_and_saves_the_order():
         ],
     )
     assert "stock" not in Path("order.toml").read_text()
-    assert cutstock.load("order.toml", stock="6m") == cutstock.load("table.csv", stock="6m")
+    assert cutstock.load("order.toml", stock="6m") == cutstock.load("table.csv", stock="6m", kerf=3)
     assert command("read", "order.toml", "-o", "order.toml").code == 2
 
 
@@ -59,7 +59,7 @@ def test_several_lists_keep_whose_each_piece_is_and_where_a_fault_is():
 
 
 def test_a_script_is_told_the_remedies_and_each_of_them_works():
-    code, _, err = command("solve", "unclear.csv", "--stock", "6000")
+    code, _, err = command("solve", "unclear.csv", "--stock", "6000", "--kerf", 0)
     remedies = err.strip().removesuffix(".").partition("Say which, with ")[2].split(", or with ")
     assert (code, len(remedies), "Dia" in err) == (2, 3, False)
     counts = [

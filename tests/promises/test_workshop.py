@@ -31,7 +31,7 @@ def test_a_plan_of_release_1_keeps_the_price_that_an_unpriced_bar_had():
     order = ("stool.txt", "--stock", "6m::9000", "--stock-file", "shelf.csv")
     assert ok("check", order[0], "release-1-plan.json", *order[1:]).out.startswith("The plan is true")
     ok("rack", "book", "release-1-plan.json", "--rack", "shelf.csv", "--order", *order)
-    ok("solve", *order, "--keep", "release-1-plan.json", "-o", "kept.json")
+    ok("solve", *order, "--kerf", 0, "--keep", "release-1-plan.json", "-o", "kept.json")
     assert "the changes to 'stool': 0 bars" in ok("rack", "book", "kept.json", "--rack", "shelf.csv").err
 
 

@@ -121,6 +121,17 @@ def test_a_list_that_joins_a_job_leaves_the_first_ones_bars_as_they_are(shop):
 def test_a_price_per_length_is_read_and_survives_a_booking(table):
     Path("prices.csv").write_text(table)
     order = write_list("job", (1, 900))
-    assert load(order, stock_file="prices.csv").stock[0].cost == 27
-    ok("solve", order, "--stock-file", "prices.csv", "--min-offcut", 500, "--leftover", "prices.csv")
-    assert load(order, stock_file="prices.csv").stock[0].cost == 27
+    assert load(order, stock_file="prices.csv", kerf=0).stock[0].cost == 27
+    ok(
+        "solve",
+        order,
+        "--stock-file",
+        "prices.csv",
+        "--kerf",
+        0,
+        "--min-offcut",
+        500,
+        "--leftover",
+        "prices.csv",
+    )
+    assert load(order, stock_file="prices.csv", kerf=0).stock[0].cost == 27

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from textual.app import ComposeResult
 
+from cutstock.formats.kerf import KERF_ENTRY
 from cutstock.formats.lists.roles import parse_choices, roles_of
 from cutstock.formats.loading import Column, Preview, preview_source
 from cutstock.model.errors import STOCK_ENTRY, InputError
 from cutstock.model.lengths import MILLIMETRES
 from cutstock.model.messages import Note, QuestionKind
+from cutstock.model.settings import SETTINGS
 from cutstock.model.text import counted
 from tui.document.fields import piece_text
 from tui.document.sources import Source
@@ -28,7 +30,8 @@ _JOINT_ROLES = {"material", "angles", "angles90"}
 _ENCODINGS = ("cp1252", "cp1250", "cp1251", "cp850", "mac-roman")
 _HELP = {
     "columns": "To cut from a fabric in place of stock: how many columns wide it is.",
-    "kerf": 'What one cut removes, like 3mm or 1/8".',
+    "allowance": SETTINGS["allowance"].help,
+    "sets": "How many times to cut the whole list.",
     "unit": "The unit of plain numbers.",
     "decimal": "With a point, 2.400 is 2.4; with a comma, 2400.",
     # No sheet's name can hold a slash.
@@ -42,6 +45,7 @@ _HOW_TO_ANSWER: dict[QuestionKind, str] = {
     "sheet": "Type the name of one.",
     "unit": "Choose the unit, or type it after the number.",
     "stock": "Type the length of the bars.",
+    "kerf": "Type it, or 0 for a shear or a slitter.",
 }
 
 
@@ -89,6 +93,8 @@ class ImportForm(Form):
             stock=_split(given["stock"], ";"),
             columns=given.get("columns", self._source.overrides.columns),
             kerf=given["kerf"],
+            allowance=given["allowance"],
+            sets=given["sets"],
             unit=given["unit"],
             decimal=given["decimal"],
             sheet=_split(given.get("sheet"), "/"),
@@ -175,7 +181,9 @@ class ImportForm(Form):
         entries = [FieldSpec("stock", "Stock", "; ".join(given.stock), STOCK_ENTRY.help, blank=blank)]
         if not self._columns or given.columns:
             entries.append(FieldSpec("columns", "or columns", str(given.columns or ""), _HELP["columns"]))
-        entries.append(FieldSpec("kerf", "Kerf", given.kerf or "", _HELP["kerf"]))
+        entries.append(FieldSpec("kerf", "Kerf", given.kerf or "", KERF_ENTRY.help))
+        entries.append(FieldSpec("allowance", "Allowance", given.allowance or "", _HELP["allowance"]))
+        entries.append(FieldSpec("sets", "Sets", str(given.sets or ""), _HELP["sets"], blank="1"))
         return entries
 
     def _file_entries(self) -> list[FieldSpec]:

@@ -71,6 +71,7 @@ class WorkshopCommands:
             longest = max((row.length for row in draft.stock), default=None)
             overrides = Overrides(
                 unit=draft.unit,
+                kerf=draft.write(draft.kerf),
                 stock=(draft.write(longest),) if longest else (),
                 columns=draft.columns if draft.kind == "fabric" else None,
             )

@@ -60,7 +60,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     """Return the values as they are written."""
     _check_size(text)
     try:
-        return tomllib.loads(text, parse_float=_float)
+        return tomllib.loads(text, parse_float=exact_float)
     except tomllib.TOMLDecodeError as error:
         raise _syntax_error(text, error) from None
 
@@ -81,7 +81,7 @@ def _syntax_error(text: str, error: tomllib.TOMLDecodeError) -> InputError:
     return at_line(InputError(cause, remedy), line)
 
 
-def _float(text: str) -> float | str:
+def exact_float(text: str) -> float | str:
     """A number that would turn into infinity or zero stays text, which is later refused for its exponent."""
     return text if _HUGE_EXPONENT.search(text) else float(text)
 
@@ -90,14 +90,19 @@ def read_toml(text: str, keys: Sequence[str] = KEYS) -> Draft:
     values = parse_toml(text)
     draft = Draft("toml", values, partial(line_of, text), text=text)
     try:
-        check_version(values.pop("version", VERSION), VERSION)
-        for key in values:
-            if key not in keys:
-                raise InputError(f"unknown key {excerpt(key)!r}", suggest(key[:80], keys), field=(key,))
-        draft.style = style_of(measure_lengths(values))
+        check_and_measure(draft, keys)
     except InputError as error:
         raise at_line(error, draft.line_of(error.field)) from None
     return draft
+
+
+def check_and_measure(draft: Draft, keys: Sequence[str] = KEYS) -> None:
+    """Check the version and the keys of an order as it was written, and turn its lengths into Measures."""
+    check_version(draft.values.pop("version", VERSION), VERSION)
+    for key in draft.values:
+        if key not in keys:
+            raise InputError(f"unknown key {excerpt(key)!r}", suggest(key[:80], keys), field=(key,))
+    draft.style = style_of(measure_lengths(draft.values))
 
 
 def measure_lengths(values: dict[str, Any]) -> list[str]:

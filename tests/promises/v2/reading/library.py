@@ -2,6 +2,6 @@
 
 import cutstock
 
-assert cutstock.load("dos.csv", stock=6000, encoding="cp850").pieces[0].label == "Côté"
-order = cutstock.load("two-lists.xlsx", stock=6000, sheet=["Gate", "Fence"])
+assert cutstock.load("dos.csv", stock=6000, kerf=0, encoding="cp850").pieces[0].label == "Côté"
+order = cutstock.load("two-lists.xlsx", stock=6000, kerf=0, sheet=["Gate", "Fence"])
 assert [(piece.length, piece.customer) for piece in order.pieces] == [(1200, "Gate"), (900, "Fence")]
