@@ -42,183 +42,286 @@ class Workspace(Protocol):
 
 
 class Action(NamedTuple):
-    """A command and its keys. `do` may return a dialog to open, which is never open twice."""
+    """A command and its keys, with commas between them. One without keys is found in the palette.
+
+    `do` may return a dialog to open, which is never open twice.
+    """
 
     name: str
     keys: str
     help: str
     do: Callable[[Workspace], Screen[Any] | None]
-    when: Callable[[Workspace], object] = lambda a: True
+    when: Callable[[Workspace], object] = lambda app: True
+
+    @property
+    def key_names(self) -> list[str]:
+        return self.keys.split(",") if self.keys else []
 
 
-def choose_solver(name: str, a: Workspace) -> None:
+def choose_solver(name: str, app: Workspace) -> None:
     """It also leaves a race."""
-    a.dashboard.solver.choose(name)
-    if a.dashboard.solver.entrants != a.session.entrants or a.session.racing:
-        a.session.prepare(a.document.instance, a.dashboard.solver.entrants)
+    app.dashboard.solver.choose(name)
+    if app.dashboard.solver.entrants != app.session.entrants or app.session.racing:
+        app.session.prepare(app.document.instance, app.dashboard.solver.entrants)
 
 
-def _toggle(a: Workspace) -> None:
-    a.dashboard.uncover_layout()
-    a.dashboard.tour.go_on() if a.dashboard.tour.active else a.session.toggle()
+def _toggle(app: Workspace) -> None:
+    app.dashboard.uncover_layout()
+    if app.dashboard.tour.active:
+        app.dashboard.tour.go_on()
+    else:
+        app.session.toggle()
 
 
-def _race(a: Workspace, racers: Sequence[Entrant]) -> None:
-    a.session.prepare(a.document.instance, racers)
-    a.session.toggle()
+def _race(app: Workspace, racers: Sequence[Entrant]) -> None:
+    app.session.prepare(app.document.instance, racers)
+    app.session.toggle()
 
 
-def _race_on_sample(a: Workspace) -> None:
+def _race_on_sample(app: Workspace) -> None:
     def race() -> None:
-        a.dashboard.start_afresh()
-        a.session.race_speed, a.session.fine = 0, False
-        _race(a, entrants(limited(a.dashboard.solver.options), SEARCHES))
+        app.dashboard.start_afresh()
+        app.session.race_speed, app.session.fine = 0, False
+        _race(app, entrants(limited(app.dashboard.solver.options), SEARCHES))
 
-    a.files.open_sample(SAMPLE, race)
-
-
-def _tour(a: Workspace) -> None:
-    if a.dashboard.tour.active:
-        return a.dashboard.tour.skip()
-    a.files.open_sample(SAMPLE, lambda: a.dashboard.begin_tour(a.document.instance))
+    app.files.open_sample(SAMPLE, race)
 
 
-def _switch_sample(a: Workspace) -> None:
-    a.files.open_sample(SAMPLE if a.document.name == REPORT else REPORT)
+def _tour(app: Workspace) -> None:
+    if app.dashboard.tour.active:
+        return app.dashboard.tour.skip()
+    app.files.open_sample(SAMPLE, lambda: app.dashboard.begin_tour(app.document.instance))
 
 
-def _escape(a: Workspace) -> None:
-    a.dashboard.app.clear_notifications() if a.dashboard.has_notices else a.dashboard.tour.leave()
+def _switch_sample(app: Workspace) -> None:
+    app.files.open_sample(SAMPLE if app.document.name == REPORT else REPORT)
 
 
-def _race_form(a: Workspace) -> Screen[Any] | None:
-    instance = a.document.instance
-    return race_form(instance, a.dashboard.solver.options, partial(_race, a)) if instance else None
+def _escape(app: Workspace) -> None:
+    if app.dashboard.has_notices:
+        app.dashboard.app.clear_notifications()
+    else:
+        app.dashboard.tour.leave()
 
 
-def _study(a: Workspace) -> Screen[Any] | None:
+def _race_form(app: Workspace) -> Screen[Any] | None:
+    instance = app.document.instance
+    return race_form(instance, app.dashboard.solver.options, partial(_race, app)) if instance else None
+
+
+def _study(app: Workspace) -> Screen[Any] | None:
     from tui.dialogs.study import StudyScreen
 
-    order, options, look = a.document.instance, a.dashboard.solver.options, a.dashboard.quality.look
-    return StudyScreen(a.session, order, options, look, partial(_race, a)) if order else None
+    order, options, look = app.document.instance, app.dashboard.solver.options, app.dashboard.quality.look
+    return StudyScreen(app.session, order, options, look, partial(_race, app)) if order else None
 
 
-def _restart(a: Workspace) -> None:
+def _restart(app: Workspace) -> None:
     """A plug-in's file is read again, and may have other parameters now."""
-    if a.dashboard.tour.active:
-        return a.dashboard.tour.restart()
-    is_chosen = a.session.entrants == a.dashboard.solver.entrants
-    a.dashboard.solver.reload()
-    a.session.prepare(a.session.order, a.dashboard.solver.entrants if is_chosen else a.session.entrants)
+    if app.dashboard.tour.active:
+        return app.dashboard.tour.restart()
+    is_chosen = app.session.entrants == app.dashboard.solver.entrants
+    app.dashboard.solver.reload()
+    app.session.prepare(
+        app.session.order, app.dashboard.solver.entrants if is_chosen else app.session.entrants
+    )
 
 
-def _switch_theme(a: Workspace) -> None:
-    app = a.dashboard.app
-    app.theme = "light" if app.theme == "dark" else "dark"
-    a.dashboard.wear(app.theme)
-    remember_theme(app.theme)
+def _switch_theme(app: Workspace) -> None:
+    theme = "light" if app.dashboard.app.theme == "dark" else "dark"
+    app.dashboard.app.theme = theme
+    app.dashboard.apply_theme(theme)
+    remember_theme(theme)
 
 
-def _choose_plug_in(place: int, a: Workspace) -> None:
+def _choose_plug_in(place: int, app: Workspace) -> None:
     """The last key goes round all the plug-ins that have no key of their own."""
-    names, chosen = a.dashboard.solver.plug_ins[place:], a.dashboard.solver.options.solver
+    names, chosen = app.dashboard.solver.plug_ins[place:], app.dashboard.solver.options.solver
     goes_on = place == len(PLUG_IN_KEYS) - 1 and chosen in names
-    choose_solver(names[(names.index(chosen) + 1) % len(names) if goes_on else 0], a)
+    choose_solver(names[(names.index(chosen) + 1) % len(names) if goes_on else 0], app)
 
 
-def _has_plug_in(place: int, a: Workspace) -> bool:
-    return place < len(a.dashboard.solver.plug_ins)
+def _has_plug_in(place: int, app: Workspace) -> bool:
+    return place < len(app.dashboard.solver.plug_ins)
 
 
-def _palette(a: Workspace) -> Screen[Any]:
-    offered = [action for action in ACTIONS.values() if action.when(a) and action.name != "palette"]
-    return Palette([MenuItem(f"{x.help:<52}{show_key(x.keys.split(',')[0])}", x.name) for x in offered])
+def _palette(app: Workspace) -> Screen[Any]:
+    offered = [action for action in ACTIONS.values() if action.when(app) and action.name != "palette"]
+    items = []
+    for action in offered:
+        key = show_key(action.key_names[0]) if action.keys else ""
+        items.append(MenuItem(f"{action.help:<52}{key}", action.name))
+    return Palette(items)
 
 
-def _help(a: Workspace) -> Screen[Any]:
-    sections = {name: [(action.keys, action.help) for action in group] for name, group in GROUPS.items()}
-    for pane in a.dashboard.drawing, a.dashboard.order, a.dashboard.solver:
+def _can_slide(app: Workspace) -> bool:
+    """The Order pane has its own use for the slider's keys."""
+    return app.dashboard.solver.main_setting is not None and not app.dashboard.order.has_focus
+
+
+def _help(app: Workspace) -> Screen[Any]:
+    sections = {
+        name: [(action.keys or "colon", action.help) for action in group] for name, group in GROUPS.items()
+    }
+    for pane in app.dashboard.drawing, app.dashboard.order, app.dashboard.solver:
         own = [(b.key, b.tooltip or b.description) for b in pane.BINDINGS if isinstance(b, Binding)]
         sections[f"In the {str(pane.id).title()} pane"] = own
     return Help(sections)
 
 
-# fmt: off
 GROUPS: dict[str, list[Action]] = {
     "Run": [
         Action("toggle", "space,f5", "Start, pause or resume", _toggle),
-        Action("step", "n,f6", "Step one iteration", lambda a: a.session.step(fine=False)),
-        Action("move", "m,f9", "Step one move, kick, candidate or ant", lambda a: a.session.step(fine=True)),
-        Action("faster", "plus,equals_sign", "Go faster", lambda a: a.session.change_speed(faster=True)),
-        Action("slower", "minus", "Go slower", lambda a: a.session.change_speed(faster=False)),
-        Action("stop", "x,f7", "Stop and keep the best", lambda a: a.session.stop()),
+        Action("step", "n,f6", "Step one iteration", lambda app: app.session.step(fine=False)),
+        Action(
+            "move", "m,f9", "Step one move, kick, candidate or ant", lambda app: app.session.step(fine=True)
+        ),
+        Action("faster", "plus,equals_sign", "Go faster", lambda app: app.session.change_speed(faster=True)),
+        Action("slower", "minus", "Go slower", lambda app: app.session.change_speed(faster=False)),
+        Action(
+            "lower",
+            "left_square_bracket",
+            "Lower the solver's main parameter",
+            lambda app: app.dashboard.solver.slide(-1),
+            _can_slide,
+        ),
+        Action(
+            "raise",
+            "right_square_bracket",
+            "Raise the solver's main parameter",
+            lambda app: app.dashboard.solver.slide(1),
+            _can_slide,
+        ),
+        Action("stop", "x,f7", "Stop and keep the best", lambda app: app.session.stop()),
         Action("restart", "r,f8", "Restart", _restart),
         *(
             Action(solver.name, str(number), f"Choose {solver.name}", partial(choose_solver, solver.name))
             for number, solver in enumerate(BUILT_IN, 1)
         ),
         *(
-            Action(f"plug-in {key}", key, "Choose a plug-in", partial(_choose_plug_in, place),
-                   partial(_has_plug_in, place))
+            Action(
+                f"plug-in {key}",
+                key,
+                "Choose a plug-in",
+                partial(_choose_plug_in, place),
+                partial(_has_plug_in, place),
+            )
             for place, key in enumerate(PLUG_IN_KEYS)
         ),
     ],
     "Learn": [
         Action("tour", "G", "Take the guided tour, or skip a lesson", _tour),
-        Action("report", "p", "Open the 2011 report's order, or go back", _switch_sample),
+        Action("report", "", "Open the 2011 report's order, or go back", _switch_sample),
     ],
     "Files": [
-        Action("open", "o,f3", "Open a file, a recent one or a sample", lambda a: a.files.open()),
-        Action("new", "ctrl+n", "Begin a new, empty order", lambda a: a.files.new()),
-        Action("columns", "I", "Change how the list's columns are read", lambda a: a.files.read_again(),
-               lambda a: a.files.is_imported),
-        Action("save", "ctrl+s,f4", "Save the order", lambda a: a.files.save()),
-        Action("save_as", "S", "Save the order under another name", lambda a: a.files.save(elsewhere=True)),
-        Action("export", "e,f2", "Export the plan", lambda a: a.files.export()),
-        Action("workshop", "W", "Workshop: lists, stock, keep, quote, rack, saw",
-               lambda a: a.files.start("workshop", a.workshop.menu)),
-        Action("quit", "q,ctrl+q,ctrl+c", "Quit", lambda a: a.files.quit()),
+        Action("open", "o,f3", "Open a file, a recent one or a sample", lambda app: app.files.open()),
+        Action("new", "ctrl+n", "Begin a new order, empty or random", lambda app: app.files.new()),
+        Action(
+            "columns",
+            "I",
+            "Change how the list's columns are read",
+            lambda app: app.files.read_again(),
+            lambda app: app.files.is_imported,
+        ),
+        Action("save", "ctrl+s,f4", "Save the order", lambda app: app.files.save()),
+        Action(
+            "save_as", "S", "Save the order under another name", lambda app: app.files.save(elsewhere=True)
+        ),
+        Action("export", "e,f2", "Export the plan", lambda app: app.files.export()),
+        Action(
+            "workshop",
+            "W",
+            "Workshop: lists, stock, keep, quote, rack, saw",
+            lambda app: app.files.start("workshop", app.workshop.menu),
+        ),
+        Action("quit", "q,ctrl+q,ctrl+c", "Quit", lambda app: app.files.quit()),
     ],
     "Race and rewind": [
         Action("race", "v", "Race solvers, or one solver's parameters", _race_form),
-        Action("five", "g", "Race the five searches on five-ways", _race_on_sample,
-               lambda a: offers_race(a.session)),
+        Action(
+            "five",
+            "g",
+            "Race the five searches on five-ways",
+            _race_on_sample,
+            lambda app: offers_race(app.session),
+        ),
         Action("study", "V", "Study the order over many seeds", _study),
-        Action("watch", "w", "Watch the next racer", lambda a: a.session.view_next(),
-               lambda a: a.session.racing),
-        Action("seed", "N", "Watch the next seed", lambda a: a.session.view_next_seed(),
-               lambda a: a.session.seeds > 1),
-        Action("back", "comma", "Go back a frame", lambda a: a.session.rewind(-1)),
-        Action("forth", "full_stop", "Go forward a frame", lambda a: a.session.rewind(1),
-               lambda a: a.session.tape),
-        Action("worse", "less_than_sign", "Go back to an improvement", lambda a: a.session.rewind(-1, True)),
-        Action("better", "greater_than_sign", "Go forward to an improvement",
-               lambda a: a.session.rewind(1, True), lambda a: a.session.tape),
-        Action("earlier", "h", "See or compare earlier runs", lambda a: EarlierRunsDialog(a.session)),
-        Action("record", "R", "Save the run as a recording", lambda a: a.files.record(),
-               lambda a: a.session.frame),
+        Action(
+            "watch",
+            "w",
+            "Watch the next racer",
+            lambda app: app.session.view_next(),
+            lambda app: app.session.racing,
+        ),
+        Action(
+            "seed",
+            "N",
+            "Watch the next seed",
+            lambda app: app.session.view_next_seed(),
+            lambda app: app.session.seeds > 1,
+        ),
+        Action("back", "comma", "Go back a frame", lambda app: app.session.rewind(-1)),
+        Action(
+            "forth",
+            "full_stop",
+            "Go forward a frame",
+            lambda app: app.session.rewind(1),
+            lambda app: app.session.tape,
+        ),
+        Action(
+            "worse", "less_than_sign", "Go back to an improvement", lambda app: app.session.rewind(-1, True)
+        ),
+        Action(
+            "better",
+            "greater_than_sign",
+            "Go forward to an improvement",
+            lambda app: app.session.rewind(1, True),
+            lambda app: app.session.tape,
+        ),
+        Action("earlier", "H", "See or compare earlier runs", lambda app: EarlierRunsDialog(app.session)),
+        Action(
+            "record",
+            "R",
+            "Save the run as a recording",
+            lambda app: app.files.record(),
+            lambda app: app.session.frame,
+        ),
     ],
     "View": [
-        Action("inside", "i", "Show or hide the inside of the solver", lambda a: a.dashboard.switch_inside()),
-        Action("best", "b", "Show the current layout or the best", lambda a: a.session.switch_layout()),
-        Action("enlarge", "f", "Maximise the pane, or restore it", lambda a: a.dashboard.enlarge()),
-        Action("zoom", "z", "Zoom in", lambda a: a.dashboard.drawing.zoom(inward=True)),
-        Action("unzoom", "Z", "Zoom out", lambda a: a.dashboard.drawing.zoom(inward=False)),
-        Action("turn", "t", "Turn the layout", lambda a: a.dashboard.turn()),
-        Action("colour", "c", "Colour by length or by customer", lambda a: a.dashboard.drawing.recolour()),
-        Action("window", "A", "Chart the recent part of the run, or the whole",
-               lambda a: a.dashboard.quality.switch("whole")),
-        Action("axis", "X", "Chart by iteration or by time", lambda a: a.dashboard.quality.switch("by_time")),
-        Action("scale", "L", "Chart linear or logarithmic",
-               lambda a: a.dashboard.quality.switch("logarithmic")),
-        Action("dismiss", "escape", "Close the notices, or leave the tour", _escape,
-               lambda a: a.dashboard.has_notices or (a.dashboard.is_active and a.dashboard.tour.active)),
-        Action("theme", "T", "Switch between the dark theme and the light", _switch_theme),
+        Action(
+            "side", "h", "Hide or show the Order and Solver panes", lambda app: app.dashboard.switch_side()
+        ),
+        Action(
+            "inside",
+            "i",
+            "Switch between the search and the buying list",
+            lambda app: app.dashboard.switch_arrangement(),
+            lambda app: app.dashboard.can_show_workshop,
+        ),
+        Action("best", "b", "Show the current layout or the best", lambda app: app.session.switch_layout()),
+        Action("enlarge", "f", "Maximise the pane, or restore it", lambda app: app.dashboard.enlarge()),
+        Action("zoom", "z", "Zoom in", lambda app: app.dashboard.drawing.zoom(inward=True)),
+        Action("unzoom", "Z", "Zoom out", lambda app: app.dashboard.drawing.zoom(inward=False)),
+        Action("turn", "", "Turn the layout", lambda app: app.dashboard.drawing.turn()),
+        Action("colour", "", "Colour by length or by customer", lambda app: app.dashboard.drawing.recolour()),
+        Action(
+            "window",
+            "A",
+            "Chart the latest moves, or the whole run",
+            lambda app: app.dashboard.quality.switch_window(),
+        ),
+        Action(
+            "dismiss",
+            "escape",
+            "Close the notices, or leave the tour",
+            _escape,
+            lambda app: app.dashboard.has_notices or (app.dashboard.is_active and app.dashboard.tour.active),
+        ),
+        Action("theme", "", "Switch between the dark theme and the light", _switch_theme),
         Action("palette", "colon,ctrl+p", "Find a command", _palette),
         Action("help", "question_mark,f1", "Show all the keys", _help),
     ],
 }
-# fmt: on
 ACTIONS = {action.name: action for group in GROUPS.values() for action in group}
 
 
@@ -227,5 +330,5 @@ def bindings() -> list[BindingType]:
     return [
         Binding(key, f"perform({name!r}, {character_of(key) is not None})", show=False, priority=True)
         for name, action in ACTIONS.items()
-        for key in action.keys.split(",")
+        for key in action.key_names
     ]

@@ -57,7 +57,7 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
         self._dialogs: dict[str, Screen[Any]] = {}
         self._playback: Timer | None = None
         self._lull: Timer | None = None
-        self.dashboard.wear(self.theme)
+        self.dashboard.apply_theme(self.theme)
 
     @cached_property
     def files(self) -> "FileCommands":

@@ -11,75 +11,75 @@ from tui.session.lessons import SAMPLE
 from tui.session.session import Session
 from tui.session.story import REPORT, offers_race
 
+# The names of one or more actions, and the words for their keys.
+Wanted = list[tuple[str, str]]
+
 
 def hints(board: Dashboard) -> list[Hint]:
-    session, focused = board.session, board.focused
     if not board.is_active:
-        return _dialog_hints(session)
-    state, toggle = session.state, _toggle(session)
-    inside = [] if board.inside.display else [("inside", "inside")]
-    tour = [("tour", "tour")] * (board.order.document.name in (SAMPLE, REPORT))
-    workshop = [("workshop", "workshop"), *inside] * board.shows_workshop
-    watch = [("watch", "next racer")] * session.racing + [("seed", "next seed")] * (session.seeds > 1)
+        return _dialog_hints(board.session)
+    toggle, *others = [hint for names, label in _wanted(board) if (hint := _hint(names, label))]
+    return [toggle, *_pane_hints(board), *others, (":", "commands"), ("?", "help"), ("q", "quit")]
+
+
+def _wanted(board: Dashboard) -> Wanted:
+    session = board.session
+    toggle = ("toggle", _toggle_word(session))
+    speed = ("faster slower", "speed")
+    racers: Wanted = []
+    if session.racing:
+        racers.append(("watch", "next racer"))
+    if session.seeds > 1:
+        racers.append(("seed", "next seed"))
+
     if board.tour.active and not session.tape:
-        wanted = [("toggle", "pause" if session.moving else "go on"), ("tour", "skip"), ("dismiss", "leave")]
-        wanted += [("restart", "again"), ("faster slower", "speed"), *watch, ("back", "rewind")]
-    elif session.tape:
-        wanted = [
-            ("toggle", toggle),
-            ("back forth", "frame"),
-            ("worse better", "improvement"),
-            *watch,
-            *inside,
-        ]
-    elif session.finished:
-        wanted = [("five", "race")] * offers_race(session) + tour + watch
-        wanted += [
-            ("export", "export"),
-            *workshop,
-            ("ls auto", "solver"),
-            ("back", "rewind"),
-            *inside,
-            ("toggle", toggle),
-        ]
-    elif state is State.RUNNING:
-        wanted = [("toggle", toggle), ("faster slower", "speed"), *watch, *inside, ("stop", "stop")]
-    elif state is State.PAUSED:
-        wanted = [("toggle", toggle), ("step", "step"), ("move", "move"), *watch, *inside, ("back", "rewind")]
-    else:
-        wanted = [
-            ("toggle", toggle),
-            *tour,
-            *workshop,
-            ("step", "step"),
-            ("ls auto", "solver"),
-            ("open", "open"),
-            *inside,
-        ]
-    wanted += [
-        ("best", "current" if session.shows_best else "best"),
-        ("window", "recent" if board.quality.scales.whole else "whole chart"),
-        ("race", "versus"),
-        ("restart", "restart"),
-    ]
-    wanted += [("export", "export"), ("open", "open"), ("enlarge", "maximise"), ("palette", "commands")]
-    found = [hint for names, label in dict(wanted).items() if (hint := _hint(names, label))]
-    own = [b for b in (focused.BINDINGS if focused else ()) if isinstance(b, Binding) and b.show]
-    found[1:1] = [(show_key(binding.key.split(",")[0]), binding.description) for binding in own]
-    return [*found, ("tab", "pane"), ("?", "help"), ("q", "quit")]
+        toggle = ("toggle", "pause" if session.moving else "go on")
+        return [toggle, ("tour", "skip"), ("dismiss", "leave"), ("restart", "again"), speed, *racers]
+    if session.tape:
+        return [toggle, ("back forth", "frame"), ("worse better", "improvement"), *racers]
+    if session.state is State.RUNNING:
+        return [toggle, speed, *racers, ("stop", "stop"), ("side", "hide panes")]
+    if session.state is State.PAUSED:
+        return [toggle, ("step", "step"), ("move", "move"), speed, *racers, ("back", "rewind")]
+    if board.shows_workshop:
+        workshop = [("workshop", "workshop"), ("open", "open"), ("inside", "watch the search")]
+        return [toggle, ("export", "export"), *workshop] if session.finished else [toggle, *workshop]
+
+    wanted = [toggle, *racers]
+    wanted.append(("export", "export") if session.finished else ("step", "step"))
+    if offers_race(session):
+        wanted.append(("five", "race"))
+    if board.order.document.name in (SAMPLE, REPORT):
+        wanted.append(("tour", "tour"))
+    wanted += [("race", "compare"), ("your_turn", "your turn")]
+    if board.can_show_workshop:
+        wanted.append(("inside", "buying list"))
+    wanted.append(("back", "rewind") if session.finished else ("open", "open"))
+    return [*wanted, ("side", "show panes" if board.hides_side else "hide panes")]
+
+
+def _pane_hints(board: Dashboard) -> list[Hint]:
+    """The keys of the focused pane. One that has none says how to reach another."""
+    bindings = board.focused.BINDINGS if board.focused else []
+    shown = [binding for binding in bindings if isinstance(binding, Binding) and binding.show]
+    own = [(show_key(binding.key.split(",")[0]), binding.description) for binding in shown]
+    return own or [("tab", "pane")]
 
 
 def _dialog_hints(session: Session) -> list[Hint]:
     """A dialog takes the letters, and leaves the function keys."""
-    wanted = {"toggle": _toggle(session), "step": "step", "stop": "stop", "help": "help", "quit": "quit"}
-    return [(show_key(ACTIONS[name].keys.split(",")[1]), label) for name, label in wanted.items()]
+    wanted = {"toggle": _toggle_word(session), "step": "step", "stop": "stop", "help": "help", "quit": "quit"}
+    return [(show_key(ACTIONS[name].key_names[1]), label) for name, label in wanted.items()]
 
 
-def _toggle(session: Session) -> str:
-    idle = "again" if session.finished else "start" if session.state is State.READY else "resume"
-    return "pause" if session.moving else idle
+def _toggle_word(session: Session) -> str:
+    if session.moving:
+        return "pause"
+    if session.finished:
+        return "again"
+    return "start" if session.state is State.READY else "resume"
 
 
 def _hint(names: str, label: str) -> Hint | None:
-    keys = [show_key(ACTIONS[name].keys.split(",")[0]) for name in names.split() if name in ACTIONS]
-    return (("-" if label == "solver" else " ").join(keys), label) if keys else None
+    keys = [show_key(ACTIONS[name].key_names[0]) for name in names.split() if name in ACTIONS]
+    return (" ".join(keys), label) if keys else None

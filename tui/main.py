@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from tui.app import CutstockApp
     from tui.widgets.terminal_app import TerminalApp
 
-WATCHABLE_SPEED = 2.0
+WATCHABLE_SPEED = 5.0  # moves a second
 _SECONDS_FOR_WORKER_TO_END = 0.3
 
 Files = Annotated[
@@ -95,6 +95,7 @@ def dashboard(
     app = CutstockApp(opening.document, opening.options, speed or 0, look, opening.recording, launch)
     if speed is None and not file:
         app.session.run_speed = WATCHABLE_SPEED
+        app.session.fine = True
     _show(app, mouse)
 
 

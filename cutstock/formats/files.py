@@ -58,6 +58,12 @@ def file_identity(path: str | Path) -> object:
     return os.path.normcase(os.path.realpath(path))
 
 
+def name_of(path: str | Path) -> str:
+    """A file's name without its extension. What follows the dot in `R2.5-Class7` is none."""
+    file = Path(path)
+    return file.stem if file.suffix[1:].isalnum() and not file.suffix[1:].isdigit() else file.name
+
+
 def same_file(one: str | Path, other: str | Path | None) -> bool:
     """Tell whether both names lead to one file that exists. `Path.samefile` is wrong on network drives."""
     if other is None or not (os.path.lexists(one) and os.path.lexists(other)):

@@ -42,3 +42,4 @@ class Frame(NamedTuple):
     bounds: tuple[int | None, ...]
     active: int
     inside: Inside | None
+    step: int = 0  # in a history, the number of its curve's latest point at this moment

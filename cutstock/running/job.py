@@ -25,6 +25,7 @@ from cutstock.solvers.finishing.passes import PASSES, Pass, Priority, search_sha
 from cutstock.solvers.jit import kernels
 from cutstock.solvers.parameters import off_default
 from cutstock.solvers.solver import Solver
+from cutstock.solvers.steps import Progress
 
 _GRACE = 0.15  # the seconds for which an important pass may run past the time limit
 # Where the materials stop for different reasons, the plan gives the first of these.
@@ -127,6 +128,12 @@ class Job:
             active=self._active,
             inside=self.tracks[self._active].inside() if self.tracks else None,
         )
+
+    def take_progress(self) -> Progress | None:
+        progress = self.tracks[self._active].take_progress() if self.tracks else None
+        if progress and progress.minimises != "overflow" and len(self.tracks) > 1:
+            return None  # One material's cost doesn't compare with the best and the bound of all.
+        return progress
 
     @property
     def evaluations(self) -> int:

@@ -6,7 +6,7 @@ from time import perf_counter
 
 from cutstock.model.instance import Instance
 from cutstock.problem.reduce import reduce
-from cutstock.running.events import Event
+from cutstock.running.events import Event, Frame
 from cutstock.running.history import MOST_BYTES, History, ParameterChange, Recording
 from cutstock.running.options import Options
 from cutstock.running.run import Run, State
@@ -17,6 +17,9 @@ MOST_RACERS = 8
 MOST_SEEDS = 10
 
 _EVERY_ITERATION = 500
+# A single run is charted move by move at a low speed, and at any speed for its first moves.
+_BY_MOVE_SPEED = 20  # iterations a second
+_MOST_MOVES = 1000  # at the start and in each iteration, as a step in Python costs far more than its move
 _WATCHABLE = 100  # iterations a second, up to which every frame is kept
 # At a higher speed, taking frames may cost this share of the time, and so many seconds in one burst.
 _FRAME_SHARE = 0.02
@@ -39,6 +42,8 @@ class Race:
             history.parameters = dict(off_default(run.parameters))
         self.recording = Recording(instance, problems, histories)
         self._last_frame_times = [0.0] * len(entrants)
+        self._moves = 0
+        self._moves_in_iteration = 0
         self._frames_due = 0.0  # when the time that frames have cost is paid for
 
     @property
@@ -50,8 +55,8 @@ class Race:
     def begin(self) -> None:
         for run, history in zip(self.runs, self.recording.histories, strict=True):
             for event in run.begin():
-                history.curve.add(event)
-            history.keep(run.frame())
+                history.curve.add(event, run.take_progress(), is_one_move=True)
+            history.keep(_frame(run, history))
         self.settle()
 
     def advance(self) -> bool:
@@ -61,20 +66,30 @@ class Race:
             return False
         run, history = self.runs[index], self.recording.histories[index]
         is_watchable = run.state is not State.RUNNING or 0 < run.speed <= _WATCHABLE
-        events = run.advance()
-        if events:
-            history.curve.add(events[-1])
+        events = self._advance_and_chart(run, history)
         if run.finished:
-            history.keep(run.frame())
+            history.keep(_frame(run, history))
             self.settle()
         elif is_watchable and (events or run.fine):
-            frame = run.frame()
-            history.keep(frame)
-            if not events:
-                history.curve.add(frame.event)  # a kick or a move within an iteration
+            history.keep(_frame(run, history))
         else:
             return self._sample(index, events)
         return True
+
+    def _advance_and_chart(self, run: Run, history: History) -> list[Event]:
+        is_slow = run.state is not State.RUNNING or 0 < run.speed <= _BY_MOVE_SPEED
+        moves = self._moves_in_iteration if is_slow else self._moves
+        run.by_move = len(self.runs) == 1 and moves < _MOST_MOVES
+        old_iteration = run.iteration
+        events = run.advance()
+        self._moves += 1
+        self._moves_in_iteration = 0 if run.iteration > old_iteration else self._moves_in_iteration + 1
+
+        progress = run.take_progress()
+        has_value = progress and (progress.value is not None or progress.low is not None or progress.mark)
+        if events or has_value:
+            history.curve.add(events[-1] if events else run.event(), progress, run.took_one_move)
+        return events
 
     def change(self, run: Run, options: Options) -> None:
         """Let a run go on with the live parameters of other options, and note that in its history."""
@@ -93,7 +108,7 @@ class Race:
         for run, history in zip(self.runs, self.recording.histories, strict=True):
             kept = history.frames[-1].event
             if run.state is State.PAUSED and kept.seconds != run.seconds:
-                history.keep(run.frame())
+                history.keep(_frame(run, history))
             if run.finished:
                 history.failure = run.failure
                 history.stop = kept.plan.stop if kept.plan else None
@@ -114,7 +129,7 @@ class Race:
         is_stale = started - self._last_frame_times[index] > _SECONDS_BETWEEN_FRAMES
         if started < self._frames_due or not (improved or is_stale):
             return False
-        frame = run.frame()
+        frame = _frame(run, history)
         if improved or run.seconds > last_kept.seconds * _SNAPSHOT_GROWTH:
             history.keep(frame)
         history.latest = frame
@@ -123,3 +138,7 @@ class Race:
         earned_since = max(self._frames_due, started - _FRAME_BURST / _FRAME_SHARE)
         self._frames_due = earned_since + (ended - started) / _FRAME_SHARE
         return True
+
+
+def _frame(run: Run, history: History) -> Frame:
+    return run.frame()._replace(step=history.curve.steps)

@@ -18,6 +18,7 @@ from cutstock.running.watchdog import find_solver
 from cutstock.solvers import parameters
 from cutstock.solvers.finishing import passes
 from cutstock.solvers.solver import Compiled, Solver
+from cutstock.solvers.steps import Progress
 
 EVERY_ITERATION = 10_000
 _LONGEST_SLEEP = 0.05  # seconds, so that a stop is soon noticed
@@ -59,6 +60,7 @@ class Run:
         self.every_iteration = every_iteration
         self.speed = 0.0  # iterations a second; 0 is unthrottled
         self.fine = False  # whether `speed` counts moves, kicks, candidates and ants instead
+        self.by_move = False  # whether a slice ends after each of those, however the speed is counted
         self.compile_first = False  # whether to wait for the compiler, so that all the work is timed
         self.while_compiling: Callable[[], None] = lambda: None  # called often, inside a slice that waits
         self._subscribers: list[Callable[[Event], None]] = []
@@ -211,7 +213,8 @@ class Run:
         job = self._job
         is_throttled = self.state is State.RUNNING and self.speed > 0
         is_paused = self.state is State.PAUSED
-        job.watched = self._owed_fine_steps > 0 or (is_throttled and self.fine)
+        counts_moves = self._owed_fine_steps > 0 or (is_throttled and self.fine)
+        job.watched = counts_moves or self.by_move
         job.one_iteration = is_throttled or is_paused or job.iteration < self.every_iteration
         job.compile_first = self.compile_first
         old_iteration = job.iteration
@@ -221,7 +224,7 @@ class Run:
             self._owed_fine_steps -= 1
         elif self._owed_iterations and iterated:
             self._owed_iterations -= 1
-        if iterated or job.watched:
+        if iterated or counts_moves:
             self._pace()
         return events
 
@@ -233,8 +236,21 @@ class Run:
                 sleep(min(wait, _LONGEST_SLEEP))
             yield from self.advance()
 
+    @property
+    def took_one_move(self) -> bool:
+        """Whether the last slice was a single move, kick, candidate or ant."""
+        return self._job.watched
+
+    def take_progress(self) -> Progress | None:
+        """What the search minimises, after the last slice."""
+        return self._job.take_progress()
+
     def frame(self) -> Frame:
         """The layouts and the solver's insides, as they are now."""
+        return self._job.frame(self.event())
+
+    def event(self) -> Event:
+        """The figures as they are now."""
         kind: EventKind
         if self.finished:
             kind = "done"
@@ -242,7 +258,7 @@ class Run:
             kind = "iteration"
         else:
             kind = "start"
-        return self._job.frame(self._job.event(kind))
+        return self._job.event(kind)
 
     def plan(self) -> Plan | None:
         """The final plan, or the best so far. None while there is none."""

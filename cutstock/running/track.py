@@ -12,7 +12,7 @@ from cutstock.problem.problem import Problem
 from cutstock.solvers.finishing.passes import Pass, Result, Updates
 from cutstock.solvers.inside import Inside, Move
 from cutstock.solvers.solver import Solver
-from cutstock.solvers.steps import LazyLayout, Pace, Step, Steps, built
+from cutstock.solvers.steps import LazyLayout, Pace, Progress, Step, Steps, built
 
 # The work of a slice is adapted so that it takes about 10 ms. It starts small, in case it runs uncompiled.
 _FIRST_WORK = 5_000
@@ -51,6 +51,7 @@ class Track:
         self._current: Layout | LazyLayout | None = None
         self._best: Layout | LazyLayout | None = None
         self._inside: Inside | Callable[[], Inside] | None = None
+        self._progress: Progress | None = None
         self._proof: Callable[[], Proof | None] = lambda: None
 
     def pull(self, until: int, evaluations: int, watched: bool) -> None:
@@ -152,6 +153,13 @@ class Track:
                 self._inside = Inside(f"The solver failed to describe this step: {error!r}")
         return self._inside if isinstance(self._inside, Inside) else None
 
+    def take_progress(self) -> Progress | None:
+        """The progress of the latest step. It is given once, and has no value from then to the next step."""
+        progress = self._progress
+        if progress:
+            self._progress = Progress(progress.minimises, None)
+        return progress
+
     def outcome(self) -> Outcome | None:
         best = self.best()
         return None if best is None else Outcome(self.problem, best, self.bound, self._proof())
@@ -166,6 +174,7 @@ class Track:
         self._count(step)
         self.score = None if step.score is None else float(step.score)
         self._inside = step.inside
+        self._progress = step.progress
         if step.best is not None and step.best is not self._best:
             self._offer(step.best)
         current = step.best if step.current is None else step.current

@@ -14,8 +14,8 @@ from cutstock.model.text import printable
 from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.look import Look
 from cutstock.running.curve import Floats
-from tui.charts.chart import Axis, Series, chart
-from tui.charts.progress import letter
+from tui.charts.plot import Axis, Plot, staircase
+from tui.charts.racers import bound_pen, letter, racer_pen
 from tui.session.figures import show_count, show_seconds, show_value
 from tui.session.study import LiveStudy
 from tui.widgets.cell_grid import fit
@@ -77,16 +77,19 @@ def study_plot(study: LiveStudy, width: int, height: int, look: Look) -> Canvas:
     worst = max(mean[-1] for mean in means.values()) - low
     high = min(known.max(initial=low + 1), low + _HEADROOM * worst if worst > 0 else math.inf)
     start = min(min(grid[mean <= high].min(initial=end) for mean in means.values()), end / 10)
-    series = [Series(np.array([start, end]), np.array([low, low]), look.ink("bound"), "-", dotted=True)]
-    for racer, mean in means.items():
-        visible = np.where(mean > high, np.nan, mean)
-        series.append(Series(grid, visible, look.line(racer), letter(racer).lower(), letter(racer)))
     x = Axis(start, end, show_seconds if by_time else show_count, start)
     y = Axis(low, high, lambda value: percent(reference.excess(value)), (high - low) / 100)
     canvas.put(
         0, 0, f"Mean excess over the reference, by {'time' if by_time else 'evaluations'}", look.ink("faint")
     )
-    canvas.paste(0, 1, chart(width, max(0, height - 1), series, x, y, look))
+    plot = Plot(Canvas(width, height - 1), x, y, look, right_margin=1)
+    plot.label_x_axis()
+    plot.line(np.array([start, end]), np.array([low, low]), bound_pen(look))
+    for racer, mean in means.items():
+        visible = np.where(mean > high, np.nan, mean)
+        if last := plot.line(*staircase(grid, visible), racer_pen(racer, look)):
+            plot.tag(last, letter(racer), look.line(racer) + look.ink("cursor"))
+    canvas.paste(0, 1, plot.canvas)
     return canvas
 
 

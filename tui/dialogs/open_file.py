@@ -39,7 +39,7 @@ class OpenDialog(FilteredMenuDialog[object]):
             _group("To recover", offers),
             _group("Recent", [MenuItem(path.name, str(path), str(path.parent)) for path in recent_files()]),
             _group("Samples", [MenuItem(name, name) for name in samples.names()]),
-            _group("New", [MenuItem("a new, empty order", NEW)]),
+            _group("New", [MenuItem("a new order, empty or random", NEW)]),
         ]
 
     def on_mount(self) -> None:

@@ -14,6 +14,7 @@ from tui.document.fields import ROW_WORDINGS, SETTING_WORDINGS, Wording, length_
 from tui.widgets.form import Answers, FieldSpec, Form
 
 NOUNS = {"pieces": "a piece", "stock": "stock"}
+_FOR_THE_SAW = ("material", "angles", "max_quantity")  # A fabric's pieces have none of these.
 
 
 def row_form(
@@ -28,6 +29,8 @@ def row_form(
     if index is not None:
         old, start, verb = given_values(rows[index]), index, "change"
     wordings = ROW_WORDINGS[table] | {"length": Wording("Length", length_help(draft))}
+    if draft.kind == "fabric":
+        wordings = {key: wording for key, wording in wordings.items() if key not in _FOR_THE_SAW}
 
     def accept(answers: Answers) -> None:
         row = fields.row_of(draft, table, answers)
@@ -58,7 +61,7 @@ def setting_form(document: Document, key: str) -> Form:
         entries.append(FieldSpec("lengths", "Lengths", "convert", help, ("convert", "keep the numbers")))
 
     def accept(answers: Answers) -> None:
-        edited = _with_unit(draft, answers) if key == "unit" else _with_setting(draft, key, answers)
+        edited = with_unit(draft, answers) if key == "unit" else with_setting(draft, key, answers)
         _edit(document, edited, f"change {wording.label}", (key,))
 
     return Form(wording.label.capitalize(), entries, accept)
@@ -94,18 +97,8 @@ def material_form(document: Document, name: str) -> Form:
     return Form(f"The saw for {name}", entries, accept)
 
 
-def new_order_form(done: Callable[[OrderDraft], None]) -> Form:
-    blank = OrderDraft(unit="mm")
-
-    def accept(answers: Answers) -> None:
-        draft = replace(_with_unit(blank, answers), name=answers["name"], kind=answers["kind"])
-        draft = _with_setting(draft, "kerf", {"kerf": answers["kerf"]})
-        draft.build()
-        done(draft)
-
-    keys = ("name", "unit", "kind", "kerf")
-    entries = [_entry(blank, key, SETTING_WORDINGS[key], getattr(blank, key) or None) for key in keys]
-    return Form("New order", entries, accept, verb="begin")
+def setting_entry(draft: OrderDraft, key: str) -> FieldSpec:
+    return _entry(draft, key, SETTING_WORDINGS[key], getattr(draft, key) or None)
 
 
 def _entry(draft: OrderDraft, key: str, wording: Wording, value: object) -> FieldSpec:
@@ -113,7 +106,7 @@ def _entry(draft: OrderDraft, key: str, wording: Wording, value: object) -> Fiel
     return FieldSpec(key, wording.label.capitalize(), text, wording.help, wording.choices, wording.blank)
 
 
-def _with_setting(draft: OrderDraft, key: str, answers: Answers) -> OrderDraft:
+def with_setting(draft: OrderDraft, key: str, answers: Answers) -> OrderDraft:
     new = fields.values_of(draft, answers)
     if key == "trim":
         new = {"trim": (new["start"] or Fraction(0), new["end"] or Fraction(0))}
@@ -125,7 +118,7 @@ def _with_setting(draft: OrderDraft, key: str, answers: Answers) -> OrderDraft:
     return with_typed_lengths(edited, answers.values()) if key in fields.LENGTHS and whole else edited
 
 
-def _with_unit(draft: OrderDraft, answers: Answers) -> OrderDraft:
+def with_unit(draft: OrderDraft, answers: Answers) -> OrderDraft:
     unit = None if answers["unit"] == fields.NO_UNIT else answers["unit"]
     if unit and unit != draft.unit and answers.get("lengths") == "convert":
         return in_unit(draft, unit)

@@ -25,6 +25,8 @@ class Provenance(NamedTuple):
     text: str | None = None
     home: Path | None = None
     imported: Path | None = None
+    is_sample: bool = False
+    is_benchmark: bool = False  # It has the format of a research benchmark, so no workshop wants its plan.
 
 
 class UndoStep(NamedTuple):

@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from cutstock.formats import samples
+from cutstock.formats.files import name_of, same_file
 from cutstock.formats.loading import CUT_LISTS, Loaded, Overrides, preview_source, read_source, read_sources
 from cutstock.formats.shop import read_shop
 from cutstock.model.errors import ColumnError, InputError, UnitError
@@ -81,12 +83,19 @@ def first_document(source: Source, more: Sequence[str] = ()) -> tuple[Document, 
 
 def origin_of(source: Source, loaded: Loaded) -> Provenance:
     path = _absolute_path(loaded)
-    name = Path(source.name).stem
+    is_a_sample = is_sample(path) if path else samples.find(source.name) is not None
+    origin = Provenance(
+        name_of(source.name), is_sample=is_a_sample, is_benchmark=loaded.format == "benchmark"
+    )
     if loaded.format != "toml":
-        return Provenance(name, imported=path)
+        return origin._replace(imported=path)
     # If options have changed the order, saving it over its file would write them into that unasked.
     may_replace = path is not None and path.is_file() and source.overrides == Overrides()
-    return Provenance(name, loaded.text, home=path if may_replace else None)
+    return origin._replace(text=loaded.text, home=path if may_replace else None)
+
+
+def is_sample(path: Path) -> bool:
+    return any(same_file(path, samples.find(name)) for name in samples.names())
 
 
 def _absolute_path(loaded: Loaded) -> Path | None:

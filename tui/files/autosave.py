@@ -47,7 +47,8 @@ class Autosave:
         """Write the present work, or delete the file if nothing would be lost."""
         document = self._document
         work = KeptWork(document.draft, document.origin, document.unsaved, self._best)
-        self._writer.keep(work if work.unsaved or work.best else None, instead_of)
+        has_own_plan = work.best is not None and not document.origin.is_sample
+        self._writer.keep(work if work.unsaved or has_own_plan else None, instead_of)
 
     def follow_run(self) -> None:
         """See to it that a new best plan is written. The app calls this at each redraw."""

@@ -10,21 +10,20 @@ from textual.worker import Worker
 
 from cutstock.formats import samples
 from cutstock.model.errors import InputError
-from cutstock.model.instance import Instance
 from cutstock.model.text import counted
 from cutstock.running.history import Recording
+from tui.dialogs.new_order import NewOrderForm
 from tui.dialogs.open_file import OpenDialog
-from tui.dialogs.order_forms import new_order_form
 from tui.dialogs.question import QuestionDialog
 from tui.document.document import Document, Provenance
 from tui.document.draft import OrderDraft
 from tui.document.recovery import Orphan
-from tui.document.sources import Launch, Source, in_remembered_shop, is_plan, origin_of
+from tui.document.sources import Launch, Source, in_remembered_shop, is_plan, is_sample, origin_of
 from tui.document.stocking import with_shop
 from tui.document.user_state import remember, remembered_shop
 from tui.files import exporting, importing, saving
 from tui.files.autosave import Autosave
-from tui.files.prompts import drop_dialogs, is_sample
+from tui.files.prompts import drop_dialogs
 from tui.session.session import Session
 from tui.widgets.dialog import tell
 from tui.widgets.menu import MenuItem
@@ -143,14 +142,12 @@ class FileCommands:
         self._flow = _Flow(name, worker, depth=len(self._app.screen_stack))
 
     async def _begin(self, source: Source | None) -> None:
-        for orphan in list(self.autosave.orphans):
-            if not orphan.work.unsaved:
-                tell(
-                    self._app,
-                    f"The best plan for {orphan.work.name} was kept. Press o to recover it.",
-                    seconds=10,
-                )
-            elif await self._offer(orphan):
+        orphans = list(self.autosave.orphans)
+        if names := list(dict.fromkeys(orphan.work.name for orphan in orphans if not orphan.work.unsaved)):
+            orders = names[0] if len(names) == 1 else f"each of {len(names)} orders"
+            tell(self._app, f"The best plan for {orders} was kept. Press o to recover it.", seconds=10)
+        for orphan in orphans:
+            if orphan.work.unsaved and await self._offer(orphan):
                 return
         await self._read(source)
 
@@ -206,11 +203,12 @@ class FileCommands:
 
     async def _new(self) -> bool:
         drafts: list[OrderDraft] = []
-        if not await self._app.push_screen_wait(new_order_form(drafts.append)):
+        if not await self._app.push_screen_wait(NewOrderForm(self._document.draft.kind, drafts.append)):
             return False
         if not await self._may_replace_order():
             return False
-        self._put(self._in_shop(drafts[0]), Provenance(), source=None)
+        self._source = None
+        self._document.open(self._in_shop(drafts[0]), Provenance(), unsaved=bool(drafts[0].pieces))
         return True
 
     def _in_shop(self, draft: OrderDraft) -> OrderDraft:
@@ -243,7 +241,8 @@ class FileCommands:
             return True  # The edits went into this very file, so what was read is out of date.
         if loaded.path and not is_sample(loaded.path):
             remember(loaded.path)
-        self._put(loaded.instance, origin_of(source, loaded), source)
+        self._source = source
+        self._document.open(loaded.instance, origin_of(source, loaded))
         return True
 
     async def _may_replace_order(self) -> bool:
@@ -253,10 +252,6 @@ class FileCommands:
         # A form that is still open belongs to the order that goes.
         drop_dialogs(self._app, depth=1)
         return True
-
-    def _put(self, order: Instance | OrderDraft, origin: Provenance, source: Source | None) -> None:
-        self._source = source
-        self._document.open(order, origin)
 
     async def _quit(self) -> None:
         if outcome := await saving.settle_edits(self._app, self._document, "quit"):

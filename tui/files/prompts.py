@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 
 from textual.app import App, ComposeResult
 
-from cutstock.formats import samples
 from cutstock.formats.files import same_file
 from cutstock.model.errors import InputError
 from cutstock.model.text import printable
 from tui.dialogs.open_file import expanded
 from tui.dialogs.question import QuestionDialog
 from tui.document.document import Document
+from tui.document.sources import is_sample
 from tui.widgets.dialog import Dialog, PlainText
 from tui.widgets.form import Answers, Form
 
@@ -90,10 +90,6 @@ async def ask_and_write(
 def path_of(answers: Answers) -> Path:
     """Return the path that was typed into a form's field for the file."""
     return Path(expanded(answers["file"]))
-
-
-def is_sample(path: Path) -> bool:
-    return any(same_file(path, samples.find(name)) for name in samples.names())
 
 
 def _check_target(document: Document, path: Path) -> None:

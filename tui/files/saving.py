@@ -13,8 +13,9 @@ from cutstock.model.errors import InputError
 from tui.dialogs.open_file import expanded
 from tui.dialogs.question import QuestionDialog
 from tui.document.document import Document, Provenance
+from tui.document.sources import is_sample
 from tui.document.user_state import remember
-from tui.files.prompts import ask_and_write, file_stem, is_sample, run_with_wait_dialog
+from tui.files.prompts import ask_and_write, file_stem, run_with_wait_dialog
 from tui.widgets.dialog import tell
 from tui.widgets.form import Answers, FieldSpec, Form, check_name
 

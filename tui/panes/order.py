@@ -18,7 +18,7 @@ from tui.dialogs.typed_lines import LinesForm
 from tui.document.document import Document
 from tui.document.draft import OrderDraft, Table, spliced
 from tui.document.fields import SETTING_WORDINGS
-from tui.panes.order_lines import ADD, SETTINGS, TABLES, Line, OrderLines, Sorting
+from tui.panes.order_lines import ADD, SETTINGS, TABLES, WIDTH, Line, OrderLines, Sorting
 from tui.widgets.cell_grid import GLUE, CellGrid, GridCell
 from tui.widgets.dialog import tell
 from tui.widgets.form import FieldSpec, Form
@@ -54,7 +54,8 @@ class OrderPane(CellGrid[Line]):
         super().__init__(id)
         self.document = document
         self._view = OrderLines(document.draft)
-        self.lines, self.row = self._view.lines, 1
+        self.lines = self._view.lines
+        self.row = self._view.headings["pieces"] + 1
         self._news = ""
         document.subscribe(self._follow)
 
@@ -77,8 +78,9 @@ class OrderPane(CellGrid[Line]):
     def cells(self, line: Line) -> list[GridCell]:
         return self._view.cells(line, self.size.width)
 
-    def heading_of(self, row: int) -> int:
-        return self._view.headings[self.lines[row][0]]
+    def heading_of(self, row: int) -> int | None:
+        line = self.lines[row]
+        return None if line == WIDTH else self._view.headings[line[0]]
 
     def measure(self, shown: Sequence[Line]) -> None:
         self._view.measure(shown)
@@ -113,8 +115,11 @@ class OrderPane(CellGrid[Line]):
         await self.app.push_screen(row_form(self.document, self.table, None, "length", self._shower()))
 
     async def action_lines(self) -> None:
-        imperial = self.document.draft.unit in IMPERIAL
-        await self.app.push_screen(LinesForm('12 x 92 5/8" stud' if imperial else "4 x 1200 rail", self._add))
+        draft = self.document.draft
+        example = '12 x 92 5/8" stud' if draft.unit in IMPERIAL else "4 x 1200 rail"
+        if draft.kind == "fabric":
+            example = "7 x 6, or several as {7/6, 5/2}"
+        await self.app.push_screen(LinesForm(example, self._add))
 
     def paste(self, text: str, table: Table, answers: Sequence[Answer] = ()) -> None:
         """Add the text's rows to the table, after asking what they leave open."""
@@ -172,7 +177,8 @@ class OrderPane(CellGrid[Line]):
 
     def action_section(self, by: int) -> None:
         starts = list(self._view.headings.values())
-        self.go_to(starts[(starts.index(self.heading_of(self.row)) + by) % len(starts)])
+        here = starts.index(self._view.headings[self.line[0]])
+        self.go_to(starts[(here + by) % len(starts)])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "unfilter" or bool(self._view.filter)
@@ -197,7 +203,7 @@ class OrderPane(CellGrid[Line]):
         self._view.filter = text
         self._rearrange()
         if text:
-            self.go_to(0)
+            self.go_to(self._view.headings["pieces"])
 
     def _edit(self, draft: OrderDraft, what: str) -> bool:
         try:

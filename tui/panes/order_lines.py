@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from rich.cells import cell_len
 
 from cutstock.model.rows import Piece, Stock, given_values
-from cutstock.model.settings import BARS_ONLY
-from cutstock.model.text import printable
+from cutstock.model.settings import BARS_ONLY, DEFAULTS, LENGTH_SETTINGS
+from cutstock.model.text import counted, printable
 from tui.document.draft import OrderDraft, Table
 from tui.document.fields import ROW_WORDINGS, SETTING_WORDINGS, text_of
 from tui.widgets.cell_grid import GridCell, fit
@@ -21,6 +21,7 @@ _WIDEST = 24
 
 # A section, and a row's index in it, or HEADING or ADD.
 Line = tuple[str, int]
+WIDTH: Line = "settings", SETTINGS.index("columns")  # A fabric has this line above its pieces.
 
 
 class Sorting(NamedTuple):
@@ -42,11 +43,13 @@ class OrderLines:
         self.headings: dict[str, int] = {}
         self.keys: dict[str, list[str]] = {}
         self._widths: dict[tuple[str, str], int] = {}
-        for table in TABLES[: 1 if draft.kind == "fabric" else 2]:
+        is_fabric = draft.kind == "fabric"
+        if is_fabric:
+            self.lines.append(WIDTH)
+        for table in TABLES[:1] if is_fabric else TABLES:
             self.keys[table] = [key for key in ROW_WORDINGS[table] if _is_shown(key, draft.rows(table))]
             self._add(table, [*self._order(table), ADD])
-        unused = BARS_ONLY if draft.kind == "fabric" else ("columns",)
-        self._add("settings", [number for number, key in enumerate(SETTINGS) if key not in unused])
+        self._add("settings", [number for number, key in enumerate(SETTINGS) if _is_listed(key, draft)])
         names = [*(piece.material for piece in draft.pieces), *(row.name for row in draft.materials)]
         self.materials = [name for name in dict.fromkeys(names) if name and draft.kind == "bars"]
         if self.materials:
@@ -61,6 +64,8 @@ class OrderLines:
 
     def cells(self, line: Line, width: int) -> list[GridCell]:
         section, index = line
+        if line == WIDTH:
+            return [GridCell(f"Width {counted(self.draft.columns, 'column')}")]
         if index == ADD:
             return [GridCell("+ add a piece" if section == "pieces" else "+ add stock", "quiet")]
         if section == "materials":
@@ -123,6 +128,17 @@ class OrderLines:
         return all(
             word in text or (word[0].isdigit() and word in self.draft.show(row.length)) for word in words
         )
+
+
+def _is_listed(key: str, draft: OrderDraft) -> bool:
+    """Whether it stands under Settings. A fabric lists a length, such as a kerf, only if it has one."""
+    if key == "columns":
+        return False
+    if draft.kind != "fabric":
+        return True
+    if key in BARS_ONLY:
+        return False
+    return key not in LENGTH_SETTINGS or bool(getattr(draft, key) != getattr(DEFAULTS, key))
 
 
 def _is_shown(key: str, rows: Sequence[Piece | Stock]) -> bool:

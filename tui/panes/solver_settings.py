@@ -41,8 +41,19 @@ class Setting(NamedTuple):
 
     @property
     def shown(self) -> str:
-        seconds = self.details is _SECONDS and (self.given or self.blank) != "none"
-        return (self.given or self.blank) + " s" * seconds
+        text = self.given or self.blank
+        return f"{text} s" if self.details is _SECONDS and text != "none" else text
+
+    @property
+    def slider_place(self) -> float:
+        """The number of the slider's stop that it is at. A value that is no stop lies halfway to the next."""
+        stops = self.details.slider
+        value = self.details.read(self.shown)
+        if value in stops:
+            return stops.index(value)
+        if isinstance(value, str):
+            return -0.5
+        return sum(float(stop) < value for stop in stops) - 0.5
 
     @property
     def choices(self) -> Sequence[str]:
@@ -74,16 +85,17 @@ def settings_of(options: Options, solver: Solver, on_bars: bool) -> list[Setting
         Setting(_TARGET, _text(options.target), "none"),
         Setting(_PRESET, _text(options.preset), "none"),
         *(
-            Setting(
-                p,
-                _text(p.read(given[p.name])) if p.name in given else "",
-                _text(p.textbook if options.preset and p.textbook is not None else p.default),
-                is_parameter=True,
-            )
-            for p in describe(solver.parameters)
-            if not (on_bars and p.fabric_only)
+            _parameter_setting(parameter, given, options.preset)
+            for parameter in describe(solver.parameters)
+            if not (on_bars and parameter.fabric_only)
         ),
     ]
+
+
+def _parameter_setting(parameter: Parameter, given: dict[str, object], preset: str | None) -> Setting:
+    own = parameter.read(given[parameter.name]) if parameter.name in given else None
+    usual = parameter.textbook if preset and parameter.textbook is not None else parameter.default
+    return Setting(parameter, _text(own), _text(usual), is_parameter=True)
 
 
 def with_setting(options: Options, setting: Setting, text: str) -> Options:

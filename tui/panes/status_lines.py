@@ -5,9 +5,11 @@ from textwrap import wrap
 
 from rich.cells import cell_len
 
+from cutstock.model.instance import Instance
 from cutstock.model.text import counted, printable
-from cutstock.render.drawing.canvas import Canvas
+from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.look import Ink, Look
+from cutstock.running.history import Recording
 from cutstock.running.run import State
 from tui.document.document import Document
 from tui.session.session import Session
@@ -18,6 +20,11 @@ from tui.widgets.cell_grid import fit
 
 Hint = tuple[str, str]  # a key, and what it does
 
+_WIDEST_SOLVER_NAME = 12
+_LEAST_STORY_ROWS = 2
+_MOST_STORY_ROWS = 4
+_LEAST_WRAP_WIDTH = 8
+_LAST_HINTS = 2  # help and quit, which always show
 _STATE_INKS: dict[State, Ink] = {
     State.READY: "strong",
     State.RUNNING: "accent",
@@ -32,66 +39,101 @@ class StatusLine(CanvasWidget):
     def __init__(self, session: Session, look: Look, document: Document) -> None:
         super().__init__(session, look, "status")
         self._document = document
-        self._described: tuple[object, str] = None, ""
+        self._described: Instance | None = None
+        self._phrases: list[str] = []
 
     def draw(self, canvas: Canvas) -> None:
         session, look = self.session, self.look
-        frame, tape, state = session.frame, session.tape, session.state
-        if tape:
-            state = State.RUNNING if tape.playing else State.PAUSED
-            pace = f"rewound {tape.position + 1}/{tape.end + 1}"
-        else:
-            pace = f"{session.speed:g}{' moves' * session.fine}/s" if session.speed else "full speed"
-        who = session.history.name if session.history else ""
-        if session.racing and session.history and session.finished:
-            state = session.history.final_state or state  # a proof is its own racer's
-        elif session.racing:
-            who = "race"
-        who, figures = (
-            fit(who, min(12, cell_len(who))),
-            f"iter {frame.event.iteration if frame else 0}".ljust(9),
-        )
-        start = max(0, canvas.width - cell_len(who) - len(figures) - len(pace) - 15)
-        x = canvas.put(start, 0, who, look.ink("strong")) + 1
-        x = canvas.put(x, 0, f" {state:^7} ", look.ink(_STATE_INKS[state]) + look.ink("cursor")) + 2
-        canvas.put(canvas.put(x, 0, figures) + 2, 0, pace, look.ink("warning" if tape else "faint"))
-        name = printable(self._document.name) + "*" * self._document.unsaved
+        frame = session.frame
+        who, state = self._who_and_state()
+        who = fit(who, min(_WIDEST_SOLVER_NAME, cell_len(who)))
+        counter = f"iter {frame.event.iteration if frame else 0}"
+        phrase = [
+            (f"{who} ", look.ink("strong")),
+            (f" {state:^7} ", look.ink(_STATE_INKS[state]) + look.ink("cursor")),
+            (f"  {counter:<9}  ", PLAIN),
+            (f"{self._pace()} ", look.ink("warning" if session.tape else "faint")),
+        ]
+        start = max(0, canvas.width - sum(cell_len(text) for text, _ in phrase))
+        x = start
+        for text, style in phrase:
+            x = canvas.put(x, 0, text, style)
+
+        name = printable(self._document.name)
+        if self._document.unsaved:
+            name += "*"
         x = canvas.put(1, 0, fit(name, max(0, min(cell_len(name), start - 2))), look.ink("accent")) + 2
-        words = self._description().split(", ")
+        words = list(self._description())
         while words and x + len(", ".join(words)) >= start:
-            words.pop(0)
+            del words[0]
         canvas.put(x, 0, ", ".join(words), look.ink("faint"))
 
-    def _description(self) -> str:
+    def _who_and_state(self) -> tuple[str, State]:
+        session = self.session
+        history, state = session.history, session.state
+        if session.tape:
+            state = State.RUNNING if session.tape.playing else State.PAUSED
+        if history is None:
+            return "", state
+        if session.racing and not session.finished:
+            return "race", state
+        if session.racing:
+            state = history.final_state or state  # A proof belongs to its own racer.
+        return history.name, state
+
+    def _pace(self) -> str:
+        session = self.session
+        if session.tape:
+            return f"rewound {session.tape.position + 1}/{session.tape.end + 1}"
+        if not session.speed:
+            return "full speed"
+        return f"{session.speed:g} moves/s" if session.fine else f"{session.speed:g}/s"
+
+    def _description(self) -> list[str]:
+        """A few phrases, with the most telling last. Counting the pieces is slow, so they are kept."""
         instance = self._document.instance
-        if instance is not self._described[0]:
-            words = [counted(instance.piece_count, "piece")] if instance else []
-            if instance and instance.columns:
-                words[:0] = ["fabric", counted(instance.columns, "column")]
-            elif instance:
-                materials = instance.materials
-                words[:0] = ["bars", counted(len(materials), "material")][: 1 + any(materials)]
-            self._described = instance, ", ".join(words)
-        return self._described[1]
+        if instance is not self._described:
+            self._described = instance
+            self._phrases = _describe(instance) if instance else []
+        return self._phrases
+
+
+def _describe(instance: Instance) -> list[str]:
+    pieces = counted(instance.piece_count, "piece")
+    if instance.columns:
+        return ["fabric", counted(instance.columns, "column"), pieces]
+    if any(instance.materials):
+        return ["bars", counted(len(instance.materials), "material"), pieces]
+    return ["bars", pieces]
 
 
 class StoryLines(CanvasWidget):
+    """The one narration. It grows to hold a long text, and to be steady shrinks only for a new run."""
+
     def __init__(self, session: Session, look: Look, tour: Tour) -> None:
         super().__init__(session, look, "story")
+        self.for_workshop = False
         self._tour = tour
+        self._recording: Recording | None = None
+        self._rows = _LEAST_STORY_ROWS
 
     def draw(self, canvas: Canvas) -> None:
-        lead, ink, rest = self._tour.line() if self._tour.active else story(self.session)
+        lead, ink, rest = self._tour.line() if self._tour.active else story(self.session, self.for_workshop)
         text = printable(f"{lead} {rest}".strip())
-        for y, line in enumerate(
-            wrap(text, max(8, canvas.width - 2), max_lines=canvas.height, placeholder="...")
-        ):
+        width = max(_LEAST_WRAP_WIDTH, canvas.width - 2)
+        lines = wrap(text, width, max_lines=_MOST_STORY_ROWS, placeholder="...")
+        for y, line in enumerate(lines):
             canvas.put(1, y, line)
-        canvas.put(1, 0, lead, self.look.ink(ink))
+        canvas.put(1, 0, lead[: len(lines[0])] if lines else "", self.look.ink(ink))
+
+        is_same_run = self.session.recording is self._recording
+        self._recording = self.session.recording
+        self._rows = max(len(lines), self._rows if is_same_run else _LEAST_STORY_ROWS)
+        self.styles.height = self._rows
 
 
 class KeysLine(CanvasWidget):
-    """The keys that fit the moment, as many as there is room for. The last three always show."""
+    """The keys that fit the moment, as many as there is room for."""
 
     def __init__(self, session: Session, look: Look, hints: Callable[[], Sequence[Hint]]) -> None:
         super().__init__(session, look, "keys")
@@ -99,8 +141,12 @@ class KeysLine(CanvasWidget):
 
     def draw(self, canvas: Canvas) -> None:
         hints = list(self._hints())
-        while len(hints) > 3 and sum(len(key) + len(label) + 3 for key, label in hints) > canvas.width + 1:
-            del hints[-4]
+        while (
+            len(hints) > _LAST_HINTS
+            and sum(len(f"{key} {label}  ") for key, label in hints) > canvas.width + 1
+        ):
+            del hints[-_LAST_HINTS - 1]
         x = 1
         for key, label in hints:
-            x = canvas.put(canvas.put(x, 0, key, self.look.ink("accent")) + 1, 0, label) + 2
+            x = canvas.put(x, 0, key, self.look.ink("accent"))
+            x = canvas.put(x, 0, f" {label}  ")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from cutstock.model.errors import SolverError
 from cutstock.model.plan import Plan, show_parameters
 from cutstock.problem.assemble import Outcome, assemble
-from cutstock.running.curve import COLUMNS, SECONDS
+from cutstock.running.curve import EVENT_COLUMNS, SECONDS
 from cutstock.running.events import Frame
 from cutstock.running.history import History, Recording
 
@@ -47,11 +47,11 @@ def _assembled(recording: Recording, history: History, frame: Frame, best: bool)
 
 def quality_csv(recording: Recording) -> str:
     """One row for each point of each curve, with its seed and the parameters that were set by then."""
-    lines = [",".join(("solver", *COLUMNS, "seed", "parameters"))]
+    lines = [",".join(("solver", *EVENT_COLUMNS, "seed", "parameters"))]
     for history in recording.histories:
         name, parameters, changes = _harmless(history.name), dict(history.parameters), history.changes[::-1]
         settings = _harmless(show_parameters(parameters.items()))
-        for point in history.curve.points.tolist():
+        for point in history.curve.points[:, : len(EVENT_COLUMNS)].tolist():
             while changes and changes[-1].seconds < point[SECONDS]:
                 change = changes.pop()
                 parameters[change.name] = change.new

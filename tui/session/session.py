@@ -11,6 +11,8 @@ from cutstock.running.history import History, Recording
 from cutstock.running.options import Options
 from cutstock.running.race import Entrant, Race
 from cutstock.running.run import Run, State
+from cutstock.solvers import registry
+from cutstock.solvers.solver import Solver
 from tui.session.plans import plan_of
 from tui.session.rewind import EarlierRuns, Tape
 from tui.session.standings import best_run, standings
@@ -57,8 +59,17 @@ class Session:
         return self.recording.histories[self.viewed] if self.recording else None
 
     @property
+    def solver(self) -> Solver | None:
+        """The solver of the run on screen. A recording's is looked for by its name, but no file is run."""
+        if self.worker:
+            return self.worker.race.runs[self.viewed].solver
+        return registry.solvers().get(self.history.options.solver) if self.history else None
+
+    @property
     def frame(self) -> Frame | None:
-        return self.tape.frame(self.viewed) if self.tape else self.history.latest if self.history else None
+        if self.tape:
+            return self.tape.frame(self.viewed)
+        return self.history.latest if self.history else None
 
     @property
     def frames(self) -> list[Frame | None]:

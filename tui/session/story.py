@@ -1,8 +1,13 @@
 """What is happening, in a sentence or two."""
 
+from typing import NamedTuple
+
 from cutstock.formats import samples
+from cutstock.model.instance import Instance
 from cutstock.model.text import counted
 from cutstock.render.drawing.look import Ink
+from cutstock.render.figures import has_prices
+from cutstock.running.events import Event
 from cutstock.running.history import History, Recording
 from cutstock.running.run import State
 from tui.session.figures import objective_name, show_value
@@ -10,21 +15,30 @@ from tui.session.session import Session
 from tui.session.standings import standings
 
 REPORT = "seven-customers"
+
+
+class Ending(NamedTuple):
+    word: str  # for a table
+    sentence: str
+
+
 ENDINGS = {
-    "optimal": ("complete", "The search is complete."),
-    "local-optimum": ("stuck", "Ended above the bound."),
-    "iterations": ("limit", "The limit of iterations is reached."),
-    "evaluations": ("limit", "The limit of evaluations is reached."),
-    "target": ("target", "The target is reached."),
-    "time": ("time up", "Time is up."),
-    "stopped": ("stopped", "Stopped."),
-    "failed": ("failed", "Failed."),
+    "optimal": Ending("complete", "The search is complete."),
+    "local-optimum": Ending("stuck", "Ended above the bound."),
+    "iterations": Ending("limit", "The limit of iterations is reached."),
+    "evaluations": Ending("limit", "The limit of evaluations is reached."),
+    "target": Ending("target", "The target is reached."),
+    "time": Ending("time up", "The time limit is reached."),
+    "stopped": Ending("stopped", "Stopped."),
+    "failed": Ending("failed", "Failed."),
 }
 
 _REMEDIES = {
     "pieces": "In the Order pane, press a to add one or l to type several, or paste rows from a spreadsheet.",
     "stock": "In the Order pane, press ] to reach the stock, and a to add some.",
 }
+_PLAN_IS_KEPT = "The best plan is kept: e exports it."
+_TO_SEE_MORE = "It took no iteration. To see more, choose another solver (1-6) or open a harder order (o)."
 
 Line = tuple[str, Ink, str]  # the words that stand out, their ink, and the rest
 
@@ -32,26 +46,23 @@ Line = tuple[str, Ink, str]  # the words that stand out, their ink, and the rest
 def offers_race(session: Session) -> bool:
     """Whether a first run on one of the first samples has just ended, and leaving it loses no edit."""
     recording = session.recording
-    first = (
-        recording is not None and recording.instance.name in (samples.DEFAULT, REPORT) and not session.stale
-    )
-    return (
-        first
-        and session.order_is_saved
-        and not session.racing
-        and session.finished
-        and session.state is not State.FAILED
-    )
+    if recording is None or recording.instance.name not in (samples.DEFAULT, REPORT):
+        return False
+    is_unedited = session.order_is_saved and not session.stale
+    return is_unedited and session.finished and not session.racing and session.state is not State.FAILED
 
 
 def ending(history: History) -> str:
     """A word for how a racer ended, or none while it hasn't."""
     if history.final_state is State.OPTIMAL:
         return "optimal"
-    return "failed" if history.failure else ENDINGS[history.stop][0] if history.stop else ""
+    if history.failure:
+        return "failed"
+    return ENDINGS[history.stop].word if history.stop else ""
 
 
-def story(session: Session) -> Line:
+def story(session: Session, for_workshop: bool = False) -> Line:
+    """A workshop wants only its plan, so it isn't told how to see more of a search."""
     recording, history, frame = session.recording, session.history, session.frame
     if session.refusal:
         return "Can't run:", "bad", session.refusal
@@ -61,32 +72,37 @@ def story(session: Session) -> Line:
     if session.stale:
         return "Out of date:", "warning", "the order has changed since this run. Press r to begin anew."
     if session.worker and session.worker.compiling:
-        return (
-            "Compiling the solver.",
-            "warning",
-            "It is kept for later runs. The clock stands still meanwhile, and keys still work.",
-        )
+        rest = "It is kept for later runs. The clock stands still meanwhile, and keys still work."
+        return "Compiling the solver.", "warning", rest
     if history and history.failure and not session.tape:
-        kept = (
-            " The best plan so far is kept: e exports it." if frame and frame.event.best is not None else ""
-        )
-        return "Failed:", "bad", history.failure + kept
+        has_plan = frame and frame.event.best is not None
+        return "Failed:", "bad", f"{history.failure} {_PLAN_IS_KEPT}" if has_plan else history.failure
     if not (recording and history and frame):
-        return "", "faint", "Loading the solver."
+        return "Goal:", "accent", f"{goal(session.order)} Loading the solver."
+    if session.state is State.READY:
+        offer = ", or G for a guided tour" if recording.instance.name == samples.DEFAULT else ""
+        return "Goal:", "accent", f"{goal(recording.instance)} Press space to start{offer}."
+
     sentence = frame.inside.sentence if frame.inside else ""
     if sentence and len(recording.problems) > 1:
         sentence = f"{frame.event.material or 'No material'}: {sentence}"
-    if session.state is State.READY:
-        if recording.instance.name == samples.DEFAULT and not session.earlier.recordings:
-            sentence = (
-                "New here? G is a guided tour of the five searches. p opens the order of the 2011 report."
-            )
-        return "Press space to start.", "accent", sentence
     if not session.finished:
         return f"{history.name}:" if session.racing else "", "accent", sentence
     if session.racing and not session.has_looked:
         return race_verdict(recording)
-    return _verdict(session, history, sentence)
+    lead, ink, rest = _why_it_ended(recording.instance, history, frame.event, sentence)
+    if not frame.event.iteration and not for_workshop and ink != "bad":
+        rest = f"{rest} {_TO_SEE_MORE}"
+    return f"{history.name}: {lead}" if session.racing else lead, ink, rest
+
+
+def goal(instance: Instance) -> str:
+    if instance.columns:
+        columns = counted(instance.columns, "column")
+        return f"stack the pieces in {columns}, and keep the highest column as low as you can."
+    if has_prices(instance):
+        return "cut all the pieces from the stock, at the least cost."
+    return "cut all the pieces from as little stock as you can."
 
 
 def race_verdict(recording: Recording) -> Line:
@@ -110,28 +126,14 @@ def race_verdict(recording: Recording) -> Line:
     return f"{names[0]} wins {score}.", "good", f"{rest} {see}"
 
 
-def _verdict(session: Session, history: History, sentence: str) -> Line:
-    plan = history.latest.event.plan if history.latest else None
-    name = f"{history.name}: " if session.racing else ""
-    if history.final_state is State.OPTIMAL and session.recording and history.latest:
-        instance, best = session.recording.instance, history.latest.event.best
-        limit = f"the {objective_name(instance)} below {show_value(instance, best)}"
-        sentence = f"No plan can bring {limit}. Press e to export this one."
-    if offers_race(session):
-        sentence = (
-            f"Does every search do as well on a harder order? Press g to race all five on {samples.DEFAULT}."
-            if session.recording and session.recording.instance.name == REPORT
-            else "How do the other searches fare? Press g to race all five, or G for the tour."
-        )
+def _why_it_ended(instance: Instance, history: History, event: Event, last_sentence: str) -> Line:
+    plan = event.plan
     if plan and plan.uncut:
-        return f"{name}Short of stock.", "bad", " ".join(plan.notes)
+        return "Short of stock.", "bad", " ".join(plan.notes)
     if history.final_state is State.OPTIMAL:
-        return f"{name}Proved optimal.", "good", sentence
-    lead = ENDINGS[history.stop or "stopped"][1]
-    if history.stop == "local-optimum" or offers_race(session):
-        return name + lead, "warning", sentence
-    return (
-        name + lead,
-        "warning",
-        " ".join([*(plan.notes if plan else ()), "The best plan is kept: e exports it."]),
-    )
+        limit = f"the {objective_name(instance)} below {show_value(instance, event.best)}"
+        return "Proved optimal.", "good", f"No plan can bring {limit}. Press e to export this one."
+    lead = ENDINGS[history.stop or "stopped"].sentence
+    if history.stop == "local-optimum":
+        return lead, "warning", last_sentence or "The solver has no more moves to try."
+    return lead, "warning", " ".join([*(plan.notes if plan else ()), _PLAN_IS_KEPT])

@@ -9,7 +9,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from cutstock.model.text import printable
-from cutstock.render.drawing.canvas import Canvas
+from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.look import Look
 from tui.session.session import Session
 
@@ -25,20 +25,26 @@ class CanvasView(Widget):
         super().__init__(id=id)
         self.look = look
         self.canvas = Canvas(0, 0)
-        self._titles: tuple[str, Phrase] = "", []
+        self._head: Phrase = []
+        self._foot: Phrase = []
 
     def draw(self, canvas: Canvas) -> None:
         raise NotImplementedError
 
-    def set_titles(self, title: str, foot: Phrase | None = None) -> None:
+    def set_titles(self, title: str | Phrase, foot: Phrase | None = None) -> None:
         """Put `title` in the upper border, and `foot` in the lower one."""
+        head = [(title, PLAIN)] if isinstance(title, str) else title
         foot = foot or []
-        if (title, foot) == self._titles:
-            return
-        self._titles = title, foot
-        self.border_title = Content(printable(title))
-        words = Text.assemble(*((printable(text), style) for text, style in foot))
-        self.border_subtitle = Content.from_rich_text(words, self.app.console) if foot else None
+        if head != self._head:
+            self._head = head
+            self.border_title = self._content(head)
+        if foot != self._foot:
+            self._foot = foot
+            self.border_subtitle = self._content(foot) if foot else None
+
+    def _content(self, phrase: Phrase) -> Content:
+        words = Text.assemble(*((printable(text), style) for text, style in phrase))
+        return Content.from_rich_text(words, self.app.console)
 
     def redraw(self) -> None:
         old = self.canvas

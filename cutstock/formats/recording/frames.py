@@ -86,7 +86,7 @@ def _all_between(values: NDArray[np.int64], least: int, most: int) -> bool:
 
 
 def _inside(stored: StoredInside) -> Inside:
-    return Inside(stored.sentence, tuple(_part(values) for values in stored.parts))
+    return Inside(stored.sentence, tuple(_part(values) for values in stored.parts), line=stored.line)
 
 
 def _part(values: dict[str, Any]) -> Part:

@@ -6,6 +6,7 @@ from msgspec import Meta, Struct
 
 from cutstock.formats.stored_json import StoredJson
 from cutstock.model.plan import Stop
+from cutstock.running.curve import MARKS
 from cutstock.running.events import EventKind
 from cutstock.running.options import Options
 from cutstock.running.race import MOST_RACERS, MOST_SEEDS
@@ -15,7 +16,7 @@ from cutstock.solvers.parameters import Value
 
 FORMAT = "cutstock-recording"
 # It isn't strict, because a plug-in may have described its insides with 1 for true.
-RECORDING = StoredJson("the recording", 2, "Save it again with R in the dashboard.", strict=False)
+RECORDING = StoredJson("the recording", 3, "Save it again with R in the dashboard.", strict=False)
 PART_KINDS: dict[str, type[Part]] = {kind.__name__.lower(): kind for kind in get_args(Part)}
 
 # A count fits into NumPy's integers.
@@ -86,9 +87,18 @@ class StoredPoint(Struct, array_like=True):
     best: float | None
     bound: float | None
     score: float | None
+    evaluations: float | None
+    step: Annotated[float, Meta(ge=1, le=2**53)]
+    value: float | None
+    low: float | None
+    high: float | None
+    is_overflow: Annotated[float, Meta(ge=0, le=1)]
+    mark: Annotated[float, Meta(ge=0, le=len(MARKS) - 1)] | None
+    is_move: Annotated[float, Meta(ge=0, le=1)]
 
     def __post_init__(self) -> None:
         _check_figures(self.iteration, self.seconds, self.current, self.best, self.bound)
+        _check_figures(self.evaluations, self.value, self.low, self.high)
 
 
 class StoredInside(Struct):
@@ -96,6 +106,7 @@ class StoredInside(Struct):
 
     sentence: str
     parts: list[dict[str, Any]]
+    line: int | None = None
 
 
 class FrameLine(Struct):

@@ -1,7 +1,8 @@
 """Reading a recording, or as much of one as a cut-off file holds."""
 
-import math
 import zlib
+from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 
 from msgspec.structs import asdict, astuple
@@ -15,6 +16,7 @@ from cutstock.model import limits
 from cutstock.model.errors import InputError
 from cutstock.model.text import counted
 from cutstock.problem.reduce import reduce
+from cutstock.running.curve import CURRENT, EVENT_COLUMNS
 from cutstock.running.history import History, ParameterChange, Recording
 from cutstock.running.run import State
 from cutstock.solvers.parameters import Value
@@ -37,10 +39,15 @@ def read_recording(path: str | Path) -> tuple[Recording, tuple[str, ...]]:
 
 def parse_recording(data: bytes) -> tuple[Recording, tuple[str, ...]]:
     lines, is_complete = _unpack(data)
-    recording = _without_frames(_read_header(lines[0]))
+    header = _read_header(lines[0])
+    recording = _without_frames(header)
+    steps = count(1)
     for number, line in enumerate(lines[1:], start=2):
         try:
-            _add_frame(recording, RECORDING.convert(RECORDING.parse(line), FrameLine))
+            values = RECORDING.parse(line)
+            if header.version < 3:
+                _upgrade_points(values, steps)
+            _add_frame(recording, RECORDING.convert(values, FrameLine))
         except InputError as error:
             raise at_line(error, number) from None
     histories = tuple(history for history in recording.histories if history.frames)
@@ -89,6 +96,22 @@ def _upgrade_version_1(header: HeaderLine) -> None:
         run.parameters = RECORDING.convert(run.options.parameters, dict[str, Value], "line 1")
 
 
+def _upgrade_points(line: object, steps: Iterator[int]) -> None:
+    """Before version 3, a point held only an event's figures. Each is now a slice at the current value."""
+    points = line.get("points") if isinstance(line, dict) else None
+    for point in points if isinstance(points, list) else ():
+        if isinstance(point, list) and len(point) == len(EVENT_COLUMNS):
+            added = {
+                "evaluations": None,
+                "step": next(steps),
+                "value": point[CURRENT],
+                "low": None,
+                "high": None,
+            }
+            added |= {"is_overflow": 0, "mark": None, "is_move": 0}
+            point.extend(added.values())
+
+
 def _without_frames(header: HeaderLine) -> Recording:
     try:
         instance = read_data(header.instance.encode("utf-8", "replace")).instance
@@ -113,9 +136,10 @@ def _add_frame(recording: Recording, line: FrameLine) -> None:
     if line.run >= len(recording.histories):
         raise RECORDING.damaged("a frame belongs to a run that the first line doesn't list")
     history = recording.histories[line.run]
-    history.keep(read_frame(line, recording.problems, history.latest))
     for point in line.points:
-        history.curve.add_point([math.nan if figure is None else figure for figure in astuple(point)])
+        history.curve.add_point(astuple(point))
+    frame = read_frame(line, recording.problems, history.latest)
+    history.keep(frame._replace(step=history.curve.steps))
 
 
 def _correct_final_state(history: History) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from cutstock.formats.recording.lines import FORMAT, RECORDING
 from cutstock.formats.toml.writer import instance_toml
 from cutstock.problem.layout import Layout
-from cutstock.running.curve import SECONDS, Floats
+from cutstock.running.curve import STEP, Floats
 from cutstock.running.events import Frame
 from cutstock.running.history import History, Recording
 from cutstock.running.run import State
@@ -67,9 +67,9 @@ def _frame_lines(run: int, history: History) -> Iterator[dict[str, Any]]:
 
 
 def _points_by_frame(points: Floats, frames: list[Frame]) -> list[Floats]:
-    """Give each frame the curve's points up to its time. The last frame takes all that are left."""
-    times = [frame.event.seconds for frame in frames[:-1]]
-    return np.split(points, np.searchsorted(points[:, SECONDS], times, side="right"))
+    """Give each frame the curve's points up to its own. The last frame takes all that are left."""
+    steps = [frame.step for frame in frames[:-1]]
+    return np.split(points, np.searchsorted(points[:, STEP], steps, side="right"))
 
 
 def _without_nan(point: list[float]) -> list[float | None]:
@@ -92,7 +92,7 @@ def _inside(frame: Frame) -> dict[str, Any] | None:
     if frame.inside is None:
         return None
     parts = [{"kind": type(part).__name__.lower(), **part._asdict()} for part in frame.inside.parts]
-    return {"sentence": frame.inside.sentence, "parts": parts}
+    return {"sentence": frame.inside.sentence, "parts": parts, "line": frame.inside.line}
 
 
 def _json_value(value: object) -> object:

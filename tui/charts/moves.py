@@ -1,0 +1,286 @@
+"""The chart of one run: what the search minimises, beside the best and the bound.
+
+While a run is followed move by move, the chart shows its latest moves with their marks. At full speed it
+shows the whole run by iteration, with the range of each slice as a band.
+"""
+
+from bisect import bisect_left, bisect_right
+from typing import NamedTuple
+
+import numpy as np
+from rich.style import Style
+
+from cutstock.model.instance import Instance
+from cutstock.model.plan import show_parameters
+from cutstock.render.drawing.canvas import Canvas
+from cutstock.render.drawing.look import Ink, Look
+from cutstock.running import curve
+from cutstock.running.curve import MARKS, Floats
+from cutstock.running.events import Frame
+from cutstock.running.history import History
+from cutstock.solvers.inside import Series
+from cutstock.solvers.steps import Mark
+from tui.charts.plot import Axis, Pen, Plot, distance_axis, staircase
+from tui.charts.racers import bound_pen
+from tui.session import figures
+from tui.widgets.cell_grid import fit
+
+# Along the x axis a move takes one place, which is at least one dot. A marked move takes more, for its symbol.
+_PLACES_PER_CELL = 2
+_PLACES_OF_A_MARK = 2
+_FEWEST_PLACES = 30  # The first moves of a run don't stretch over the whole width.
+_MOST_SERIES = 4
+_MOST_SERIES_POINTS = 200
+_WIDEST_TAG = 20
+
+
+class Symbol(NamedTuple):
+    unicode: str
+    ascii: str
+    ink: Ink
+    meaning: str
+
+
+_SYMBOLS: dict[Mark, Symbol] = {
+    "kick": Symbol("▲", "^", "warning", "kick"),
+    "accepted": Symbol("✓", "+", "good", "accepted"),
+    "rejected": Symbol("✗", "x", "bad", "rejected"),
+    "ant": Symbol("•", "o", "warning", "ant"),
+    "restart": Symbol("┊", ":", "faint", "restart"),
+    "generation": Symbol("┊", ":", "faint", "new generation"),
+    "stuck": Symbol("■", "#", "bad", "local optimum"),
+}
+_FRESH_STARTS = ("restart", "generation")
+_VERDICTS = ("accepted", "rejected")
+
+
+class LegendEntry(NamedTuple):
+    sample: str
+    style: Style
+    name: str
+    explanation: str = ""  # It is left out where there is no room.
+
+
+class _TaggedLine(NamedTuple):
+    """A line on a scale of its own, with its name and latest value at its end."""
+
+    xs: Floats
+    ys: Floats
+    pen: Pen
+    axis: Axis
+    tag: str
+
+
+class RunChart:
+    """The chart of a run up to one of its frames. With `whole`, it never keeps to the latest moves."""
+
+    def __init__(
+        self, instance: Instance, history: History, frame: Frame, look: Look, width: int, whole: bool = False
+    ) -> None:
+        self._instance = instance
+        self._history = history
+        self._frame = frame
+        self._look = look
+        self._points = history.curve.up_to(frame.step)
+        self.shows_overflow = bool(self._points[-1:, curve.IS_OVERFLOW].any())
+        self.is_by_move = not whole and bool(self._points[-1:, curve.IS_MOVE].all())
+        self._xs = self._points[:, curve.ITERATION]
+        if self.is_by_move:
+            self._keep_latest_moves(width * _PLACES_PER_CELL)
+        self._values = self._of_this_measure(curve.VALUE)
+        self._lows = np.fmin(self._values, self._of_this_measure(curve.LOW))
+        self._highs = np.fmax(self._values, self._of_this_measure(curve.HIGH))
+
+    @property
+    def minimised(self) -> str:
+        return "overflow" if self.shows_overflow else figures.objective_name(self._instance)
+
+    @property
+    def now(self) -> str:
+        """The minimised figure of the layout on screen. One that is half built has none."""
+        event = self._frame.event
+        if self.shows_overflow:
+            known = self._values[~np.isnan(self._values)]
+            return self._show(known[-1]) if len(known) else figures.NONE
+        if event.current is None or event.current < (event.bound or 0):
+            return figures.NONE
+        return self._show(event.current)
+
+    @property
+    def legend(self) -> list[LegendEntry]:
+        look = self._look
+        value, best, bound = self._value_pen, self._best_pen, bound_pen(look)
+        entries = [LegendEntry(value.sample(look), value.style, self.minimised)]
+        if self.shows_overflow:
+            entries[0] = entries[0]._replace(explanation="what sticks out of the bars")
+            entries.append(LegendEntry(bound.sample(look), bound.style, "at 0, a better plan"))
+        else:
+            entries.append(LegendEntry(best.sample(look), best.style, "best"))
+            entries.append(LegendEntry(bound.sample(look), bound.style, "bound", "no plan can be lower"))
+        marks = set(self._marks().values())
+        for mark, symbol in _SYMBOLS.items():
+            if mark in marks:
+                entries.append(LegendEntry(self._symbol(mark), look.ink(symbol.ink), symbol.meaning))
+        return entries
+
+    def draw(self, canvas: Canvas) -> None:
+        y = self._y_axis()
+        if y is None or not len(self._xs):
+            return
+        tagged_lines = self._tagged_lines()
+        tag_width = max((len(line.tag) + 1 for line in tagged_lines), default=0)
+        plot = Plot(canvas, self._x_axis(), y, self._look, right_margin=tag_width)
+        if self.is_by_move:
+            self._draw_fresh_starts(plot)
+            self._draw_best_and_bound(plot)
+            self._draw_tagged_lines(plot, tagged_lines)
+            self._draw_moves(plot)
+            self._draw_symbols(plot)
+        else:
+            plot.label_x_axis("iteration")
+            is_known = ~np.isnan(self._lows)
+            plot.band(self._xs[is_known], self._lows[is_known], self._highs[is_known], self._value_pen)
+            self._draw_best_and_bound(plot)
+            self._draw_tagged_lines(plot, tagged_lines)
+        self._draw_parameter_changes(plot)
+
+    def _keep_latest_moves(self, places: int) -> None:
+        points = self._points[-places:]
+        xs = np.cumsum(np.where(np.isnan(points[:, curve.MARK]), 1.0, _PLACES_OF_A_MARK))
+        is_in_view = xs > xs.max(initial=0) - places
+        self._points = points[is_in_view]
+        self._xs = xs[is_in_view]
+
+    def _of_this_measure(self, column: int) -> Floats:
+        """A search on bars may turn from overflow to cost and back. Only one of them is drawn at a time."""
+        points = self._points
+        values = np.where(points[:, curve.IS_OVERFLOW] == self.shows_overflow, points[:, column], np.nan)
+        if self.shows_overflow:
+            return values
+        # A layout below the bound is only half built.
+        return np.where(values < points[:, curve.BOUND], np.nan, values)
+
+    def _marks(self) -> dict[int, Mark]:
+        """The marks by the indexes of their points. The whole run has too many to show."""
+        codes = self._points[:, curve.MARK]
+        indexes = np.flatnonzero(~np.isnan(codes)).tolist() if self.is_by_move else []
+        return {index: MARKS[int(codes[index])] for index in indexes}
+
+    def _show(self, value: float) -> str:
+        show = figures.show_length if self.shows_overflow else figures.show_value
+        return show(self._instance, value)
+
+    def _symbol(self, mark: Mark) -> str:
+        return self._look.pick(_SYMBOLS[mark].unicode, _SYMBOLS[mark].ascii)
+
+    @property
+    def _value_pen(self) -> Pen:
+        return Pen(self._look.line(0), "*")
+
+    @property
+    def _best_pen(self) -> Pen:
+        return Pen(self._look.ink("good"), "-", dashes="##..")
+
+    def _x_axis(self) -> Axis:
+        goes_on_by_move = self.is_by_move and self._frame.event.event != "done"
+        least_span = _FEWEST_PLACES if goes_on_by_move else 1
+        return Axis(self._xs[0], max(self._xs[-1], self._xs[0] + least_span), figures.show_count)
+
+    def _y_axis(self) -> Axis | None:
+        values = np.concatenate([self._lows, self._highs])
+        if self.shows_overflow:
+            return distance_axis(values, np.zeros(1), self._show)
+        points = self._points
+        return distance_axis(np.append(values, points[:, curve.BEST]), points[:, curve.BOUND], self._show)
+
+    def _draw_best_and_bound(self, plot: Plot) -> None:
+        """Both lines go on to the right edge, as they hold until the search changes them."""
+        xs = np.append(self._xs, plot.x.high)
+        points = np.vstack([self._points, self._points[-1]])
+        if self.shows_overflow:
+            plot.line(xs, np.zeros(len(xs)), bound_pen(self._look))
+        else:
+            plot.line(*staircase(xs, points[:, curve.BOUND]), bound_pen(self._look))
+            plot.line(*staircase(xs, points[:, curve.BEST]), self._best_pen)
+
+    def _draw_fresh_starts(self, plot: Plot) -> None:
+        """Draw a rule after each restart or generation, and under it the number of the next."""
+        faint = self._look.ink("faint")
+        free = 0
+        for index, mark in self._marks().items():
+            if mark in _FRESH_STARTS:
+                column = plot.column_of(self._xs[index])
+                plot.rule(self._xs[index], self._symbol(mark), faint)
+                number = f"{self._points[index, curve.ITERATION] + 1:.0f}"
+                if free <= column <= plot.canvas.width - len(number):
+                    free = plot.canvas.put(column, plot.rows, number, faint) + 1
+
+    def _draw_moves(self, plot: Plot) -> None:
+        """The line joins the moves of one layout. It doesn't lead to a new layout, or from ant to ant."""
+        lows, highs = self._lows.copy(), self._highs.copy()
+        for index, mark in self._marks().items():
+            if mark == "ant" or mark in _FRESH_STARTS:
+                lows[index] = highs[index] = np.nan
+        plot.band(self._xs, lows, highs, self._value_pen)
+
+    def _draw_symbols(self, plot: Plot) -> None:
+        for index, mark in self._marks().items():
+            column = plot.column_of(self._xs[index])
+            style = self._look.ink(_SYMBOLS[mark].ink)
+            if mark in _VERDICTS:
+                plot.canvas.put(column, plot.rows, self._symbol(mark), style)
+            elif mark not in _FRESH_STARTS and not np.isnan(self._values[index]):
+                plot.canvas.put(column, plot.row_of(self._values[index]), self._symbol(mark), style)
+
+    def _tagged_lines(self) -> list[_TaggedLine]:
+        """The solver's series. Beside an overflow the best is one too, as it is in another unit."""
+        points = self._points
+        lines = []
+        bests = points[:, curve.BEST]
+        if self.shows_overflow and not np.isnan(bests[-1]):
+            axis = Axis(np.nanmin(points[:, [curve.BEST, curve.BOUND]]), np.nanmax(bests))
+            tag = f"best {figures.show_value(self._instance, bests[-1])}"
+            lines.append(_TaggedLine(*staircase(self._xs, bests), self._best_pen, axis, tag))
+        for number, (label, samples) in enumerate(self._series().items(), start=1):
+            steps, values = np.array(samples).T
+            xs = np.asarray(np.interp(steps, points[:, curve.STEP], self._xs))
+            figure = f"{values[-1]:.3g}"
+            tag = f"{fit(label, _WIDEST_TAG - len(figure) - 1).rstrip()} {figure}"
+            axis = Axis(min(0.0, values.min()), values.max())
+            lines.append(_TaggedLine(xs, values, Pen(self._look.line(number), str(number)), axis, tag))
+        return lines
+
+    def _series(self) -> dict[str, list[tuple[int, float]]]:
+        """The steps and the values of each series that the solver gives, from some of the frames in view."""
+        frames = self._history.frames
+        start = bisect_left(frames, self._points[0, curve.STEP], key=lambda frame: frame.step)
+        end = bisect_right(frames, self._frame.step, key=lambda frame: frame.step)
+        stride = max(0, end - start) // _MOST_SERIES_POINTS + 1
+        series: dict[str, list[tuple[int, float]]] = {}
+        for frame in (*frames[start:end:stride], self._frame):
+            for part in frame.inside.parts if frame.inside else ():
+                if isinstance(part, Series) and np.isfinite(part.value):
+                    series.setdefault(part.label, []).append((frame.step, float(part.value)))
+        return dict(list(series.items())[:_MOST_SERIES])
+
+    def _draw_tagged_lines(self, plot: Plot, lines: list[_TaggedLine]) -> None:
+        for line in lines:
+            if end := plot.line(line.xs, line.ys, line.pen, line.axis):
+                plot.tag((plot.left + plot.columns, end[1]), line.tag, line.pen.style)
+
+    def _draw_parameter_changes(self, plot: Plot) -> None:
+        """Changes that fall in one column have one label, that of the last."""
+        seconds = self._points[:, curve.SECONDS]
+        labels = {}
+        for change in self._history.changes:
+            if seconds[0] <= change.seconds <= self._frame.event.seconds:
+                x = self._xs[seconds.searchsorted(change.seconds, "right") - 1]
+                plot.rule(x, "│", self._look.ink("warning"))
+                labels[plot.column_of(x)] = show_parameters([(change.name, change.new)])
+        # From the right, so that the latest label is the one that stays where two would overlap.
+        free_end = plot.left + plot.columns
+        for column, label in sorted(labels.items(), reverse=True):
+            start = column + 1 if column + 1 + len(label) <= free_end else column - len(label)
+            if plot.left <= start and start + len(label) <= free_end:
+                plot.canvas.put(start, 0, label, self._look.ink("warning"))
+                free_end = min(start, column)

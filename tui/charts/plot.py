@@ -1,0 +1,202 @@
+"""A pair of axes to draw lines and bands on, in Braille dots or in plain characters."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from rich.style import Style
+
+from cutstock.render.drawing.canvas import Canvas
+from cutstock.render.drawing.look import Look
+from cutstock.running.curve import Floats
+
+Cell = tuple[int, int]
+Dots = NDArray[np.bool_]
+
+_BLANK_BRAILLE = 0x2800
+_BRAILLE_BITS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
+_CELLS_PER_X_LABEL = 20
+
+
+class Axis(NamedTuple):
+    """A linear axis has no `grain`. A logarithmic one goes by the distance from `low`, counted in grains."""
+
+    low: float
+    high: float
+    label: Callable[[float], str] = str
+    grain: float = 0.0
+
+    def share(self, values: Floats) -> Floats:
+        """How far along the axis each value lies, from 0 to 1."""
+        span = self.high - self.low or 1.0
+        distances = np.clip(values - self.low, 0, span)
+        shares: Floats = distances / span
+        if self.grain:
+            shares = np.log1p(distances / self.grain) / np.log1p(span / self.grain)
+        return shares
+
+    def ticks(self, most: int) -> list[float]:
+        """Round values between the two ends. A linear axis has at most so many."""
+        span = self.high - self.low
+        if span <= 0:
+            return []
+        if self.grain:
+            powers = range(math.ceil(math.log10(span / self.grain)))
+            return [self.low + self.grain * 10**power for power in powers]
+        magnitude = power_of_ten_below(span / most)
+        step = next(magnitude * factor for factor in (1, 2, 5, 10) if magnitude * factor * most >= span)
+        return [step * n for n in range(math.floor(self.low / step) + 1, math.ceil(self.high / step))]
+
+
+class Pen(NamedTuple):
+    """`character` draws where there is no Braille. `dashes` repeats along a line, with "." for a gap."""
+
+    style: Style
+    character: str
+    dashes: str = "#"
+
+    def sample(self, look: Look) -> str:
+        """A short piece of its line, for a legend."""
+        if look.ascii:
+            return self.character * 2
+        return {"#": "⠒⠒", "#.": "⠂⠂"}.get(self.dashes, "⠒ ⠒")
+
+
+def power_of_ten_below(value: float) -> float:
+    return float(10.0 ** math.floor(math.log10(value)))
+
+
+def distance_axis(values: Floats, floors: Floats, label: Callable[[float], str]) -> Axis | None:
+    """A logarithmic axis for the values' distance from the lowest floor. None if nothing is known yet.
+
+    A search begins far above its bound, and spends nearly all its time just above it. This shows both.
+    """
+    known = np.concatenate([values, floors])
+    known = known[~np.isnan(known)]
+    if not len(known):
+        return None
+    low = float(known.min())
+    distances = known[known > low] - low
+    grain = power_of_ten_below(distances.min()) if len(distances) else 0.0
+    return Axis(low, float(known.max()), label, grain)
+
+
+def staircase(xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
+    """The corners of a line that keeps each value until the next."""
+    return xs.repeat(2)[1:], ys.repeat(2)[:-1]
+
+
+class Plot:
+    """The lowest row of its canvas lies under the x axis. What is drawn later covers what was there."""
+
+    def __init__(self, canvas: Canvas, x: Axis, y: Axis, look: Look, right_margin: int = 0) -> None:
+        self.canvas = canvas
+        self.look = look
+        self.x = x
+        self.y = y
+        self.rows = max(1, canvas.height - 1)
+        self._dots_across, self._dots_down = (1, 1) if look.ascii else (2, 4)
+        labels = self._y_labels()
+        self.left = max(map(len, labels.values())) + 2
+        self.columns = max(1, canvas.width - self.left - right_margin)
+        self._tagged: set[Cell] = set()
+        faint = look.ink("faint")
+        canvas.fill(self.left - 1, 0, 1, self.rows, "│", faint)
+        for row, label in labels.items():
+            canvas.put(0, row, f"{label} ┤".rjust(self.left), faint)
+
+    def column_of(self, x: float) -> int:
+        return self.left + round(float(self._across(np.array(x)))) // self._dots_across
+
+    def row_of(self, y: float) -> int:
+        return round(float(self._down(np.array(y), self.y))) // self._dots_down
+
+    def label_x_axis(self, name: str = "") -> None:
+        """Write round values under the axis, and its name at the left."""
+        faint = self.look.ink("faint")
+        free = self.canvas.put(self.left - 1, self.rows, f"{name} {self.x.label(self.x.low)}".strip(), faint)
+        last = self.x.label(self.x.high)
+        end = self.left + self.columns - len(last)
+        self.canvas.put(end, self.rows, last, faint)
+        written = {self.x.label(self.x.low), last}
+        for tick in self.x.ticks(max(1, self.columns // _CELLS_PER_X_LABEL)):
+            label = self.x.label(tick)
+            start = self.column_of(tick) - len(label) // 2
+            if free < start and start + len(label) < end and label not in written:
+                free = self.canvas.put(start, self.rows, label, faint)
+                written.add(label)
+
+    def rule(self, x: float, character: str, style: Style) -> None:
+        """Draw an upright line."""
+        self.canvas.fill(self.column_of(x), 0, 1, self.rows, character, style)
+
+    def line(self, xs: Floats, ys: Floats, pen: Pen, y: Axis | None = None) -> Cell | None:
+        """Join the points, and return the cell of the line's end. NaN breaks the line.
+
+        A column of dots that holds many points shows their whole range. `y` gives the line its own scale.
+        """
+        return self.band(xs, ys, ys, pen, y)
+
+    def band(self, xs: Floats, lows: Floats, highs: Floats, pen: Pen, y: Axis | None = None) -> Cell | None:
+        """Fill the space between two lines."""
+        if not len(xs):
+            return None
+        across = self._across(xs)
+        tops = self._extremes(across, self._down(highs, y or self.y), np.fmin)
+        bottoms = self._extremes(across, self._down(lows, y or self.y), np.fmax)
+        rows = np.arange(self.rows * self._dots_down)[:, None]
+        dots = (tops <= rows) & (rows <= bottoms)
+        if not self.look.ascii:
+            dots &= np.resize([dash == "#" for dash in pen.dashes], len(tops))
+        return self._draw_dots(dots, pen)
+
+    def tag(self, end: Cell, text: str, style: Style) -> None:
+        """Write a text after a line's end, or as near as other tags allow."""
+        column, row = end[0] + 1, end[1]
+        nearby = [(column - back * len(text), row + down) for back in range(9) for down in (0, -1, 1, -2, 2)]
+        free = (cell for cell in nearby if cell not in self._tagged and 0 <= cell[1] < self.rows)
+        cell = next(free, (column, row))
+        self._tagged.add(cell)
+        self.canvas.put(*cell, text, style)
+
+    def _across(self, xs: Floats) -> Floats:
+        return self.x.share(xs) * (self.columns * self._dots_across - 1)
+
+    def _down(self, ys: Floats, axis: Axis) -> Floats:
+        return (1 - axis.share(ys)) * (self.rows * self._dots_down - 1)
+
+    def _y_labels(self) -> dict[int, str]:
+        """The labels by their rows. Those between the two ends keep a row's distance from any other."""
+        y = self.y
+        labels = {0: y.label(y.high)} if y.high > y.low else {}
+        labels[self.rows - 1] = y.label(y.low)
+        for tick in y.ticks(max(1, self.rows // 2)):
+            row = self.row_of(tick)
+            if all(abs(row - other) > 1 for other in labels):
+                labels[row] = y.label(tick)
+        return labels
+
+    def _extremes(self, across: Floats, down: Floats, extreme: np.ufunc) -> Floats:
+        """For each column of dots, the line's highest or lowest dot in it. It is NaN off the line."""
+        width = self.columns * self._dots_across
+        at_edges = np.interp(np.arange(width + 1) - 0.5, across, down, left=np.nan, right=np.nan)
+        extremes: Floats = extreme(at_edges[:-1], at_edges[1:])
+        with np.errstate(invalid="ignore"):
+            extreme.at(extremes, np.rint(across).astype(np.intp), down)
+        return np.rint(extremes)
+
+    def _draw_dots(self, dots: Dots, pen: Pen) -> Cell | None:
+        cells = dots.reshape(self.rows, self._dots_down, self.columns, self._dots_across)
+        codes = np.einsum("rycx,yx->cr", cells, _BRAILLE_BITS[: self._dots_down, : self._dots_across])
+        canvas = self.canvas
+        end = None
+        columns, rows = np.nonzero(codes[: max(0, canvas.width - self.left), : canvas.height])
+        for column, row, code in zip(
+            columns.tolist(), rows.tolist(), codes[columns, rows].tolist(), strict=True
+        ):
+            end = self.left + column, row
+            canvas.characters[row][end[0]] = pen.character if self.look.ascii else chr(_BLANK_BRAILLE + code)
+            canvas.styles[row][end[0]] = pen.style
+        return end

@@ -1,0 +1,89 @@
+"""The Method pane: the solver's pseudocode with the current line lit, and what it shows of its last step."""
+
+from pathlib import PurePath
+from textwrap import wrap
+
+from cutstock.model.text import printable
+from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render.drawing.look import Look
+from cutstock.running.run import State
+from cutstock.solvers.inside import Inside, Matrix
+from cutstock.solvers.solver import Solver
+from tui.charts.parts import draw_parts
+from tui.session.session import Session
+from tui.widgets.canvas_widget import CanvasWidget
+
+_TWO_COLUMNS_WIDTH = 70  # From here on a map stands beside the rest, and has the pane's whole height.
+_TEXT_COLUMN_WIDTH = 32
+_ROOMY_HEIGHT = 16  # From here on an empty row follows the pseudocode.
+_LEAST_WRAP_WIDTH = 8
+
+
+class MethodPane(CanvasWidget, can_focus=True):
+    def __init__(self, session: Session, look: Look) -> None:
+        super().__init__(session, look, "method")
+
+    def draw(self, canvas: Canvas) -> None:
+        solver, frame = self.session.solver, self.session.frame
+        inside = frame.inside if frame and frame.inside else Inside("")
+        title = self._title(solver)
+        if frame and len(frame.current) > 1 and frame.event.material:
+            title += f": {frame.event.material}"
+        self.set_titles(title)
+
+        maps = [part for part in inside.parts if isinstance(part, Matrix)]
+        if maps and canvas.width >= _TWO_COLUMNS_WIDTH:
+            text = Canvas(_TEXT_COLUMN_WIDTH, canvas.height)
+            others = tuple(part for part in inside.parts if not isinstance(part, Matrix))
+            self._draw_column(text, solver, inside._replace(parts=others))
+            canvas.paste(0, 0, text)
+            beside = Canvas(canvas.width - text.width - 3, canvas.height)
+            draw_parts(beside, 0, maps, self.look)
+            canvas.paste(text.width + 3, 0, beside)
+        else:
+            self._draw_column(canvas, solver, inside)
+
+    def _title(self, solver: Solver | None) -> str:
+        """A summary such as "Ant colony: draw columns" begins with the method's name."""
+        if solver is None:
+            return "Method"
+        name, colon, _ = solver.summary.partition(":")
+        return name if colon else PurePath(solver.name).name or "Method"
+
+    def _draw_column(self, canvas: Canvas, solver: Solver | None, inside: Inside) -> None:
+        y = 0
+        if solver and solver.pseudocode:
+            y = self._draw_pseudocode(canvas, solver, inside.line)
+        elif solver:
+            y = self._draw_summary(canvas, 0, solver)
+        if canvas.height >= _ROOMY_HEIGHT:
+            y += 1
+        end = draw_parts(canvas, y, inside.parts, self.look)
+        if solver and solver.pseudocode and end == y and self.session.state is State.READY:
+            self._draw_summary(canvas, y + 1, solver)
+
+    def _draw_summary(self, canvas: Canvas, top: int, solver: Solver) -> int:
+        """Write it where it fits whole. Returns the first free row."""
+        lines = wrap(printable(solver.summary), max(_LEAST_WRAP_WIDTH, canvas.width))
+        if top + len(lines) > canvas.height:
+            return top
+        for y, line in enumerate(lines, top):
+            canvas.put(0, y, line, self.look.ink("faint"))
+        return top + len(lines)
+
+    def _draw_pseudocode(self, canvas: Canvas, solver: Solver, lit: int | None) -> int:
+        """Long lines are wrapped, and a long text scrolls to the lit line. Returns the first free row."""
+        rows: list[tuple[int, str]] = []
+        for number, line in enumerate(map(printable, solver.pseudocode)):
+            indent = " " * (len(line) - len(line.lstrip()) + 2)
+            wrapped = wrap(line, max(_LEAST_WRAP_WIDTH, canvas.width - 2), subsequent_indent=indent)
+            rows += [(number, text) for text in wrapped or [""]]
+        lit_rows = [y for y, (number, _) in enumerate(rows) if number == lit]
+        first = max(0, max(lit_rows, default=0) + 1 - canvas.height)
+        lit_style = self.look.ink("accent") + self.look.ink("cursor")
+        for y, (number, text) in enumerate(rows[first:]):
+            if number == lit:
+                canvas.fill(0, y, canvas.width, 1, " ", lit_style)
+                canvas.put(0, y, "▶" if y + first == lit_rows[0] else " ", lit_style)
+            canvas.put(2, y, text, lit_style if number == lit else PLAIN)
+        return len(rows)
