@@ -2,97 +2,189 @@ import re
 from fractions import Fraction
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from cutstock import Instance
+from cutstock import Instance, solve
 from cutstock.problem.layout import Layout, Row
 from cutstock.problem.reduce import reduce
 from cutstock.render.drawing.canvas import Canvas
-from cutstock.render.drawing.compose import draw, overview
-from cutstock.render.drawing.look import Dyes, Look
+from cutstock.render.drawing.look import Look
+from cutstock.render.drawing.picture import arrange, legend
 from cutstock.render.drawing.scene import layout_scene
-from cutstock.render.drawing.window import View, Window
+from cutstock.render.drawing.view import View
+from cutstock.render.reports import report
 from cutstock.solvers.inside import Move
 
 FABRIC = Instance(
     [{"length": 4, "quantity": 2, "customer": "A"}, {"length": 3, "quantity": 2, "customer": "B"}], columns=2
 )
-COLOUR = Look(False, 256)
+COLOUR, NO_COLOUR, ASCII = Look(ascii=False, colours=256), Look(ascii=False), Look()
 
 
-def window(instance, layout, size, bound=None, moves=(), **view):
+def picture(instance, layout, size, bound=None, moves=(), **view):
     layout = layout if isinstance(layout, Layout) else Layout.of(layout)
-    return Window(layout_scene(instance, reduce(instance), [layout], [bound], 0, moves), View(**view), *size)
+    scene = layout_scene(instance, reduce(instance), [layout], [bound], 0, moves)
+    return arrange(scene, View(**view), *size)
 
 
-def canvas(window, look=COLOUR, by="length"):
-    return draw(window, look, Dyes(window.scene.instance, by))
+def text(picture, look=ASCII):
+    return [line.rstrip() for line in picture.draw(look).text()]
 
 
-def text(window):
-    return [line.rstrip() for line in canvas(window, Look()).text()]
+def test_a_fabric_stands_in_numbered_columns_and_shows_its_last_move():
+    drawn = picture(FABRIC, [[0, 0, 1], [1]], (22, 15), bound=7, moves=[Move(0, 2, source=1)])
+    assert text(drawn) == [
+        "    7 -- +4 ---- -4 --",
+        "         .-- 3 --.",
+        "      ___v___    |",
+        "   10_*******    |",
+        "      ***3***    |",
+        "      *******    |",
+        "    7_!!!!!!!____|____",
+        "      |  4  |    |",
+        "    5_|     | :::::::",
+        "      |_____| :::3:::",
+        "      |     | :::::::",
+        "      |  4  | |     |",
+        "      |     | |  3  |",
+        "    0_|_____| |_____|",
+        "         1       2",
+    ]
 
 
-def test_columns_are_to_scale_with_their_waste_bound_and_move():
-    drawn = window(FABRIC, [[0, 0, 1], [1]], (18, 3), bound=7, moves=[Move(0, 2, source=1)])
-    assert text(drawn) == ["  0    5    10", "1+4###4===3**   11", "2-3##....|...   3"]
+def test_a_turned_fabric_lies_in_rows():
+    drawn = picture(FABRIC, [[0, 0, 1], [1]], (24, 3), bound=7, moves=[Move(0, 2, source=1)], turned=True)
+    assert text(drawn) == [
+        "    0    5    10",
+        "1 +>4###4==!3**    +4 !",
+        "2 +-3##:::.        -4",
+    ]
 
 
-def test_a_fabric_stands_upright_with_its_first_piece_at_the_foot():
-    rows = text(window(FABRIC, [[0, 1], [1, 0]], (14, 9), upright=True))
-    feet = [row[3:] for row in rows[:7]]
-    assert [row[0] for row in feet] == [*"===####"] and [row[5] for row in feet] == [*"====###"]
-    assert rows[7].split() == ["7", "7"] and rows[8].split() == ["#1", "#2"]
+@pytest.mark.parametrize("size", [(24, 9), (30, 11), (56, 19), (115, 30)])
+@pytest.mark.parametrize("look", [COLOUR, NO_COLOUR, ASCII])
+def test_a_difference_of_one_in_thousands_is_seen(size, look):
+    order = Instance([{"length": length} for length in (2501, 2500, 2499)], columns=3)
+    rows = text(picture(order, [[0], [1], [2]], size, bound=2500), look)
+    line = next(y for y, row in enumerate(rows) if "+1" in row)
+    over, level, under = (rows[line].index(figure) + 1 for figure in ("+1", " 0 ", "-1"))
+
+    def bars(y):
+        return [rows[y].ljust(size[0])[x] != " " for x in (over, level, under)]
+
+    assert bars(line - 1) == [True, False, False]
+    assert bars(line + 1) == [False, False, True]
+    assert rows[-1].split() == ["1", "2", "3"]
 
 
-def test_equal_neighbours_differ_and_colour_follows_length_or_customer():
-    order = Instance([{"length": 4, "quantity": 3, "customer": who} for who in "AB"], columns=1)
-    drawn = window(order, [[0, 0, 1, 0, 1, 1]], (29, 2))
-    by_length, by_customer = (
-        [canvas(drawn, by=by).styles[1][3 + 4 * n].bgcolor for n in range(3)] for by in ("length", "customer")
+def test_the_highest_column_is_brighter_than_others_above_the_bound():
+    order = Instance([{"length": length} for length in (2548, 2503, 2449)], columns=3)
+    canvas = picture(order, [[0], [1], [2]], (56, 19), bound=2500).draw(COLOUR)
+    rows = canvas.text()
+    highest, other = (canvas.styles[1][rows[2].index(figure)] for figure in ("+48", "+3"))
+    assert (highest, other) == (COLOUR.ink("bad"), COLOUR.ink("over"))
+
+
+def test_a_swap_has_a_head_at_each_end_and_a_short_piece_that_moved_still_shows():
+    order = Instance([{"length": 100, "quantity": 40}, {"length": 1}], columns=2)
+    moves = [Move(0, 20, source=1), Move(1, 19, source=0)]
+    rows = text(picture(order, [[0] * 20 + [1], [0] * 20], (40, 19), bound=2001, moves=moves))
+    drawn = "\n".join(rows)
+    assert "swap" in drawn and len(re.findall(r"(?<![a-z])v", drawn)) == 2
+    assert re.search(r"\*1\*", drawn) and re.search(r"\*100\*", drawn)
+
+
+def test_pieces_are_shaded_by_length_or_coloured_by_customer():
+    order = Instance(
+        [{"length": 4, "customer": "A"}, {"length": 4, "customer": "B"}, {"length": 9}], columns=3
     )
-    assert by_length[0] != by_length[1] and by_length[0] == by_length[2]
-    assert by_customer[0] != by_customer[2]
+
+    def feet(**view):
+        canvas = picture(order, [[0], [1], [2]], (40, 19), bound=9, **view).draw(COLOUR)
+        return [canvas.styles[-2][canvas.text()[-1].index(number)].bgcolor for number in "123"]
+
+    first, second, long = feet()
+    assert first == second != long
+    assert len(set(feet(by_customer=True))) == 3
+
+
+def test_equal_columns_of_a_layout_are_drawn_one_by_one_and_so_are_empty_ones():
+    order = Instance([{"length": 3, "quantity": 3}], columns=4)
+    rows = text(picture(order, Layout.from_rows([Row(3, 0, [(0, 1)])]), (40, 12), bound=1))
+    assert re.findall(r"-?\d", rows[0]) == ["3", "0", "0", "0", "-3"] and rows[-1].split() == [*"1234"]
+
+
+def test_the_skyline_shows_all_columns_and_the_detail_follows_the_action():
+    order = Instance([{"length": 3, "quantity": 4000}], columns=2000)
+    pieces = {1510: 3, 400: 1}
+    columns = [[0] * pieces.get(column, 2) for column in range(2000)]
+    rows = text(picture(order, columns, (46, 12), bound=2, moves=[Move(900, 1, source=1200)]))
+    assert rows[0].rstrip(".!") == "   +3 " + " " * 30
+    assert rows[2].rstrip("':") == "   -3 " + " " * 8
+    assert {"901", "1201", "1511"} <= set(rows[-1].split())
+
+
+def test_an_overflow_of_one_among_hundreds_of_bars_is_in_the_skyline_and_in_the_detail():
+    order = Instance([{"length": 500, "quantity": 599}, {"length": 501}], stock=[{"length": 1000}])
+    bars = [[0, 1] if bar == 250 else [0, 0] for bar in range(300)]
+    rows = text(picture(order, bars, (56, 19)))
+    assert rows[0].split() == ["+1"] and rows[1].strip() == "!"
+    assert re.fullmatch(r"251 +500#+501=+! +\+1 !+", rows[-1])
 
 
 def test_remnants_and_overflows_are_written_whole():
     order = Instance([{"length": "22 1/2", "quantity": 7}], stock=[{"length": 96}], unit="in", kerf="1/16")
-    rows = text(window(order, [[0] * 2, [0] * 5], (40, 3)))
-    assert rows[1].endswith(" 50 7/8") and rows[2].endswith(" +16 3/4")
+    rows = text(picture(order, [[0] * 2, [0] * 5], (40, 3)))
+    assert rows[1].endswith(" 50 7/8") and " +16 3/4 !" in rows[2]
 
 
-def test_the_ruler_makes_way_for_the_last_lane():
-    assert [row[0] for row in text(window(FABRIC, [[0, 1], [0, 1]], (30, 2)))] == ["1", "2"]
-
-
-@pytest.mark.parametrize("upright", [False, True])
+@pytest.mark.parametrize("turned", [False, True])
 @pytest.mark.parametrize("zoom", [1, 8])
-def test_the_cursor_is_revealed_and_a_click_on_it_finds_its_piece(upright, zoom):
+def test_the_cursor_is_revealed_and_a_click_on_it_finds_its_piece(turned, zoom):
     order = Instance([{"length": 3, "quantity": 200}], columns=50)
-    drawn = window(order, [[0] * 4] * 50, (30, 14), upright=upright, zoom=zoom, cursor=(41, 3))
-    drawn.reveal(41, 3)
-    cells = [(m.start(), y) for y, row in enumerate(text(drawn)) for m in re.finditer("@", row)]
+    drawn = picture(order, [[0] * 4] * 50, (30, 14), turned=turned, zoom=zoom, cursor=(41, 3))
+    drawn.view.reveal(drawn.scene.lane(41), 3, drawn.scale, drawn.cells)
+    cells = [(found.start(), y) for y, row in enumerate(text(drawn)) for found in re.finditer("@", row)]
     assert {drawn.hit(*cell) for cell in cells} == {(41, 3)}
 
 
 def test_a_million_pieces_on_a_lane_cost_no_more_than_its_cells():
     order = Instance([{"length": Fraction(1, 2), "quantity": 10**6}], columns=1)
-    drawn = window(order, Layout.from_rows([Row(1, 0, [(0, 10**6)])]), (40, 2))
-    assert len(list(drawn.scene.lane(0).spans(drawn.scale, 0, drawn.cells))) == drawn.cells
-    assert text(drawn)[1].endswith("#= 500000") or text(drawn)[1].endswith("=# 500000")
+    drawn = picture(order, Layout.from_rows([Row(1, 0, [(0, 10**6)])]), (40, 20))
+    assert 0 < len(drawn.scene.lane(0).visible(drawn.scale, 0, drawn.cells)) <= drawn.cells
 
 
-def test_the_overview_shows_the_one_wasteful_column_among_many():
-    order = Instance([{"length": 3, "quantity": 3999}], columns=2000)
-    drawn = window(order, [[0] * (1 if column == 1510 else 2) for column in range(2000)], (40, 10))
-    assert overview(drawn, Look(), 20).text() == ["_" * 15 + "#" + "_" * 4]
+@settings(max_examples=60)
+@given(st.data())
+def test_any_layout_fills_any_size_exactly(data):
+    lengths = data.draw(st.lists(st.integers(1, 30) | st.integers(1, 10**6), min_size=1, max_size=25))
+    lanes = data.draw(st.integers(1, 30))
+    stock = data.draw(st.sampled_from([{"columns": lanes}, {"stock": [{"length": max(lengths)}]}]))
+    order = Instance([{"length": length} for length in lengths], **stock)
+    columns = [[] for _ in range(lanes)]
+    for item in range(len(lengths)):
+        columns[data.draw(st.integers(0, lanes - 1))].append(item)
+    any_lane = st.integers(0, lanes)
+    moves = data.draw(
+        st.lists(st.builds(Move, any_lane, st.integers(0, 1), st.none() | any_lane), max_size=5)
+    )
+    size = data.draw(st.tuples(st.integers(0, 90), st.integers(0, 35)))
+    view = {"turned": data.draw(st.booleans()), "zoom": data.draw(st.sampled_from([1, 4]))}
+    drawn = picture(order, columns, size, data.draw(st.none() | st.integers(1, 9)), moves, **view)
+    for look in (COLOUR, ASCII):
+        rows = drawn.draw(look).text()
+        assert [cell_len(row) for row in rows] == [size[0]] * size[1]
+        assert sum(cell_len(words) for words, _ in legend(drawn.scene, look, size[0])) <= size[0]
+    assert "".join(rows).isascii()
 
 
-@pytest.mark.parametrize("size", [(0, 0), (1, 1), (3, 40), (40, 1)])
-@pytest.mark.parametrize("upright", [False, True])
-def test_any_size_is_filled_exactly(size, upright):
-    rows = canvas(window(FABRIC, [[0, 0, 1], [1]], size, bound=7, upright=upright)).text()
-    assert [cell_len(row) for row in rows] == [size[0]] * size[1]
+def test_the_text_export_stands_the_fabric_in_numbered_columns():
+    lines = report(FABRIC, solve(FABRIC)).splitlines()
+    numbers = lines.index("Columns, each from its start") - 2
+    assert lines[numbers].split() == ["1", "2"]
+    assert re.fullmatch(r" +0_ +\|_+\| \|_+\|", lines[numbers - 1])
 
 
 def test_a_users_text_keeps_to_its_cells():

@@ -14,10 +14,9 @@ from cutstock import Instance, solve
 from cutstock.model.plan import Cut, Pattern
 from cutstock.render.cuts import Batch, CutPositions
 from cutstock.render.diagram import bar_diagram
-from cutstock.render.drawing.compose import draw
-from cutstock.render.drawing.look import Dyes, Look
+from cutstock.render.drawing.look import Look
+from cutstock.render.drawing.picture import draw
 from cutstock.render.drawing.scene import plan_scene
-from cutstock.render.drawing.window import View, Window
 from cutstock.render.quote import quote
 from cutstock.render.reports import FORMATS, report, write_to
 from cutstock.render.sheet import CuttingSheet
@@ -52,9 +51,9 @@ def test_each_cut_gives_its_angle_and_says_when_to_turn_the_bar(angles, width, c
 
 
 def test_the_slants_are_drawn_and_tabled_in_every_format():
-    instance, plan = job = rails([45, 45], mitre_width=50)
+    _, plan = job = rails([45, 45], mitre_width=50)
     assert re.search(r"/1000#+\\1000=+/\.", report(*job))
-    lane = draw(Window(plan_scene(*job), View(), 90, 2), Look(), Dyes(instance)).text()[1]
+    lane = draw(plan_scene(*job), Look(), 90, 2).text()[1]
     assert [mark for mark in lane if mark in "/\\"] == [*"/\\/"]
     assert report(*job, "html").count("<polygon") == 2
     last = list(csv.DictReader(io.StringIO(report(*job, "csv"))))[1]
@@ -103,7 +102,10 @@ def test_each_material_is_measured_with_its_own_saw():
         "cut at 1010, 2015 remnant 3970 mm: keep",
     ):
         assert words in text_of(*job)
-    assert [plan_scene(*job).figure(lane) for lane in (0, 1)] == [("3996", "faint"), ("3970", "good")]
+    look = Look(colours=256)
+    canvas = draw(plan_scene(*job), look, 40, 4)
+    remnants = [(canvas.text()[y][-4:], canvas.styles[y][-1]) for y in (1, 3)]
+    assert remnants == [("3996", look.ink("faint")), ("3970", look.ink("good"))]
 
 
 def test_a_long_set_up_is_wrapped_between_its_cuts():

@@ -11,9 +11,10 @@ from cutstock.model.text import counted, printable
 from cutstock.render.cuts import name_of
 from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.lane import cell
-from cutstock.render.drawing.look import Dyes, Ink, Look
+from cutstock.render.drawing.look import Ink, Look
 from cutstock.render.drawing.painter import Painter
 from cutstock.render.drawing.scene import plan_scene
+from cutstock.render.drawing.view import View
 from cutstock.render.sheet import remnant, source
 from tui.saw.sawing import Place, Sawing
 from tui.widgets.canvas_widget import CanvasView
@@ -83,9 +84,7 @@ class BarView(CanvasView, can_focus=True):
 
     def take_up_plan(self) -> None:
         instance = self.sawing.sheet.instance
-        self._dyes = Dyes(instance)
         self._scene = plan_scene(instance, self.sawing.plan)
-        self._scene.bound = None
 
     def draw(self, canvas: Canvas) -> None:
         scale = 2 if canvas.height >= _TALL_SCREEN else 1
@@ -131,11 +130,11 @@ class BarView(CanvasView, can_focus=True):
         """Draw the bar. The row below has a line as far as it is cut, and an arrow at the cursor's cut."""
         sawing = self.sawing
         bar, piece = self.place
-        lane = self._scene.lane(sawing.index_of(bar))
+        index = sawing.index_of(bar)
+        lane = self._scene.lane(index)
         body = Canvas(canvas.width - 2, thickness)
         scale = body.width / lane.length
-        painter = Painter(body, self._scene, self.look, scale, thickness=thickness, dye=self._dyes)
-        painter.paint(lane, 0, piece)
+        Painter(body, self._scene, View(cursor=(index, piece)), self.look, scale, thickness).paint(index, 0)
         canvas.paste(1, y, body)
 
         if sawing.cut[bar]:

@@ -9,6 +9,7 @@ from rich.style import Style
 from cutstock.model.text import printable
 
 PLAIN = Style.null()
+UNDERLINE = Style(underline=True)
 
 
 class Canvas:
@@ -36,6 +37,11 @@ class Canvas:
         for row in range(max(0, y), min(self.height, y + height)) if start < end else ():
             self.characters[row][start:end] = [character] * (end - start)
             self.styles[row][start:end] = [style] * (end - start)
+
+    def underline_solid_cells(self, y: int) -> None:
+        """Part a row of coloured blocks from the row below it."""
+        if 0 <= y < self.height:
+            self.styles[y] = [style + UNDERLINE if style.bgcolor else style for style in self.styles[y]]
 
     def paste(self, x: int, y: int, other: "Canvas") -> None:
         width = max(0, min(other.width, self.width - x))

@@ -49,7 +49,6 @@ class Lane(NamedTuple):
     needed: int
     taken: int
     blocks: tuple[Block, ...]
-    mark: str  # "+" where a piece has just come, "-" where one has just left
 
     @classmethod
     def of(
@@ -60,7 +59,6 @@ class Lane(NamedTuple):
         length: int,
         cuts: Sequence[Cut],
         arrived: Iterable[int] = (),
-        left: bool = False,
     ) -> "Lane":
         moved, first, blocks = set(arrived), 0, []
         for place, (cut, tips) in enumerate(zip(cuts, saw.tips(cuts), strict=True)):
@@ -70,12 +68,18 @@ class Lane(NamedTuple):
         needed, taken = saw.needs(cuts) if cuts else (0, 0)
         if any(cut.angles for cut in cuts):
             blocks = _mitred(blocks, ends_of(saw, cuts), tips[-1])
-        mark = ("*" if left else "+") if moved else "-" if left else ""
-        return cls(number, count, length, needed, taken, tuple(blocks), mark)
+        return cls(number, count, length, needed, taken, tuple(blocks))
 
     @property
     def pieces(self) -> int:
         return self.blocks[-1].first + self.blocks[-1].cut.quantity if self.blocks else 0
+
+    @property
+    def end(self) -> int:
+        """Where the cut after the last piece ends."""
+        if not self.blocks:
+            return 0
+        return self.blocks[-1].start + self.blocks[-1].pitch * self.blocks[-1].cut.quantity
 
     def piece(self, number: int) -> tuple[int, Block]:
         """Where a piece starts, and its block."""
@@ -89,19 +93,53 @@ class Lane(NamedTuple):
         block = self.blocks[max(0, bisect_right(self.blocks, position, key=lambda block: block.start) - 1)]
         return block.first + max(0, min(block.cut.quantity - 1, int((position - block.start) // block.pitch)))
 
-    def spans(self, scale: float, start: int, end: int) -> Iterator[CellSpan]:
-        """The pieces that show between two cells. The work goes by cells, however many pieces there are."""
-        at = max(start, cell(self.blocks[0].start, scale)) if self.blocks else end
-        reach = max(self.length, self.needed)
-        while at < end:
-            number = self.piece_at((at + 0.5) / scale - 1e-6)
+    def visible(self, scale: float, start: int, end: int, chosen: int | None = None) -> list[CellSpan]:
+        """Return the pieces that show between two cells, in the order of painting.
+
+        Each piece gets a cell if there are enough. Otherwise the work goes by cells, however many pieces
+        there are, and a piece that has moved or is `chosen` is painted over the others.
+        """
+        if not self.blocks:
+            return []
+        first = max(start, cell(self.blocks[0].start, scale))
+        last_start, _ = self.piece(self.pieces - 1)
+        is_all_in_sight = start == 0 and last_start * scale <= end + 1
+        if is_all_in_sight and self.pieces <= end - first:
+            return self._each_piece(scale, first, end)
+        spans = list(self._each_cell(scale, first, end))
+        wanted = [block.first for block in self.blocks if block.moved]
+        if chosen is not None and chosen < self.pieces:
+            wanted.append(chosen)
+        painted = {span.number for span in spans}
+        for number in wanted:
             position, block = self.piece(number)
-            stop = cell(min(position + block.pitch, reach), scale)
-            if stop <= at and number == self.pieces - 1:
+            at = floor(position * scale)
+            if (number not in painted or number == chosen) and start <= at <= end and start < end:
+                own = (span for span in spans if span.number == number)
+                at = min(at, end - 1)
+                spans.append(next(own, CellSpan(at, at + 1, number, block)))
+        return spans
+
+    def _each_piece(self, scale: float, start: int, end: int) -> list[CellSpan]:
+        spans = []
+        for number in range(self.pieces):
+            position, block = self.piece(number)
+            still_to_come = self.pieces - 1 - number
+            stop = max(start + 1, min(cell(position + block.pitch, scale), end - still_to_come))
+            spans.append(CellSpan(start, stop, number, block))
+            start = stop
+        return spans
+
+    def _each_cell(self, scale: float, start: int, end: int) -> Iterator[CellSpan]:
+        while start < end:
+            number = self.piece_at((start + 0.5) / scale - 1e-6)
+            position, block = self.piece(number)
+            stop = cell(position + block.pitch, scale)
+            if stop <= start and number == self.pieces - 1:
                 return
-            stop = max(stop, at + 1)
-            yield CellSpan(at, stop, number, block)
-            at = stop
+            stop = min(end, max(stop, start + 1))
+            yield CellSpan(start, stop, number, block)
+            start = stop
 
 
 def _mitred(blocks: list[Block], ends: list[tuple[Ends, ...]], reach: int) -> list[Block]:

@@ -1,35 +1,55 @@
-"""The characters and colours that a terminal can show. Nothing is told by colour alone."""
+"""The characters and colours that a terminal can show. Nothing is told by colour alone.
+
+Pieces take calm shades. The strong colours have one job each: red is too high, amber has just moved, and
+green is the best.
+"""
 
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
 from rich.color import Color, blend_rgb
-from rich.color_triplet import ColorTriplet
 from rich.style import Style
 
-from cutstock.model.instance import Instance
-from cutstock.model.plan import Cut
 from cutstock.render.drawing.canvas import PLAIN
 
-By = Literal["length", "customer"]
-Ink = Literal["faint", "strong", "accent", "good", "warning", "bad", "bound", "cursor"]
+Ink = Literal[
+    "faint", "strong", "accent", "good", "warning", "moved", "bad", "over", "room", "bound", "cursor"
+]
+Highlight = Literal["worst", "over", "moved", "chosen"]
+SHADES = 8
 
-# Paul Tol's "light" and "muted" schemes, which stay distinct under every common colour blindness.
-_LIGHT = ("#77AADD", "#EE8866", "#44BB99", "#EEDD88", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00")
-_MUTED = ("#332288", "#CC6677", "#117733", "#999933", "#AA4499", "#44AA99", "#882255", "#88CCEE")
-_ANSI = ("cyan", "yellow", "magenta", "bright_blue", "green", "red")
 _INKS: dict[Ink, tuple[str, str, str, str]] = {  # without colour, with 16, on dark, on light
     "faint": ("none", "none", "#8A93A5", "#667085"),
     "strong": ("bold", "bold", "bold", "bold"),
     "accent": ("bold", "bold cyan", "bold #77AADD", "bold #1F5FA8"),
     "good": ("bold", "bold green", "bold #44BB99", "bold #117733"),
     "warning": ("bold", "bold yellow", "bold #EEDD88", "bold #8A6100"),
-    "bad": ("bold", "bold red", "bold #EE8866", "bold #B8380F"),
+    "moved": ("bold", "bold yellow", "bold #FFC94D", "bold #A86800"),
+    "bad": ("bold", "bold red", "bold #F4705F", "bold #C93A26"),
+    "over": ("none", "red", "#C98B86", "#E3A39B"),  # too high, but not the highest
+    "room": ("none", "none", "#46536B", "#B8C2D2"),
     "bound": ("none", "green", "#44BB99", "#117733"),
     "cursor": ("reverse bold", "reverse bold", "reverse bold", "reverse bold"),
 }
-_BLACK = ColorTriplet(16, 20, 28)
+# Curves take colours from Paul Tol's schemes, which stay distinct under every common colour blindness.
+_CURVES_ON_DARK = ("#77AADD", "#EE8866", "#44BB99", "#EEDD88", "#FFAABB", "#99DDFF", "#B79CED", "#DDDDDD")
+_CURVES_ON_LIGHT = ("#1F5FA8", "#CC3311", "#117733", "#C77700", "#AA4499", "#0099BB", "#332288", "#555555")
+_CURVES_IN_16 = ("cyan", "yellow", "magenta", "bright_blue", "green", "red")
+
+_LETTERING = "#10141C"
+_SHADES_ON_DARK = ("#A3BBD6", "#587CAB")  # of the shortest piece and of the longest
+_SHADES_ON_LIGHT = ("#D9E5F3", "#85A7D2")
+_CUSTOMERS = ("#86A9D6", "#8CC7B5", "#B9A3DB", "#C9BBA5", "#DBA9C5", "#9AD0E6", "#A9B2BF", "#8F94D9")
+_HIGHLIGHTS: dict[Highlight, str] = {
+    "worst": f"{_LETTERING} on #F4705F",
+    "over": f"{_LETTERING} on #C98B86",
+    "moved": f"bold {_LETTERING} on #FFC94D",
+    "chosen": "bold #FFFFFF on #1450E6",
+}
+_HIGHLIGHT_INKS: dict[Highlight, Ink] = {"worst": "bad", "over": "over", "moved": "moved", "chosen": "cursor"}
+# What such pieces are filled with where they are not solid.
+FILLS: dict[Highlight, str] = {"worst": "!", "over": "!", "moved": "*", "chosen": "@"}
 
 
 @dataclass(frozen=True)
@@ -40,50 +60,46 @@ class Look:
 
     @property
     def solid(self) -> bool:
-        """Whether pieces are blocks of colour. Otherwise they are runs of characters."""
+        """Whether pieces are blocks of colour. Otherwise they are drawn with characters."""
         return self.colours == 256 and not self.ascii
 
     def pick(self, unicode: str, ascii: str) -> str:
         return ascii if self.ascii else unicode
 
     def ink(self, name: Ink) -> Style:
-        return Style.parse(_INKS[name][{0: 0, 16: 1, 256: 2 if self.dark else 3}[self.colours]])
+        plain, in_16, on_dark, on_light = _INKS[name]
+        if self.colours == 256:
+            return Style.parse(on_dark if self.dark else on_light)
+        return Style.parse(in_16 if self.colours else plain)
 
     def line(self, number: int) -> Style:
-        """The colour of a curve, or of a piece that is a run of characters."""
-        scheme = _ANSI if self.colours == 16 else _LIGHT if self.dark else _MUTED
-        return Style.parse(scheme[number % len(scheme)]) if self.colours else PLAIN
+        """The colour of a curve."""
+        if not self.colours:
+            return PLAIN
+        scheme: tuple[str, ...] = _CURVES_IN_16
+        if self.colours == 256:
+            scheme = _CURVES_ON_DARK if self.dark else _CURVES_ON_LIGHT
+        return Style.parse(scheme[number % len(scheme)])
 
-    def block(self, number: int, odd: bool) -> Style:
-        """A solid piece. Neighbours of one colour differ in shade."""
-        return _block(number % len(_LIGHT), odd)
+    def shade(self, number: int) -> Style:
+        """The style of a piece, from 0 for the shortest to `SHADES - 1` for the longest."""
+        if not self.solid:
+            return self.line(0)
+        return _shade(number, _SHADES_ON_DARK if self.dark else _SHADES_ON_LIGHT)
 
-    @property
-    def moved_block(self) -> Style:
-        return Style.parse("bold #10141C on #FFFFFF" if self.dark else "bold #FFFFFF on #10141C")
+    def customer(self, number: int) -> Style:
+        """The style of a customer's pieces."""
+        if not self.solid:
+            return self.line(number)
+        return Style.parse(f"{_LETTERING} on {_CUSTOMERS[number % len(_CUSTOMERS)]}")
 
-    @property
-    def chosen_block(self) -> Style:
-        return Style.parse("bold underline #FFFFFF on #1450E6")
-
-
-class Dyes:
-    """Each piece's colour: its length's number from the shortest, or its customer's in order of arrival."""
-
-    def __init__(self, instance: Instance, by: By = "length") -> None:
-        self.instance, self.by = instance, by
-        keys: list[int | str | None]
-        if by == "length":
-            keys = [*sorted({instance.steps(piece.length) for piece in instance.pieces})]
-        else:
-            keys = [*dict.fromkeys(piece.customer for piece in instance.pieces)]
-        self.numbers = {key: number for number, key in enumerate(keys)}
-
-    def __call__(self, cut: Cut) -> int:
-        return self.numbers.get(self.instance.steps(cut.length) if self.by == "length" else cut.customer, 0)
+    def highlight(self, name: Highlight) -> Style:
+        """The style of a piece, or a part of one, that must stand out."""
+        return Style.parse(_HIGHLIGHTS[name]) if self.solid else self.ink(_HIGHLIGHT_INKS[name])
 
 
 @cache
-def _block(number: int, odd: bool) -> Style:
-    colour = blend_rgb(Color.parse(_LIGHT[number]).get_truecolor(), _BLACK, 0.16 * odd)
-    return Style(color=Color.from_triplet(_BLACK), bgcolor=Color.from_triplet(colour))
+def _shade(number: int, ends: tuple[str, str]) -> Style:
+    shortest, longest = (Color.parse(end).get_truecolor() for end in ends)
+    colour = blend_rgb(shortest, longest, number / (SHADES - 1))
+    return Style(color=_LETTERING, bgcolor=Color.from_triplet(colour))

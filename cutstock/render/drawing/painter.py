@@ -1,104 +1,120 @@
-"""Paints one lane, lying flat or standing upright."""
+"""Paints the pieces of one lane that lies flat."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from rich.cells import cell_len
 from rich.style import Style
 
-from cutstock.model.plan import Cut
 from cutstock.render.drawing.canvas import Canvas
-from cutstock.render.drawing.lane import CellSpan, Lane, cell
-from cutstock.render.drawing.look import Look
+from cutstock.render.drawing.lane import CellSpan, cell
+from cutstock.render.drawing.look import FILLS, Highlight, Look
 from cutstock.render.drawing.scene import Scene
+from cutstock.render.drawing.view import View
 from cutstock.render.slants import SLASHES
 
 
 @dataclass
 class Painter:
-    """`scale` is cells for a step, and the canvas shows the cells from `offset` on."""
+    """`scale` is cells for a step, and the canvas shows the cells from the view's offset on."""
 
     canvas: Canvas
     scene: Scene
+    view: View
     look: Look
     scale: float
-    offset: int = 0
-    upright: bool = False
     thickness: int = 1
-    dye: Callable[[Cut], int] = lambda cut: 0
 
-    def paint(self, lane: Lane, across: int, cursor: int | None = None) -> None:
-        """`across` is the lane's first row, or upright its first column. `cursor` is a piece's number."""
-        look, end = self.look, self.offset + (self.canvas.height if self.upright else self.canvas.width)
-        waste = self._box(across, 0, cell(lane.length, self.scale))
-        self.canvas.fill(*waste, "╱" if look.solid else ".", look.ink("faint"))
-        odd, covered = None, 0
-        for span in lane.spans(self.scale, self.offset, end):
-            odd = (span.number + lane.number * look.solid) % 2 == 1 if odd is None else not odd
-            self._piece(span._replace(end=min(span.end, end)), across, odd, span.number == cursor)
-            if span.block.slants and span.end - span.start > 2 and not self.upright:
-                self._slants(span, across)
-            covered = span.end
-        if self.scene.bound:
-            self._rule(across, cell(self.scene.bound, self.scale), covered, look.ink("bound"))
-        elif lane.needed > lane.length:
-            self._rule(across, cell(lane.length, self.scale), covered, look.ink("bad"))
+    def paint(self, index: int, y: int) -> None:
+        """Paint a lane from the row `y` down."""
+        look, lane, offset = self.look, self.scene.lane(index), self.view.offset
+        limit = cell(int(self.scene.limits[index]), self.scale)
+        filled = cell(lane.needed, self.scale)
+        self._fill(0, limit, y, "╱" if look.solid else ".", look.ink("room"))
+        if outline := self.scene.outline_on(index):
+            end = max(filled + 1, cell(lane.needed + outline, self.scale))
+            self._fill(filled, end, y, look.pick("░", ":"), look.ink("moved"))
+        for place, span in enumerate(self.spans(index)):
+            self._piece(index, span, y, "#="[place % 2])
+            if span.block.slants and span.end - span.start > 2:
+                self._slants(span, y)
+        if lane.needed > self.scene.limits[index]:
+            over = look.highlight("worst" if self.scene.is_worst(index) else "over")
+            self._overflow(limit - offset, max(limit + 1, filled) - offset, y, over)
 
-    def _box(self, across: int, start: int, end: int) -> tuple[int, int, int, int]:
-        if self.upright:
-            return across, self.canvas.height - end + self.offset, self.thickness, end - start
-        return start - self.offset, across, end - start, self.thickness
+    def spans(self, index: int) -> list[CellSpan]:
+        """Return the pieces that show, in the order of painting."""
+        lane, view = self.scene.lane(index), self.view
+        reach = min(lane.end, max(lane.length, lane.needed))
+        end = min(max(1, cell(reach, self.scale)), view.offset + self.canvas.width)
+        chosen = view.cursor[1] if view.cursor and view.cursor[0] == index else None
+        return lane.visible(self.scale, view.offset, end, chosen)
 
-    def _piece(self, span: CellSpan, across: int, odd: bool, chosen: bool) -> None:
-        canvas, look, cut, moved = self.canvas, self.look, span.block.cut, span.block.moved
-        x, y, width, height = self._box(across, span.start, span.end)
+    def _fill(self, start: int, end: int, y: int, character: str, style: Style) -> None:
+        self.canvas.fill(start - self.view.offset, y, end - start, self.thickness, character, style)
+
+    def _piece(self, index: int, span: CellSpan, y: int, fill: str) -> None:
+        look, cut = self.look, span.block.cut
+        highlight: Highlight | None = "moved" if span.block.moved else None
+        if self.view.cursor == (index, span.number):
+            highlight = "chosen"
+        style = look.highlight(highlight) if highlight else self.view.style(self.scene, look, cut)
+        x, width, middle = span.start - self.view.offset, span.end - span.start, y + (self.thickness - 1) // 2
         length = self.scene.instance.show(cut.length)
         if not look.solid:
-            style = (
-                look.ink("cursor" if chosen else "strong") if chosen or moved else look.line(self.dye(cut))
-            )
-            canvas.fill(x, y, width, height, "@" if chosen else "*" if moved else "#="[odd], style)
+            self._fill(span.start, span.end, y, FILLS[highlight] if highlight else fill, style)
             # A length needs a fill after it, or two would read as one number.
             if len(length) < width:
-                indent = (width - len(length)) // 2 if self.upright or cut.angles else 0
-                canvas.put(x + indent, y + (height - 1) // 2, length, style)
+                indent = (width - len(length)) // 2 if cut.angles else 0
+                self.canvas.put(x + indent, middle, length, style)
             return
-        style = look.moved_block if moved else look.block(self.dye(cut), odd)
-        style = look.chosen_block if chosen else style
-        canvas.fill(x, y, width, height, " ", style)
-        edge = 0 if self.upright or (width == 1 and len(length) == 1) else 1
-        canvas.fill(x, y, edge, height, "▏", style)
-        if self.upright:
-            canvas.fill(x, y + height - 1, width, 1, "▁", style)
-        star = "*" if moved else ""
-        for text in (f"{length}{star} {cut.label or ''}".rstrip(), length + star, star or length):
-            if cell_len(text) <= width - edge - bool(cut.angles):
-                canvas.put(x + max(edge, (width - cell_len(text)) // 2), y + (height - 1) // 2, text, style)
+        self._fill(span.start, span.end, y, " ", style)
+        self._fill(span.start, span.start + 1, y, "▏", style)
+        room = width - 2 if cut.angles else width - 1
+        for text in (f"{length} {self._remark(index, span)}".rstrip(), length):
+            if cell_len(text) <= room:
+                self.canvas.put(x + max(1, (width - cell_len(text)) // 2), middle, text, style)
                 return
 
-    def _slants(self, span: CellSpan, across: int) -> None:
-        """A slash at each mitre. Only the far one is drawn of a cut that two pieces share."""
-        canvas, block = self.canvas, span.block
-        near, far, made = block.slants[(span.number - block.first) % len(block.slants)]
-        start = cell(block.start + (span.number - block.first) * block.pitch, self.scale)
-        for at, lean in ((start, near.lean), (span.end - 1, far.lean)):
-            if lean and 0 <= (x := at - self.offset) < canvas.width and at >= span.start:
-                slash = (" ╱╲"[lean] if self.look.solid else SLASHES[lean]) if at > start or not made else ""
-                for y in range(max(0, across), min(canvas.height, across + self.thickness)):
-                    if not canvas.characters[y][x].isalnum():
-                        canvas.characters[y][x] = slash or (
-                            " " if self.look.solid else canvas.characters[y][x]
-                        )
+    def _remark(self, index: int, span: CellSpan) -> str:
+        """Say where a piece has just come from, or else what it is called."""
+        scene, cut = self.scene, span.block.cut
+        for arrow in scene.arrows if span.block.moved else ():
+            is_this_piece = arrow.target == index and arrow.length == scene.instance.steps(cut.length)
+            if is_this_piece and arrow.source is not None and not arrow.proposed:
+                return f"from {scene.lane(arrow.source).number}"
+        return cut.label or ""
 
-    def _rule(self, across: int, at: int, waste_from: int, style: Style) -> None:
-        """A line through the waste, and through solid pieces where it hides nothing."""
+    def _overflow(self, start: int, end: int, top: int, over: Style) -> None:
+        """Mark the cells past the limit. Lettering stays, and so does a piece that stands out already."""
         canvas, look = self.canvas, self.look
-        x, y, width, height = self._box(across, at, at + 1)
-        mark = look.pick("▁", "_") if self.upright else look.pick("▏", "|")
-        for row in range(max(0, y), min(canvas.height, y + height)):
-            for column in range(max(0, x), min(canvas.width, x + width)):
-                character, under = canvas.characters[row][column], canvas.styles[row][column]
-                if under.bgcolor and character == " ":
-                    canvas.put(column, row, "╌" if self.upright else "╎", under)
-                elif not under.bgcolor and at >= waste_from:
-                    canvas.put(column, row, mark, style)
+        kept = look.highlight("moved"), look.highlight("chosen")
+        for y in range(max(0, top), min(canvas.height, top + self.thickness)):
+            for x in range(max(0, start), min(canvas.width, end)):
+                character, style = canvas.characters[y][x], canvas.styles[y][x]
+                if not look.solid:
+                    if character not in "#=.: ":
+                        continue
+                    character = FILLS["over"]
+                elif style in kept:
+                    continue
+                elif not style.bgcolor:
+                    character = " "
+                canvas.characters[y][x], canvas.styles[y][x] = character, over
+
+    def _slants(self, span: CellSpan, top: int) -> None:
+        """Draw a slash at each mitre. Only the far one is drawn of a cut that two pieces share."""
+        block, place = span.block, span.number - span.block.first
+        near, far, is_shared = block.slants[place % len(block.slants)]
+        starts_in_sight = cell(block.start + place * block.pitch, self.scale) >= self.view.offset
+        if near.lean and starts_in_sight and not is_shared:
+            self._slash(span.start, top, near.lean)
+        elif near.lean and starts_in_sight and self.look.solid:
+            self._slash(span.start, top, lean=0)
+        if far.lean:
+            self._slash(span.end - 1, top, far.lean)
+
+    def _slash(self, at: int, top: int, lean: int) -> None:
+        canvas, x = self.canvas, at - self.view.offset
+        for y in range(max(0, top), min(canvas.height, top + self.thickness)):
+            if 0 <= x < canvas.width and not canvas.characters[y][x].isalnum():
+                canvas.characters[y][x] = " ╱╲"[lean] if self.look.solid else SLASHES[lean]

@@ -2,21 +2,24 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import cached_property, lru_cache, partial
 from itertools import accumulate, groupby
+from math import ceil, log
 from typing import NamedTuple
 
 import numpy as np
 
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Cut, Plan
-from cutstock.model.rows import Piece
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Ints, Problem
-from cutstock.render.drawing.lane import Lane, show
-from cutstock.render.drawing.look import Ink
+from cutstock.render.drawing.lane import Lane
+from cutstock.render.drawing.look import SHADES
+from cutstock.running.events import Frame
 from cutstock.solvers.inside import Move
+
+_HEADROOM = 1.04  # above the bound, or past the end of the longest bar
+_RESCALE = 1.1
 
 
 class Group(NamedTuple):
@@ -29,52 +32,110 @@ class Group(NamedTuple):
     lane: Callable[[int], Lane]
 
 
-class Scene:
-    """`bound` is a fabric's, in steps, and `unit` divides every difference of two columns' lengths.
+class Arrow(NamedTuple):
+    """A piece of some length has gone from the lane `source` to `target`, or else is `proposed` to go."""
 
-    The lanes are a plan's `patterns`, or else a solver's rows.
+    source: int | None  # None for a piece that was on no lane
+    target: int
+    length: int
+    proposed: bool = False
+
+
+class Scene:
+    """The lanes are a fabric's columns, a solver's rows of bars, or a plan's `patterns` of bars.
+
+    All lengths are in steps. `bound` is a fabric's, and `unit` divides every difference of two loads.
     """
 
     def __init__(
         self,
         instance: Instance,
         groups: Sequence[Group],
-        bound: int | None,
-        unit: int = 0,
+        piece_lengths: Ints,
+        bound: int | None = None,
+        unit: int = 1,
         patterns: bool = False,
     ) -> None:
         self.instance, self.bound, self.unit, self.patterns = instance, bound, unit, patterns
+        self.shortest, self.longest = int(piece_lengths.min()), int(piece_lengths.max())
         self.groups = [group for group in groups if len(group.counts)]
         self.firsts = [0, *accumulate(len(group.counts) for group in self.groups)]
-        self.counts, self.lengths, self.needs = (
-            np.concatenate([np.zeros(0, np.int64), *(getattr(group, name) for group in self.groups)])
-            for name in ("counts", "lengths", "needs")
-        )
+        self.counts = _joined([group.counts for group in self.groups])
+        self.lengths = _joined([group.lengths for group in self.groups])
+        self.needs = _joined([group.needs for group in self.groups])
+        self.arrows: Sequence[Arrow] = ()
         self.lane = lru_cache(256)(self._lane)
 
     def __len__(self) -> int:
         return self.firsts[-1]
 
+    @property
+    def noun(self) -> str:
+        if self.instance.columns:
+            return "column"
+        return "pattern" if self.patterns else "bar"
+
+    @cached_property
+    def limits(self) -> Ints:
+        """What each lane should not exceed: the bound of a fabric, or the length of a bar."""
+        return np.full(len(self), self.bound) if self.bound else self.lengths
+
+    @cached_property
+    def excess(self) -> Ints:
+        """How far each lane is over its limit. It is negative where there is room."""
+        return self.needs - self.limits
+
+    @cached_property
+    def too_high(self) -> list[int]:
+        """The lanes that are over their limit, the worst first."""
+        over = np.flatnonzero(self.excess > 0)
+        return list(over[np.argsort(-self.excess[over], kind="stable")].tolist())
+
+    def is_worst(self, index: int) -> bool:
+        """Whether a lane is over its limit, and none is further over."""
+        return bool(self.too_high) and bool(self.excess[index] == self.excess[self.too_high[0]])
+
+    @cached_property
+    def moved_lanes(self) -> list[int]:
+        ends = (end for arrow in self.arrows for end in (arrow.target, arrow.source))
+        return [end for end in dict.fromkeys(ends) if end is not None]
+
     @cached_property
     def extent(self) -> int:
-        return int(max(self.lengths.max(initial=1), self.needs.max(initial=1)))
+        """The length of the longest lane, with its outline."""
+        outlined = (self.needs[index] + self.outline_on(index) for index in self.moved_lanes)
+        return int(max(self.limits.max(initial=1), self.needs.max(initial=1), *outlined))
+
+    @cached_property
+    def steady_extent(self) -> float:
+        """A length to scale a drawing by. It changes in rare jumps, so that the lanes are seen to change."""
+        if self.patterns:
+            return self.extent
+        least = int(self.limits.max(initial=1)) * _HEADROOM
+        jumps = max(0, ceil(log(self.extent / least, _RESCALE)))
+        return least * _RESCALE**jumps
+
+    @cached_property
+    def customers(self) -> dict[str | None, int]:
+        """Each customer's number, in order of arrival."""
+        names = dict.fromkeys(piece.customer for piece in self.instance.pieces)
+        return {name: number for number, name in enumerate(names)}
+
+    def shade(self, cut: Cut) -> int:
+        share = (self.instance.steps(cut.length) - self.shortest) / max(1, self.longest - self.shortest)
+        return max(0, min(SHADES - 1, round(share * (SHADES - 1))))
+
+    def outline_on(self, index: int) -> int:
+        """The length to outline at the end of a lane: what has left it for nothing, or would come to it."""
+        came = [arrow for arrow in self.arrows if arrow.target == index]
+        left = [arrow for arrow in self.arrows if arrow.source == index]
+        if came and left:
+            return 0
+        coming = sum(arrow.length for arrow in came if arrow.proposed)
+        return coming + sum(arrow.length for arrow in left if not arrow.proposed)
 
     def group_of(self, index: int) -> int:
         return bisect_right(self.firsts, index) - 1
-
-    def figure(self, index: int) -> tuple[str, Ink]:
-        """A column's length, or what is left of a bar, or by how much it is overfull."""
-        instance = self.instance
-        if instance.columns:
-            needed = int(self.needs[index])
-            return show(instance, needed), "bad" if self.bound and needed > self.bound else "faint"
-        lane, material = self.lane(index), self.groups[self.group_of(index)].material
-        if lane.needed > lane.length:
-            return "+" + show(instance, lane.needed - lane.length), "bad"
-        remnant = Fraction(max(0, lane.length - lane.taken), instance.grid)
-        return instance.show(remnant) * bool(lane.needed), "good" if instance.keeps(
-            remnant, material
-        ) else "faint"
 
     def _lane(self, index: int) -> Lane:
         group = self.group_of(index)
@@ -82,7 +143,7 @@ class Scene:
 
 
 def plan_scene(instance: Instance, plan: Plan) -> Scene:
-    """One lane for each pattern."""
+    """Make a scene with one lane for each pattern."""
 
     def lane(first: int, index: int) -> Lane:
         pattern = plan.patterns[first + index]
@@ -96,8 +157,25 @@ def plan_scene(instance: Instance, plan: Plan) -> Scene:
         counts, lengths, needed = np.array(figures, np.int64).T
         groups.append(Group(material, counts, lengths, needed, partial(lane, first)))
         first += len(figures)
-    bound = instance.steps(plan.bound) if instance.columns and plan.bound else None
-    return Scene(instance, groups, bound, patterns=True)
+    piece_lengths = np.array([instance.steps(piece.length) for piece in instance.pieces])
+    return Scene(instance, groups, piece_lengths, patterns=True)
+
+
+def fabric_scene(instance: Instance, plan: Plan) -> Scene:
+    """Make a scene with one lane for each column of a fabric's plan."""
+    patterns = plan_scene(instance, plan)
+    columns, _ = _each_column(patterns.groups[0], instance.columns or 0)
+    piece_lengths = np.array([patterns.shortest, patterns.longest])
+    return Scene(instance, [columns], piece_lengths, instance.steps(plan.bound) if plan.bound else None)
+
+
+def frame_scene(instance: Instance, problems: Sequence[Problem], frame: Frame, best: bool = False) -> Scene:
+    """Make the scene of one moment of a run: its current layout with the last move, or its best."""
+    if best:
+        return layout_scene(instance, problems, frame.best, frame.bounds)
+    parts = frame.inside.parts if frame.inside else ()
+    moves = [part for part in parts if isinstance(part, Move)]
+    return layout_scene(instance, problems, frame.current, frame.bounds, frame.active, moves)
 
 
 def layout_scene(
@@ -108,47 +186,82 @@ def layout_scene(
     active: int = 0,
     moves: Sequence[Move] = (),
 ) -> Scene:
-    """One lane for each row, numbered as the solver numbers them. `moves` are in the problem `active`."""
-    groups = [
-        _group(problem, layout, moves if index == active else ())
-        for index, (problem, layout) in enumerate(zip(problems, layouts, strict=True))
-        if layout is not None
-    ]
-    if not instance.columns or not problems:
-        return Scene(instance, groups, None)
-    origin = problems[0].origin
-    return Scene(instance, groups, origin.numerator(bounds[0]) if bounds[0] else None, origin.size_step)
+    """Make a scene with a lane for each column, or each row of bars. `moves` are in the problem `active`."""
+    groups: list[Group] = []
+    arrows: list[Arrow] = []
+    for index, (problem, layout) in enumerate(zip(problems, layouts, strict=True)):
+        if layout is None:
+            continue
+        own_moves = [move for move in moves if _is_in(move, layout)] if index == active else []
+        group = _group(problem, layout, own_moves)
+        lane_of_row = np.arange(len(layout)) + sum(len(earlier.counts) for earlier in groups)
+        if problem.columns:
+            group, lane_of_row = _each_column(group, problem.columns)
+        groups.append(group)
+        arrows += [_arrow(problem, layout, move, lane_of_row) for move in own_moves]
+    piece_lengths = np.concatenate([problem.lengths for problem in problems] or [np.ones(1, np.int64)])
+    unit = min((problem.size_step for problem in problems), default=1)
+    bound = problems[0].origin.numerator(bounds[0]) if instance.columns and problems and bounds[0] else None
+    scene = Scene(instance, groups, piece_lengths, bound, unit)
+    scene.arrows = arrows
+    return scene
 
 
-def _cut(piece: Piece, quantity: int) -> Cut:
-    return Cut(piece.length, quantity, piece.label, piece.customer, piece.angles)
+def _joined(arrays: Sequence[Ints]) -> Ints:
+    return np.concatenate([np.zeros(0, np.int64), *arrays])
+
+
+def _is_in(move: Move, layout: Layout) -> bool:
+    """A recording may come from anywhere, so its moves are not trusted."""
+    return 0 <= move.target < len(layout) and 0 <= move.position < layout.widths[move.target]
+
+
+def _arrow(problem: Problem, layout: Layout, move: Move, lane_of_row: Ints) -> Arrow:
+    item = layout.items[layout.starts[move.target] + move.position]
+    source = None
+    if move.source is not None and move.source != move.target and 0 <= move.source < len(layout):
+        source = int(lane_of_row[move.source])
+    return Arrow(source, int(lane_of_row[move.target]), int(problem.lengths[item]))
 
 
 def _group(problem: Problem, layout: Layout, moves: Sequence[Move]) -> Group:
     origin, instance = problem.origin, problem.origin.instance
     saw = instance.saw(origin.material)
     margin = sum(map(instance.steps, saw.trim)) + saw.held(0) - saw.kerf_at(0)
-    loads, counts = layout.loads(problem), layout.counts
+    loads = layout.loads(problem)
     needs = np.where(loads > 0, loads * origin.size_step + margin, 0)
     if problem.columns:
-        if (unused := problem.columns - int(counts.sum())) > 0:
-            counts, needs = np.append(counts, unused), np.append(needs, 0)
         lengths = np.full(len(needs), needs.max(initial=0))
     else:
         lengths = np.array([bar.length for bar in problem.bars], np.int64)[layout.bars]
 
     def lane(row: int) -> Lane:
-        start, end = layout.starts[row : row + 2] if row < len(layout) else (0, 0)
-        pieces = map(origin.piece, layout.items[start:end].tolist())
+        entries = slice(*layout.starts[row : row + 2])
+        pieces = map(origin.piece, layout.items[entries].tolist())
         cuts = [
-            _cut(piece, quantity)
-            for piece, quantity in zip(pieces, layout.quantities[start:end].tolist(), strict=True)
+            Cut(piece.length, quantity, piece.label, piece.customer, piece.angles)
+            for piece, quantity in zip(pieces, layout.quantities[entries].tolist(), strict=True)
         ]
         arrived = [move.position for move in moves if move.target == row]
         if problem.rules and problem.rules.mitres and cuts:
             # The solver holds only which pieces are on a bar, so they are shown as the plan would lay them.
             cuts, arrived = list(problem.rules.mitres.arrange(cuts, None)), []
-        left = any(move.source == row for move in moves)
-        return Lane.of(saw, row + 1, int(counts[row]), int(lengths[row]), cuts, arrived, left)
+        return Lane.of(saw, row + 1, int(layout.counts[row]), int(lengths[row]), cuts, arrived)
 
-    return Group(origin.material, counts, lengths, needs, lane)
+    return Group(origin.material, layout.counts, lengths, needs, lane)
+
+
+def _each_column(rows: Group, columns: int) -> tuple[Group, Ints]:
+    """Give each of a fabric's columns a lane, the empty ones too. Also return each row's first lane."""
+    row_of_lane = np.arange(len(rows.counts)).repeat(rows.counts)
+    unused = max(0, columns - len(row_of_lane))
+    needs = np.append(rows.needs[row_of_lane], np.zeros(unused, np.int64))
+    height = int(needs.max(initial=0))
+
+    def lane(index: int) -> Lane:
+        if index >= len(row_of_lane):
+            return Lane(number=index + 1, count=1, length=height, needed=0, taken=0, blocks=())
+        return rows.lane(int(row_of_lane[index]))._replace(number=index + 1, count=1)
+
+    group = Group(None, np.ones_like(needs), np.full_like(needs, height), needs, lane)
+    return group, rows.counts.cumsum() - rows.counts

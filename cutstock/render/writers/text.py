@@ -7,7 +7,6 @@ from itertools import islice
 from rich.cells import cell_len
 
 from cutstock.render.cuts import Batch, CutRow, show_bar_numbers
-from cutstock.render.drawing.ruler import ruler
 from cutstock.render.sheet import CardLine, CuttingSheet, uncut_lines
 from cutstock.render.sheet_table import SheetTable
 from cutstock.render.slants import SLASHES
@@ -81,17 +80,16 @@ def _padded_columns(table: SheetTable) -> list[list[str]]:
 
 
 def _fabric(sheet: CuttingSheet) -> Iterator[str]:
-    """Draw the columns under a ruler, and then list their pieces."""
+    """Draw the columns, and then list their pieces."""
+    from cutstock.render.drawing.plain_text import fabric_lines  # A plan of bars needn't wait for NumPy.
+
     instance = sheet.instance
     cards = list(sheet.cards())
     numbers = [show_bar_numbers([card.batch.bars]) for card in cards]
     number_width = max(map(len, numbers), default=1)
-    margin = number_width + 3
-    scale = _scale(sheet, WIDTH - margin)
-    yield from ("", "Layout", " " * margin + ruler(instance, scale, 0, WIDTH - margin))
-    for number, card in zip(numbers, cards, strict=True):
-        strip = _with_bound(sheet, _strip(sheet, card.batch, scale), scale)
-        yield f"  {number:>{number_width}} {strip}"
+    if cards:
+        yield ""
+        yield from fabric_lines(instance, sheet.plan, WIDTH)
     yield from ("", "Columns, each from its start")
     _, end_trim = instance.trim
     for number, card in zip(numbers, cards, strict=True):
@@ -99,16 +97,6 @@ def _fabric(sheet: CuttingSheet) -> Iterator[str]:
         length = card.batch.rows[-1].tips[-1] + instance.steps(end_trim)
         head = f"  {number:>{number_width}}  length {sheet.positions.show(length)}: "
         yield from _wrapped(head, pieces, _separator(sheet))
-
-
-def _with_bound(sheet: CuttingSheet, strip: str, scale: float) -> str:
-    """Mark the bound with | on a column that ends below it, unless the plan meets the bound."""
-    if not sheet.plan.bound or sheet.plan.status == "optimal":
-        return strip
-    cell = _nearest_cell(sheet.instance.steps(sheet.plan.bound), scale)
-    if strip.startswith(".", cell):
-        return f"{strip[:cell]}|{strip[cell + 1 :]}"
-    return strip
 
 
 def _patterns(sheet: CuttingSheet) -> Iterator[str]:

@@ -1,0 +1,178 @@
+"""A fabric that stands in columns: the band on top, then the last move, the pieces and the numbers."""
+
+from collections.abc import Iterable
+from math import ceil
+
+from cutstock.render.drawing.arrows import Landing, draw_arrows
+from cutstock.render.drawing.band import Band, for_height, ink_of, share_of_longest, signed
+from cutstock.render.drawing.canvas import Canvas
+from cutstock.render.drawing.column_painter import ColumnPainter
+from cutstock.render.drawing.lane import cell, show
+from cutstock.render.drawing.look import Ink, Look
+from cutstock.render.drawing.ruler import ticks
+from cutstock.render.drawing.scene import Scene
+from cutstock.render.drawing.view import Cursor, View
+
+_NARROWEST_PITCH, _WIDEST_PITCH = 3, 14  # a column and the gap after it
+_ROOMY_WIDTH = 50
+_BAND_REACH = ((28, 3), (16, 2), (9, 1))  # from this height on, the rows on each side of its line
+_SKYLINE_REACH = ((32, 3), (18, 2), (10, 1))
+_ARROW_ROWS = ((16, 2), (9, 1))  # from this height on, the rows that are kept free for arrows
+
+
+class Columns:
+    """The places of a fabric's parts in so many cells. Making one brings its view within the scene."""
+
+    def __init__(self, scene: Scene, view: View, width: int, height: int) -> None:
+        self.scene, self.view, self.width, self.height = scene, view, width, height
+        self._place_columns()
+        self._place_rows()
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every column is drawn in detail. Otherwise the band is a skyline of them all."""
+        return len(self.lanes) == len(self.scene)
+
+    def draw(self, look: Look) -> Canvas:
+        canvas = Canvas(self.width, self.height)
+        body = Canvas(self.width, self.cells)
+        self._draw_scale(body, look)
+        painter = ColumnPainter(body, self.scene, self.view, look, self.scale, self.thickness)
+        landings = {}
+        for index, x in self._x.items():
+            landings[index] = Landing(x, self.thickness, self._body_top + painter.paint(index, x))
+        canvas.paste(0, self._body_top, body)
+        self._draw_band(canvas, look)
+        draw_arrows(
+            canvas, self.scene, look, landings, highest=self._figures_row + self._rows_under_figures + 1
+        )
+        self._write_under_columns(canvas, look, self.height - 1, map(self._number, self._by_interest()))
+        return canvas
+
+    def hit(self, x: int, y: int) -> Cursor | None:
+        """Return the piece at a cell. Above a column's pieces, it is the number that one more would have."""
+        place = (x - self._left) // self._pitch
+        if not 0 <= place < len(self.lanes):
+            return None
+        index = self.lanes[place]
+        row = max(0, self._body_top + self.cells - 1 - y + self.view.offset)
+        painter = ColumnPainter(Canvas(0, self.cells), self.scene, self.view, Look(), self.scale, 0)
+        found = (span.number for span in painter.spans(index) if span.start <= row < span.end)
+        return index, next(found, self.scene.lane(index).pieces)
+
+    def _place_columns(self) -> None:
+        """The scale's margin gives way where that lets all the columns show, or their figures."""
+        scene, count = self.scene, max(1, len(self.scene))
+        labelled_pitch = max(_NARROWEST_PITCH, len(show(scene.instance, scene.longest)) + 1)
+        self.margin = max(len("under"), len(show(scene.instance, scene.extent)) + 1) + 1
+
+        def pitch_beside(margin: int) -> int:
+            return (self.width - margin + 1) // count
+
+        for wanted in (labelled_pitch + len("+"), labelled_pitch, _NARROWEST_PITCH):
+            if pitch_beside(self.margin) >= wanted:
+                break
+            if pitch_beside(0) >= wanted:
+                self.margin = 0
+                break
+        self._pitch = min(pitch_beside(self.margin), max(_WIDEST_PITCH, labelled_pitch))
+        if self._pitch < (labelled_pitch if self.view.zoom > 1 else _NARROWEST_PITCH):
+            padding = 2 if self.width >= _ROOMY_WIDTH else 1
+            self._pitch = max(labelled_pitch + padding, len(str(count)) + 1)
+        self.thickness = self._pitch - 1
+        self.lanes = self.view.choose_lanes(scene, (self.width - self.margin + 1) // self._pitch)
+        used = len(self.lanes) * self._pitch - 1
+        self._left = self.margin + max(0, self.width - self.margin - used) // 2
+        self._x = {index: self._left + place * self._pitch for place, index in enumerate(self.lanes)}
+
+    def _place_rows(self) -> None:
+        scene, view = self.scene, self.view
+        self._reach = for_height(_BAND_REACH if self.is_whole else _SKYLINE_REACH, self.height)
+        units = ceil(scene.extent / scene.unit)
+        # Where a row can stand for one unit, the columns themselves show every difference.
+        if self.is_whole and units <= self._cells_beside_band(reach=0):
+            self._reach = 0
+        self.cells = self._cells_beside_band(self._reach)
+        self._body_top = self.height - 1 - self.cells
+        self._figures_row = self._reach if self.is_whole else 2 * self._reach + 2
+        self._rows_under_figures = self._reach if self.is_whole else 0
+        if units <= self.cells:
+            self.scale = max(1, int(self.cells * scene.unit / scene.steady_extent / 2)) / scene.unit
+        else:
+            # The bound falls between two rows, so that what stands above it shows exactly.
+            limit = scene.bound or scene.extent
+            self.scale = (
+                int(self.cells * limit / scene.steady_extent) or self.cells * limit / scene.extent
+            ) / limit
+        self.scale *= view.zoom
+        view.offset = max(0, min(view.offset, ceil(scene.extent * self.scale) - self.cells))
+
+    def _cells_beside_band(self, reach: int) -> int:
+        band = 2 * reach + 1
+        if not self.is_whole:
+            band += 2  # the marks under the skyline, and the figures of the detail
+        arrows = for_height(_ARROW_ROWS, self.height)
+        return max(1, self.height - band - arrows - 1)
+
+    def _draw_scale(self, body: Canvas, look: Look) -> None:
+        """Each mark lies on the floor of its row."""
+        scene, offset, floor = self.scene, self.view.offset, look.pick("▁", "_")
+        marks: dict[int, tuple[str, Ink]] = {
+            at: (text, "faint")
+            for at, text in ticks(scene.instance, self.scale, offset, offset + self.cells, upright=True)
+        }
+        if scene.bound:
+            at = cell(scene.bound, self.scale)
+            marks = {row: mark for row, mark in marks.items() if abs(row - at) > 1}
+            marks[at] = show(scene.instance, scene.bound), "good"
+            y = self.cells - 1 - at + offset
+            body.fill(max(0, self.margin - 1), y, self.width, 1, floor, look.ink("bound"))
+        for at, (text, ink) in marks.items():
+            if len(text) < self.margin:
+                style = look.ink("bound" if ink == "good" else ink)
+                body.put(self.margin - 1 - len(text), self.cells - 1 - at + offset, text, look.ink(ink))
+                body.put(self.margin - 1, self.cells - 1 - at + offset, floor, style)
+
+    def _draw_band(self, canvas: Canvas, look: Look) -> None:
+        scene = self.scene
+        band = Band(scene, look, self._reach, self._reach, self.margin)
+        if self.is_whole:
+            band.draw_line(canvas, self.width, over="over", under="under")
+            for index, x in self._x.items():
+                excess = int(scene.excess[index])
+                band.draw_bar(canvas, x, self.thickness, excess, share_of_longest(scene, excess))
+        else:
+            band.draw_skyline(canvas, self.lanes)
+        self._write_under_columns(canvas, look, self._figures_row, map(self._figure, self._by_interest()))
+
+    def _by_interest(self) -> list[int]:
+        """Order the columns by their claim to a label, for when not all labels fit."""
+        scene = self.scene
+        chosen = [self.view.cursor[0]] if self.view.cursor else []
+        first = [*chosen, *scene.too_high[:1], *scene.moved_lanes]
+        return [index for index in dict.fromkeys([*first, *self.lanes]) if index in self._x]
+
+    def _figure(self, index: int) -> tuple[int, str, Ink]:
+        excess = int(self.scene.excess[index])
+        return index, signed(self.scene, excess), ink_of(excess)
+
+    def _number(self, index: int) -> tuple[int, str, Ink]:
+        scene, number = self.scene, str(index + 1)
+        if self.view.cursor and self.view.cursor[0] == index:
+            return index, number.center(self.thickness), "cursor"
+        if scene.is_worst(index):
+            return index, number, "bad"
+        return index, number, "moved" if index in scene.moved_lanes else "faint"
+
+    def _write_under_columns(
+        self, canvas: Canvas, look: Look, y: int, labels: Iterable[tuple[int, str, Ink]]
+    ) -> None:
+        """Centre each label on its column. One that would touch an earlier label is left out."""
+        taken: set[int] = set()
+        for index, text, ink in labels:
+            x = self._x[index] + (self.thickness - len(text) + 1) // 2
+            x = max(self.margin, min(x, self.width - len(text)))
+            if x + len(text) <= self.width and taken.isdisjoint(range(x - 1, x + len(text) + 1)):
+                taken.update(range(x, x + len(text)))
+                canvas.fill(x - 1, y, len(text) + 2, 1, " ")
+                canvas.put(x, y, text, look.ink(ink))

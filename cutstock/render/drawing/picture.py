@@ -1,0 +1,64 @@
+"""The picture of a scene, and its legend. A fabric stands in columns, and bars lie in rows."""
+
+from rich.cells import cell_len
+from rich.style import Style
+
+from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render.drawing.columns import Columns
+from cutstock.render.drawing.look import FILLS, SHADES, Highlight, Look
+from cutstock.render.drawing.rows import Rows
+from cutstock.render.drawing.scene import Scene
+from cutstock.render.drawing.view import View
+
+Picture = Columns | Rows
+Phrase = list[tuple[str, Style]]
+_MOST_CUSTOMERS = 20
+
+
+def arrange(scene: Scene, view: View, width: int, height: int) -> Picture:
+    if scene.instance.columns and not view.turned:
+        return Columns(scene, view, width, height)
+    return Rows(scene, view, width, height)
+
+
+def draw(scene: Scene, look: Look, width: int, height: int) -> Canvas:
+    return arrange(scene, View(), width, height).draw(look)
+
+
+def legend(scene: Scene, look: Look, width: int, by_customer: bool = False) -> Phrase:
+    """Explain as many of the colours as fit the width, the most telling first."""
+    phrase: Phrase = []
+    for entry in _customers(scene, look) if by_customer else _meanings(scene, look):
+        longer = [*phrase, ("  ", PLAIN), *entry] if phrase else entry
+        if sum(cell_len(text) for text, _ in longer) <= width:
+            phrase = longer
+    return phrase
+
+
+def _meanings(scene: Scene, look: Look) -> list[Phrase]:
+    faint = look.ink("faint")
+
+    def highlight(name: Highlight, meaning: str) -> Phrase:
+        return [(" " if look.solid else FILLS[name], look.highlight(name)), (f" {meaning}", faint)]
+
+    entries = []
+    if not scene.patterns:
+        entries.append(highlight("worst", "too high" if scene.instance.columns else "overfull"))
+        entries.append(highlight("moved", "moved"))
+    if scene.bound:
+        entries.append([(look.pick("─", "-"), look.ink("bound")), (" best possible", faint)])
+    if not scene.instance.columns:
+        entries.append([("╱╱" if look.solid else ".", look.ink("room")), (" left over", faint)])
+    if look.solid:
+        shades = [(" ", look.shade(number)) for number in (0, SHADES // 2, SHADES - 1)]
+        entries.append([("short ", faint), *shades, (" long", faint)])
+    if not scene.patterns:
+        entries.append([(look.pick("░", ":"), look.ink("moved")), (" was here", faint)])
+    return entries
+
+
+def _customers(scene: Scene, look: Look) -> list[Phrase]:
+    return [
+        [(" " if look.solid else "#", look.customer(number)), (f" {name or 'none'}", look.ink("faint"))]
+        for name, number in list(scene.customers.items())[:_MOST_CUSTOMERS]
+    ]
