@@ -30,7 +30,7 @@ def frames_of(history):
     return [
         frame._replace(
             event=replace(frame.event, plan=None),
-            inside=frame.inside and frame.inside._replace(step=None, line=None),
+            inside=frame.inside and frame.inside._replace(step=None),
         )
         for frame in history.frames
     ]

@@ -29,7 +29,7 @@ def photograph(screen):
         for x in range(screen.columns):
             cell = screen.buffer[y][x]
             colours = _colour(cell.fg, _INK), _colour(cell.bg, _PAPER)
-            tile = _tile(cell.data, *(colours[::-1] if cell.reverse else colours), cell.bold)
+            tile = _tile(cell.data, *(colours[::-1] if cell.reverse else colours), cell.bold, cell.underscore)
             image.paste(tile, (x * WIDTH, y * HEIGHT))
     return image
 
@@ -47,7 +47,7 @@ def _font(bold):
 
 
 @cache
-def _tile(character, ink, paper, bold):
+def _tile(character, ink, paper, bold, underlined):
     tile = Image.new("RGB", (WIDTH, HEIGHT), paper)
     pen = ImageDraw.Draw(tile)
     if boxes := _boxes(character):
@@ -55,6 +55,8 @@ def _tile(character, ink, paper, bold):
             pen.rectangle(box, ink)
     else:
         pen.text((0, 0), character, ink, _font(bold))
+    if underlined:
+        pen.line((0, HEIGHT - 2, WIDTH, HEIGHT - 2), ink)
     return tile
 
 

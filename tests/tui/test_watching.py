@@ -22,10 +22,10 @@ async def seen(user):
     """What belongs to one moment. The chart is left out, as it shows the whole run."""
     board = user.board
     screen = await user.still()
-    panes = (board.drawing.canvas, board.inside.canvas)
+    panes = (board.drawing.canvas, board.method.canvas)
     assert all(line.strip() in screen for canvas in panes for line in canvas.text())
     frame = user.session.frame
-    recorded = frame._replace(inside=frame.inside._replace(step=None, line=None))
+    recorded = frame._replace(inside=frame.inside._replace(step=None))
     return recorded, *(canvas.text() for canvas in panes), [canvas.styles for canvas in panes]
 
 

@@ -25,7 +25,7 @@ from tui.charts.racers import bound_pen
 from tui.session import figures
 from tui.widgets.cell_grid import fit
 
-# Along the x axis a move takes one place, which is at least one dot. A marked move takes more, for its symbol.
+# Along the x axis a move takes one place, which is at least one dot. A mark takes more, for its symbol.
 _PLACES_PER_CELL = 2
 _PLACES_OF_A_MARK = 2
 _FEWEST_PLACES = 30  # The first moves of a run don't stretch over the whole width.
