@@ -177,7 +177,7 @@ class Dashboard(Screen[None]):
     def _arrange(self) -> None:
         width, height = self.app.size
         is_too_small = width < LEAST_WIDTH or height < LEAST_HEIGHT
-        shown = self._shown_panes()
+        shown = [] if is_too_small else self._shown_panes()
         for pane in self._panes:
             pane.display = pane in shown
         for container in self._containers:
@@ -195,5 +195,5 @@ class Dashboard(Screen[None]):
         self.set_class(self.focused is self.order, "editing")
         self.set_class(self._enlarged is not None, "enlarged")
         self.set_class(is_too_small, "too-small")
-        if self.focused and self.focused not in shown:
+        if shown and self.is_mounted and self.focused not in shown:
             self.set_focus(shown[0])

@@ -72,8 +72,8 @@ def test_a_file_cut_off_anywhere_gives_its_start_or_says_so(recording):
 
 
 def test_a_newer_recording_is_refused(recording):
-    with pytest.raises(InputError, match=r"version 3, from a newer.*Upgrade"):
-        parse_recording(changed(recording, [0, "version"], 3))
+    with pytest.raises(InputError, match=r"version 4, from a newer.*Upgrade"):
+        parse_recording(changed(recording, [0, "version"], 4))
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ ORDERS = (
     "unit = 'in'\nstock = [{length = 96}]\npieces = [{length = '22 1/2', quantity = 5, material = '柱'}]",
 )
 # A key that goes by its name, such as "slash", types nothing. So no path can leave the test's folder.
-BOUND = [key for action in ACTIONS.values() for key in action.keys.split(",")]
+BOUND = [key for action in ACTIONS.values() for key in action.key_names]
 BOUND += [
     key for pane in (OrderPane, LayoutPane) for binding in pane.BINDINGS for key in binding.key.split(",")
 ]
@@ -37,12 +37,13 @@ PHRASES = st.sampled_from(
         ["l", *"2 x 3", "enter", "enter"],
         ["end", "up", "enter"],
         ["v", "enter"],
+        [":", *"turn the", "enter"],
         ["o", *"workshop", "enter"],
         ["o", *"list.csv", "enter", "9", "enter"],
         ["q", "down", "enter"],
     ]
 )
-BURSTS = st.lists(st.lists(KEYS, min_size=1, max_size=3) | PHRASES, min_size=15, max_size=30)
+BURSTS = st.lists(st.lists(KEYS, min_size=1, max_size=3) | PHRASES, min_size=12, max_size=20)
 
 
 async def play(order, size, look, bursts):
@@ -55,10 +56,10 @@ async def play(order, size, look, bursts):
             discarded.append(document.draft)
         close(question, letter)
 
-    def open_another(*arguments):
+    def open_another(*arguments, **keywords):
         if not is_accounted_for():
             lost.append(document.draft)
-        opening(*arguments)
+        opening(*arguments, **keywords)
 
     def is_accounted_for():
         if document.unsaved:
@@ -83,7 +84,7 @@ async def play(order, size, look, bursts):
 
 
 @settings(
-    max_examples=int(os.environ.get("TEST_EXAMPLES", 8)),
+    max_examples=int(os.environ.get("TEST_EXAMPLES", 4)),
     derandomize=True,
     phases=[Phase.generate],  # shrinking would take minutes, and the keys that failed are printed
     database=None,

@@ -71,7 +71,7 @@ async def test_every_setting_of_bars_can_be_changed(tmp_path):
     async with dashboard("a.toml", "fill") as user:
         await user.focus("order")
         await user.press("]", "enter", "tab", "4", "tab", "7", "tab", *"oak", "tab", "y", "enter", "]")
-        for typed in (["3"], ["5", "tab", "6"], ["c"], "2", "4", "8", "30", "5", "9", "s", "shelf"):
+        for typed in (["3"], ["5", "tab", "6"], ["c"], "0", "2", "4", "8", "30", "5", "9", "s", "shelf"):
             await user.press("down", "enter", *typed, "enter")
         assert user.document.instance == cutstock.Instance(
             [{"length": 20}],
@@ -92,7 +92,7 @@ async def test_every_setting_of_bars_can_be_changed(tmp_path):
 
 async def test_a_timber_wall_is_typed_in_feet_and_inches_and_solved(tmp_path):
     async with dashboard() as user:
-        await user.press("ctrl+n", *"wall", "tab", "i", "tab", "tab", *"1/8", "enter")
+        await user.press("ctrl+n", "up", "b", "tab", *"wall", "tab", "i", "tab", "tab", *"1/8", "enter")
         await user.sees("no pieces yet")
         await user.press("l", *'12 x 92 5/8" stud', "enter", *"3 x 11' 6\" plate", "enter", "enter")
         await user.sees("no stock yet")
@@ -132,7 +132,7 @@ async def test_a_long_order_is_set_up_anew_after_an_edit(tmp_path):
         assert user.session.recording.instance.piece_count == 1199
 
 
-@pytest.mark.parametrize("key", ["i", "f"])
+@pytest.mark.parametrize("key", ["h", "f"])
 async def test_a_new_order_brings_the_order_pane_back(key):
     async with dashboard() as user:
         await user.press(key, "ctrl+n", "enter")

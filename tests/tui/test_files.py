@@ -31,7 +31,7 @@ async def test_export_writes_plain_text_and_asks_before_it_overwrites():
     async with dashboard() as user:
         await user.press("n", "e", "enter")
         await user.until(file.exists)
-        assert "####" in file.read_text() and "C7" in file.read_text() and "\x1b" not in file.read_text()
+        assert "Layout" in file.read_text() and "C7" in file.read_text() and "\x1b" not in file.read_text()
         file.write_text("mine")
         await user.press("f2", "enter")
         await user.sees("exists already")
@@ -39,7 +39,7 @@ async def test_export_writes_plain_text_and_asks_before_it_overwrites():
         await user.sees("File +seven-customers.txt")
         assert file.read_text() == "mine"
         await user.press("enter", "y")
-        await user.until(lambda: "####" in file.read_text())
+        await user.until(lambda: "Layout" in file.read_text())
 
 
 async def test_export_offers_every_format():
@@ -167,7 +167,7 @@ async def test_a_run_is_saved_as_a_recording():
 
 async def test_the_theme_is_remembered():
     async with dashboard() as user:
-        await user.press("T")
+        await user.command("theme")
     async with dashboard() as user:
         assert user.app.theme == "light" and not user.board.drawing.look.dark
 

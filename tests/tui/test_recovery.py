@@ -21,7 +21,7 @@ async def test_the_next_start_offers_the_edits_and_the_best_plan(ending, toy_env
         "seven-customers", "--speed", 2, "--solver", "endless", "--time-limit", 0, env=toy_env
     ) as terminal:
         terminal.wait("Press space")
-        terminal.press("shift+tab", "right", "enter", "9", "enter", "+" * 10, "space")
+        terminal.press("shift+tab", "shift+tab", "right", "enter", "9", "enter", "+" * 10, "space")
         terminal.wait(r"RUNNING +iter \d{3}")
         if ending == "SIGTERM":
             terminal.child.kill(signal.SIGTERM)
@@ -45,7 +45,7 @@ async def test_the_next_start_offers_the_edits_and_the_best_plan(ending, toy_env
 async def test_two_dashboards_leave_each_others_work_alone(toy_env):
     with Terminal("--solver", "level", env=toy_env) as terminal:
         terminal.wait("Press space")
-        terminal.press("shift+tab", "D")
+        terminal.press("shift+tab", "shift+tab", "D")
         theirs = terminal.wait(lambda: kept())
         async with dashboard() as user:
             assert user.app.files.autosave.orphans == []
@@ -67,7 +67,7 @@ async def test_work_that_is_put_off_is_offered_again_until_it_is_discarded():
 
 async def test_an_unfinished_order_can_be_kept_for_the_next_start(stand_ins):
     async with dashboard() as user:
-        await user.press("ctrl+n", "enter", "a", *"850", "enter", "q", "k")
+        await user.press("ctrl+n", "up", "b", "enter", "a", *"850", "enter", "q", "k")
     async with dashboard() as user:
         await user.sees("Recover it")
         await user.press("r")

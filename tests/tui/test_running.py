@@ -30,7 +30,7 @@ async def work_the_keys(user, toggle, step, stop, restart):
     await user.sees("READY +iter 0 ")
 
 
-@pytest.mark.parametrize("pane", ["layout", "order", "solver", "quality", "inside"])
+@pytest.mark.parametrize("pane", ["layout", "order", "solver", "quality", "method"])
 async def test_the_run_keys_work_from_every_pane(pane):
     async with dashboard(solver="endless", speed=20, size=(120, 32)) as user:
         assert user.app.focused.id == "layout"
@@ -73,13 +73,13 @@ async def test_the_digits_choose_the_built_in_solvers(stand_ins):
     async with dashboard() as user:
         for digit, name in enumerate(names, 1):
             await user.press(str(digit))
-            await user.sees(rf" {name} +READY.*{digit}\(\*\){name} ")
+            await user.sees(rf" {name} +READY.*{digit}●{name} ")
 
 
 async def test_the_sample_is_levelled_and_a_race_on_a_harder_one_is_offered():
     async with dashboard(solver="ls") as user:
         await user.press("space")
-        await user.sees("OPTIMAL.*waste +5\\b.*Press g to")
+        await user.sees("OPTIMAL.*g race")
         await user.press("g")
         await user.sees("five-ways.* race ")
         assert list(dict(user.session.entrants)) == ["ls", "ls-mm", "ils", "grasp", "aco"]
@@ -124,13 +124,13 @@ async def test_a_solver_that_refuses_the_order_says_why():
 async def test_a_plug_in_has_its_place_in_the_list_and_its_form():
     async with dashboard(solver="endless", size=LARGE) as user:
         await user.focus("solver")
-        row = next(n for n, line in enumerate(user.board.solver.lines) if line[-1] == "level")
-        await user.press(*["down"] * row, "right", "enter", "end")
-        await user.sees(r"\(\*\)level.*crowd +7.*The columns that hold")
+        row = next(n for n, line in enumerate(user.board.solver.lines) if line.names[-1] == "level")
+        await user.press(*["down"] * row, "right", "enter", "end", "enter", "end")
+        await user.sees(r"●level.*crowd +7.*The columns that")
         await user.press("enter", "9", "enter")
         await user.sees("it can't be '9'. Give a whole number from 1 up to 8")
         await user.press("backspace", "1", "enter")
-        await user.sees("height +275")
+        await user.sees("height 275")
         await user.press("d")
         await user.sees("crowd +7")
 
@@ -143,7 +143,7 @@ async def test_the_run_goes_on_through_any_resize():
             await user.pilot.resize_terminal(*size)
             await user.until(lambda before=before: user.session.frame.event.iteration > before)
             if size[0] > 1:
-                await user.sees("too small" if size[0] < 80 else "RUNNING.*Layout.*Quality")
+                await user.sees("too small" if size[0] < 80 else "RUNNING.*Fabric.*Quality")
 
 
 async def test_the_help_has_every_action_and_the_palette_runs_one():
@@ -192,19 +192,19 @@ async def test_plug_ins_have_keys_and_the_last_goes_round():
             await user.press(key)
             chosen.append(user.board.solver.options.solver)
         assert chosen == [*names, names[2]]
-        await user.sees(rf"7\( \){names[0]}")
+        await user.sees(rf"7 {names[0]}")
 
 
-async def test_the_gap_is_measured_from_the_bound():
+async def test_the_chart_has_three_figures():
     async with dashboard(parameters={"crowd": 1}) as user:
-        await user.sees(r"best +275.*bound +35.*gap +685.8%")
+        await user.sees("now 275  best 275  bound 35 ─")
 
 
 async def test_a_layout_is_drawn_before_the_solver_has_one(monkeypatch):
     slow = Solver("slow", "", lambda problem, parameters, seed: map(Step, count()))
     monkeypatch.setattr(registry, "BUILT_IN", (slow,))
     async with dashboard(solver="slow", look=Look()) as user:
-        await user.sees("Layout: a first fit.*6#####")
+        await user.sees("Fabric: a first fit.*=6")
 
 
 async def test_a_notice_is_drawn_once_under_a_dialog():

@@ -35,9 +35,9 @@ async def test_a_fabric(snapshot, size, look):
     async with dashboard(solver="ls", size=size, look=look, speed=2) as user:
         await user.sees("Press space")
         assert await user.still() == snapshot(name="ready")
-        await user.press("n", "n", "n", "i")
+        await user.press("n", "n", "n", "h")
         await user.sees("iter 3 ")
-        assert await user.still() == snapshot(name="stepped, with the inside switched")
+        assert await user.still() == snapshot(name="stepped, with the side hidden")
         await user.press("e")
         await user.sees("Export.*F5")
         assert await user.still() == snapshot(name="export")
@@ -46,7 +46,7 @@ async def test_a_fabric(snapshot, size, look):
 @sizes
 async def test_a_race(snapshot, size, look):
     async with dashboard(solver="ls", size=size, look=look, speed=100) as user:
-        await user.press("v", *"ls", "tab", *"crowd=3,5,7", "enter", "X")
+        await user.press("v", *"ls", "tab", *"crowd=3,5,7", "enter")
         await user.sees(" of 5 seeds.*tab pane")
         assert await user.still() == snapshot
 

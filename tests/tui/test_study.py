@@ -61,6 +61,8 @@ async def test_restart_reads_a_plug_in_again_and_survives_a_broken_one(tmp_path)
     async with dashboard(*plug_in(tmp_path), parameters={"spread": 2}, iterations=2) as user:
         plug_in(tmp_path, "spread", "width")
         await user.press("r")
+        await user.focus("solver")
+        await user.press("end", "enter")
         assert (user.board.solver.lines[-1].key, user.session.refusal) == ("width", None)
         plug_in(tmp_path, "import os,", "import os os,")
         await user.press("r")

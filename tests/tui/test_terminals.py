@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import cutstock
+from cutstock.formats import samples
 from cutstock.render.drawing.look import Look
 from tests.tui import toys
 from tests.tui.terminal import DASHBOARD, PATIENCE, ROOT, Terminal, environment
@@ -22,18 +23,19 @@ from tui.terminal.abilities import look_of
 
 def test_a_new_users_first_visit():
     with Terminal() as terminal:
-        terminal.wait("(?s) ls +READY +iter 0 +2/s.*Press space")
+        terminal.wait("(?s) ls +READY +iter 0 +5 moves/s.*Press space")
         terminal.press("n")
-        terminal.wait("PAUSED +iter 1 ")
+        terminal.wait("PAUSED +iter 1 +5/s")
+        terminal.press("m")
         terminal.press("v", *"ls ls-mm", "enter")
         terminal.wait("full speed")
         terminal.press("1")
-        terminal.wait(" ls +READY +iter 0 +2/s")
+        terminal.wait(" ls +READY +iter 0 +5 moves/s")
         terminal.press("+" * 10, "space")
         terminal.wait("DONE")
-        terminal.press("p")
+        terminal.press(":", "2011", "enter")
         terminal.wait("seven-customers.*READY")
-        terminal.press("3", "shift+tab", "right", "enter", "8", "enter", "space")
+        terminal.press("3", "shift+tab", "shift+tab", "right", "enter", "8", "enter", "space")
         terminal.wait("67 pieces +ils +(OPTIMAL|DONE)")
         terminal.press("e", "enter", "q", "d")
         assert terminal.finish() == 0 and terminal.is_restored
@@ -51,11 +53,11 @@ def test_it_is_pure_ascii_without_colour_and_silent_while_paused(toy_env):
                 terminal.wait(lambda: any(c.reverse for y in range(1, 24) for c in rows[y].values()))
             terminal.press("escape")
             terminal.wait(lambda text=text: text not in terminal.text)
-        terminal.press("i", "space")
+        terminal.press("h", "space")
         terminal.wait("RUNNING +iter [1-9]")
         terminal.resize(160, 48)
         terminal.press("space")
-        terminal.wait("(?s)PAUSED.*maximise")
+        terminal.wait("(?s)PAUSED.*rewind.*commands")
         terminal.wait(lambda: not terminal.receive(1.2))
     assert terminal.sent.isascii()
     codes = {code for some in re.findall(rb"\x1b\[([\d;]*)m", terminal.sent) for code in some.split(b";")}
@@ -79,10 +81,11 @@ def test_stray_bytes_crash_nothing(toy_env):
 
 
 def test_a_stalled_link_does_not_hold_up_the_solver(toy_env):
-    with Terminal("--solver", "level", "--speed", 10, size=(200, 60), env=toy_env) as terminal:
+    Path("order.toml").write_text(samples.find(samples.DEFAULT).read_text())
+    with Terminal("order.toml", "--solver", "level", "--speed", 10, size=(200, 60), env=toy_env) as terminal:
         terminal.wait("Press space")
         # Nobody reads, so redrawing fills the terminal's buffer. The recovery file tells of the run's end.
-        terminal.press("space", "T")
+        terminal.press("space", ":", "theme", "enter")
         end = time.monotonic() + PATIENCE
         while not any(run.best.histories[0].stop for run in kept()):
             assert time.monotonic() < end
@@ -108,7 +111,7 @@ def test_it_works_without_a_home_on_a_path_with_accents_and_names_a_broken_plug_
     site = {"PYTHONPATH": f"{ROOT}{os.pathsep}{tmp_path / 'site'}"}
     with Terminal(file, "--solver", "level", env=site | nowhere) as terminal:
         terminal.wait("plug-in absent: it failed to load")
-        terminal.press("T", "shift+tab", "D")
+        terminal.press(":", "theme", "enter", "shift+tab", "shift+tab", "D")
         terminal.wait("a crash would lose your edits")
         terminal.press("ctrl+s", "q")
         assert terminal.finish() == 0
@@ -116,10 +119,10 @@ def test_it_works_without_a_home_on_a_path_with_accents_and_names_a_broken_plug_
 
 
 def test_a_fault_in_the_dashboard_restores_the_terminal_and_keeps_the_edit(toy_env):
-    program = "import tui.dashboard as d, tui.main as m; d.Dashboard.turn = None; m.main()"
+    program = "import tui.dashboard as d, tui.main as m; d.Dashboard.enlarge = None; m.main()"
     with Terminal("--solver", "level", env=toy_env, command=(sys.executable, "-c", program)) as terminal:
         terminal.wait("Press space")
-        terminal.press("shift+tab", "D", "t")
+        terminal.press("shift+tab", "shift+tab", "D", "f")
         assert terminal.finish() == 1 and terminal.is_restored
     assert b"a fault in cutstock" in terminal.sent and b"Traceback" not in terminal.sent
     assert len(kept()) == 1

@@ -7,12 +7,8 @@ import pytest
 
 from cutstock.formats import samples
 from cutstock.formats.recording import parse_recording, recording_bytes
-from cutstock.render.drawing.canvas import Canvas
-from cutstock.render.drawing.look import Look
 from cutstock.running.run import State
-from cutstock.solvers.inside import Matrix
 from tests.tui.user import LARGE, dashboard
-from tui.charts.parts import draw_parts
 from tui.session import tour
 from tui.session.lessons import LESSONS
 
@@ -22,7 +18,7 @@ async def test_every_lesson_comes_to_each_of_its_moments_and_its_end(monkeypatch
     monkeypatch.setattr(tour, "LESSONS", quick)
     monkeypatch.setattr(tour, "RACE_SEEDS", 1)
     async with dashboard(samples.DEFAULT, "ls") as user:
-        await user.sees("G is a guided tour")
+        await user.sees("G for a guided tour")
         await user.press("G")
         ends = {}
         for lesson in LESSONS:
@@ -55,15 +51,8 @@ async def test_the_tour_asks_about_edits_and_can_be_skipped_and_left(stand_ins):
         await user.sees("Order.*Press space to start")
         await user.press("G", "4")
         await user.sees("grasp +READY.*Press space to start")
-        await user.press("p")
+        await user.command("2011")
         await user.sees("seven-customers")
-
-
-async def set_to(user, key, text):
-    await user.focus("solver")
-    pane = user.board.solver
-    pane.go_to(next(row for row, line in enumerate(pane.lines) if getattr(line, "key", None) == key))
-    await user.press("enter", *text, "enter")
 
 
 async def test_a_live_change_keeps_the_run_and_is_marked_and_recorded():
@@ -71,7 +60,7 @@ async def test_a_live_change_keeps_the_run_and_is_marked_and_recorded():
         recording = user.session.recording
         await user.press(*"nnn")
         await user.sees("PAUSED +iter 3 ")
-        await set_to(user, "kick", "9")
+        await user.set_to("kick", "9")
         await user.press("n")
         await user.sees("PAUSED +iter 4 .*kick=9")
         assert user.session.recording is recording and user.session.worker.race.runs[0].parameters.kick == 9
@@ -91,11 +80,11 @@ async def test_a_live_change_keeps_the_run_and_is_marked_and_recorded():
 async def test_a_change_that_needs_a_restart_says_so_first():
     async with dashboard(solver="endless") as user:
         await user.press("n")
-        await set_to(user, "crowd", "2")
+        await user.set_to("crowd", "2")
         await user.sees("Restart\\?.*can't go on with another crowd")
         await user.press("escape")
         assert user.session.state is State.PAUSED and not user.board.solver.options.parameters
-        await set_to(user, "crowd", "2")
+        await user.set_to("crowd", "2")
         await user.press("enter")
         await user.sees("READY +iter 0 ")
         assert user.session.history.parameters == {"crowd": 2}
@@ -106,23 +95,8 @@ async def test_a_change_that_needs_a_restart_says_so_first():
 )
 async def test_a_target_or_a_count_of_evaluations_ends_the_run(key, text, ending):
     async with dashboard(solver="endless") as user:
-        await set_to(user, key, "x")
+        await user.set_to(key, "x")
         await user.sees("it can't be 'x'")
         await user.press("backspace", *text, "enter", "space")
         await user.sees(f"DONE.*{ending}")
         assert user.session.plan().stop == ending
-
-
-@pytest.mark.parametrize("size", [(32, 14), (44, 30), (120, 40)])
-def test_a_map_has_its_legend_and_every_label(size):
-    labels = tuple(str(100 + 7 * n) for n in range(16))
-    values = tuple(tuple((a + b) / 30 for a in range(16)) for b in range(16))
-    canvas = Canvas(*size)
-    draw_parts(
-        canvas, 0, [Matrix("Map", labels, labels, values, "one", "other", "0 weak", "1 strong")], Look()
-    )
-    lines = [line.ljust(size[0]) for line in canvas.text()]
-    across = " ".join([lines[1], *map("".join, zip(*lines[1:4], strict=True))])
-    down = " ".join(line[:8] for line in lines[2:])
-    assert all(label in across and label in down for label in labels)
-    assert re.search("0 weak .*@ 1 strong", "\n".join(lines))

@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 from cutstock.formats.recording import parse_recording, recording_bytes
-from cutstock.render.drawing.look import Look
 from cutstock.running import job
 from cutstock.running.events import Event, Frame
 from cutstock.running.history import History, Recording
@@ -42,7 +41,6 @@ async def test_a_rewound_or_replayed_frame_equals_the_live_one(solver):
         for frames in range(2, 6):
             await user.press("m")
             await user.until(lambda frames=frames: len(user.session.history.frames) == frames)
-            await user.press("X")
             live.append(await seen(user))
         for moment in live[-2::-1]:
             await user.press(",")
@@ -77,9 +75,9 @@ async def test_an_earlier_run_is_laid_over_the_chart_and_looked_at_again():
     async with dashboard() as user:
         await step_to(user, 1)
         first = user.session.recording
-        await user.press("r", "h", "space", "escape")
+        await user.press("r", "H", "space", "escape")
         await user.sees("A this run\\W+B level")
-        await user.press("h", "enter")
+        await user.press("H", "enter")
         await user.sees("DONE +iter 1 ")
         assert user.session.recording is first
 
@@ -87,10 +85,10 @@ async def test_an_earlier_run_is_laid_over_the_chart_and_looked_at_again():
 async def test_a_race_shows_and_exports_its_leader_and_outlives_a_failure():
     async with dashboard() as user:
         await user.press("v", *"raises level", "enter")
-        await user.sees(r"Layout of level, seed .: best.*>1 B level.*2 A raises.*failed.*level wins")
+        await user.sees(r"Best of level, seed .*level wins.*>1 B level.*2 A raises.*failed")
         assert user.session.plan().solver == "level"
         await user.press("w")
-        await user.sees("raises +FAILED.*Layout of raises")
+        await user.sees("raises +FAILED.*Best of raises")
 
 
 async def test_pause_and_step_apply_to_every_racer():
@@ -118,36 +116,30 @@ async def test_a_race_that_cannot_be_is_refused_in_its_form():
         assert not user.session.racing
 
 
-async def test_all_66_pieces_can_be_told_apart_in_a_small_terminal_without_colour():
-    async with dashboard(look=Look()) as user:
-        await user.sees("Press space")
-        pieces = re.findall(r"(\d)(#+|=+)", "\n".join(user.screen.splitlines()[2:12]))
-        assert user.screen.isascii()
-    assert sorted(int(length) for length, _ in pieces) == [2] * 10 + [3] * 11 + [4] * 10 + [5] * 28 + [6] * 7
-    assert all(len(fill) + 1 == int(length) for length, fill in pieces)
-
-
 async def test_the_cursor_names_a_piece_by_key_and_by_mouse():
-    async with dashboard() as user:
-        await user.press("down", "down", "right")
+    async with dashboard(size=LARGE) as user:
+        await user.press("up", "right", "up")
         await user.sees("2 for C2: piece 2 of 10 on column 2")
-        await user.pilot.click("#layout", offset=(4, 4))
+        await user.pilot.click("#layout", offset=(30, user.board.drawing.size.height - 1))
         await user.sees("6 for C1: piece 1 of 10 on column 3")
-        await user.press("escape", "c")
+        await user.press("escape")
+        await user.command("colour")
         await user.sees("C1 +C2 +C3")
 
 
 async def test_a_wide_fabric_scrolls_zooms_turns_and_fills_the_screen():
     Path("wide.toml").write_text("columns = 2000\npieces = [{length = 3, quantity = 10000}]")
     async with dashboard("wide.toml") as user:
-        await user.sees("1-8 of 2,000.*all")
-        await user.press("end")
-        await user.sees("1,993-2,000 of 2,000")
-        await user.press("z", "z", "f", "home")
-        await user.sees("1-16 of 2,000, zoom 4x")
+        await user.press("f")
+        await user.sees("of 2,000 columns shown")
         assert "Order" not in user.screen
-        await user.press("t")
-        await user.sees("#1 +#2 ")
+        await user.press("end")
+        await user.sees(" 2000 ")
+        await user.press("z", "z", "home")
+        await user.sees("zoom 4x")
+        upright = await user.still()
+        await user.command("turn the")
+        assert await user.still() != upright
 
 
 async def test_history_exports_and_plans_name_the_parameters_that_were_set():
@@ -155,35 +147,22 @@ async def test_history_exports_and_plans_name_the_parameters_that_were_set():
         await step_to(user, 1)
         assert user.session.plan().to_dict()["parameters"] == {"crowd": 3}
         assert quality_csv(user.session.recording).endswith(",0,crowd=3\n")
-        await user.press("r", "h")
+        await user.press("r", "H")
         await user.sees(r"\] level crowd=3 ")
     async with dashboard(parameters={"crowd": 7}) as user:
         assert user.session.plan().parameters == ()
 
 
-def axis_labels(user):
-    return [int(label) for label in re.findall(r"(\d+)┤", "\n".join(user.board.quality.canvas.text()))]
-
-
-async def test_the_chart_scales_to_the_recent_window_or_to_the_whole():
-    async with dashboard(parameters={"crowd": 1}) as user:
-        await user.press("space")
-        await user.sees("DONE|OPTIMAL")
-        recent = axis_labels(user)
-        await user.press("A")
-        assert max(recent) < 220 and max(axis_labels(user)) == 275
-
-
-async def test_eight_racers_and_a_wide_chart_fit_a_small_terminal_with_the_inside_on():
+async def test_eight_racers_and_a_wide_chart_fit_a_small_terminal():
     async with dashboard() as user:
-        await user.press("i", "v", *"level", "tab", *"crowd=1,2,3,4,5,6,7,8", "tab", "2", "enter")
+        await user.press("v", *"level", "tab", *"crowd=1,2,3,4,5,6,7,8", "tab", "2", "enter")
         await user.sees("of 2 seeds")
         lines = user.board.quality.canvas.text()
         assert [len(re.findall(r"crowd=\d +\d/2", line)) for line in lines] == [0] + [1] * 8
         assert min(re.search(r"\d [A-H] level", line).start() for line in lines[1:]) > 34
         seed = user.session.history.options.seed
         await user.press("N")
-        await user.sees(f"Layout of level crowd=., seed {1 - seed}")
+        await user.sees(f"by time, seed {1 - seed}")
 
 
 async def test_a_recording_replays_every_racer(monkeypatch):

@@ -87,11 +87,11 @@ def test_a_shop_file_that_is_gone_stops_nothing():
     assert "moved.toml" in start.notes[0].text
 
 
-@pytest.mark.parametrize(("size", "turns"), [(SMALL, ["inside", "solver"]), (LARGE, ["inside"])])
-async def test_the_solvers_insides_are_a_key_away(size, turns):
+@pytest.mark.parametrize("size", [SMALL, LARGE])
+async def test_the_search_is_a_key_away(size):
     async with dashboard("workshop", "auto", size) as user:
-        await user.sees("long rail +40x40 tube")
-        for pane in [*turns, "stock"]:
-            assert not getattr(user.board, pane).display
-            await user.press("i")
-            assert getattr(user.board, pane).display
+        await user.sees("Stock.*long rail +40x40")
+        await user.press("i")
+        await user.sees("Exact.*Solver.*Quality")
+        await user.press("i")
+        await user.until(lambda: "Quality" not in user.screen)

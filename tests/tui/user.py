@@ -84,6 +84,20 @@ class User:
     async def sees(self, pattern):
         return await self.until(lambda: re.search(pattern, self.screen, re.S))
 
+    async def command(self, words):
+        """Run a command from the palette."""
+        await self.press(":", *words, "enter")
+
+    async def set_to(self, key, text):
+        """Type a value for a setting of the Solver pane."""
+        await self.focus("solver")
+        pane = self.board.solver
+        if not any(getattr(line, "key", None) for line in pane.lines):
+            await self.press("end", "enter")
+        rows = (row for row, line in enumerate(pane.lines) if getattr(line, "key", None) == key)
+        pane.go_to(next(rows, 0))  # The slider is at the top.
+        await self.press("enter", *text, "enter")
+
     async def focus(self, pane):
         for _ in range(5):
             if self.app.focused.id != pane:

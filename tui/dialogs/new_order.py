@@ -4,12 +4,15 @@ import random
 from collections.abc import Callable
 from dataclasses import replace
 
+from textual import on
+from textual.widget import Widget
+
 from cutstock.cli.generate import random_pieces
 from cutstock.model.errors import InputError
 from tui.dialogs.order_forms import setting_entry, with_setting, with_unit
 from tui.document.document import Document, Provenance
 from tui.document.draft import OrderDraft
-from tui.widgets.form import Answers, FieldSpec, Form
+from tui.widgets.form import Answers, FieldSpec, Form, Picker
 
 _FIELDS_BY_KIND = {"fabric": ("columns", "pieces", "random", "name"), "bars": ("name", "unit", "kerf")}
 _PIECES = FieldSpec(
@@ -36,9 +39,16 @@ class NewOrderForm(Form):
         entries += [setting_entry(blank, key) for key in _FIELDS_BY_KIND["bars"]]
         first = _FIELDS_BY_KIND[kind][0]
         super().__init__("New order", entries, lambda answers: done(_order(answers)), first, verb="begin")
-        self.on_picker_turned()
+        self._show_fields()
 
-    def on_picker_turned(self) -> None:
+    @property
+    def focus_chain(self) -> list[Widget]:
+        """Tab may come before the news that the kind has changed, and must find the new fields."""
+        self._show_fields()
+        return super().focus_chain
+
+    @on(Picker.Turned)
+    def _show_fields(self) -> None:
         wanted = _FIELDS_BY_KIND[self.fields["kind"].answer]
         for key, field in self.fields.items():
             field.display = key == "kind" or key in wanted

@@ -41,7 +41,7 @@ class Redrawer:
         self._traffic = traffic
         self._draw = draw
         self._is_slowed = is_slowed
-        self._loop: asyncio.AbstractEventLoop | None = None
+        self._event_loop: asyncio.AbstractEventLoop | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._has_news = False
         self._is_urgent = False
@@ -49,19 +49,19 @@ class Redrawer:
     def notify(self, urgent: bool) -> None:
         """Ask for a new frame. This may be called from any thread, and never blocks."""
         already_asked = self._has_news and (self._is_urgent or not urgent)
-        if already_asked or not self._loop:
+        if already_asked or not self._event_loop:
             return
         self._has_news = True
         self._is_urgent = self._is_urgent or urgent
         with suppress(RuntimeError):  # The loop may have closed.
-            self._loop.call_soon_threadsafe(self._draw_when_due)
+            self._event_loop.call_soon_threadsafe(self._draw_when_due)
 
     def now(self) -> None:
         """Draw a frame at once."""
         self._time_at_last_frame = monotonic()
         self._processor_time_at_last_frame = thread_time()
         self._bytes_at_last_frame = self._traffic.sent
-        self._loop = asyncio.get_running_loop()
+        self._event_loop = asyncio.get_running_loop()
         self._has_news = False
         self._is_urgent = False
         self._draw()
@@ -69,13 +69,13 @@ class Redrawer:
     def _draw_when_due(self) -> None:
         if self._timer:
             self._timer.cancel()
-        if not self._has_news or not self._loop:
+        if not self._has_news or not self._event_loop:
             return
         delay = 0.0 if self._is_urgent else self._seconds_until_due()
         if self._traffic.delivered < self._traffic.sent:
             delay = max(delay, _URGENT_RETRY_SECONDS if self._is_urgent else _LEAST_SECONDS)
         if delay > 0:
-            self._timer = self._loop.call_later(delay, self._draw_when_due)
+            self._timer = self._event_loop.call_later(delay, self._draw_when_due)
         else:
             self._app.call_next(self.now)
 
