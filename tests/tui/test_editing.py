@@ -92,7 +92,7 @@ async def test_every_setting_of_bars_can_be_changed(tmp_path):
 
 async def test_a_timber_wall_is_typed_in_feet_and_inches_and_solved(tmp_path):
     async with dashboard() as user:
-        await user.press("ctrl+n", "up", "b", "tab", *"wall", "tab", "i", "tab", "tab", *"1/8", "enter")
+        await user.press("ctrl+n", "up", "b", "tab", *"wall", "tab", "i", "tab", *"1/8", "enter")
         await user.sees("no pieces yet")
         await user.press("l", *'12 x 92 5/8" stud', "enter", *"3 x 11' 6\" plate", "enter", "enter")
         await user.sees("no stock yet")

@@ -43,9 +43,9 @@ class NewOrderForm(Form):
 
     @property
     def focus_chain(self) -> list[Widget]:
-        """Tab may come before the news that the kind has changed, and must find the new fields."""
+        """Tab may come before the fields of another kind are laid out, and must still find them."""
         self._show_fields()
-        return super().focus_chain
+        return [field.control for field in self.fields.values() if field.display]
 
     @on(Picker.Turned)
     def _show_fields(self) -> None:
