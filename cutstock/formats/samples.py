@@ -3,6 +3,7 @@
 from pathlib import Path
 
 DEFAULT = "five-ways"
+FIRST = "twelve"  # This one is small enough to solve by hand.
 
 
 def folder() -> Path:

@@ -2,6 +2,7 @@
 
 A text is filled in with `current`, `best`, `bound`, the `n` iterations done and the `nth` under way, the
 solver's `step`, and how the `earlier` lesson ended. With its title it must fit four lines of 80 columns.
+What a lesson claims of a search is tested over 20 seeds, in tests/tui/test_lessons.py.
 """
 
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from cutstock.model.plan import Stop
 from cutstock.running.events import Frame
 from cutstock.solvers.search import steps
+from tui.session.experiments import EXPERIMENTS, Experiment
 
 SAMPLE = "five-ways"
 RACE_SEEDS, RACE_SECONDS = 5, 1.0
@@ -43,6 +45,10 @@ class Lesson(NamedTuple):
     stop: Stop
     ending: str
 
+    @property
+    def experiment(self) -> Experiment:
+        return EXPERIMENTS[self.solver]
+
 
 def _step(kind: type[steps.SearchStep], **values: object) -> Test:
     def test(_: Frame, frame: Frame) -> bool:
@@ -66,152 +72,153 @@ def _later(iterations: int) -> Test:
 
 
 _LS = Lesson(
-    "ls",
-    "Local search",
-    "The pieces lie in 6 columns, with each column's length at its end. The longest is the height, {best}:"
-    " make it as low as you can. No layout can beat the bound, {bound}.",
-    (
+    solver="ls",
+    title="Local search",
+    opening="Fabric is sold by length. So a cutter lays the pieces side by side in 6 columns, and pays for"
+    " the highest: {best}. Get that height down. No layout can beat the bound, {bound}, where all are level.",
+    moments=(
         Moment(
-            _step(steps.Moved),
-            "ls tries moves: one piece to another column, or two pieces swapped.",
-            "Look at the piece marked *. ls judged only {step.judged} moves, and took the FIRST that helped."
-            " The height falls to {best}.",
+            reached=_step(steps.Moved),
+            watch="ls tries moves: one piece to another column, or two pieces swapped.",
+            text="Look at what has moved. ls judged only {step.judged} moves, and took the FIRST that helped."
+            " The height is now {best}.",
         ),
     ),
-    "Watch the chart: each move is the first gain that ls comes across. They are cheap, many and small.",
-    5,
-    "local-optimum",
-    "Stuck at {best} after {n} moves, above the bound of {bound}. No move or swap helps now: this is a LOCAL"
-    " OPTIMUM. ls never makes a layout worse, so it can't get out.",
+    watch="Watch the chart: each move is the first gain that ls finds. They are cheap, many and small.",
+    speed=5,
+    stop="local-optimum",
+    ending="Stuck at {best} after {n} moves, above the bound of {bound}. No move or swap helps now: this is a"
+    " LOCAL OPTIMUM. ls never makes a layout worse, so it can't get out.",
 )
 _LS_MM = Lesson(
-    "ls-mm",
-    "Best improvement",
-    "The same start, {best}, and the same moves. But ls-mm looks at every move before it makes one.",
-    (
+    solver="ls-mm",
+    title="Best improvement",
+    opening="The same start, {best}, and the same moves. But ls-mm looks at every move before it makes one.",
+    moments=(
         Moment(
-            _step(steps.Moved),
-            "ls-mm judges every move.",
-            "ls-mm judged all {step.judged} moves. {step.improving} would help, and it took the BEST: the"
-            " height falls to {best} at once. See what that cost, under evals.",
+            reached=_step(steps.Moved),
+            watch="ls-mm judges every move.",
+            text="ls-mm judged all {step.judged} moves. {step.improving} would help, and it took the"
+            " BEST: the height is {best} at once. The list under the pseudocode has the runners-up.",
         ),
     ),
-    "Watch the chart: the steps are fewer and steeper than those of ls, and each costs far more.",
-    2,
-    "local-optimum",
-    "Stuck too, in another local optimum: {best} after {n} moves. {earlier} The best move each time gives a"
-    " shorter way down, and no promise of a lower end.",
+    watch="Watch the chart: the steps are fewer and steeper than those of ls, and each costs far more.",
+    speed=2,
+    stop="local-optimum",
+    ending="Stuck too, in another local optimum: {best} after {n} moves. {earlier} The best move each time"
+    " gives a shorter way down, and no promise of a lower end.",
 )
 _ILS = Lesson(
-    "ils",
-    "Iterated local search",
-    "ils begins as ls does, and so gets stuck. Watch what it does then.",
-    (
+    solver="ils",
+    title="Iterated local search",
+    opening="ils begins as ls does, and so gets stuck. Watch what it does then.",
+    moments=(
         Moment(
-            _step(steps.RoundJudged),
-            "The first descent is plain local search.",
-            "Stuck at {best}. Local search would end here. ils keeps this layout, and goes on.",
-            20,
+            reached=_step(steps.RoundJudged),
+            watch="The first descent is plain local search.",
+            text="Stuck at {best}. Local search would end here. ils keeps this layout, and goes on.",
+            speed=20,
         ),
         Moment(
-            _step(steps.Kicked),
-            "Now for a kick.",
-            "A KICK: it threw {step.pieces} pieces about at random, marked *. The layout is worse on"
-            " purpose, {current}, so that local search can come down another way.",
+            reached=_step(steps.Kicked),
+            watch="Now for a kick.",
+            text="A KICK: it threw {step.pieces} pieces about at random, and the height is {current}. A kick"
+            " mostly makes the layout worse, so that local search can come down another way.",
         ),
         Moment(
-            _step(steps.RoundJudged, accepted=False),
-            "Local search repairs each kick. A round that ends no worse is accepted.",
-            "Round {step.round} ended worse than it began, so it is REJECTED, and the layout goes back. See"
-            " the rounds in the Inside pane. A bad kick loses nothing.",
-            20,
+            reached=_step(steps.RoundJudged, accepted=False),
+            watch="Local search repairs each kick. A round that ends no worse is accepted.",
+            text="Round {step.round} ended worse than it began, so it is REJECTED, and the layout goes back."
+            " The chart marks each round. A bad kick loses nothing.",
+            speed=20,
         ),
         Moment(
-            _improved,
-            "Kick, descend, accept or reject. Most rounds gain nothing, and cost little.",
-            "An escape: a kick led to a new best, {best}, which local search alone could not reach.",
-            5,
+            reached=_improved,
+            watch="Kick, descend, accept or reject. Most rounds gain nothing.",
+            text="An escape: a kick led to a new best, {best}, which local search alone could not reach.",
+            speed=5,
             fine=False,
         ),
     ),
-    "It goes on kicking, and after a long stall tries a longer kick, an ejection chain. In a run of your"
-    " own, raise kick in the Solver pane as it runs, and see.",
-    25,
-    "optimal",
-    "{best}, in round {nth}, meets the bound, so it is optimal. ils works on ONE layout throughout, and"
-    " kicks it out of each local optimum.",
+    watch="It goes on kicking. After a long stall it tries an ejection chain, which is a long series of swaps"
+    " that makes room for what sticks out.",
+    speed=25,
+    stop="optimal",
+    ending="{best}, in round {nth}, meets the bound, so it is optimal. ils works on ONE layout throughout,"
+    " and kicks it out of each local optimum.",
 )
 _GRASP = Lesson(
-    "grasp",
-    "GRASP",
-    "grasp doesn't kick an old layout. It builds a new one from an empty fabric, again and again, partly"
-    " by greed and partly by chance.",
-    (
+    solver="grasp",
+    title="GRASP",
+    opening="grasp doesn't kick an old layout. It builds a new one from an empty fabric, again and again,"
+    " partly by greed and partly by chance.",
+    moments=(
         Moment(
-            _a_real_choice,
-            "Each column begins with the longest piece left, and grasp lists the ways to complete it.",
-            "See the CANDIDATE LIST in the Inside pane. Of {step.candidates} ways to fill this column, only"
-            " the best {step.among} are in it, and one is DRAWN at random (>). alpha sets how many get in.",
+            reached=_a_real_choice,
+            watch="Each column begins with the longest piece left, and grasp lists the ways to complete it.",
+            text="See the CANDIDATE LIST under the pseudocode. Of {step.candidates} ways to fill this column,"
+            " only the best {step.among} are in it, and one is DRAWN at random. alpha sets how many get in.",
         ),
         Moment(
-            _step(steps.ConstructionEnded),
-            "Draw by draw the layout grows. Local search then levels it, and ends with an ejection chain.",
-            "One construction is done, and local search took it to {step.level}. Now grasp RESTARTS from"
+            reached=_step(steps.ConstructionEnded),
+            watch="Draw by draw the layout grows. Local search then levels it, and ends with an ejection"
+            " chain, a long series of swaps.",
+            text="One construction is done, and local search took it to {step.level}. Now grasp RESTARTS from"
             " nothing, and chance builds another.",
-            5,
+            speed=5,
         ),
         Moment(
-            _step(steps.Relinked),
-            "Each construction draws differently. The best layouts so far are kept, as an elite.",
-            "PATH RELINKING: the new layout has copied {step.bins} columns from an elite one. Local search"
-            " goes on from here, between the two, where a better one may lie.",
-            10,
+            reached=_step(steps.Relinked),
+            watch="The constructions differ by chance. The best layouts so far are kept, as an elite.",
+            text="PATH RELINKING: the new layout has copied {step.bins} columns from an elite one. Local"
+            " search goes on from here, between the two, where a better one may lie.",
+            speed=10,
         ),
         Moment(
-            _improved,
-            "Each iteration is a whole new layout, so the current height jumps about.",
-            "Construction {nth} is luckier, at {best}. The best is kept; the next starts empty again.",
+            reached=_improved,
+            watch="Each iteration is a whole new layout, so the current height jumps about.",
+            text="Construction {nth} is luckier, at {best}. The best is kept; the next starts empty again.",
             fine=False,
         ),
     ),
-    "Many fresh starts: the current height jumps about, and the best steps down. The values of alpha that"
-    " do well are drawn more often.",
-    2,
-    "optimal",
-    "Optimal: {best}, in construction {nth}. Where ils keeps one layout, grasp makes MANY FRESH ONES, each"
-    " greedy with a dash of chance.",
+    watch="Many fresh starts: the current height jumps about, and the best steps down.",
+    speed=2,
+    stop="optimal",
+    ending="Optimal: {best}, in construction {nth}. Where ils keeps one layout, grasp makes MANY FRESH ONES,"
+    " each greedy with a dash of chance.",
 )
 _ACO = Lesson(
-    "aco",
-    "Ant colony",
-    "Ants build layouts too, but they learn. The map in the Inside pane is their PHEROMONE: which lengths"
-    " belong in one column. It is bright all over, as no pair has been ruled out yet.",
-    (
+    solver="aco",
+    title="Ant colony",
+    opening="Ants build layouts too, but they learn. Their PHEROMONE says which lengths belong in one column."
+    " At first it is equal on all pairs of lengths.",
+    moments=(
         Moment(
-            _step(steps.AntFinished),
-            "The first ant sets out.",
-            "One ant has built this layout, of height {current}. It completed each column by chance, leaning"
-            " to much pheromone and little waste. Its fellows come next.",
+            reached=_step(steps.AntFinished),
+            watch="The first ant sets out.",
+            text="One ant has built this layout, of height {current}. It completed each column by chance,"
+            " leaning to much pheromone and little waste. Its fellows come next.",
         ),
         Moment(
-            _step(steps.PheromoneLaid),
-            "Each ant builds a layout, and local search polishes the best.",
-            "The generation is over. Lengths that share a good column GAIN pheromone, and stay bright. The"
-            " rest begin to FADE.",
-            10,
+            reached=_step(steps.PheromoneLaid),
+            watch="Each ant builds a layout, and local search polishes the best.",
+            text="The generation is over. Lengths that share a good column GAIN pheromone, and are listed"
+            " under the pseudocode. The rest begin to FADE.",
+            speed=10,
         ),
         Moment(
-            _later(11),
-            "Watch the map: the ants follow the pheromone, and good columns strengthen it.",
-            "After {n} generations a few pairs stand out on the map, and the ants lean to those. That"
-            " is what the colony has learnt. The best is {best}.",
+            reached=_later(11),
+            watch="Watch the strongest pairs: the ants follow the pheromone, and good columns strengthen it.",
+            text="After {n} generations some pairs have much more pheromone than others, and the ants lean"
+            " to those. That is what the colony has learnt. The best is {best}.",
             fine=False,
         ),
     ),
-    "The map sharpens, and the ants' layouts grow better and more alike.",
-    2,
-    "optimal",
-    "Optimal: {best}, in generation {nth}. Like grasp, aco builds many layouts, but it REMEMBERS what"
+    watch="On an order this small, the polish does most of the work. This lesson's experiment turns it off,"
+    " to show what the pheromone adds.",
+    speed=2,
+    stop="optimal",
+    ending="Optimal: {best}, in generation {nth}. Like grasp, aco builds many layouts, but it REMEMBERS what"
     " worked, in the pheromone.",
 )
 LESSONS = (_LS, _LS_MM, _ILS, _GRASP, _ACO)
