@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from cutstock.problem.origin import Origin
 from cutstock.problem.pattern import Ints, PatternRule
 from cutstock.problem.saw_rules import SawRules
+
+if TYPE_CHECKING:
+    from cutstock.problem.layout import Layout
 
 __all__ = ["Bar", "Ints", "Item", "Problem"]
 
@@ -57,6 +60,8 @@ class Problem:
     origin: Origin = field(compare=False, repr=False)
     rules: SawRules | None = field(default=None, compare=False, repr=False)
     weighs_by_size: bool = False  # see `weights`
+    # This is the layout to begin from, if the user gave one. On bars it may be overfull.
+    start: "Layout | None" = field(default=None, compare=False, repr=False)
 
     @cached_property
     def rule(self) -> PatternRule:

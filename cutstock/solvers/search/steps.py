@@ -80,6 +80,10 @@ class Packed(BarsStep):
     """Best-fit decreasing gave the first plan."""
 
 
+class Given(BarsStep):
+    """The user gave the first plan."""
+
+
 class Aimed(BarsStep):
     """The search took cheaper bars, which the pieces must be made to fit."""
 

@@ -119,7 +119,13 @@ def test_every_step_is_true_and_every_kind_is_met():
     runs += [watch(name, one_bar) for name in SEARCHES]
     assert max(len(each.sentence.removesuffix(BOUND_IS_MET)) for seen in runs for each in seen) <= 135
     met = {check(before, after) for seen in runs for before, after in pairwise(seen)}
-    assert kinds(steps.SearchStep) - met <= {steps.BarsStep, steps.Emptied, steps.Packed, steps.Building}
+    assert kinds(steps.SearchStep) - met <= {
+        steps.BarsStep,
+        steps.Emptied,
+        steps.Packed,
+        steps.Given,
+        steps.Building,
+    }
 
 
 @pytest.mark.parametrize("name", SEARCHES)

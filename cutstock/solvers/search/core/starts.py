@@ -1,13 +1,15 @@
-"""A first layout has its pieces dealt to the bins, or packed on bars by best fit."""
+"""A first layout is given, or has its pieces dealt to the bins, or packed on bars by best fit."""
 
 import math
+from itertools import islice
 
 import numpy as np
 
+from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Ints
 from cutstock.solvers.jit.kernels import kernel
 from cutstock.solvers.jit.random import below
-from cutstock.solvers.search.core.board import NONE, PILE, Board, Floats
+from cutstock.solvers.search.core.board import NONE, PILE, Board, Floats, Snapshot
 from cutstock.solvers.search.core.edits import column_kind, place, set_kind, takes_more
 from cutstock.solvers.search.core.tournament import (
     ABSENT,
@@ -39,6 +41,45 @@ def lay(working: WorkingLayout, start: str, random: np.random.Generator) -> None
         deal(board, np.arange(count), _ON_ROOMIEST)
         scattered = random.permutation(count)[: math.ceil(count * _SCATTERED_SHARE)]
         deal(board, scattered, _AT_RANDOM)
+
+
+def lay_given(working: WorkingLayout, layout: Layout) -> None:
+    """Lay a layout on its own bars, in its own order. Optional pieces are left out."""
+    problem = working.problem
+    ends = problem.quantities.cumsum().tolist()
+    unlaid = {item: iter(range(end - problem.items[item].quantity, end)) for item, end in enumerate(ends)}
+    kind_of_bar = working.bars.argsort().tolist()
+    column = len(problem.bars)  # This is the kind of a fabric's columns, and of the pile.
+
+    bins: list[tuple[int, list[int]]] = []  # each with its kind and its pieces
+    for count, bar, entries in layout.rows():
+        for _ in range(count):
+            ordered = [(unlaid[item], quantity) for item, quantity in entries if item in unlaid]
+            pieces = [piece for supply, quantity in ordered for piece in islice(supply, quantity)]
+            if problem.columns:
+                bins.append((column, pieces))
+            elif pieces:
+                bins.append((kind_of_bar[bar], pieces))
+
+    uncut = [piece for supply in unlaid.values() for piece in supply]
+    if problem.columns:
+        bins += [(column, [])] * (problem.columns - len(bins))
+    elif working.has_pile:
+        bins.insert(PILE, (column, uncut))
+    else:  # Without a pile, some kind of bar never runs out, and holds any piece.
+        unlimited = [number for number, bar in enumerate(problem.bars) if not bar.quantity]
+        longest = max(unlimited, key=lambda number: problem.bars[number].capacity)
+        bins += [(kind_of_bar[longest], [piece]) for piece in uncut]
+
+    clear(working.board, 0)
+    working.restore(_snapshot_of(bins))
+
+
+def _snapshot_of(bins: list[tuple[int, list[int]]]) -> Snapshot:
+    in_stacking_order = np.array([piece for _, pieces in bins for piece in pieces], np.int64)
+    positions = in_stacking_order.argsort()
+    owners = np.arange(len(bins)).repeat([len(pieces) for _, pieces in bins])
+    return Snapshot(owners[positions], positions, np.array([kind for kind, _ in bins], np.int64))
 
 
 def bar_preferences(working: WorkingLayout) -> list[Ints]:

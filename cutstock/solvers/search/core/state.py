@@ -65,25 +65,61 @@ class SearchState(Generic[P]):
         yield from self.pacing.report()
 
     def find_plan_to_beat(self) -> Steps:
-        """On bars, keep the best of a few best-fit packings. A fabric needs no plan to begin with."""
+        """Keep the given plan or, on bars, a best-fit packing that is better. A fabric needs neither."""
         if self.problem.bars:
-            for preferred in starts.bar_preferences(self.working):
-                if self.board.meter.work_left <= 0:
-                    yield from self.pacing.report()
-                starts.pack(self.working, preferred)
-                self.best.offer()
+            yield from self._pack_by_best_fit()
+        if self.problem.start is not None and not self._keep_given_plan():
             self.best.restore()
-            self.note_bars(steps.Packed)
         yield from self.pacing.report()
 
     def lay_start(self, start: str) -> Steps:
-        """Lay the first layout, which is one of `parameters.STARTS`."""
+        """Lay the first layout. It is the given one, if there is one, and else one of `parameters.STARTS`."""
+        if self.problem.start is not None:
+            yield from self._begin_from_given()
+            return
         if self.problem.bars:
             yield from self.find_plan_to_beat()
             self.aim_lower()
         starts.lay(self.working, start, self.random)
         self.offer_if_fabric()
         yield from self.pacing.show(steps.Started(start, self.working.level()))
+
+    def _pack_by_best_fit(self) -> Steps:
+        for preferred in starts.bar_preferences(self.working):
+            if self.board.meter.work_left <= 0:
+                yield from self.pacing.report()
+            starts.pack(self.working, preferred)
+            self.best.offer()
+        self.best.restore()
+        self.note_bars(steps.Packed)
+
+    def _keep_given_plan(self) -> bool:
+        """Lay the given layout, and keep it if it is a true plan and the best yet. Return whether it was."""
+        assert self.problem.start is not None
+        starts.lay_given(self.working, self.problem.start)
+        if self.problem.columns:
+            self.offer_if_fabric()
+            self.pacing.note(steps.Started("given", self.working.level()))
+            return True
+        is_overfull = self.working.layout().fault(self.problem) is not None
+        if is_overfull or not self.best.offer():
+            return False
+        self.note_bars(steps.Given)
+        return True
+
+    def _begin_from_given(self) -> Steps:
+        if not self._keep_given_plan():
+            # Some bar is overfull. The search will mend that, but needs a plan to fall back on.
+            overfull = self.working.snapshot()
+            yield from self._pack_by_best_fit()
+            self.best.aim_lower()
+            self.working.restore(overfull)
+            yield from self.pacing.show(steps.Started("given", self.working.level()))
+            return
+        yield from self.pacing.report()
+        if self.problem.bars:
+            self.aim_lower()
+            yield from self.pacing.show_latest()
 
     def solution(self) -> Solution:
         """Save and measure the working layout."""

@@ -19,6 +19,7 @@ _STARTS = {
     "arrival": "The pieces lie in order of arrival, and some are thrown about",
     "greedy": "The pieces lie longest first, each where there was most room",
     "random": "The pieces lie at random",
+    "given": "The pieces lie as they were given",
 }
 _SPOKEN_WITH_A_VOWEL = re.compile(r"8|1[18](?![0-9])")  # eight, eighty, eleven, eighteen
 
@@ -183,6 +184,8 @@ class Wording:
             return f"Back to the best plan, {plan}, to look for a cheaper one near it"
         if isinstance(step, steps.Exhausted):
             return f"No cheaper set of bars is left to try, so the best plan stands: {plan}"
+        if isinstance(step, steps.Given):
+            return f"The layout that was given is the plan to beat: {plan}"
         if isinstance(step, steps.Packed):
             return f"Best-fit decreasing gives the plan to beat: {plan}"
         return f"Nothing overflows, so this is a plan: {plan}"
