@@ -1,51 +1,52 @@
 """What `solve --leftover` does before, during and after the run."""
 
-from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
+from contextlib import AbstractContextManager
 
 from cutstock.cli.console import say
 from cutstock.formats.overrides import Overrides
+from cutstock.formats.rack_files import holding
+from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
-from cutstock.workshop.booking import book
-from cutstock.workshop.leftover import check_leftover, check_not_booked, write_leftover
-from cutstock.workshop.rack import can_book_on, holding, is_among
+from cutstock.model.quoting import command_line
+from cutstock.workshop import booking
+from cutstock.workshop.rack import Rack, is_among
 
 
 class Leftover:
-    """The file that --leftover names. If it is one of the stock files, the plan is booked on it."""
+    """The rack that --leftover names, on which the plan is booked."""
 
     def __init__(self, path: str, overrides: Overrides) -> None:
-        self._path = path
+        self.path = path
         self._stock_files = overrides.stock_files
         self._decimal = overrides.decimal_mark
-        self.booked_on = path if is_among(path, self._stock_files) else None
-        # A booking may take bars from the other stock files too.
-        self._racks = (path, *filter(can_book_on, self._stock_files)) if self.booked_on else ()
 
     def locked(self) -> AbstractContextManager[object]:
-        """Hold the racks from reading to booking, so that two jobs never plan to cut one offcut."""
-        if not self._racks:
-            return nullcontext()
-        waiting = f"Another job is using {self._path}. Waiting for it."
-        return holding(*self._racks, waiting=lambda: say(waiting))
+        """Hold the rack from reading to booking, so that two jobs never plan to cut one offcut."""
+        return holding(self.path, waiting=lambda: say(f"Another job is using {self.path}. Waiting for it."))
 
     def check_order(self, instance: Instance, keeps_a_plan: bool) -> None:
-        check_leftover(self._path, instance, self._stock_files, self._decimal)
+        """Refuse now, before a search, what the booking would refuse after it."""
+        booking.check_min_offcut(instance)
+        booking.check_is_the_rack(self.path, instance)
+        rack = Rack(self.path, instance.unit, decimal=self._decimal)
+        rack.check_writable()
+        if rack.rows and not is_among(self.path, self._stock_files):
+            remedy = f"Add {command_line('--stock-file', self.path)}, to cut from it too."
+            raise InputError("this job never read that rack", remedy, f"--leftover {self.path}")
         if not keeps_a_plan:
-            for rack in self._racks:
-                check_not_booked(rack, instance, self._decimal)
+            booking.check_is_new_order(rack, instance)
 
     def check_plan(self, plan: Plan) -> None:
         """Try the booking, so that a plan that can't be booked is refused before it is printed."""
-        if self.booked_on and not plan.uncut:
-            book(plan, self.booked_on, decimal=self._decimal, trial=True)
+        if not plan.uncut:
+            booking.book(plan, self.path, decimal=self._decimal, trial=True)
 
     def write(self, plan: Plan, interrupted: bool, delivered: bool) -> None:
         if reason := self._reason_not_to_write(plan, interrupted, delivered):
-            say(f"{self._path} is left as it was, because {reason}.")
+            say(f"{self.path} is left as it was, because {reason}.")
         else:
-            say(*write_leftover(self._path, plan, self._stock_files, self._decimal))
+            say(*booking.book(plan, self.path, decimal=self._decimal))
 
     def _reason_not_to_write(self, plan: Plan, interrupted: bool, delivered: bool) -> str | None:
         """A job that went wrong is usually run again, so it must not change the rack."""
@@ -55,6 +56,6 @@ class Leftover:
             return "the solver failed"
         if not delivered:
             return "the plan was not read to its end"
-        if plan.uncut and Path(self._path).is_file():
+        if plan.uncut:
             return "the plan is short. To cut it all the same, save it as JSON, and use `cutstock rack book`"
         return None

@@ -46,8 +46,8 @@ def show(
         for file in filter(None, (rack, *flags.overrides().stock_files)):
             read += rack_files(file, "the rack")
         check_files(read + outputs.files())
-        data = stored_plan(plan_file, rack)
-        plan = checked_plan(data, plan_file, older_order(order, flags, kerf_in(data)))
+        stored = stored_plan(plan_file, rack)
+        plan = checked_plan(stored, plan_file, older_order(order, flags, kerf_in(stored.data)))
         assert plan.instance
         outputs.check_printing(plan.instance)
     outputs.deliver(plan)

@@ -48,9 +48,7 @@ class JobFlags:
     ] = None
     leftover: Annotated[
         str | None,
-        _job_option(
-            "--leftover", "FILE", "Book the plan on this --stock-file, or write what is left to a new file."
-        ),
+        _job_option("--leftover", "FILE", "Book the plan on this rack, as `rack book` does."),
     ] = None
 
 
@@ -90,7 +88,7 @@ def solve(
             if flags.keep is None:
                 find_plan = partial(solving.finish, solving.run_for(instance))
             else:
-                booked_on = leftover.booked_on if leftover else None
+                booked_on = leftover.path if leftover else None
                 find_plan = _replanning(flags.keep, booked_on, instance, overrides, solving)
             if leftover:
                 leftover.check_order(instance, keeps_a_plan=flags.keep is not None)

@@ -1,17 +1,19 @@
 """Putting the options, the shop file and the stock files over what a file says."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from cutstock.formats.draft import Draft, at_line, excerpt, length_slots, rows_of
 from cutstock.formats.overrides import Overrides, flag
-from cutstock.formats.rack import read_rack, respelling, stock_rows
+from cutstock.formats.rack import read_rack, respelling, stock_rows, with_stock_files
 from cutstock.formats.saws import add_saws
 from cutstock.formats.shop import Shop
 from cutstock.model.errors import Field, InputError
 from cutstock.model.lengths import Style, style_of
 from cutstock.model.messages import Note
+from cutstock.model.rows import Stock
 from cutstock.model.settings import BARS_ONLY
 
 
@@ -47,16 +49,21 @@ class Origins:
         error = at_line(error, self.draft.line_of(error.field))
         return error.within(self.draft.part_of(error.field)).within(self.place)
 
-    def stock_file(self, row: int) -> str | None:
-        """The file that lists a row of the stock, or None if an option gave it."""
-        for file in self.stock_files:
-            if row in file.rows:
-                return str(file.path)
-        if self.overrides.stock:
-            return None
-        if self.stocking_shop:
-            return str(self.overrides.shop)
-        return self.draft.part_of(("stock", row)) or self.place or None
+    def with_files(self, stock: Sequence[Stock]) -> list[Stock]:
+        """Tell each row of the stock which file it came from. The rows of a stock file know that already."""
+        rows = []
+        for number, row in enumerate(stock):
+            if any(number in file.rows for file in self.stock_files) or self.overrides.stock:
+                rows.append(row)
+                continue
+            file = str(self.overrides.shop) if self.stocking_shop else self.draft.part_of(("stock", number))
+            file = file or self.place
+            if row.rack:
+                # The dashboard saved this order with the rows of a stock file.
+                rows += with_stock_files([row], Path(file).parent)
+            else:
+                rows.append(replace(row, file=file or None))
+        return rows
 
     def _outside_origin(self, path: Field) -> str:
         """The option or the other file that gave a value. It is empty for the draft's own values."""

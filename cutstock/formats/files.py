@@ -1,10 +1,10 @@
-"""Reading a file within the size limit, and writing one or several whole or not at all."""
+"""Reading a file within the size limit, and writing one whole or not at all."""
 
 import errno
 import os
 import stat
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -82,7 +82,7 @@ def open_atomic(path: str | Path) -> Iterator[BinaryIO]:
 
     A link stays a link and a file keeps its permissions. A pipe or a device is written to directly.
     """
-    with _explaining_write_errors(path):
+    with explaining_write_errors(path):
         opened = Path(path).open("ab") if is_stream(Path(path)) else _replacing(path)  # noqa: SIM115
         with opened as file:
             yield file
@@ -90,7 +90,7 @@ def open_atomic(path: str | Path) -> Iterator[BinaryIO]:
 
 def check_writable(path: str | Path) -> None:
     """Raise now what would stop `open_atomic` later, and change nothing."""
-    with _explaining_write_errors(path):
+    with explaining_write_errors(path):
         if Path(path).is_dir() or str(path).endswith(("/", os.sep)):
             raise IsADirectoryError(errno.EISDIR, "It is a folder")
         if not is_stream(Path(path)):
@@ -114,7 +114,7 @@ def locked(path: Path, waiting: Callable[[], object] = lambda: None) -> Iterator
 
     # Whoever may write the file may lock it, whichever user made the lock.
     lock = FileLock(path.with_name(f".{path.name}.lock"), mode=0o666, is_singleton=True)
-    with _explaining_write_errors(path):
+    with explaining_write_errors(path):
         try:
             lock.acquire(blocking=False)
         except Timeout:
@@ -130,52 +130,8 @@ def locked(path: Path, waiting: Callable[[], object] = lambda: None) -> Iterator
         lock.release()
 
 
-def replace_together(contents: Mapping[Path, bytes]) -> None:
-    """Replace several files, all or none, under a lock that the caller holds.
-
-    Each is first written beside its place. Moving the first into place commits them all, and after a kill
-    `finish_replacing` reads from that which way to go.
-    """
-    paths = list(contents)
-    first = paths[0]
-    try:
-        for path, content in contents.items():
-            with _explaining_write_errors(path):
-                _check_not_read_only(path)
-                with _new_file(_pending(path), like=path if path.exists() else first) as file:
-                    file.write(content)
-        with _explaining_write_errors(first):
-            _pending(first).replace(first)
-    finally:
-        # What fails here is left for the next holder of the lock.
-        with suppress(InputError):
-            finish_replacing(paths)
-
-
-def finish_replacing(paths: Sequence[Path]) -> None:
-    """Complete or drop what `replace_together` began for these files."""
-    if is_pending(paths[0]):
-        # Nothing was committed. The first file's new content says so, and is therefore dropped last.
-        for path in filter(is_pending, reversed(paths)):
-            with _explaining_write_errors(path):
-                _pending(path).unlink()
-    else:
-        for path in filter(is_pending, paths):
-            with _explaining_write_errors(path):
-                _pending(path).replace(path)
-
-
-def is_pending(path: Path) -> bool:
-    """Tell whether a new content waits beside this file."""
-    return os.path.lexists(_pending(path))
-
-
-def _pending(path: Path) -> Path:
-    return path.with_name(f".{path.name}.pending")
-
-
 @contextmanager
-def _explaining_write_errors(path: str | Path) -> Iterator[None]:
+def explaining_write_errors(path: str | Path) -> Iterator[None]:
     try:
         yield
     except (BrokenPipeError, InputError):
@@ -198,13 +154,13 @@ def is_stream(path: Path) -> bool:
         return False
 
 
-def _check_not_read_only(path: Path) -> None:
+def check_not_read_only(path: Path) -> None:
     if path.exists() and not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, "The file is read-only")
 
 
 def _temporary_for(path: Path) -> Path:
-    _check_not_read_only(path)
+    check_not_read_only(path)
     return path.with_name(f".{path.name[:40]}.{os.urandom(4).hex()}.tmp")
 
 
@@ -213,7 +169,7 @@ def _replacing(name: str | Path) -> Iterator[BinaryIO]:
     path = Path(os.path.realpath(name))
     temporary = _temporary_for(path)
     try:
-        with _new_file(temporary, like=path) as file:
+        with new_file(temporary, like=path) as file:
             yield file
         temporary.replace(path)
     except BaseException:
@@ -223,7 +179,7 @@ def _replacing(name: str | Path) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _new_file(path: Path, like: Path) -> Iterator[BinaryIO]:
+def new_file(path: Path, like: Path) -> Iterator[BinaryIO]:
     """Make a file with the permissions of another. It is on the disk once it is closed."""
     with path.open("xb") as file:
         # The other may not exist, some file systems have no modes, and only root may give a file away.

@@ -175,7 +175,7 @@ def _instance_of(draft: Draft, origins: Origins, name: str) -> Instance:
     convert_lengths(draft)
     values: dict[str, Any] = {"pieces": [], "name": name} | draft.values
     stock = ValueReader(values["unit"]).stock(values.get("stock", []))
-    values["stock"] = [replace(row, file=origins.stock_file(number)) for number, row in enumerate(stock)]
+    values["stock"] = origins.with_files(stock)
     instance = Instance(**values, style=draft.style)
     if draft.format in CUT_LISTS:
         check_scale(instance, draft)

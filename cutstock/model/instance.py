@@ -283,7 +283,7 @@ class Instance(Settings):
         for row, stock in enumerate(self.stock):
             if stock.material is None and stock.quantity:
                 cause = f"the stock of {self.show(stock.length)} is limited but has no material"
-                file = stock.file or "a file"
+                file = stock.rack or stock.file or "a file"
                 remedy = (
                     f"Several materials are ordered, so make it unlimited, or name its material in {file}."
                 )

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import time
 import zlib
 from base64 import b64encode
 from collections import Counter
@@ -15,7 +16,7 @@ from typing import Any, Literal
 
 from cutstock.model.instance import Instance, plain_value
 from cutstock.model.lengths import plain_number
-from cutstock.model.rows import Piece, PieceFields, Skipped
+from cutstock.model.rows import Piece, PieceFields, Skipped, files_of
 from cutstock.model.saw import Angles, shape, slants
 
 VERSION = 1
@@ -203,6 +204,8 @@ class Plan:
     evaluations: int = 0
     saved_id: str = field(default="", compare=False, repr=False)
     instance: Instance | None = field(default=None, compare=False, repr=False)
+    # When the plan was made, or its file was saved. A booking needs that to tell what was delivered since.
+    made: float = field(default_factory=time.time, compare=False, repr=False)
 
     @property
     def status(self) -> Literal["optimal", "feasible", "short"]:
@@ -349,6 +352,8 @@ class Plan:
             data["id"] = self.id
             data["instance"] = self.instance.to_dict()
             data["style"] = asdict(self.instance.style)
+            if stock_files := files_of(self.instance.stock):
+                data["stock_files"] = stock_files
         return data
 
 

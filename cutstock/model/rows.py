@@ -1,6 +1,7 @@
 """The rows of an order, and the reading of raw values into checked ones."""
 
 import dataclasses
+import os
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -85,7 +86,7 @@ class Stock:
     date: str | None = None
     rack: str | None = None
     weight: Weight | None = None
-    # The file that the row was read from: a stock file, the shop file or the order's own. It isn't stored.
+    # The file that the row was read from: the full path of its `rack`, or else the shop file or the order's.
     file: str | None = dataclasses.field(default=None, compare=False, repr=False)
     # This is set only while a plan is kept. It is the angle of the cut that left this remnant.
     face: Angle | None = None
@@ -157,6 +158,11 @@ def given_values(row: Row) -> dict[str, Any]:
         if row.owned == row.offcut:
             del values["owned"]
     return values
+
+
+def files_of(stock: Iterable[Stock]) -> dict[str, str]:
+    """Return the full path of each stock file that these rows came from, under the name that they give it."""
+    return {row.rack: row.file for row in stock if row.rack and row.file}
 
 
 class ValueReader:
@@ -244,7 +250,9 @@ class ValueReader:
             value = row.get(key)
             # TOML gives a date without quotes as a date.
             texts[key] = self.text(str(value) if isinstance(value, date) else value, (*at, key))
-        file = row.get("file") or texts["rack"]
+        file = row.get("file")
+        if texts["rack"] and not file:
+            file = os.path.abspath(texts["rack"])  # noqa: PTH100 (many times faster than Path)
         face = row.get("face")
         return Stock(
             length, quantity, cost, material, offcut, owned, **texts, weight=weight, file=file, face=face

@@ -1,13 +1,18 @@
-"""A rack as text: the stock on hand, the jobs that are booked, and what else its journal records."""
+"""A rack as text or as JSON data: the stock on hand, the jobs that are booked, and its other changes."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
-from cutstock.formats.journal import JournalEntry
-from cutstock.model.lengths import format_length
-from cutstock.model.rows import Stock
+from cutstock.formats.journal import BarKind, JournalEntry
+from cutstock.formats.rack import stock_key
+from cutstock.formats.rack_table import RackRow
+from cutstock.model.lengths import format_length, plain_number
 from cutstock.model.text import counted, printable
 from cutstock.render.text_table import aligned_lines
-from cutstock.workshop.rack import Rack, bar_count
+from cutstock.workshop.bars import bar_count
+from cutstock.workshop.rack import Booking, Rack
+
+JSON_VERSION = 1
 
 _Cells = Sequence[str | None]
 
@@ -19,34 +24,92 @@ def rack_lines(rack: Rack) -> Iterator[str]:
     yield from _other_changes(rack)
 
 
+def rack_data(rack: Rack) -> dict[str, Any]:
+    """Return the rack in the form that docs/formats.md describes."""
+    return {
+        "version": JSON_VERSION,
+        "unit": rack.table.unit,
+        "stock": [_row_data(row) for row in _rows_on_hand(rack)],
+        "bookings": [_booking_data(rack, booking) for booking in rack.bookings.values()],
+    }
+
+
+def _row_data(row: RackRow) -> dict[str, Any]:
+    stock = row.stock
+    return {
+        "length": plain_number(stock.length),
+        "quantity": stock.quantity,
+        "cost": None if stock.cost is None else plain_number(stock.cost),
+        "material": stock.material,
+        "offcut": stock.offcut,
+        "shelf": stock.shelf,
+        "id": stock.id,
+        "job": stock.job,
+        "date": stock.date,
+        "fields": {header: cell for header, cell in row.others.items() if not stock_key(header)},
+    }
+
+
+def _booking_data(rack: Rack, booking: Booking) -> dict[str, Any]:
+    details = booking.details
+    return {
+        "job": details.job,
+        "date": details.date,
+        "plan": details.plans[-1],
+        "file": details.file or None,
+        "taken": _bars_data(rack, booking.taken),
+        "offcuts": _bars_data(rack, booking.offcuts),
+    }
+
+
+def _bars_data(rack: Rack, counts: dict[BarKind, int]) -> list[dict[str, Any]]:
+    bars = []
+    for kind, count in counts.items():
+        numerator, denominator = kind.length
+        length = numerator if denominator == 1 else numerator / denominator
+        material = rack.journal.material_of(kind)
+        bars.append(
+            {"length": length, "quantity": count, "material": material, "offcut": kind.offcut, "id": kind.id}
+        )
+    return bars
+
+
+def _rows_on_hand(rack: Rack) -> list[RackRow]:
+    return [row for row in rack.rows if row.on_hand and row.stock.quantity != 0]
+
+
 def _on_hand(rack: Rack) -> Iterator[str]:
-    rows = [row for row in rack.rows if row.on_hand and row.stock.quantity != 0]
+    rows = _rows_on_hand(rack)
     offcuts = bar_count(row for row in rows if row.stock.offcut)
     yield f"On hand: {counted(bar_count(rows) - offcuts, 'full bar')} and {counted(offcuts, 'offcut')}"
-    rows.sort(key=lambda row: (row.stock.material or "", row.stock.offcut, -row.stock.length))
-    headers = ("Material", "Length", "Qty", "Kind", "Shelf", "ID", "Job", "Date")
-    yield from _table(headers, [_stock_cells(rack, row.stock) for row in rows])
+    rows.sort(key=lambda row: (row.stock.material or "", row.stock.offcut, -float(row.stock.length)))
+    own_headers = [header for header in rack.table.headers if not stock_key(header)]
+    headers = ("Material", "Length", "Qty", "Kind", "Shelf", "ID", "Job", "Date", *own_headers)
+    yield from _table(headers, [_stock_cells(rack, row, own_headers) for row in rows])
 
 
-def _stock_cells(rack: Rack, stock: Stock) -> _Cells:
+def _stock_cells(rack: Rack, row: RackRow, own_headers: list[str]) -> _Cells:
+    stock = row.stock
     length = format_length(stock.length, rack.table.unit, rack.table.style, with_unit=True)
     quantity = "any" if stock.quantity is None else f"{stock.quantity:,}"
     kind = "offcut" if stock.offcut else "bar"
-    return stock.material, length, quantity, kind, stock.shelf, stock.id, stock.job, stock.date
+    own_cells = map(row.others.get, own_headers)
+    return stock.material, length, quantity, kind, stock.shelf, stock.id, stock.job, stock.date, *own_cells
 
 
 def _bookings(rack: Rack) -> Iterator[str]:
     yield f"Booked: {counted(len(rack.bookings), 'job')}"
-    rows = [
-        (job, _to_the_minute(entry.date), f"{bar_count(taken):,}", f"{bar_count(left):,}", entry.file)
-        for job, (entry, taken, left) in rack.bookings.items()
-    ]
+    rows = []
+    for job, booking in rack.bookings.items():
+        taken, offcuts = sum(booking.taken.values()), sum(booking.offcuts.values())
+        details = booking.details
+        rows.append((job, _to_the_minute(details.date), f"{taken:,}", f"{offcuts:,}", details.file))
     yield from _table(("Job", "Date", "Bars taken", "Offcuts left", "Plan"), rows)
 
 
 def _other_changes(rack: Rack) -> Iterator[str]:
     # A journal's first entry is a booking, or else a stocktake that only opens it.
-    changes = [entry for entry in rack.entries[1:] if entry.kind != "booking"]
+    changes = [entry for entry in rack.entries[1:] if entry.details.kind != "booking"]
     if not changes:
         return
     yield ""
@@ -55,16 +118,13 @@ def _other_changes(rack: Rack) -> Iterator[str]:
 
 
 def _change_cells(rack: Rack, entry: JournalEntry) -> _Cells:
-    what = f"{entry.kind} {entry.job}"
-    if entry.reverts:
-        what += "(the backup was put back)"
-    if entry.job:
-        removed = counted(bar_count(entry.removed), "bar")
-        added = counted(bar_count(entry.added), "bar")
-    else:
-        removed = rack.describe(entry.removed)
-        added = rack.describe(entry.added)
-    return _to_the_minute(entry.date), what, removed, added
+    details = entry.details
+    date = _to_the_minute(details.date)
+    removed, added = -entry.change, +entry.change
+    if details.kind == "undo":
+        return date, f"undo {details.job}", counted(removed.total(), "bar"), counted(added.total(), "bar")
+    what = "stocktake (back to an earlier table)" if details.reverts else "stocktake"
+    return date, what, rack.describe(rack.journal.stock(removed)), rack.describe(rack.journal.stock(added))
 
 
 def _to_the_minute(iso_time: str) -> str:

@@ -1,119 +1,79 @@
 """A rack: its table, which is the truth, and the journal beside it, which says how it came to be so."""
 
-import hashlib
 import os
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from cutstock.formats.draft import excerpt, in_file
-from cutstock.formats.files import (
-    STANDARD_INPUT,
-    finish_replacing,
-    locked,
-    read_bytes,
-    same_file,
-    write_atomic,
-)
-from cutstock.formats.joint import settle
-from cutstock.formats.journal import JournalEntry, journal_line, parse_journal
-from cutstock.formats.lists.materials import material_key
-from cutstock.formats.rack import WORKBOOKS, RackRow, RackTable, parse_table, workbook_error
+from cutstock.formats.draft import excerpt
+from cutstock.formats.files import read_bytes, same_file
+from cutstock.formats.journal import BarKind, Details, Journal, JournalEntry, Moves
+from cutstock.formats.rack_files import RackFiles, Waiting, holding
+from cutstock.formats.rack_table import RackRow, RackTable, parse_table
 from cutstock.model import limits
 from cutstock.model.errors import InputError, suggest
+from cutstock.model.garbage import uncollected
 from cutstock.model.lengths import Measure, Style, format_length
 from cutstock.model.lengths_grammar import DecimalMark
 from cutstock.model.rows import Stock
+from cutstock.workshop.bars import without
 
-Waiting = Callable[[], object]
-
-_JOURNAL_BYTES = 10**9
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _MOST_NAMED = 5
+# A stale copy of the table is recognised if it is no more than this many changes old.
+_OLDEST_COPY = 20
 
 
-class RackFiles(NamedTuple):
-    table: Path
-    journal: Path
-    backup: Path
+@dataclass
+class Booking:
+    """A job that is booked. It has one entry for its first plan, and one for each plan that keeps that."""
 
-    @classmethod
-    def of(cls, path: str | Path) -> "RackFiles":
-        """Two names of one table share its journal and its lock."""
-        table = os.path.realpath(path)
-        return cls(Path(table), Path(f"{table}.journal"), Path(f"{table}.bak"))
+    entries: list[JournalEntry] = field(default_factory=list)
 
+    @property
+    def details(self) -> Details:
+        return self.entries[-1].details
 
-class Booking(NamedTuple):
-    """A job that is booked: its latest entry, and all that its entries took from the rack and left on it."""
+    @property
+    def taken(self) -> dict[BarKind, int]:
+        return {kind: -count for kind, count in self._change.items() if count < 0}
 
-    entry: JournalEntry
-    taken: tuple[RackRow, ...] = ()
-    offcuts: tuple[RackRow, ...] = ()
+    @property
+    def offcuts(self) -> dict[BarKind, int]:
+        return {kind: count for kind, count in self._change.items() if count > 0}
 
-
-@contextmanager
-def holding(*paths: str | Path, waiting: Waiting = lambda: None) -> Iterator[None]:
-    """Keep every other job from these racks, once a change that a kill cut short is settled."""
-    with ExitStack() as stack:
-        # Always in one order, so that no two jobs wait for each other.
-        for files, path in sorted({RackFiles.of(path): path for path in paths}.items()):
-            if path == STANDARD_INPUT or (os.path.exists(files.table) and not files.table.is_file()):  # noqa: PTH110
-                raise InputError(
-                    "a rack must be a plain file", "Give the name of one.", str(path) or "--rack"
-                )
-            if not os.path.isdir(files.table.parent):  # noqa: PTH112 (never raises)
-                raise InputError("there is no such folder", "Check the name.", str(path))
-            settle(path)
-            stack.enter_context(locked(files.table, waiting))
-            settle(path)  # if the job that was waited for was killed
-            finish_replacing(files)
-        yield
+    @property
+    def _change(self) -> Counter[BarKind]:
+        return self.entries[0].change if len(self.entries) == 1 else net_change(self.entries)
 
 
-def can_book_on(path: str | Path) -> bool:
-    """Whether a stock file is there, and is one that a booking may write."""
-    table = RackFiles.of(path).table
-    is_writable = all(os.access(each, os.W_OK) for each in (table, table.parent))
-    return is_writable and table.is_file() and table.suffix.lower() not in WORKBOOKS
+class BookedRows(NamedTuple):
+    """The whole rows of a booking.
 
+    Of the bars that it took, some were `owned` when it was planned. The others were `delivered` later, and
+    are among those that its plan `bought`.
+    """
 
-def is_among(path: str | Path, files: Iterable[str | Path]) -> bool:
-    return os.path.isfile(path) and any(same_file(path, file) for file in files)  # noqa: PTH113
-
-
-def look_at(
-    path: str | Path,
-    unit: str | None = None,
-    decimal: DecimalMark | None = None,
-    waiting: Waiting = lambda: None,
-) -> "Rack":
-    """A rack as it is now. An edit made outside enters its journal, if it has one and that can be written."""
-    if not os.path.lexists(path):
-        raise InputError("there is no such rack", "Check the name.", str(path))
-    settle(path)
-    with ExitStack() as stack:
-        held = False
-        if os.access(RackFiles.of(path).table.parent, os.W_OK):
-            with suppress(InputError):
-                held = stack.enter_context(holding(path, waiting=waiting)) is None
-        rack = Rack(path, unit, decimal=decimal)
-        if held and rack.stocktake and len(rack.entries) > 1:
-            with suppress(InputError):
-                write_atomic(rack.files.journal, rack.journal_with([]))
-        return rack
+    owned: Sequence[RackRow] = ()
+    delivered: Sequence[RackRow] = ()
+    bought: Sequence[RackRow] = ()
+    offcuts: Sequence[RackRow] = ()
 
 
 class Rack:
-    """A rack as it was read. To change it, read it and write its `files_after` while `holding` it.
+    """A rack as it was read. To change it, read it and `write` it while `holding` it.
 
-    `entries` end in `stocktake` where the table holds other bars than the journal adds up to.
+    Where the table holds other bars than the journal adds up to, the `entries` end in a `stocktake` that has
+    not been written yet. A table without a unit or a style of its own takes the given ones.
     """
 
+    @uncollected()
     def __init__(
         self,
         path: str | Path,
@@ -121,207 +81,254 @@ class Rack:
         style: Style | None = None,
         decimal: DecimalMark | None = None,
     ) -> None:
-        self.name, self.files = str(path), RackFiles.of(path)
-        self._content = read_bytes(path) if self.files.table.exists() else None
-        has_journal = self.files.journal.exists()
-        self._journal = read_bytes(self.files.journal, _JOURNAL_BYTES) if has_journal else b""
-        if self._content is None and has_journal:
+        self.name = str(path)
+        self.files = RackFiles.of(path)
+        if self.files.journal.exists() and not self.files.table.exists():
             remedy = f"Put {path}.bak back, or delete {path}.journal to start a new rack."
             raise InputError("the rack is missing, but its journal is there", remedy, self.name)
-        place = self.name
+        self._content = read_bytes(path) if self.files.table.exists() else b""
         try:
-            if self._content:
-                self.table = parse_table(self._content, unit, style or Style(), decimal)
-            else:
-                self.table = RackTable(unit, style or Style(), toml="" if is_toml_name(path) else None)
-            place += ".journal"
-            self.entries = parse_journal(self._journal, self.table.unit)
+            self.table = self._read_table(unit, style or Style(), decimal)
         except InputError as error:
-            raise in_file(error, place) from None
+            raise error.within(self.name) from None
+        try:
+            self.journal = Journal(self.files.journal, self.table.unit)
+        except InputError as error:
+            raise error.within(f"{self.name}.journal") from None
+
         self.rows = self.table.rows
+        self.on_hand = self.journal.count(self.rows)
         self.stocktake = self._stocktake()
-        self.entries += [self.stocktake] if self.stocktake else []
+        self.entries = list(self.journal.entries)
+        if self.stocktake:
+            self.entries.append(self.stocktake)
         self.bookings = _bookings(self.entries)
 
     def booking(self, job: str) -> Booking:
-        """The booking of this name, or else the last one from a plan's file of this name."""
-        by_file = {name: b for b in self.bookings.values() for name in _file_names(b.entry.file)}
-        if found := self.bookings.get(job) or by_file.get(job):
-            return found
+        """Return the booking of this name, or else the last one from a plan's file of this name."""
+        if job in self.bookings:
+            return self.bookings[job]
+        for booking in reversed(self.bookings.values()):
+            file = booking.details.file
+            if file and job in (file, Path(file).name, Path(file).stem):
+                return booking
         remedy = suggest(job, self.bookings) if self.bookings else "It has no bookings."
-        raise InputError(f"no job called {excerpt(job)!r} is booked", remedy, self.name)
+        cause = f"no job called {excerpt(job)!r} is booked"
+        raise InputError(cause, " ".join([remedy, *self.news()]), self.name)
 
     def booking_of(self, plans: Sequence[str]) -> Booking | None:
-        """The booking of a plan that has the same first plan as these."""
-        return next((b for b in self.bookings.values() if b.entry.plans[:1] == tuple(plans[:1])), None)
+        """Return the booking of a plan that goes back to the same first plan as these IDs do."""
+        return next((each for each in self.bookings.values() if each.details.plans[0] == plans[0]), None)
 
-    def converted(self, length: Fraction, unit: str | None) -> Fraction:
-        """A job's length in the rack's unit."""
-        return Measure(length, self.table.unit and unit).to(self.table.unit)
-
-    def describe(self, rows: Sequence[RackRow]) -> str:
-        """The first few rows, for a message."""
-        named = []
-        for stock in (row.stock for row in rows[:_MOST_NAMED]):
-            length = format_length(stock.length, self.table.unit, self.table.style, with_unit=True)
-            words = (f"{stock.quantity} x {length}", stock.material, stock.id and f"({stock.id})")
-            named.append(excerpt(" ".join(filter(None, words))))
-        return ", ".join(named) + (
-            f" and {len(rows) - _MOST_NAMED:,} more" if len(rows) > _MOST_NAMED else ""
+    def booked_rows(self, booking: Booking | None) -> BookedRows:
+        if booking is None:
+            return BookedRows()
+        moves = [self.journal.moves(entry) for entry in booking.entries]
+        removed = [row for each in moves for row in each.removed]
+        added = [row for each in moves for row in each.added]
+        latest = moves[-1]
+        return BookedRows(
+            owned=without(removed, [*added, *latest.delivered]),
+            delivered=latest.delivered,
+            bought=latest.bought,
+            offcuts=without(added, removed),
         )
 
-    def linked(self, booking: Booking) -> list[str]:
-        """The other stock files that a booking changed."""
-        return [os.path.normpath(self.files.table.parent / name) for name in booking.entry.racks]
-
-    def users(self, rows: Sequence[RackRow]) -> list[str]:
-        """The booked jobs that took any such bars."""
-        return [job for job, booking in self.bookings.items() if take(booking.taken, rows).taken]
+    def users(self, kinds: Iterable[BarKind]) -> list[str]:
+        """Return the booked jobs that took such bars."""
+        return list(dict.fromkeys(job for kind in kinds for job in self._takers.get(kind.id or kind, ())))
 
     def undone_with(self, *jobs: str) -> list[str]:
-        """These jobs, those that used their offcuts, and so on."""
+        """Return these jobs, those that used their offcuts, and so on."""
         found = list(jobs)
+        known = set(jobs)
         for job in found:
-            found += [user for user in self.users(self.bookings[job].offcuts) if user not in found]
+            new_users = [user for user in self.users(self.bookings[job].offcuts) if user not in known]
+            found += new_users
+            known.update(new_users)
         return found
 
-    def journal_with(self, entries: Sequence[JournalEntry]) -> bytes:
-        journal = self._journal.rstrip(b"\n") + b"\n" * bool(self._journal)
-        return journal + b"".join(journal_line(e, self.table.unit) for e in (self.stocktake, *entries) if e)
+    def converted(self, stock: Stock, unit: str | None) -> Stock:
+        """Return a job's stock with its length in the rack's unit."""
+        if self.table.unit in (None, unit):
+            return stock
+        return replace(stock, length=Measure(stock.length, unit).to(self.table.unit))
 
-    def files_after(self, entries: Sequence[JournalEntry], rows: Sequence[RackRow]) -> dict[Path, bytes]:
-        """The table with these rows, the journal with these entries, and the backup, to write together."""
-        journal = self.journal_with([entries[0]._replace(before=digest(self._content or b"")), *entries[1:]])
-        if self.table.is_workbook:
-            raise workbook_error(self.name)
-        if len(rows) > limits.ROWS:
+    def describe(self, bars: Sequence[Stock], most: int = _MOST_NAMED) -> str:
+        """Name the first few rows, for a message."""
+        named = []
+        for stock in bars[:most]:
+            length = format_length(stock.length, self.table.unit, self.table.style, with_unit=True)
+            text = f"{stock.quantity:,} x {length} {stock.material or ''}".rstrip()
+            named.append(excerpt(f"{text} ({stock.id})" if stock.id else text))
+        if len(bars) > most:
+            return f"{', '.join(named)} and {len(bars) - most:,} more"
+        return ", ".join(named)
+
+    def news(self) -> list[str]:
+        """Say what was done to the table outside. The first stocktake only opens the journal."""
+        if not self.stocktake or not self.journal.entries:
+            return []
+        more, fewer = (+self.stocktake.change).total(), (-self.stocktake.change).total()
+        notes = [
+            f"{self.name} was edited. Its journal has that as a stocktake: {more:,} more, {fewer:,} fewer."
+        ]
+        if dropped := [job for job in _bookings(self.journal.entries) if job not in self.bookings]:
+            notes.append(
+                f"The table is as it was before the booking of {quoted(dropped)}, which no longer counts. "
+                "If an old copy was saved over it by mistake, book again what has been cut."
+            )
+        return notes
+
+    def check_writable(self) -> None:
+        if self.table.is_workbook or Path(self.name).suffix.lower() in _WORKBOOKS:
+            remedy = f"Save it as {Path(self.name).stem}.csv, which a spreadsheet opens too."
+            raise InputError("the rack is written as CSV, and never over a workbook", remedy, self.name)
+
+    def check_size(self, row_count: int) -> None:
+        if row_count + len(self.table.disabled) > limits.ROWS:
             cause = f"the rack would be past the limit of {limits.ROWS:,} rows"
             raise InputError(cause, "Keep fewer offcuts, with a longer `min_offcut`.", self.name)
-        contents = {self.files.table: self.table.content(rows), self.files.journal: journal}
-        # The table is the truth, so one that would be read as other bars must never be written.
-        written = parse_table(contents[self.files.table], self.table.unit, self.table.style, None).rows
-        if misread := difference(*([row for row in each if row.on_hand] for each in (rows, written)))[0]:
-            cause = f"the rack would not read back with {self.describe(misread)}, so nothing was changed"
-            raise InputError(cause, "Give the material a plainer name, or keep the rack as TOML.", self.name)
-        return contents | ({self.files.backup: self._content} if self._content else {})
+
+    def write(self, rows: Sequence[RackRow], journal_lines: bytes) -> None:
+        """Replace the table's rows, keep the old table as the backup, and add to the journal."""
+        self.check_writable()
+        self.files.write(self._stocktake_line() + journal_lines, self.table.content(rows), self._content)
+
+    def record_stocktake(self) -> None:
+        self.files.write(self._stocktake_line())
+
+    @cached_property
+    def _takers(self) -> dict[str | BarKind, list[str]]:
+        """The jobs that took each kind of bar. An offcut goes by its ID, since it may be measured again."""
+        takers = defaultdict(list)
+        for job, booking in self.bookings.items():
+            for kind in booking.taken:
+                takers[kind.id or kind].append(job)
+        return dict(takers)
+
+    def _read_table(self, unit: str | None, style: Style, decimal: DecimalMark | None) -> RackTable:
+        if self._content:
+            return parse_table(self._content, unit, style, decimal)
+        is_toml = Path(self.name).suffix.lower() == ".toml"
+        return RackTable(unit, style, toml="" if is_toml else None)
 
     def _stocktake(self) -> JournalEntry | None:
-        held = [row for row in self.rows if row.on_hand]
-        came = [row for entry in self.entries for row in entry.added]
-        went = [row for entry in self.entries for row in entry.removed]
-        removed, added = difference(came, held + went)
-        if not (removed or added):
+        change = self.on_hand.copy()
+        change.subtract(net_change(self.journal.entries))
+        change = _without_zeros(change)
+        if not change:
             return None
-        last = next((entry.before for entry in reversed(self.entries) if entry.before), None)
-        return JournalEntry("stocktake", now(), removed, added, reverts=last == digest(self._content or b""))
+        reverts = _changes_reverted(self.journal.entries, change)
+        edited = iso_time(self.files.table.stat().st_mtime)
+        return JournalEntry(Details(kind="stocktake", date=edited, reverts=reverts), change)
+
+    def _stocktake_line(self) -> bytes:
+        if not self.stocktake:
+            return b""
+        change = self.stocktake.change
+        removed = tuple(RackRow(stock, {}) for stock in self.journal.stock(-change))
+        added = tuple(RackRow(stock, {}) for stock in self.journal.stock(+change))
+        return self.journal.line(self.stocktake.details, Moves(removed, added))
 
 
-def identity(stock: Stock) -> Hashable:
-    """What makes two bars the same bar. Where they lie and what they cost may change."""
-    return stock.length, material_key(stock.material or ""), stock.offcut, stock.id
+def read_books(
+    path: str | Path,
+    unit: str | None = None,
+    decimal: DecimalMark | None = None,
+    waiting: Waiting = lambda: None,
+) -> Rack:
+    """Read a rack as it is now. An edit made outside enters its journal, where that can be written."""
+    check_exists(path)
+    if not os.access(RackFiles.of(path).table.parent, os.W_OK):
+        return Rack(path, unit, decimal=decimal)
+    with holding(path, waiting):
+        rack = Rack(path, unit, decimal=decimal)
+        if rack.stocktake and rack.journal.entries:
+            with suppress(InputError):
+                rack.record_stocktake()
+        return rack
 
 
-def difference(
-    old: Iterable[RackRow], new: Iterable[RackRow]
-) -> tuple[tuple[RackRow, ...], tuple[RackRow, ...]]:
-    """The bars that only `old` has, and those that only `new` has."""
-    old, new = list(old), list(new)
-    return take(old, new).remaining, take(new, old).remaining
+def check_exists(path: str | Path) -> None:
+    if not os.path.lexists(path):
+        raise InputError("there is no such rack", "Check the name.", str(path))
 
 
-class Taking(NamedTuple):
-    """The rows afterwards, with 0 for one that is used up, the bars taken, and those that weren't there."""
-
-    rows: list[RackRow]
-    taken: tuple[RackRow, ...]
-    missing: tuple[RackRow, ...]
-
-    @property
-    def remaining(self) -> tuple[RackRow, ...]:
-        return tuple(row for row in self.rows if row.stock.quantity)
+def is_among(path: str | Path, files: Iterable[str | Path]) -> bool:
+    return os.path.isfile(path) and any(same_file(path, file) for file in files)  # noqa: PTH113
 
 
-def take(rows: Sequence[RackRow], wanted: Iterable[RackRow]) -> Taking:
-    """Take bars from the rows that are on hand: first from the same shelf, and at the same price."""
-    left, taken, missing = list(rows), [], []
-    places: defaultdict[Hashable, list[int]] = defaultdict(list)
-    for place, row in enumerate(rows):
-        if row.on_hand:
-            places[identity(row.stock)].append(place)
-    for want in wanted:
-        count, same = want.stock.quantity or 0, places[identity(want.stock)]
-        unlike = {
-            n: (rows[n].stock.shelf != want.stock.shelf, rows[n].stock.cost != want.stock.cost) for n in same
-        }
-        for place in sorted(same, key=unlike.__getitem__):
-            if (there := left[place].stock.quantity) is None:
-                count = 0
-            elif used := min(count, there):
-                left[place] = with_quantity(left[place], there - used)
-                taken.append(with_quantity(left[place], used))
-                count -= used
-        if count:
-            missing.append(with_quantity(want, count))
-    return Taking(left, tuple(taken), tuple(missing))
-
-
-def put_back(rows: Sequence[RackRow], returned: Iterable[RackRow]) -> list[RackRow]:
-    """The rows with these bars on them again: each with its equals, or else where it used to stand."""
-
-    def likeness(row: RackRow) -> Hashable:
-        return identity(row.stock), row.stock.shelf, row.stock.cost
-
-    result = list(rows)
-    places = {
-        likeness(row): n for n, row in enumerate(rows) if row.on_hand and row.stock.quantity is not None
-    }
-    for row in returned:
-        if (place := places.setdefault(likeness(row), len(result))) == len(result):
-            result.append(row)
-        else:
-            result[place] = with_quantity(result[place], bar_count([result[place], row]))
-    result, new = result[: len(rows)], result[len(rows) :]
-    for row in sorted(new, key=lambda row: row.place or 0):
-        result.insert(row.place or 0, row._replace(place=None))
-    return result
-
-
-def with_quantity(row: RackRow, quantity: int) -> RackRow:
-    return row._replace(stock=replace(row.stock, quantity=quantity))
-
-
-def bar_count(rows: Iterable[RackRow]) -> int:
-    return sum(row.stock.quantity or 0 for row in rows if row.on_hand)
-
-
-def is_toml_name(path: str | Path) -> bool:
-    return Path(path).suffix.lower() == ".toml"
-
-
-def digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:16]
-
-
-def now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")
-
-
-def _file_names(file: str) -> tuple[str, ...]:
-    return (file, Path(file).name, Path(file).stem) if file else ()
-
-
-def _bookings(entries: Iterable[JournalEntry]) -> dict[str, Booking]:
-    """The jobs that stand after these entries, the earliest first."""
-    bookings: dict[str, Booking] = {}
-    before: dict[str, Booking] = {}
+def net_change(entries: Iterable[JournalEntry]) -> Counter[BarKind]:
+    total = Counter[BarKind]()
     for entry in entries:
-        if entry.kind == "stocktake":
-            bookings = dict(before) if entry.reverts else bookings
-            continue
-        before = dict(bookings) if entry.before else before
-        if entry.kind == "undo":
-            bookings.pop(entry.job, None)
-            continue
-        _, taken, offcuts = bookings.get(entry.job, Booking(entry))
-        bookings[entry.job] = Booking(entry, *difference((*taken, *entry.removed), (*offcuts, *entry.added)))
+        total.update(entry.change)
+    return _without_zeros(total)
+
+
+def iso_time(seconds: float | None = None) -> str:
+    """Write a moment, or else the present one, as the journal does."""
+    moment = datetime.fromtimestamp(time.time() if seconds is None else seconds).astimezone()
+    return moment.isoformat(timespec="microseconds")
+
+
+def quoted(jobs: Iterable[str]) -> str:
+    return ", ".join(map(repr, jobs))
+
+
+def _without_zeros(counts: Counter[BarKind]) -> Counter[BarKind]:
+    return Counter({kind: count for kind, count in counts.items() if count})
+
+
+def _changes_reverted(entries: Sequence[JournalEntry], edit: Counter[BarKind]) -> int:
+    """If an edit was the saving of an old copy of the table, return how many entries old that copy is.
+
+    It is such a copy if it holds the very bars that the rack once had. It may also have been edited itself.
+    Then it is nearer to those bars than to any later ones, it has none of the offcuts that were made since,
+    and the bars that were taken since are back.
+    """
+    best_age = 0
+    least_difference = _size(edit)
+    since = Counter[BarKind]()
+    for age, entry in enumerate(reversed(entries[-_OLDEST_COPY:]), start=1):
+        if entry is entries[0] and entry.details.kind == "stocktake":
+            break  # This entry opens the journal, so there was no table before it.
+        since.update(entry.change)
+        from_then = edit.copy()
+        from_then.update(since)
+        difference = _size(from_then)
+        if difference < least_difference and (difference == 0 or _takes_back(edit, since)):
+            best_age = age
+            least_difference = difference
+    return best_age
+
+
+def _takes_back(edit: Counter[BarKind], changes: Counter[BarKind]) -> bool:
+    offcuts_made = [kind for kind in +changes if kind.id]
+    bars_taken = list(-changes)
+    if not offcuts_made or not bars_taken:
+        return False
+    measured_again = {kind.id for kind in +edit}
+    offcuts_are_gone = all(edit[kind] < 0 and kind.id not in measured_again for kind in offcuts_made)
+    return offcuts_are_gone and all(edit[kind] > 0 for kind in bars_taken)
+
+
+def _size(change: Counter[BarKind]) -> int:
+    return sum(map(abs, change.values()))
+
+
+def _bookings(entries: Sequence[JournalEntry]) -> dict[str, Booking]:
+    """Return the jobs that stand after these entries, the earliest first."""
+    counting = []
+    index = len(entries) - 1
+    while index >= 0:
+        counting.append(entries[index])
+        index -= 1 + entries[index].details.reverts
+
+    bookings: dict[str, Booking] = {}
+    for entry in reversed(counting):
+        if entry.details.kind == "booking":
+            bookings.setdefault(entry.details.job, Booking()).entries.append(entry)
+        elif entry.details.kind == "undo":
+            bookings.pop(entry.details.job, None)
     return bookings

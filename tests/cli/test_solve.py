@@ -206,8 +206,6 @@ def test_a_failed_or_short_job_leaves_the_rack_as_it_was(solve):
     assert solve(*KEEP, search=breaks_at_once).code == 1
     assert solve(*KEEP[2:]).code == 3
     assert files() == before
-    assert solve(*KEEP[2:-1], "after.csv").code == 3
-    assert "700" not in Path("after.csv").read_text()
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")

@@ -6,10 +6,11 @@ import pytest
 from cutstock.formats.loading import Overrides, read_source
 from cutstock.formats.rack import parse_rack
 from cutstock.model.errors import InputError
-from cutstock.workshop.leftover import write_leftover
+from cutstock.workshop.booking import book
 from tests.formats.reading import read, refusal
 from tests.formats.workbooks import workbook
 from tests.render.plans import first_fit
+from tests.workshop.shop import table
 
 ORDER = "Length,Qty,Material\n900,1,Oak 45x45\n"
 RACK = """Länge;Anzahl;Material;Rest;Aktiv;Regal
@@ -37,7 +38,7 @@ def stock_of(loaded):
 
 def cut(target):
     instance = job().instance
-    return " ".join(write_leftover(target, first_fit(instance), ["rack.csv"]))
+    return " ".join(book(first_fit(instance), target))
 
 
 def test_a_rack_adds_to_the_stock_and_takes_the_orders_spelling():
@@ -55,7 +56,7 @@ def test_a_rack_adds_to_the_stock_and_takes_the_orders_spelling():
 def test_an_order_without_materials_is_told_how_to_name_the_racks():
     Path("list.txt").write_text("2 x 300")
     Path("ash.csv").write_text("length,quantity,material\n800,1,Ash\n")
-    notes = read_source("list.txt", Overrides(stock_file=("ash.csv",))).notes
+    notes = read_source("list.txt", Overrides(stock_file=("ash.csv",), kerf="0")).notes
     assert "on a line above them: `Ash:`" in notes[-1].text
 
 
@@ -81,20 +82,56 @@ def test_the_rack_in_place_keeps_all_that_the_job_did_not_use(rack):
     assert "3 on hand, 1 of them new offcuts" in cut("rack.csv")
     assert Path("rack.csv.bak").read_text(encoding="utf-8") == RACK
     assert rack.read_text(encoding="utf-8-sig").splitlines() == [
-        "length (mm),quantity,cost,material,offcut,Aktiv,Regal,id,job,date,cutstock rack version 1",
-        "1500,1,,oak 45 X 45,yes,ja,'=A3,,,,",
-        "800,1,,Ash,yes,ja,'007,,,,",
-        "3000,,,oak 45 X 45,no,ja,,,,,",
-        f"600,1,,oak 45 X 45,yes,,,{name},job,{date.today()},",
-        "700,1,,Ash,yes,nein,B1,,,,",
+        "length (mm);quantity;cost;material;offcut;Aktiv;Regal;id;job;date;cutstock rack version 1",
+        "1500;1;;oak 45 X 45;yes;ja;'=A3;;;;",
+        "800;1;;Ash;yes;ja;'007;;;;",
+        "3000;;;oak 45 X 45;no;ja;;;;;",
+        f"600;1;;oak 45 X 45;yes;;;{name};job;{date.today()};",
+        "700;1;;Ash;yes;nein;B1;;;;",
     ]
     assert [row[:2] for row in stock_of(job())] == [(1500, 1), (800, 1), (3000, None), (600, 1)]
 
 
-def test_a_new_rack_holds_only_limited_stock(rack):
-    cut("left.toml")
-    assert [row[:2] for row in stock_of(job("left.toml"))] == [(1500, 1), (800, 1), (600, 1)]
-    assert rack.read_text(encoding="utf-8") == RACK
+OWN = "length (mm),quantity,cost,material,offcut,cutstock rack version 1"
+
+
+@pytest.mark.parametrize("header", ["Grade", "Size", "Length left", "Qty", "Unit", "Description", ""])
+def test_a_column_that_is_added_to_our_rack_changes_nothing_and_is_kept(rack, header):
+    rack.write_text(f"{header},{OWN},Empty\n24,1500,2,,Oak 45x45,yes,,\n")
+    assert stock_of(job()) == [(1500, 2, "Oak 45x45", True)]
+    cut("rack.csv")
+    assert [(row[header or "column 1"], row["Empty"]) for row in table()] == [("24", "")] * 2
+
+
+def test_the_columns_that_name_a_material_outlive_the_first_booking(rack):
+    rack.write_text("Material,Size,Length (mm),Qty\nOak,45x45,1500,2\n")
+    cut("rack.csv")
+    assert [(row["material"], row["Size"]) for row in table()] == [("Oak 45x45", "45x45")] * 2
+
+
+def test_our_rack_may_gain_a_title_and_a_total_and_be_saved_as_a_workbook(rack):
+    rows = [
+        ["Shed"],
+        [*OWN.split(","), "Grade"],
+        [1500, 2, None, "Oak 45x45", "yes", None, "C24"],
+        ["Total", 2],
+    ]
+    Path("rack.xlsx").write_bytes(workbook({"rack": rows}))
+    assert stock_of(job("rack.xlsx")) == [(1500, 2, "Oak 45x45", True)]
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        (f"900,1,,Ash,yes,\n{OWN}\n", "line 1: a row of stock stands above the header"),
+        (f"{OWN}\n,1,,Ash,yes,\n", "line 2: the length is missing"),
+        (f"{OWN}\n900,1,,Ash,yes,,A1\n", "line 2: there are more cells than headers"),
+        (OWN.replace("quantity", "xyz"), "line 1: the rack has no column `quantity`"),
+    ],
+)
+def test_a_damaged_rack_of_ours_is_refused(rack, text, says):
+    rack.write_text(text)
+    assert says in refusal(ORDER, stock_file="rack.csv")
 
 
 @pytest.mark.parametrize("change", [("1500;2", "1500;0"), ("2;oak", "2;elm")])
@@ -102,19 +139,20 @@ def test_a_rack_that_lost_the_jobs_stock_meanwhile_is_left_alone(rack, change):
     plan = first_fit(job().instance)
     rack.write_text(changed := RACK.replace(*change), encoding="utf-8")
     with pytest.raises(InputError, match="lacks 1 x 1500 mm Oak 45x45"):
-        write_leftover(rack, plan, [rack])
+        book(plan, rack)
     assert rack.read_text(encoding="utf-8") == changed
 
 
 def test_a_rack_is_never_written_over_a_workbook():
-    with pytest.raises(InputError, match=r"rack\.csv"):
-        cut("rack.xlsx")
+    Path("rack.xlsx").write_bytes(workbook({"Stock": [["Length", "Qty"], [1500, 2]]}))
+    with pytest.raises(InputError, match=r"Save it as rack\.csv"):
+        book(first_fit(job("rack.xlsx").instance), "rack.xlsx")
 
 
 @pytest.mark.parametrize(("order", "warns"), [("2 x 900", True), ("Oak:\n2 x 900", False)])
 def test_offcuts_without_a_material_come_with_a_warning(order, warns):
     instance = read(order, min_offcut="500").instance
-    assert ("no material" in write_leftover("new.csv", first_fit(instance))[-1]) == warns
+    assert ("no material" in book(first_fit(instance), "new.csv")[-1]) == warns
 
 
 def test_typed_stock_is_of_the_material_that_follows_its_length():

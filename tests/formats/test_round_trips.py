@@ -19,7 +19,7 @@ from cutstock.model.plan import Certificate
 from cutstock.model.rows import Piece, Stock
 from cutstock.model.settings import GOALS
 from cutstock.render.reports import report
-from cutstock.workshop.leftover import write_leftover
+from cutstock.workshop.booking import book
 from tests.render.plans import HOSTILE, bench, first_fit
 
 quick = settings(
@@ -86,17 +86,14 @@ def test_a_plan(instance):
 @settings(quick, max_examples=100)
 @given(instances(fabric=False), st.sampled_from(["rack.csv", "rack.toml"]))
 def test_a_rack(instance, name):
+    instance = instance.replace(stock=[replace(row, owned=False) for row in instance.stock])
     plan = first_fit(instance)
     wanted = Counter()
-    for row in instance.stock:
-        wanted[row.length, row.cost, row.material, row.offcut] += row.quantity or 0
     for bar in plan.patterns:
-        if (row := instance.stock[bar.stock]).quantity:
-            wanted[row.length, row.cost, row.material, row.offcut] -= bar.count
         if bar.remnant and bar.remnant >= instance.min_offcut:
             wanted[bar.remnant, None, bar.material, True] += bar.count
     with tempfile.TemporaryDirectory() as folder:
-        write_leftover(path := Path(folder, name), plan)
+        book(plan, path := Path(folder, name))
         stock = read_data(
             instance_toml(instance).encode(), Overrides(stock=("99",), stock_file=path)
         ).instance.stock

@@ -53,7 +53,7 @@ def test_a_rack_keeps_its_settings_through_a_booking_that_empties_their_row():
     Path("rack.csv").write_text(RACK.replace("6000,5", "6000,4"))
     said = ok("solve", "job.toml", "--stock-file", "rack.csv", "-o", "plan.json").err
     assert "mitre_width from 'Mitre width (cm)'" in said and "Not used" not in said and "4 bars" in said
-    ok("rack", "book", "plan.json", "--rack", "rack.csv")
+    ok("rack", "book", "plan.json", "--rack", "rack.csv", "--min-offcut", "6m")
     assert settings(stock_file="rack.csv", stock="6m") == (2, 50, 60, None)
 
 

@@ -28,7 +28,7 @@ def test_the_stored_journal_undoes_the_stored_rack():
 
 def test_a_plan_of_release_1_keeps_the_price_that_an_unpriced_bar_had():
     Path("shelf.csv").write_text("length (mm),quantity,material\n5000,2,oak\n")
-    order = ("stool.txt", "--stock", "6m::9000", "--stock-file", "shelf.csv")
+    order = ("stool.txt", "--stock", "6m::9000", "--stock-file", "shelf.csv", "--min-offcut", "6m")
     assert ok("check", order[0], "release-1-plan.json", *order[1:]).out.startswith("The plan is true")
     ok("rack", "book", "release-1-plan.json", "--rack", "shelf.csv", "--order", *order)
     ok("solve", *order, "--kerf", 0, "--keep", "release-1-plan.json", "-o", "kept.json")

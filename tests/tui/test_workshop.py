@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from cutstock.workshop.rack import look_at
+from cutstock.workshop.rack import read_books
 from tests.tui.user import LARGE, SMALL, dashboard
 from tui.document.sources import Source, first_document
 from tui.document.user_state import remember_shop
@@ -26,7 +26,7 @@ def files(toy_env, tmp_path, monkeypatch):
 
 
 def on_rack():
-    return sorted(row.stock.length for row in look_at("rack.csv").rows if row.stock.quantity)
+    return sorted(row.stock.length for row in read_books("rack.csv").rows if row.stock.quantity)
 
 
 async def test_a_job_is_booked_changed_around_its_kept_plan_and_undone():

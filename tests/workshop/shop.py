@@ -47,7 +47,8 @@ def files():
 
 
 def table(path="rack.csv"):
-    return list(csv.DictReader(Path(path).read_text(encoding="utf-8-sig").splitlines()))
+    lines = Path(path).read_text(encoding="utf-8-sig").splitlines()
+    return list(csv.DictReader(lines, delimiter=";" if ";" in lines[0] else ","))
 
 
 def on_hand(path="rack.csv"):

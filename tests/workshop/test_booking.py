@@ -40,7 +40,7 @@ def test_a_booking_takes_the_owned_bars_and_names_its_offcuts():
     assert {(row["job"], row["date"]) for row in offcuts} == {("gate", str(date.today()))}
     shown = ok(*rack("show")).out
     assert "15 full bars and 5 offcuts" in shown and "Booked: 1 job" in shown and offcuts[0]["id"] in shown
-    assert "booked already" in refused(*rack("book", "gate.json", "--job", "other"))
+    assert "booked already" in refused(*rack("book", "gate.json"))
 
 
 def test_stock_files_add_up_and_a_suppliers_bars_stay_in_their_list():
@@ -58,48 +58,195 @@ def two_racks():
     return ("--stock-file", "shed/long.csv", *RACK_ALONE)
 
 
-def test_owned_bars_leave_each_stock_file_and_the_offcuts_enter_one():
+def test_a_plan_that_takes_bars_from_two_files_is_refused():
     both = two_racks()
     solved("gate", (2, 7000), (1, 2100), options=both)
-    assert "Took 2 bars from" in ok(*rack("book", "gate.json")).err
-    assert (on_hand(), on_hand("shed/long.csv")) == ({6000: 20, 997: 2}, {8000: 1})
-    for path in ("rack.csv", "shed/long.csv"):
-        assert "booked already" in refused(*rack("book", "gate.json", path=path))
-    solved("gate", (3, 7000), (1, 2100), options=(*both, "--keep", "gate.json"))
+    assert "a booking has one rack" in refused(*rack("book", "gate.json"))
+    assert "a booking has one rack" in refused("solve", "gate.csv", *both, "--leftover", "rack.csv")
+
+
+def test_a_plan_is_booked_on_its_own_rack_and_not_on_one_of_the_same_name(monkeypatch):
+    solved("gate", (1, 5000), options=RACK_ALONE)
+    Path("shed").mkdir()
+    for name in ("rack.csv", "gate.json"):
+        shutil.copy(name, "shed")
+    monkeypatch.chdir("shed")
+    assert "another rack" in refused(*rack("book", "gate.json"))
+    ok(*rack("book", "gate.json", path="../rack.csv"))
+    assert on_hand("../rack.csv") == {6000: 19, 2150: 1, 997: 1}
+
+
+def test_a_plan_is_booked_after_its_folder_has_moved(monkeypatch):
+    Path("old").mkdir()
+    shutil.move("rack.csv", "old")
+    with monkeypatch.context() as inside:
+        inside.chdir("old")
+        solved("gate", (1, 5000), options=RACK_ALONE)
+    Path("old").rename("new")
+    ok(*rack("book", "new/gate.json", path="new/rack.csv"))
+    assert on_hand("new/rack.csv") == {6000: 19, 2150: 1, 997: 1}
+
+
+def test_a_plan_that_takes_from_neither_of_its_racks_leaves_its_offcuts_on_one():
+    solved("gate", (1, 9000), options=(*two_racks(), "--stock", "10m"))
+    Path("other.csv").write_text(RACK)
+    assert "another rack" in refused(*rack("book", "gate.json", path="other.csv"))
     ok(*rack("book", "gate.json"))
-    assert (on_hand(), on_hand("shed/long.csv")) == ({6000: 20, 997: 3}, {})
-    ok(*rack("undo", "gate", path="shed/long.csv"))
-    assert (on_hand(), on_hand("shed/long.csv")) == ({6000: 20, 2150: 1}, {8000: 3})
+    assert "booked already" in refused(*rack("book", "gate.json", path="shed/long.csv"))
 
 
-def test_a_plan_is_booked_on_no_rack_where_one_lacks_its_bars():
-    solved("gate", (2, 7000), (1, 2100), options=two_racks())
-    Path("shed/long.csv").write_text("length (mm),quantity,material\n8000,1,oak\n")
-    assert "long.csv: the plan's stock is gone" in refused(*rack("book", "gate.json"))
-    Path("shed/long.csv").unlink()
-    assert "by hand: 2 x 8000 mm oak" in ok(*rack("book", "gate.json")).err
+def test_an_old_booking_on_two_racks_is_undone_on_each():
+    def old_line(kind, **values):
+        return json.dumps(
+            {"format": "cutstock-rack-journal", "version": 1, "unit": "mm", "kind": kind} | values
+        )
+
+    for path, other, length in (("rack.csv", "long.csv", 6000), ("long.csv", "rack.csv", 8000)):
+        bars = {"length": length, "material": "oak", "owned": True}
+        booking = {"job": "gate", "plans": ["B"], "racks": [other], "before": "1f"}
+        taken = old_line("booking", removed=[bars | {"quantity": 2}], **booking)
+        # The job was booked, the backup was put back, and the job was booked again.
+        lines = [
+            old_line("stocktake", added=[bars | {"quantity": 3}]),
+            taken,
+            old_line("stocktake", added=[bars | {"quantity": 2}], reverts=True),
+            taken,
+        ]
+        Path(path).write_text(f"length (mm),quantity,material\n{length},1,oak\n")
+        Path(f"{path}.journal").write_text("\n".join(lines))
+    assert "also booked on long.csv" in ok(*rack("undo", "gate")).err
+    ok(*rack("undo", "gate", path="long.csv"))
+    assert (on_hand(), on_hand("long.csv"), len(journal())) == ({6000: 3}, {8000: 3}, 5)
 
 
-def test_offcuts_enter_an_empty_rack_while_the_bars_come_from_another():
-    Path("rack.csv").write_text("length (mm),quantity,material,offcut\n2150,1,oak,yes\n")
-    both = (*two_racks(), "--leftover", "rack.csv")
-    ok("solve", write_list("first", (1, 2100)), *both)
-    ok("solve", write_list("second", (1, 7000)), *both)
-    assert (on_hand(), on_hand("shed/long.csv")) == ({997: 1}, {8000: 2})
+@pytest.mark.parametrize("before", ["", "2150,1,oak,yes,\n"])
+def test_a_delivery_that_was_entered_leaves_the_rack_and_the_other_bought_bars_are_named(before):
+    header = "length (mm),quantity,material,offcut,Heat\n"
+    Path("rack.csv").write_text(header + before)
+    held = on_hand()
+    solved("gate", (3, 5000))
+    Path("rack.csv").write_text(f"{header}{before}6000,2,oak,no,H7\n")
+    assert "don't enter them in the rack: 1 x 6000 mm oak" in ok(*rack("book", "gate.json")).err
+    assert on_hand() - held == {997: 3}
+    assert [row["Heat"] for row in table() if row["id"]] == ["H7", "H7", ""]
+    ok(*rack("undo", "gate"))
+    assert on_hand() - held == {6000: 2}
 
 
-def test_a_backup_that_is_put_back_does_not_let_the_other_rack_be_booked_twice():
-    command = ("solve", write_list("gate", (1, 7000), (1, 2100)), *two_racks(), "--leftover", "rack.csv")
-    ok(*command)
-    shutil.copy("rack.csv.bak", "rack.csv")
-    assert "undo gate --rack shed/long.csv" in refused(*command)
-    ok(*rack("undo", "gate", path="shed/long.csv"))
-    ok(*command)
-    assert on_hand("shed/long.csv") == {8000: 2}
+def test_bars_that_were_there_all_along_are_no_delivery():
+    solved("gate", (3, 5000), options=("--stock", "6m", *SAW))
+    os.utime("rack.csv", (0, 0))
+    ok(*rack("book", "gate.json"))
+    assert on_hand() == {6000: 20, 2150: 1, 997: 3}
+
+
+@pytest.mark.parametrize("is_booked", [False, True])
+def test_a_delivery_counts_once_in_a_plan_that_is_kept(is_booked):
+    Path("rack.csv").write_text("length (mm),quantity,material\n900,1,ash\n")
+    solved("gate", (2, 5000))
+    Path("rack.csv").write_text("length (mm),quantity,material\n900,1,ash\n6000,2,oak\n")
+    if is_booked:
+        ok(*rack("book", "gate.json"))
+    assert solved("gate", (3, 5000), options=(*FROM_RACK, "--keep", "gate.json"))["objective"] == 90
+    assert "in the rack: 1 x 6000 mm oak" in ok(*rack("book", "gate.json")).err
+    assert on_hand() == {900: 1, 997: 3}
+
+
+def test_a_plan_without_min_offcut_is_booked_only_with_one():
+    solved("gate", (1, 400), options=("--stock-file", "rack.csv", "--kerf", 3))
+    assert "--min-offcut" in refused(*rack("book", "gate.json"))
+    ok(*rack("book", "gate.json", "--min-offcut", "0.5m"))
+    assert on_hand() == {6000: 20, 1747: 1}
+    Path("two.txt").write_text("oak:\n1 x 400 mm\nash:\n1 x 400 mm\n")
+    options = ("--stock", "6m", "--kerf", 3, "--materials", "oak: min_offcut=500", "--leftover", "new.csv")
+    assert "for ash" in refused("solve", "two.txt", *options)
+
+
+def test_the_same_order_is_booked_again_only_under_a_new_name():
+    solved("gate", (1, 5000), options=RACK_ALONE)
+    ok(*rack("book", "gate.json", "--job", "monday"))
+    assert "booked already" in refused(*rack("book", "gate.json", "--job", "monday"))
+    ok(*rack("book", "gate.json", "--job", "tuesday"))
+    solved("gate", (1, 5000), options=RACK_ALONE)
+    assert "--job NAME" in refused(*rack("book", "gate.json"))
+    ok(*rack("book", "gate.json", "--job", "friday"))
+    ids = {row["job"]: row["id"] for row in table() if row["id"]}
+    assert len(set(ids.values())) == 3 and ids["tuesday"] in ok("show", "tuesday", "--rack", "rack.csv").out
+    ok(*rack("undo", "monday"))
+    assert on_hand() == {6000: 18, 2150: 1, 997: 2}
+
+
+@pytest.mark.parametrize("unused_offcuts", [0, 400])
+def test_a_booked_plan_outlives_its_file(unused_offcuts):
+    rows = "".join(f"500,1,oak,yes,A-{number}\n" for number in range(unused_offcuts))
+    Path("rack.csv").write_text(f"length (mm),quantity,material,offcut,id\n{rows}6000,2,oak,no,\n")
+    solved("gate", (1, 5000), options=RACK_ALONE)
+    sheet = ok("show", "gate.json").out
+    ok(*rack("book", "gate.json"))
+    Path("gate.json").unlink()
+    assert ok("show", "gate", "--rack", "rack.csv").out == sheet
+    assert len(journal()[-1]["plan"]["instance"]["stock"]) == 1
+
+
+def test_a_booking_past_the_row_limit_is_refused_before_any_offcut_is_made(monkeypatch):
+    solved("gate", (5_000_000, 5000))
+    monkeypatch.setattr("cutstock.model.plan.Plan.offcut_id", None)
+    assert "past the limit of 100,000 rows" in refused(*rack("book", "gate.json"))
+
+
+def test_a_semicolon_table_keeps_its_separator_its_decimal_commas_and_its_heats():
+    rows = "6000;1;oak;30,5;007\n6000;1;oak;30,5;B2\n"
+    Path("rack.csv").write_text(f"length (mm);quantity;material;cost;Heat\n{rows}7000;1;ash;9,5;\n")
+    solved("gate", (2, 5000.5), options=RACK_ALONE)
+    ok(*rack("book", "gate.json"))
+    lines = [line.split(";")[:6] for line in Path("rack.csv").read_text("utf-8-sig").splitlines()[1:]]
+    assert lines == [
+        ["7000", "1", "9,5", "ash", "no", ""],
+        ["996,5 mm", "1", "", "oak", "yes", "'007"],
+        ["996,5 mm", "1", "", "oak", "yes", "B2"],
+    ]
+    ok(*rack("undo", "gate"))
+    stock = json.loads(ok(*rack("show", "--format", "json")).out)["stock"]
+    assert [(row["cost"], row["fields"].get("Heat")) for row in stock] == [
+        (30.5, "007"),
+        (30.5, "B2"),
+        (9.5, None),
+    ]
+
+
+def test_a_program_reads_the_rack_and_its_bookings():
+    plan = solved("gate", (1, 5000), options=RACK_ALONE)
+    ok(*rack("book", "gate.json"))
+    shown = json.loads(ok(*rack("show", "--format", "json")).out)
+    assert [(row["length"], row["quantity"]) for row in shown["stock"]] == [(6000, 19), (2150, 1), (997, 1)]
+    (booking,) = shown["bookings"]
+    assert (shown["unit"], booking["job"], booking["plan"]) == ("mm", "gate", plan["id"])
+    assert booking["taken"] == [
+        {"length": 6000, "quantity": 1, "material": "oak", "offcut": False, "id": None}
+    ]
+    assert booking["offcuts"][0]["id"] == shown["stock"][2]["id"]
+
+
+@pytest.mark.parametrize("lengths", [[5900], [4000], [4000, 3500]])
+def test_a_stale_copy_with_other_line_ends_gains_no_bars_by_an_undo(lengths):
+    for length in lengths:
+        ok("solve", write_list(f"job{length}", (3, length)), *ONE_STEP)
+    Path("rack.csv").write_bytes(RACK.replace("\n", "\r\n").encode())
+    for length in lengths:
+        assert "no longer counts" in refused(*rack("undo", f"job{length}"))
 
 
 def test_one_materials_min_offcut_is_enough_to_book():
-    options = ("--stock-file", "rack.csv", "--materials", "oak: min_offcut=500", "--leftover", "rack.csv")
+    options = (
+        "--stock-file",
+        "rack.csv",
+        "--kerf",
+        0,
+        "--materials",
+        "oak: min_offcut=500",
+        "--leftover",
+        "rack.csv",
+    )
     assert "no offcuts" not in ok("solve", write_list("gate", (1, 900)), *options).err
     assert on_hand() == {6000: 20, 1250: 1}
 
@@ -180,15 +327,11 @@ def test_a_rack_that_was_not_read_is_not_replaced(read):
     )
 
 
-def test_a_snapshot_may_be_written_again_and_has_no_journal():
-    for _ in range(2):
-        ok("solve", write_list("gate", (2, 4000)), *RACK_ALONE, "--leftover", "left.csv")
-    assert [(row["quantity"], row["shelf"]) for row in table("left.csv")] == [
-        ("18", "A1"),
-        ("1", "B2"),
-        ("2", ""),
-    ]
-    assert Path("rack.csv").read_text() == RACK and not list(Path().glob("*.journal"))
+def test_leftover_books_only_on_the_rack_that_the_job_read():
+    order = write_list("gate", (2, 4000))
+    assert "another rack" in refused("solve", order, *RACK_ALONE, "--leftover", "left.csv")
+    ok("solve", order, "--stock", "6m", *SAW, "--leftover", "left.csv")
+    assert (on_hand("left.csv"), len(journal("left.csv"))) == ({1997: 2}, 1)
 
 
 TOP = '# The long wall\nname = "Rack"\nunit = "mm"\nkerf = 3  # thin blade\n'
@@ -219,7 +362,18 @@ def test_a_toml_rack_keeps_its_comments_and_its_other_keys(text, length):
 
 def test_a_rack_keeps_its_unit_under_a_job_in_another():
     Path("job.txt").write_text("oak:\n1 x 50 in\n")
-    ok("solve", "job.txt", "--stock-file", "rack.csv", "--min-offcut", "1ft", "--leftover", "rack.csv")
+    ok(
+        "solve",
+        "job.txt",
+        "--stock-file",
+        "rack.csv",
+        "--kerf",
+        0,
+        "--min-offcut",
+        "1ft",
+        "--leftover",
+        "rack.csv",
+    )
     assert on_hand() == {6000: 20, 880: 1}
 
 

@@ -10,11 +10,12 @@ from typing import Any, Literal, NamedTuple
 
 from msgspec import Struct
 
+from cutstock.formats.rack import with_stock_files
 from cutstock.formats.recording import parse_recording, recording_bytes
 from cutstock.formats.stored_json import StoredJson
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Style
-from cutstock.model.rows import Piece, Stock, ValueReader, given_values
+from cutstock.model.rows import Piece, Stock, ValueReader, files_of, given_values
 from cutstock.model.settings import SETTINGS
 from cutstock.running.history import Recording
 from tui.document.document import UNTITLED, Provenance
@@ -65,6 +66,7 @@ class _StoredOrder(Struct):
     piece_attributes: _OtherValues = {}
     stock_attributes: _OtherValues = {}
     materials: list[Any] = []
+    stock_files: dict[str, str] = {}
     skipped: list[Any] = []
 
 
@@ -107,6 +109,7 @@ def _dump_order(draft: OrderDraft) -> dict[str, Any]:
     values["stock"], values["stock_attributes"] = _dump_rows(draft.stock, _STOCK_KEYS)
     values["materials"] = [given_values(row) for row in draft.materials]
     values["skipped"] = [given_values(row) for row in draft.skipped]
+    values["stock_files"] = files_of(draft.stock)
     values["style"] = asdict(draft.style)
     return values
 
@@ -125,9 +128,10 @@ def _parse_order(values: dict[str, Any]) -> OrderDraft:
     stored = RECOVERY.convert(values, _StoredOrder)
     read = ValueReader(unit=None)
     try:
+        stock = read.stock(_parse_rows(stored.stock, stored.stock_attributes, _STOCK_KEYS))
         draft = OrderDraft(
             pieces=read.pieces(_parse_rows(stored.pieces, stored.piece_attributes, _PIECE_KEYS)),
-            stock=read.stock(_parse_rows(stored.stock, stored.stock_attributes, _STOCK_KEYS)),
+            stock=tuple(with_stock_files(stock, Path(), stored.stock_files)),
             materials=read.materials(stored.materials),
             skipped=read.skipped(stored.skipped),
             kind=stored.kind,

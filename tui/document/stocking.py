@@ -8,6 +8,7 @@ from fractions import Fraction
 from cutstock.formats.rack import respelling, stock_in
 from cutstock.formats.shop import read_shop
 from cutstock.model.instance import Instance
+from cutstock.model.rows import files_of
 from cutstock.workshop.rack import is_among
 from tui.document.draft import OrderDraft, with_pieces
 
@@ -33,15 +34,15 @@ def with_list(draft: OrderDraft, name: str, other: Instance, other_name: str) ->
 
 def stock_files(draft: OrderDraft) -> list[str]:
     """Return the files that the order's stock was read from, as far as they can still be found."""
-    names = dict.fromkeys(row.rack for row in draft.stock)
-    return [name for name in names if name and os.path.isfile(name)]  # noqa: PTH113 (never raises)
+    names = files_of(draft.stock).values()
+    return [name for name in names if os.path.isfile(name)]  # noqa: PTH113 (never raises)
 
 
 def with_stock(draft: OrderDraft, files: Iterable[str]) -> OrderDraft:
     """Return the order with the stock that these files list now, in place of what they listed before."""
     for file in files:
         names_of_file = {name for name in stock_files(draft) if is_among(file, [name])}
-        other_rows = tuple(row for row in draft.stock if row.rack not in names_of_file)
+        other_rows = tuple(row for row in draft.stock if row.file not in names_of_file)
         new_rows = stock_in(file, draft.unit, _materials(draft))
         draft = replace(draft, kind="bars", stock=other_rows + new_rows)
     return draft

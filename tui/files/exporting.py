@@ -11,6 +11,7 @@ from cutstock.formats.recording import SUFFIX, recording_bytes
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
+from cutstock.model.rows import files_of
 from cutstock.render.figures import has_prices, verdict
 from cutstock.render.reports import BINARY, write_labels, write_report
 from cutstock.render.sheet import CuttingSheet, default_paper
@@ -97,7 +98,7 @@ async def record(app: App[Any], document: Document, session: Session) -> None:
 
 async def _write(app: App[Any], path: Path, instance: Instance, plan: Plan, answers: Answers) -> None:
     format, paper = answers["format"], answers["paper"]
-    if any(same_file(path, Path(file)) for file in {row.rack for row in instance.stock if row.rack}):
+    if any(same_file(path, file) for file in files_of(instance.stock).values()):
         raise InputError("that is one of the order's stock files", "Give another name.")
     if format == LABELS:
         work = partial(write_labels, path, instance, plan, answers["label_sheet"] or None, paper)

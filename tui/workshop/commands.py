@@ -1,11 +1,13 @@
 """The workshop's menu, and what each of its lines does."""
 
+import time
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from cutstock.api import solve
+from cutstock.formats.files import same_file
 from cutstock.formats.loading import Overrides
 from cutstock.model.errors import InputError, SolverError
 from cutstock.model.plan import Plan
@@ -40,6 +42,8 @@ class WorkshopCommands:
         self._app = app
         self._document = document
         self._session = session
+        self._order_changed = time.time()
+        document.subscribe(self._note_change)
 
     async def menu(self) -> None:
         lines: dict[str, tuple[str, Callable[[], Awaitable[None]]]] = {
@@ -89,7 +93,7 @@ class WorkshopCommands:
     async def load_stock(self) -> None:
         async def load(file: str) -> None:
             draft = stocking.with_stock(self._document.draft, [file])
-            own = tuple(row for row in draft.stock if row.rack == Path(file).as_posix())
+            own = tuple(row for row in draft.stock if row.rack and same_file(file, row.file))
             if others := len(draft.stock) - len(own):
                 text = f"The order has {counted(others, 'other row')} of stock."
                 answers = {"a": "Add this list to them", "r": "Replace them with it"}
@@ -101,7 +105,10 @@ class WorkshopCommands:
             self._document.edit(draft, "loading the stock")
             tell(self._app, f"Read {counted(len(own), 'row')} of stock from {file}.")
 
-        known = [MenuItem(name, name, "read it again") for name in stocking.stock_files(self._document.draft)]
+        known = [
+            MenuItem(Path(name).name, name, "read it again")
+            for name in stocking.stock_files(self._document.draft)
+        ]
         await self._with_file("Load a stock list", load, known)
 
     async def choose_shop(self) -> None:
@@ -144,7 +151,9 @@ class WorkshopCommands:
         await self._app.push_screen_wait(exporting.quote_dialog(plan.instance, plan))
 
     async def book(self) -> None:
-        await rack.book(self._app, self._plan(), self._document.name)
+        # The plan knows the rack as it was when the order was made, and a delivery may have come since.
+        plan = replace(self._plan(), made=self._order_changed)
+        await rack.book(self._app, plan, self._document.name)
 
     async def see_rack(self) -> None:
         await rack.show(self._app, rack.rack_of(self._document.draft.stock))
@@ -157,6 +166,9 @@ class WorkshopCommands:
         sawing = Sawing(Path(file), open_plan(file))
         self._app.clear_notifications()
         await self._app.push_screen_wait(SawScreen(sawing, self._app.themed_look, news))
+
+    def _note_change(self, opened: bool) -> None:
+        self._order_changed = time.time()
 
     def _plan(self) -> Plan:
         """Return the finished plan. One that may still change can't be quoted, booked or cut."""
