@@ -14,6 +14,7 @@ from cutstock.render.drawing.scene import Scene
 from cutstock.render.drawing.view import Cursor, View
 
 _NARROWEST_PITCH, _WIDEST_PITCH = 3, 14  # a column and the gap after it
+_LOW_FABRIC = 3  # how many times a fabric must fit the pane before its units are stretched
 _ROOMY_WIDTH = 50
 _BAND_REACH = ((28, 3), (16, 2), (9, 1))  # from this height on, the rows on each side of its line
 _SKYLINE_REACH = ((32, 3), (18, 2), (10, 1))
@@ -43,9 +44,7 @@ class Columns:
             landings[index] = Landing(x, self.thickness, self._body_top + painter.paint(index, x))
         canvas.paste(0, self._body_top, body)
         self._draw_band(canvas, look)
-        draw_arrows(
-            canvas, self.scene, look, landings, highest=self._figures_row + self._rows_under_figures + 1
-        )
+        draw_arrows(canvas, self.scene, look, landings, highest=self._arrows_top)
         self._write_under_columns(canvas, look, self.height - 1, map(self._number, self._by_interest()))
         return canvas
 
@@ -87,32 +86,37 @@ class Columns:
 
     def _place_rows(self) -> None:
         scene, view = self.scene, self.view
-        self._reach = for_height(_BAND_REACH if self.is_whole else _SKYLINE_REACH, self.height)
         units = ceil(scene.extent / scene.unit)
-        # Where a row can stand for one unit, the columns themselves show every difference.
-        if self.is_whole and units <= self._cells_beside_band(reach=0):
-            self._reach = 0
-        self.cells = self._cells_beside_band(self._reach)
+        usual = for_height(_BAND_REACH if self.is_whole else _SKYLINE_REACH, self.height)
+        arrow_rows = for_height(_ARROW_ROWS, self.height)
+        # The band and the arrows give up rows where that leaves one for each unit of the fabric's height.
+        choices = [(reach, arrow_rows) for reach in range(usual, -1, -1)] + [(0, min(1, arrow_rows))]
+        exact = [choice for choice in choices if self.is_whole and units <= self._rows_left(*choice)]
+        self._reach, arrow_rows = (exact or choices)[0]
+        self.cells = self._rows_left(self._reach, arrow_rows)
         self._body_top = self.height - 1 - self.cells
         self._figures_row = self._reach if self.is_whole else 2 * self._reach + 2
-        self._rows_under_figures = self._reach if self.is_whole else 0
-        if units <= self.cells:
-            self.scale = max(1, int(self.cells * scene.unit / scene.steady_extent / 2)) / scene.unit
-        else:
-            # The bound falls between two rows, so that what stands above it shows exactly.
-            limit = scene.bound or scene.extent
-            self.scale = (
-                int(self.cells * limit / scene.steady_extent) or self.cells * limit / scene.extent
-            ) / limit
-        self.scale *= view.zoom
+        self._arrows_top = 2 * self._reach + 1 if self.is_whole else self._figures_row + 1
+        self.scale = self._rows_for_a_step() * view.zoom
         view.offset = max(0, min(view.offset, ceil(scene.extent * self.scale) - self.cells))
 
-    def _cells_beside_band(self, reach: int) -> int:
+    def _rows_for_a_step(self) -> float:
+        scene = self.scene
+        limit = scene.bound or scene.extent
+        if scene.extent <= self.cells * scene.unit:
+            # A unit takes one row, or a few on a fabric so low that it would be lost in the pane.
+            return (
+                max(1, self.cells * scene.unit // (_LOW_FABRIC * max(limit, scene.extent // 2))) / scene.unit
+            )
+        # The bound falls between two rows, so that what stands above it shows exactly.
+        rows_to_bound = int(self.cells * limit / scene.steady_extent)
+        return rows_to_bound / limit if rows_to_bound else self.cells / scene.extent
+
+    def _rows_left(self, reach: int, arrow_rows: int) -> int:
         band = 2 * reach + 1
         if not self.is_whole:
             band += 2  # the marks under the skyline, and the figures of the detail
-        arrows = for_height(_ARROW_ROWS, self.height)
-        return max(1, self.height - band - arrows - 1)
+        return max(1, self.height - band - arrow_rows - 1)
 
     def _draw_scale(self, body: Canvas, look: Look) -> None:
         """Each mark lies on the floor of its row."""
@@ -159,7 +163,7 @@ class Columns:
     def _number(self, index: int) -> tuple[int, str, Ink]:
         scene, number = self.scene, str(index + 1)
         if self.view.cursor and self.view.cursor[0] == index:
-            return index, number.center(self.thickness), "cursor"
+            return index, f" {number} " if len(number) + 2 <= self.thickness else number, "cursor"
         if scene.is_worst(index):
             return index, number, "bad"
         return index, number, "moved" if index in scene.moved_lanes else "faint"

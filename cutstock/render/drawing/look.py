@@ -41,11 +41,11 @@ _LETTERING = "#10141C"
 _SHADES_ON_DARK = ("#A3BBD6", "#587CAB")  # of the shortest piece and of the longest
 _SHADES_ON_LIGHT = ("#D9E5F3", "#85A7D2")
 _CUSTOMERS = ("#86A9D6", "#8CC7B5", "#B9A3DB", "#C9BBA5", "#DBA9C5", "#9AD0E6", "#A9B2BF", "#8F94D9")
-_HIGHLIGHTS: dict[Highlight, str] = {
-    "worst": f"{_LETTERING} on #F4705F",
-    "over": f"{_LETTERING} on #C98B86",
-    "moved": f"bold {_LETTERING} on #FFC94D",
-    "chosen": "bold #FFFFFF on #1450E6",
+_HIGHLIGHTS: dict[Highlight, tuple[str, str]] = {  # on dark, on light
+    "worst": (f"{_LETTERING} on #F4705F", f"{_LETTERING} on #F4705F"),
+    "over": (f"{_LETTERING} on #C98B86", f"{_LETTERING} on #EDB5AE"),
+    "moved": (f"bold {_LETTERING} on #FFC94D", f"bold {_LETTERING} on #FFC94D"),
+    "chosen": (f"bold {_LETTERING} on #FFFFFF", "bold #FFFFFF on #22304A"),
 }
 _HIGHLIGHT_INKS: dict[Highlight, Ink] = {"worst": "bad", "over": "over", "moved": "moved", "chosen": "cursor"}
 # What such pieces are filled with where they are not solid.
@@ -95,7 +95,10 @@ class Look:
 
     def highlight(self, name: Highlight) -> Style:
         """The style of a piece, or a part of one, that must stand out."""
-        return Style.parse(_HIGHLIGHTS[name]) if self.solid else self.ink(_HIGHLIGHT_INKS[name])
+        if not self.solid:
+            return self.ink(_HIGHLIGHT_INKS[name])
+        on_dark, on_light = _HIGHLIGHTS[name]
+        return Style.parse(on_dark if self.dark else on_light)
 
 
 @cache

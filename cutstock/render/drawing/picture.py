@@ -25,17 +25,17 @@ def draw(scene: Scene, look: Look, width: int, height: int) -> Canvas:
     return arrange(scene, View(), width, height).draw(look)
 
 
-def legend(scene: Scene, look: Look, width: int, by_customer: bool = False) -> Phrase:
-    """Explain as many of the colours as fit the width, the most telling first."""
+def legend(scene: Scene, look: Look, width: int, by_customer: bool = False, in_hand: bool = False) -> Phrase:
+    """Explain as many of the colours as fit the width. A piece that is `in_hand` has yet to move."""
     phrase: Phrase = []
-    for entry in _customers(scene, look) if by_customer else _meanings(scene, look):
+    for entry in _customers(scene, look) if by_customer else _meanings(scene, look, in_hand):
         longer = [*phrase, ("  ", PLAIN), *entry] if phrase else entry
         if sum(cell_len(text) for text, _ in longer) <= width:
             phrase = longer
     return phrase
 
 
-def _meanings(scene: Scene, look: Look) -> list[Phrase]:
+def _meanings(scene: Scene, look: Look, in_hand: bool) -> list[Phrase]:
     faint = look.ink("faint")
 
     def highlight(name: Highlight, meaning: str) -> Phrase:
@@ -44,7 +44,7 @@ def _meanings(scene: Scene, look: Look) -> list[Phrase]:
     entries = []
     if not scene.patterns:
         entries.append(highlight("worst", "too high" if scene.instance.columns else "overfull"))
-        entries.append(highlight("moved", "moved"))
+        entries.append(highlight("moved", "in hand" if in_hand else "moved"))
     if scene.bound:
         entries.append([(look.pick("─", "-"), look.ink("bound")), (" best possible", faint)])
     if not scene.instance.columns:
@@ -53,7 +53,8 @@ def _meanings(scene: Scene, look: Look) -> list[Phrase]:
         shades = [(" ", look.shade(number)) for number in (0, SHADES // 2, SHADES - 1)]
         entries.append([("short ", faint), *shades, (" long", faint)])
     if not scene.patterns:
-        entries.append([(look.pick("░", ":"), look.ink("moved")), (" was here", faint)])
+        outline = " would go here" if in_hand else " was here"
+        entries.append([(look.pick("░", ":"), look.ink("moved")), (outline, faint)])
     return entries
 
 

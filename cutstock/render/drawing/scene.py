@@ -102,9 +102,8 @@ class Scene:
 
     @cached_property
     def extent(self) -> int:
-        """The length of the longest lane, with its outline."""
-        outlined = (self.needs[index] + self.outline_on(index) for index in self.moved_lanes)
-        return int(max(self.limits.max(initial=1), self.needs.max(initial=1), *outlined))
+        """The length of the longest lane."""
+        return int(max(self.limits.max(initial=1), self.needs.max(initial=1)))
 
     @cached_property
     def steady_extent(self) -> float:
@@ -112,7 +111,8 @@ class Scene:
         if self.patterns:
             return self.extent
         least = int(self.limits.max(initial=1)) * _HEADROOM
-        jumps = max(0, ceil(log(self.extent / least, _RESCALE)))
+        outlined = [int(self.needs[index]) + self.outline_on(index) for index in self.moved_lanes]
+        jumps = max(0, ceil(log(max([self.extent, *outlined]) / least, _RESCALE)))
         return least * _RESCALE**jumps
 
     @cached_property

@@ -34,14 +34,15 @@ class View:
     def choose_lanes(self, scene: Scene, room: int, headed: bool = False) -> list[int]:
         """Return the lanes to show in so many places, and bring `first` within the scene.
 
-        The lanes of the last move come first, and then those that are furthest over their limit. The rest
+        Those of the cursor and the last move come first, and then the furthest over their limit. The rest
         of the room goes to the lanes from `first` on. If `headed`, each material's heading takes a place.
         """
         self.first = max(0, min(self.first, len(scene) - 1))
+        action: list[int] = []
         if self.cursor:
             self._scroll_to(scene, self.cursor[0], room, headed)
-        action: list[int] = []
-        if self.follows and not self.cursor:
+            action = _fitting(scene, [self.cursor[0], *scene.moved_lanes[:2]], room, headed)
+        elif self.follows:
             worst = scene.too_high[: max(1, room // 2)]
             action = _fitting(scene, chain(scene.moved_lanes, worst), room - room // 4, headed)
         onwards, backwards = range(self.first, len(scene)), range(self.first - 1, -1, -1)
