@@ -113,7 +113,7 @@ def test_pieces_are_shaded_by_length_or_coloured_by_customer():
 def test_equal_columns_of_a_layout_are_drawn_one_by_one_and_so_are_empty_ones():
     order = Instance([{"length": 3, "quantity": 3}], columns=4)
     rows = text(picture(order, Layout.from_rows([Row(3, 0, [(0, 1)])]), (40, 12), bound=1))
-    assert re.findall(r"-?\d", rows[0]) == ["3", "0", "0", "0", "-3"] and rows[-1].split() == [*"1234"]
+    assert re.findall(r"-?\d", rows[1]) == ["3", "0", "0", "0", "-3"] and rows[-1].split() == [*"1234"]
 
 
 def test_the_skyline_shows_all_columns_and_the_detail_follows_the_action():

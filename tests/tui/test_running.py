@@ -143,7 +143,7 @@ async def test_the_run_goes_on_through_any_resize():
             await user.pilot.resize_terminal(*size)
             await user.until(lambda before=before: user.session.frame.event.iteration > before)
             if size[0] > 1:
-                await user.sees("too small" if size[0] < 80 else "RUNNING.*Fabric.*Quality")
+                await user.sees("too small" if size[0] < 80 else "RUNNING.*[Hh]eight.*Quality")
 
 
 async def test_the_help_has_every_action_and_the_palette_runs_one():

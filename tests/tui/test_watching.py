@@ -131,7 +131,7 @@ async def test_a_wide_fabric_scrolls_zooms_turns_and_fills_the_screen():
     Path("wide.toml").write_text("columns = 2000\npieces = [{length = 3, quantity = 10000}]")
     async with dashboard("wide.toml") as user:
         await user.press("f")
-        await user.sees("of 2,000 columns shown")
+        await user.sees("of 2,000 shown")
         assert "Order" not in user.screen
         await user.press("end")
         await user.sees(" 2000 ")

@@ -128,12 +128,15 @@ class LayoutPane(CanvasWidget, can_focus=True):
         if session.history and session.seeds > 1:
             name += f", seed {session.history.options.seed}"
         remarks = ["out of date"] if session.stale else []
-        remarks += headline(scene).split(", ")
+        remarks += headline(scene)
         if self.view.zoom > 1:
             remarks.append(f"zoom {self.view.zoom}x")
         if not picture.is_whole:
-            remarks.append(f"{len(picture.lanes):,} of {counted(len(scene), scene.noun)} shown")
+            whole = counted(len(scene), "pattern") if scene.patterns else f"{len(scene):,}"
+            remarks.append(f"{len(picture.lanes):,} of {whole} shown")
         title = f"{name}: {remarks[0]}"
+        if name == "Fabric" and len(f"{name}: {', '.join(remarks[:2])}") > room:
+            title = remarks[0].capitalize()  # The picture shows that it is a fabric.
         for remark in remarks[1:]:
             if len(longer := f"{title}, {remark}") <= room:
                 title = longer

@@ -77,16 +77,20 @@ def _first_fit(order: Instance | None) -> Content | None:
     return Content(layout_scene(order, problems, layouts, bounds), is_first_fit=True)
 
 
-def headline(scene: Scene) -> str:
-    """Say how good the layout is, in a few words."""
+def headline(scene: Scene) -> list[str]:
+    """Say how good the layout is, in a few short remarks."""
     instance = scene.instance
     if instance.columns:
-        height = f"height {show(instance, int(scene.needs.max(initial=0)))}"
-        return f"{height}, bound {show(instance, scene.bound)}" if scene.bound else height
-    bars = counted(int(scene.counts[scene.needs > 0].sum()), "bar")
-    if overfull := int(scene.counts[scene.excess > 0].sum()):
-        return f"{bars}, {overfull:,} overfull"
-    return bars
+        remarks = [f"height {show(instance, int(scene.needs.max(initial=0)))}"]
+    else:
+        remarks = [counted(int(scene.counts[scene.needs > 0].sum()), "bar")]
+    if scene.bound:
+        remarks.append(f"bound {show(instance, scene.bound)}")
+    elif overfull := int(scene.counts[scene.excess > 0].sum()):
+        remarks.append(f"{overfull:,} overfull")
+    if scene.unplaced:
+        remarks.append(f"{counted(scene.unplaced, 'piece')} not placed")
+    return remarks
 
 
 def describe(scene: Scene, cursor: Cursor) -> str:

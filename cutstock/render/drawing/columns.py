@@ -178,5 +178,9 @@ class Columns:
             x = max(self.margin, min(x, self.width - len(text)))
             if x + len(text) <= self.width and taken.isdisjoint(range(x - 1, x + len(text) + 1)):
                 taken.update(range(x, x + len(text)))
-                canvas.fill(x - 1, y, len(text) + 2, 1, " ")
+                # A gap in the band's line keeps it from being read as a minus, but some of it must be left.
+                if look.ascii or len(text) + 2 < self._pitch:
+                    canvas.fill(x - 1, y, len(text) + 2, 1, " ")
+                elif text.startswith("-"):
+                    canvas.put(x - 1, y, " ")
                 canvas.put(x, y, text, look.ink(ink))

@@ -54,8 +54,8 @@ class Rows:
             marks = ruler(scene.instance, self.scale, self.view.offset, self.cells)
             canvas.put(self.margin, self._ruler_row, marks, faint)
             canvas.put(self._figures_end - len("left"), self._ruler_row, "" if scene.bound else "left", faint)
-            if self._gauge >= len("over"):
-                canvas.put(self._figures_end + 1, self._ruler_row, "over", faint)
+            if scene.too_high and self._gauge >= len("overflow"):
+                canvas.put(self._figures_end + 1, self._ruler_row, "overflow", faint)
         self._draw_arrows(canvas, look)
         return canvas
 

@@ -64,6 +64,7 @@ class Scene:
         self.lengths = _joined([group.lengths for group in self.groups])
         self.needs = _joined([group.needs for group in self.groups])
         self.arrows: Sequence[Arrow] = ()
+        self.unplaced = 0  # how many pieces are on no lane
         self.lane = lru_cache(256)(self._lane)
 
     def __len__(self) -> int:
@@ -189,6 +190,7 @@ def layout_scene(
     """Make a scene with a lane for each column, or each row of bars. `moves` are in the problem `active`."""
     groups: list[Group] = []
     arrows: list[Arrow] = []
+    unplaced = 0
     for index, (problem, layout) in enumerate(zip(problems, layouts, strict=True)):
         if layout is None:
             continue
@@ -198,12 +200,14 @@ def layout_scene(
         if problem.columns:
             group, lane_of_row = _each_column(group, problem.columns)
         groups.append(group)
+        unplaced += int((problem.quantities - layout.cut(problem)).clip(min=0).sum())
         arrows += [_arrow(problem, layout, move, lane_of_row) for move in own_moves]
     piece_lengths = np.concatenate([problem.lengths for problem in problems] or [np.ones(1, np.int64)])
     unit = min((problem.size_step for problem in problems), default=1)
     bound = problems[0].origin.numerator(bounds[0]) if instance.columns and problems and bounds[0] else None
     scene = Scene(instance, groups, piece_lengths, bound, unit)
     scene.arrows = arrows
+    scene.unplaced = unplaced
     return scene
 
 
