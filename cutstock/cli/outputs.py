@@ -23,12 +23,6 @@ from cutstock.render.reports import BINARY, FORMATS, LABEL_HELP, PAPERS, check_l
 
 _MOST_UNCUT_NAMED = 50
 _STANDARD_OUTPUT = "-"
-# The extensions that promise something that we don't write, and what to write in its place.
-_REFUSED_EXTENSIONS = {
-    (".png", ".jpg", ".svg", ".doc", ".docx"): "Write .pdf or .html.",
-    (".xlsm", ".xls", ".ods"): "Write .xlsx or .csv, which a spreadsheet opens.",
-    (".toml",): "That is an instance's extension. Write .txt, .json, .csv or .html.",
-}
 
 
 class FileUse(NamedTuple):
@@ -78,11 +72,10 @@ class OutputFlags:
             if goes_to_terminal and self.format.lower() in BINARY:
                 raise InputError(f"a terminal can't show {self.format}", "Name a file with -o.", "--format")
             return _choice("format", self.format, FORMATS)
-        suffix = Path(path).suffix
-        for extensions, remedy in _REFUSED_EXTENSIONS.items():
-            if suffix.lower() in extensions:
-                raise InputError(f"a plan can't be written as {suffix}", remedy, f"-o {path}")
-        return format_of(Path(path)) or "text"
+        try:
+            return reports.format_to_write(Path(path))
+        except InputError as error:
+            raise error.at(f"-o {path}") from None
 
     def paper_size(self) -> str | None:
         return None if self.paper is None else _choice("paper", self.paper, PAPERS)

@@ -1,26 +1,26 @@
 """A stock file: a rack or a supplier's list, as --stock-file reads it."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cutstock.formats.draft import Draft, at_line, in_file
+from cutstock.formats.draft import Column, Draft, at_line, in_file
 from cutstock.formats.files import read_bytes
 from cutstock.formats.lists.cells import flag
 from cutstock.formats.lists.materials import material_key
 from cutstock.formats.lists.roles import ListOptions
 from cutstock.formats.lists.words import meaning
 from cutstock.formats.own_rack import find_cells, read_own_rack
+from cutstock.formats.prices.columns import is_price_column, read_price_columns
+from cutstock.formats.prices.figures import is_weight_header
+from cutstock.formats.prices.reading import read_price_list
 from cutstock.formats.saws import saw_column, saws_in
 from cutstock.formats.sniffing import read_content
 from cutstock.model.errors import InputError
-from cutstock.model.lengths import Style, write_length
-from cutstock.model.lengths_grammar import UNIT_WORDS, DecimalMark, fold
+from cutstock.model.lengths_grammar import DecimalMark, fold
 from cutstock.model.messages import Note
 from cutstock.model.rows import Stock, ValueReader
 
@@ -36,10 +36,6 @@ _HEADERS = {
     }.items()
     for header in headers.split(", ")
 }
-_PRICE_UNITS = ("per", "price per", "priced per", "price unit", "sold by")
-_LENGTH_WORDS = UNIT_WORDS | {"lf": "ft", "lm": "m", "ml": "m", "lfm": "m"}
-_PRICE = re.compile(r"price|cost|rate|pre[ciz]|prix|cout|custo|[$€£]|\b(?:usd|eur|gbp)\b")
-_PER = re.compile(r"(?:/|\b(?:per|por|pro|par|je|al|au) ) ?(?:l(?:inear|ineal|in\.?|fd\.?) ?)?([a-z]+)")
 
 
 def read_rack(path: str | Path, decimal: DecimalMark | None = None) -> Draft:
@@ -100,9 +96,12 @@ def respelling(materials: Iterable[str | None]) -> Callable[[str | None], str | 
 
 def parse_rack(data: bytes, decimal: DecimalMark | None = None, pasted: bool = False) -> Draft:
     own_cells = find_cells(data)
-    draft = read_own_rack(own_cells, decimal) if own_cells else _read_foreign(data, decimal, pasted)
+    if own_cells:
+        draft = read_own_rack(own_cells, decimal)
+    else:
+        draft = read_price_list(data, decimal) or _read_foreign(data, decimal, pasted)
     if draft.columns:
-        _read_further_columns(draft, draft.values["stock"])
+        _read_further_columns(draft, decimal)
     draft.values["materials"] = saws_in(draft, decimal)
     return draft
 
@@ -115,7 +114,7 @@ def stock_key(header: str) -> str | None:
 @cache
 def is_inherited(header: str) -> bool:
     """Tell whether an offcut takes over its bar's cell in this column. Places, prices and settings don't."""
-    if stock_key(header) or saw_column(header) or _per(header) or fold(header) in _PRICE_UNITS:
+    if stock_key(header) or saw_column(header) or is_price_column(header):
         return False
     return meaning(header).kind not in ("cost", "enabled", "disabled")
 
@@ -136,10 +135,7 @@ def _read_foreign(data: bytes, decimal: DecimalMark | None, pasted: bool) -> Dra
     draft = read_content(data, ListOptions(decimal=decimal, key="stock", pasted=pasted))
     # The guesses go by the cells too: "Bay 3" could be a material, and a clamp a quantity.
     mistaken = [
-        column.name
-        for column in draft.columns
-        if (column.role or draft.error)
-        and (fold(column.name) in (*_HEADERS, *_PRICE_UNITS) or saw_column(column.name))
+        column.name for column in draft.columns if (column.role or draft.error) and _is_further_column(column)
     ]
     if mistaken:
         choices = tuple(("ignore", name) for name in mistaken)
@@ -153,40 +149,39 @@ def _read_foreign(data: bytes, decimal: DecimalMark | None, pasted: bool) -> Dra
     return draft
 
 
-def _read_further_columns(draft: Draft, rows: list[dict[str, Any]]) -> None:
-    """Read the columns that only stock has: whose it is, where it lies, and its price per length."""
-    keys = {column.name: _HEADERS.get(fold(column.name)) for column in draft.columns}
-    rates = {column.name: per for column in draft.columns if (per := _per(column.name))}
-    per = next((rates.get(column.name) for column in draft.columns if column.role == "cost"), None)
-    per_column = next((name for name in keys if fold(name) in _PRICE_UNITS), "")
-    for number, row in enumerate(rows + draft.set_aside):
-        own = _LENGTH_WORDS.get(fold(row["others"].get(per_column, "")))
-        if (own or per) and isinstance(row.get("cost"), Fraction):
-            row["cost"] = f"{write_length(row['cost'], None, Style())}/{own or per}"
-        for name, cell in list(row["others"].items()):
-            if name in rates and row.get("cost") is None:
-                row["cost"] = f"{row['others'].pop(name).strip('$€£¥ ')}/{rates[name]}"
-            elif key := keys.get(name):
-                try:
-                    row.setdefault(key, flag(cell) if key == "owned" else cell)
-                except InputError as error:
-                    line = draft.line_of(("stock", number)) if number < len(rows) else None
-                    raise at_line(error, line) from None
+def _is_further_column(column: Column) -> bool:
+    """Tell whether this is a column that only stock has, and that the reader of tables doesn't know."""
+    if is_price_column(column.name):
+        return column.role != "cost"
+    return bool(stock_key(column.name) or saw_column(column.name)) or is_weight_header(column.name)
+
+
+def _read_further_columns(draft: Draft, decimal: DecimalMark | None) -> None:
+    """Read the columns that only stock has: whose it is, where it lies, its weight and its price."""
+    used = read_price_columns(draft, decimal) | _read_places(draft)
     if draft.summary:
         # The reader of tables took these columns for unused.
         free = draft.summary.unused
-        used = {name: saw[0] for name in free if (saw := saw_column(name))} | dict.fromkeys(rates, "cost")
-        used |= {name: key for name in free if (key := keys.get(name))}
+        used |= {name: saw[0] for name in free if (saw := saw_column(name))}
         read = [f"{used[name]} from {name!r}" for name in free if name in used]
-        unused = tuple(name for name in free if name not in (*used, per_column))
+        unused = tuple(name for name in free if name not in used)
         draft.notes[0] = replace(draft.summary, read=(*draft.summary.read, *read), unused=unused).note()
-    draft.notes += [Note(f"{name!r} is a price per {unit}.") for name, unit in rates.items()]
-    if not {"offcut", "cost"} & {column.role for column in draft.columns} and not rates:
+    roles = {*used.values(), *(column.role for column in draft.columns)}
+    if roles.isdisjoint(("offcut", "cost")):
         text = "These count as new stock. If some are offcuts, add a column 'offcut' with yes."
         draft.notes.append(Note(text))
 
 
-def _per(header: str) -> str | None:
-    """The unit of length in a header such as "Price per metre" or "$/ft"."""
-    found = _PER.search(text := fold(header).replace("_", " "))
-    return _LENGTH_WORDS.get(found[1]) if found and _PRICE.search(text) else None
+def _read_places(draft: Draft) -> dict[str, str]:
+    """Give the rows such keys as `owned`, `shelf` and `id`, and return the key of each of their columns."""
+    keys = {column.name: key for column in draft.columns if (key := stock_key(column.name))}
+    listed = draft.values["stock"]
+    for number, row in enumerate(listed + draft.set_aside):
+        for name, key in keys.items():
+            if cell := row["others"].get(name):
+                try:
+                    row.setdefault(key, flag(cell) if key == "owned" else cell)
+                except InputError as error:
+                    line = draft.line_of(("stock", number)) if number < len(listed) else None
+                    raise at_line(error, line) from None
+    return keys

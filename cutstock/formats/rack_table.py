@@ -19,7 +19,8 @@ from cutstock.formats.toml.writer import commented_rows, rack_toml
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Measure, Style, write_length
 from cutstock.model.lengths_grammar import UNIT_WORDS, DecimalMark, fold
-from cutstock.model.rows import PER_LENGTH, STOCK_TEXTS, Stock, ValueReader
+from cutstock.model.prices import rate_in
+from cutstock.model.rows import STOCK_TEXTS, Stock, ValueReader
 
 # This tells Excel that the file is UTF-8.
 _BYTE_ORDER_MARK = "\ufeff"
@@ -156,7 +157,7 @@ def _row(values: dict[str, Any], place: int, read: ValueReader) -> RackRow:
     stock_values = {key: value for key, value in values.items() if key != "others"}
     (stock,) = read.stock([with_length_in(read.unit, stock_values)])
     cost = values.get("cost")
-    rate = cost if isinstance(cost, str) and PER_LENGTH.fullmatch(cost) else ""
+    rate = cost if isinstance(cost, str) and rate_in(cost) else ""
     return RackRow(stock, values.get("others", {}), is_owned(values), rate, place)
 
 

@@ -28,8 +28,12 @@ _KEYED_ROWS = r"(?m)(?:^[^\d\n:]++:[ \[]*+[\d.]++(?:[,;]? ++[\d.]++)++\]?(?:\s*\
 _TITLE = r" *[^\W\d](?![^\n]*(?<![^\W\d])[xX×*@](?![^\W\d]))[^\t;,|]*$"
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_WORKBOOK)
+
+
 def read_content(data: bytes, options: ListOptions) -> Draft:
-    if data.startswith(_WORKBOOK):
+    if is_workbook(data):
         return _read_workbook(data, options)
     text, notes = decode(data, options.encoding)
     try:

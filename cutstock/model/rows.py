@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -19,8 +18,6 @@ from cutstock.model.saw import Angle, Angles
 from cutstock.model.settings import DEFAULTS, SETTINGS
 
 STOCK_TEXTS = ("id", "shelf", "job", "date", "rack")
-# This matches a price for a unit of length, such as "4.50/m" or "2 per foot".
-PER_LENGTH = re.compile(r"(.*?)\s*(?:/|\bper )\s*([^\W\d]+)\.?\s*")
 _MOST_DIGITS = 30  # A Decimal such as 1E+999999 would take long to turn into an integer.
 
 # A piece's note columns, each as its header and its text.

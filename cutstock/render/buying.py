@@ -1,13 +1,16 @@
 """The stock that a plan takes, and the remnants that go back on the rack."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from cutstock.model.instance import Instance
+from cutstock.model.lengths import Measure
 from cutstock.model.plan import Plan
+from cutstock.model.prices import Weight
 from cutstock.model.text import printable
-from cutstock.render.figures import has_prices, show_cost
+from cutstock.render.figures import has_prices, show_cost, with_decimal_mark
 
 
 class Purchase(NamedTuple):
@@ -20,6 +23,7 @@ class Purchase(NamedTuple):
     owned: bool
     shelf: str = ""
     id: str = ""
+    weight: Weight | None = None  # per length
 
 
 class Kept(NamedTuple):
@@ -41,9 +45,8 @@ def buying_list(instance: Instance, plan: Plan) -> list[Purchase]:
     bars_by_kind: Counter[Purchase] = Counter()
     for (material, row), count in bars_by_row.items():
         stock = instance.stock[row]
-        one_bar = Purchase(
-            material, stock.length, 1, stock.price, stock.owned, stock.shelf or "", stock.id or ""
-        )
+        place = (stock.shelf or "", stock.id or "")
+        one_bar = Purchase(material, stock.length, 1, stock.price, stock.owned, *place, stock.weight)
         bars_by_kind[one_bar] += count
     purchases = [bar._replace(quantity=count, cost=bar.cost * count) for bar, count in bars_by_kind.items()]
     rank = _material_order(plan)
@@ -60,10 +63,24 @@ def buying_lines(instance: Instance, plan: Plan) -> list[str]:
             parts.append(printable(row.material))
         if row.owned:
             parts.append("from the rack")
+        if row.weight:
+            parts.append(show_weight(instance, [row]))
         if is_priced and row.cost:
             parts.append(f"cost {show_cost(instance, row.cost)}")
         lines.append("  ".join(parts))
     return lines
+
+
+def show_weight(instance: Instance, rows: Sequence[Purchase]) -> str:
+    """Write what these bars weigh together, or nothing if the weight of some is not known."""
+    weights = [row.weight for row in rows if row.weight]
+    if not rows or len(weights) < len(rows):
+        return ""
+    unit = "lb" if all(weight.is_in_pounds for weight in weights) else "kg"
+    total = Fraction(0)
+    for row, weight in zip(rows, weights, strict=True):
+        total += weight.of(Measure(row.length * row.quantity, instance.unit), unit)
+    return with_decimal_mark(instance, f"{float(total):.1f} {unit}")
 
 
 def kept_remnants(instance: Instance, plan: Plan) -> list[Kept]:

@@ -39,7 +39,7 @@ def show_cost(instance: Instance, cost: Fraction) -> str:
     whole, _, decimals = without_exponent.partition(".")
     if not decimals:
         return whole
-    return _with_decimal_mark(instance, f"{whole}.{decimals.ljust(2, '0')}")
+    return with_decimal_mark(instance, f"{whole}.{decimals.ljust(2, '0')}")
 
 
 def show_objective(instance: Instance, value: Fraction) -> str:
@@ -138,8 +138,8 @@ def provenance(plan: Plan) -> str:
 
 
 def show_percent(instance: Instance, value: float) -> str:
-    return _with_decimal_mark(instance, f"{value:.1f}%")
+    return with_decimal_mark(instance, f"{value:.1f}%")
 
 
-def _with_decimal_mark(instance: Instance, number: str) -> str:
+def with_decimal_mark(instance: Instance, number: str) -> str:
     return number.replace(".", ",") if instance.style.comma else number

@@ -10,7 +10,7 @@ from cutstock.model.instance import Instance
 from cutstock.model.lengths import IMPERIAL, Measure
 from cutstock.model.plan import Plan
 from cutstock.model.text import printable
-from cutstock.render.buying import buying_list
+from cutstock.render.buying import buying_list, show_weight
 from cutstock.render.figures import has_prices, show_percent
 from cutstock.render.sheet_table import Amount, Columns, SheetTable
 
@@ -158,6 +158,7 @@ def _price_table(instance: Instance, plan: Plan) -> SheetTable:
         "Length": "figure",
         "Material": "text",
         "From": "text",
+        "Weight": "figure",
         "Per bar": "figure",
         f"Per {_UNIT_NAMES[_selling_unit(instance)]}": "figure",
         "Cost": "figure",
@@ -168,6 +169,7 @@ def _price_table(instance: Instance, plan: Plan) -> SheetTable:
             instance.show_bar(row.length),
             printable(row.material or ""),
             "the rack" if row.owned else "",
+            show_weight(instance, [row]),
             _two_places(instance, row.cost / row.quantity),
             _per_length(instance, row.cost, row.length * row.quantity),
             _two_places(instance, row.cost),

@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import BinaryIO
 
 from cutstock.formats.files import open_atomic
+from cutstock.model.errors import InputError
 from cutstock.model.garbage import uncollected
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
@@ -27,11 +28,25 @@ EXTENSIONS = {
     ".xlsx": "xlsx",
     ".htm": "html",
 }
+# The extensions that promise something that we don't write, and what to write in its place.
+_REFUSED_EXTENSIONS = {
+    (".png", ".jpg", ".svg", ".doc", ".docx"): "Write .pdf or .html.",
+    (".xlsm", ".xls", ".ods"): "Write .xlsx or .csv, which a spreadsheet opens.",
+    (".toml",): "That is an instance's extension. Write .txt, .json, .csv or .html.",
+}
 
 
 def format_of(path: PurePath) -> str | None:
     """Return the format that a file's extension asks for."""
     return EXTENSIONS.get(path.suffix.lower())
+
+
+def format_to_write(path: PurePath) -> str:
+    """Return the format for a file of this name. An extension that promises nothing gets text."""
+    for extensions, remedy in _REFUSED_EXTENSIONS.items():
+        if path.suffix.lower() in extensions:
+            raise InputError(f"a plan can't be written as {path.suffix}", remedy, str(path))
+    return format_of(path) or "text"
 
 
 def chunks(instance: Instance, plan: Plan, format: str) -> Iterator[str]:

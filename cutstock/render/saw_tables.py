@@ -11,13 +11,13 @@ from cutstock.model.plan import Plan
 from cutstock.model.rows import Piece
 from cutstock.model.saw import shape, show_angles
 from cutstock.model.text import printable
-from cutstock.render.buying import Kept, buying_list, kept_remnants
+from cutstock.render.buying import Kept, Purchase, buying_list, kept_remnants, show_weight
 from cutstock.render.cuts import Batch, CutPositions, show_bar_numbers
 from cutstock.render.figures import has_ranges
 from cutstock.render.sheet_table import Columns, SheetTable
 
 _STOCK_COLUMNS: Columns = {"Bars": "quantity", "Length": "figure", "Material": "text"}
-_FETCH_COLUMNS: Columns = {**_STOCK_COLUMNS, "Shelf": "text", "ID": "text"}
+_FETCH_COLUMNS: Columns = {**_STOCK_COLUMNS, "Weight": "figure", "Shelf": "text", "ID": "text"}
 _KEEP_COLUMNS: Columns = {**_STOCK_COLUMNS, "From": "text", "ID": "text"}
 _SETUP_COLUMNS: Columns = {
     "No.": "figure",
@@ -36,6 +36,7 @@ _PRODUCED_COLUMNS: Columns = {
 _CHECKLIST_COLUMNS: Columns = {
     "Pieces": "quantity",
     "Length": "figure",
+    "Finished": "figure",
     "Angles": "text",
     "Mark": "text",
     "Material": "text",
@@ -56,18 +57,26 @@ def to_fetch(positions: CutPositions, plan: Plan) -> list[SheetTable]:
     instance = positions.instance
     if instance.columns:
         return []
-    to_buy, to_take = [], []
-    for row in buying_list(instance, plan):
-        shelf = printable(f"shelf {row.shelf}") if row.shelf else ""
-        cells = (*_stock_cells(instance, row.quantity, row.length, row.material), shelf, printable(row.id))
-        if row.owned:
-            to_take.append(cells)
-        else:
-            to_buy.append(cells)
-    tables = [SheetTable.of("Buy", _FETCH_COLUMNS, to_buy, "" if to_buy else "Nothing.", plain=True)]
+    purchases = buying_list(instance, plan)
+    to_buy = [row for row in purchases if not row.owned]
+    to_take = [row for row in purchases if row.owned]
+    tables = [_fetch_table(instance, "Buy", to_buy)]
     if to_take:
-        tables.append(SheetTable.of("Take from the rack", _FETCH_COLUMNS, to_take, plain=True))
+        tables.append(_fetch_table(instance, "Take from the rack", to_take))
     return tables
+
+
+def _fetch_table(instance: Instance, title: str, purchases: list[Purchase]) -> SheetTable:
+    rows = []
+    for row in purchases:
+        bars = _stock_cells(instance, row.quantity, row.length, row.material)
+        shelf = printable(f"shelf {row.shelf}") if row.shelf else ""
+        rows.append((*bars, show_weight(instance, [row]), shelf, printable(row.id)))
+    remark = "" if rows else "Nothing."
+    total_weight = show_weight(instance, purchases)
+    if total_weight and len(rows) > 1:
+        remark = f"{total_weight} in all."
+    return SheetTable.of(title, _FETCH_COLUMNS, rows, remark, plain=True)
 
 
 def setups(positions: CutPositions, plan: Plan) -> list[SheetTable]:
@@ -178,10 +187,11 @@ def _checklist_entries(
 
 
 def _checklist_cells(positions: CutPositions, entry: _ChecklistEntry) -> tuple[str, ...]:
-    piece = entry.piece
+    piece, steps = entry.piece, positions.instance.steps
     return (
         str(entry.count),
-        positions.show_piece(positions.instance.steps(piece.length)),
+        positions.show_piece(steps(piece.length)),
+        positions.show_piece(steps(piece.finished_length)) if piece.added else "",
         show_angles(piece),
         printable(piece.label or ""),
         printable(piece.material or ""),

@@ -8,10 +8,12 @@ from textual import on
 from textual.widget import Widget
 
 from cutstock.cli.generate import random_pieces
+from cutstock.formats.kerf import KERF_ENTRY
 from cutstock.model.errors import InputError
 from tui.dialogs.order_forms import setting_entry, with_setting, with_unit
 from tui.document.document import Document, Provenance
 from tui.document.draft import OrderDraft
+from tui.document.user_state import remembered_shop
 from tui.widgets.form import Answers, FieldSpec, Form, Picker
 
 _FIELDS_BY_KIND = {"fabric": ("columns", "pieces", "random", "name"), "bars": ("name", "unit", "kerf")}
@@ -22,6 +24,7 @@ _PIECES = FieldSpec(
     blank="like {7/6, 5/2}",
 )
 _RANDOM = FieldSpec("random", "Random", "no", "Fill the fabric with random pieces.", ("no", "yes"))
+_KERF = FieldSpec("kerf", KERF_ENTRY.label, help=f"{KERF_ENTRY.help} It is 0 for a shear or a slitter.")
 
 # With few pieces in a column and many different lengths, local search usually gets stuck.
 _RANDOM_PIECES_PER_COLUMN = 4
@@ -36,7 +39,7 @@ class NewOrderForm(Form):
         blank = OrderDraft(kind=kind, unit="mm")
         width = setting_entry(blank, "columns")._replace(label="Width", help="The number of columns.")
         entries = [setting_entry(blank, "kind"), width, _PIECES, _RANDOM]
-        entries += [setting_entry(blank, key) for key in _FIELDS_BY_KIND["bars"]]
+        entries += [setting_entry(blank, "name"), setting_entry(blank, "unit"), _KERF]
         first = _FIELDS_BY_KIND[kind][0]
         super().__init__("New order", entries, lambda answers: done(_order(answers)), first, verb="begin")
         self._show_fields()
@@ -57,6 +60,8 @@ class NewOrderForm(Form):
 def _order(answers: Answers) -> OrderDraft:
     draft = OrderDraft(name=answers["name"], kind=answers["kind"])
     if draft.kind == "bars":
+        if not answers["kerf"] and not _shop_has_kerf():
+            raise InputError("no kerf is given", "Type it, or 0 for a shear or a slitter.", field=("kerf",))
         draft = with_setting(with_unit(draft, answers), "kerf", {"kerf": answers["kerf"]})
     else:
         draft = with_setting(draft, "columns", {"columns": answers["columns"]})
@@ -67,6 +72,17 @@ def _order(answers: Answers) -> OrderDraft:
             draft = _with_random_pieces(draft)
     draft.build()
     return draft
+
+
+def _shop_has_kerf() -> bool:
+    """A new order of bars takes up the remembered shop file's settings."""
+    from cutstock.formats.shop import read_shop  # The readers of lists are slow to import.
+
+    shop = remembered_shop()
+    try:
+        return shop is not None and "kerf" in read_shop(shop).draft.values
+    except InputError:
+        return False
 
 
 def _with_typed_pieces(draft: OrderDraft, text: str) -> OrderDraft:

@@ -8,7 +8,8 @@ from typing import Any
 
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Style, exact, format_length, measure, write_length
-from cutstock.model.rows import PER_LENGTH, Piece, Stock, ValueReader
+from cutstock.model.prices import rate_in
+from cutstock.model.rows import Piece, Stock, ValueReader
 from cutstock.model.settings import LENGTH_SETTINGS, OPTIONS, SETTINGS
 from tui.document.draft import OrderDraft, Table
 
@@ -76,14 +77,16 @@ def _count(key: str, text: str) -> int:
 
 
 def _cost(text: str) -> Fraction | str:
-    """A price per length stays text, because it is worked out with the row's length."""
+    """A price per length or per weight stays text, because it is worked out with the rest of its row."""
     price = text.strip(_AROUND_PRICES)
-    if PER_LENGTH.fullmatch(price):
+    if rate_in(price):
         return price
     try:
         return exact(price)
     except InputError as error:
-        raise InputError(error.cause, "Write the price like 30, 4.25 or 4.25/m.", field=("cost",)) from None
+        raise InputError(
+            error.cause, "Write the price like 30, 4.25, 4.25/m or 750/t.", field=("cost",)
+        ) from None
 
 
 def _angles(text: str) -> list[str]:
@@ -130,6 +133,9 @@ ROW_WORDINGS = {
             "Angles", "Degrees off square at the two ends, like 45/0.", blank="square", heading="Angles"
         ),
         "max_quantity": Wording("At most", "So many may be cut, from what would be scrap.", heading="Max"),
+        "allowance": Wording(
+            "Allowance", "What is added to this piece, in place of the job's.", heading="Allowance"
+        ),
     },
     "stock": {
         "length": Wording("Length", "", heading="Stock"),
@@ -137,7 +143,7 @@ ROW_WORDINGS = {
             "Quantity", "How many there are. An offcut without one is 1.", blank="any", heading="Qty"
         ),
         "cost": Wording(
-            "Cost", "Of one, or like 4.25/m. Without it: its length, or 0 for an offcut.", heading="Cost"
+            "Cost", "Of one bar, or like 4.25/m or 750/t. A bar on hand needs none.", heading="Cost"
         ),
         "material": Wording("Material", "Stock without a material serves them all.", heading="Material"),
         "offcut": Wording(
@@ -150,6 +156,7 @@ ROW_WORDINGS = {
             heading="Owned",
         ),
         "shelf": Wording("Shelf", "Where it lies, for the cutting sheet.", heading="Shelf"),
+        "weight": Wording("Weight", "Per length, like 0.888 kg/m or 2.1 lb/ft.", heading="Weight"),
     },
 }
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from cutstock.formats import samples
 from cutstock.formats.files import name_of, same_file
+from cutstock.formats.json_order import is_json_order
 from cutstock.formats.loading import CUT_LISTS, Loaded, Overrides, preview_source, read_source, read_sources
 from cutstock.formats.shop import read_shop
 from cutstock.model.errors import ColumnError, InputError, UnitError
@@ -43,7 +44,7 @@ class Launch(NamedTuple):
 
 
 def is_plan(name: str) -> bool:
-    return name.lower().endswith(".json")
+    return name.lower().endswith(".json") and not is_json_order(name)
 
 
 def in_remembered_shop(source: Source) -> tuple[Source, tuple[Note, ...]]:

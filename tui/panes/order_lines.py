@@ -16,7 +16,7 @@ from tui.widgets.cell_grid import GridCell, fit
 HEADING, ADD = -1, -2
 SETTINGS = tuple(SETTING_WORDINGS)
 TABLES: tuple[Table, ...] = ("pieces", "stock")
-_NUMBERS = ("length", "quantity", "max_quantity", "cost")
+_NUMBERS = ("length", "quantity", "max_quantity", "allowance", "cost")
 _WIDEST = 24
 
 # A section, and a row's index in it, or HEADING or ADD.

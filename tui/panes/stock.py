@@ -9,7 +9,7 @@ from textual.binding import Binding, BindingType
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 from cutstock.model.text import counted, printable
-from cutstock.render.buying import buying_list, kept_remnants
+from cutstock.render.buying import buying_list, kept_remnants, show_weight
 from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.look import Ink, Look
 from cutstock.render.figures import has_prices, show_cost, show_objective
@@ -93,7 +93,8 @@ def _planned(instance: Instance, plan: Plan) -> list[list[StockLine]]:
         if row.owned:
             take.append((*bars, row.shelf, row.id))
         else:
-            buy.append((*bars, show_cost(instance, row.cost) if priced else ""))
+            cost = show_cost(instance, row.cost) if priced else ""
+            buy.append((*bars, show_weight(instance, [row]), cost))
     keep = [
         (f"{row.quantity} x", instance.show_bar(row.length), row.material or "")
         for row in kept_remnants(instance, plan)
