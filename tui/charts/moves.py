@@ -5,6 +5,7 @@ shows the whole run by iteration, with the range of each slice as a band.
 """
 
 from bisect import bisect_left, bisect_right
+from textwrap import wrap
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ _SYMBOLS: dict[Mark, Symbol] = {
     "accepted": Symbol("✓", "+", "good", "accepted"),
     "rejected": Symbol("✗", "x", "bad", "rejected"),
     "ant": Symbol("•", "o", "warning", "ant"),
-    "restart": Symbol("┊", ":", "faint", "restart"),
+    "restart": Symbol("◆", "R", "warning", "restart from a new layout"),
     "generation": Symbol("┊", ":", "faint", "new generation"),
     "stuck": Symbol("■", "#", "bad", "local optimum"),
 }
@@ -96,15 +97,10 @@ class RunChart:
         return "overflow" if self.shows_overflow else figures.objective_name(self._instance)
 
     @property
-    def now(self) -> str:
-        """The minimised figure of the layout on screen. One that is half built has none."""
-        event = self._frame.event
-        if self.shows_overflow:
-            known = self._values[~np.isnan(self._values)]
-            return self._show(known[-1]) if len(known) else figures.NONE
-        if event.current is None or event.current < (event.bound or 0):
-            return figures.NONE
-        return self._show(event.current)
+    def latest_value(self) -> str:
+        """The minimised figure of the last layout that was complete."""
+        known = self._values[~np.isnan(self._values)]
+        return self._show(known[-1]) if len(known) else figures.NONE
 
     @property
     def legend(self) -> list[LegendEntry]:
@@ -143,6 +139,19 @@ class RunChart:
             self._draw_best_and_bound(plot)
             self._draw_tagged_lines(plot, tagged_lines)
         self._draw_parameter_changes(plot)
+        if self._frame.step == 1:
+            self._draw_explanation(plot)
+
+    def _draw_explanation(self, plot: Plot) -> None:
+        """Before the first move there is room to say what the chart is for."""
+        if self.shows_overflow:
+            text = "The search takes a bar away, and moves pieces until none sticks out of the rest."
+        else:
+            text = f"The {self.minimised} is drawn here as it falls. A plan that meets the bound is optimal."
+        lines = wrap(text, max(1, plot.columns - 4))
+        top = (plot.rows - len(lines)) // 2
+        for y, line in enumerate(lines if top > 0 else (), top):
+            plot.canvas.put(plot.left + (plot.columns - len(line)) // 2, y, line, self._look.ink("faint"))
 
     def _keep_latest_moves(self, places: int) -> None:
         points = self._points[-places:]
@@ -179,7 +188,7 @@ class RunChart:
 
     @property
     def _best_pen(self) -> Pen:
-        return Pen(self._look.ink("good"), "-", dashes="##..")
+        return Pen(self._look.ink("strong"), "-", dashes="##..")
 
     def _x_axis(self) -> Axis:
         goes_on_by_move = self.is_by_move and self._frame.event.event != "done"
@@ -210,7 +219,7 @@ class RunChart:
         for index, mark in self._marks().items():
             if mark in _FRESH_STARTS:
                 column = plot.column_of(self._xs[index])
-                plot.rule(self._xs[index], self._symbol(mark), faint)
+                plot.rule(self._xs[index], self._symbol("generation"), faint)
                 number = f"{self._points[index, curve.ITERATION] + 1:.0f}"
                 if free <= column <= plot.canvas.width - len(number):
                     free = plot.canvas.put(column, plot.rows, number, faint) + 1
@@ -225,12 +234,12 @@ class RunChart:
 
     def _draw_symbols(self, plot: Plot) -> None:
         for index, mark in self._marks().items():
-            column = plot.column_of(self._xs[index])
-            style = self._look.ink(_SYMBOLS[mark].ink)
-            if mark in _VERDICTS:
-                plot.canvas.put(column, plot.rows, self._symbol(mark), style)
-            elif mark not in _FRESH_STARTS and not np.isnan(self._values[index]):
-                plot.canvas.put(column, plot.row_of(self._values[index]), self._symbol(mark), style)
+            # A restart's mark is on the last step of the old layout, and its symbol goes on the new one.
+            at = index + 1 if mark == "restart" else index
+            if mark == "generation" or at == len(self._xs) or np.isnan(self._values[at]):
+                continue
+            row = plot.rows if mark in _VERDICTS else plot.row_of(self._values[at])
+            plot.canvas.put(plot.column_of(self._xs[at]), row, self._symbol(mark), self._look.ink(_SYMBOLS[mark].ink))
 
     def _tagged_lines(self) -> list[_TaggedLine]:
         """The solver's series. Beside an overflow the best is one too, as it is in another unit."""

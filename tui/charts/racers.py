@@ -24,7 +24,7 @@ def racer_pen(number: int, look: Look) -> Pen:
 
 
 def bound_pen(look: Look) -> Pen:
-    return Pen(look.ink("faint"), "_", dashes="#.")
+    return Pen(look.ink("bound"), "_", dashes="#.")
 
 
 def draw_racers(

@@ -44,11 +44,11 @@ class QualityPane(CanvasWidget, can_focus=True):
         chart.draw(canvas)
         three_figures = [
             ("   now ", look.ink("faint")),
-            (chart.now, look.line(0) + look.ink("strong")),
+            (chart.latest_value if chart.shows_overflow else _current(recording, frame), look.line(0) + look.ink("strong")),
             ("  best ", look.ink("faint")),
-            (figures.show_value(instance, frame.event.best), look.ink("good")),
+            (figures.show_value(instance, frame.event.best), look.ink("strong")),
             ("  bound ", look.ink("faint")),
-            (figures.show_value(instance, frame.event.bound), look.ink("strong")),
+            (figures.show_value(instance, frame.event.bound), look.ink("good")),
         ]
         name = f"Quality: {chart.minimised}"
         pace = ", move by move" if chart.is_by_move else ", whole run"
@@ -103,3 +103,12 @@ class QualityPane(CanvasWidget, can_focus=True):
 
     def _fits(self, phrase: Phrase) -> bool:
         return sum(cell_len(text) for text, _ in phrase) <= self.size.width - _BORDER_MARGIN
+
+
+def _current(recording: Recording, frame: Frame) -> str:
+    """The height or the cost of the layout on screen. One that is half built has none."""
+    for problem, layout, best in zip(recording.problems, frame.current, frame.best, strict=True):
+        never_cut = best.rank(problem).uncut if best is not None else 0
+        if layout is None or (layout is not best and layout.rank(problem).uncut > never_cut):
+            return figures.NONE
+    return figures.show_value(recording.instance, frame.event.current)
