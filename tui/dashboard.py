@@ -160,6 +160,10 @@ class Dashboard(Screen[None]):
         self._arrange()
         self.keys.redraw()
 
+    @property
+    def _is_editing(self) -> bool:
+        return self.focused in (self.order, self.solver)
+
     def _shown_panes(self) -> list[Widget]:
         if self._enlarged:
             return [self._enlarged]
@@ -169,8 +173,8 @@ class Dashboard(Screen[None]):
         else:
             shown = [self.drawing, self.quality]
             side.append(self.solver)
-            # The Order pane widens while it is edited, and a narrow screen has no room for both.
-            if self.focused is not self.order or self.hides_side or self.app.size.width >= _WIDE:
+            # The side widens while it is edited, and a narrow screen has no room for both.
+            if not self._is_editing or self.hides_side or self.app.size.width >= _WIDE:
                 shown.append(self.method)
         return shown if self.hides_side else shown + side
 
@@ -192,7 +196,7 @@ class Dashboard(Screen[None]):
             width < _WIDE, "-narrow"
         )  # A dialog draws the notices too, so the app has this one.
         self.set_class(self.shows_workshop, "workshop")
-        self.set_class(self.focused is self.order, "editing")
+        self.set_class(self._is_editing, "editing")
         self.set_class(self._enlarged is not None, "enlarged")
         self.set_class(is_too_small, "too-small")
         if shown and self.is_mounted and self.focused not in shown:

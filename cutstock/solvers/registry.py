@@ -26,7 +26,10 @@ def _search(name: str, summary: str, parameters: type, code: pseudocode.Pseudoco
 BUILT_IN: tuple[Solver, ...] = (
     _search("ls", "Local search: take the first move that improves", search.LocalSearch, pseudocode.LS),
     _search(
-        "ls-mm", "Local search: judge every move, and take the best", search.LocalSearch, pseudocode.LS_MM
+        "ls-mm",
+        "Best improvement: local search that judges every move, and takes the best",
+        search.LocalSearch,
+        pseudocode.LS_MM,
     ),
     _search(
         "ils", "Iterated local search: kick, descend, accept or reject", search.IteratedSearch, pseudocode.ILS

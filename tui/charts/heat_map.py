@@ -16,11 +16,11 @@ from cutstock.solvers.inside import Matrix
 from tui.widgets.cell_grid import fit
 
 _SHADES = " .:-=+*#%@"
-_LEVELS = 8
-# From the pane's own ground to one strong colour, so that only what is hot stands out.
+_LEVELS = 12
+# The colour goes from the pane's own ground by the square of the heat, so that only what is hot stands out.
 _COLD_AND_HOT = {
-    "dark": (ColorTriplet(28, 35, 48), ColorTriplet(255, 214, 110)),
-    "light": (ColorTriplet(238, 241, 246), ColorTriplet(150, 80, 0)),
+    "dark": (ColorTriplet(24, 34, 54), ColorTriplet(160, 230, 255)),
+    "light": (ColorTriplet(236, 242, 250), ColorTriplet(10, 60, 140)),
 }
 _WIDEST_CELL = 5
 _LEGEND_STEPS = 5
@@ -101,6 +101,6 @@ def _shade(upper: float, lower: float, look: Look) -> tuple[str, Style]:
 @cache
 def _heat_style(upper: int, lower: int, theme: str) -> Style:
     def colour(level: int) -> Color:
-        return Color.from_triplet(blend_rgb(*_COLD_AND_HOT[theme], level / _LEVELS))
+        return Color.from_triplet(blend_rgb(*_COLD_AND_HOT[theme], (level / _LEVELS) ** 2))
 
     return Style(color=colour(lower), bgcolor=colour(upper))

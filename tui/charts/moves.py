@@ -113,6 +113,8 @@ class RunChart:
         else:
             entries.append(LegendEntry(best.sample(look), best.style, "best"))
             entries.append(LegendEntry(bound.sample(look), bound.style, "bound", "no plan can be lower"))
+        if not self.is_by_move and (self._lows < self._highs).any():
+            entries.insert(1, LegendEntry(look.pick("⣿⣿", "::"), self._range_pen.style, "its range"))
         marks = set(self._marks().values())
         for mark, symbol in _SYMBOLS.items():
             if mark in marks:
@@ -132,10 +134,10 @@ class RunChart:
             self._draw_tagged_lines(plot, tagged_lines)
             self._draw_moves(plot)
             self._draw_symbols(plot)
+            self._label_iterations(plot)
         else:
             plot.label_x_axis("iteration")
-            is_known = ~np.isnan(self._lows)
-            plot.band(self._xs[is_known], self._lows[is_known], self._highs[is_known], self._value_pen)
+            self._draw_slices(plot)
             self._draw_best_and_bound(plot)
             self._draw_tagged_lines(plot, tagged_lines)
         self._draw_parameter_changes(plot)
@@ -187,6 +189,10 @@ class RunChart:
         return Pen(self._look.line(0), "*")
 
     @property
+    def _range_pen(self) -> Pen:
+        return Pen(self._look.ink("room"), ":", dashes="#" if self._look.solid else "#.")
+
+    @property
     def _best_pen(self) -> Pen:
         return Pen(self._look.ink("strong"), "-", dashes="##..")
 
@@ -232,6 +238,13 @@ class RunChart:
                 lows[index] = highs[index] = np.nan
         plot.band(self._xs, lows, highs, self._value_pen)
 
+    def _draw_slices(self, plot: Plot) -> None:
+        """The band is the whole range, and the line is its lower edge, where the search makes its progress."""
+        is_known = ~np.isnan(self._lows)
+        xs, lows, highs = self._xs[is_known], self._lows[is_known], self._highs[is_known]
+        plot.band(xs, lows, highs, self._range_pen)
+        plot.line(*plot.lowest_in_each_column(xs, lows), self._value_pen)
+
     def _draw_symbols(self, plot: Plot) -> None:
         for index, mark in self._marks().items():
             # A restart's mark is on the last step of the old layout, and its symbol goes on the new one.
@@ -239,7 +252,20 @@ class RunChart:
             if mark == "generation" or at == len(self._xs) or np.isnan(self._values[at]):
                 continue
             row = plot.rows if mark in _VERDICTS else plot.row_of(self._values[at])
-            plot.canvas.put(plot.column_of(self._xs[at]), row, self._symbol(mark), self._look.ink(_SYMBOLS[mark].ink))
+            plot.canvas.put(
+                plot.column_of(self._xs[at]), row, self._symbol(mark), self._look.ink(_SYMBOLS[mark].ink)
+            )
+
+    def _label_iterations(self, plot: Plot) -> None:
+        """Where no marks stand under the axis, it names the first iteration in view and the last."""
+        if any(mark in (*_VERDICTS, *_FRESH_STARTS) for mark in self._marks().values()):
+            return
+        faint = self._look.ink("faint")
+        first, last = (figures.show_count(self._points[index, curve.ITERATION]) for index in (0, -1))
+        free = plot.canvas.put(plot.left - 1, plot.rows, f"iteration {first}", faint)
+        start = plot.column_of(self._xs[-1]) + 1 - len(last)
+        if start > free and last != first:
+            plot.canvas.put(start, plot.rows, last, faint)
 
     def _tagged_lines(self) -> list[_TaggedLine]:
         """The solver's series. Beside an overflow the best is one too, as it is in another unit."""

@@ -152,6 +152,11 @@ class Plot:
             dots &= np.resize([dash == "#" for dash in pen.dashes], len(tops))
         return self._draw_dots(dots, pen)
 
+    def lowest_in_each_column(self, xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
+        """Of the points that share a column of dots, keep one, with the lowest of their values."""
+        _, firsts = np.unique(np.rint(self._across(xs)), return_index=True)
+        return xs[firsts], np.minimum.reduceat(ys, firsts)
+
     def tag(self, end: Cell, text: str, style: Style) -> None:
         """Write a text after a line's end, or as near as other tags allow."""
         column, row = end[0] + 1, end[1]

@@ -234,11 +234,17 @@ class OrderPane(CellGrid[Line]):
         self._view.arrange(self.document.draft)
         self.lines = self._view.lines
         self.go_to(self.lines.index(line) if line in self.lines else self.row)
-        shown = (
-            sum(index >= 0 for section, index in self.lines if section in TABLES) if self._view.filter else 0
-        )
-        self.border_subtitle = (
-            Content(f"/{printable(self._view.filter)}: {counted(shown, 'row')}")
-            if self._view.filter
-            else None
-        )
+
+    def go_to(self, row: int, column: int | None = None) -> None:
+        super().go_to(row, column)
+        foot = self._foot()
+        self.border_subtitle = Content(foot) if foot else None
+
+    def _foot(self) -> str:
+        """The filter, or else how many pieces are out of sight below."""
+        if self._view.filter:
+            shown = sum(index >= 0 for section, index in self.lines if section in TABLES)
+            return f"/{printable(self._view.filter)}: {counted(shown, 'row')}"
+        after_pieces = self._view.headings["pieces"] + 1 + len(self.document.draft.pieces)
+        hidden = after_pieces - (len(self.lines) - self.lines_below)
+        return f"{hidden:,} more" if hidden > 0 else ""

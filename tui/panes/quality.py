@@ -44,7 +44,10 @@ class QualityPane(CanvasWidget, can_focus=True):
         chart.draw(canvas)
         three_figures = [
             ("   now ", look.ink("faint")),
-            (chart.latest_value if chart.shows_overflow else _current(recording, frame), look.line(0) + look.ink("strong")),
+            (
+                chart.latest_value if chart.shows_overflow else _current(recording, frame),
+                look.line(0) + look.ink("strong"),
+            ),
             ("  best ", look.ink("faint")),
             (figures.show_value(instance, frame.event.best), look.ink("strong")),
             ("  bound ", look.ink("faint")),

@@ -55,6 +55,7 @@ class SolverPane(CellGrid[Line]):
     """`options` is always fit to run. Each solver keeps its own parameters while another is chosen."""
 
     BORDER_TITLE = "Solver"
+    ROWS_PER_HINT_LINE = 3
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "choose", "change", tooltip="Choose the solver, or change the setting"),
         Binding("d,delete", "reset", "default", tooltip="Put the setting back to its default"),
@@ -171,6 +172,8 @@ class SolverPane(CellGrid[Line]):
 
     def watch_has_focus(self, _has_focus: bool) -> None:
         super().watch_has_focus(_has_focus)
+        if self.screen.focused is not self:
+            self.row = 0  # The slider stays in sight.
         self._rearrange()
 
     def hint(self) -> str:

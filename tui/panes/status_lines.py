@@ -64,7 +64,7 @@ class StatusLine(CanvasWidget):
             name += "*"
         x = canvas.put(1, 0, fit(name, max(0, min(cell_len(name), start - 2))), look.ink("accent")) + 2
         words = list(self._description())
-        while words and x + len(", ".join(words)) >= start:
+        while words and x + len(", ".join(words)) + 2 > start:
             del words[0]
         canvas.put(x, 0, ", ".join(words), look.ink("faint"))
 

@@ -15,7 +15,6 @@ L = TypeVar("L")
 
 GLUE = "\N{NO-BREAK SPACE}"  # a space at which a hint is not wrapped
 _MOST_HINT_LINES = 3
-_ROWS_PER_HINT_LINE = 5
 _LEAST_HINT_WIDTH = 8
 
 
@@ -60,6 +59,7 @@ class CellGrid(Widget, Generic[L], can_focus=True):
         Binding("end", "page(1000000)", "Last row", show=False),
     ]
     ALLOW_SELECT = False
+    ROWS_PER_HINT_LINE = 5
 
     def __init__(self, id: str | None = None) -> None:
         super().__init__(id=id)
@@ -96,6 +96,11 @@ class CellGrid(Widget, Generic[L], can_focus=True):
     def column(self) -> int:
         return min(self._column, len(self.cells(self.line)) - 1)
 
+    @property
+    def lines_below(self) -> int:
+        """How many lines come after those in view."""
+        return max(0, len(self.lines) - self._top - self.size.height + len(self._hint))
+
     def go_to(self, row: int, column: int | None = None) -> None:
         """Move the cursor, bring it into view and redraw."""
         row = max(0, min(row, len(self.lines) - 1))
@@ -116,7 +121,7 @@ class CellGrid(Widget, Generic[L], can_focus=True):
         width, height = self.size
         if not self.has_focus or height <= 2:
             return []
-        most = max(1, min(_MOST_HINT_LINES, height // _ROWS_PER_HINT_LINE))
+        most = max(1, min(_MOST_HINT_LINES, height // self.ROWS_PER_HINT_LINE))
         lines = wrap(self.hint(), max(_LEAST_HINT_WIDTH, width - 1))
         if len(lines) > most:
             last = lines[most - 1]
@@ -148,6 +153,7 @@ class CellGrid(Widget, Generic[L], can_focus=True):
         self.go_to(self.row, max(0, min(self.column + cells, last_column)))
 
     def on_resize(self) -> None:
+        self._top = 0  # A pane that has grown shows its first lines again, if the cursor allows.
         self.go_to(self.row)
 
     def watch_has_focus(self, _has_focus: bool) -> None:
