@@ -12,7 +12,7 @@ from cutstock.formats import samples
 from cutstock.formats.applying import Origins, apply_options
 from cutstock.formats.decoding import plain_lines
 from cutstock.formats.draft import Column, Draft, Part, at_line, joined
-from cutstock.formats.files import STANDARD_INPUT, place_of, read_bytes
+from cutstock.formats.files import STANDARD_INPUT, name_of, place_of, read_bytes
 from cutstock.formats.kerf import kerf_question, lacks_kerf
 from cutstock.formats.lists.materials import spell_alike
 from cutstock.formats.lists.roles import ListOptions, parse_choices
@@ -236,7 +236,7 @@ def _fetch(source: str | Path) -> tuple[bytes, Path | None]:
 
 
 def _name_of(sources: Sequence[str | Path]) -> str:
-    return " + ".join("order" if source == STANDARD_INPUT else Path(source).stem for source in sources)
+    return " + ".join("order" if source == STANDARD_INPUT else name_of(source) for source in sources)
 
 
 def _place_of(sources: Sequence[str | Path]) -> str:

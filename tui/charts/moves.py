@@ -27,7 +27,7 @@ from tui.session import figures
 from tui.widgets.cell_grid import fit
 
 # Along the x axis a move takes one place, which is at least one dot. A mark takes more, for its symbol.
-_PLACES_PER_CELL = 2
+_DOTS_PER_CELL = 2
 _PLACES_OF_A_MARK = 2
 _FEWEST_PLACES = 30  # The first moves of a run don't stretch over the whole width.
 _MOST_SERIES = 4
@@ -87,7 +87,7 @@ class RunChart:
         self.is_by_move = not whole and bool(self._points[-1:, curve.IS_MOVE].all())
         self._xs = self._points[:, curve.ITERATION]
         if self.is_by_move:
-            self._keep_latest_moves(width * _PLACES_PER_CELL)
+            self._keep_latest_moves(width if look.ascii else width * _DOTS_PER_CELL)
         self._values = self._of_this_measure(curve.VALUE)
         self._lows = np.fmin(self._values, self._of_this_measure(curve.LOW))
         self._highs = np.fmax(self._values, self._of_this_measure(curve.HIGH))
@@ -239,7 +239,7 @@ class RunChart:
         plot.band(self._xs, lows, highs, self._value_pen)
 
     def _draw_slices(self, plot: Plot) -> None:
-        """The band is the whole range, and the line is its lower edge, where the search makes its progress."""
+        """The band is the whole range, and the line is its lower edge, where the search makes progress."""
         is_known = ~np.isnan(self._lows)
         xs, lows, highs = self._xs[is_known], self._lows[is_known], self._highs[is_known]
         plot.band(xs, lows, highs, self._range_pen)
