@@ -1,60 +1,72 @@
 """Whole screens. After a deliberate change, run pytest with --snapshot-update and read the difference."""
 
-from pathlib import Path
+import re
 
 import pytest
 
 from cutstock.render.drawing.look import Look
-from cutstock.running import job
-from tests.tui.user import LARGE, SMALL, dashboard
+from cutstock.solvers import registry
+from tests.tui.user import SMALL, dashboard
 from tui.app import FULL_COLOUR
 
-BARS = """
-name = "gate"
-unit = "mm"
-kerf = 3
-min_offcut = 500
-stock = [{ length = 6000, cost = 30 }]
-pieces = [
-  { length = 1900, quantity = 6, label = "post", material = "40x40" },
-  { length = 1250.5, quantity = 4, label = "rail", material = "30x30", customer = "North" },
-]
-"""
-
-pytestmark = pytest.mark.parametrize("look", [FULL_COLOUR, Look()], ids=["colour", "ascii"])
-sizes = pytest.mark.parametrize("size", [SMALL, LARGE], ids=["80x24", "160x48"])
+SIZES = (SMALL, (120, 36), (200, 50))
+# The keys that take each search on five-ways to a telling moment, and the iterations that it has made then.
+MOMENTS = {
+    "ls": ("1nnnnn", 5),
+    "ls-mm": ("2nnn", 3),
+    "ils": ("3nnnnnnm", 6),
+    "grasp": ("4nnnmm", 3),
+    "aco": ("5nnn", 3),
+}
+LOOKS = {"dark": FULL_COLOUR, "light": FULL_COLOUR, "ascii": Look(), "no colour": Look(ascii=False)}
 
 
-@pytest.fixture(autouse=True)
-def stopped_clock(monkeypatch, stand_ins):
-    monkeypatch.setattr(job, "perf_counter", lambda: 0.0)
+async def step(user, keys):
+    for key in keys:
+        await user.press(key)
+        await user.until(lambda: user.session.frame)
+        if key in "nm":
+            await user.obeyed()
+            await user.until(lambda: user.session.worker.race.wait is None)
+    await user.obeyed()
+    user.board.redraw()
 
 
-@sizes
-async def test_a_fabric(snapshot, size, look):
-    async with dashboard(solver="ls", size=size, look=look, speed=2) as user:
-        await user.sees("Press space")
-        assert await user.still() == snapshot(name="ready")
-        await user.press("n", "n", "n", "h")
-        await user.sees("iter 3 ")
-        assert await user.still() == snapshot(name="stepped, with the side hidden")
-        await user.press("e")
-        await user.sees("Export.*F5")
-        assert await user.still() == snapshot(name="export")
+def assert_nothing_is_cut_off(user, screen):
+    board, solver = user.board, user.session.solver
+    panes = (board.order, board.solver, board.drawing, board.method, board.story, board.quality)
+    regions = [pane.region for pane in panes]
+    assert sum(region.area for region in regions) == (user.app.size.height - 2) * user.app.size.width
+    assert not any(one.overlaps(other) for n, one in enumerate(regions) for other in regions[:n])
+    assert all(line in screen for line in solver.pseudocode)
+    assert " ".join(" ".join(board.story.canvas.text()).split()) == user.session.frame.inside.sentence
+    assert not re.search(r"[…~]", screen)
+    assert re.search(r"now \S+  best \d+  bound 2500 ", screen) and "q quit" in screen
+    assert screen.isascii() == user.app.look.ascii
 
 
-@sizes
-async def test_a_race(snapshot, size, look):
-    async with dashboard(solver="ls", size=size, look=look, speed=100) as user:
-        await user.press("v", *"ls", "tab", *"crowd=3,5,7", "enter")
-        await user.sees(" of 5 seeds.*tab pane")
-        assert await user.still() == snapshot
+@pytest.mark.parametrize("look", LOOKS)
+async def test_every_search_at_every_size(snapshot, monkeypatch, look):
+    monkeypatch.setattr(registry, "_plugins", lambda name=None: [])
+    async with dashboard("five-ways", "ls", look=LOOKS[look], speed=5) as user:
+        if look == "light":
+            await user.command("theme")
+        sizes = list(SIZES)
+        for number, (solver, (keys, iteration)) in enumerate(MOMENTS.items()):
+            await step(user, keys)
+            # The other looks arrange everything as the dark one does, so they share out the sizes.
+            for size in sizes if look == "dark" else [SIZES[number * len(SIZES) // len(MOMENTS)]]:
+                await user.pilot.resize_terminal(*size)
+                screen = await user.still()
+                assert re.search(f" {solver} +PAUSED +iter {iteration} ", screen)
+                assert_nothing_is_cut_off(user, screen)
+                if look in ("dark", "ascii"):
+                    assert screen == snapshot(name=f"{solver} at {size[0]}x{size[1]}")
+            sizes.reverse()  # This saves one resize for each search.
 
 
-@sizes
-async def test_bars(snapshot, size, look):
-    Path("gate.toml").write_text(BARS)
-    async with dashboard("gate.toml", "auto", size, look=look) as user:
+async def test_a_workshops_job(snapshot):
+    async with dashboard("workshop", "auto", (120, 36)) as user:
         await user.press("space")
         await user.sees("OPTIMAL")
-        assert await user.still() == snapshot
+        assert re.sub(r"iter \d+ *", "", await user.still()) == snapshot

@@ -30,6 +30,7 @@ from tui.widgets.cell_grid import fit
 _DOTS_PER_CELL = 2
 _PLACES_OF_A_MARK = 2
 _FEWEST_PLACES = 30  # The first moves of a run don't stretch over the whole width.
+_FEWEST_ITERATIONS = 50  # A run of fewer is drawn step by step, or each would be one upright stroke.
 _MOST_SERIES = 4
 _MOST_SERIES_POINTS = 200
 _WIDEST_TAG = 20
@@ -85,7 +86,8 @@ class RunChart:
         self._points = history.curve.up_to(frame.step)
         self.shows_overflow = bool(self._points[-1:, curve.IS_OVERFLOW].any())
         self.is_by_move = not whole and bool(self._points[-1:, curve.IS_MOVE].all())
-        self._xs = self._points[:, curve.ITERATION]
+        self._is_by_iteration = not self.is_by_move and frame.event.iteration >= _FEWEST_ITERATIONS
+        self._xs = self._points[:, curve.ITERATION if self._is_by_iteration else curve.STEP]
         if self.is_by_move:
             self._keep_latest_moves(width if look.ascii else width * _DOTS_PER_CELL)
         self._values = self._of_this_measure(curve.VALUE)
@@ -134,12 +136,14 @@ class RunChart:
             self._draw_tagged_lines(plot, tagged_lines)
             self._draw_moves(plot)
             self._draw_symbols(plot)
-            self._label_iterations(plot)
         else:
-            plot.label_x_axis("iteration")
             self._draw_slices(plot)
             self._draw_best_and_bound(plot)
             self._draw_tagged_lines(plot, tagged_lines)
+        if self._is_by_iteration:
+            plot.label_x_axis("iteration")
+        else:
+            self._label_iterations(plot)
         self._draw_parameter_changes(plot)
         if self._frame.step == 1:
             self._draw_explanation(plot)

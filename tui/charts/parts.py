@@ -20,20 +20,23 @@ _LEAST_BAR = 3  # cells
 _LEAST_WRAP_WIDTH = 8
 
 
-def draw_parts(canvas: Canvas, top: int, parts: Sequence[Part], look: Look) -> int:
-    """Draw the parts in their order, as far as they fit. Returns the first free row."""
+def draw_parts(canvas: Canvas, top: int, parts: Sequence[Part], look: Look) -> list[Block]:
+    """Draw the parts in their order, as far as they fit. Returns the blocks that were left out."""
     y = top
+    left_out = []
     is_first_block = True
     for part in parts:
-        if y >= canvas.height:
-            break
         if isinstance(part, Figure):
             _draw_figure(canvas, y, part, look)
             y += 1
         elif isinstance(part, Block) and _length(part):
-            y = _draw_block(canvas, y, part, look, is_first_block)
+            rows = _draw_block(canvas, y, part, look, is_first_block)
             is_first_block = False
-    return y
+            if rows:
+                y += rows + 1
+            else:
+                left_out.append(part)
+    return left_out
 
 
 def _length(block: Block) -> int:
@@ -48,14 +51,14 @@ def _draw_figure(canvas: Canvas, y: int, figure: Figure, look: Look) -> None:
 
 
 def _draw_block(canvas: Canvas, top: int, block: Block, look: Look, is_first: bool) -> int:
-    """The first block is the most telling, so it is squeezed where a later one would be left out."""
+    """Returns the rows that it took. The first block is squeezed where a later one would be left out."""
     # A title says what the rows mean, so it gets a second line and is not cut.
     width = max(_LEAST_WRAP_WIDTH, canvas.width)
     title = wrap(printable(block.title), width, max_lines=2, placeholder="~")
     room = canvas.height - top - len(title)
     least = 1 if is_first else _rows_to_be_readable(block, look)
     if room < least:
-        return top
+        return 0
     for y, line in enumerate(title, top):
         canvas.put(0, y, line, look.ink("accent"))
     body = Canvas(canvas.width, room)
@@ -67,7 +70,7 @@ def _draw_block(canvas: Canvas, top: int, block: Block, look: Look, is_first: bo
         case Tree():
             rows = draw_tree(body, block, look)
     canvas.paste(0, top + len(title), body)
-    return top + len(title) + rows + 1
+    return len(title) + rows
 
 
 def _rows_to_be_readable(block: Block, look: Look) -> int:

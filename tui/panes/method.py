@@ -9,7 +9,7 @@ from cutstock.render.drawing.look import Look
 from cutstock.running.run import State
 from cutstock.solvers.inside import Inside, Matrix
 from cutstock.solvers.solver import Solver
-from tui.charts.parts import draw_parts
+from tui.charts.parts import Block, draw_parts
 from tui.session.session import Session
 from tui.widgets.canvas_widget import CanvasWidget
 
@@ -29,19 +29,23 @@ class MethodPane(CanvasWidget, can_focus=True):
         title = self._title(solver)
         if frame and len(frame.current) > 1 and frame.event.material:
             title += f": {frame.event.material}"
-        self.set_titles(title)
 
         maps = [part for part in inside.parts if isinstance(part, Matrix)]
         if maps and canvas.width >= _TWO_COLUMNS_WIDTH:
             text = Canvas(_TEXT_COLUMN_WIDTH, canvas.height)
             others = tuple(part for part in inside.parts if not isinstance(part, Matrix))
-            self._draw_column(text, solver, inside._replace(parts=others))
+            left_out = self._draw_column(text, solver, inside._replace(parts=others))
             canvas.paste(0, 0, text)
             beside = Canvas(canvas.width - text.width - 3, canvas.height)
             draw_parts(beside, 0, maps, self.look)
             canvas.paste(text.width + 3, 0, beside)
         else:
-            self._draw_column(canvas, solver, inside)
+            left_out = self._draw_column(canvas, solver, inside)
+
+        foot = []
+        if any(isinstance(block, Matrix) for block in left_out):
+            foot = [("tab, then f: the map", self.look.ink("faint"))]
+        self.set_titles(title, foot)
 
     def _title(self, solver: Solver | None) -> str:
         """A summary such as "Ant colony: draw columns" begins with the method's name."""
@@ -50,7 +54,8 @@ class MethodPane(CanvasWidget, can_focus=True):
         name, colon, _ = solver.summary.partition(":")
         return name if colon else PurePath(solver.name).name or "Method"
 
-    def _draw_column(self, canvas: Canvas, solver: Solver | None, inside: Inside) -> None:
+    def _draw_column(self, canvas: Canvas, solver: Solver | None, inside: Inside) -> list[Block]:
+        """Returns the blocks for which there was no room."""
         y = 0
         if solver and solver.pseudocode:
             y = self._draw_pseudocode(canvas, solver, inside.line)
@@ -58,9 +63,9 @@ class MethodPane(CanvasWidget, can_focus=True):
             y = self._draw_summary(canvas, 0, solver)
         if canvas.height >= _ROOMY_HEIGHT:
             y += 1
-        end = draw_parts(canvas, y, inside.parts, self.look)
-        if solver and solver.pseudocode and end == y and self.session.state is State.READY:
-            self._draw_summary(canvas, y + 1, solver)
+        if solver and solver.pseudocode and self.session.state is State.READY:
+            y = self._draw_summary(canvas, y, solver) + 1
+        return draw_parts(canvas, y, inside.parts, self.look)
 
     def _draw_summary(self, canvas: Canvas, top: int, solver: Solver) -> int:
         """Write it where it fits whole. Returns the first free row."""

@@ -42,12 +42,10 @@ class QualityPane(CanvasWidget, can_focus=True):
         look, instance = self.look, recording.instance
         chart = RunChart(instance, history, frame, look, canvas.width, self.shows_whole)
         chart.draw(canvas)
+        now = chart.latest_value if chart.shows_overflow else _current(recording, frame)
         three_figures = [
             ("   now ", look.ink("faint")),
-            (
-                chart.latest_value if chart.shows_overflow else _current(recording, frame),
-                look.line(0) + look.ink("strong"),
-            ),
+            (now, look.line(0) + look.ink("strong")),
             ("  best ", look.ink("faint")),
             (figures.show_value(instance, frame.event.best), look.ink("strong")),
             ("  bound ", look.ink("faint")),
