@@ -15,6 +15,7 @@ from cutstock.render.drawing.view import Cursor, View
 
 _NARROWEST_PITCH, _WIDEST_PITCH = 3, 14  # a column and the gap after it
 _LOW_FABRIC = 3  # how many times a fabric must fit the pane before its units are stretched
+_NEARLY_FITS = 1.5  # units for each row, up to which the pieces show most differences themselves
 _ROOMY_WIDTH = 50
 _BAND_REACH = ((28, 3), (16, 2), (9, 1))  # from this height on, the rows on each side of its line
 _SKYLINE_REACH = ((32, 3), (18, 2), (10, 1))
@@ -86,19 +87,25 @@ class Columns:
 
     def _place_rows(self) -> None:
         scene, view = self.scene, self.view
-        units = ceil(scene.extent / scene.unit)
-        usual = for_height(_BAND_REACH if self.is_whole else _SKYLINE_REACH, self.height)
-        arrow_rows = for_height(_ARROW_ROWS, self.height)
-        # The band and the arrows give up rows where that leaves one for each unit of the fabric's height.
-        choices = [(reach, arrow_rows) for reach in range(usual, -1, -1)] + [(0, min(1, arrow_rows))]
-        exact = [choice for choice in choices if self.is_whole and units <= self._rows_left(*choice)]
-        self._reach, arrow_rows = (exact or choices)[0]
+        self._reach, arrow_rows = self._rows_above_pieces()
         self.cells = self._rows_left(self._reach, arrow_rows)
         self._body_top = self.height - 1 - self.cells
         self._figures_row = self._reach if self.is_whole else 2 * self._reach + 2
         self._arrows_top = 2 * self._reach + 1 if self.is_whole else self._figures_row + 1
         self.scale = self._rows_for_a_step() * view.zoom
         view.offset = max(0, min(view.offset, ceil(scene.extent * self.scale) - self.cells))
+
+    def _rows_above_pieces(self) -> tuple[int, int]:
+        """Return the band's reach and the rows for arrows. Both shrink if that leaves a row for each unit."""
+        reach = for_height(_BAND_REACH if self.is_whole else _SKYLINE_REACH, self.height)
+        arrow_rows = for_height(_ARROW_ROWS, self.height)
+        units = ceil(self.scene.extent / self.scene.unit)
+        if not self.is_whole or units > self.height * _NEARLY_FITS:
+            return reach, arrow_rows
+        choices = [(less, arrow_rows) for less in range(reach, 0, -1)]
+        choices += [(0, fewer) for fewer in range(arrow_rows, -1, -1)]
+        exact = (choice for choice in choices if units <= self._rows_left(*choice))
+        return next(exact, (min(1, reach), min(1, arrow_rows)))
 
     def _rows_for_a_step(self) -> float:
         scene = self.scene

@@ -85,19 +85,17 @@ class Painter:
         return cut.label or ""
 
     def _overflow(self, start: int, end: int, top: int, over: Style) -> None:
-        """Mark the cells past the limit. Lettering stays, and so does a piece that stands out already."""
+        """Mark the cells past the limit. Of a piece that stands out already, only the first is marked."""
         canvas, look = self.canvas, self.look
-        kept = look.highlight("moved"), look.highlight("chosen")
+        standing_out = look.highlight("moved"), look.highlight("chosen")
         for y in range(max(0, top), min(canvas.height, top + self.thickness)):
             for x in range(max(0, start), min(canvas.width, end)):
                 character, style = canvas.characters[y][x], canvas.styles[y][x]
-                if not look.solid:
-                    if character not in "#=.: ":
-                        continue
-                    character = FILLS["over"]
-                elif style in kept:
+                if style in standing_out and (x > start or end - start == 1):
                     continue
-                elif not style.bgcolor:
+                if not look.solid and character in "#=*@.:░ ":
+                    character = FILLS["over"]
+                elif look.solid and not style.bgcolor:
                     character = " "
                 canvas.characters[y][x], canvas.styles[y][x] = character, over
 

@@ -40,8 +40,11 @@ class View:
         self.first = max(0, min(self.first, len(scene) - 1))
         action: list[int] = []
         if self.cursor:
-            self._scroll_to(scene, self.cursor[0], room, headed)
-            action = _fitting(scene, [self.cursor[0], *scene.moved_lanes[:2]], room, headed)
+            lane = self.cursor[0]
+            action = _fitting(scene, [lane, *scene.moved_lanes[:2]], room, headed)
+            # Scroll as little as keeps the lanes from `first` to the cursor together.
+            behind = _fitting(scene, chain(action, range(lane, -1, -1)), room, headed)[len(action) :]
+            self.first = max(min(behind, default=0), min(self.first, lane))
         elif self.follows:
             worst = scene.too_high[: max(1, room // 2)]
             action = _fitting(scene, chain(scene.moved_lanes, worst), room - room // 4, headed)
@@ -56,10 +59,6 @@ class View:
             start, block = lane.piece(piece)
             first, last = cell(start, scale), cell(start + block.pitch, scale)
             self.offset = min(first, max(self.offset, last - cells + 1))
-
-    def _scroll_to(self, scene: Scene, lane: int, room: int, headed: bool) -> None:
-        furthest_back = _fitting(scene, range(lane, -1, -1), room, headed)[-1]
-        self.first = max(furthest_back, min(self.first, lane))
 
 
 def _fitting(scene: Scene, lanes: Iterable[int], room: int, headed: bool) -> list[int]:
