@@ -9,6 +9,7 @@ from cutstock.model.lengths import plain_number
 from cutstock.model.plan import Plan, show_parameters
 from cutstock.model.text import counted, printable
 
+BY_HAND = "by hand"  # the solver of a plan that the user laid out
 _STOPS = {
     "optimal": "its search was complete",
     "local-optimum": "it found no better neighbour",
@@ -131,6 +132,8 @@ def summary(instance: Instance, plan: Plan) -> str:
 
 def provenance(plan: Plan) -> str:
     """Say which run gave the plan."""
+    if plan.solver == BY_HAND:
+        return "Laid out by hand."
     work = f"{counted(plan.iterations, 'iteration')} in {plan.seconds:.2f} s"
     ending = "" if plan.status == "optimal" else f"; {_STOPS[plan.stop]}"
     solver = f"{plan.solver} {show_parameters(plan.parameters)}".rstrip()

@@ -51,6 +51,21 @@ async def export(app: App[Any], document: Document, session: Session) -> None:
     await ask_and_write(app, document, form, path_of, write)
 
 
+async def export_plan(app: App[Any], document: Document, plan: Plan) -> None:
+    """Export a plan of the open order that no run has made."""
+    instance = plan.instance
+    assert instance
+
+    async def write(path: Path, answers: Answers) -> None:
+        _check_is_not_the_order(document, path)
+        await _write(app, path, instance, plan, answers)
+
+    def form(last: Answers | None) -> Form:
+        return ExportForm(file_stem(document), last, default_paper(instance), stale=False, of_run=False)
+
+    await ask_and_write(app, document, form, path_of, write)
+
+
 async def export_saved(app: App[Any], plan: Plan, file: Path) -> None:
     """Print a saved plan in any format."""
     instance = plan.instance
