@@ -20,6 +20,7 @@ class Leftover:
         self.path = path
         self._stock_files = overrides.stock_files
         self._decimal = overrides.decimal_mark
+        self._rack: Rack | None = None
 
     def locked(self) -> AbstractContextManager[object]:
         """Hold the rack from reading to booking, so that two jobs never plan to cut one offcut."""
@@ -27,10 +28,8 @@ class Leftover:
 
     def check_order(self, instance: Instance, keeps_a_plan: bool) -> None:
         """Refuse now, before a search, what the booking would refuse after it."""
-        booking.check_min_offcut(instance)
-        booking.check_is_the_rack(self.path, instance)
-        rack = Rack(self.path, instance.unit, decimal=self._decimal)
-        rack.check_writable()
+        rack = self._current_rack(instance)
+        booking.check_order(rack, instance)
         if rack.rows and not is_among(self.path, self._stock_files):
             remedy = f"Add {command_line('--stock-file', self.path)}, to cut from it too."
             raise InputError("this job never read that rack", remedy, f"--leftover {self.path}")
@@ -40,13 +39,22 @@ class Leftover:
     def check_plan(self, plan: Plan) -> None:
         """Try the booking, so that a plan that can't be booked is refused before it is printed."""
         if not plan.uncut:
-            booking.book(plan, self.path, decimal=self._decimal, trial=True)
+            self._prepare(plan)
 
     def write(self, plan: Plan, interrupted: bool, delivered: bool) -> None:
         if reason := self._reason_not_to_write(plan, interrupted, delivered):
             say(f"{self.path} is left as it was, because {reason}.")
         else:
-            say(*booking.book(plan, self.path, decimal=self._decimal))
+            say(*self._prepare(plan).write())
+
+    def _prepare(self, plan: Plan) -> booking.PreparedBooking:
+        assert plan.instance
+        return booking.prepare(plan, self._current_rack(plan.instance))
+
+    def _current_rack(self, instance: Instance) -> Rack:
+        if self._rack is None or self._rack.has_changed_since_reading():
+            self._rack = Rack(self.path, instance.unit, instance.style, self._decimal)
+        return self._rack
 
     def _reason_not_to_write(self, plan: Plan, interrupted: bool, delivered: bool) -> str | None:
         """A job that went wrong is usually run again, so it must not change the rack."""

@@ -4,7 +4,7 @@ Every column that the user has added is carried along as it is, whatever it is c
 """
 
 import re
-from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from cutstock.formats.decoding import decode
@@ -42,7 +42,8 @@ class Cells(NamedTuple):
     separator: str
 
 
-def find_cells(data: bytes, known_header: Sequence[str] = ()) -> Cells | None:
+@lru_cache(maxsize=1)  # A booking asks for the cells of one file several times.
+def find_cells(data: bytes, known_header: tuple[str, ...] = ()) -> Cells | None:
     """Split a file into cells, if it has our version in its header, or else this `known_header`."""
     wanted = set(filter(None, known_header))
     for grid in _ways_to_split(data, must_have_version=not wanted):

@@ -127,7 +127,9 @@ def parse_table(data: bytes, unit: str | None, style: Style, decimal: DecimalMar
     unit = _unit_of(draft, unit)
     if draft.style != Style():
         style = draft.style
-    cells = find_cells(data, draft.header) if draft.columns else None
+    cells = None
+    if draft.columns:
+        cells = find_cells(data) or find_cells(data, tuple(draft.header))
     if cells:
         _keep_parts_of_materials(draft, cells)
         style = replace(style, comma=_has_decimal_commas(draft, cells))

@@ -1,11 +1,11 @@
-"""Booking a plan on a rack. `rack book`, `--leftover` and the dashboard all do it through `book`."""
+"""Booking a plan on a rack. `rack book`, `--leftover` and the dashboard all do it through `prepare`."""
 
 import hashlib
 import json
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from cutstock.formats.draft import excerpt
 from cutstock.formats.journal import Details
@@ -35,58 +35,82 @@ def book(
     min_offcut: object = None,
     decimal: DecimalMark | None = None,
     waiting: Waiting = lambda: None,
-    trial: bool = False,
 ) -> list[str]:
     """Take a plan's bars off the rack, and add its offcuts. Returns what to tell the user.
 
-    A plan that keeps a booked one books the difference. The booking is called `job`, or else by the order's
-    name, or else `default_name`. `file` is where the plan is saved, and `min_offcut` takes the place of the
-    plan's. A `trial` changes nothing. Raises InputError.
+    `min_offcut` takes the place of the plan's. `prepare` explains the names. Raises InputError.
     """
     assert plan.instance
     instance = plan.instance
     if min_offcut is not None:
         instance = instance.replace(min_offcut=min_offcut)
         plan = replace(plan, instance=instance, saved_id=plan.id)
-    job = (job or "").strip()
-    name = job or instance.name or default_name or Path(file).stem or "job"
-    check_min_offcut(instance)
-
     with holding(path, waiting):
-        _check_takes_from_one_rack(plan, path)
-        check_is_the_rack(path, instance)
         rack = Rack(path, instance.unit, instance.style, decimal)
-        rack.check_writable()
-        is_repeat = bool(job) and _is_booked(rack, plan)
-        if is_repeat:
-            plan = _with_new_ids(plan, _free_name(rack, job, is_chosen=True))
-        earlier = _earlier_booking(rack, plan)
-        if earlier is None:
-            _check_not_booked_elsewhere(rack, plan, decimal)
-            if not job:
-                check_is_new_order(rack, instance)
-        details = Details(
-            kind="booking",
-            date=iso_time(),
-            job=earlier.details.job if earlier else _free_name(rack, name, is_chosen=bool(job)),
-            name=name,
-            order_name=instance.name or "",
-            order=_order_digest(instance),
-            plans=_ids(plan),
-            file="" if is_repeat else file,
-        )
-        change = RackChange(rack, plan, details, earlier)
-        if trial:
-            return []
-        rack.write(change.rows, rack.journal.line(details, change.moves, _for_the_journal(plan)))
+        return prepare(plan, rack, (job or "").strip(), default_name, file).write()
 
-    notes = rack.news() + change.notes()
-    if is_repeat:
+
+class PreparedBooking(NamedTuple):
+    """A booking that nothing stands in the way of. `remarks` are told once it is written."""
+
+    rack: Rack
+    plan: Plan
+    details: Details
+    change: RackChange
+    remarks: list[str]
+
+    def write(self) -> list[str]:
+        """Change the rack, which the caller has held since it was read. Returns what to tell the user."""
+        line = self.rack.journal.line(self.details, self.change.moves, _for_the_journal(self.plan))
+        self.rack.write(self.change.rows, line)
+        return self.rack.news() + self.change.notes() + self.remarks
+
+
+def prepare(plan: Plan, rack: Rack, job: str = "", default_name: str = "", file: str = "") -> PreparedBooking:
+    """Work out a booking, and change nothing yet. A plan that keeps a booked one books the difference.
+
+    The booking is called `job`, or else by the order's name, or else `default_name`. `file` is where the
+    plan is saved. Raises InputError.
+    """
+    instance = plan.instance
+    assert instance
+    check_order(rack, instance)
+    _check_takes_from_one_rack(plan, rack.name)
+    name = job or instance.name or default_name or Path(file).stem or "job"
+    remarks = []
+    if job and _is_booked(rack, plan):
+        plan = _with_new_ids(plan, _free_name(rack, job, is_chosen=True))
+        file = ""
         command = command_line("cutstock", "show", job, "--rack", rack.name)
-        notes.append(f"Its offcuts have IDs of their own. For its sheet and labels, run `{command}`.")
+        remarks.append(f"Its offcuts have IDs of their own. For its sheet and labels, run `{command}`.")
     if plan.uncut:
-        notes.append("The plan is short: its uncut pieces have no bars.")
-    return notes
+        remarks.append("The plan is short: its uncut pieces have no bars.")
+
+    earlier = _earlier_booking(rack, plan)
+    if earlier is None:
+        _check_not_booked_elsewhere(rack, plan)
+        if not job:
+            check_is_new_order(rack, instance)
+    details = Details(
+        kind="booking",
+        date=iso_time(),
+        job=earlier.details.job if earlier else _free_name(rack, name, is_chosen=bool(job)),
+        name=name,
+        order_name=instance.name or "",
+        order=_order_digest(instance),
+        plans=_ids(plan),
+        file=file,
+    )
+    return PreparedBooking(rack, plan, details, RackChange(rack, plan, details, earlier), remarks)
+
+
+def check_order(rack: Rack, instance: Instance) -> None:
+    """Refuse an order of which no plan could be booked on this rack."""
+    _check_min_offcut(instance)
+    racks = _racks_read(instance)
+    if racks and not is_among(rack.name, files_of(instance.stock).values()):
+        raise _other_rack(" and ".join(racks), rack.name)
+    rack.check_writable()
 
 
 def lacking_min_offcut(instance: Instance) -> list[str | None]:
@@ -94,7 +118,7 @@ def lacking_min_offcut(instance: Instance) -> list[str | None]:
     return [material for material in instance.materials if instance.saw(material).min_offcut is None]
 
 
-def check_min_offcut(instance: Instance) -> None:
+def _check_min_offcut(instance: Instance) -> None:
     if instance.columns:
         raise InputError("a fabric's plan has no bars to book", "Only a job of bars has a rack.")
     if lacking := lacking_min_offcut(instance):
@@ -105,13 +129,6 @@ def check_min_offcut(instance: Instance) -> None:
         advice = "Give the shortest remnant that is worth keeping."
         hint = "An example is --min-offcut 500."
         raise InputError(cause, advice, field=("min_offcut",), on_command_line=hint)
-
-
-def check_is_the_rack(path: str | Path, instance: Instance) -> None:
-    """Refuse an order that was planned with other racks, and not with this one."""
-    racks = _racks_read(instance)
-    if racks and not is_among(path, files_of(instance.stock).values()):
-        raise _other_rack(" and ".join(racks), path)
 
 
 def check_is_new_order(rack: Rack, instance: Instance) -> None:
@@ -150,12 +167,12 @@ def _other_rack(other: str, path: str | Path) -> InputError:
     return InputError(cause, "Book it on that one, or solve it again from this one.", str(path))
 
 
-def _check_not_booked_elsewhere(rack: Rack, plan: Plan, decimal: DecimalMark | None) -> None:
+def _check_not_booked_elsewhere(rack: Rack, plan: Plan) -> None:
     """A plan that read two racks and takes from neither could otherwise leave its offcuts on both."""
     assert plan.instance
     for file in _racks_read(plan.instance):
         if RackFiles.of(file).journal.exists() and not is_among(rack.name, [file]):
-            other = Rack(file, plan.unit, decimal=decimal)
+            other = Rack(file, plan.unit, decimal=rack.decimal)
             if booking := other.booking_of(_ids(plan)):
                 cause = f"this plan was booked already, as {booking.details.job!r} on the rack {file}"
                 raise InputError(cause, "Undo it there first, or solve the job again.", rack.name)

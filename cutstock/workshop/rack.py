@@ -82,13 +82,15 @@ class Rack:
         decimal: DecimalMark | None = None,
     ) -> None:
         self.name = str(path)
+        self.decimal = decimal
         self.files = RackFiles.of(path)
         if self.files.journal.exists() and not self.files.table.exists():
             remedy = f"Put {path}.bak back, or delete {path}.journal to start a new rack."
             raise InputError("the rack is missing, but its journal is there", remedy, self.name)
-        self._content = read_bytes(path) if self.files.table.exists() else b""
+        self._content = self._read_content()
+        self._journal_size_read = self._journal_size()
         try:
-            self.table = self._read_table(unit, style or Style(), decimal)
+            self.table = self._read_table(unit, style or Style())
         except InputError as error:
             raise error.within(self.name) from None
         try:
@@ -180,6 +182,10 @@ class Rack:
             )
         return notes
 
+    def has_changed_since_reading(self) -> bool:
+        """Even while the rack is held, a spreadsheet may save its table, and a look may record that."""
+        return self._read_content() != self._content or self._journal_size() != self._journal_size_read
+
     def check_writable(self) -> None:
         if self.table.is_workbook or Path(self.name).suffix.lower() in _WORKBOOKS:
             remedy = f"Save it as {Path(self.name).stem}.csv, which a spreadsheet opens too."
@@ -207,9 +213,15 @@ class Rack:
                 takers[kind.id or kind].append(job)
         return dict(takers)
 
-    def _read_table(self, unit: str | None, style: Style, decimal: DecimalMark | None) -> RackTable:
+    def _journal_size(self) -> int:
+        return self.files.journal.stat().st_size if self.files.journal.exists() else 0
+
+    def _read_content(self) -> bytes:
+        return read_bytes(self.name) if self.files.table.exists() else b""
+
+    def _read_table(self, unit: str | None, style: Style) -> RackTable:
         if self._content:
-            return parse_table(self._content, unit, style, decimal)
+            return parse_table(self._content, unit, style, self.decimal)
         is_toml = Path(self.name).suffix.lower() == ".toml"
         return RackTable(unit, style, toml="" if is_toml else None)
 

@@ -13,6 +13,7 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
+from cutstock.model.text import counted
 from tests.benchmarks.startup import measure
 
 JOBS = 5000
@@ -23,6 +24,7 @@ COMMANDS = [
     "rack show --rack rack.csv --format json",
     "show job0 --rack rack.csv",
     "rack undo new --rack rack.csv",
+    f"solve small.txt {SAW} --leftover rack.csv",
 ]
 
 
@@ -31,6 +33,7 @@ def write_rack(jobs, cache):
     Path("rack.csv").write_text("length (mm),quantity,material\n6000,100000,oak\n")
     pieces = "".join(f"{length},1,oak,part {length}\n" for length in range(500, 900, 20))
     Path("new.csv").write_text(f"length (mm),quantity,material,label\n{pieces}")
+    Path("small.txt").write_text("oak:\n2 x 5000 mm\n")
     measure(f"solve new.csv {SAW} -o new.json", cache)
     measure(f"solve new.csv {SAW} --job first --leftover rack.csv", cache)
     opening, booking = map(json.loads, Path("rack.csv.journal").read_text().splitlines())
@@ -65,7 +68,9 @@ def processor_seconds():
 def timings(jobs):
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         write_rack(jobs, cache="cache")
-        print(f"{jobs:,} jobs: a journal of {Path('rack.csv.journal').stat().st_size / 10**6:.1f} MB")
+        print(
+            f"{counted(jobs, 'job')}: a journal of {Path('rack.csv.journal').stat().st_size / 10**6:.1f} MB"
+        )
         results = []
         for command in COMMANDS:
             before = processor_seconds()
@@ -77,8 +82,8 @@ def timings(jobs):
 def main():
     few, many = timings(1), timings(int(sys.argv[1]) if len(sys.argv) > 1 else JOBS)
     for command, (_, base, _), (seconds, processor, megabytes) in zip(COMMANDS, few, many, strict=True):
-        cost = f"{seconds:5.2f} s  {processor:5.2f} s CPU ({processor / base:.1f}x)  {megabytes:.0f} MB"
-        print(f"{command:42} {cost}")
+        cost = f"{seconds:5.2f} s  {processor:5.2f} s CPU ({processor / base:.1f}x)  {megabytes:3.0f} MB"
+        print(f"{cost}  {command}")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.cli.harness import first_fit, with_solver
 from tests.workshop.shop import (
     FROM_RACK,
     RACK,
@@ -325,6 +326,16 @@ def test_a_rack_that_was_not_read_is_not_replaced(read):
     assert "--stock-file rack.csv" in refused(
         "solve", order, "--stock", "6m::30", *read, *SAW, "--leftover", "rack.csv"
     )
+
+
+def test_an_edit_that_is_saved_during_the_search_is_kept(monkeypatch):
+    def search(*arguments):
+        Path("rack.csv").write_text(f"{RACK}700,1,ash,yes,C3\n")
+        yield from first_fit(*arguments)
+
+    monkeypatch.setattr("cutstock.solvers.registry.BUILT_IN", with_solver(search))
+    ok("solve", write_list("gate", (1, 5900)), *RACK_ALONE, "--leftover", "rack.csv", "--solver", "test")
+    assert on_hand() == {6000: 19, 2150: 1, 700: 1}
 
 
 def test_leftover_books_only_on_the_rack_that_the_job_read():
