@@ -52,9 +52,9 @@ def test_the_chart_marks_restarts_and_ants(solver, symbol, times):
 
 def test_on_bars_the_chart_shows_the_overflow_and_at_full_speed_its_range(monkeypatch):
     monkeypatch.setattr(race, "_MOST_MOVES", 5)
-    lengths = np.random.default_rng(0).integers(200_000, 500_000, 59).tolist()
-    bar = -(-sum(lengths) // 20)
-    order = cutstock.Instance([{"length": length} for length in lengths], stock=[{"length": bar}])
+    pairs = np.random.default_rng(0).integers(25_000, 37_000, (20, 2)).tolist()
+    pieces = [{"length": length} for a, b in pairs for length in (a, b, 100_000 - a - b)]
+    order = cutstock.Instance(pieces, stock=[{"length": 100_000}])  # They fill twenty bars exactly.
     run = race_of("ils", instance=order, iterations=60)
     control(run, Run.start)
     chart, rows = chart_of(run)

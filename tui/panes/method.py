@@ -6,7 +6,6 @@ from textwrap import wrap
 from cutstock.model.text import printable
 from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.look import Look
-from cutstock.running.run import State
 from cutstock.solvers.inside import Inside, Matrix
 from cutstock.solvers.solver import Solver
 from tui.charts.parts import Block, draw_parts
@@ -63,7 +62,9 @@ class MethodPane(CanvasWidget, can_focus=True):
             y = self._draw_summary(canvas, 0, solver)
         if canvas.height >= _ROOMY_HEIGHT:
             y += 1
-        if solver and solver.pseudocode and self.session.state is State.READY:
+        frame = self.session.frame
+        is_at_start = frame is None or frame.step <= 1
+        if solver and solver.pseudocode and is_at_start:
             y = self._draw_summary(canvas, y, solver) + 1
         return draw_parts(canvas, y, inside.parts, self.look)
 
