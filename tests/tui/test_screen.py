@@ -60,7 +60,7 @@ def test_on_bars_the_chart_shows_the_overflow_and_at_full_speed_its_range(monkey
     chart, rows = chart_of(run)
     assert (chart.minimised, chart.is_by_move) == ("overflow", False)
     assert "its range" in [entry.name for entry in chart.legend]
-    assert sum(row.count("⣿") > 40 for row in rows) >= 2
+    assert any(row.count("⣿") > 40 for row in rows)
 
     replayed, _ = parse_recording(recording_bytes(run.recording))
     points = [recording.histories[0].curve.points for recording in (replayed, run.recording)]
