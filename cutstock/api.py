@@ -1,13 +1,13 @@
 """The functions that programs call."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from os import PathLike, fspath
 
-from cutstock.model.errors import SolverError
+from cutstock.model.errors import InputError, SolverError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
+from cutstock.model.rows import files_of
 from cutstock.running.events import Event
 from cutstock.running.options import Options
 from cutstock.running.run import EVERY_ITERATION, Run
@@ -75,21 +75,20 @@ def solve(
     preset: str | None = None,
     evaluations: int | None = None,
     target: float | str | None = None,
+    keep: Plan | None = None,
 ) -> Plan:
     """Return the best plan that the solver finds.
 
     `solver` is a name, a plug-in's `.py` file, or a `cutstock.plugin.Solver`.
     `time_limit` is in seconds, and 0 is none. It defaults to 10, or to none where `iterations` or
     `evaluations` is given. `target` stops the run at a plan of that cost or height, or a better one.
+    With `keep`, every piece of that plan that is still ordered stays on its bar, and the rest are placed.
     Raises InputError for bad options and for an order without stock. Raises SolverError if the solver fails
     before it has a plan.
     """
     name, plugin = _name_and_plugin(solver)
     options = Options(name, seed, time_limit, iterations, parameters or {}, preset, evaluations, target)
-    events = _events(Run(instance, options, solver=plugin))
-    last_event = deque(events, maxlen=1).pop()
-    assert last_event.plan is not None
-    return last_event.plan
+    return _prepared_run(instance, options, plugin, keep).solve()
 
 
 def run(
@@ -103,6 +102,7 @@ def run(
     preset: str | None = None,
     evaluations: int | None = None,
     target: float | str | None = None,
+    keep: Plan | None = None,
 ) -> Iterator[Event]:
     """Yield the events of `solve` as they happen. The last one has the `plan`.
 
@@ -110,7 +110,7 @@ def run(
     """
     name, plugin = _name_and_plugin(solver)
     options = Options(name, seed, time_limit, iterations, parameters or {}, preset, evaluations, target)
-    return _events(Run(instance, options, EVERY_ITERATION, plugin))
+    return _events(_prepared_run(instance, options, plugin, keep, EVERY_ITERATION))
 
 
 def _name_and_plugin(solver: str | PathLike[str] | Solver) -> tuple[str, Solver | None]:
@@ -124,10 +124,26 @@ def _name_and_plugin(solver: str | PathLike[str] | Solver) -> tuple[str, Solver 
     return solver, None
 
 
-def _events(solver_run: Run) -> Iterator[Event]:
-    if solver_run.options.time_limit:
+def _prepared_run(
+    instance: Instance, options: Options, plugin: Solver | None, keep: Plan | None, every_iteration: int = 0
+) -> Run:
+    kept = None
+    if keep is not None:
+        from cutstock.workshop.keeping import kept_part
+
+        if not isinstance(keep, Plan):
+            remedy = "Open a saved plan with cutstock.load_plan."
+            raise InputError(f"it is a {type(keep).__name__}, and not a plan", remedy, field=("keep",))
+        stock_files = list(files_of(instance.stock).values())
+        instance, kept = kept_part(instance, keep, stock_files)
+    solver_run = Run(instance, options, every_iteration, plugin, kept=kept)
+    if options.time_limit:
         # Compile before the clock starts. Then only a program's first call takes longer than its limit.
         solver_run.prepare()
+    return solver_run
+
+
+def _events(solver_run: Run) -> Iterator[Event]:
     for event in solver_run.events():
         if event.event == "done" and event.plan is None:
             raise SolverError(solver_run.failure)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cutstock.audit.root import lead_in
+from cutstock.audit.order import lead_in
 from cutstock.model.saw import Angle, Angles, Saw
 
 _MOST_STATES = 100_000  # With more states than this, every mitre counts as shared.

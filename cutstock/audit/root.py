@@ -1,20 +1,18 @@
 """The root case holds every plan of one material. Here the order's lengths become sizes and capacities.
 
-Lengths count in the instance's steps. A *face* is the angle of the cut that a kept bar's remnant begins with.
-Any other bar has the face None.
+Lengths count in the instance's steps.
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
-from functools import cache
 from math import ceil, gcd, lcm
 from typing import NamedTuple
 
 from cutstock.audit.case import Case, CaseBin, CaseItem
+from cutstock.audit.order import CaseBar, CasePiece, MaterialOrder, fitting_pieces, lead_in
 from cutstock.model.instance import Instance
-from cutstock.model.rows import Piece, Stock
-from cutstock.model.saw import Angle, Angles, Saw, slants
+from cutstock.model.saw import Angle, Saw, slants
 
 
 class Root(NamedTuple):
@@ -27,16 +25,14 @@ class Root(NamedTuple):
     margin: int  # the steps by which a new bar's length exceeds its capacity
 
 
-def root_of(instance: Instance, material: str | None, pieces: list[Piece], stock: list[Stock]) -> Root:
-    """Build the root from the material's pieces and its rows of stock, which are in the instance's order.
+def root_of(instance: Instance, order: MaterialOrder) -> Root:
+    """Build the root from the pieces that must be cut. It knows no set-ups, and no started bar's places.
 
     A piece's size is its length plus half of a shared cut at each end. Two neighbours never lie closer than
     those halves allow, so every true pattern fits the case. Where all angles are equal, no other does.
     """
-    saw = instance.saw(material)
-    if not instance.columns:
-        longest_fitting = longest_fitting_piece(instance, saw, stock)
-        pieces = [piece for piece in pieces if instance.steps(piece.length) <= longest_fitting(slants(piece))]
+    saw = instance.saw(order.material)
+    pieces = [piece for piece in fitting_pieces(instance, order) if piece.quantity]
     if not pieces:
         return Root(Case((), (), cardinality=0, budget=0), (), size_unit=1, cost_unit=Fraction(1), margin=0)
 
@@ -50,11 +46,11 @@ def root_of(instance: Instance, material: str | None, pieces: list[Piece], stock
     piece_count = demands.total()
 
     angles = {angle for piece in pieces for angle in slants(piece)}
-    faces = {None, *(bar.face for bar in stock)}
-    margins = {face: _least_margin(instance, saw, angles, face) for face in faces}
-    capacities = [(instance.steps(bar.length) - margins[bar.face]) // size_unit for bar in stock]
+    faces = {None, *(bar.face for bar in order.bars)}
+    margins = {face: _least_margin(saw, angles, face) for face in faces}
+    capacities = [(bar.room - margins[bar.face]) // size_unit for bar in order.bars]
     usable = [
-        (bar, capacity) for bar, capacity in zip(stock, capacities, strict=True) if capacity >= smallest
+        (bar, capacity) for bar, capacity in zip(order.bars, capacities, strict=True) if capacity >= smallest
     ]
     cost_unit = common_divisor([bar.price for bar, _ in usable])
     bins = tuple(_bin(bar, capacity, cost_unit, piece_count) for bar, capacity in usable)
@@ -64,7 +60,8 @@ def root_of(instance: Instance, material: str | None, pieces: list[Piece], stock
     if saw.max_pieces and saw.max_pieces < max(capacities, default=0) // smallest:
         cardinality = saw.max_pieces
     budget = sum(bin_.cost * bin_.high for bin_ in bins)
-    return Root(Case(items, bins, cardinality, budget), lengths, size_unit, cost_unit, margins[None])
+    margin = sum(map(instance.steps, saw.trim)) + margins[None]
+    return Root(Case(items, bins, cardinality, budget), lengths, size_unit, cost_unit, margin)
 
 
 def case_below(instance: Instance, root: Root, bound: Fraction) -> Case:
@@ -78,7 +75,7 @@ def case_below(instance: Instance, root: Root, bound: Fraction) -> Case:
 
 
 def _demands_and_sizes(
-    instance: Instance, saw: Saw, pieces: list[Piece]
+    instance: Instance, saw: Saw, pieces: list[CasePiece]
 ) -> tuple[Counter[Fraction], dict[Fraction, int]]:
     """Pieces of one length are one item. Where their angles differ, it has the least of their sizes.
 
@@ -94,14 +91,14 @@ def _demands_and_sizes(
     return demands, sizes
 
 
-def _least_margin(instance: Instance, saw: Saw, angles: Collection[Angle], face: Angle | None) -> int:
+def _least_margin(saw: Saw, angles: Collection[Angle], face: Angle | None) -> int:
     """Return the least that a bar needs beyond its pieces' sizes, which count half a cut at both its ends."""
     twice_at_start = min(2 * lead_in(saw, face, angle) - saw.gap(angle, angle) for angle in angles)
     twice_at_end = min(2 * saw.held(angle) - saw.gap(angle, angle) for angle in angles)
-    return sum(map(instance.steps, saw.trim)) + (twice_at_start + twice_at_end) // 2
+    return (twice_at_start + twice_at_end) // 2
 
 
-def _bin(bar: Stock, capacity: int, cost_unit: Fraction, piece_count: int) -> CaseBin:
+def _bin(bar: CaseBar, capacity: int, cost_unit: Fraction, piece_count: int) -> CaseBin:
     # No plan needs more bars than pieces, and bars that cost nothing may as well all be taken.
     high = min(bar.quantity or piece_count, piece_count)
     low = 0 if bar.price else high
@@ -112,31 +109,3 @@ def common_divisor(costs: Sequence[Fraction]) -> Fraction:
     """Return the greatest amount of which every cost is a multiple, or 1 if all are 0."""
     numerator = gcd(*(cost.numerator for cost in costs)) or 1
     return Fraction(numerator, lcm(*(cost.denominator for cost in costs)))
-
-
-def lead_in(saw: Saw, face: Angle | None, first: Angle) -> int:
-    """Return where a bar's first tip lies. On a remnant it may share the last cut, and so lie before 0."""
-    if face is None:
-        return 0
-    return saw.gap(face, first) - saw.kerf_at(face)
-
-
-def margin_alone(saw: Saw, face: Angle | None, angles: Angles) -> int:
-    """Return what a piece that is alone on a bar needs beyond its length, if it lies the better way round."""
-    return min(lead_in(saw, face, first) + saw.held(last) for first, last in (angles, angles[::-1]))
-
-
-def longest_fitting_piece(instance: Instance, saw: Saw, stock: list[Stock]) -> Callable[[Angles], int]:
-    """Return a function that gives the longest piece with a pair of angles that some bar holds."""
-    trims = sum(map(instance.steps, saw.trim))
-    longest_rooms: dict[Angle | None, int] = {}
-    for bar in stock:
-        room = instance.steps(bar.length) - trims
-        longest_rooms[bar.face] = max(room, longest_rooms.get(bar.face, room))
-
-    @cache
-    def longest(angles: Angles) -> int:
-        lengths = (room - margin_alone(saw, face, angles) for face, room in longest_rooms.items())
-        return max(lengths, default=0)
-
-    return longest

@@ -44,7 +44,9 @@ class ColumnSearch:
         setup_worth: int | None,
     ) -> None:
         self._order = order
-        self._room, self._face = order.stock_lengths[stock]
+        self._room = order.stock_lengths[stock].room
+        self._face = order.stock_lengths[stock].face
+        self._cardinality = order.cardinality(stock)
         self._prices = prices
         self._most = most
         self._bans = [ban for ban in bans if ban.stock == stock]
@@ -78,11 +80,11 @@ class ColumnSearch:
 
     def _most_on_a_bar(self, shape: int) -> int:
         fitting = self._capacity // self._order.shapes[shape].size
-        return min(self._most[shape], fitting, self._order.cardinality)
+        return min(self._most[shape], fitting, self._cardinality)
 
     def _pieces_are_limited(self) -> bool:
         smallest = min(shape.size for shape in self._order.shapes)
-        return self._order.cardinality < min(sum(self._most), self._capacity // smallest)
+        return self._cardinality < min(sum(self._most), self._capacity // smallest)
 
     def _suffix_upper_bounds(self) -> list[NDArray[Any]]:
         """Table n bounds, at [c], what the shapes after the first n can add within c cells of room."""
@@ -126,7 +128,7 @@ class ColumnSearch:
             losses.least_reachable_loss(state, next_digit, self._face) for state in states.tolist()
         ]
         room_left = self._room - patterns[_LOAD] - np.array(least_losses, np.int64)[state_of_pattern]
-        fits = (room_left >= 0) & (patterns[_PIECES] <= self._order.cardinality)
+        fits = (room_left >= 0) & (patterns[_PIECES] <= self._cardinality)
 
         most_worth = patterns[_WORTH] + upper_bounds[room_left.clip(min=0) // self._cell_size]
         may_gain = most_worth - self._bar_worth > self._setup_worth // patterns[_BARS]

@@ -6,17 +6,19 @@ from cutstock.audit.offers import Offer, best_first, fractional_worth, most_wort
 from cutstock.audit.replay import FalseProof, Step, are_whole_numbers, replay, require
 from cutstock.audit.saw_order import CaseColumn, SawOrder
 from cutstock.audit.saw_pricing import ColumnSearch
+from cutstock.audit.shared_setups import setups_of_started_bars
 
 # Within these limits, the sums of the pricing problem fit 64 bits.
 _LARGEST_PRICE = 2**36
 _LARGEST_WORTH = 2**62
+_CHILDREN = {"prices": 0, "rest": 1, "total": 2, "buy": 2, "cut": 2}
 
 
 class SawCase(NamedTuple):
     """A case holds the plans that have the columns cut so far, and that stay within these ranges.
 
     The *purchases* are the rows of the stock, and last the set-ups. The *resources* are the stock lengths,
-    and last the set-ups.
+    and last the set-ups. Of those, `used` has only the ones on new bars.
     """
 
     least: list[int]  # of each shape, still to be cut
@@ -26,6 +28,7 @@ class SawCase(NamedTuple):
     highs: list[int]
     fewest_bars: int  # bought in all
     most_bars: int
+    cut: list[CaseColumn]
     bans: list[CaseColumn]
 
 
@@ -47,17 +50,16 @@ def _read_steps(recorded_steps: Any) -> list[Step]:
         siblings, place = slots.pop()
         siblings[place] = number
         rule, *figures = recorded
-        if rule == "prices":
-            steps.append(Step(rule, figures, children=[]))
-        else:
-            children: list[int | None] = [None, None]
-            steps.append(Step(rule, figures, children))
-            slots += [(children, 1), (children, 0)]
+        children: list[int | None] = [None] * _CHILDREN[rule]
+        steps.append(Step(rule, figures, children))
+        slots += [(children, place) for place in reversed(range(len(children)))]
     return steps
 
 
 def _is_well_formed(step: Any) -> bool:
-    return type(step) is list and len(step) > 0 and are_whole_numbers(step[1:], signed=True)
+    if type(step) is not list or not step or str(step[0]) not in _CHILDREN:
+        return False
+    return are_whole_numbers(step[1:], signed=True)
 
 
 class SawTreeRules:
@@ -74,6 +76,7 @@ class SawTreeRules:
         if budget is None:
             self._costs = [0] * len(self._costs)
         self._counts_setups = self._costs[-1] > 0
+        self._started = order.started if self._counts_setups else {}
 
     def root(self) -> SawCase:
         order = self._order
@@ -81,11 +84,13 @@ class SawTreeRules:
         # An extra piece can save a set-up, but never a bar.
         most = [shape.most for shape in order.shapes] if self._counts_setups else least
         bars = [row.supply for row in order.rows]
-        # No plan needs more set-ups than pieces, and what costs nothing may as well all be taken.
-        highs = [*bars, order.piece_count]
+        # A plan needs a set-up at most for each piece and each started bar.
+        started_bars = sum(started.bars for started in order.started.values())
+        highs = [*bars, order.piece_count + started_bars + len(order.finished)]
+        # What costs nothing may as well all be taken.
         lows = [0 if cost else high for cost, high in zip(self._costs, highs, strict=True)]
         used = [0] * (len(order.stock_lengths) + 1)
-        return SawCase(least, most, used, lows, highs, fewest_bars=0, most_bars=sum(bars), bans=[])
+        return SawCase(least, most, used, lows, highs, fewest_bars=0, most_bars=sum(bars), cut=[], bans=[])
 
     def apply_step(self, case: SawCase, step: Step) -> list[SawCase]:
         """Check one step, and return the cases that it leaves."""
@@ -99,6 +104,8 @@ class SawTreeRules:
                 return self._branch_on_purchase(case, *step.figures)
             case "cut":
                 return self._branch_on_column(case, *step.figures)
+            case "rest":
+                return [self._with_rest_as_it_is(case, *step.figures)]
         raise ValueError(step.rule)
 
     def _branch_on_total(self, case: SawCase, most: int) -> list[SawCase]:
@@ -122,7 +129,7 @@ class SawTreeRules:
         order = self._order
         if stock not in range(len(order.stock_lengths)) or min(quantities) < 1 or bars < 1:
             raise ValueError
-        if bars > 1 and not self._counts_setups:
+        if bars > 1 and not self._uses_setup(stock):
             raise ValueError
         by_shape = dict(zip(shapes, quantities, strict=True))
         pattern = tuple(by_shape.get(shape, 0) for shape in range(len(order.shapes)))
@@ -134,10 +141,39 @@ class SawTreeRules:
 
         used = list(case.used)
         used[stock] += bars
-        if self._counts_setups:
+        if self._uses_setup(stock):
             used[-1] += 1
-        with_column = case._replace(least=after_cutting(case.least), most=after_cutting(case.most), used=used)
+        with_column = case._replace(
+            least=after_cutting(case.least), most=after_cutting(case.most), used=used, cut=[*case.cut, column]
+        )
         return [with_column, case._replace(bans=[*case.bans, column])]
+
+    def _uses_setup(self, stock: int) -> bool:
+        """Say whether a column of this stock length is charged a set-up of its own."""
+        return self._counts_setups and stock not in self._started
+
+    def _with_rest_as_it_is(self, case: SawCase, stock: int) -> SawCase:
+        """Every way to add a piece to these started bars is banned, so those that are left get none."""
+        left = self._started[stock].bars - case.used[stock]
+        if left <= 0:
+            raise ValueError
+        every_piece_pays = [1] * len(case.most)
+        takes_a_piece = self._has_gaining_column(case, stock, every_piece_pays, worths=[0] * len(case.used))
+        require(not takes_a_piece, "a started bar can still take a piece")
+        used = list(case.used)
+        used[stock] += left
+        nothing = CaseColumn(stock, left, pattern=(0,) * len(case.most))
+        return case._replace(used=used, cut=[*case.cut, nothing])
+
+    def _resources_used(self, case: SawCase) -> list[int]:
+        """Return `used`, with the set-ups that started bars are sure to add."""
+        if not self._counts_setups or not (self._started or self._order.finished):
+            return case.used
+        undecided = [stock for stock, started in self._started.items() if case.used[stock] < started.bars]
+        further = setups_of_started_bars(
+            self._order, cut=case.cut, bans=set(case.bans), most=case.most, undecided=undecided
+        )
+        return [*case.used[:-1], case.used[-1] + further]
 
     def _close_by_prices(self, case: SawCase, prices: list[int], worths: list[int], bonus: int = 0) -> None:
         """Check that no purchase is worth as much as the order, and no column more than it uses.
@@ -163,7 +199,7 @@ class SawTreeRules:
 
     def _least_worth_needed(self, case: SawCase, prices: list[int], worths: list[int], bonus: int) -> int:
         """Return the least that any plan's purchase must be worth, if no column gains."""
-        needed = sum(worth * used for worth, used in zip(worths, case.used, strict=True))
+        needed = sum(worth * used for worth, used in zip(worths, self._resources_used(case), strict=True))
         for price, least, most in zip(prices, case.least, case.most, strict=True):
             needed += price * (least if price > 0 else most)
         needed += bonus * (case.fewest_bars if bonus > 0 else case.most_bars)
@@ -187,6 +223,7 @@ class SawTreeRules:
         unused = available - case.used[stock]
         if unused <= 0:
             return False
+        setup_worth = worths[-1] if self._uses_setup(stock) else 0
         search = ColumnSearch(
             self._order,
             stock,
@@ -194,6 +231,6 @@ class SawTreeRules:
             most=case.most,
             bans=case.bans,
             bar_worth=worths[stock],
-            setup_worth=worths[-1] if self._counts_setups else None,
+            setup_worth=setup_worth if self._counts_setups else None,
         )
-        return search.finds_gain(most_bars=unused if self._counts_setups else 1)
+        return search.finds_gain(most_bars=unused if self._uses_setup(stock) else 1)

@@ -19,12 +19,12 @@ from cutstock.cli.interrupts import Interrupt, exit_on_interrupt
 from cutstock.cli.options import InstanceFlags, RunFlags, grouped
 from cutstock.cli.outputs import FileUse, OutputFlags, check_files, output_option, rack_files
 from cutstock.cli.progress import progress_line
-from cutstock.formats.files import STANDARD_INPUT, write_atomic
+from cutstock.formats.files import STANDARD_INPUT
 from cutstock.formats.loading import Needs, Overrides, read_sources
-from cutstock.model.errors import InputError, SolverError
+from cutstock.model.errors import SolverError
 from cutstock.model.instance import Instance
+from cutstock.model.kept import KeptPart
 from cutstock.model.plan import Plan
-from cutstock.running.options import Options
 from cutstock.running.run import EVERY_ITERATION, Run
 from cutstock.solvers.jit import compiler, kernels
 
@@ -84,23 +84,27 @@ def solve(
             instance = _read_order(files, overrides, flags)
             check_files(_files(files, overrides, flags, outputs, events))
             outputs.check_printing(instance)
-            solving = _Solving(options, events, stack)
-            if flags.keep is None:
-                find_plan = partial(solving.finish, solving.run_for(instance))
-            else:
-                booked_on = leftover.path if leftover else None
-                find_plan = _replanning(flags.keep, booked_on, instance, overrides, solving)
             if leftover:
                 leftover.check_order(instance, keeps_a_plan=flags.keep is not None)
+            kept = None
+            if flags.keep is not None:
+                instance, kept = _keeping(
+                    flags.keep, leftover.path if leftover else None, instance, overrides
+                )
+            run = Run(instance, options, EVERY_ITERATION if events else 0, kept=kept)
 
-        with solving.interrupt.armed():
-            plan = find_plan()
+        interrupt = Interrupt(run.stop)
+        with interrupt.armed():
+            logs = stack.enter_context(ExitStack())
+            if events:
+                logs.enter_context(event_log(run, events))
+            plan = _search(run, interrupt)
             if leftover:
                 leftover.check_plan(plan)
             delivered = outputs.deliver(plan)
-            solving.close()
+            logs.close()
             # This is read once, so that the rack and the exit code agree.
-            interrupted = solving.interrupt.pressed
+            interrupted = interrupt.pressed
             if interrupted:
                 say("Interrupted. This is the best plan so far.")
             if leftover:
@@ -130,18 +134,15 @@ def _read_order(files: Sequence[str], overrides: Overrides, flags: JobFlags) -> 
     return loaded.instance.replace(name=job_name) if job_name else loaded.instance
 
 
-def _replanning(
-    plan_file: str, booked_on: str | None, instance: Instance, overrides: Overrides, solving: "_Solving"
-) -> "partial[Plan]":
-    """Open the plan to keep, and return the function that places the other pieces around it."""
-    from cutstock.workshop.keeping import replan
+def _keeping(
+    plan_file: str, booked_on: str | None, instance: Instance, overrides: Overrides
+) -> tuple[Instance, KeptPart]:
+    """Open the plan to keep. Return the order with its bars among the stock, and the part that is kept."""
+    from cutstock.workshop.keeping import kept_part
     from cutstock.workshop.saved import open_kept
 
-    if solving.options.target is not None:
-        raise InputError("--keep solves only part of the job, so it takes no --target", "Leave it out.")
-    kept = open_kept(plan_file, instance, booked_on)
-    solving.check_options(instance)
-    return partial(replan, instance, kept, solving.solve, overrides.stock_files, overrides.decimal_mark)
+    plan = open_kept(plan_file, instance, booked_on)
+    return kept_part(instance, plan, overrides.stock_files, overrides.decimal_mark)
 
 
 def _files(
@@ -166,41 +167,6 @@ def _files(
         yield FileUse(flags.keep, "the plan to keep")
     yield from outputs.files()
     yield FileUse(events, "the events", "--events")
-
-
-class _Solving:
-    """The runs of one command, under one Ctrl+C. Keeping a plan may take none, or several."""
-
-    def __init__(self, options: Options, events: str | None, stack: ExitStack) -> None:
-        self.options = options
-        self._events = events
-        self._run: Run | None = None
-        self._logs = stack.enter_context(ExitStack())
-        self.interrupt = Interrupt(lambda: self._run.stop() if self._run else None)
-
-    def close(self) -> None:
-        """Finish the events' file, which is empty if there was nothing to solve."""
-        self._logs.close()
-        if self._events and not self._run:
-            write_atomic(self._events, "")
-
-    def check_options(self, instance: Instance) -> None:
-        """Raise InputError for a bad solver or parameter, even if there turns out to be nothing to solve."""
-        Run(instance, self.options, problems=())
-
-    def run_for(self, instance: Instance) -> Run:
-        return Run(instance, self.options, EVERY_ITERATION if self._events else 0)
-
-    def solve(self, instance: Instance) -> Plan:
-        return self.finish(self.run_for(instance))
-
-    def finish(self, run: Run) -> Plan:
-        if self._events and not self._run:
-            self._logs.enter_context(event_log(run, self._events))
-        self._run = run
-        if self.interrupt.pressed:
-            run.stop()
-        return _search(run, self.interrupt)
 
 
 def _search(run: Run, interrupt: Interrupt) -> Plan:

@@ -215,6 +215,7 @@ def _certificate(part: StoredCertificate, numbers: ExactNumbers) -> Certificate:
         prices=tuple((numbers.length(row.length), row.price) for row in part.prices),
         bound=numbers.bound(part.bound),
         tree=_unpacked_tree(part.tree) if isinstance(part.tree, str) else part.tree,
+        started=part.started,
     )
 
 

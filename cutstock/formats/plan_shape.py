@@ -70,6 +70,7 @@ class StoredCertificate(_WithinLimits):
     bound: Number
     material: str | None = None
     tree: dict[str, Any] | str | None = None
+    started: bool = False
 
 
 class StoredOrder(Struct):

@@ -351,10 +351,6 @@ class Instance(Settings):
             if piece.angles:
                 for angle in (0, *piece.angles):
                     places.setdefault((piece.material, angle), ("pieces", row, "angles"))
-        for row, stock in enumerate(self.stock):
-            if stock.face:
-                for angle in (0, stock.face):
-                    places.setdefault((stock.material, angle), ("stock", row))
         return places
 
 

@@ -158,6 +158,7 @@ class Certificate:
     prices: tuple[tuple[Fraction, int], ...]
     bound: Fraction
     tree: dict[str, Any] | None = field(default=None, hash=False)
+    started: bool = False  # whether it is about a kept plan's started bars, and not only their remnants
 
     def to_dict(self) -> dict[str, Any]:
         prices = [{"length": plain_number(length), "price": price} for length, price in self.prices]
@@ -167,6 +168,8 @@ class Certificate:
             "prices": prices,
             "bound": plain_number(self.bound),
         }
+        if self.started:
+            data["started"] = True
         if self.tree:
             text = json.dumps(self.tree, separators=(",", ":")).encode()
             if len(text) <= _LONGEST_PLAIN_TREE:

@@ -131,15 +131,10 @@ class Saw:
             return 0
         return self.kerf_at(last) + self._steps(self.clamp)
 
-    def tips(self, cuts: Sequence[Shaped], face: Angle | None = None) -> list[range]:
-        """Return, for each row of equal pieces, how far their far tips lie from the start of the bar.
-
-        `face` is the angle of the cut that the bar starts after, if it is the remnant of a kept one.
-        """
+    def tips(self, cuts: Sequence[Shaped]) -> list[range]:
+        """Return, for each row of equal pieces, how far their far tips lie from the start of the bar."""
         tip = self._trims[0]
-        if face is not None:
-            tip -= self.kerf_at(face)  # The remnant begins after that cut's kerf, which the first gap counts.
-        previous_angle = face
+        previous_angle: Angle | None = None
         tips = []
         for cut in cuts:
             first_angle, last_angle = cut.angles or SQUARE
@@ -153,16 +148,16 @@ class Saw:
             previous_angle = last_angle
         return tips
 
-    def needs(self, cuts: Sequence[Shaped], face: Angle | None = None) -> tuple[int, int]:
+    def needs(self, cuts: Sequence[Shaped]) -> tuple[int, int]:
         """Return the shortest bar that holds these pieces, and the longest that they leave nothing of."""
-        last_tip = self.tips(cuts, face)[-1][-1]
+        last_tip = self.tips(cuts)[-1][-1]
         _, last_angle = cuts[-1].angles or SQUARE
         with_trim = last_tip + self._trims[1]
         return with_trim + self.held(last_angle), with_trim + self.kerf_at(last_angle)
 
-    def remnant(self, length: Fraction, cuts: Sequence[Shaped], face: Angle | None = None) -> Fraction:
+    def remnant(self, length: Fraction, cuts: Sequence[Shaped]) -> Fraction:
         """Return what is left of a bar after the last tip and its kerf. It includes what the clamp holds."""
-        _, used = self.needs(cuts, face)
+        _, used = self.needs(cuts)
         return Fraction(max(0, self._steps(length) - used), self.grid)
 
     def mean_length(self, piece: Shaped) -> int:

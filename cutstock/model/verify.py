@@ -145,10 +145,7 @@ def _name(instance: Instance, piece: Piece | Cut | Uncut, material: str | None) 
 
 def _fit_faults(instance: Instance, plan: Plan) -> Iterator[str]:
     """Every pattern must fit its bar, obey the saw, and state its length and its remnant rightly."""
-    needs = []
-    for pattern in plan.patterns:
-        face = None if pattern.stock is None else instance.stock[pattern.stock].face
-        needs.append(instance.saw(pattern.material).needs(pattern.pieces, face))
+    needs = [instance.saw(pattern.material).needs(pattern.pieces) for pattern in plan.patterns]
     height = Fraction(max((needed for needed, _ in needs), default=0), instance.grid)
     if instance.columns and plan.objective != height:
         yield f"the height is given as {plain_number(plan.objective)}, but is {plain_number(height)}"

@@ -12,12 +12,14 @@ import numpy as np
 from cutstock.model.errors import SolverError
 from cutstock.model.garbage import uncollected
 from cutstock.model.instance import Instance
+from cutstock.model.kept import KeptPart
 from cutstock.model.plan import Certificate, Cut, Pattern, Plan, Uncut, identity
 from cutstock.model.rows import Piece
-from cutstock.model.verify import length_cut, plan_faults
+from cutstock.model.verify import cost_of, length_cut, plan_faults
 from cutstock.problem.knives import few_knife_changes
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Ints, Problem
+from cutstock.problem.started import Addition, whole_patterns
 
 
 class Proof(NamedTuple):
@@ -52,29 +54,46 @@ class _RankedRow(NamedTuple):
 
 
 @uncollected()
-def assemble(instance: Instance, outcomes: Sequence[Outcome]) -> Plan:
+def assemble(instance: Instance, outcomes: Sequence[Outcome], kept: KeptPart | None = None) -> Plan:
     """The plan, without the figures of its run. Raises SolverError if it is not true."""
+    kept = kept or KeptPart.nothing(instance)
     patterns: list[Pattern] = []
-    objective = bound = Fraction(0)
+    additions: list[Addition] = []
+    objective = bound = settled_cost(instance, kept, [outcome.problem for outcome in outcomes])
     for problem, layout, proved_value, _ in outcomes:
         if fault := layout.fault(problem):
             raise SolverError(f"the plan is false: {fault}")
         value = problem.origin.objective(layout.rank(problem).value)
         objective += value
         bound += problem.origin.objective(proved_value or 0)
-        patterns += _patterns(problem, layout, value)
+        on_new_bars, on_started_bars = _patterns(problem, layout, value)
+        patterns += on_new_bars
+        additions += on_started_bars
+    if kept.kept_from:
+        patterns = whole_patterns(instance, kept, additions, patterns)
 
-    uncut = _uncut(instance, outcomes)
-    waste = _length_opened(instance, patterns, objective) - _length_cut(instance, patterns, outcomes)
+    uncut = _uncut(instance, kept, outcomes)
+    waste = _length_opened(instance, patterns, objective) - _length_cut(instance, kept, patterns, outcomes)
     plan = Plan(
         instance.kind, instance.unit, objective, None if uncut else bound, waste, tuple(patterns), uncut
     )
     if uncut:
-        plan = _explain_short(instance, outcomes, plan)
+        plan = _explain_short(kept, outcomes, plan)
+    plan = replace(plan, kept_from=kept.kept_from, notes=(*kept.notes, *plan.notes))
     plan = _with_proofs(plan, outcomes)
     if faults := plan_faults(instance, plan):
         raise SolverError(f"the plan is false: {faults[0]}")
     return plan.with_order(instance)
+
+
+def settled_cost(instance: Instance, kept: KeptPart, problems: Sequence[Problem]) -> Fraction:
+    """The cost that is in no problem's value: the kept bars, and the set-ups of materials with no problem."""
+    open_materials = {problem.origin.material for problem in problems}
+    patterns = [pattern for _, pattern in kept.bars]
+    settled = [pattern for pattern in patterns if pattern.material not in open_materials]
+    in_problems = (pattern for pattern in patterns if pattern.material in open_materials)
+    prices = (instance.stock[pattern.stock or 0].price * pattern.count for pattern in in_problems)
+    return sum(prices, cost_of(instance, settled))
 
 
 def _length_opened(instance: Instance, patterns: list[Pattern], height: Fraction) -> Fraction:
@@ -84,16 +103,18 @@ def _length_opened(instance: Instance, patterns: list[Pattern], height: Fraction
     return Fraction(steps, instance.grid)
 
 
-def _length_cut(instance: Instance, patterns: list[Pattern], outcomes: Sequence[Outcome]) -> Fraction:
-    if instance.has_mitres:
+def _length_cut(
+    instance: Instance, kept: KeptPart, patterns: list[Pattern], outcomes: Sequence[Outcome]
+) -> Fraction:
+    if instance.has_mitres or kept.bars:
         return length_cut(instance, patterns)
     # The layouts give the same sum, and for a long list much sooner.
     steps = sum(int(outcome.layout.cut(outcome.problem) @ outcome.problem.lengths) for outcome in outcomes)
     return Fraction(steps, instance.grid)
 
 
-def _uncut(instance: Instance, outcomes: Sequence[Outcome]) -> tuple[Uncut, ...]:
-    shortfalls = np.array([piece.quantity for piece in instance.pieces])
+def _uncut(instance: Instance, kept: KeptPart, outcomes: Sequence[Outcome]) -> tuple[Uncut, ...]:
+    shortfalls = np.array([piece.quantity for piece in kept.owed])
     for outcome in outcomes:
         shortfalls[list(outcome.problem.origin.piece_rows)] -= outcome.layout.cut(outcome.problem)
     owed = shortfalls.tolist()
@@ -121,8 +142,8 @@ def _pooled(instance: Instance, owed: list[int]) -> list[int]:
     return pooled
 
 
-def _patterns(problem: Problem, layout: Layout, height: Fraction) -> list[Pattern]:
-    """One material's patterns. `height` is the length of a fabric's columns."""
+def _patterns(problem: Problem, layout: Layout, height: Fraction) -> tuple[list[Pattern], list[Addition]]:
+    """One material's patterns on new bars, and its additions to started ones. `height` is a fabric's."""
     origin = problem.origin
     instance = origin.instance
     largest_first = (-problem.sizes).argsort(kind="stable")
@@ -145,18 +166,23 @@ def _patterns(problem: Problem, layout: Layout, height: Fraction) -> list[Patter
     rules = problem.rules
     as_length = cache(lambda steps: Fraction(steps, instance.grid))  # Making a Fraction is slow.
     patterns = []
+    additions = []
     for bar, load, count, entries in rows:
         room, length, stock_row = kinds[bar]
         cuts = tuple([Cut.of(pieces[rank], quantity) for rank, quantity in entries])
         if rules and rules.mitres:
             cuts = rules.mitres.arrange(cuts, rules.faces[bar])
-            remnant = rules.mitres.saw.remnant(length, cuts, rules.faces[bar])
+        if problem.bars and problem.bars[bar].started:
+            additions.append(Addition(origin.kept_bars[bar], count, cuts))
+            continue
+        if rules and rules.mitres:
+            remnant = rules.mitres.saw.remnant(length, cuts)
         else:
             remnant = as_length(max(0, room - load * problem.size_step))
         patterns.append(Pattern(count, length, stock_row, origin.material, remnant, cuts))
     if instance.setup_cost and problem.goal != "together":
-        return few_knife_changes(patterns)
-    return patterns
+        patterns = few_knife_changes(patterns)
+    return patterns, additions
 
 
 def _ranked_rows(
@@ -202,13 +228,14 @@ def _certificate(problem: Problem, proof: Proof, claimed: int) -> Certificate:
         (origin.piece(item_of_size[size]).length, price * factor) for size, price in proof.prices.items()
     )
     bound = origin.objective(min(proof.bound, claimed))
-    return Certificate(origin.material, proof.scale * cost_unit.denominator, prices, bound, tree=proof.tree)
+    scale = proof.scale * cost_unit.denominator
+    return Certificate(origin.material, scale, prices, bound, proof.tree, started=origin.keeps_bars)
 
 
-def _explain_short(instance: Instance, outcomes: Sequence[Outcome], plan: Plan) -> Plan:
+def _explain_short(kept: KeptPart, outcomes: Sequence[Outcome], plan: Plan) -> Plan:
     """Add the notes that say why pieces are left uncut, and whether it is proved that some must be."""
     notes = []
-    too_long = instance.piece_count - sum(outcome.problem.piece_count for outcome in outcomes)
+    too_long = kept.owed_count - sum(outcome.problem.piece_count for outcome in outcomes)
     if too_long:
         notes.append(f"No stock is long enough, or of the right material, for {too_long:,} of the pieces.")
     is_proved = too_long > 0

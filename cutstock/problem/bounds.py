@@ -44,8 +44,9 @@ class Cover(NamedTuple):
 def simple_bound(problem: Problem) -> int | None:
     """A value that no full layout can beat, or None where the stock is proved too little."""
     if problem.rules:
-        stock_cost = simple_bound(relaxation(problem))
-        return None if stock_cost is None else stock_cost + problem.rules.setup_cost
+        stock_cost = simple_bound(relaxation(problem)) if problem.piece_count else 0
+        least_setup_cost = problem.rules.setup_cost * problem.rules.fewest_setups
+        return None if stock_cost is None else stock_cost + least_setup_cost
     types = ItemTypes(problem)
     if problem.columns:
         return max(height for height, _, _ in height_bounds(types, problem.columns))

@@ -18,6 +18,8 @@ _MANY_TYPES = 10_000  # From here on, the first plan takes a single trial.
 def first_fit(problem: Problem) -> Layout:
     """A plan that is short only where the bars run out."""
     restricted = restriction(problem)
+    if not restricted.piece_count:
+        return Layout.of([])
     types = ItemTypes(restricted)
     return types.deal(first_fit_patterns(restricted, types))
 

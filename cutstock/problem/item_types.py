@@ -22,12 +22,15 @@ class ItemTypes:
     """The distinct sizes, largest first, with their demands. A *pattern* is a row whose items are types.
 
     `keys` groups the items by something other than size. Types then come in order of rising key.
+    An item with a quantity of 0 is in no type.
     """
 
     def __init__(self, problem: Problem, keys: Ints | None = None) -> None:
         if keys is None:
             keys = -problem.sizes
-        self._items = keys.argsort(kind="stable")
+        by_key = keys.argsort(kind="stable")
+        self._items = by_key[problem.quantities[by_key] > 0]
+        self._item_count = len(keys)
         self._quantities = problem.quantities[self._items]
         sorted_keys = keys[self._items]
         begins_type = np.concatenate(([True], sorted_keys[1:] != sorted_keys[:-1]))
@@ -40,7 +43,7 @@ class ItemTypes:
 
     def patterns(self, layout: Layout) -> Layout:
         """The layout's distinct patterns, whatever the labels."""
-        type_of = np.empty_like(self._types)
+        type_of = np.zeros(self._item_count, np.int64)
         type_of[self._items] = self._types
         return layout.renamed(type_of).distinct()
 

@@ -151,10 +151,11 @@ class Layout:
         cost = sum(bar.cost * used for bar, used in zip(problem.bars, drawn, strict=True))
         rules = problem.rules
         if rules and rules.setup_cost:
-            setups = {
-                (problem.bars[bar].length, rules.cuts(entries)) for _, bar, entries in self.rows() if entries
-            }
-            cost += rules.setup_cost * len(setups)
+            setups = {rules.setup(bar, entries) for _, bar, entries in self.rows() if entries}
+            for bar, used, setup in zip(problem.bars, drawn, rules.setups_so_far, strict=True):
+                if bar.started and used != bar.quantity:
+                    setups.add(setup)  # Some of these bars stay as they are.
+            cost += rules.setup_cost * len(setups | rules.finished_setups)
         return Rank(uncut, cost)
 
     def fault(self, problem: Problem) -> str | None:
@@ -180,9 +181,14 @@ class Layout:
 
     def _fault_on_bars(self, problem: Problem) -> str | None:
         loads = self.loads(problem)
-        if fault := problem.rule.fault(self.bars, loads, self.row_sums(self.quantities)):
+        piece_counts = self.row_sums(self.quantities)
+        if fault := problem.rule.fault(self.bars, loads, piece_counts):
             return fault
         rules = problem.rules
+        if rules and rules.limits_places:
+            places = np.array([problem.places(bar) for bar in range(len(problem.bars))])
+            if (piece_counts > places[self.bars]).any():
+                return "a started bar holds more than max_pieces"
         if rules and rules.order_matters:
             for (_, bar, entries), load in zip(self.rows(), loads.tolist(), strict=True):
                 if entries and load * problem.size_step + rules.loss(bar, entries) > problem.bars[bar].room:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from cutstock.model.instance import Instance
+from cutstock.model.kept import KeptBars
 from cutstock.model.lengths import plain_number
 from cutstock.model.rows import Piece, Stock
 
@@ -24,6 +25,8 @@ class Origin:
     value_offset: int
     denominator: int
     mitred_sizes: tuple[int, ...] = ()  # for each item, where its size is not just a length and a kerf
+    keeps_bars: bool = False  # whether the items are what is left of the order, beside some kept bars
+    kept_bars: tuple[tuple[KeptBars, ...], ...] = ()  # for each bar, the started ones that it stands for
 
     def piece(self, item: int) -> Piece:
         return self.instance.pieces[self.piece_rows[item]]

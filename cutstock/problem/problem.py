@@ -27,7 +27,10 @@ class Item(NamedTuple):
 
 
 class Bar(NamedTuple):
-    """A kind of bar. `quantity` is None where it is unlimited."""
+    """A kind of bar. `quantity` is None where it is unlimited.
+
+    A `started` bar holds kept pieces. It costs nothing more, and its length is that of its remnant.
+    """
 
     capacity: int
     cost: int
@@ -36,6 +39,7 @@ class Bar(NamedTuple):
     length: int  # in the instance's steps
     room: int  # the length less the trims
     owned: bool = False  # whether it is on hand, and so needn't be bought
+    started: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,8 @@ class Problem:
     A problem holds all that solvers decide by. They read `origin` only to report in the user's terms.
 
     With `rules`, the sizes assume that every mitre is shared, the value includes the set-ups, and the last
-    items may be optional, with a quantity of 0. `simplified` gives problems that have no such rules.
+    items may be optional, with a quantity of 0. Beside started bars, all of them may be. `simplified` gives
+    problems that have no such rules.
     """
 
     items: tuple[Item, ...]
@@ -106,6 +111,15 @@ class Problem:
     def allows_extras(self) -> bool:
         """Whether more pieces may be cut than were ordered."""
         return self.rules is not None and sum(self.rules.most) > self.piece_count
+
+    @property
+    def has_started_bars(self) -> bool:
+        return bool(self.bars) and self.bars[-1].started  # They come after the others.
+
+    def places(self, bar: int) -> int:
+        """The most pieces that a bar of this kind may be given."""
+        own = self.rules.places[bar] if self.rules else None
+        return own or self.rule.cardinality
 
     def supply(self, bar: int) -> int:
         """How many bars of this kind there are. For an unlimited kind, it is one bar for each piece."""

@@ -2,86 +2,154 @@
 
 One kerf is added to every piece and to every usable length, so that "the last piece may end flush"
 becomes a plain sum. Sizes and costs are then divided by their common divisors. `mitres` says what a mitred
-piece's size is.
+piece's size is. Beside kept bars, the items are the pieces that are still owed, and the started bars are
+further kinds of bar.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from math import ceil, gcd
+from typing import NamedTuple
 
 from cutstock.model.instance import Instance
+from cutstock.model.kept import KeptBars, KeptPart
 from cutstock.model.rows import Piece
 from cutstock.model.saw import Angle, Angles, Saw, slants
 from cutstock.problem.mitres import Mitres
 from cutstock.problem.origin import Origin
 from cutstock.problem.problem import Bar, Item, Problem
-from cutstock.problem.saw_rules import SawRules
+from cutstock.problem.saw_rules import SawRules, Setup
+from cutstock.problem.started import StartedKind, started_kinds
 
 MOST_ORDERS = 20
 
 
-def reduce(instance: Instance) -> tuple[Problem, ...]:
+class _Supply(NamedTuple):
+    """These bars are on their way to being one kind: a row of the stock, or some started bars."""
+
+    stock_row: int
+    room: int
+    quantity: int | None
+    started: StartedKind | None = None
+    kept_bars: tuple[KeptBars, ...] = ()
+
+    @property
+    def face(self) -> Angle | None:
+        return self.started.face if self.started else None
+
+
+def reduce(instance: Instance, kept: KeptPart | None = None) -> tuple[Problem, ...]:
     """The problems to solve. Pieces that fit no bar are in none, so there may be no problem at all.
 
     Raises InputError if the order has nothing to cut from.
     """
     instance.check_has_stock()
+    kept = kept or KeptPart.nothing(instance)
     stock_by_material: defaultdict[str | None, list[int]] = defaultdict(list)
     for row, stock in enumerate(instance.stock):
-        if stock.quantity != 0:
-            stock_by_material[stock.material].append(row)
+        stock_by_material[stock.material].append(row)
+    kept_by_material: defaultdict[str | None, list[KeptBars]] = defaultdict(list)
+    for bars in kept.bars:
+        kept_by_material[bars.pattern.material].append(bars)
 
     problems = []
-    for material, piece_rows in _piece_rows_by_material(instance).items():
+    for material, piece_rows in _piece_rows_by_material(instance, kept).items():
         # Stock without a material serves every material.
         stock_rows = sorted({*stock_by_material[material], *stock_by_material[None]})
-        reduction = _Reduction(instance, material, piece_rows, stock_rows)
-        if instance.columns or reduction.stock_rows:
+        supplies = _supplies(instance, material, stock_rows, kept_by_material[material])
+        reduction = _Reduction(instance, kept, material, piece_rows, supplies)
+        if reduction.has_a_choice:
             problems.append(reduction.problem())
     return tuple(problems)
 
 
-def _piece_rows_by_material(instance: Instance) -> dict[str | None, list[int]]:
-    """The ordered rows of each material, and after them the rows that are wholly optional."""
-    rows: defaultdict[str | None, list[int]] = defaultdict(list)
-    for row, piece in enumerate(instance.pieces):
-        if piece.quantity:
-            rows[piece.material].append(row)
+def _piece_rows_by_material(instance: Instance, kept: KeptPart) -> dict[str | None, list[int]]:
+    """The rows of each material that are owed, and after them the rows that are wholly optional."""
+    pieces = kept.owed
+    in_order: Sequence[int] = range(len(pieces))
+    if kept.kept_from:
+        # A proof's numbers then don't depend on which of some equal rows a kept piece is counted for.
+        def shape(row: int) -> tuple[int, Angles]:
+            return instance.steps(pieces[row].length), slants(pieces[row])
+
+        in_order = sorted(in_order, key=shape, reverse=True)
+
+    rows: dict[str | None, list[int]] = {material: [] for material in instance.materials}
+    for row in in_order:
+        if pieces[row].quantity:
+            rows[pieces[row].material].append(row)
     if instance.has_ranges:
-        for row, piece in enumerate(instance.pieces):
-            is_optional = piece.max_quantity and not piece.quantity
-            if is_optional and piece.material in rows:
-                rows[piece.material].append(row)
+        for row in in_order:
+            piece = pieces[row]
+            if piece.max_quantity and not piece.quantity:
+                rows.setdefault(piece.material, []).append(row)
     return rows
+
+
+def _supplies(
+    instance: Instance, material: str | None, stock_rows: list[int], kept_bars: list[KeptBars]
+) -> list[_Supply]:
+    """These rows of the stock without the bars that are started, and then the kinds of started bars."""
+    trims = sum(map(instance.steps, instance.saw(material).trim))
+    taken = Counter[int | None]()
+    for _, pattern in kept_bars:
+        taken[pattern.stock] += pattern.count
+    supplies = []
+    for row in stock_rows:
+        stock = instance.stock[row]
+        left = None if stock.quantity is None else stock.quantity - taken[row]
+        if left != 0:
+            supplies.append(_Supply(row, instance.steps(stock.length) - trims, left))
+    for kind, bars in started_kinds(instance, kept_bars).items():
+        count = sum(pattern.count for _, pattern in bars)
+        supplies.append(_Supply(bars[0].pattern.stock or 0, kind.room, count, kind, tuple(bars)))
+    return supplies
 
 
 class _Reduction:
     """One material's rows on their way to a Problem. Lengths are in the instance's steps."""
 
     def __init__(
-        self, instance: Instance, material: str | None, piece_rows: list[int], stock_rows: list[int]
+        self,
+        instance: Instance,
+        kept: KeptPart,
+        material: str | None,
+        piece_rows: list[int],
+        supplies: list[_Supply],
     ) -> None:
         self.instance = instance
+        self.keeps_bars = bool(kept.kept_from)
         self.material = material
         self.saw = instance.saw(material)
         self.trims = sum(map(instance.steps, self.saw.trim))
-        lengths = {row: instance.steps(instance.pieces[row].length) for row in piece_rows}
-        rooms = {row: instance.steps(instance.stock[row].length) - self.trims for row in stock_rows}
-        if instance.columns is None:
-            lengths, rooms = _fitting(instance, self.saw, lengths, rooms)
+        self.setup_cost = int(instance.setup_cost * instance.cost_grid)
 
-        self.piece_rows = tuple(lengths)
-        self.pieces = [instance.pieces[row] for row in lengths]
-        self.lengths = list(lengths.values())
+        pieces = {row: kept.owed[row] for row in piece_rows}
+        self.supplies = supplies
+        if instance.columns is None:
+            # An optional piece is worth a bar's place only if it may make one started bar like another.
+            optional_ones_count = self.setup_cost > 0 and any(supply.started for supply in supplies)
+            pieces, self.supplies = _fitting(instance, self.saw, pieces, supplies, optional_ones_count)
+        self.piece_rows = tuple(pieces)
+        self.pieces = list(pieces.values())
+        self.lengths = [instance.steps(piece.length) for piece in self.pieces]
         self.piece_count = sum(piece.quantity for piece in self.pieces)
 
-        self.stock_rows = tuple(rooms)
-        self.stock = [instance.stock[row] for row in rooms]
-        self.rooms = list(rooms.values())
-        self.faces = tuple(stock.face for stock in self.stock)
-        self.costs = [int(stock.price * instance.cost_grid) for stock in self.stock]
-        self.setup_cost = int(instance.setup_cost * instance.cost_grid)
+        self.faces = tuple(supply.face for supply in self.supplies)
+        self.costs = [self._cost(supply) for supply in self.supplies]
+        usable = {supply.started for supply in self.supplies}
+        self.finished = [each.started for each in supplies if each.started and each.started not in usable]
+
+    @property
+    def has_a_choice(self) -> bool:
+        """Whether some bar holds a piece that is owed, or some started bar one that may save a set-up."""
+        return self.piece_count > 0 or any(supply.started for supply in self.supplies)
+
+    def _cost(self, supply: _Supply) -> int:
+        if supply.started:
+            return 0
+        return int(self.instance.stock[supply.stock_row].price * self.instance.cost_grid)
 
     def problem(self) -> Problem:
         instance = self.instance
@@ -99,13 +167,15 @@ class _Reduction:
             instance=instance,
             material=self.material,
             piece_rows=self.piece_rows,
-            stock_rows=self.stock_rows,
+            stock_rows=tuple(supply.stock_row for supply in self.supplies),
             order_names=order_names,
             size_step=size_step,
             value_step=size_step if instance.columns else cost_step,
             value_offset=self.trims - self.saw.kerf_at(0) if instance.columns else 0,
             denominator=instance.cost_grid,
             mitred_sizes=tuple(sizes) if self._mitres else (),
+            keeps_bars=self.keeps_bars,
+            kept_bars=tuple(supply.kept_bars for supply in self.supplies),
         )
         return Problem(
             items=items,
@@ -115,7 +185,7 @@ class _Reduction:
             goal=instance.goal,
             size_step=size_step,
             origin=origin,
-            rules=self._rules(cost_step),
+            rules=self._rules(cost_step, self._places(bars, min(sizes))),
         )
 
     @cached_property
@@ -149,38 +219,66 @@ class _Reduction:
 
     def _bars(self, size_step: int, cost_step: int) -> tuple[Bar, ...]:
         bars = []
-        for stock, room, cost in zip(self.stock, self.rooms, self.costs, strict=True):
-            # A bar for every piece is as good as no limit, and no limit is easier to solve.
-            is_limited = stock.quantity is not None and stock.quantity < self.piece_count
+        for supply, cost in zip(self.supplies, self.costs, strict=True):
+            stock = self.instance.stock[supply.stock_row]
+            is_started = supply.started is not None
             bar = Bar(
-                capacity=self._capacity(room, stock.face) // size_step,
+                capacity=self._capacity(supply.room, supply.face) // size_step,
                 cost=cost // cost_step,
-                quantity=stock.quantity if is_limited else None,
-                offcut=stock.offcut,
-                length=room + self.trims,
-                room=room,
-                owned=stock.owned,
+                quantity=self._quantity(supply),
+                offcut=stock.offcut or is_started,
+                length=supply.room if is_started else supply.room + self.trims,
+                room=supply.room,
+                owned=stock.owned or is_started,
+                started=is_started,
             )
             bars.append(bar)
         return tuple(bars)
 
-    def _max_pieces(self, bars: tuple[Bar, ...], smallest_size: int) -> int | None:
-        """The saw's limit, or None where it forbids no pattern that the capacities allow."""
-        limit = self.saw.max_pieces
-        if not limit or not bars:
-            return None
-        most_that_fit = max(bar.capacity for bar in bars) // smallest_size
-        return limit if limit < min(most_that_fit, sum(self._most)) else None
+    def _quantity(self, supply: _Supply) -> int | None:
+        if supply.started and self.setup_cost:
+            return supply.quantity  # Those that get no piece need a set-up too.
+        # A bar for every piece is as good as no limit, and no limit is easier to solve.
+        is_limited = supply.quantity is not None and supply.quantity < self.piece_count
+        return supply.quantity if is_limited else None
 
-    def _rules(self, cost_step: int) -> SawRules | None:
-        allows_extras = self.instance.has_ranges and sum(self._most) > self.piece_count
-        if not (self._mitres or self.setup_cost or allows_extras):
+    def _max_pieces(self, bars: tuple[Bar, ...], smallest_size: int) -> int | None:
+        if not bars:
+            return None
+        return self._if_binding(self.saw.max_pieces, max(bar.capacity for bar in bars), smallest_size)
+
+    def _places(self, bars: tuple[Bar, ...], smallest_size: int) -> tuple[int | None, ...]:
+        return tuple(
+            self._if_binding(supply.started.places, bar.capacity, smallest_size) if supply.started else None
+            for supply, bar in zip(self.supplies, bars, strict=True)
+        )
+
+    def _if_binding(self, limit: int | None, capacity: int, smallest_size: int) -> int | None:
+        """A limit on a bar's pieces, or None where it forbids no pattern that the capacity allows."""
+        return limit if limit and limit < min(capacity // smallest_size, self._most_pieces) else None
+
+    @cached_property
+    def _most_pieces(self) -> int:
+        return sum(self._most)
+
+    def _rules(self, cost_step: int, places: tuple[int | None, ...]) -> SawRules | None:
+        allows_extras = self._most_pieces > self.piece_count
+        if not (self._mitres or self.setup_cost or allows_extras or any(places)):
             return None
         pairs = tuple(map(slants, self.pieces))
         shape_numbers: dict[Hashable, int] = {}
-        shapes = tuple(
-            shape_numbers.setdefault(shape, len(shape_numbers))
-            for shape in zip(self.lengths, pairs, strict=True)
+
+        def number_of(shape: Hashable) -> int:
+            return shape_numbers.setdefault(shape, len(shape_numbers))
+
+        def setup_of(kind: StartedKind) -> Setup:
+            cuts = [(number_of(shape), quantity) for shape, quantity in sorted(kind.held)]
+            return Setup(kind.whole_length, tuple(sorted(cuts)))
+
+        shapes = tuple(map(number_of, zip(self.lengths, pairs, strict=True)))
+        setups_so_far = tuple(
+            setup_of(supply.started) if supply.started else Setup(supply.room + self.trims, ())
+            for supply in self.supplies
         )
         min_offcut = self.saw.min_offcut
         return SawRules(
@@ -188,6 +286,9 @@ class _Reduction:
             shapes=shapes,
             pairs=pairs,
             faces=self.faces,
+            places=places,
+            setups_so_far=setups_so_far,
+            finished_setups=frozenset(setup_of(kind) for kind in self.finished if kind.held),
             mitres=self._mitres,
             setup_cost=self.setup_cost // cost_step,
             min_offcut=None if min_offcut is None else ceil(min_offcut * self.instance.grid),
@@ -195,21 +296,25 @@ class _Reduction:
 
 
 def _fitting(
-    instance: Instance, saw: Saw, lengths: dict[int, int], rooms: dict[int, int]
-) -> tuple[dict[int, int], dict[int, int]]:
-    """Keep the pieces that some bar holds, and the bars that hold some ordered piece. Both are by row."""
-    held_pieces: set[int] = set()
-    usable_bars: set[int] = set()
-    for face in {instance.stock[row].face for row in rooms}:
-        needs = {row: length + _margin(saw, instance.pieces[row], face) for row, length in lengths.items()}
-        bars = {row: room for row, room in rooms.items() if instance.stock[row].face == face}
-        longest_bar = max(bars.values())
-        least_need = min(need for row, need in needs.items() if instance.pieces[row].quantity)
-        held_pieces.update(row for row, need in needs.items() if need <= longest_bar)
-        usable_bars.update(row for row, room in bars.items() if room >= least_need)
-    kept_lengths = {row: length for row, length in lengths.items() if row in held_pieces}
-    kept_rooms = {row: room for row, room in rooms.items() if row in usable_bars}
-    return kept_lengths, kept_rooms
+    instance: Instance, saw: Saw, pieces: dict[int, Piece], supplies: list[_Supply], optional_ones_count: bool
+) -> tuple[dict[int, Piece], list[_Supply]]:
+    """Keep the pieces, which are by row, that some bar holds. Keep the bars that hold a piece that counts."""
+    counting = [row for row, piece in pieces.items() if piece.quantity or optional_ones_count]
+    if not counting:
+        return {}, []
+    longest_rooms: dict[Angle | None, int] = {}
+    for supply in supplies:
+        longest_rooms[supply.face] = max(supply.room, longest_rooms.get(supply.face, 0))
+    held_rows: set[int] = set()
+    least_needs = {}
+    for face, longest_room in longest_rooms.items():
+        needs = {
+            row: instance.steps(piece.length) + _margin(saw, piece, face) for row, piece in pieces.items()
+        }
+        held_rows.update(row for row, need in needs.items() if need <= longest_room)
+        least_needs[face] = min(needs[row] for row in counting)
+    held_pieces = {row: piece for row, piece in pieces.items() if row in held_rows}
+    return held_pieces, [supply for supply in supplies if supply.room >= least_needs[supply.face]]
 
 
 def _margin(saw: Saw, piece: Piece, face: Angle | None) -> int:

@@ -12,8 +12,9 @@ from typing import Any
 
 from cutstock.model.errors import SolverError
 from cutstock.model.instance import Instance
+from cutstock.model.kept import KeptPart
 from cutstock.model.plan import Plan, Stop
-from cutstock.problem.assemble import assemble
+from cutstock.problem.assemble import assemble, settled_cost
 from cutstock.problem.greedy import first_fit
 from cutstock.problem.problem import Problem
 from cutstock.running.events import Event, EventKind, Frame
@@ -50,12 +51,14 @@ class Job:
     def __init__(
         self,
         instance: Instance,
+        kept: KeptPart,
         problems: tuple[Problem, ...],
         solver: Solver,
         parameters: Any,
         options: Options,
     ) -> None:
         self.instance = instance
+        self.kept = kept
         self.solver = solver
         self.options = options
         self.tracks = [Track(problem, solver, parameters, options.seed) for problem in problems]
@@ -74,7 +77,9 @@ class Job:
         self._active = 0  # the track that worked last
         self._evaluations = 0
         self._target = options.target_for(instance)
-        self._all_pieces_fit = sum(problem.piece_count for problem in problems) == instance.piece_count
+        self._all_pieces_fit = sum(problem.piece_count for problem in problems) == kept.owed_count
+        self._settled_cost = settled_cost(instance, kept, problems)
+        self._settled_steps = int(self._settled_cost * instance.cost_grid)
         self._value_steps = [problem.origin.value_step for problem in problems]
         self._value_offsets = [problem.origin.value_offset for problem in problems]
         self._parameters_at_start = off_default(parameters)
@@ -185,7 +190,7 @@ class Job:
         if len(outcomes) < len(self.tracks):
             return None
         try:
-            return assemble(self.instance, outcomes)
+            return assemble(self.instance, outcomes, self.kept)
         except SolverError as error:
             self.tracks[0].fail(error)
             return None
@@ -195,7 +200,7 @@ class Job:
         if None in values:
             return None
         # This runs for each event, over thousands of materials at worst, so it loops in the built-ins.
-        total: int = sum(map(mul, self._value_steps, values))
+        total: int = self._settled_steps + sum(map(mul, self._value_steps, values))
         total += sum(compress(self._value_offsets, values))  # An empty fabric has no trims.
         denominator = self.instance.cost_grid
         return total / denominator if total % denominator else total // denominator
@@ -264,7 +269,7 @@ class Job:
         """Whether the best plan cuts every piece, and is as good as the target."""
         if self._target is None or not self._all_pieces_fit:
             return False
-        objectives = []
+        objectives = [self._settled_cost]
         for track in self.tracks:
             if track.rank is None or track.rank.uncut:
                 return False

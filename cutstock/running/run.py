@@ -1,13 +1,15 @@
 """Start, pause, step, speed, stop and restart: the same for every solver and every caller."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from enum import StrEnum
 from time import monotonic, sleep
 from typing import Any
 
-from cutstock.model.errors import InputError
+from cutstock.model.errors import InputError, SolverError
 from cutstock.model.instance import Instance
+from cutstock.model.kept import KeptPart
 from cutstock.model.plan import Plan
 from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
@@ -39,6 +41,7 @@ class Run:
 
     Use it from one thread at a time; `stop` alone is safe from another, or from a signal handler.
     Each of the first `every_iteration` iterations gets an event, and later ones one for each slice.
+    With a `kept` part, the run places the pieces that it still owes, and its figures are the whole plan's.
     """
 
     def __init__(
@@ -48,13 +51,16 @@ class Run:
         every_iteration: int = 0,
         solver: Solver | None = None,
         problems: tuple[Problem, ...] | None = None,
+        kept: KeptPart | None = None,
     ) -> None:
         instance.check_solvable()
         self.instance = instance
         self.options = options
         self.solver = solver or find_solver(options.solver)
         self.parameters = self.parameters_for(options)
-        self.problems = reduce(instance) if problems is None else problems  # a race's runs share theirs
+        self.kept = kept or KeptPart.nothing(instance)
+        # A race's runs share their problems.
+        self.problems = reduce(instance, self.kept) if problems is None else problems
         for problem in self.problems:
             self.solver.check(problem)
         self.every_iteration = every_iteration
@@ -71,7 +77,7 @@ class Run:
 
     def restart(self) -> None:
         """Go back to READY. The same seed gives the same trajectory again."""
-        self._job = Job(self.instance, self.problems, self.solver, self.parameters, self.options)
+        self._job = Job(self.instance, self.kept, self.problems, self.solver, self.parameters, self.options)
         self._job.while_compiling = lambda: self.while_compiling()
         self._slices = self._job.slices()
         self.state = State.READY
@@ -259,6 +265,13 @@ class Run:
         else:
             kind = "start"
         return self._job.event(kind)
+
+    def solve(self) -> Plan:
+        """Run to the end, and return the plan. Raises SolverError if the solver fails before it has one."""
+        deque(self.events(), maxlen=0)
+        if self._job.plan is None:
+            raise SolverError(self.failure)
+        return self._job.plan
 
     def plan(self) -> Plan | None:
         """The final plan, or the best so far. None while there is none."""

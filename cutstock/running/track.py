@@ -209,7 +209,8 @@ class Track:
 
     def _rank_of(self, layout: Layout | LazyLayout) -> Rank:
         rules = self.problem.rules
-        lacks_setups = rules is not None and rules.setup_cost > 0 and not self._solver.knows_saw_rules
-        if isinstance(layout, LazyLayout) and not lacks_setups:
+        # A restriction has no set-ups, and beside started bars it may lack some pieces.
+        restriction_ranks_alike = rules is None or not (rules.setup_cost or self.problem.has_started_bars)
+        if isinstance(layout, LazyLayout) and (self._solver.knows_saw_rules or restriction_ranks_alike):
             return layout.rank
         return built(layout).rank(self.problem)

@@ -7,11 +7,12 @@ from importlib import import_module
 from typing import Any
 
 from cutstock.model.errors import InputError
+from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
 from cutstock.problem.simplified import restriction
 from cutstock.solvers.jit import kernels
 from cutstock.solvers.parameters import NoParameters
-from cutstock.solvers.steps import Steps
+from cutstock.solvers.steps import Step, Steps
 
 RULES = ("fabric", "bars", "several-stock", "limited-stock", "max-pieces")
 
@@ -89,7 +90,10 @@ class Solver:
 
     def start(self, problem: Problem, parameters: Any, seed: int) -> Steps:
         """Begin a search. A solver that doesn't know the rules of the saw gets the problem's restriction."""
-        return self.search(problem if self.knows_saw_rules else restriction(problem), parameters, seed)
+        if self.knows_saw_rules:
+            return self.search(problem, parameters, seed)
+        restricted = restriction(problem)
+        return self.search(restricted, parameters, seed) if restricted.piece_count else _nothing_to_cut()
 
     def engines(self, problem: Problem) -> list[Compiled]:
         """The modules whose kernels it runs on this problem."""
@@ -113,3 +117,8 @@ class Solver:
         if self.most_pieces and problem.piece_count > self.most_pieces:
             cause = f"{problem.piece_count:,} pieces are past {self.name}'s limit of {self.most_pieces:,}"
             raise InputError(cause, "Use the solver `auto`, which works on counts.")
+
+
+def _nothing_to_cut() -> Steps:
+    """Beside started bars, a restriction may have no pieces."""
+    yield Step(0, best=Layout.of([]))

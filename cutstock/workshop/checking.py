@@ -11,7 +11,6 @@ from cutstock.model.lengths import plain_number
 from cutstock.model.plan import Plan
 from cutstock.model.text import counted
 from cutstock.model.verify import plan_faults, status_faults
-from cutstock.workshop.keeping import audit_kept
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ def check_plan(plan: Plan, stated_status: str | None = None) -> CheckResult:
     faults = plan_faults(instance, plan) or status_faults(plan, stated_status)
     if faults:
         return CheckResult(plan_faults=tuple(faults))
-    found = audit_kept(instance, plan) if plan.kept_from else _audit_with_exact_bounds(instance, plan)
+    found = _audit_with_exact_bounds(instance, plan)
     return CheckResult(
         certificate_faults=tuple(found.faults),
         verified_bound=found.verified,

@@ -1,35 +1,26 @@
 """What stays of a plan when its order changes: which pieces, on which bars, from which stock."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from cutstock.formats.rack import respelling
-from cutstock.model import limits
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
+from cutstock.model.kept import KeptBars, PieceKey
 from cutstock.model.lengths import Measure
 from cutstock.model.lengths_grammar import DecimalMark
 from cutstock.model.messages import Option
-from cutstock.model.plan import Cut, Pattern, Plan, identity
+from cutstock.model.plan import Cut, Pattern, Plan
 from cutstock.model.rows import Piece, Stock
 from cutstock.workshop.kept_stock import kept_stock
 
 _KEEP = Option("--keep")
 
-
-class KeptBars(NamedTuple):
-    """Equal bars with consecutive numbers."""
-
-    first: int
-    pattern: Pattern
-
-    def part(self, start: int, count: int, **changes: Any) -> "KeptBars":
-        return KeptBars(self.first + start, replace(self.pattern, count=count, **changes))
+_LooseKey = tuple[tuple[int, int], str | None, str | None]
 
 
 def kept_bars(
@@ -39,7 +30,7 @@ def kept_bars(
     decimal: DecimalMark | None,
     finished: Collection[int],
 ) -> tuple[Instance, list[KeptBars]]:
-    """The order with the kept bars among its stock, and those bars."""
+    """Return the order with the kept bars among its stock, and those bars. Raises InputError."""
     if instance.columns or kept.kind != "bars":
         raise InputError("a fabric has no bars to keep", "Leave it out.", _KEEP)
     if (instance.unit is None) != (kept.unit is None):
@@ -48,170 +39,170 @@ def kept_bars(
         raise InputError(cause, "Give the unit that it was made with.", _KEEP)
     stock, closed, unread = kept_stock(instance, kept, stock_files, decimal, finished)
     bars = list(_on_stock(list(_still_ordered(instance, kept)), kept, instance, stock, unread))
-    instance = instance.replace(stock=stock)
-    bars = [part for each in bars for part in _closed_apart(each, closed)]
-    return instance, [each._replace(pattern=refitted(instance, each)) for each in bars]
-
-
-def still_owed(instance: Instance, bars: Sequence[KeptBars]) -> Counter[Piece]:
-    """The pieces that are on none of the bars. One of which they hold extras is owed less than none."""
-    owed = Counter[Piece]()
-    for piece in instance.pieces:
-        owed[one_of(piece)] += piece.quantity
-    for _, pattern in bars:
-        for cut in pattern.pieces:
-            owed[piece_of(cut, pattern)] -= pattern.count * cut.quantity
-    if instance.has_mitres:
-        _settle_turned_over(owed)
-    return owed
-
-
-def _settle_turned_over(owed: Counter[Piece]) -> None:
-    """Let a surplus piece stand for an owed one that is the same when it is turned over."""
-    surpluses: defaultdict[Hashable, list[Piece]] = defaultdict(list)
-    for piece in -owed:
-        surpluses[identity(piece, piece.material)].append(piece)
-    for piece in +owed:
-        for surplus in surpluses[identity(piece, piece.material)]:
-            settled = min(owed[piece], -owed[surplus])
-            owed[piece] -= settled
-            owed[surplus] += settled
-
-
-def piece_of(cut: Cut, pattern: Pattern) -> Piece:
-    return one_of(Piece(cut.length, 1, cut.label, pattern.material, cut.customer, angles=cut.angles))
-
-
-def one_of(piece: Piece) -> Piece:
-    """The same whichever way round it lies, and whatever its row's quantities."""
-    angles = piece.angles and min(piece.angles, piece.angles[::-1])
-    # The length has its allowance already.
-    return Piece(piece.length, 1, piece.label, piece.material, piece.customer, angles, allowance=Fraction(0))
-
-
-def extras_allowed(instance: Instance) -> Counter[Piece]:
-    extras = Counter[Piece]()
-    for piece in instance.pieces if instance.has_ranges else ():
-        extras[one_of(piece)] += instance.most(piece) - piece.quantity
-    return extras
+    if tuple(stock) != instance.stock:
+        instance = instance.replace(stock=stock)
+    return instance, [_refitted(instance, part) for each in bars for part in _closed_apart(each, closed)]
 
 
 def _still_ordered(instance: Instance, kept: Plan) -> Iterator[KeptBars]:
-    """The kept plan's bars with the pieces that may still be cut. The earlier bars come first."""
-    owed = still_owed(instance, ())
-    owed.update(extras_allowed(instance))
+    """Yield the kept plan's bars with the pieces that may still be cut. The earlier bars get those first."""
+    order = _OrderedPieces(instance, kept)
     scale = Measure(Fraction(1), kept.unit).to(instance.unit)
     spell = respelling(instance.materials)
-    # A list's pieces take its name as their customer once another list joins it, and lose it again.
-    alike: defaultdict[Piece, list[Piece]] = defaultdict(list)
-    for piece in owed:
-        alike[replace(piece, customer=None, angles=None)].append(piece)
-    # A plan that was made without angles takes them from the order.
-    has_angles = any(cut.angles for pattern in kept.patterns for cut in pattern.pieces)
-
-    def owed_as(piece: Piece) -> list[Piece]:
-        if piece in owed:
-            return [piece]
-        return [
-            other
-            for other in alike[replace(piece, customer=None, angles=None)]
-            if other.customer in (None, piece.customer or other.customer)
-            and (other.angles == piece.angles or not has_angles)
-        ]
-
     for first, old in kept.numbered():
-        old = replace(old, length=old.length * scale, material=spell(old.material))
+        material = spell(old.material)
+        old_cuts = (
+            old.pieces if scale == 1 else [replace(cut, length=cut.length * scale) for cut in old.pieces]
+        )
         done = 0
         while done < old.count:
-            held, cuts = Counter[Piece](), []
-            for cut in old.pieces:
-                left = cut.quantity
-                for piece in owed_as(piece_of(replace(cut, length=cut.length * scale), old)):
-                    if (quantity := min(left, owed[piece] - held[piece])) > 0:
-                        angles = cut.angles or piece.angles
-                        cuts.append(Cut(piece.length, quantity, piece.label, piece.customer, angles=angles))
-                        held[piece] += quantity
-                        left -= quantity
+            cuts, count = order.take(old_cuts, material, most_bars=old.count - done)
             if not cuts:
                 break
-            count = min(old.count - done, *(owed[piece] // quantity for piece, quantity in held.items()))
-            owed.subtract({piece: count * quantity for piece, quantity in held.items()})
-            yield KeptBars(first + done, replace(old, count=count, pieces=tuple(cuts), kept=held.total()))
+            held = sum(cut.quantity for cut in cuts)
+            pattern = replace(
+                old, count=count, length=old.length * scale, material=material, pieces=cuts, kept=held
+            )
+            yield KeptBars(first + done, pattern)
             done += count
 
 
-def _on_stock(
-    bars: list[KeptBars],
-    kept: Plan,
-    instance: Instance,
-    stock: list[Stock],
-    unread: set[str],
-) -> Iterator[KeptBars]:
-    """The bars, each on the row of `stock` that is most like its old one.
+class _OrderedPieces:
+    """This counts how many of each piece of the order may still be kept, with its extras."""
 
-    A bar from a stock file that this job doesn't read brings its row with it.
+    def __init__(self, instance: Instance, kept: Plan) -> None:
+        self._left = Counter[PieceKey]()
+        self._pieces: dict[PieceKey, Piece] = {}
+        self._alike: defaultdict[_LooseKey, list[PieceKey]] = defaultdict(list)
+        for piece in instance.pieces:
+            key = PieceKey.of(piece, piece.material)
+            self._left[key] += instance.most(piece)
+            if key not in self._pieces:
+                self._pieces[key] = piece
+                self._alike[_loose(key)].append(key)
+        self._plan_has_angles = any(cut.angles for pattern in kept.patterns for cut in pattern.pieces)
+
+    def take(self, cuts: Sequence[Cut], material: str | None, most_bars: int) -> tuple[tuple[Cut, ...], int]:
+        """Return those of one bar's pieces that are still ordered, and on how many bars they all are."""
+        held = Counter[PieceKey]()
+        staying = []
+        for cut in cuts:
+            unmatched = cut.quantity
+            for key in self._matches(PieceKey.of(cut, material)):
+                quantity = min(unmatched, self._left[key] - held[key])
+                if quantity:
+                    piece = self._pieces[key]
+                    ordered = Cut.of(piece, quantity)
+                    staying.append(replace(ordered, angles=cut.angles) if cut.angles else ordered)
+                    held[key] += quantity
+                    unmatched -= quantity
+                if not unmatched:
+                    break
+        count = min([most_bars, *(self._left[key] // quantity for key, quantity in held.items())])
+        for key, quantity in held.items():
+            self._left[key] -= count * quantity
+        return tuple(staying), count
+
+    def _matches(self, kept: PieceKey) -> Iterator[PieceKey]:
+        """Yield the ordered pieces that a kept one can be, the best match first."""
+        is_still_ordered = kept in self._pieces
+        if is_still_ordered:
+            yield kept
+        for key in self._alike[_loose(kept)]:
+            customers_agree = key.customer == kept.customer
+            angles_agree = key.angles == kept.angles
+            if not is_still_ordered:
+                # A list's pieces take its name as their customer once another joins it, and lose it again.
+                customers_agree = customers_agree or None in (key.customer, kept.customer)
+                # A plan that was made without angles takes them from the order.
+                angles_agree = angles_agree or not self._plan_has_angles
+            if customers_agree and angles_agree and key != kept:
+                yield key
+
+
+def _loose(key: PieceKey) -> _LooseKey:
+    return key.length, key.label, key.material
+
+
+def _on_stock(
+    bars: list[KeptBars], kept: Plan, instance: Instance, stock: list[Stock], unread: set[str]
+) -> Iterator[KeptBars]:
+    """Yield the bars, each on the row of `stock` that is most like its old one.
+
+    A bar from a stock file that this job doesn't read brings its row with it, which is added to `stock`.
     """
-    rows: defaultdict[Fraction, list[int]] = defaultdict(list)
+    rows_by_length: defaultdict[Fraction, list[int]] = defaultdict(list)
     for number, row in enumerate(stock):
-        rows[row.length].append(number)
+        rows_by_length[row.length].append(number)
     used = Counter[int]()
     for each in bars:
-        pattern, done = each.pattern, 0
+        pattern = each.pattern
         old = kept.instance.stock[pattern.stock or 0] if kept.instance else None
-        if old and old.rack and old.owned and Path(old.rack).name in unread:
+        if old and old.owned and old.file in unread:
             stock.append(
                 replace(old, length=pattern.length, quantity=pattern.count, material=pattern.material)
             )
-            yield each._replace(pattern=replace(pattern, stock=len(stock) - 1))
+            yield each.part(0, pattern.count, stock=len(stock) - 1)
             continue
-        fitting = [
-            (_unlikeness(stock[n], old), n != pattern.stock, n)
-            for n in rows[pattern.length]
-            if stock[n].material in (None, pattern.material)
-            and (not old or (stock[n].id, stock[n].offcut) == (old.id, old.offcut))
-        ]
-        for *_, number in sorted(fitting):
-            there = stock[number].quantity
-            if count := min(pattern.count - done, pattern.count if there is None else there - used[number]):
-                yield KeptBars(each.first + done, replace(pattern, count=count, stock=number))
+        done = 0
+        for number in _likeliest_first(stock, rows_by_length[pattern.length], pattern, old):
+            count = pattern.count - done
+            if (supply := stock[number].quantity) is not None:
+                count = min(count, supply - used[number])
+            if count:
+                yield each.part(done, count, stock=number)
                 used[number] += count
                 done += count
         if done < pattern.count:
-            words = (
-                instance.show_bar(pattern.length),
-                pattern.material,
-                f"({old.id})" if old and old.id else None,
-            )
-            cause = (
-                f"bar {each.first + done} is a {' '.join(filter(None, words))}, and this job's stock lacks it"
-            )
-            raise InputError(cause, "Give the stock that the plan was made from, or plan anew.", _KEEP)
+            raise _not_in_stock(instance, each.first + done, pattern, old)
 
 
-def _unlikeness(new: Stock, old: Stock | None) -> tuple[bool, ...]:
-    return (new.owned != old.owned, new.shelf != old.shelf, new.price != old.price) if old else ()
+def _likeliest_first(stock: list[Stock], rows: list[int], pattern: Pattern, old: Stock | None) -> list[int]:
+    """Return those of the rows that a pattern's bars may be from. `old` is the row that they were from."""
+    serving = [number for number in rows if stock[number].material in (None, pattern.material)]
+    if old is None:
+        return sorted(serving, key=lambda number: number != pattern.stock)
+
+    def differences(number: int) -> tuple[bool, ...]:
+        row = stock[number]
+        return row.owned != old.owned, row.shelf != old.shelf, row.price != old.price, number != pattern.stock
+
+    same_bars = [
+        number for number in serving if (stock[number].id, stock[number].offcut) == (old.id, old.offcut)
+    ]
+    return sorted(same_bars, key=differences)
 
 
-def _closed_apart(bars: KeptBars, gone: set[int]) -> Iterator[KeptBars]:
+def _not_in_stock(instance: Instance, bar: int, pattern: Pattern, old: Stock | None) -> InputError:
+    words = [instance.show_bar(pattern.length)]
+    if pattern.material:
+        words.append(pattern.material)
+    if old and old.id:
+        words.append(f"({old.id})")
+    cause = f"bar {bar} is a {' '.join(words)}, and this job's stock lacks it"
+    return InputError(cause, "Give the stock that the plan was made from, or plan anew.", _KEEP)
+
+
+def _closed_apart(bars: KeptBars, closed_bars: set[int]) -> Iterator[KeptBars]:
+    """Split the bars so that each closed one is on its own."""
     count = bars.pattern.count
-    closed = {number - bars.first for number in gone if 0 <= number - bars.first < count}
-    for start, end in pairwise(sorted({0, count, *closed, *(at + 1 for at in closed)})):
+    closed = {
+        number - bars.first for number in closed_bars.intersection(range(bars.first, bars.first + count))
+    }
+    edges = sorted({0, count, *closed, *(place + 1 for place in closed)})
+    for start, end in pairwise(edges):
         yield bars.part(start, end - start, closed=start in closed)
 
 
-def refitted(instance: Instance, bars: KeptBars) -> Pattern:
-    """The pattern with its remnant under the job's settings, which it must obey."""
-    pattern, saw = bars.pattern, instance.saw(bars.pattern.material)
-    if saw.needs(pattern.pieces)[0] > instance.steps(pattern.length) or room_for(instance, pattern) < 0:
+def _refitted(instance: Instance, bars: KeptBars) -> KeptBars:
+    """Return the bars with their remnant under the job's settings, which they must obey."""
+    pattern = bars.pattern
+    saw = instance.saw(pattern.material)
+    needed, _ = saw.needs(pattern.pieces)
+    has_too_many = saw.max_pieces is not None and pattern.kept > saw.max_pieces
+    if needed > instance.steps(pattern.length) or has_too_many:
         cause = (
             f"the pieces of bar {bars.first} no longer fit it, with this job's kerf, trim and other settings"
         )
         raise InputError(cause, "Give the settings that the plan was made with, or plan anew.", _KEEP)
-    return replace(pattern, remnant=saw.remnant(pattern.length, pattern.pieces), first_bar=None)
-
-
-def room_for(instance: Instance, pattern: Pattern) -> int:
-    """How many more pieces a bar may hold."""
-    return (instance.saw(pattern.material).max_pieces or limits.PIECES) - sum(
-        cut.quantity for cut in pattern.pieces
-    )
+    return bars.part(0, pattern.count, remnant=saw.remnant(pattern.length, pattern.pieces), first_bar=None)

@@ -70,7 +70,7 @@ def kept_stock(
             closed |= set(bars) - listed
         elif not (kept.instance or instance).keeps(pattern.remnant, pattern.material):
             closed |= {bar for bar in finished if bar in bars}
-    return KeptStock([*rows, *remnants.values()], closed, {Path(file).name for file in unread})
+    return KeptStock([*rows, *remnants.values()], closed, unread)
 
 
 def _old_stock(kept: Plan) -> tuple[Stock, ...]:

@@ -19,10 +19,9 @@ from cutstock import Instance
 from cutstock.audit.certificate import audit
 from cutstock.model.errors import InputError
 from cutstock.model.verify import plan_faults
-from cutstock.workshop.keeping import audit_kept, replan
 from tests.solvers import oracle
 from tests.solvers.saw import saw_orders
-from tests.solvers.saw.test_keeping_rules import costs, lying
+from tests.workshop import kept_orders
 
 # The audit verifies no more than the plan's own cost. A bent plan states this one, so that nothing is hidden.
 HUGE = Fraction(10**15)
@@ -49,20 +48,21 @@ def order_with_wide_mitres(draw):
     return Instance(pieces, stock=stock, unit="mm", kerf=2, mitre_width=width, clamp=draw.choice([0, 20]))
 
 
-def easier(order, draw, rows=None):
-    """The order with one of its `rows` of pieces, or one of its rules, made a little easier."""
+def easier(order, draw):
+    """The order with one of its pieces, or one of its rules, made a little easier."""
     pieces, stock = list(order.pieces), list(order.stock)
-    row = draw.choice(rows or range(len(pieces)))
+    row = draw.randrange(len(pieces))
     piece = pieces[row]
     changes = {}
-    match draw.choice(["length", "angles"] if rows else ["length", "angles", "most", "bar", "bar", "rule"]):
+    match draw.choice(["length", "angles", "most", "bar", "bar", "rule"]):
         case "angles" if order.has_mitres:
             pieces[row] = replace(piece, angles=draw.choice(order.pieces).angles)
         case "most" if order.setup_cost:
             pieces[row] = replace(piece, max_quantity=order.most(piece) + 1)
         case "bar" if stock:
+            stock = [replace(bar, cost=bar.price) for bar in stock]
             bar = draw.choice(stock)
-            longer = replace(bar, length=bar.length + 1 + bar.length // 25, cost=bar.price)
+            longer = replace(bar, length=bar.length + 1 + bar.length // 25)
             more = replace(bar, quantity=bar.quantity and bar.quantity + 1)
             stock[stock.index(bar)] = draw.choice([longer, more, replace(bar, cost=bar.price // 2)])
         case "rule" if stock:
@@ -103,6 +103,8 @@ def bent_tree(tree, draw):
         # Small orders seldom branch on a column, so a made-up one is put before two copies of the proof.
         cut = ["cut", 0, 1, [0, 1], [draw.randint(1, 3), draw.randint(1, 2)]]
         tree["steps"] = [cut, *tree["steps"], *tree["steps"]]
+    if tree.get("kind") == "saw" and tree.get("steps") and draw.random() < 0.1:
+        tree["steps"] = [["rest", draw.randint(0, 3)], *tree["steps"]]
     return tree
 
 
@@ -174,25 +176,16 @@ def turned_over(plan):
 
 
 def bend_kept_plans(draw):
-    first_order = draw.choice([saw_order, saw_order, order_with_wide_mitres])(draw)
-    kept = solved(first_order, draw)
-    if kept.uncut:
-        return Counter()
-    late = [
-        replace(piece, quantity=1, max_quantity=1, label="late")
-        for piece in draw.choices(first_order.pieces, k=2)
-    ]
-    order = first_order.replace(pieces=[*first_order.pieces, *late])
-    late_rows = range(len(first_order.pieces), len(order.pieces))
+    rules = {rule for rule in saw_orders.RULES if draw.random() < (0.7 if rule == "setups" else 0.3)}
+    order, kept = kept_orders.changed_order(draw, has_spare_bar=draw.random() < 0.8, rules=rules)
     certificate = None
     outcomes = Counter()
-    for changed in (order, easier(order, draw, late_rows)):
-        plan = turned_over(replan(changed, kept, cutstock.solve))
-        assert plan_faults(plan.instance, plan) == []
-        certificate = certificate or plan.certificate
-        least_cost = min(costs(changed, lying(kept), changed.pieces[-2:]), default=None)
-        if least_cost is not None and not plan.uncut:
-            outcomes += judge(audit_kept, plan, certificate, (0, least_cost), draw)
+    for changed in (order, easier(order, draw)):
+        with suppress(InputError):  # The easier order may lack a kept bar.
+            plan = turned_over(cutstock.solve(changed, keep=kept, parameters={"shortcuts": False}))
+            assert plan_faults(plan.instance, plan) == []
+            certificate = certificate or plan.certificate
+            outcomes += judge(audit, plan, certificate, kept_orders.optimum(plan), draw)
     return outcomes
 
 
@@ -212,7 +205,7 @@ BY_SAW_RULES = ["a pattern is worth more than its bar", "its prices prove too li
         ("plain", 50, ["its prices prove 0", *BY_PLAIN_RULES]),
         ("saw", 20, ["a case is left open", "its pattern doesn't fit", *BY_SAW_RULES]),
         ("wide mitres", 10, ["its prices prove 0", *BY_SAW_RULES]),
-        ("kept", 8, ["its prices prove 0", *BY_SAW_RULES]),
+        ("kept", 20, ["a started bar can still take a piece", *BY_SAW_RULES]),
     ],
 )
 def test_no_bent_certificate_proves_more_than_exhaustive_search_finds(kind, seeds, refusals):

@@ -95,7 +95,7 @@ def test_ticks_follow_the_pieces_into_a_plan_that_keeps_them():
     first.tick(3, 1)
     # The brace is no longer wanted, and a stop takes its place on the offcut.
     order = bench().replace(pieces=[*bench().pieces[:2], {"length": 200, "label": "stop", "material": "ash"}])
-    assert saved(path=Path("later.json"), plan=replan(order, first.plan, first_fit)).cut == {1: 3}
+    assert saved(path=Path("later.json"), plan=replan(order, first.plan)).cut == {1: 3}
     assert saved(bench().replace(kerf=2)).cut == {}
 
 

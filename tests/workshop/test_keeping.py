@@ -1,12 +1,10 @@
 import json
-import random
-from itertools import product
 from pathlib import Path
 
 import pytest
 
 import cutstock
-from cutstock.workshop.keeping import audit_kept, recut, replan
+from cutstock.workshop.keeping import recut
 from cutstock.workshop.saved import open_plan
 from tests.cli.harness import command
 from tests.workshop.shop import FROM_RACK, RACK, SAW, bars, ok, on_hand, rack, refused, solved, write_list
@@ -27,10 +25,10 @@ def test_check_replays_the_proof_of_a_kept_plan_and_no_false_one(setups):
     options = (*BOUGHT, "--setup-cost", setups)
     solved("job", (2, 4000), options=options)
     plan = solved("job", (2, 4000), (3, 3100), (2, 1900), options=(*options, "--keep", "job.json"))
-    assert plan["bound"] == 150 + setups
+    assert (plan["status"], plan["bound"]) == ("optimal", 150 + 2 * setups)
     assert f"verified to {plan['bound']}," in ok("check", "job.json").out
     for part in plan["certificate"]:
-        part.update(prices=[], tree=None)
+        part.update(prices=[], bound=plan["bound"], tree=None)
     Path("job.json").write_text(json.dumps(plan))
     assert "certificate is false" in command("check", "job.json").err
 
@@ -50,7 +48,7 @@ def test_bars_keep_their_numbers_past_one_that_is_emptied():
     ("options", "says"),
     [
         (("--stock", "6m", "--kerf", 30), "no longer fit"),
-        (("--stock", "7m"), "stock lacks"),
+        (("--stock", "7m", *SAW), "stock lacks"),
         (("--columns", 2), "fabric"),
     ],
 )
@@ -81,7 +79,7 @@ def test_a_booked_plan_is_kept_on_its_own_bars_and_books_the_difference(options)
         options=(*options, "--keep", "job.json"),
         to="more.json",
     )
-    assert plan["objective"] == 90
+    assert plan["objective"] == 30
     ok(*rack("book", "more.json"))
     assert on_hand() == {597: 1}
     for name in ("job.json", "more.json"):
@@ -105,36 +103,6 @@ def test_a_remnant_that_a_later_job_took_is_not_cut_twice():
 
 def on(stock_file, *more):
     return ("--stock-file", stock_file, *SAW, *more)
-
-
-def test_a_remnant_that_a_snapshot_lists_counts_once():
-    Path("rack.csv").write_text("length (mm),quantity,material\n6000,3,oak\n")
-    solved("job", (1, 4000), options=on("rack.csv", "--leftover", "left.csv"))
-    keep = on("left.csv", "--keep", "job.json")
-    assert bars(solved("job", (1, 4000), (1, 1200), options=keep)) == {1: [4000, 1200]}
-    plan = solved("job", (1, 4000), (1, 1200), (1, 1900), options=(*keep, "--leftover", "then.csv"))
-    assert [pattern["length"] for pattern in plan["patterns"]] == [6000, 6000]
-    assert on_hand("then.csv") == {6000: 1, 794: 1, 4097: 1}
-
-
-def test_a_remnant_that_has_left_the_snapshots_is_not_cut_again():
-    Path("rack.csv").write_text("length (mm),quantity,material\n6000,3,oak\n")
-    solved("job", (1, 4000), options=on("rack.csv", "--leftover", "left.csv"))
-    solved("later", (1, 1900), options=on("left.csv", "--leftover", "then.csv"))
-    for quantity in (1, 2):
-        options = on("then.csv", "--keep", "job.json", "--leftover", "last.csv")
-        assert bars(solved("job", (1, 4000), (quantity, 1500), options=options))[1] == [4000]
-    assert on_hand("last.csv") == {6000: 1, 2994: 1}
-
-
-def test_a_remnant_is_followed_to_a_rack_that_the_plan_does_not_name():
-    Path("floor.csv").write_text("length (mm),quantity,material\n6000,2,oak\n")
-    Path("rack.csv").write_text("length (mm),quantity,material,offcut\n")
-    solved("job", (1, 4000), options=on("floor.csv"))
-    ok(*rack("book", "job.json"))
-    solved("later", (1, 1900), options=on("rack.csv", "--leftover", "rack.csv"))
-    plan = solved("job", (1, 4000), (1, 1500), options=on("floor.csv", "--keep", "job.json"))
-    assert bars(plan) == {1: [4000], 2: [1500]}
 
 
 def test_a_plan_is_kept_on_the_rack_that_it_emptied():
@@ -169,53 +137,10 @@ def test_a_spoiled_piece_is_recut_from_the_rack_as_it_is_now_and_not_from_the_bi
     solved("job", (1, 5200), (1, 300), options=FROM_RACK)
     ok(*rack("book", "job.json"))
     plan = open_plan("job.json")
-    assert list(bars(recut(plan, 1, 2, cutstock.solve).to_dict()).values()) == [[5200, 300, 300]]
-    assert list(bars(recut(plan, 1, 2, cutstock.solve, finished={1}).to_dict()).values()) == [
+    assert list(bars(recut(plan, 1, 2).to_dict()).values()) == [[5200, 300, 300]]
+    assert list(bars(recut(plan, 1, 2, finished={1}).to_dict()).values()) == [
         [5200, 300],
         [300],
     ]
     with pytest.raises(cutstock.InputError, match="no piece 3 on bar 1"):
-        recut(plan, 1, 3, cutstock.solve)
-
-
-def least_cost(instance, kept, added):
-    """By trying each added piece on each kept bar, and on as many new ones."""
-    held = [
-        (p.material, [c.length for c in p.pieces for _ in range(c.quantity)])
-        for p in kept.patterns
-        for _ in range(p.count)
-    ]
-    counts = []
-    for places in product(range(len(held) + len(added)), repeat=len(added)):
-        loads = [[(material, length) for length in lengths] for material, lengths in held] + [
-            [] for _ in added
-        ]
-        for place, piece in zip(places, added, strict=True):
-            loads[place].append((piece.get("material"), piece["length"]))
-        if all(
-            sum(length + instance.kerf for _, length in load) - instance.kerf + sum(instance.trim) <= 30
-            and len(load) <= (instance.max_pieces or 99)
-            and len({material for material, _ in load}) < 2
-            for load in loads
-        ):
-            counts.append(sum(map(bool, loads)))
-    return min(counts)
-
-
-def test_the_bound_and_the_status_are_true_of_the_plans_that_keep_the_bars():
-    rng, proved = random.Random(1), 0
-    for _ in range(60):
-        pieces = [
-            {"length": rng.randint(2, 18), "material": rng.choice([None, None, "ash"])} for _ in range(9)
-        ]
-        rules = {"kerf": rng.randint(0, 1), "trim": rng.randint(0, 1), "max_pieces": rng.choice([None, 2, 3])}
-        old = cutstock.Instance(pieces[:6], stock=[{"length": 30, "cost": 1}], **rules)
-        kept, new = cutstock.solve(old), old.replace(pieces=pieces)
-        plan, least = replan(new, kept, cutstock.solve), least_cost(new, kept, pieces[6:])
-        assert plan.bound <= least <= plan.objective
-        assert audit_kept(plan.instance, plan)[:2] == (plan.bound, [])
-        assert plan.status == "optimal" or new.max_pieces
-        now = bars(plan.to_dict())
-        assert all(now[bar][: len(cuts)] == cuts for bar, cuts in bars(kept.to_dict()).items())
-        proved += plan.status == "optimal"
-    assert proved > 50
+        recut(plan, 1, 3)

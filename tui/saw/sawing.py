@@ -13,7 +13,6 @@ from typing import Annotated, NamedTuple
 from msgspec import Meta, Struct
 from msgspec.structs import asdict
 
-from cutstock.api import solve
 from cutstock.formats.draft import in_file
 from cutstock.formats.files import read_bytes, write_atomic
 from cutstock.formats.plan_json import PLAN_BYTES, read_json
@@ -155,7 +154,7 @@ class Sawing:
                 "the plan's file has changed meanwhile", "Quit, and open it again.", str(self.path)
             )
         finished_bars = [bar for bar in self.cut if self.is_done(bar)]
-        plan = recut(self.plan, place.bar, place.piece + 1, solve, self._stock_files(), finished_bars)
+        plan = recut(self.plan, place.bar, place.piece + 1, self._stock_files(), finished_bars)
         if sum(piece.quantity for piece in plan.uncut) > sum(piece.quantity for piece in self.plan.uncut):
             remedy = "Nothing was changed. Solve the job again with more stock, and keep this plan."
             raise InputError("no remnant and no stock is left for another such piece", remedy)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from cutstock.api import solve
 from cutstock.formats.files import same_file
 from cutstock.formats.loading import Overrides
 from cutstock.model.errors import InputError, SolverError
@@ -138,7 +137,7 @@ class WorkshopCommands:
 
         async def keep(file: str) -> None:
             kept = shown if shown and file == _ON_SCREEN else open_kept(file, order)
-            work = partial(replan, order, kept, solve, files)
+            work = partial(replan, order, kept, files)
             plan = await run_with_wait_dialog(self._app, "Placing the other pieces...", work, is_long=True)
             await self._save_and_cut(plan, "" if file == _ON_SCREEN else file)
 

@@ -62,9 +62,19 @@ def _groups_to_fill(problem: Problem, rules: SawRules, layout: Layout, by_setup:
         row = rows[number]
         if not row.entries or _leaves_offcut(problem, rules, row, loads[number]):
             continue
-        setup = (problem.bars[row.bar].length, rules.faces[row.bar], rules.cuts(row.entries))
-        groups.setdefault(setup if by_setup else number, []).append(number)
-    return list(groups.values())
+        groups.setdefault(rules.setup(row.bar, row.entries) if by_setup else number, []).append(number)
+    if not by_setup:
+        return list(groups.values())
+
+    # A set-up must stay as it is if bars that can't all take the same extras share it.
+    def start_of(number: int) -> Hashable:
+        bar = rows[number].bar
+        return bar if problem.bars[bar].started else None
+
+    started = rules.started_setups
+    return [
+        group for key, group in groups.items() if key not in started and len(set(map(start_of, group))) == 1
+    ]
 
 
 def _leaves_offcut(problem: Problem, rules: SawRules, row: Row, load: int) -> bool:

@@ -67,7 +67,7 @@ def width_to_try(problem: Problem) -> Fraction | None:
     rules = problem.rules
     if rules is None or rules.mitres is None or rules.mitres.saw.mitre_width is not None:
         return None
-    if any(face is not None for face in rules.faces):
+    if problem.origin.keeps_bars:
         return None  # Some bars are cut already.
     return suggested_width(problem.origin.material, rules.mitres.saw.unit)
 

@@ -6,11 +6,12 @@ yields a layout that is no worse, or a hint that replaces its last one, or None.
 
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
+from functools import partial
 from typing import NamedTuple
 
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
-from cutstock.solvers.finishing import extras, hints, together
+from cutstock.solvers.finishing import extras, free_stock, hints, left_over, together
 from cutstock.solvers.finishing.tiebreak import ANNEALING, TIE_BREAK
 from cutstock.solvers.finishing.tiebreak.owned import Spending
 from cutstock.solvers.solver import Compiled, Solver
@@ -57,6 +58,27 @@ def engines(solver: Solver, problem: Problem) -> list[Compiled]:
     return [engine for each in applied for engine in each.engines(solver, problem)]
 
 
+def _may_leave_pieces_over(solver: Solver, problem: Problem) -> bool:
+    return problem.rules is not None and problem.has_started_bars
+
+
+def _place_left_over(result: Result) -> Updates:
+    return left_over.on_unused_bars(result.problem, result.layout)
+
+
+def _may_open_free_stock(solver: Solver, problem: Problem) -> bool:
+    return solver.proves and any(free_stock.free_lengths(problem))
+
+
+def _spare_free_stock(result: Result) -> Updates:
+    if result.is_proved:
+        yield from free_stock.least_free_stock(result.problem, result.layout, partial(_start, result.solver))
+
+
+def _start(solver: Solver, question: Problem) -> Steps:
+    return solver.start(question, solver.parameters(), seed=0)
+
+
 def _has_ties(solver: Solver, problem: Problem) -> bool:
     if _has_customers_to_group(solver, problem):
         # That pass cuts the bars anew, so all that lasts of a tie-break is which bars are bought.
@@ -72,11 +94,7 @@ def _break_ties(result: Result) -> Updates:
     solver, problem, layout, is_proved = result
     if problem.rules or problem.goal == "together":
         return refine_under_rules(problem, layout, nests=solver.knows_saw_rules)
-
-    def prover(question: Problem) -> Steps:
-        return solver.start(question, solver.parameters(), seed=0)
-
-    return refine(problem, layout, prover if solver.proves and is_proved else None)
+    return refine(problem, layout, partial(_start, solver) if solver.proves and is_proved else None)
 
 
 def _tie_break_engines(solver: Solver, problem: Problem) -> list[Compiled]:
@@ -110,6 +128,8 @@ def _cut_extras(result: Result) -> Updates:
 
 
 PASSES = (
+    Pass(_may_leave_pieces_over, _place_left_over, Priority.IMPORTANT),
+    Pass(_may_open_free_stock, _spare_free_stock, Priority.IMPORTANT),
     Pass(_has_ties, _break_ties, Priority.IMPORTANT, _tie_break_engines),
     Pass(_has_customers_to_group, _group_customers, Priority.IMPORTANT),
     Pass(_may_suggest_width, _suggest_width, Priority.OPTIONAL, hints.mitre_hint_engines),

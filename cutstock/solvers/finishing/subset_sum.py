@@ -14,8 +14,8 @@ def fullest(problem: Problem, bar: int, held: Entries, offered: Entries) -> list
     """The offered pieces that best fill a bar which holds some already. Ties go to the earlier ones."""
     room = problem.bars[bar].capacity - _load(problem, held)
     places = None
-    if problem.max_pieces:
-        places = problem.max_pieces - sum(quantity for _, quantity in held)
+    if problem.max_pieces or (problem.rules and problem.rules.places[bar]):
+        places = problem.places(bar) - sum(quantity for _, quantity in held)
     if room <= 0 or places == 0:
         return []
 

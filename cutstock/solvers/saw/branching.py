@@ -1,7 +1,8 @@
 """The tree that proves a bound, lowest bound first. It branches on the number of bars, purchases, columns.
 
 A column is cut, or banned. Without set-up costs a ban covers every part of the pattern too: if a plan had
-such a bar, pieces could be moved onto it, and that plan would be in the other branch.
+such a bar, pieces could be moved onto it, and that plan would be in the other branch. `started` says which
+columns come first where started bars have set-ups.
 """
 
 from heapq import heappop, heappush
@@ -35,7 +36,7 @@ class _OpenNode(NamedTuple):
 
 class _Split(NamedTuple):
     step: tuple[Any, ...]
-    states: tuple[NodeState, NodeState]
+    states: tuple[NodeState, ...]
 
 
 class SawTree:
@@ -102,7 +103,7 @@ class SawTree:
         # The first branch is added last, so that it is taken first among equal bounds.
         for case, state in reversed(list(zip(cases, split.states, strict=True))):
             self._add(case, state, dual, leaf)
-        if split.step[0] == "cut":
+        if split.step[0] in ("cut", "rest"):
             yield WorkSlice(500, Did.COLUMN_BRANCH, (self.nodes,))
         else:
             yield WorkSlice(500, Did.COUNT_BRANCH, (len(self._open),))
@@ -145,7 +146,7 @@ class SawTree:
             merits = np.where(fractions > _WHOLE, fractions + 0.5, 0) * costs.of_purchases
             purchase = int(merits.argmax())
             most = int(bought[purchase])
-        elif undecided and not master.support:
+        elif undecided and not master.support and not self._has_started_bars_to_settle(state):
             purchase = undecided[0]
             most = min(round(bought[purchase]), state.highs[purchase] - 1)
         else:
@@ -155,6 +156,8 @@ class SawTree:
     def _split_by_column(self, state: NodeState) -> Task[_Split | DualSolution]:
         """Branch on the column that the LP cuts most, or return duals that show that none is left."""
         relaxation = self._relaxation
+        if self._has_started_bars_to_settle(state):
+            return (yield from self._split_by_started_bars(state))
         if relaxation.master.support:
             _, column = max(relaxation.master.support, key=lambda used: used[0])
         else:
@@ -164,10 +167,39 @@ class SawTree:
             column = found
         if not relaxation.costs.weighs_setups:
             column = self._filled(column, state)
+        return self._cut_or_ban(column, state)
+
+    def _cut_or_ban(self, column: PatternRun, state: NodeState) -> _Split:
+        costs = self._relaxation.costs
         shapes = np.flatnonzero(column.pattern)
         step = ("cut", column.stock, column.count, shapes.tolist(), column.pattern[shapes].tolist())
-        with_column = state.after(column, relaxation.costs)
-        return _Split(step, (with_column, state._replace(bans=(*state.bans, column))))
+        return _Split(step, (state.after(column, costs), state.without(column, costs)))
+
+    def _has_started_bars_to_settle(self, state: NodeState) -> bool:
+        started = self._relaxation.costs.started
+        if started is None:
+            return False
+        return bool(started.undecided(state.used) or started.repeats(state.fixed, state.bans, state.most))
+
+    def _split_by_started_bars(self, state: NodeState) -> Task[_Split]:
+        """Branch on what a started bar gets. When all are decided, branch on repeating their set-ups."""
+        relaxation = self._relaxation
+        started = relaxation.costs.started
+        assert started
+        undecided = started.undecided(state.used)
+        if not undecided:
+            return self._cut_or_ban(started.repeats(state.fixed, state.bans, state.most)[0], state)
+        if in_lp := [
+            (amount, run) for amount, run in relaxation.master.support if run.stock in started.counts
+        ]:
+            _, surest = max(in_lp, key=lambda used: used[0])
+            return self._cut_or_ban(surest, state)
+        stock = undecided[0]
+        column = yield from relaxation.any_column_on(stock, state)
+        if column is not None:
+            return self._cut_or_ban(column, state)
+        nothing = PatternRun(stock, np.zeros_like(state.most), started.counts[stock] - int(state.used[stock]))
+        return _Split(("rest", stock), (state.after(nothing, relaxation.costs),))
 
     def _filled(self, run: PatternRun, state: NodeState) -> PatternRun:
         """Add pieces to a pattern until no other fits, so that its ban covers more."""

@@ -68,10 +68,10 @@ class SawMaster:
 
     def add(self, runs: Iterable[PatternRun]) -> int:
         """Add the columns that are new, and return how many they are."""
-        weighs_setups = self._costs.weighs_setups
+        uses_setup = self._costs.uses_setup
         rows = []
         for stock, pattern, count in runs:
-            row = np.concatenate(([stock, count if weighs_setups else 1, 0], pattern), dtype=np.int32)
+            row = np.concatenate(([stock, count if uses_setup(stock) else 1, 0], pattern), dtype=np.int32)
             key = row.tobytes()
             if pattern.any() and key not in self._known:
                 self._known.add(key)
@@ -83,8 +83,7 @@ class SawMaster:
         matrix = np.zeros((len(new), self._row_count))
         matrix[:, : self._shape_count] = new[:, _PATTERN] * new[:, [_COUNT]]
         matrix[np.arange(len(new)), self._shape_count + new[:, _STOCK]] = -new[:, _COUNT]
-        if weighs_setups:
-            matrix[:, _SETUPS_ROW] = -1
+        matrix[:, _SETUPS_ROW] = [-1 if uses_setup(stock) else 0 for stock in new[:, _STOCK].tolist()]
         self._add_columns(np.zeros(len(new)), matrix)
         self._pool = np.vstack((self._pool, new))
         self._simplex.primal = True

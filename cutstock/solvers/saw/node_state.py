@@ -13,6 +13,7 @@ import numpy as np
 from cutstock.problem.problem import Ints
 from cutstock.solvers.branch_and_price.dual_bound import Covering, DualSolution, dot, dual_demand
 from cutstock.solvers.saw.shapes import PatternRun, ShapeProblem
+from cutstock.solvers.saw.started import StartedSetups
 
 
 class ResourceCosts(NamedTuple):
@@ -20,16 +21,18 @@ class ResourceCosts(NamedTuple):
 
     of_purchases: tuple[int, ...]
     resources: tuple[int, ...]
+    started: StartedSetups | None = None  # where started bars have set-ups that cost something
 
     @classmethod
     def of(cls, shapes: ShapeProblem) -> "ResourceCosts":
         bar_costs = [bar.cost for bar in shapes.problem.bars]
         setups = len(shapes.rooms)
-        return cls((*bar_costs, shapes.rules.setup_cost), (*shapes.stock_of, setups))
+        started = StartedSetups(shapes) if shapes.rules.started_setups else None
+        return cls((*bar_costs, shapes.rules.setup_cost), (*shapes.stock_of, setups), started)
 
     def waived(self) -> "ResourceCosts":
         """Make everything free, as it is while the length left uncut is made least."""
-        return self._replace(of_purchases=(0,) * len(self.of_purchases))
+        return self._replace(of_purchases=(0,) * len(self.of_purchases), started=None)
 
     @property
     def all_free(self) -> bool:
@@ -38,6 +41,10 @@ class ResourceCosts(NamedTuple):
     @property
     def weighs_setups(self) -> bool:
         return self.of_purchases[-1] > 0
+
+    def uses_setup(self, stock: int) -> bool:
+        """Say whether the LP charges a set-up to a column of this stock length. If not, it is of one bar."""
+        return self.weighs_setups and not (self.started and stock in self.started.counts)
 
     @property
     def has_choice(self) -> bool:
@@ -60,10 +67,13 @@ class NodeState(NamedTuple):
 
     @classmethod
     def root(cls, shapes: ShapeProblem, costs: ResourceCosts) -> "NodeState":
-        highs = (*shapes.supplies, shapes.problem.piece_count)
+        most_setups = shapes.problem.piece_count
+        if costs.started:
+            most_setups += costs.started.most_needed
+        highs = (*shapes.supplies, most_setups)
         # What costs nothing may as well all be taken.
         lows = tuple(0 if cost else high for cost, high in zip(costs.of_purchases, highs, strict=True))
-        return cls(
+        root = cls(
             least=shapes.demands,
             most=shapes.most if costs.weighs_setups else shapes.demands,
             used=np.zeros(len(shapes.rooms) + 1, np.int64),
@@ -72,6 +82,7 @@ class NodeState(NamedTuple):
             fewest_bars=0,
             most_bars=sum(shapes.supplies),
         )
+        return root._with_started_setups(costs)
 
     def after(self, run: PatternRun, costs: ResourceCosts) -> "NodeState":
         """Return what is left once the run is cut."""
@@ -82,7 +93,19 @@ class NodeState(NamedTuple):
             used[-1] += 1
         least = (self.least - cut).clip(0)
         most = (self.most - cut).clip(0)
-        return self._replace(least=least, most=most, used=used, fixed=(*self.fixed, run))
+        left = self._replace(least=least, most=most, used=used, fixed=(*self.fixed, run))
+        return left._with_started_setups(costs)
+
+    def without(self, run: PatternRun, costs: ResourceCosts) -> "NodeState":
+        """Return the plans that don't cut the run."""
+        return self._replace(bans=(*self.bans, run))._with_started_setups(costs)
+
+    def _with_started_setups(self, costs: ResourceCosts) -> "NodeState":
+        if not costs.started:
+            return self
+        used = self.used.copy()
+        used[-1] = costs.started.sure_count(self.fixed, self.bans, self.most, self.used)
+        return self._replace(used=used)
 
     def split_by_purchase(self, purchase: int, most: int) -> tuple["NodeState", "NodeState"]:
         """Return the plans that pay for up to `most` of this purchase, and those that pay for more."""

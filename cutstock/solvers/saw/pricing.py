@@ -54,7 +54,6 @@ class PricingCursor(Record):
     work: int
     cut_short: bool
     cell: int
-    cardinality: int
     exact_bans: bool
 
 
@@ -70,6 +69,7 @@ class PricingArrays(NamedTuple):
     dearest: Ints  # the highest dual from each shape on
     table: Ints
     rooms: Ints
+    cardinalities: Ints
     faces: Ints
     losses: Ints  # by face, level and state; the last level is the state's own loss
     bans: Ints
@@ -120,7 +120,6 @@ class ShapePricer:
             depth=-1,
             most_nodes=2**62 if full else quick_nodes,
             cell=self._cell_size(len(order), full),
-            cardinality=self._shapes.cardinality,
             exact_bans=exact_bans,
         )
         arrays = self._arrays(order, duals[order], most[order], bans, int(cursor.cell), len(asked))
@@ -179,6 +178,7 @@ class ShapePricer:
                 sizes // cell, duals, np.minimum(most, longest // sizes), longest // cell
             ),
             rooms=shapes.rooms,
+            cardinalities=shapes.cardinalities,
             faces=shapes.faces,
             losses=self._losses,
             bans=banned,
@@ -250,6 +250,7 @@ def _descend(arrays: PricingArrays, query: PricingQuery, cursor: PricingCursor, 
     stack = arrays.stack
     losses = arrays.losses[arrays.faces[query.stock]]
     room = arrays.rooms[query.stock]
+    cardinality = arrays.cardinalities[query.stock]
     depth = cursor.depth
     spent = 0
     while depth >= 0 and spent < allowed:
@@ -267,7 +268,7 @@ def _descend(arrays: PricingArrays, query: PricingQuery, cursor: PricingCursor, 
         size = arrays.sizes[shape]
         if quantity < 0:
             left = room - losses[arrays.levels[shape], state] - load
-            places = cursor.cardinality - pieces
+            places = cardinality - pieces
             most_gain = min(arrays.table[shape, max(0, left) // cursor.cell], places * arrays.dearest[shape])
             if left < 0 or value + most_gain <= query.value:
                 depth -= 1

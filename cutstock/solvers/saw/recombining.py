@@ -1,15 +1,16 @@
 """Fewer set-ups or fewer bars, by recombining a few runs at a time (after Foerster and Wäscher, 2000).
 
-A move frees some runs, and draws the counts of the runs that are to replace them. With the counts fixed, each
-shape has few ways to reach its range, and a depth-first search tries them.
+A move frees some runs, and draws the bars and the counts of the runs that are to replace them. With the
+counts fixed, each shape has few ways to reach its range, and a depth-first search tries them.
 """
 
 from collections.abc import Iterator
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Ints
 from cutstock.solvers.branch_and_price.scheduler import Did, WorkSlice
 from cutstock.solvers.jit.kernels import inner, kernel
@@ -17,226 +18,376 @@ from cutstock.solvers.jit.random import Rng, below
 from cutstock.solvers.jit.records import Record
 from cutstock.solvers.saw.formulation import ShapeIncumbent
 from cutstock.solvers.saw.pricing import with_pieces
-from cutstock.solvers.saw.shapes import PatternRun
+from cutstock.solvers.saw.shapes import PatternRun, ShapeProblem
 
-_MOST_FREED, _NODES = 5, 1_500  # runs and nodes of one move: its reach against the number of moves
-_FIRST_SLICE, _SLICE = 10_000, 500_000  # nodes between two yields; the first may run uncompiled
-_PATIENCE = 12  # slices without a better plan before the walk returns to the best
-_BAR, _COUNT, _LOAD, _PIECES = range(4)  # of a run
-_ROOM, _SHORTEST, _FACE, _COST, _SUPPLY = range(5)  # of a bar; the second is its room under the least loss
-_SIZE, _LEAST, _MOST, _STRIDE, _BASE = range(5)  # of a shape; the ranges are what the runs leave
+# A move that frees more runs, or searches more nodes, reaches further but leaves time for fewer moves.
+_MOST_FREED = 5
+_MOST_NODES = 1_500
+# Of every 40 moves, one accepts a dearer plan and ten accept one that is as cheap. The rest must save.
+_MOVES = 40
+_DEARER_MOVES = 1
+_SIDEWAYS_MOVES = 10
+_OTHER_BAR_ONE_IN = 4  # One new run in so many is on a random kind of bar.
+_PATIENCE = 12  # After so many slices without a better plan, the walk returns to the best.
+# The kernel returns after so many nodes. The first slice is short, because it may run uncompiled.
+_FIRST_SLICE = 10_000
+_SLICE = 500_000
+_NODES_PER_MOVE = 30
+_NODES_PER_UNIT_OF_WORK = 80
 
 
-class RecombiningWalk(Record):
-    runs: int
-    excess: int  # the cost above the best plan's
+class WalkShape(Record):
+    """From `least` to `most` of a shape are still to be cut, beside the runs that are in the plan."""
+
+    size: int
+    least: int
+    most: int
+    stride: int  # of its digit in the mitres' state
+    base: int
+
+
+class WalkBar(Record):
+    room: int
+    capacity: int  # the room less the least loss that any mitres have
+    face: int
+    cost: int
+    supply: int  # beside the runs that are in the plan
+
+
+class WalkRun(Record):
+    """`load` and `pieces` are of one bar, and are kept up only while a new run is filled."""
+
+    bar: int
+    count: int
+    load: int
+    pieces: int
+
+
+class WalkState(Record):
+    runs: int  # in the plan
+    excess: int  # its cost above the best plan's
+    owed: int  # the number of shapes that the move must cut
     setup_cost: int
     cardinality: int
     work: int
 
 
-class RecombiningArrays(NamedTuple):
-    """The shapes go by falling size. A move's new runs are made in `drawn` and `tried`."""
+class Walk(NamedTuple):
+    """A walk holds a plan as runs. Its shapes go by falling size."""
 
-    shapes: Ints
-    bars: Ints
-    losses: Ints
-    runs: Ints
+    shapes: Any  # an array of WalkShape
+    bars: Any  # an array of WalkBar
+    losses: Ints  # by face and state
+    runs: Any  # an array of WalkRun
     patterns: Ints  # by run and shape
-    drawn: Ints
-    tried: Ints  # by owed shape and new run
-    owed: Ints
+    # A move builds its new runs here.
+    new_runs: Any
+    owed: Ints  # the shapes that they must cut
+    tried: Ints  # the quantities, by owed shape and new run
+    state: WalkState
 
 
 def recombinations(incumbent: ShapeIncumbent, random: Random) -> Iterator[WorkSlice]:
-    """For ever: a walk through plans that cost about as much as the best."""
+    """Walk for ever through plans that cost about as much as the best. Started bars stay as they are."""
     shapes = incumbent.formulation.shapes
-    problem = incumbent.problem
     rng = Rng.new(state=random.getrandbits(63))
-    order = np.argsort(-shapes.sizes, kind="stable")
-    work = _FIRST_SLICE
-    rooms, faces = shapes.rooms[shapes.stock_of], shapes.faces[shapes.stock_of]
+    largest_first = np.argsort(-shapes.sizes, kind="stable")
+    nodes = _FIRST_SLICE
     while True:
-        layout, rank = incumbent.layout, incumbent.rank
-        rows = shapes.runs(layout, by_bar=True)
-        runs = np.zeros((len(rows) + 2 * _MOST_FREED, 2), np.int64)
-        patterns = np.zeros((len(runs), shapes.count), np.int64)
-        for number, (bar, pattern, count) in enumerate(rows):
-            runs[number], patterns[number] = (bar, count), pattern[order]
-        cut = (runs[:, _COUNT] @ patterns)[np.argsort(order)]
-        least = np.minimum(shapes.demands, cut) - cut
-        supplies = np.array(shapes.supplies) - layout.drawn(len(problem.bars))
-        costs = [bar.cost for bar in problem.bars]
-        arrays = RecombiningArrays(
-            np.array((shapes.sizes, least, shapes.most - cut, shapes.strides, shapes.bases)).T[order].copy(),
-            np.array((rooms, rooms - shapes.losses.min(axis=1)[faces], faces, costs, supplies)).T.copy(),
-            shapes.losses,
-            runs,
-            patterns,
-            np.zeros((_MOST_FREED + 1, 4), np.int64),
-            np.zeros((shapes.count, _MOST_FREED + 1), np.int64),
-            np.zeros(shapes.count, np.int64),
-        )
-        walk = RecombiningWalk.new(
-            runs=len(rows), setup_cost=shapes.rules.setup_cost, cardinality=shapes.cardinality
-        )
+        rank = incumbent.rank
+        walk, on_started_bars = _walk_from(shapes, incumbent.layout, largest_first)
         for _ in range(_PATIENCE):
-            walk.work = given = work
-            work = min(_SLICE, 2 * work)
-            recombine(arrays, walk, rng)
-            if walk.excess < 0:
-                found = zip(runs[: walk.runs].tolist(), patterns[:, np.argsort(order)], strict=False)
-                incumbent.offer(
-                    PatternRun(shapes.stock_of[bar], pattern, count) for (bar, count), pattern in found
-                )
-            yield WorkSlice(200 + int(given - walk.work) // 80, Did.FEWER_SETUPS)
-            if walk.excess < 0 or incumbent.rank != rank:
+            walk.state.work = nodes
+            recombine(walk, rng)
+            has_saved = walk.state.excess < 0
+            if has_saved:
+                incumbent.offer([*on_started_bars, *_runs_of(walk, shapes, largest_first)])
+            yield WorkSlice(200 + int(nodes - walk.state.work) // _NODES_PER_UNIT_OF_WORK, Did.FEWER_SETUPS)
+            nodes = min(_SLICE, 2 * nodes)
+            if has_saved or incumbent.rank != rank:
                 break
 
 
+def _walk_from(shapes: ShapeProblem, layout: Layout, order: Ints) -> tuple[Walk, list[PatternRun]]:
+    """Return a walk that holds the layout's runs on new bars, and the other runs."""
+    problem = shapes.problem
+    cut = np.zeros(shapes.count, np.int64)
+    on_new_bars = []
+    on_started_bars = []
+    for run in shapes.runs(layout, by_bar=True):
+        cut += run.count * run.pattern
+        if problem.bars[run.stock].started:
+            on_started_bars.append(run._replace(stock=shapes.stock_of[run.stock]))
+        else:
+            on_new_bars.append(run)
+
+    runs = WalkRun.array(len(on_new_bars) + 2 * _MOST_FREED)
+    patterns = np.zeros((len(runs), shapes.count), np.int64)
+    for number, (bar, pattern, count) in enumerate(on_new_bars):
+        runs["bar"][number] = bar
+        runs["count"][number] = count
+        patterns[number] = pattern[order]
+
+    walk_shapes = WalkShape.array(shapes.count)
+    walk_shapes["size"] = shapes.sizes
+    walk_shapes["least"] = np.minimum(shapes.demands, cut) - cut
+    walk_shapes["most"] = shapes.most - cut
+    walk_shapes["stride"] = shapes.strides
+    walk_shapes["base"] = shapes.bases
+
+    bars = WalkBar.array(len(problem.bars))
+    bars["room"] = shapes.rooms[shapes.stock_of]
+    bars["face"] = shapes.faces[shapes.stock_of]
+    bars["capacity"] = bars["room"] - shapes.losses.min(axis=1)[bars["face"]]
+    bars["cost"] = [bar.cost for bar in problem.bars]
+    bars["supply"] = np.array(shapes.supplies) - layout.drawn(len(bars))
+    new_kinds = [kind for kind, bar in enumerate(problem.bars) if not bar.started]
+
+    walk = Walk(
+        shapes=walk_shapes[order],
+        bars=bars[: len(new_kinds)],  # The started kinds come last.
+        losses=shapes.losses,
+        runs=runs,
+        patterns=patterns,
+        new_runs=WalkRun.array(_MOST_FREED + 1),
+        owed=np.zeros(shapes.count, np.int64),
+        tried=np.zeros((shapes.count, _MOST_FREED + 1), np.int64),
+        state=WalkState.new(
+            runs=len(on_new_bars), setup_cost=shapes.rules.setup_cost, cardinality=problem.rule.cardinality
+        ),
+    )
+    return walk, on_started_bars
+
+
+def _runs_of(walk: Walk, shapes: ShapeProblem, order: Ints) -> Iterator[PatternRun]:
+    patterns = walk.patterns[:, np.argsort(order)]
+    for number, run in enumerate(walk.runs[: walk.state.runs]):
+        yield PatternRun(shapes.stock_of[run.bar], patterns[number], int(run.count))
+
+
 @kernel
-def recombine(arrays: RecombiningArrays, walk: RecombiningWalk, rng: Rng) -> None:
+def recombine(walk: Walk, rng: Rng) -> None:
     """Move until the plan is cheaper than the best, or the work is spent."""
-    while walk.work > 0 and walk.excess >= 0:
-        freed, saved = min(walk.runs, 1 + below(rng, _MOST_FREED)), 0
-        for number in range(freed):
-            last = walk.runs - 1 - number
-            _swap(arrays, last, below(rng, last + 1))
-            saved += _count(arrays, walk, last, -1)
-        first = walk.runs - freed
-        new = min(max(1, freed - 1 + below(rng, 5) // 2), len(arrays.runs) - first)
-        # Mostly a cheaper plan is asked for, or else one as cheap, and now and then a dearer one.
-        luck = below(rng, 40)
-        budget = saved - 1 if luck > 10 else saved if luck > 0 else saved + walk.setup_cost - walk.excess
-        walk.work -= 30 + freed * len(arrays.shapes) // 2
-        if _draw(arrays, first, freed, new, budget - new * walk.setup_cost, rng) and _fill(
-            arrays, walk, first, new
-        ):
-            for number in range(new):
-                arrays.runs[first + number, _BAR] = arrays.drawn[number, _BAR]
-                arrays.runs[first + number, _COUNT] = arrays.drawn[number, _COUNT]
-            walk.runs = first + new
-            for number in range(new - 1, -1, -1):
-                if arrays.drawn[number, _PIECES] == 0:
-                    walk.runs -= 1
-                    _swap(arrays, first + number, walk.runs)
-        for run in range(first, walk.runs):
-            walk.excess += _count(arrays, walk, run, 1)
-        walk.excess -= saved
+    state = walk.state
+    while state.work > 0 and state.excess >= 0 and state.runs > 0:
+        freed = min(state.runs, 1 + below(rng, _MOST_FREED))
+        saved = _free_runs(walk, freed, rng)
+        first = state.runs - freed
+        # The new runs are one fewer, as many or, half as often, one more.
+        new = min(max(1, freed - 1 + below(rng, 5) // 2), len(walk.runs) - first)
+        budget_for_bars = _budget(state, saved, rng) - new * state.setup_cost
+        state.work -= _NODES_PER_MOVE + freed * len(walk.shapes) // 2
+        if _draw_runs(walk, first, new, budget_for_bars, rng) and _fill(walk, new):
+            _replace_runs(walk, first, new)
+        # If the move failed, this puts the freed runs back.
+        for run in range(first, state.runs):
+            state.excess += _add_to_plan(walk, run, 1)
+        state.excess -= saved
 
 
 @inner
-def _swap(arrays: RecombiningArrays, one: int, other: int) -> None:
-    for table in (arrays.runs, arrays.patterns):
-        for at in range(table.shape[1]):
-            table[one, at], table[other, at] = table[other, at], table[one, at]
+def _free_runs(walk: Walk, freed: int, rng: Rng) -> int:
+    """Move some random runs to the end, and take them out of the totals. Return their cost."""
+    saved = 0
+    for number in range(freed):
+        last = walk.state.runs - 1 - number
+        _swap(walk, last, below(rng, last + 1))
+        saved += _add_to_plan(walk, last, -1)
+    return saved
 
 
 @inner
-def _count(arrays: RecombiningArrays, walk: RecombiningWalk, run: int, sign: int) -> int:
-    """Take a run into the totals or out of them. Returns its cost."""
-    bar, count = arrays.runs[run, _BAR], arrays.runs[run, _COUNT]
-    arrays.bars[bar, _SUPPLY] -= sign * count
-    for shape in range(len(arrays.shapes)):
-        arrays.shapes[shape, _LEAST] -= sign * count * arrays.patterns[run, shape]
-        arrays.shapes[shape, _MOST] -= sign * count * arrays.patterns[run, shape]
-    return int(walk.setup_cost + count * arrays.bars[bar, _COST])
+def _budget(state: WalkState, saved: int, rng: Rng) -> int:
+    """Draw the most that a move's new runs may cost."""
+    kind_of_move = below(rng, _MOVES)
+    if kind_of_move < _DEARER_MOVES:
+        return saved + state.setup_cost - state.excess
+    if kind_of_move < _DEARER_MOVES + _SIDEWAYS_MOVES:
+        return saved
+    return saved - 1
 
 
 @inner
-def _draw(arrays: RecombiningArrays, first: int, freed: int, new: int, budget: int, rng: Rng) -> bool:
-    """The bars and the falling counts of the new runs, if they are in stock and within the budget."""
-    drawn, bars = arrays.drawn, arrays.bars
-    total, anew = 0, below(rng, 2)
-    for run in range(first, first + freed):
-        total += arrays.runs[run, _COUNT]
+def _swap(walk: Walk, one: int, other: int) -> None:
+    first, second = walk.runs[one], walk.runs[other]
+    first.bar, second.bar = second.bar, first.bar
+    first.count, second.count = second.count, first.count
+    patterns = walk.patterns
+    for shape in range(len(walk.shapes)):
+        patterns[one, shape], patterns[other, shape] = patterns[other, shape], patterns[one, shape]
+
+
+@inner
+def _add_to_plan(walk: Walk, number: int, sign: int) -> int:
+    """Add a run to the totals, or with a sign of -1 take it out. Return its cost."""
+    run = walk.runs[number]
+    bar = walk.bars[run.bar]
+    bar.supply -= sign * run.count
+    for shape in range(len(walk.shapes)):
+        cut = sign * run.count * walk.patterns[number, shape]
+        walk.shapes[shape].least -= cut
+        walk.shapes[shape].most -= cut
+    return int(walk.state.setup_cost + run.count * bar.cost)
+
+
+@inner
+def _draw_runs(walk: Walk, first: int, new: int, budget: int, rng: Rng) -> bool:
+    """Draw the new runs' bars and counts, longest run first. Say whether stock and budget allow them."""
+    freed = walk.state.runs - first
+    freed_bars = 0
+    for run in walk.runs[first : first + freed]:
+        freed_bars += run.count
+    draws_afresh = below(rng, 2) == 1
     for number in range(new):
-        # A count is an old one, a sum or a difference of two, or a share of all that is left.
-        old, other = first + number % freed, arrays.runs[first + below(rng, freed), _COUNT]
-        count = arrays.runs[old, _COUNT] + other * (below(rng, 5) - 2) // 2 * below(rng, 2)
-        bar = arrays.runs[old, _BAR] if below(rng, 4) else below(rng, len(bars))
-        supply = bars[bar, _SUPPLY]
-        for earlier in range(number):
-            supply -= drawn[earlier, _COUNT] * (drawn[earlier, _BAR] == bar)
-        most = min(budget // bars[bar, _COST] if bars[bar, _COST] else total, supply)
-        if number == new - 1 and (anew or count > most or below(rng, 2)):
-            count = min(most, total + 2 + total // 8)
-        elif anew and most > 0:
-            count = 1 + below(rng, 1 + min(most, total) * 2 // (new - number + 1))
+        # A count is an old one, or the sum or the difference of two.
+        old = walk.runs[first + number % freed]
+        other_count = walk.runs[first + below(rng, freed)].count
+        halves_of_other = below(rng, 5) - 2
+        count = old.count
+        if below(rng, 2):
+            count += other_count * halves_of_other // 2
+        kind = old.bar if below(rng, _OTHER_BAR_ONE_IN) else below(rng, len(walk.bars))
+
+        bar = walk.bars[kind]
+        supply = bar.supply
+        for earlier in walk.new_runs[:number]:
+            if earlier.bar == kind:
+                supply -= earlier.count
+        most = min(budget // bar.cost if bar.cost else freed_bars, supply)
+        # Or else it is nearly all that can be had, for the last run, or a random share of that.
+        if number == new - 1 and (draws_afresh or count > most or below(rng, 2)):
+            count = min(most, freed_bars + 2 + freed_bars // 8)
+        elif draws_afresh and most > 0:
+            count = 1 + below(rng, 1 + min(most, freed_bars) * 2 // (new - number + 1))
         if not 0 < count <= most or budget < 0:
             return False
-        budget -= count * bars[bar, _COST]
-        at = number
-        while at and drawn[at - 1, _COUNT] < count:
-            drawn[at, _BAR], drawn[at, _COUNT] = drawn[at - 1, _BAR], drawn[at - 1, _COUNT]
-            at -= 1
-        drawn[at, _BAR], drawn[at, _COUNT] = bar, count
+        budget -= count * bar.cost
+        _insert_run(walk.new_runs, number, kind, count)
     return True
 
 
 @inner
-def _fill(arrays: RecombiningArrays, walk: RecombiningWalk, first: int, new: int) -> bool:
-    """Find the new runs' patterns, and write them from `first` on. `slack` is what may yet be overrun."""
-    shapes, drawn, tried, owed = arrays.shapes, arrays.drawn, arrays.tried, arrays.owed
-    count = slack = 0
-    for shape in range(len(shapes)):
-        if shapes[shape, _LEAST] > 0:
-            owed[count] = shape
-            count, slack = count + 1, slack - shapes[shape, _LEAST] * shapes[shape, _SIZE]
-    for run in range(new):
-        drawn[run, _LOAD] = drawn[run, _PIECES] = 0
-        slack += drawn[run, _COUNT] * arrays.bars[drawn[run, _BAR], _SHORTEST]
-    at, run, cut, forward, nodes = 0, 0, 0, True, 0
-    while at >= 0 and nodes < _NODES and slack >= 0:
+def _insert_run(runs: Any, run_count: int, bar: int, count: int) -> None:
+    place = run_count
+    while place and runs[place - 1].count < count:
+        runs[place].bar = runs[place - 1].bar
+        runs[place].count = runs[place - 1].count
+        place -= 1
+    runs[place].bar = bar
+    runs[place].count = count
+
+
+@inner
+def _begin_fill(walk: Walk, new: int) -> int:
+    """List the shapes that are owed, and empty the new runs. Return their capacity beyond what is owed."""
+    state = walk.state
+    state.owed = 0
+    slack = 0
+    for number in range(len(walk.shapes)):
+        shape = walk.shapes[number]
+        if shape.least > 0:
+            walk.owed[state.owed] = number
+            state.owed += 1
+            slack -= shape.least * shape.size
+    for run in walk.new_runs[:new]:
+        run.load = 0
+        run.pieces = 0
+        slack += run.count * walk.bars[run.bar].capacity
+    return slack
+
+
+@inner
+def _fill(walk: Walk, new: int) -> bool:
+    """Search for the new runs' patterns, and leave them in `tried`. Say whether there are any.
+
+    A node chooses the quantity of one owed shape in one run, from the most down. The last run has no choice,
+    since it must finish the shape. `slack` is the capacity that extra pieces may still take.
+    """
+    state, tried = walk.state, walk.tried
+    slack = _begin_fill(walk, new)
+    at = 0  # among the owed shapes
+    number = 0  # of the run
+    cut = 0  # of that shape, by the runs so far
+    is_first_try = True
+    found = False
+    nodes = 0
+    while at >= 0 and nodes < _MOST_NODES and slack >= 0:
         nodes += 1
-        if at == count and _mitres_fit(arrays, count, new):
-            for run in range(new):
-                for shape in range(len(shapes)):
-                    arrays.patterns[first + run, shape] = 0
-                for number in range(count):
-                    arrays.patterns[first + run, owed[number]] = tried[number, run]
-            walk.work -= nodes
-            return True
-        if at == count or run < 0:
-            # Back to the last run of the shape before.
-            at, run, cut, forward = at - 1, new - 1, 0, False
+        if at == state.owed and _mitres_fit(walk, new):
+            found = True
+            break
+        if at == state.owed or number < 0:
+            # Go back to the last run of the shape before.
+            at -= 1
+            number = new - 1
+            is_first_try = False
+            cut = 0
             if at >= 0:
                 for other in range(new):
-                    cut += tried[at, other] * drawn[other, _COUNT]
-                slack += (cut - shapes[owed[at], _LEAST]) * shapes[owed[at], _SIZE]
+                    cut += tried[at, other] * walk.new_runs[other].count
+                shape = walk.shapes[walk.owed[at]]
+                slack += (cut - shape.least) * shape.size
             continue
-        size, least, most = shapes[owed[at], _SIZE], shapes[owed[at], _LEAST], shapes[owed[at], _MOST]
-        copies, before = drawn[run, _COUNT], 0 if forward else tried[at, run]
-        if forward:
-            room = arrays.bars[drawn[run, _BAR], _SHORTEST] - drawn[run, _LOAD]
-            enough = min(max(0, least - cut + copies - 1), most - cut) // copies
-            quantity = min(enough, room // size, walk.cardinality - drawn[run, _PIECES])
+
+        shape, run = walk.shapes[walk.owed[at]], walk.new_runs[number]
+        is_last_run = number == new - 1
+        if is_first_try:
+            before = 0
+            enough = min(max(0, shape.least - cut + run.count - 1), shape.most - cut) // run.count
+            fitting = (walk.bars[run.bar].capacity - run.load) // shape.size
+            quantity = min(enough, fitting, state.cardinality - run.pieces)
         else:
-            quantity = before - 1 if run < new - 1 else -1
-        over = cut + (quantity - before) * copies - least
-        if quantity > 0 and over * size > slack and run < new - 1:
-            quantity, over = quantity - 1, over - copies
-        forward = quantity >= 0 and (run < new - 1 or 0 <= over * size <= slack)
-        tried[at, run] = quantity if forward else 0
-        change = tried[at, run] - before
-        drawn[run, _LOAD] += change * size
-        drawn[run, _PIECES] += change
-        cut, run = cut + change * copies, run + 1 if forward else run - 1
-        if run == new:
-            at, run, cut, slack = at + 1, 0, 0, slack - over * size
-    walk.work -= nodes
-    return False
+            before = tried[at, number]
+            quantity = -1 if is_last_run else before - 1
+        extra = cut + (quantity - before) * run.count - shape.least
+        if quantity > 0 and extra * shape.size > slack and not is_last_run:
+            quantity -= 1
+            extra -= run.count
+        goes_on = quantity >= 0 and (not is_last_run or 0 <= extra * shape.size <= slack)
+
+        tried[at, number] = quantity if goes_on else 0
+        change = tried[at, number] - before
+        run.load += change * shape.size
+        run.pieces += change
+        cut += change * run.count
+        number += 1 if goes_on else -1
+        is_first_try = goes_on
+        if number == new:
+            slack -= extra * shape.size
+            at += 1
+            number = 0
+            cut = 0
+    state.work -= nodes
+    return found
 
 
 @inner
-def _mitres_fit(arrays: RecombiningArrays, count: int, new: int) -> bool:
-    for run in range(new):
-        state, bar = 0, arrays.drawn[run, _BAR]
-        for number in range(count):
-            shape = arrays.owed[number]
-            quantity = arrays.tried[number, run]
-            stride = arrays.shapes[shape, _STRIDE] if quantity else 0
-            state = with_pieces(state, quantity, stride, arrays.shapes[shape, _BASE])
-        if arrays.drawn[run, _LOAD] + arrays.losses[arrays.bars[bar, _FACE], state] > arrays.bars[bar, _ROOM]:
+def _mitres_fit(walk: Walk, new: int) -> bool:
+    for number in range(new):
+        mitre_state = 0
+        for at in range(walk.state.owed):
+            shape = walk.shapes[walk.owed[at]]
+            if walk.tried[at, number]:
+                mitre_state = with_pieces(mitre_state, walk.tried[at, number], shape.stride, shape.base)
+        run = walk.new_runs[number]
+        bar = walk.bars[run.bar]
+        if run.load + walk.losses[bar.face, mitre_state] > bar.room:
             return False
     return True
+
+
+@inner
+def _replace_runs(walk: Walk, first: int, new: int) -> None:
+    """Put the new runs in the place of the freed ones, but for those that got no piece."""
+    state = walk.state
+    state.runs = first
+    for number in range(new):
+        run = walk.new_runs[number]
+        if run.pieces:
+            walk.runs[state.runs].bar = run.bar
+            walk.runs[state.runs].count = run.count
+            for shape in range(len(walk.shapes)):
+                walk.patterns[state.runs, shape] = 0
+            for at in range(state.owed):
+                walk.patterns[state.runs, walk.owed[at]] = walk.tried[at, number]
+            state.runs += 1

@@ -102,6 +102,14 @@ class SawRelaxation:
         _, run = found[0]
         return run
 
+    def any_column_on(self, stock: int, state: NodeState) -> Task[PatternRun | None]:
+        """Return a column of one bar of this stock length that is not banned, if there is one."""
+        query = np.array([[stock, 1, 0]])
+        found, _ = yield from self._pricer.price(
+            self.shapes.lengths, state.most, query, state.bans, exact_bans=True, full=True
+        )
+        return found[0][1] if found else None
+
     def _margin(self, state: NodeState, share: float) -> float:
         """Return the margin that uses up this share of what the bound has to spare."""
         master = self.master
@@ -128,7 +136,7 @@ class SawRelaxation:
         # Raise the resources' values until no column that was found gains any more.
         values = list(dual.values)
         for value, run in found:
-            if self.costs.weighs_setups:
+            if self.costs.uses_setup(run.stock):
                 values[-1] = max(values[-1], gain((value, run)))
             else:
                 values[run.stock] = max(values[run.stock], value)
@@ -152,11 +160,13 @@ class SawRelaxation:
         all_counts = self._counts(state) if weighs_setups else np.ones(1, np.int64)
         queries = [np.zeros((0, 3), np.int64)]
         for stock in np.flatnonzero(unused_bars > 0).tolist():
+            if not self.costs.uses_setup(stock):
+                queries.append(np.array([[stock, 1, dual.values[stock]]]))
+                continue
             counts = np.minimum(all_counts, unused_bars[stock])
-            if weighs_setups:
-                # A pattern that is banned at one count may still be cut once fewer.
-                below_bans = [ban.count - 1 for ban in state.bans if 1 < ban.count <= counts.max(initial=0)]
-                counts = np.union1d(counts, np.array(below_bans, np.int64))
+            # A pattern that is banned at one count may still be cut once fewer.
+            below_bans = [ban.count - 1 for ban in state.bans if 1 < ban.count <= counts.max(initial=0)]
+            counts = np.union1d(counts, np.array(below_bans, np.int64))
             values_to_beat = dual.values[stock] + dual.values[-1] // counts
             queries.append(np.column_stack((np.full(len(counts), stock), counts, values_to_beat)))
         return self._pricer.price(dual.duals, state.most, np.vstack(queries), state.bans, weighs_setups, full)
@@ -165,6 +175,6 @@ class SawRelaxation:
         """A pattern that pays is best cut as often as it can be, so only these counts need be tried."""
         shapes = self.shapes
         per_bar = np.minimum(state.most, (shapes.rooms.max() - shapes.losses.min()) // shapes.sizes)
-        quantities = np.arange(1, min(per_bar.max(), shapes.cardinality) + 1)
+        quantities = np.arange(1, min(per_bar.max(), shapes.cardinalities.max()) + 1)
         counts: Ints = np.unique((state.most[:, None] // quantities)[quantities <= per_bar[:, None]])
         return counts

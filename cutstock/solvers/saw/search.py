@@ -29,7 +29,9 @@ from cutstock.solvers.saw.relaxation import SawRelaxation
 from cutstock.solvers.saw.shapes import ShapeProblem
 from cutstock.solvers.steps import Steps, built
 
-_MOST_SHAPES = 1_000  # With more, an LP takes too long, and only the sizes give a bound.
+_MOST_ROWS = (
+    1_000  # With more shapes or stock lengths, an LP takes too long, and only the sizes give a bound.
+)
 _HEURISTIC_LEAD = 6  # The heuristics get so many slices before the first LP.
 _RESTRICTION_STEPS = 60
 _RESTRICTION_STEPS_WITHOUT_LP = 6_000
@@ -58,7 +60,7 @@ def _branch_and_price(incumbent: ShapeIncumbent, parameters: Auto, seed: int) ->
     yield WorkSlice(0, Did.FIRST_FIT)
 
     heuristics = _heuristics(incumbent, parameters, seed, random)
-    if shapes.count > _MOST_SHAPES:
+    if not _suits_lp(shapes):
         yield from heuristics
         yield WorkSlice(0, Did.GAVE_UP)
         return
@@ -80,6 +82,10 @@ def _branch_and_price(incumbent: ShapeIncumbent, parameters: Auto, seed: int) ->
         if shapes.complete:
             incumbent.short_plan_reason = root
     yield WorkSlice(0, Did.EXHAUSTED if shapes.complete else Did.GAVE_UP)
+
+
+def _suits_lp(shapes: ShapeProblem) -> bool:
+    return max(shapes.count, len(shapes.rooms)) <= _MOST_ROWS
 
 
 def _branch_and_dive(
@@ -147,7 +153,7 @@ def _heuristics(incumbent: ShapeIncumbent, parameters: Auto, seed: int, random: 
         return
     shapes = incumbent.formulation.shapes
     restricted = _solve_restriction(incumbent, parameters, seed)
-    if not shapes.rules.setup_cost or shapes.count > _MOST_SHAPES:
+    if not shapes.rules.setup_cost or not _suits_lp(shapes):
         yield from restricted
         return
     recombining = recombinations(incumbent, random)
@@ -163,8 +169,9 @@ def _solve_restriction(incumbent: ShapeIncumbent, parameters: Auto, seed: int) -
 
     formulation = incumbent.formulation
     restriction = nested_restriction(incumbent.problem)
-    has_lp = formulation.shapes.count <= _MOST_SHAPES
-    most_steps = _RESTRICTION_STEPS if has_lp else _RESTRICTION_STEPS_WITHOUT_LP
+    if not restriction.piece_count:
+        return
+    most_steps = _RESTRICTION_STEPS if _suits_lp(formulation.shapes) else _RESTRICTION_STEPS_WITHOUT_LP
     best: Layout | None = None
     for step in islice(by_sizes.search(restriction, parameters, seed), most_steps):
         if step.best is not None:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutstock.model.saw import Angle
 from cutstock.problem.item_types import ItemTypes
 from cutstock.problem.layout import Layout, Row
 from cutstock.problem.mitres import Mitres
@@ -26,7 +25,9 @@ class PatternRun(NamedTuple):
 
 
 class ShapeProblem:
-    """Sizes and rooms are in the instance's steps. Shapes that are only optional are left out.
+    """Sizes and rooms are in the instance's steps.
+
+    Shapes that are only optional are left out, unless they may make one started bar like another.
 
     Where the mitres' table lacks some pairs of angles, their pieces pay a surcharge: every pattern then fits,
     but not every one is found. With `nested`, every mitre is taken to be shared, and the opposite holds.
@@ -39,7 +40,6 @@ class ShapeProblem:
         self.mitres = self.rules.mitres if self.rules.order_matters and not nested else None
         self.complete = not self.mitres or self.mitres.exact  # Whether pricing can find every pattern.
         self.step = problem.size_step
-        self.cardinality = problem.rule.cardinality
         self._list_shapes()
         if self.mitres:
             self._give_shapes_their_digits(self.mitres)
@@ -48,7 +48,8 @@ class ShapeProblem:
     def _list_shapes(self) -> None:
         problem = self.problem
         shape_of_item = np.array(self.rules.shapes)
-        self.count = int(shape_of_item[problem.quantities > 0].max()) + 1
+        useful = shape_of_item if self.rules.started_setups else shape_of_item[problem.quantities > 0]
+        self.count = int(useful.max()) + 1
         _, first_items = np.unique(shape_of_item, return_index=True)
         self.firsts = first_items[: self.count]
         self.demands = np.bincount(shape_of_item, problem.quantities)[: self.count].astype(np.int64)
@@ -73,15 +74,17 @@ class ShapeProblem:
                 self.bases[shape] = mitres.bases[digit]
 
     def _list_stock_lengths(self) -> None:
-        """Bars of one length and one starting face are one stock length, whatever they cost."""
+        """New bars of one length are one stock length, whatever they cost. So is each kind of started bar."""
         problem = self.problem
-        stocks: dict[tuple[int, Angle | None], int] = {}
+        stocks: dict[tuple[int, int | None], int] = {}
         self.stock_of = []
-        for bar, face in zip(problem.bars, self.rules.faces, strict=True):
-            self.stock_of.append(stocks.setdefault((bar.length, face), len(stocks)))
-        bars = [problem.bars[self.stock_of.index(stock)] for stock in range(len(stocks))]
-        faces = list(dict.fromkeys(face for _, face in stocks))
-        self.faces = np.array([faces.index(face) for _, face in stocks])
+        for kind, bar in enumerate(problem.bars):
+            self.stock_of.append(stocks.setdefault((bar.length, kind if bar.started else None), len(stocks)))
+        _, first_kinds = np.unique(self.stock_of, return_index=True)
+        bars = [problem.bars[kind] for kind in first_kinds]
+        faces = list(dict.fromkeys(self.rules.faces))
+        self.faces = np.array([faces.index(self.rules.faces[kind]) for kind in first_kinds])
+        self.cardinalities = np.array([problem.places(kind) for kind in first_kinds])
         if self.mitres:
             self.rooms = np.array([bar.room for bar in bars])
             self.losses = np.array([self.mitres.losses(face) for face in faces])
@@ -92,7 +95,7 @@ class ShapeProblem:
 
     def fits(self, stock: int, pattern: Ints) -> bool:
         room = self.rooms[stock] - self.losses[self.faces[stock], self._mitre_state(pattern)]
-        return bool(pattern @ self.sizes <= room and pattern.sum() <= self.cardinality)
+        return bool(pattern @ self.sizes <= room and pattern.sum() <= self.cardinalities[stock])
 
     def _mitre_state(self, pattern: Ints) -> int:
         if not self.mitres:
@@ -149,8 +152,13 @@ class ShapeProblem:
             if item.quantity + extra:
                 items.append(item._replace(quantity=item.quantity + extra))
                 numbers.append(number)
+        if not items:
+            return Layout.of([])
         to_cut = replace(self.problem, items=tuple(items), rules=None)
-        dealt = ItemTypes(to_cut, keys=np.array(self.rules.shapes)[numbers]).deal(patterns)
+        shapes = np.array(self.rules.shapes)[numbers]
+        # An optional shape that isn't cut has no type, so the types are numbered anew.
+        by_type = replace(patterns, items=np.unique(shapes).searchsorted(patterns.items))
+        dealt = ItemTypes(to_cut, keys=shapes).deal(by_type)
         return replace(dealt, items=np.array(numbers)[dealt.items])
 
     @cached_property

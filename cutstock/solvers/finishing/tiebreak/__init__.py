@@ -6,7 +6,8 @@ A goal is a list of objectives, each of which breaks the ties of those before it
 - `offcuts-first`: the most length cut from offcuts, then the same;
 - `setups`: the fewest patterns.
 
-Under every goal, the least money spent on bars that are not `owned` comes first.
+Under every goal, the least money spent on bars that are not `owned` comes first. After that, no more free
+stock is opened than the plan began with.
 
 `refine` is the outline, and `schedule` says how much work each objective gets. The plan becomes a `table` of
 patterns with counts. `neighbourhood` destroys a few bins, and `bin_completion` repairs them by searching all

@@ -3,12 +3,14 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from cutstock.model.instance import Instance
 from cutstock.problem.item_types import ItemTypes
 from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
 from cutstock.problem.reduce import reduce
+from cutstock.solvers.finishing.free_stock import charging_free_stock
 from cutstock.solvers.finishing.tiebreak import schedule
 from cutstock.solvers.finishing.tiebreak.bin_completion import Repair
 from cutstock.solvers.finishing.tiebreak.bounds import FEW_BIN_TYPES, is_at_bound
@@ -64,7 +66,7 @@ def refine(problem: Problem, layout: Layout, prover: Prover | None = None) -> It
     lengths = [bar.length for bar in problem.bars]
     spending = Spending(problem)
     if not spending.can_differ:
-        yield from _search(problem, layout, lengths, prover)
+        yield from _search(_sparing_free_stock(problem, layout), layout, lengths, prover)
         return
 
     def spending_no_more(search: Iterator[Layout | None]) -> Iterator[Layout | None]:
@@ -85,7 +87,15 @@ def refine(problem: Problem, layout: Layout, prover: Prover | None = None) -> It
         by_cost_alone = replace(problem, goal="cost")
         yield from spending_no_more(_search(by_cost_alone, layout, weights, prover, only=OPENED))
     surcharged = spending.with_surcharges(spending.bill(layout).cost)
-    yield from spending_no_more(_search(surcharged, layout, lengths, prover))
+    yield from spending_no_more(_search(_sparing_free_stock(surcharged, layout), layout, lengths, prover))
+
+
+def _sparing_free_stock(problem: Problem, layout: Layout) -> Problem:
+    """Charge for free stock, unless a plan that opens the least length of all stock spares it anyway."""
+    rates = {Fraction(bar.cost, bar.length) for bar in problem.bars if bar.cost}
+    if problem.goal == "cost" and len(rates) <= 1 and not problem.has_started_bars:
+        return problem
+    return charging_free_stock(problem, layout)
 
 
 def _search(

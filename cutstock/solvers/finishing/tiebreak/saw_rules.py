@@ -21,8 +21,8 @@ def refine_under_rules(problem: Problem, layout: Layout, nests: bool) -> Iterato
         yield from _refine_as(restriction(problem), problem, layout)
         return
     layout = yield from _refine_as(relaxation(problem), problem, layout)
-    if problem.rules and problem.rules.order_matters:
-        # The relaxation's layouts may have been refused, because no order of their mitres fitted.
+    if problem.rules and (problem.rules.order_matters or problem.rules.limits_places):
+        # The relaxation's layouts may have been refused, for their mitres or for their numbers of pieces.
         yield from _refine_as(nested_restriction(problem), problem, layout)
 
 
