@@ -1,6 +1,7 @@
 """The app: it joins the order, the session and the screen, and leaves the work to them."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -126,7 +127,10 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
             self.action_perform(name)
 
     def on_order_pane_edited(self, message: OrderPane.Edited) -> None:
-        self.dashboard.solver.suit(self.document.draft.kind == "bars")
+        solver = self.dashboard.solver
+        solver.suit(self.document.draft.kind == "bars")
+        if solver.options.start is not None and self.document.instance != self.session.order:
+            solver.adopt(replace(solver.options, start=None))  # It was a layout of the order as it was.
         if not message.opened:
             self._take_up_edit()
         elif self.session.order is not self.document.instance or self.document.instance is None:

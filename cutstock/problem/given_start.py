@@ -1,13 +1,12 @@
 """A run may begin from a plan, or from layouts that were made by hand. Each problem then carries its part."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections import Counter, defaultdict, deque
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from itertools import chain, islice, repeat
 
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
-from cutstock.model.plan import Plan, identity
+from cutstock.model.plan import Cut, Pattern, Plan, identity
 from cutstock.model.verify import plan_faults
 from cutstock.problem.layout import Layout, Row
 from cutstock.problem.problem import Problem
@@ -52,29 +51,67 @@ def _fault_beyond_overflow(layout: Layout, problem: Problem) -> str | None:
 
 
 def _layout_in(plan: Plan, problem: Problem) -> Layout:
-    """Return one material's part of a true plan, with a row for each bar, in the plan's order."""
+    """Return one material's part of a true plan, in the plan's order."""
     origin = problem.origin
+    patterns = [pattern for pattern in plan.patterns if pattern.material == origin.material]
     bar_of_stock_row = {row: bar for bar, row in enumerate(origin.stock_rows)}
-    items = _items_by_identity(problem)
+    supply = _ItemSupply(problem, patterns)
     rows = []
-    for pattern in plan.patterns:
-        if pattern.material != origin.material:
-            continue
+    for pattern in patterns:
         bar = 0 if pattern.stock is None else bar_of_stock_row[pattern.stock]
-        cuts = [(items[identity(cut, pattern.material)], cut.quantity) for cut in pattern.pieces]
-        for _ in range(pattern.count):
-            entries = [(item, 1) for supply, quantity in cuts for item in islice(supply, quantity)]
-            rows.append(Row(1, bar, entries))
+        bars_left = pattern.count
+        while bars_left:
+            entries = [entry for cut in pattern.pieces for entry in supply.take(cut)]
+            count = 1 + supply.take_again(entries, most_times=bars_left - 1)
+            rows.append(Row(count, bar, entries))
+            bars_left -= count
     return Layout.from_rows(rows)
 
 
-def _items_by_identity(problem: Problem) -> dict[Hashable, Iterator[int]]:
-    """Equal pieces may be ordered in several rows. Supply an item for each piece, the optional ones last."""
-    ordered = problem.quantities.tolist()
-    most = problem.rules.most if problem.rules else ordered
-    optional = [allowed - quantity for allowed, quantity in zip(most, ordered, strict=True)]
-    runs = defaultdict(list)
-    for quantities in (ordered, optional):
-        for item, quantity in enumerate(quantities):
-            runs[identity(problem.origin.piece(item), problem.origin.material)].append(repeat(item, quantity))
-    return {key: chain.from_iterable(items) for key, items in runs.items()}
+class _ItemSupply:
+    """Equal pieces may be ordered in several rows, and so be several items. This says which a cut is."""
+
+    def __init__(self, problem: Problem, patterns: list[Pattern]) -> None:
+        self._material = problem.origin.material
+        unassigned = Counter[Hashable]()
+        for pattern in patterns:
+            for cut in pattern.pieces:
+                unassigned[identity(cut, self._material)] += pattern.count * cut.quantity
+
+        keys = [identity(problem.origin.piece(item), self._material) for item in range(len(problem.items))]
+        ordered = problem.quantities.tolist()
+        allowed = problem.rules.most if problem.rules else ordered
+        self._left = [0] * len(keys)
+        for limits in (ordered, allowed):  # Every row gets its ordered pieces before any gets an extra one.
+            for item, key in enumerate(keys):
+                assigned = min(limits[item] - self._left[item], unassigned[key])
+                self._left[item] += assigned
+                unassigned[key] -= assigned
+
+        self._items: dict[Hashable, deque[int]] = defaultdict(deque)
+        for item, key in enumerate(keys):
+            self._items[key].append(item)
+
+    def take(self, cut: Cut) -> list[tuple[int, int]]:
+        """Return the items of one cut, each with its quantity."""
+        items = self._items[identity(cut, self._material)]
+        entries = []
+        wanted = cut.quantity
+        while wanted:
+            while not self._left[items[0]]:
+                items.popleft()
+            quantity = min(wanted, self._left[items[0]])
+            entries.append((items[0], quantity))
+            self._left[items[0]] -= quantity
+            wanted -= quantity
+        return entries
+
+    def take_again(self, entries: list[tuple[int, int]], most_times: int) -> int:
+        """Take the same items for as many more bars as they last, and return the number of those."""
+        needed = Counter[int]()
+        for item, quantity in entries:
+            needed[item] += quantity
+        times = min(most_times, *(self._left[item] // quantity for item, quantity in needed.items()))
+        for item, quantity in needed.items():
+            self._left[item] -= times * quantity
+        return times

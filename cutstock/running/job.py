@@ -15,6 +15,7 @@ from cutstock.model.instance import Instance
 from cutstock.model.kept import KeptPart
 from cutstock.model.plan import Plan, Stop
 from cutstock.problem.assemble import assemble, settled_cost
+from cutstock.problem.given_start import with_start
 from cutstock.problem.greedy import first_fit
 from cutstock.problem.problem import Problem
 from cutstock.running.events import Event, EventKind, Frame
@@ -61,6 +62,7 @@ class Job:
         self.kept = kept
         self.solver = solver
         self.options = options
+        problems = with_start(instance, problems, options.start)
         self.tracks = [Track(problem, solver, parameters, options.seed) for problem in problems]
         self.iteration = 0
         self.seconds = 0.0

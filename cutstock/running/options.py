@@ -11,6 +11,7 @@ from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import parse_length
 from cutstock.model.rows import ValueReader
+from cutstock.problem.given_start import Start
 from cutstock.solvers import registry
 from cutstock.solvers.parameters import PRESETS
 
@@ -22,7 +23,8 @@ TEXTBOOK_ITERATIONS = 100
 class Options:
     """A time limit of 0 is none. Left out, it is 10 seconds, or none where a count is given.
 
-    `target` is a cost, or a length in the instance's unit or with its own.
+    `target` is a cost, or a length in the instance's unit or with its own. `start` is a plan of the order,
+    or a layout for each material. A search that improves one layout begins there, and any other must beat it.
     """
 
     solver: str = registry.DEFAULT
@@ -33,6 +35,7 @@ class Options:
     preset: str | None = None
     evaluations: int | None = None
     target: float | str | None = None
+    start: Start | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         # Only its being whole is checked here, since a seed out of range has a remedy of its own.

@@ -54,6 +54,9 @@ class Run:
         kept: KeptPart | None = None,
     ) -> None:
         instance.check_solvable()
+        if kept is not None and options.start is not None:
+            cause = "a run that keeps a plan's bars places only the other pieces, so it takes no start"
+            raise InputError(cause, "Leave out one of the two plans.", field=("start",))
         self.instance = instance
         self.options = options
         self.solver = solver or find_solver(options.solver)

@@ -53,6 +53,8 @@ class Track:
         self._inside: Inside | Callable[[], Inside] | None = None
         self._progress: Progress | None = None
         self._proof: Callable[[], Proof | None] = lambda: None
+        if problem.start is not None and not problem.start.fault(problem):
+            self.settle(problem.start)  # Whatever the solver makes of it, no worse plan is kept.
 
     def pull(self, until: int, evaluations: int, watched: bool) -> None:
         """Let the solver work up to its next step. `Pace` says what the arguments mean."""

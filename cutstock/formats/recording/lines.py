@@ -8,9 +8,9 @@ from cutstock.formats.stored_json import StoredJson
 from cutstock.model.plan import Stop
 from cutstock.running.curve import MARKS
 from cutstock.running.events import EventKind
-from cutstock.running.options import Options
 from cutstock.running.race import MOST_RACERS, MOST_SEEDS
 from cutstock.running.run import State
+from cutstock.solvers import registry
 from cutstock.solvers.inside import Part
 from cutstock.solvers.parameters import Value
 
@@ -44,9 +44,22 @@ class StoredChange(Struct):
         _check_figures(self.seconds)
 
 
+class StoredOptions(Struct):
+    """These are a run's options but for its start, which its first frame shows."""
+
+    solver: str = registry.DEFAULT
+    seed: int = 0
+    time_limit: float | None = None
+    iterations: int | None = None
+    parameters: dict[str, Any] = {}
+    preset: str | None = None
+    evaluations: int | None = None
+    target: float | str | None = None
+
+
 class StoredRun(Struct, kw_only=True):
     name: str
-    options: Options
+    options: StoredOptions
     parameters: dict[str, Value] = {}
     changes: list[StoredChange] = []
     state: State

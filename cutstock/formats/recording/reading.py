@@ -19,6 +19,7 @@ from cutstock.model.text import counted
 from cutstock.problem.reduce import reduce
 from cutstock.running.curve import CURRENT, EVENT_COLUMNS
 from cutstock.running.history import History, ParameterChange, Recording
+from cutstock.running.options import Options
 from cutstock.running.run import State
 from cutstock.solvers.parameters import Value
 
@@ -126,7 +127,7 @@ def _without_frames(header: HeaderLine) -> Recording:
 
 def _empty_history(run: StoredRun) -> History:
     # The history gets room for every frame, as the frames were thinned already when they were recorded.
-    history = History(run.name, run.options, most_bytes=_MOST_UNPACKED)
+    history = History(run.name, Options(**asdict(run.options)), most_bytes=_MOST_UNPACKED)
     history.parameters = run.parameters
     history.changes = [ParameterChange(**asdict(change)) for change in run.changes]
     history.final_state = run.state

@@ -4,12 +4,11 @@ import gzip
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from cutstock.formats.recording.lines import FORMAT, RECORDING
+from cutstock.formats.recording.lines import FORMAT, RECORDING, StoredOptions
 from cutstock.formats.toml.writer import instance_toml
 from cutstock.problem.layout import Layout
 from cutstock.running.curve import STEP, Floats
@@ -38,7 +37,7 @@ def recording_bytes(recording: Recording) -> bytes:
 def _describe_run(history: History) -> dict[str, Any]:
     return {
         "name": history.name,
-        "options": asdict(history.options),
+        "options": {name: getattr(history.options, name) for name in StoredOptions.__struct_fields__},
         "parameters": history.parameters,
         "changes": [change._asdict() for change in history.changes],
         "state": history.final_state or State.PAUSED,
