@@ -189,7 +189,7 @@ class Dashboard(Screen[None]):
         self.story.for_workshop = self.shows_workshop
         self.drawing.lists_stock = self.stock not in shown and not self.order.document.origin.is_benchmark
         self.quality.styles.min_height = (
-            len(self.session.heat) + _RANKING_FRAME_ROWS if self.session.racing else None
+            len(self.session.heat) + _RANKING_FRAME_ROWS if self.session.racing else 0
         )
 
         self.app.set_class(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from time import perf_counter
+from time import perf_counter, thread_time
 
 from cutstock.model.instance import Instance
 from cutstock.problem.reduce import reduce
@@ -16,14 +16,15 @@ Entrant = tuple[str, Options]
 MOST_RACERS = 8
 MOST_SEEDS = 10
 
-_EVERY_ITERATION = 500
+_EVERY_ITERATION = 200
 # A single run is charted move by move at a low speed, and at any speed for its first moves.
 _BY_MOVE_SPEED = 20  # iterations a second
-_MOST_MOVES = 1000  # at the start and in each iteration, as a step in Python costs far more than its move
+_FIRST_MOVES = 400
+_MOST_MOVES = 1000  # in one iteration, as a step in Python costs far more than its move
 _WATCHABLE = 100  # iterations a second, up to which every frame is kept
 # At a higher speed, taking frames may cost this share of the time, and so many seconds in one burst.
-_FRAME_SHARE = 0.02
-_FRAME_BURST = 0.05
+_FRAME_SHARE = 0.01
+_FRAME_BURST = 0.03
 _SECONDS_BETWEEN_FRAMES = 0.1  # unless the plan improves
 _SNAPSHOT_GROWTH = 1.05  # A frame without an improvement is kept each time that the run is this much older.
 
@@ -78,8 +79,8 @@ class Race:
 
     def _advance_and_chart(self, run: Run, history: History) -> list[Event]:
         is_slow = run.state is not State.RUNNING or 0 < run.speed <= _BY_MOVE_SPEED
-        moves = self._moves_in_iteration if is_slow else self._moves
-        run.by_move = len(self.runs) == 1 and moves < _MOST_MOVES
+        has_moves_left = self._moves_in_iteration < _MOST_MOVES if is_slow else self._moves < _FIRST_MOVES
+        run.by_move = len(self.runs) == 1 and has_moves_left
         old_iteration = run.iteration
         events = run.advance()
         self._moves += 1
@@ -129,14 +130,16 @@ class Race:
         is_stale = started - self._last_frame_times[index] > _SECONDS_BETWEEN_FRAMES
         if started < self._frames_due or not (improved or is_stale):
             return False
+        processor_time = thread_time()  # The wall's clock would count the screen's turns too.
         frame = _frame(run, history)
+        cost = thread_time() - processor_time
         if improved or run.seconds > last_kept.seconds * _SNAPSHOT_GROWTH:
             history.keep(frame)
         history.latest = frame
-        self._last_frame_times[index] = ended = perf_counter()
+        self._last_frame_times[index] = perf_counter()
         # Time without frames earns time for them, up to one burst.
         earned_since = max(self._frames_due, started - _FRAME_BURST / _FRAME_SHARE)
-        self._frames_due = earned_since + (ended - started) / _FRAME_SHARE
+        self._frames_due = earned_since + cost / _FRAME_SHARE
         return True
 
 

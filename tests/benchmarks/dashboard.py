@@ -113,21 +113,18 @@ def speed(options):
 
 def keys(options):
     script = [
-        ("b", b": best"),
-        ("X", b"by iteration"),
+        ("h", b"Fabric|Best|Height"),
         ("-", b"1000/s"),
         ("+", b"full speed"),
         ("space", b"PAUSED"),
         ("space", b"RUNNING"),
-        ("b", b": current"),
-        ("X", b"by time"),
+        ("h", b"Order"),
         ("e", b"Export"),
-        ("escape", b"pane"),
+        ("escape", b"Quality|space"),
     ]
     pause, times = random.Random(0), {}
     with ready(endless_order(), "--time-limit", 0, size=options.size) as terminal:
         start_race(terminal)
-        terminal.wait(": current")  # a racer that still works is in the lead
         for key, pattern in islice(cycle(script), 400):
             listen(terminal, pause.uniform(0.02, 0.12))
             times.setdefault(key, []).append(answer(terminal, [key], pattern))
@@ -144,12 +141,12 @@ def bytes_sent(options):
         return listen(terminal, 2)
 
     quiet = 0
-    for solver, pace, inside in (("ils", 0, ""), ("ils", 20, "i"), ("grasp", 100, "i"), ("aco", 0, "i")):
+    for solver, pace in (("ils", 0), ("ils", 20), ("grasp", 100), ("aco", 0), ("aco", 5)):
         arguments = (endless_order(), "--solver", solver, "--speed", pace, "--time-limit", 0)
         with ready(*arguments, size=(80, 24)) as terminal:
             quiet += listen(terminal, 2)
-            answer(terminal, [*inside, "space"], b"RUNNING")
-            quiet += running(f"{solver} at speed {pace}{', with its inside' * bool(inside)}", terminal)
+            answer(terminal, ["space"], b"RUNNING")
+            quiet += running(f"{solver} at speed {pace}", terminal)
     with ready(endless_order(), "--time-limit", 0, size=(80, 24)) as terminal:
         start_race(terminal)
         quiet += running("a race", terminal)
@@ -172,7 +169,7 @@ def long_order(options):
         seconds = answer(terminal, ["enter"], b"part 3")
         print(f"An order of 10,000 rows opens in {seconds:.2f} s")
         terminal.wait("Press space")
-        terminal.press("shift+tab", "shift+tab")
+        terminal.press("shift+tab", "shift+tab")  # past the Stock pane
         terminal.settle(1)
         press_each(terminal, "moving", ["down", "pagedown"], 60)
         press_each(terminal, "deleting, duplicating and undoing", "dDuu", 40)
@@ -184,7 +181,7 @@ def scroll(options):
     with ready(file, "--solver", "ls", size=options.size) as terminal:
         print("2,000 columns and 10,000 pieces")
         press_each(terminal, "scrolling by pages", ["pagedown"], 40)
-        press_each(terminal, "moving the cursor", ["down"], 60)
+        press_each(terminal, "moving the cursor", ["left"], 60)
 
 
 def memory(options):

@@ -51,7 +51,7 @@ def test_the_chart_marks_restarts_and_ants(solver, symbol, times):
 
 
 def test_on_bars_the_chart_shows_the_overflow_and_at_full_speed_its_range(monkeypatch):
-    monkeypatch.setattr(race, "_MOST_MOVES", 5)
+    monkeypatch.setattr(race, "_FIRST_MOVES", 5)
     pairs = np.random.default_rng(0).integers(25_000, 37_000, (20, 2)).tolist()
     pieces = [{"length": length} for a, b in pairs for length in (a, b, 100_000 - a - b)]
     order = cutstock.Instance(pieces, stock=[{"length": 100_000}])  # They fill twenty bars exactly.

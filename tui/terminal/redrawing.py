@@ -13,11 +13,11 @@ _LEAST_SECONDS = 0.05
 _MOST_SECONDS = 0.5
 # How soon an urgent frame looks again whether the terminal has taken the last one.
 _URGENT_RETRY_SECONDS = 0.005
-# This allows 35 kB a second on the smallest screen, which a slow link can carry.
-_BYTES_PER_CELL_SECOND = 18
+# With one frame more, this is under 40 kB a second on the smallest screen, which a slow link can carry.
+_BYTES_PER_CELL_SECOND = 14
 _SMALLEST_SCREEN_CELLS = 80 * 24
 # The share of the processor that drawing may take from a solver at full speed, and from one that is slowed.
-_TIME_SHARE = 0.04
+_TIME_SHARE = 0.03
 _TIME_SHARE_WHEN_SLOWED = 0.4
 
 

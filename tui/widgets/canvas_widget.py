@@ -25,6 +25,7 @@ class CanvasView(Widget):
         super().__init__(id=id)
         self.look = look
         self.canvas = Canvas(0, 0)
+        self._base_style = PLAIN
         self._head: Phrase = []
         self._foot: Phrase = []
 
@@ -60,10 +61,11 @@ class CanvasView(Widget):
         """Draw at once when the size has changed, so that no frame goes out with a blank or stale pane."""
         if (self.canvas.width, self.canvas.height) != self.size:
             self._draw_anew()
+        self._base_style = self.rich_style  # Working it out is slow, so it is done once for all the lines.
         return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
-        base = self.rich_style
+        base = self._base_style
         segments = self.canvas.line(y) if y < self.canvas.height else []
         styled = Strip([Segment(text, base + style) for text, style, _ in segments])
         return styled.adjust_cell_length(self.size.width, base)
