@@ -13,6 +13,7 @@ from cutstock.cli.exits import guard
 from cutstock.cli.options import InstanceFlags, RunFlags, Version, grouped
 from cutstock.cli.show import Order, older_order
 from cutstock.formats import samples
+from cutstock.model.charges import rows_that_need_a_price
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.messages import Note
@@ -123,8 +124,10 @@ def _open_order(file: str, more: list[str], instance: InstanceFlags, run: RunFla
     document, launch = first_document(Source(file or samples.DEFAULT, instance.overrides()), more)
     options = run.options(registry.DEFAULT if file else "ls")
     # Bad options are refused here, while an error can still be printed.
-    if document.instance:
-        Run(document.instance, options)
+    # An order that lacks a price opens all the same, so that the price can be filled in.
+    order = document.instance
+    if order and not rows_that_need_a_price(order.stock, order.materials):
+        Run(order, options)
     else:
         parameters.build(find_solver(options.solver).parameters, options.parameters, None, False)
     return _Opening(document, options, launch)

@@ -35,8 +35,7 @@ def kerf_question(draft: Draft) -> Question:
         text,
         answers=(*_usual_saws(draft.values), _SHEAR),
         entry=KERF_ENTRY,
-        remark="That is the width that each cut removes.",
-        on_command_line="Any other length will do too.",
+        on_command_line="Or give the width that a cut of your own saw removes.",
     )
 
 

@@ -120,7 +120,7 @@ class Instance(Settings):
         names = ", ".join(f"{self.show_bar(bar.length)} {bar.material or ''}".rstrip() for bar in bars)
         if len(unpriced) > len(bars):
             names += f" and {len(unpriced) - len(bars):,} more"
-        cause = f"the stock of {names} has no price, but other stock that can be bought has"
+        cause = f"no price is given for {names}, though other stock that can be bought has one"
         remedy = "Fill in the price, or remove the row. If these bars are on hand, mark them as owned."
         raise InputError(cause, remedy, field=("stock", unpriced[0], "cost"))
 
@@ -142,6 +142,10 @@ class Instance(Settings):
     @cached_property
     def has_mitres(self) -> bool:
         return any(piece.angles for piece in self.pieces)
+
+    @cached_property
+    def has_allowances(self) -> bool:
+        return any(piece.added for piece in self.pieces)
 
     @cached_property
     def has_ranges(self) -> bool:

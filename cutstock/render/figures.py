@@ -35,7 +35,9 @@ def has_ranges(instance: Instance) -> bool:
 
 
 def show_cost(instance: Instance, cost: Fraction) -> str:
-    """Write a price, with two decimals where it has any."""
+    """Write a price, with two decimals where it has any. Only a price below 1 keeps more than two."""
+    if cost > 1:
+        cost = Fraction(math.floor(cost * 100 + Fraction(1, 2)), 100)
     without_exponent = format(Decimal(str(plain_number(cost))), "f")
     whole, _, decimals = without_exponent.partition(".")
     if not decimals:

@@ -112,7 +112,7 @@ def test_a_length_without_a_price_stops_solving_and_not_reading(content):
     stock(content)
     Path("list.txt").write_text("2x4:\n4 x 30 in\n")
     order = ("list.txt", "--stock-file", "prices", "--kerf", 0)
-    assert "prices, line 2: the stock of 10' 2x4 has no price" in refused("solve", *order)
+    assert "prices, line 2: no price is given for 10' 2x4" in refused("solve", *order)
     assert "4 pieces" in ok("read", *order).out
 
 

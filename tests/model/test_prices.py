@@ -46,7 +46,7 @@ def test_a_price_or_a_weight_that_makes_no_sense_is_refused(row, unit, words):
 
 def test_a_blank_price_stops_only_solving():
     blank = order({"length": 6000, "cost": 40, "material": "tube"}, {"length": 7500, "material": "flat"})
-    with pytest.raises(InputError, match="7500 mm flat has no price"):
+    with pytest.raises(InputError, match="no price is given for 7500 mm flat"):
         blank.check_solvable()
 
 
