@@ -1,7 +1,7 @@
 """Whatever a lesson or its experiment claims of a search holds over 20 seeds."""
 
 from functools import cache
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 from math import comb
 from statistics import fmean
 
@@ -9,11 +9,13 @@ import pytest
 
 from cutstock import load, solve
 from cutstock.formats import samples
+from cutstock.problem.reduce import reduce
 from cutstock.running.options import Options
 from cutstock.running.run import Run
 from cutstock.solvers.inside import Matrix
 from cutstock.solvers.search import steps
-from tests.solvers.search.watching import watch
+from cutstock.solvers.steps import Pace
+from tests.solvers.search.watching import taken, watch
 from tui.session.experiments import SEEDS
 from tui.session.lessons import LESSONS, SAMPLE
 
@@ -50,7 +52,7 @@ def plan(solver, seed, **parameters):
 
 @cache
 def seen(solver, seed):
-    return watch(solver, load(SAMPLE), seed, {"ils": 6, "grasp": 3, "aco": 12}.get(solver, 1000))
+    return watch(solver, load(SAMPLE), seed, {"ils": 6, "aco": 0}.get(solver, 1000))
 
 
 def of_kind(kind, solver, seed):
@@ -87,11 +89,14 @@ def a_rejected_round_leaves_the_layout_as_it_was(seed):
 
 
 def constructions_differ(seed):
-    return len({each.level for each in of_kind(steps.Constructed, "grasp", seed)}) > 1
+    watched = watch("grasp", load(SAMPLE), seed, 3, sideways=0, elite=0)
+    return len({each.level for each in watched if isinstance(each.step, steps.Constructed)}) > 1
 
 
 def the_strongest_pair_has_half_as_much_again(seed):
-    (heat_map,) = seen("aco", seed)[-1].parts(Matrix)
+    steps_taken = taken("aco", reduce(load(SAMPLE))[0], seed, repeat(Pace(10**12, 12, False)), {})
+    twelfth = next(step for step in steps_taken if step.iteration == 12)
+    (heat_map,) = (part for part in twelfth.inside().parts if isinstance(part, Matrix))
     return max(chain(*heat_map.values)) >= 1.5 * min(chain(*heat_map.values))
 
 

@@ -81,7 +81,8 @@ def headline(scene: Scene) -> list[str]:
     """Say how good the layout is, in a few short remarks."""
     instance = scene.instance
     if instance.columns:
-        remarks = [f"height {show(instance, int(scene.needs.max(initial=0)))}"]
+        height = int(scene.needs.max(initial=0))
+        remarks = [f"height {show(instance, height)}" if height else "empty"]
     else:
         remarks = [counted(int(scene.counts[scene.needs > 0].sum()), "bar")]
     if scene.bound:
