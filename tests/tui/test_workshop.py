@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from cutstock import load, solve
+from cutstock.workshop.booking import book
 from cutstock.workshop.rack import read_books
 from tests.tui.user import LARGE, SMALL, dashboard
 from tui.document.sources import Source, first_document
@@ -60,6 +62,40 @@ async def test_a_job_is_booked_changed_around_its_kept_plan_and_undone():
         await user.sees("Booked: 0 jobs")
     assert on_rack() == [2150]
     assert json.loads(Path("north.json").read_text())["kept_from"]
+
+
+async def test_a_booking_asks_for_min_offcut_takes_the_delivery_and_needs_a_name_to_be_repeated():
+    Path("shop.toml").write_text(Path("shop.toml").read_text().replace("min_offcut = 250", ""))
+    Path("rack.csv").write_text("length (mm),quantity,material\n")
+    remember_shop("shop.toml")
+    async with dashboard("south.csv", "auto") as user:
+        await user.press("escape", "space")
+        await user.sees("OPTIMAL")
+        Path("rack.csv").write_text("length (mm),quantity,material\n6000,1,SHS 40x40\n")
+        await user.press("W", "b", *"rack.csv", "enter")
+        await user.sees("none is given for the job")
+        await user.press(*"500", "enter")
+        await user.sees("Booked 'south': 1 bar taken")
+        await user.press("escape", "W", "b", *"rack.csv", "enter", *"500", "enter")
+        await user.sees("this plan was booked")
+        await user.press(*"again", "enter")
+        await user.sees("Booked 'again'.*straight to the saw")
+    assert on_rack() == [4194, 4194]
+
+
+async def test_a_job_is_undone_together_with_the_one_that_used_its_offcut():
+    for name in ("first", "second"):
+        Path(f"{name}.csv").write_text("Material,Length (mm)\nSHS 40x40,900\n")
+        book(solve(load(f"{name}.csv", shop="shop.toml")), "rack.csv")
+    remember_shop("shop.toml")
+    async with dashboard("north.csv", "auto") as user:
+        await user.press("escape", "W", "r")
+        await user.sees("Booked: 2 jobs")
+        await user.press("u", "right", "enter")
+        await user.sees("The offcuts of 'first' went into 'second'")
+        await user.press("y")
+        await user.sees("Booked: 0 jobs")
+    assert on_rack() == [2150]
 
 
 async def test_a_stock_list_and_a_shop_file_are_loaded_from_inside():
