@@ -3,7 +3,6 @@
 The pieces that are still ordered stay where they are. A run takes them as its `KeptPart`.
 """
 
-import os
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +13,7 @@ from cutstock.model.instance import Instance
 from cutstock.model.kept import KeptPart, PieceKey, owed_rows
 from cutstock.model.lengths_grammar import DecimalMark
 from cutstock.model.plan import Pattern, Plan
-from cutstock.model.rows import Piece
+from cutstock.model.rows import Piece, files_of
 from cutstock.model.text import counted
 from cutstock.running.options import Options
 from cutstock.running.run import Run
@@ -58,24 +57,20 @@ def replan(
     return Run(instance, Options(), kept=part).solve()
 
 
-def recut(
-    plan: Plan, bar: int, place: int, stock_files: Sequence[str | Path] = (), finished: Collection[int] = ()
-) -> Plan:
+def recut(plan: Plan, bar: int, place: int, finished: Collection[int] = ()) -> Plan:
     """Return the plan with one more of a spoiled piece: the one at `place` on `bar`, both counted from 1.
 
-    The stock files that the plan names are read again where they can be found, here or as `stock_files`.
+    The plan's stock files are read again, if they are still there.
     """
     instance = plan.instance
     assert instance
     pieces = _with_one_more(instance, plan, _piece_at(plan, bar, place))
-    given = {Path(file).name: file for file in stock_files}
-    named = {row.rack: given.get(Path(row.rack).name, row.rack) for row in instance.stock if row.rack}
-    files = {name: file for name, file in named.items() if os.path.isfile(file)}  # noqa: PTH113 (never raises)
+    files = {name: file for name, file in files_of(instance.stock).items() if Path(file).is_file()}
     stock = [row for row in instance.stock if row.rack not in files]
     for name, file in files.items():
         stock += [replace(row, rack=name) for row in stock_in(file, instance.unit, instance.materials)]
     order = instance.replace(pieces=pieces, stock=stock)
-    return replan(order, plan, [*files.values(), *files], finished)
+    return replan(order, plan, list(files.values()), finished)
 
 
 def _piece_at(plan: Plan, bar: int, place: int) -> PieceKey:

@@ -113,7 +113,7 @@ def test_a_plan_is_kept_on_the_rack_that_it_emptied():
     assert bars(plan) == {1: [5600, 300]}
 
 
-def test_a_copy_of_the_rack_is_no_snapshot():
+def test_a_copy_of_the_rack_stands_in_for_it():
     for name in ("rack.csv", "copy.csv"):
         Path(name).write_text("length (mm),quantity,material\n6000,1,oak\n")
     solved("job", (1, 4000), options=on("rack.csv"))

@@ -1,5 +1,6 @@
 """The order that is open: its present draft, the steps back and forth, and where it came from."""
 
+import time
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
@@ -65,6 +66,7 @@ class Document:
             self.draft = order
         self._built = deque([(self.draft, self.instance)], maxlen=_INSTANCES_KEPT)
         self.origin = origin
+        self.stock_time = time.time()  # when the stock was read, or last changed
         self._saved = None if unsaved else self.draft
         self._past: deque[UndoStep] = deque(maxlen=UNDO_STEPS)
         self._future: deque[UndoStep] = deque()
@@ -77,6 +79,8 @@ class Document:
         self.instance = self._build(draft)
         self._past.append(UndoStep(self.draft, what))
         self._future.clear()
+        if draft.stock != self.draft.stock:
+            self.stock_time = time.time()
         self.draft = draft
         self._announce()
 

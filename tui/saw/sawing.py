@@ -154,7 +154,7 @@ class Sawing:
                 "the plan's file has changed meanwhile", "Quit, and open it again.", str(self.path)
             )
         finished_bars = [bar for bar in self.cut if self.is_done(bar)]
-        plan = recut(self.plan, place.bar, place.piece + 1, self._stock_files(), finished_bars)
+        plan = recut(self.plan, place.bar, place.piece + 1, finished_bars)
         if sum(piece.quantity for piece in plan.uncut) > sum(piece.quantity for piece in self.plan.uncut):
             remedy = "Nothing was changed. Solve the job again with more stock, and keep this plan."
             raise InputError("no remnant and no stock is left for another such piece", remedy)
@@ -201,11 +201,6 @@ class Sawing:
         self.cut[bar] = count
         if self.is_done(bar):
             self.done += 1
-
-    def _stock_files(self) -> list[Path]:
-        """Return the plan's stock files that can be found from the plan's folder."""
-        files = [self.path.parent / row.rack for row in self.sheet.instance.stock if row.rack]
-        return [file for file in files if file.is_file()]
 
     def _load(self) -> None:
         """Read the ticks in this plan's file. Without one, read those of a plan beside it that it keeps."""

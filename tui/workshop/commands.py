@@ -1,6 +1,5 @@
 """The workshop's menu, and what each of its lines does."""
 
-import time
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
@@ -41,8 +40,6 @@ class WorkshopCommands:
         self._app = app
         self._document = document
         self._session = session
-        self._order_changed = time.time()
-        document.subscribe(self._note_change)
 
     async def menu(self) -> None:
         lines: dict[str, tuple[str, Callable[[], Awaitable[None]]]] = {
@@ -150,8 +147,8 @@ class WorkshopCommands:
         await self._app.push_screen_wait(exporting.quote_dialog(plan.instance, plan))
 
     async def book(self) -> None:
-        # The plan knows the rack as it was when the order was made, and a delivery may have come since.
-        plan = replace(self._plan(), made=self._order_changed)
+        # The plan knows the rack as it was when the stock was read, and a delivery may have come since.
+        plan = replace(self._plan(), made=self._document.stock_time)
         await rack.book(self._app, plan, self._document.name)
 
     async def see_rack(self) -> None:
@@ -165,9 +162,6 @@ class WorkshopCommands:
         sawing = Sawing(Path(file), open_plan(file))
         self._app.clear_notifications()
         await self._app.push_screen_wait(SawScreen(sawing, self._app.themed_look, news))
-
-    def _note_change(self, opened: bool) -> None:
-        self._order_changed = time.time()
 
     def _plan(self) -> Plan:
         """Return the finished plan. One that may still change can't be quoted, booked or cut."""
