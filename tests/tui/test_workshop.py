@@ -76,7 +76,7 @@ async def test_a_booking_asks_for_min_offcut_takes_the_delivery_and_needs_a_name
         await user.sees("none is given for the job")
         await user.press(*"500", "enter")
         await user.sees("Booked 'south': 1 bar taken")
-        await user.press("escape", "W", "b", *"rack.csv", "enter", *"500", "enter")
+        await user.press("escape", "W", "b", *"rack.csv", "tab", "tab", *"500", "enter")
         await user.sees("this plan was booked")
         await user.press(*"again", "enter")
         await user.sees("Booked 'again'.*straight to the saw")
