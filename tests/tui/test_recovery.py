@@ -67,7 +67,8 @@ async def test_work_that_is_put_off_is_offered_again_until_it_is_discarded():
 
 async def test_an_unfinished_order_can_be_kept_for_the_next_start(stand_ins):
     async with dashboard() as user:
-        await user.press("ctrl+n", "up", "b", "enter", "a", *"850", "enter", "q", "k")
+        await user.press("ctrl+n", "up", "b", "tab", "tab", "tab", "0", "enter")
+        await user.press("a", *"850", "enter", "q", "k")
     async with dashboard() as user:
         await user.sees("Recover it")
         await user.press("r")
