@@ -59,6 +59,7 @@ def test_each_layout_gives_the_same_stock(content):
         "Length (mm),Diameter (mm),Weight (kg/m),Price per tonne\n12000,12,0.888,750\n",
         "Länge (m);Material;Gewicht kg/m;Preis je 100 kg\n12;B500;0,888;75,00\n",
         "length (m),material,weight,price,per\n12,B500,0.888 kg/m,750,t\n",
+        "length (m),material,kg/m,price/t\n12,B500,8.88E-01,750\n",
         "length (m),material,kg/m,price\n12,B500,0.888,£750/t\n",
         "Price (€/t),kg/m,12 m\nB500,0.888,750\n",
         "B500 12 m 0.888 kg/m €750 per tonne\n",

@@ -91,13 +91,15 @@ def weight_unit(header: str) -> str | None:
 def weight_in(cell: str, unit: str | None) -> str | None:
     """Return a cell's weight per length, or None if neither the cell nor its header's `unit` makes it one."""
     # Nothing weighs a thousand to the metre, so a comma is a decimal one.
-    text = cell.replace(",", ".")
+    text = fold(cell[:LONGEST_TEXT]).replace(",", ".")
+    if not re.search(r"[1-9]", text):
+        return None
     if rate_in(text):
         return text
-    number = re.match(r"[\d.]+", text)
-    if not unit or not number or not re.search(r"[1-9]", number[0]):
+    if unit is None:
         return None
-    return f"{number[0]} {unit}"
+    mass_unit, _ = unit.split("/")
+    return f"{text.removesuffix(mass_unit).strip()} {unit}"
 
 
 def decimal_mark_of(prices: Iterable[str], given: DecimalMark | None) -> DecimalMark | None:
