@@ -51,7 +51,7 @@ class Dashboard(Screen[None]):
         self.solver = SolverPane(options, document.draft.kind == "bars", session)
         self.tour = Tour(session, self.solver.adopt)
         self.drawing: LayoutPane = LayoutPane(session, look)
-        self.method = MethodPane(session, look)
+        self.method = MethodPane(session, look, lambda: self.solver.chosen)
         self.quality: QualityPane = QualityPane(session, look)
         self.stock = StockPane(session, look)
         self.status = StatusLine(session, look, document)
@@ -85,9 +85,10 @@ class Dashboard(Screen[None]):
 
     def redraw(self) -> None:
         self._arrange()
-        for pane in self._drawn:
-            if pane.display:
-                pane.redraw()
+        with self.session.one_moment():
+            for pane in self._drawn:
+                if pane.display:
+                    pane.redraw()
 
     def apply_theme(self, theme: str) -> None:
         for pane in self._drawn:

@@ -17,6 +17,7 @@ from cutstock.running.run import Run
 from cutstock.solvers import registry
 from tests.tui import toys
 from tests.tui.races import control, race_of
+from tests.tui.terminal import Terminal
 from tests.tui.user import LARGE, SMALL, dashboard, kept
 from tui.app import FULL_COLOUR
 from tui.charts.moves import RunChart
@@ -76,7 +77,7 @@ def cooling(problem, parameters, seed):
     first = next(toys.level.search(problem, toys.Parameters(), seed))
     for iteration in count():
         inside = Inside("It cools.", (Series("heat", parameters.heat / (1 + iteration)),), line=iteration % 2)
-        pace = yield Step(iteration, best=first.best, inside=inside)
+        pace = yield Step(iteration, best=first.best, score=-iteration, inside=inside)
         parameters = pace.parameters or parameters
 
 
@@ -86,7 +87,8 @@ async def test_a_plug_in_has_its_pseudocode_its_series_and_a_slider_that_works_d
     async with dashboard(solver="cooling") as user:
         recording = user.session.recording
         await user.press("n", "n")
-        await user.sees(r"▶ heat \[up\].*heat 0.667")
+        await user.sees(r"▶ heat \[up\].*heat 0.6667")
+        assert "score -2" in user.screen
         await user.press("]", "]", "n")
         await user.sees("▶ cool down.*heat +8 .*heat=8.*heat 2")
         await user.focus("solver")
@@ -120,6 +122,15 @@ async def test_f_gives_each_pane_the_whole_screen_and_h_hides_the_side(size):
         await user.press("h")
         assert not re.search("Order|Solver", await user.still()) and user.board.drawing.region.x == 0
         assert user.board.quality.region.width == size[0]
+
+
+def test_the_first_frame_is_arranged_and_whole():
+    with Terminal(size=(120, 36)) as terminal:
+        terminal.wait(lambda: b"quit" in terminal.sent)
+        terminal.screen.reset()
+        terminal.show(bytes(terminal.sent.partition(b"quit")[0]))
+        assert re.search("Order .*Fabric.*Local search", terminal.text)
+        assert re.search(r"(?s)repeat.*931 +1 C1", terminal.text) and "~" not in terminal.text
 
 
 async def test_the_first_screen_states_the_goal_and_the_last_explains_the_local_optimum():

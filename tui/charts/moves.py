@@ -20,6 +20,7 @@ from cutstock.running.curve import MARKS, Floats
 from cutstock.running.events import Frame
 from cutstock.running.history import History
 from cutstock.solvers.inside import Series
+from cutstock.solvers.registry import BUILT_IN
 from cutstock.solvers.steps import Mark
 from tui.charts.plot import Axis, Pen, Plot, distance_axis, staircase
 from tui.charts.racers import bound_pen
@@ -137,9 +138,10 @@ class RunChart:
             self._draw_moves(plot)
             self._draw_symbols(plot)
         else:
-            self._draw_slices(plot)
+            self._draw_ranges(plot)
             self._draw_best_and_bound(plot)
             self._draw_tagged_lines(plot, tagged_lines)
+            self._draw_lowest_values(plot)
         if self._is_by_iteration:
             plot.label_x_axis("iteration")
         else:
@@ -242,12 +244,14 @@ class RunChart:
                 lows[index] = highs[index] = np.nan
         plot.band(self._xs, lows, highs, self._value_pen)
 
-    def _draw_slices(self, plot: Plot) -> None:
-        """The band is the whole range, and the line is its lower edge, where the search makes progress."""
+    def _draw_ranges(self, plot: Plot) -> None:
         is_known = ~np.isnan(self._lows)
-        xs, lows, highs = self._xs[is_known], self._lows[is_known], self._highs[is_known]
-        plot.band(xs, lows, highs, self._range_pen)
-        plot.line(*plot.lowest_in_each_column(xs, lows), self._value_pen)
+        plot.band(self._xs[is_known], self._lows[is_known], self._highs[is_known], self._range_pen)
+
+    def _draw_lowest_values(self, plot: Plot) -> None:
+        """This is the lower edge of the ranges, where the search makes its progress."""
+        is_known = ~np.isnan(self._lows)
+        plot.line(*plot.lowest_in_each_column(self._xs[is_known], self._lows[is_known]), self._value_pen)
 
     def _draw_symbols(self, plot: Plot) -> None:
         for index, mark in self._marks().items():
@@ -280,16 +284,27 @@ class RunChart:
             axis = Axis(np.nanmin(points[:, [curve.BEST, curve.BOUND]]), np.nanmax(bests))
             tag = f"best {figures.show_value(self._instance, bests[-1])}"
             lines.append(_TaggedLine(*staircase(self._xs, bests), self._best_pen, axis, tag))
-        for number, (label, samples) in enumerate(self._series().items(), start=1):
-            steps, values = np.array(samples).T
+        series = self._series()
+        if self._score_says_more():
+            series["score"] = points[np.isfinite(points[:, curve.SCORE])][:, [curve.STEP, curve.SCORE]]
+        for number, (label, samples) in enumerate(series.items(), start=1):
+            steps, values = samples.T
             xs = np.asarray(np.interp(steps, points[:, curve.STEP], self._xs))
-            figure = f"{values[-1]:.3g}"
+            figure = f"{values[-1]:.4g}"
             tag = f"{fit(label, _WIDEST_TAG - len(figure) - 1).rstrip()} {figure}"
-            axis = Axis(min(0.0, values.min()), values.max())
+            axis = Axis(values.min(), values.max())
             lines.append(_TaggedLine(xs, values, Pen(self._look.line(number), str(number)), axis, tag))
         return lines
 
-    def _series(self) -> dict[str, list[tuple[int, float]]]:
+    def _score_says_more(self) -> bool:
+        """A plug-in's score is what it minimises. Our own searches' score helps where the value is flat."""
+        scores = self._points[:, curve.SCORE]
+        if _is_flat(scores) or np.array_equal(scores, self._values, equal_nan=True):
+            return False
+        is_built_in = any(solver.name == self._history.options.solver for solver in BUILT_IN)
+        return not is_built_in or _is_flat(self._values)
+
+    def _series(self) -> dict[str, Floats]:
         """The steps and the values of each series that the solver gives, from some of the frames in view."""
         frames = self._history.frames
         start = bisect_left(frames, self._points[0, curve.STEP], key=lambda frame: frame.step)
@@ -300,7 +315,7 @@ class RunChart:
             for part in frame.inside.parts if frame.inside else ():
                 if isinstance(part, Series) and np.isfinite(part.value):
                     series.setdefault(part.label, []).append((frame.step, float(part.value)))
-        return dict(list(series.items())[:_MOST_SERIES])
+        return {label: np.array(series[label]) for label in list(series)[:_MOST_SERIES]}
 
     def _draw_tagged_lines(self, plot: Plot, lines: list[_TaggedLine]) -> None:
         for line in lines:
@@ -323,3 +338,7 @@ class RunChart:
             if plot.left <= start and start + len(label) <= free_end:
                 plot.canvas.put(start, 0, label, self._look.ink("warning"))
                 free_end = min(start, column)
+
+
+def _is_flat(values: Floats) -> bool:
+    return len(np.unique(values[np.isfinite(values)])) <= 1

@@ -1,5 +1,6 @@
 """The Method pane: the solver's pseudocode with the current line lit, and what it shows of its last step."""
 
+from collections.abc import Callable
 from pathlib import PurePath
 from textwrap import wrap
 
@@ -19,11 +20,14 @@ _LEAST_WRAP_WIDTH = 8
 
 
 class MethodPane(CanvasWidget, can_focus=True):
-    def __init__(self, session: Session, look: Look) -> None:
+    def __init__(self, session: Session, look: Look, chosen: Callable[[], Solver]) -> None:
+        """While there is no run, it shows the `chosen` solver."""
         super().__init__(session, look, "method")
+        self._chosen = chosen
 
     def draw(self, canvas: Canvas) -> None:
-        solver, frame = self.session.solver, self.session.frame
+        solver = self.session.solver if self.session.history else self._chosen()
+        frame = self.session.frame
         inside = frame.inside if frame and frame.inside else Inside("")
         title = self._title(solver)
         if frame and len(frame.current) > 1 and frame.event.material:

@@ -17,6 +17,7 @@ from cutstock.running.race import Entrant
 from cutstock.running.watchdog import find_solver
 from cutstock.solvers import registry
 from cutstock.solvers.parameters import describe
+from cutstock.solvers.solver import Solver
 from tui.dialogs.question import QuestionDialog
 from tui.panes.solver_settings import Setting, settings_of, with_setting
 from tui.session.session import Session
@@ -71,6 +72,10 @@ class SolverPane(CellGrid[Line]):
         self._kept: dict[str, dict[str, object]] = {}
         self._is_unfolded = False
         self._arrange()
+
+    @property
+    def chosen(self) -> Solver:
+        return self._solvers[self._options.solver]
 
     @property
     def main_setting(self) -> Setting | None:
@@ -241,7 +246,7 @@ class SolverPane(CellGrid[Line]):
             self._session.configure(self.entrants)
 
     def _arrange(self) -> None:
-        self._settings = settings_of(self._options, self._solvers[self._options.solver], self._on_bars)
+        self._settings = settings_of(self._options, self.chosen, self._on_bars)
         main = self.main_setting
         solvers = list(self._solvers)
         half = math.ceil(len(solvers) / 2)

@@ -1,6 +1,7 @@
 """The lines around the panes: the status above, and the story and the keys below."""
 
 from collections.abc import Callable, Sequence
+from pathlib import PurePath
 from textwrap import wrap
 
 from rich.cells import cell_len
@@ -79,7 +80,7 @@ class StatusLine(CanvasWidget):
             return "race", state
         if session.racing:
             state = history.final_state or state  # A proof belongs to its own racer.
-        return history.name, state
+        return PurePath(history.name).name, state
 
     def _pace(self) -> str:
         session = self.session

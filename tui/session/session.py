@@ -1,6 +1,7 @@
 """The run or the race on screen, and the controls that work on it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from cutstock.model.errors import InputError
@@ -48,6 +49,7 @@ class Session:
         self.worker: Worker | None = None
         self.study: LiveStudy | None = None
         self.key_priority = KeyPriority()
+        self._held_frame: Frame | None = None
         self._chosen_best: bool | None = None
         self._asked = State.READY
         self._notify = notify
@@ -69,7 +71,18 @@ class Session:
     def frame(self) -> Frame | None:
         if self.tape:
             return self.tape.frame(self.viewed)
+        if self._held_frame:
+            return self._held_frame
         return self.history.latest if self.history else None
+
+    @contextmanager
+    def one_moment(self) -> Iterator[None]:
+        """Keep `frame` as it is while the solver goes on, so that all the panes show the same step."""
+        self._held_frame = self.frame
+        try:
+            yield
+        finally:
+            self._held_frame = None
 
     @property
     def frames(self) -> list[Frame | None]:

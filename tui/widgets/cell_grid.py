@@ -8,6 +8,7 @@ from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from textual import events
 from textual.binding import Binding, BindingType
+from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -70,6 +71,7 @@ class CellGrid(Widget, Generic[L], can_focus=True):
         # The first row in view.
         self._top = 0
         self._hint: list[str] = []
+        self._fitted_size = Size(0, 0)
 
     def cells(self, line: L) -> list[GridCell]:
         raise NotImplementedError
@@ -107,11 +109,17 @@ class CellGrid(Widget, Generic[L], can_focus=True):
         self.row = row + 1 if self._is_heading(row) else row
         if column is not None:
             self._column = column
+        self._fit_view()
+        self.refresh()
+
+    def _fit_view(self) -> None:
+        if self.size != self._fitted_size:
+            self._fitted_size = self.size
+            self._top = 0  # A pane that has grown shows its first lines again, if the cursor allows.
         self._hint = self._hint_lines()
         height = max(1, self.size.height - len(self._hint))
         self._scroll_to_cursor(height)
         self.measure(self.lines[self._top : self._top + height])
-        self.refresh()
 
     def _is_heading(self, row: int) -> bool:
         return self.heading_of(row) == row
@@ -153,7 +161,6 @@ class CellGrid(Widget, Generic[L], can_focus=True):
         self.go_to(self.row, max(0, min(self.column + cells, last_column)))
 
     def on_resize(self) -> None:
-        self._top = 0  # A pane that has grown shows its first lines again, if the cursor allows.
         self.go_to(self.row)
 
     def watch_has_focus(self, _has_focus: bool) -> None:
@@ -172,6 +179,12 @@ class CellGrid(Widget, Generic[L], can_focus=True):
             self.go_to(*target)
             if was_at_cursor:
                 await self.action_choose()
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """The first frame at a new size is painted before the news of that size comes."""
+        if self.size != self._fitted_size:
+            self._fit_view()
+        return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
         width, height = self.size
