@@ -8,21 +8,27 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from cutstock.formats.draft import at_line, excerpt
-from cutstock.formats.lists.words import entries, says
+from cutstock.formats.lists.words import says
 from cutstock.model.errors import InputError, NotALengthError
 from cutstock.model.lengths import IMPERIAL, MILLIMETRES, Measure, measure
 from cutstock.model.lengths_grammar import DecimalMark, decimal_marks, fold
 
-_SIGNIFICANT = Context(prec=12)
-NINES = str.maketrans("12345678", "9" * 8)
-_PLAIN = re.compile(r"(\d{1,9})(?:[.,](\d\d?))?(?: ?(mm|cm|m|in|ft))?", re.ASCII)
+# Texts that differ only in their digits are the same once this is applied, and need only one look.
+NINES = str.maketrans("012345678", "9" * 9)
 _UP_TO = r" ?(?:[-–]|(?i:to)|\.\.) ?"
 RANGE = re.compile(rf"(\d{{1,9}}){_UP_TO}(\d{{1,9}})")
+
+_SIGNIFICANT = Context(prec=12)
+_PLAIN = re.compile(r"(\d{1,9})(?:[.,](\d\d?))?(?: ?(mm|cm|m|in|ft))?", re.ASCII)
+_WHOLE = re.compile(rf"(\d{{1,9}}|\d{{1,3}}(?:[., ]\d{{3}})+?)(?:[.,]0+|{_UP_TO}\d+)?")
 _STARTS_A_NUMBER = re.compile(r"\s*(?:ca|approx)?[-+~≈., ]*[\d¼-¾⅐-⅞¹²³⁴-⁹]", re.IGNORECASE)
 _DATE = r"\d{1,4}([-/.])\d\d?\1\d{2,4}\b|\d\d?[-. ]+[^\W\d]{3}\.?$|[^\W\d]{3}[- ]\d\d$"
+_UNIT_LIKE_A_MONTH = r"(?i)ins|mts|mtr|pol|pie|pes"
 # Folding would drop these, or make digits of them.
 _LOST_IN_FOLDING = r"[¨¯¸˜\xad\u0300-\u036f](?<![^\W\d].)|[¹²³⁰⁴-⁹](?![¹²³⁰⁴-⁹]*[⁄/])"
 _CURRENCY = r"^(?:[A-Z]{0,2}[$€£¥]|[A-Z]{3})\s*|\s*(?:[$€£¥]|[A-Z]{3})$"
+_FRACTION_ALONE = re.compile(r"(\d+) ?/ ?(\d+)")
+_NONZERO_DIGITS = str.maketrans("12345678", "9" * 8)
 
 
 class Number(str):
@@ -33,7 +39,7 @@ class Unusable(str):
     """A cell whose value is lost: a formula that was never calculated, or a date."""
 
 
-# Stands for rows that a stray quote has made into one cell.
+# This stands for rows that a stray quote has made into one cell.
 UNCLOSED = Unusable('"')
 
 
@@ -58,28 +64,28 @@ class ListRow(NamedTuple):
 
     @property
     def text(self) -> str:
+        """The row on one short line, for a message."""
         return excerpt(", ".join(self.filled))
 
     def having(self, cells: dict[int, str]) -> "ListRow":
+        """Return a copy with other cells in some columns."""
         width = max(len(self.cells), max(cells) + 1)
-        return self._replace(cells=[cells.get(n, self.cell(n)) for n in range(width)])
-
-    def error(self, cause: str, remedy: str) -> InputError:
-        return self.locate(InputError(cause, remedy))
+        return self._replace(cells=[cells.get(index, self.cell(index)) for index in range(width)])
 
     def locate(self, error: InputError) -> InputError:
-        """The error, with this row's line and text."""
+        """Return the error with this row's line and text."""
         return at_line(error.with_cause(f"{error.cause}, in the row `{self.text}`"), self.line)
 
 
 def is_length(cell: str) -> bool:
-    is_plain = cell.isdecimal() or _PLAIN.fullmatch(cell)
-    return bool(is_plain or (_STARTS_A_NUMBER.match(cell) and rough_length(cell) is not None))
+    if cell.isdecimal() or _PLAIN.fullmatch(cell):
+        return True
+    return bool(_STARTS_A_NUMBER.match(cell)) and rough_length(cell) is not None
 
 
 @lru_cache(maxsize=8192)
 def rough_length(cell: str) -> Measure | None:
-    """The cell as a length, before the list's decimal mark is known. It serves as evidence only."""
+    """Return the cell as a length, before the list's decimal mark is known. No piece gets this value."""
     try:
         return measure(cell, "point")
     except InputError:
@@ -87,31 +93,47 @@ def rough_length(cell: str) -> Measure | None:
 
 
 def rough_count(cell: str) -> int | None:
-    """The cell as a whole number, or the start of a range, in the same way."""
-    form = rf"(\d{{1,9}}|\d{{1,3}}(?:[., ]\d{{3}})+?)(?:[.,]0+|{_UP_TO}\d+)?"
-    found = re.fullmatch(form, _without_piece_words(cell))
+    """Return the cell as a whole number, or the start of a range, in the same way."""
+    found = _WHOLE.fullmatch(_without_piece_words(cell))
     return int(re.sub(r"\D", "", found[1])) if found else None
 
 
+def is_figure(cell: str) -> bool:
+    return is_length(cell) or rough_count(cell) is not None
+
+
+def is_flag(cell: str) -> bool:
+    return says(cell, "yes") or says(cell, "no")
+
+
+def flag(cell: str) -> bool:
+    if not is_flag(cell):
+        raise InputError(f"{excerpt(cell)!r} is neither yes nor no", "Write true or false.")
+    return says(cell, "yes")
+
+
 def decimal_marks_in(cells: Iterable[str]) -> set[DecimalMark]:
-    """The marks that these cells show to be decimal ones, as 0,5 and 1.250,5 do and 2.400 doesn't."""
+    """Return the marks that these cells show to be decimal ones, as 0,5 and 1.250,5 do and 2.400 doesn't."""
     marked = (cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, Number))
-    shapes = {cell.translate(NINES) for cell in marked if len(cell) < 40}
-    found = (decimal_marks(shape) for shape in shapes if re.fullmatch(r"[^\w.,]*[\d., ]+[^\d]{0,6}", shape))
-    return {marks[0] for marks in found if len(marks) == 1}
+    shapes = {cell.translate(_NONZERO_DIGITS) for cell in marked if len(cell) < 40}
+    numbers = (shape for shape in shapes if re.fullmatch(r"[^\w.,]*[\d., ]+[^\d]{0,6}", shape))
+    return {marks[0] for marks in map(decimal_marks, numbers) if len(marks) == 1}
 
 
 class CellReader:
     """Reads the cells of one list. `unit` is what bare lengths are in, as far as is known."""
 
     def __init__(self, decimal: DecimalMark | None, unit: str | None) -> None:
-        self.decimal, self.unit = decimal, unit
+        self.decimal = decimal
+        self.unit = unit
         self._lengths: dict[tuple[str, type, str | None], Measure] = {}
 
     def length(self, cell: str, unit: str | None = None) -> Measure:
-        if (found := self._lengths.get(key := (cell, type(cell), unit))) is None:
-            found = self._lengths[key] = self._length(cell, unit)
-        return found
+        """Read a length. `unit` is that of its column or its row."""
+        key = cell, type(cell), unit
+        if key not in self._lengths:
+            self._lengths[key] = self._length(cell, unit)
+        return self._lengths[key]
 
     def count(self, cell: str) -> int:
         if cell.isdecimal() and len(cell) < 19:
@@ -133,12 +155,13 @@ class CellReader:
         return " ".join(cell.split())
 
     def number(self, cell: str, noun: str = "number") -> Fraction:
+        not_a_number = InputError(f"{excerpt(cell)!r} is not a {noun}", "Write a plain number.")
         try:
             number, unit = _measure(cell, self.decimal)
         except NotALengthError:
-            number, unit = Fraction(0), "?"
+            raise not_a_number from None
         if unit:
-            raise InputError(f"{excerpt(cell)!r} is not a {noun}", "Write a plain number.")
+            raise not_a_number
         return number
 
     def _length(self, cell: str, unit: str | None) -> Measure:
@@ -148,13 +171,26 @@ class CellReader:
             in_inches = (_measure(cell, "point").unit or unit or self.unit) in IMPERIAL
             decimal = "point" if in_inches else None
         found = _measure(cell, decimal)
-        if "/" in cell and (over := re.match(r"(\d{2,}) ?/ ?(\d+)", cell)) and int(over[1]) > int(over[2]):
+        if "/" in cell and _is_no_fraction(cell):
             cause = f"{excerpt(cell)!r} could be two lengths, or a fraction that lacks a space"
-            raise InputError(cause, "Write one length, such as 92 5/8.")
+            raise InputError(cause, "Give each length a row, and write a fraction like 92 5/8.")
         if not found.unit and unit and unit not in MILLIMETRES:
             cause = f"{excerpt(cell)!r} is said to be in {excerpt(unit)!r}, which is no unit here"
             raise InputError(cause, f"Write it with one of {', '.join(MILLIMETRES)}.")
         return Measure(found.number, found.unit or unit)
+
+
+def _is_no_fraction(cell: str) -> bool:
+    """People write a fraction below one and in its lowest terms, so 925/8 and 18 / 24 are something else."""
+    found = _FRACTION_ALONE.match(cell)
+    if not found:
+        return False
+    top, bottom = int(found[1]), int(found[2])
+    if top > bottom:
+        return top >= 10  # Timber is sold as 5/4.
+    if bottom in (2, 3, 4, 8, 16, 32, 64):
+        return " " in found[0] and top % 2 == 0
+    return top > 1
 
 
 def _measure(cell: str, decimal: DecimalMark | None) -> Measure:
@@ -162,23 +198,18 @@ def _measure(cell: str, decimal: DecimalMark | None) -> Measure:
     if plain := _PLAIN.fullmatch(cell):
         decimals = plain[2] or ""
         return Measure(Fraction(int(plain[1] + decimals), 10 ** len(decimals)), plain[3])
-    if re.match(_DATE, usable(cell)) and not re.search(r"(?i)ins|mts|mtr|pol|pie|pes", cell):
+    if re.match(_DATE, usable(cell)) and not re.search(_UNIT_LIKE_A_MONTH, cell):
         raise _date_error(cell)
     if not cell.isascii() and re.search(_LOST_IN_FOLDING, cell):
         raise NotALengthError(f"{excerpt(cell)!r} is not a length", "Write it like 1200, 2.4 m or 92 5/8.")
     number, unit = measure(cell, "point" if isinstance(cell, Number) else decimal, strict=True)
-    if len(cell) > 13 and "/" not in cell:
+    if len(cell) > _SIGNIFICANT.prec + 1 and "/" not in cell:
         number = Fraction(_SIGNIFICANT.divide(number.numerator, number.denominator))
     return Measure(number, unit)
 
 
-def flag(cell: str) -> bool:
-    if not says(cell, "yes") and not says(cell, "no"):
-        raise InputError(f"{excerpt(cell)!r} is neither yes nor no", "Write true or false.")
-    return says(cell, "yes")
-
-
 def usable(cell: str) -> str:
+    """Return the cell, or raise InputError if its value is lost."""
     if not isinstance(cell, Unusable):
         return cell
     if not cell.startswith("="):
@@ -193,6 +224,9 @@ def _date_error(cell: str) -> InputError:
 
 
 def _without_piece_words(cell: str) -> str:
-    match = re.fullmatch(r"[x×]? ?([-\d., ]+?) ?([a-z×]*)\.?", fold(cell[:100]))
-    is_count = match and (match[2] in ("", "×") or match[2] in entries("pieces"))
-    return match[1] if match and is_count and not re.search(_LOST_IN_FOLDING, cell) else cell
+    """Return the number of a cell such as "4 pcs" or "x4". Any other cell is returned as it is."""
+    found = re.fullmatch(r"[x×]? ?([-\d., ]+?) ?([^\W\d]*|×)\.?", fold(cell[:100]))
+    if not found or re.search(_LOST_IN_FOLDING, cell):
+        return cell
+    number, word = found.groups()
+    return number if word in ("", "×") or says(word, "pieces") else cell

@@ -3,91 +3,138 @@
 import re
 from collections.abc import Iterable
 
-from cutstock.formats.lists import words
 from cutstock.formats.lists.cells import ListRow
+from cutstock.formats.lists.headers import meaning
+from cutstock.formats.lists.words import (
+    LONGEST_NAME,
+    bar_section_in,
+    is_stock_name,
+    mentions,
+    says,
+    section_in,
+    unit_named,
+    words,
+)
 from cutstock.model.lengths_grammar import fold
 
-_OTHER = "part of a section with nothing to cut to length"
+_NOTHING_TO_CUT = "part of a section with nothing to cut to length"
 _STOCK = "stock, which is given apart from the list"
-_LONGEST = 40
+_DONE = "done or cancelled"
+_LONGEST_BARE_HEADING = 40
 _MARKUP = "#*_=: "
+_MARKED_AS_HEADING = re.compile(r"^#|^\*\*|:$")
+_UNIT_IN_TITLE = re.compile(r"[(\[] ?([^\W\d]+)\.? ?[)\]]|\b(?:in|en|em|в) ([^\W\d]+)\b")
 
 
 class Headings:
-    """Follows a list downwards. Rows below the last heading are of `material`, or skipped as `section`.
+    """Follows a list downwards.
 
-    `texts` are the list's lines without figures. A shopping list is stock only beside a cut list.
+    Rows below the `last` heading are of `material`, which `is_named` if a line like "Profile: 40x40" gave it.
+    They are skipped if there is a `section`, which is the reason.
     """
 
     def __init__(self, for_stock: bool, texts: Iterable[str]) -> None:
+        """`texts` are the list's lines without figures."""
         self._for_stock = for_stock
-        texts = (text.strip(_MARKUP) for text in texts)
-        titles = [text for text in texts if words.says(text, "cut_list") or words.says(text, "supplies")]
-        self._has_cut_list = any(words.says(text, "cut_list") for text in titles[1:])
-        self.material, self.is_named = "", False
-        self.section: str | None = None
+        titles = [text for text in texts if says(text, "cut_list") or _is_shopping_list(text)]
+        # A shopping list is stock only beside a cut list.
+        self._has_cut_list = any(says(text, "cut_list") for text in titles[1:])
+        self.material = ""
+        self.is_named = False
+        self.section = ""
         self.last: ListRow | None = None
-        # The marks of the material's heading, and whether a piece has followed it.
-        self._marks: str | None = None
+        # This is true once a piece has followed the material's heading.
         self.has_pieces = False
+        self._marks_of_material: str | None = None
 
     def read(self, row: ListRow, may_be_bare: bool, is_title: bool = False) -> None:
         """A line like "Profile: 40x40" gives a material. If it `may_be_bare`, so does "40x40" or "Oak"."""
-        text = " ".join(row.filled).strip(_MARKUP)
+        text = heading_text(row)
+        is_short = len(text) <= _LONGEST_BARE_HEADING
+        self.section = self._section(row, text, is_title)
+        if is_short or _MARKED_AS_HEADING.search(row.filled[0]):
+            self.last = row
         key, _, value = (part.strip(_MARKUP) for part in text.partition(":"))
-        parts = words.words(text)
-        others = [part for part in parts if not words.says(part, "stock")]
-        held = others != parts and all(words.says(part, "held") for part in others)
-        if not self._for_stock and (held or (self._has_cut_list and words.says(text, "supplies"))):
-            self.section = _STOCK
-        elif _marks(row) and (words.says(text, "cancelled") or words.says(text, "done")):
-            self.section = "done or cancelled"
-        else:
-            self.section = _OTHER if words.says(text, "other_section") and not is_title else None
-        self.last = row if len(text) <= _LONGEST or re.search(r"^#|^\*\*|:$", row.filled[0]) else self.last
         if value and names_material(key):
-            self.material, self.is_named = value, True
-        elif may_be_bare and len(text) <= _LONGEST:
-            is_stock = words.is_stock_name(text) or words.is_series(text)
-            is_stock |= bool(words.section_in(text) and words.stock_in(text)[1])
-            if not self.section and (is_stock or self._is_sibling(row, text)):
-                self.material, self._marks, self.has_pieces = text, _marks(row), False
+            self.material = value
+            self.is_named = True
+        elif may_be_bare and is_short and not self.section:
+            is_stock = is_stock_name(text) or bool(section_in(text) and bar_section_in(text))
+            if is_stock or self._is_next_material(row, text):
+                self.material = text
+                self._marks_of_material = _marks(row)
+                self.has_pieces = False
 
-    def _is_sibling(self, row: ListRow, text: str) -> bool:
+    def _section(self, row: ListRow, text: str, is_title: bool) -> str:
+        is_to_buy = self._has_cut_list and _is_shopping_list(text)
+        if not self._for_stock and (is_to_buy or _heads_stock(text)):
+            return _STOCK
+        if _marks(row) and (says(text, "cancelled") or says(text, "done")):
+            return _DONE
+        if says(text, "other_section") and not is_title:
+            return _NOTHING_TO_CUT
+        return ""
+
+    def _is_next_material(self, row: ListRow, text: str) -> bool:
         """After "Oak:" and its rows, "Wenge:" is stock too. "Legs:" is not, nor any heading right below."""
-        if self._marks != (marks := _marks(row)):
+        marks = _marks(row)
+        if marks != self._marks_of_material:
             return False
-        self._marks = marks if self.has_pieces else None
-        is_name = len(text.split()) <= 1 + bool(marks) and not tells_of_pieces(text)
-        return self.has_pieces and ("#" in marks or is_name)
+        if not self.has_pieces:
+            self._marks_of_material = None
+            return False
+        most_words = 2 if marks else 1
+        return "#" in marks or (len(text.split()) <= most_words and not tells_of_pieces(text))
+
+
+def heading_text(row: ListRow) -> str:
+    return " ".join(row.filled).strip(_MARKUP)
 
 
 def _marks(row: ListRow) -> str:
+    """Return the signs that set a heading off."""
     return re.sub(r"[^#*:]", "", "".join(row.filled))
 
 
+def _heads_stock(text: str) -> bool:
+    """As "Stock" and "Offcuts we have" do."""
+    parts = words(text)
+    others = [part for part in parts if not says(part, "stock")]
+    return others != parts and all(says(part, "held") for part in others)
+
+
+def _is_shopping_list(text: str) -> bool:
+    """As "Materials" and "Timber buy list" are."""
+    return says(text, "supplies") or (len(text.split()) <= 4 and mentions(text, "buying"))
+
+
 def tells_of_pieces(text: str) -> bool:
-    return words.mentions(text, "wanted") or words.mentions(text, "part")
+    return mentions(text, "wanted") or mentions(text, "part")
 
 
 def names_material(key: str) -> bool:
-    named = words.meaning(key)
-    return named.kind in ("material", "profile") and not named.vague and not words.says(key, "stock")
+    """Return whether the words before a colon say that a material follows."""
+    named = meaning(key)
+    return named.kind in ("material", "profile") and not named.vague and not says(key, "stock")
 
 
 def stated_unit(rows: Iterable[ListRow]) -> str | None:
-    """The unit that a title or a note gives, as "All dimensions in mm" and "Cut list (cm)" do."""
-    units = set()
-    for row in rows:
-        text = fold(" ".join(row.filled)[:200])
-        # A lone " is a ditto mark, and no inch.
-        if not words.words(text) or words.mentions(text, "stock") or words.mentions(text, "setting"):
-            continue
-        if len(row.filled) == 1 and not re.search(r"\d\W*$", text):
-            stated = re.findall(r"[(\[] ?([a-z]+)\.? ?[)\]]|\b(?:in|en|em) ([a-z]+)\b", text)
-            units |= {words.unit_named(bracketed or worded) for bracketed, worded in stated}
-        if not re.search(r"\d", text):
-            units |= {m.unit for m in map(words.meaning, row.filled) if m.kind in ("size", "measure")}
-            units.add(words.unit_named(words.words(text)[-1]) if words.mentions(text, "units") else None)
-    units.discard(None)
+    """Return the unit that the titles and notes give, as "All dimensions in mm" and "Cut list (cm)" do."""
+    units = {unit for row in rows for unit in _units_in(row) if unit}
     return units.pop() if len(units) == 1 else None
+
+
+def _units_in(row: ListRow) -> list[str | None]:
+    text = fold(" ".join(row.filled)[:LONGEST_NAME])
+    parts = words(text)
+    # A lone " has no words. It is a ditto mark, and no inch.
+    if not parts or mentions(text, "stock") or mentions(text, "setting"):
+        return []
+    units: list[str | None] = []
+    if len(row.filled) == 1 and not re.search(r"\d\W*$", text):
+        units += [unit_named(bracketed or worded) for bracketed, worded in _UNIT_IN_TITLE.findall(text)]
+    if not re.search(r"\d", text):
+        units += [found.unit for found in map(meaning, row.filled) if found.kind in ("size", "measure")]
+        if mentions(text, "units"):
+            units.append(unit_named(parts[-1]))
+    return units

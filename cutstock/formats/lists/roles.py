@@ -12,15 +12,18 @@ from cutstock.model.errors import InputError, suggest
 from cutstock.model.lengths_grammar import DecimalMark
 from cutstock.model.messages import Answer
 
+_PIECES, _STOCK = ("pieces",), ("stock",)
+
 
 class Role(NamedTuple):
-    """What a column is read as.
+    """What a column is read as. `meaning` follows the column's name in an answer.
 
     The first free column whose header is wholly one of the `headers` of words.toml gets the role. `read` then
     turns each filled cell into the row's value under the role's name. A role without `headers` is
-    found by evidence, and one without `read` is read in `tables.rows`.
+    given in `tables.assigning`, and one without `read` is read in `tables.rows`.
     """
 
+    meaning: str
     lists: tuple[str, ...] = ("pieces", "stock")
     headers: tuple[str, ...] = ()
     read: Callable[[CellReader, str], object] | None = None
@@ -28,33 +31,36 @@ class Role(NamedTuple):
 
 
 ROLES = {
-    "length": Role(),
-    "quantity": Role(),
-    "label": Role(("pieces",), several=True),
-    "material": Role(several=True),
-    "customer": Role(("pieces",), ("customer", "job"), CellReader.text),
-    "sets": Role(("pieces",)),
-    "max_quantity": Role(("pieces",), read=CellReader.count),
-    "angles": Role(("pieces",), several=True),
-    "angles90": Role(("pieces",), several=True),
-    "enabled": Role(),
-    "unit": Role(),
-    "cost": Role(("stock",), ("cost",), CellReader.cost),
-    "offcut": Role(("stock",), ("offcut",), CellReader.flag),
-    "ignore": Role(several=True),
+    "length": Role("is the length to cut"),
+    "quantity": Role("is the quantity", several=True),
+    "label": Role("names the piece", _PIECES, several=True),
+    "material": Role("tells one stock from another", several=True),
+    "customer": Role("is the customer", _PIECES, ("customer", "job"), CellReader.text),
+    "note": Role("doesn't affect the cutting", _PIECES, several=True),
+    "sets": Role("multiplies the quantity", _PIECES, several=True),
+    "allowance": Role("is added to the length", _PIECES, several=True),
+    "counts": Role("counts the pieces of the material that its header names", _PIECES, several=True),
+    "grouped": Role("is a material that holds for the empty cells below it", _PIECES, several=True),
+    "max_quantity": Role("is the most that are wanted", _PIECES, read=CellReader.count),
+    "angles": Role("is the angle of an end, with 0 for square", _PIECES, several=True),
+    "angles90": Role("is the angle of an end, with 90 for square", _PIECES, several=True),
+    "enabled": Role("says which rows to cut"),
+    "disabled": Role("says which rows to leave out"),
+    "unit": Role("is the unit of the length"),
+    "cost": Role("is the price", _STOCK, ("cost",), CellReader.cost),
+    "offcut": Role("says which rows are offcuts", _STOCK, ("offcut",), CellReader.flag),
+    "ignore": Role("is left out", several=True),
 }
-_ROLE_IN_WORDS = {
-    "ignore": "is not used",
-    "sets": "multiplies the quantity",
-    "angles": "has 0 for square",
-    "angles90": "has 90 for square",
-    "enabled": "says which rows to cut",
-    "max_quantity": "is the most that are wanted",
-}
+
+# --column takes these in place of a header, for what a list holds outside its columns.
+HEADINGS = "(headings)"
+FIRST_NUMBER = "(first)"
+TYPED_ANGLES = "(angles)"
+NO_COLUMNS = (HEADINGS, FIRST_NUMBER, TYPED_ANGLES)
 
 
 def roles_of(key: str) -> dict[str, Role]:
-    """Those of a list of `pieces`, or of `stock`."""
+    """Return the roles in a list of `pieces`, or of `stock`."""
     return {name: role for name, role in ROLES.items() if key in role.lists}
 
 
@@ -69,7 +75,13 @@ class ListOptions:
     encoding: str | None = None
     key: str = "pieces"
     pasted: bool = False
-    # Among several lists, a choice may be meant for another.
+    # These hold the texts of --skip and --cut.
+    skip: tuple[str, ...] = ()
+    cut: tuple[str, ...] = ()
+    # This is true where --sets says how often the whole list is wanted.
+    has_sets: bool = False
+    # A list has a name only among several. An answer may then be meant for another one.
+    name: str = ""
     must_name: bool = True
 
     @property
@@ -77,13 +89,22 @@ class ListOptions:
         return self.key == "stock"
 
     @property
+    def headers(self) -> list[str]:
+        """The columns that --column names."""
+        return [name for _, name in self.choices if name and name not in NO_COLUMNS]
+
+    @property
     def named(self) -> frozenset[str]:
-        """The headers that --column names, as opposed to its column numbers."""
-        return frozenset(phrase(name) for _, name in self.choices if name and not name.isdecimal())
+        """The headers that --column names, as opposed to its column numbers, as phrases."""
+        return frozenset(phrase(name) for name in self.headers if not name.isdecimal())
+
+    def role_given(self, name: str) -> str | None:
+        """Return the role that --column gives to one of NO_COLUMNS."""
+        return next((role for role, chosen in self.choices if chosen == name), None)
 
 
 def parse_choices(options: tuple[str, ...], key: str = "pieces") -> Choices:
-    """Each --column ROLE=HEADER as a pair."""
+    """Return each --column ROLE=HEADER as a pair."""
     choices = []
     for option in options:
         role, equals, name = (part.strip() for part in option.partition("="))
@@ -96,12 +117,15 @@ def parse_choices(options: tuple[str, ...], key: str = "pieces") -> Choices:
     return tuple(choices)
 
 
-def column_answer(choices: Choices) -> Answer:
-    """The choices as an answer to a question."""
-    clauses = []
+def column_answer(text: str, *choices: tuple[str, str]) -> Answer:
+    """Return the answer that gives these roles to these headers."""
     headers: dict[str, list[str]] = defaultdict(list)
     for role, name in choices:
-        clauses.append(f"{excerpt(name)!r} {_ROLE_IN_WORDS.get(role, f'is the {role}')}")
         headers[role].append(name)
     column = {role: names[0] if len(names) == 1 else names for role, names in headers.items()}
-    return Answer(", and ".join(clauses), column=column)
+    return Answer(text, column=column)
+
+
+def role_answer(role: str, name: str, *also: tuple[str, str]) -> Answer:
+    """Return the answer that gives a role to one column, with the choices that must `also` be made."""
+    return column_answer(f"{excerpt(name)!r} {ROLES[role].meaning}", *also, (role, name))

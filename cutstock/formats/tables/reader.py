@@ -1,28 +1,28 @@
-"""Reading a grid, which may hold several tables, or asking which column is which."""
+"""Reading a grid, which may hold several tables."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, takewhile
 
-from cutstock.formats.draft import MOST_NAMED_COLUMNS, Choices, Draft, TableSummary, check_rows, excerpt
-from cutstock.formats.lists.cells import ListRow, is_length, rough_count
-from cutstock.formats.lists.listing import Listing
+from cutstock.formats.draft import MOST_NAMED_COLUMNS, Draft, TableSummary, check_rows, excerpt
+from cutstock.formats.lists import checks
+from cutstock.formats.lists.cells import ListRow, is_figure, is_length
+from cutstock.formats.lists.doubts import Doubt
+from cutstock.formats.lists.headers import SIDES
+from cutstock.formats.lists.listing import NOT_LINEAR, SETTING, Listing
 from cutstock.formats.lists.materials import is_bought
-from cutstock.formats.lists.readings import Doubt
-from cutstock.formats.lists.roles import ROLES, ListOptions, column_answer
+from cutstock.formats.lists.roles import ROLES, ListOptions, role_answer
 from cutstock.formats.lists.words import says
-from cutstock.formats.tables.columns import TableColumn, TableColumns, give_other_roles
-from cutstock.formats.tables.evidence import give_figure_roles
+from cutstock.formats.tables.assigning import give_other_roles
+from cutstock.formats.tables.columns import Table, TableColumn
+from cutstock.formats.tables.figures import give_figure_roles
 from cutstock.formats.tables.grid import HEAD_ROWS, Grid
-from cutstock.formats.tables.header import header_score, headers_in, upright
+from cutstock.formats.tables.header import Header, header_score, headers_in, upright
+from cutstock.formats.tables.leftovers import CutRows, column_questions
 from cutstock.formats.tables.rows import RowReader
 from cutstock.model.errors import ColumnError, InputError
-from cutstock.model.messages import Note, Question
 
-# How many answers a question offers, and how many it tries for that.
-_OFFERED, _TRIED = 4, 24
-# How many columns a question shows, and how much of each cell.
-_SHOWN_COLUMNS, _WIDEST_CELL = 12, 18
+# A note that gives the unit may stand among this many rows at the foot.
+_FOOT_ROWS = 5
+_NO_LENGTHS = "a table without lengths to cut"
 
 
 def read_table(grid: Grid, options: ListOptions, format: str) -> Draft:
@@ -30,137 +30,169 @@ def read_table(grid: Grid, options: ListOptions, format: str) -> Draft:
     draft = Draft(format, {})
     try:
         check_rows(grid.size - HEAD_ROWS)
-        rows = upright(grid.all_rows(), options.named)
-        try:
-            _read(grid, rows, options, draft)
-        except Doubt as doubt:
-            answers = tuple(islice(_tried(grid, rows[: 5 * HEAD_ROWS], options, doubt), _OFFERED))
-            raise _question(doubt, answers, draft, options) from None
+        _GridReader(grid, options, draft).read()
     except InputError as error:
-        draft.error = error.within(f"sheet {excerpt(grid.name)!r}") if grid.name else error
+        draft.error = error
+    if draft.error and grid.name:
+        draft.error = draft.error.within(f"sheet {excerpt(grid.name)!r}")
     return draft
 
 
-def _tried(grid: Grid, rows: list[ListRow], options: ListOptions, doubt: Doubt) -> Iterator[Choices]:
-    """The answers with which the list is read. One that leads to another doubt is joined to that one's."""
-    waiting = list(dict.fromkeys(doubt.answers))
-    for answer in islice(waiting, _TRIED):
-        try:
-            _read(grid, rows, replace(options, choices=options.choices + answer), Draft("", {}))
-            yield answer
-        except Doubt as later:
-            waiting += [answer + more for more in dict.fromkeys(later.answers) if not set(more) & set(answer)]
-        except InputError:
-            continue
+class _GridReader:
+    def __init__(self, grid: Grid, options: ListOptions, draft: Draft) -> None:
+        self.grid = grid
+        self.options = options
+        self.draft = draft
+        self.rows = upright(grid.all_rows(), options.named)
+        self.headers = headers_in(self.rows, options.named)
+        check_rows(grid.size - self.headers[0].start)
+        ends = [header.at for header in self.headers[1:]] + [len(self.rows)]
+        self.bodies = [self.rows[header.start : end] for header, end in zip(self.headers, ends, strict=True)]
+        self.tables = [
+            Table(header.names, _sample(body), options.choices, grid.hidden)
+            for header, body in zip(self.headers, self.bodies, strict=True)
+        ]
+        self.titles = self.rows[: self.headers[0].at]
+        lone = (row for row in self.rows[len(self.titles) :] if len(row.cells) - row.cells.count("") == 1)
+        self.headings = [row for row in lone if not is_length(row.filled[0])]
+        foot = [row for row in self.rows[-_FOOT_ROWS:] if row in self.headings[-_FOOT_ROWS:]]
+        self.listing = Listing(options, self.titles + self.headings, self.titles + foot)
 
+    def read(self) -> None:
+        draft = self.draft
+        draft.header = self.headers[0].names
+        draft.columns = self.tables[0].described()
+        for name in self.options.headers if self.options.must_name else ():
+            if not any(table.find(name) for table in self.tables):
+                raise InputError(f"--column names {excerpt(name)!r}, which is no column here", self._listed())
+        for table in self.tables:
+            give_figure_roles(table, self.options)
+            give_other_roles(table, self.options)
+        lists = [table for table in self.tables if table.of["length"] and not self._holds_hardware(table)]
+        main = lists[0] if lists else self.tables[0]
+        draft.columns = main.described()
+        if not lists:
+            raise self._no_length_error(main)
 
-def _question(doubt: Doubt, answers: tuple[Choices, ...], draft: Draft, options: ListOptions) -> InputError:
-    cause = doubt.cause if draft.header else f"the table has no header, and {doubt.cause}"
-    if options.for_stock:
-        return InputError(cause, "Head the columns `length` and `quantity`, and name or delete the others.")
-    if not answers:
-        advice = f"It needs a column that holds lengths alone. {_listed(draft)}"
+        above_header = [row for row in self.titles if _fits(row, main)] if main is self.tables[0] else []
+        self._read_titles([row for row in self.titles if row not in above_header], main)
+        for header, body, table in zip(self.headers, self.bodies, self.tables, strict=True):
+            if table in lists:
+                self._read_list(table, header, body, above_header if table is main else [])
+            else:
+                self._pass_over(table, body)
+        grouped = [column for column in main.of["material"] if column.kind not in SIDES][:1]
+        checks.finish(self.listing, draft, tuple(role_answer("grouped", column.name) for column in grouped))
+        draft.summary = self._summary(main)
+        draft.notes = [draft.summary.note(), *draft.notes, *self.grid.notes]
+        if len(parts := main.of["length"]) > 1:
+            draft.style = replace(draft.style, feet=parts[0].header_unit == "ft", fractions=True)
+
+    def _holds_hardware(self, table: Table) -> bool:
+        """Among several tables, one that is headed "Screw" lists screws."""
+        return len(self.tables) > 1 and any(map(is_bought, table.headers))
+
+    def _listed(self) -> str:
+        return f"The columns are: {excerpt(', '.join(column.name for column in self.draft.columns), 300)}."
+
+    def _place(self, table: Table) -> str:
+        """Among several tables, a question names the header's line."""
+        header = self.headers[self.tables.index(table)]
+        return f"line {self.rows[header.at].line}" if len(self.tables) > 1 else ""
+
+    def _no_length_error(self, table: Table) -> InputError:
+        cause = "nothing gives the length of one piece"
+        if not table.headers:
+            cause = f"the table has no header, and {cause}"
+        if self.options.for_stock:
+            return InputError(cause, "Head the columns `length` and `quantity`, and name or delete the others.")
+        cut = CutRows(table.sample, [""] * len(table.sample))
+        questions = list(column_questions(table, cut, self.options, self._place(table)))
+        if any("length" in answer.get("column", ()) for question in questions for answer in question.answers):
+            return InputError.asking(questions)
+        advice = f"It needs a column that holds lengths alone. {self._listed()}"
         return ColumnError(cause, advice, on_command_line="Name it like --column length=HEADER.")
-    columns = [(column.name, *column.examples) for column in draft.columns[:_SHOWN_COLUMNS]]
-    rows = tuple(tuple(excerpt(cell, _WIDEST_CELL) for cell in row) for row in zip(*columns, strict=True))
-    return InputError.asking([Question("column", cause, tuple(map(column_answer, answers)), rows=rows)])
 
+    def _read_titles(self, titles: list[ListRow], table: Table) -> None:
+        """A title names the material only if it says so, or if more headings like it follow."""
+        listing = self.listing
+        has_more_headings = any(row is not self.rows[-1] for row in self.headings)
+        for row in titles:
+            if len(row.filled) > 1 and any(says(cell, "setting") for cell in row.filled):
+                listing.passed_over[SETTING].append(row)
+            else:
+                listing.notes.append(row)
+                listing.headings.read(row, may_be_bare=has_more_headings, is_title=True)
+        if not listing.headings.is_named and any(column.kind not in SIDES for column in table.of["material"]):
+            listing.headings.material = ""
 
-def _listed(draft: Draft) -> str:
-    return f"The columns are: {excerpt(', '.join(column.name for column in draft.columns), 300)}."
+    def _read_list(self, table: Table, header: Header, body: list[ListRow], above_header: list[ListRow]) -> None:
+        listing = self.listing
+        entries = RowReader(table, body, listing, self.grid.separator).read(above_header)
+        if self.options.for_stock:
+            return
+        listing.apply_answers()
+        pieces = [entry for entry in entries if entry.values and not entry.reason]
+        cut = CutRows([entry.row for entry in pieces], [entry.values["material"] for entry in pieces])
+        listing.ask(*column_questions(table, cut, self.options, self._place(table)))
 
+    def _pass_over(self, table: Table, body: list[ListRow]) -> None:
+        """Skip a table that has no lengths to cut, unless an unknown column may hold them."""
+        listing = self.listing
+        unknown = [column for column in table.free(None) if _may_be_lengths(column)]
+        answers = tuple(role_answer("length", column.name) for column in unknown)
+        doubt = Doubt("unclear", "this table has no column that is known as the length", others=answers, shared=True)
+        for row in body:
+            if len(row.filled) == 1:
+                listing.notes.append(row)
+                listing.headings.read(row, may_be_bare=True)
+            elif any(map(is_figure, row.cells)) and not any(says(cell, "total") for cell in row.cells):
+                if self._holds_hardware(table):
+                    listing.add(row, {}, reason=NOT_LINEAR)
+                elif unknown and not listing.headings.section and not self.options.for_stock:
+                    listing.add(row, {}).doubts = (doubt,)
+                else:
+                    listing.add(row, {}, reason=listing.headings.section or _NO_LENGTHS)
 
-def _read(grid: Grid, rows: list[ListRow], options: ListOptions, draft: Draft) -> None:
-    headers = headers_in(rows, options.named)
-    check_rows(grid.size - headers[0].start)
-    ends = [header.at for header in headers[1:]] + [len(rows)]
-    bodies = [rows[header.start : end] for header, end in zip(headers, ends, strict=True)]
-    samples = zip(headers, map(_sample, bodies), strict=True)
-    tables = [TableColumns(header.names, sample, options.choices) for header, sample in samples]
-    draft.header, draft.columns = headers[0].names, tables[0].described()
-    for _, name in options.choices:
-        if name and options.must_name and not any(table.find(name) for table in tables):
-            raise InputError(f"--column names {excerpt(name)!r}, which is no column here", _listed(draft))
-    titles = rows[: headers[0].at]
-    lone = (row for row in rows[len(titles) :] if len(row.cells) - row.cells.count("") == 1)
-    texts = [row for row in lone if not is_length(row.filled[0])]
-    listing = Listing(options, titles + texts, titles + [row for row in rows[-5:] if row in texts[-5:]])
-    for row in titles:
-        listing.skipped["a title"].append(row)
-        listing.headings.read(row, any(text is not rows[-1] for text in texts), is_title=True)
-    doubts = []
-    for header, body, table in zip(headers, bodies, tables, strict=True):
-        try:
-            if len(tables) > 1 and any(is_bought(name, None) for name in header.names):
-                raise Doubt("the list holds hardware alone")
-            give_figure_roles(table, options, len(tables) == 1, grid.hidden)
-            give_other_roles(table, options)
-        except Doubt as doubt:
-            if len(tables) == 1 or (doubt.answers and not listing.headings.section):
-                draft.columns = table.described()
-                raise
-            doubts.append(doubt)
-            listing.pass_over([rows[header.at], *body])
-            continue
-        if not draft.notes:
-            draft.columns = table.described()
-            _check_titles(titles if header.names else [], table)
-            listing.headings.material *= listing.headings.is_named or not table.names_stock
-        before = len(listing.rows)
-        RowReader(table, body, options, listing).read(grid.separator)
-        if len(listing.rows) > before or len(tables) == 1:
-            summary = _summary(grid, table, len(listing.rows) - before, listing)
-            draft.summary = draft.summary or summary
-            draft.notes += [summary.note(), *_warnings(grid, table, listing)]
-    if doubts and not listing.rows:
-        raise doubts[0]
-    draft.notes += grid.notes
-    label = next((column.name for column in draft.columns if column.role == "label"), "")
-    listing.fill(draft, label_header=label)
-    if len(added := tables[0].of["length"]) > 1:
-        draft.style = replace(draft.style, feet=added[0].header_unit == "ft", fractions=True)
+    def _summary(self, table: Table) -> TableSummary:
+        read = []
+        for role in ROLES:
+            if table.of[role] and role not in ("ignore", "note", "grouped"):
+                names = (self._name(column) for column in table.of[role][:MOST_NAMED_COLUMNS])
+                read.append(f"{role} from {' + '.join(names)}")
+        if self.listing.unit:
+            read.append(f"the unit {self.listing.unit} from a title or a note")
+        if self.listing.headings.material:
+            read.append("material from the headings")
+        if not table.of["quantity"] and not table.of["counts"]:
+            read.append("no quantities" if self.options.for_stock else "one piece for each row")
+        unread = (None, "ignore") if self.options.for_stock else (None, "note")
+        others = tuple(column.name for column in table.all if table.role_of(column) in unread)
+        rows = len(self.draft.values[self.options.key])
+        return TableSummary(rows, self.grid.name, tuple(read), others, self.grid.other_sheets, self.options.for_stock)
+
+    def _name(self, column: TableColumn) -> str:
+        name = repr(excerpt(column.name))
+        return f"the hidden {name}" if column.index in self.grid.hidden else name
 
 
 def _sample(body: list[ListRow]) -> list[ListRow]:
+    """Return the first rows that may be pieces."""
     head = [row for row in body[:HEAD_ROWS] if not any(says(cell, "total") for cell in row.cells)]
-    return [row for row in head if any(is_length(cell) or rough_count(cell) for cell in row.cells)] or head
+    return [row for row in head if any(map(is_figure, row.cells))] or head
 
 
-def _check_titles(titles: list[ListRow], table: TableColumns) -> None:
-    """Sorting a sheet together with its header leaves pieces above it."""
-    for row in takewhile(lambda row: header_score(row.cells)[1] < 2, titles):
-        is_piece = is_length(row.cell(table.at("length"))) and row.cell(table.at("quantity")).isdecimal()
-        if is_piece and ":" not in "".join(row.cells):
-            raise row.error("a piece stands above the header", "Move the header to the top.")
+def _may_be_lengths(column: TableColumn) -> bool:
+    return column.mostly(is_length) and not column.numbers_the_rows and "total" not in column.qualifiers
 
 
-def _names(columns: list[TableColumn], joint: str) -> str:
-    return joint.join(repr(excerpt(column.name)) for column in columns[:MOST_NAMED_COLUMNS])
-
-
-def _summary(grid: Grid, table: TableColumns, count: int, listing: Listing) -> TableSummary:
-    held = {role: table.of[role] for role in ROLES if table.of[role] and role != "ignore"}
-    read = [f"{role} from {_names(columns, ' + ')}" for role, columns in held.items()]
-    if listing.unit:
-        read.append(f"the unit {listing.unit} from a title or a note")
-    if listing.headings.material:
-        read.append("material from the headings")
-    if "quantity" not in held:
-        read.append("no quantities" if listing.key == "stock" else "one piece for each row")
-    unused = tuple(column.name for column in table.all if column not in table.with_roles())
-    return TableSummary(count, grid.name, tuple(read), unused)
-
-
-def _warnings(grid: Grid, table: TableColumns, listing: Listing) -> list[Note]:
-    """The warnings about whole columns. Those that name rows go to the listing."""
-    for column in table.unexplained:
-        firsts = sorted({row.cell(column.index): row for row in reversed(table.sample)}.values())
-        parting = column_answer(tuple(("material", c.name) for c in [*table.of["material"], column]))
-        parting.text = f"{excerpt(column.name)!r} tells one stock from another"
-        listing.warn(f"rows that differ in {column.name!r} share bars", *firsts, answers=(parting,))
-    texts = []
-    if each := [c for c in table.of["quantity"] if "per" in c.qualifiers and not table.of["sets"]]:
-        texts.append(f"{_names(each, '')} was read as the whole quantity.")
-    if hidden := [column for column in table.with_roles() if column.index in grid.hidden]:
-        texts.append(f"{_names(hidden, ' and ')} was read, though it is hidden in the workbook.")
-    return [Note(text, "warning") for text in texts]
+def _fits(row: ListRow, table: Table) -> bool:
+    """Return whether a row above the header has figures and texts where the table's rows have them."""
+    if not table.headers or ":" in "".join(row.cells) or header_score(row.cells).sure > 1:
+        return False
+    if any(says(cell, "setting") or says(cell, "total") for cell in row.cells):
+        return False
+    if not is_length(row.cell(table.at("length"))) or len(row.filled) < min(2, len(table.all)):
+        return False
+    columns = table.with_roles()
+    return all(row.cell(c.index) and is_figure(row.cell(c.index)) == c.mostly(is_figure) for c in columns)

@@ -1,289 +1,330 @@
-"""The rows of one table as pieces or as stock, once its columns have their roles."""
+"""The account of a table's rows: which are pieces, which are plainly none, and which are in doubt."""
 
 import re
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-from cutstock.formats.lists import cells, materials
-from cutstock.formats.lists.angles import angles_in, off_square
-from cutstock.formats.lists.cells import RANGE, CellReader, ListRow, is_length, rough_length, usable
-from cutstock.formats.lists.listing import MAY_BE_SHEET, NOT_LINEAR, Listing
-from cutstock.formats.lists.remarks import mark_in, tick_in
-from cutstock.formats.lists.roles import ListOptions, roles_of
-from cutstock.formats.lists.words import SIDES, mentions, phrase, says, section_in, unit_named
-from cutstock.formats.tables.columns import TableColumn, TableColumns
-from cutstock.formats.tables.sieve import RULER, Sieve
-from cutstock.formats.typed.line import length_in_name
+from cutstock.formats.lists import checks, materials
+from cutstock.formats.lists.cells import NINES, UNCLOSED, ListRow, flag, is_length, rough_count, rough_length
+from cutstock.formats.lists.doubts import Doubt, shown_rows
+from cutstock.formats.lists.headers import SIDES
+from cutstock.formats.lists.listing import NOT_LINEAR, SETTING, TOTAL, Entry, Listing
+from cutstock.formats.lists.multipliers import ask_or_multiply
+from cutstock.formats.lists.words import LONGEST_NAME, mentions, number_named, phrase, says, section_in
+from cutstock.formats.tables.columns import Table, TableColumn
+from cutstock.formats.tables.row_kinds import kind_of
+from cutstock.formats.tables.row_values import Material, RowValues
+from cutstock.formats.tables.totals import Totals
+from cutstock.formats.typed.names import length_in_name
 from cutstock.model.errors import InputError
-from cutstock.model.lengths import MILLIMETRES, Measure, Style, format_length, measure
-from cutstock.model.lengths_grammar import DecimalMark, fold
+from cutstock.model.messages import Answer, Question
 
-_NO_LENGTH = "sheet goods or hardware, with no length"
-_PANEL = "sheet goods by their width (empty that, to cut one from bars)"
-_MISSING = ("the length is missing", "Fill it in, or make the quantity 0.")
-_NO_VALUE = r"[-–—\s]*|0+(?:[.,]0+)?(?: ?\w\w)?|(?i:each|n/?a)"
-_DITTOS = """" "" '' 〃 ” “ „ -"- ,, -//- // -,,- ↑ ^ ditto Ditto DITTO"""
-_DITTO_MARKS = frozenset(_DITTOS.split())
-# "Leg x4", "4x leg", "4 off", "Legs (4)", "4 legs", "make 4" and "A1-A4".
+_NO_LENGTH = re.compile(r"[-–—\s]*|0+(?:[.,]0+)?(?: ?\w\w)?|(?i:each|n/?a)")
+_DITTO_MARKS = frozenset("""" "" '' 〃 ” “ „ -"- ,, -//- // -,,- ↑ ^ ditto Ditto DITTO""".split())  # noqa: SIM905
+# This matches "Leg x4", "4x leg", "4 off", "Legs (4)", "4 legs", "make 4" and "A1-A4".
 _COUNT_IN_TEXT = re.compile(
     r"(?i)(?<![\d ]) ?\b[x×] ?\d{1,3}$|^\d{1,3} ?[x×](?: \D|$)|\b\d{1,3} ?(?:pcs|off|required|needed)\b"
     r"|\w+s \(\d{1,3}\)$|^\d\d? [a-z ]+s$|\b(?:make|need|qty:?) \d+|^([a-z]+)\d+ ?[-–] ?\1\d+$"
 )
+_HIDDEN = Doubt("hidden", "the workbook has hidden rows, as a filter leaves them", shared=True)
+_STRUCK = Doubt("struck", "a cell is struck out")
+_BLANK = Doubt("blank", "the length is missing", "Fill it in, if this is to be cut.", shared=True)
+_UNCOUNTED = Doubt("uncounted", "the quantity is empty", "What is cut counts as one piece.", shared=True)
+_ABOVE_HEADER = Doubt("unclear", "a piece may stand above the header", shared=True)
+_NO_STOCK = Doubt("unnamed", "this name gives a size, but no stock as the others do", shared=True)
 
 
 class RowReader:
-    """Reads a table's `rows` into the listing."""
+    """Reads a table's rows into the listing. `separator` is that of a text file."""
 
-    def __init__(
-        self, table: TableColumns, rows: list[ListRow], options: ListOptions, listing: Listing
-    ) -> None:
-        self.table, self.rows, self.for_stock, self.listing = table, rows, options.for_stock, listing
-        self.quantity, self.sets = table.at("quantity"), table.at("sets")
-        self.enabled, self.unit = table.at("enabled"), table.at("unit")
-        self.status = next((column.index for column in table.free("status")), None)
-        self.has_width = any(column.kind == "width" for column in table.all)
-        self.reader = CellReader(options.decimal or self._decimal_mark(), options.unit)
-        roles = roles_of(options.key).items()
-        self.plain = [(key, table.at(key), role.read) for key, role in roles if role.read and table.of[key]]
-        self.labels = [column.index for column in table.of["label"]]
-        # Without a column of quantities, a name or a note may give them.
-        texts = [c for c in table.all if table.role_of(c) in (None, "label") or not table.headers]
-        self.uncounted = [c.index for c in texts if self.quantity is None and not c.mostly(is_length)]
-        unused = [c for c in table.free() if c.cells and not c.mostly(is_length)]
-        self.unused, self.notes = [c.index for c in unused], [c.index for c in unused if c.holds_notes]
-        each = (c for c in table.of["quantity"] if "per" in c.qualifiers or "each" in phrase(c.header))
-        if any(each) and self.sets is None:
-            listing.is_per_set = True
-            listing.asides += [row._replace(cells=list(map(row.cell, self.unused))) for row in table.sample]
-        self.angles = [column.index for column in table.of["angles"] + table.of["angles90"]]
-        self.sizes = [c.index for c in table.of["material"] if c.kind in SIDES]
-        self.sides = [c for c in table.of["material"] if c.kind in ("width", "height", "thickness")]
-        self.size_scale = table.of["length"][0].header_unit or listing.unit or options.unit or ""
-        self.names = [c.index for c in table.of["material"] if c.index not in self.sizes]
-        self.kinds = self.names + [column.index for column in table.free("category")]
+    def __init__(self, table: Table, rows: list[ListRow], listing: Listing, separator: str) -> None:
+        self.table = table
+        self.rows = rows
+        self.listing = listing
+        self.separator = separator
+        self.for_stock = listing.options.for_stock
+        self.values = RowValues(table, rows, listing)
+        self.totals = Totals(table)
+        self._quantities = [column.index for column in table.of["quantity"] + table.of["counts"]]
+        self._status = next((column.index for column in table.free("status")), None)
+        self._used = [column.index for column in table.with_roles()]
+        self._flags = table.of["enabled"] + table.of["disabled"]
+        ticks = {phrase(cell) for column in table.of["enabled"] for cell in column.cells}
+        self._only_ticked = bool(ticks) and ticks <= {"x", "✓", "✔"} and not self.for_stock
+        self._has_stock_column = any(column.kind not in SIDES for column in table.of["material"])
+
         # Without a column that names the material, a part's name may show that it is not cut to length.
-        self.telling = self.labels[:1] * (table.length_in_name or not self.names)
-        self.telling += [table.of["length"][0].index] * table.length_in_name
-        # Columns that may be written once for several rows, and whether an empty cell means the one above.
-        self.repeating = {c.index: self._heads_groups(c) for c in table.of["material"] + table.of["sets"]}
-        self.bar_names = {self._named(r) for r in table.sample if not materials.is_panel(self._sides(r))}
-        self.above: dict[int, str] = {}
-        self.materials: dict[tuple[str, ...], tuple[str, bool]] = {}
-        self.spellings: dict[object, str] = {}
-        self.size_unit: str | None = None
-        marks = {phrase(cell) for column in table.of["enabled"] for cell in column.cells}
-        self.is_ticked = bool(marks) and marks <= {"x", "✓", "✔"} and not options.for_stock
+        self._telling = [column.index for column in table.of["length"] if table.length_in_name]
+        if table.length_in_name or not self.values.names:
+            self._telling += [column.index for column in table.of["label"][:1]]
+        texts = [column for column in self.values.field_columns if not column.mostly(is_length)]
+        self._remarks = [c.index for c in texts if c.kind is None or not _is_about_something_else(c)]
+        self._asides = [column.index for column in texts if column.index not in self._remarks]
+        # Without a column of quantities, a name or a note may give them.
+        self._may_count = [] if self._quantities else [c.index for c in texts + table.of["label"]]
 
-    def read(self, separator: str) -> None:
-        listing, sieve = self.listing, Sieve(self.table, self.listing.headings)
-        lengthless, previous, width = [], None, len(self.table.headers)
-        for written in self.rows:
-            try:
-                row = written if _DITTO_MARKS.isdisjoint(written.cells) else self._dittoed(written, previous)
-                length, column = self._length_cell(row)
-                quantity = row.cell(self.quantity)
-                if not (reason := sieve.reason(row, length, quantity)):
-                    previous = row = self._filled(row) if self.repeating and not self.for_stock else row
-                    material, is_linear = self._material(row)
-                    reason = self._unwanted(row, length, quantity, is_linear)
-                    sieve.count_in(row, length, not reason)
-                    if not reason and len(row.cells) != width:
-                        self._check_shift(row, separator, width)
-                    if not reason:
-                        self._add(row, self._values(row, length, column, quantity, material), length)
-                    elif self.for_stock:
-                        listing.set_aside.append(self._values(row, length, column, quantity, material))
-            except InputError as error:
-                raise written.locate(error) from None
-            if reason and reason != RULER:
-                listing.skipped[reason].append(written)
-                lengthless += [written] if reason == _NO_LENGTH else []
-            elif row is not written and not reason:
-                listing.warn("a cell was taken from the row above", written)
-            if (row.hidden or row.struck) and not reason:
-                listing.warn("hidden or struck-out rows were read like the others", row)
-        self._check_lengthless(lengthless)
+        grouped = [column for column in table.of["material"] if self._heads_groups(column)] + table.of["sets"]
+        self._grouped = {column.index for column in grouped}
+        self._repeatable = [column.index for column in table.of["material"] + table.of["sets"]]
+        self._above: dict[int, str] = {}
+        self._previous: ListRow | None = None
 
-    def _decimal_mark(self) -> DecimalMark | None:
-        """What the lengths show, or else the other figures. Item numbers such as 1.2 show nothing."""
-        lengths = self.table.of["length"]
-        figures = [c for c in self.table.all if c.kind in ("length", "quantity", "cost", "figure", *SIDES)]
-        for columns in (lengths, figures):
-            if marks := cells.decimal_marks_in({row.cell(c.index) for c in columns for row in self.rows}):
-                return marks.pop() if len(marks) == 1 else None
-        # Where every length is in metres with three digits after the mark, those are millimetres.
-        unit = "(?: ?m)?" if (lengths[0].header_unit or self.listing.unit) == "m" else " ?m"
-        figured = (cell.lower() for cell in lengths[0].cells if cell[0].isdigit())
-        found = (re.fullmatch(rf"\d+([.,])\d{{3}}{unit}", cell) for cell in figured)
-        signs = {match and match[1] for match in found}
-        return "point" if signs == {"."} else "comma" if signs == {","} else None
+    def read(self, above_header: list[ListRow]) -> list[Entry]:
+        """Return the table's entries. Sorting a sheet together with its header leaves pieces above it."""
+        first = len(self.listing.entries)
+        for row in above_header:
+            self._take(row)
+        self.listing.doubt(self.listing.entries[first:], _ABOVE_HEADER)
+        for row in self.rows:
+            self._take(row)
+        entries = self.listing.entries[first:]
+        if not self.for_stock:
+            self._settle_assemblies(entries)
+        return entries
 
     def _heads_groups(self, column: TableColumn) -> bool:
-        """Whether a leading material, or a number of sets, stands in the first row of its group alone."""
+        """Return whether a material stands only in the first row of its group, as leading columns often do."""
+        if column in self.table.of["grouped"]:
+            return True
         cells = [row.cell(column.index) for row in self.table.sample]
-        leading = all(c in self.table.of["material"] for c in self.table.all if c.index < column.index)
-        is_once = leading and bool(cells and cells[0]) and not any(a and a == b for a, b in pairwise(cells))
-        return is_once or column.index == self.sets
+        leads = all(other in self.table.of["material"] for other in self.table.all if other.index < column.index)
+        repeats = any(cell and cell == following for cell, following in pairwise(cells))
+        return leads and bool(cells and cells[0]) and not repeats
 
-    def _dittoed(self, row: ListRow, above: ListRow | None) -> ListRow:
-        marked = [n for n, cell in enumerate(row.cells) if cell in _DITTO_MARKS and n != self.unit]
-        return row.having({n: above.cell(n) for n in marked}) if above and marked else row
+    def _take(self, written: ListRow) -> None:
+        row = written if _DITTO_MARKS.isdisjoint(written.cells) else self._without_dittos(written)
+        length, column = self.values.length_cell(row)
+        quantity = next(filter(None, map(row.cell, self._quantities)), "")
+        if self._is_passed_over(row, length, quantity):
+            return
+        if self._repeatable and not self.for_stock:
+            row = self._filled_from_above(row)
+        self._previous = row
+        first = len(self.listing.entries)
+        try:
+            is_cut = self._add(row, length, column, quantity)
+        except InputError as error:
+            del self.listing.entries[first:]
+            self.listing.add_unreadable(written, error)
+            is_cut = True
+        self.totals.count_in(row, length, is_cut)
+        if row.hidden and is_cut and not self.for_stock:
+            for entry in self.listing.entries[first:]:
+                entry.doubts = (_HIDDEN, *entry.doubts)
 
-    def _filled(self, row: ListRow) -> ListRow:
-        for index, heads_groups in self.repeating.items():
-            if not (says(cell, "ditto") if (cell := row.cell(index)) else heads_groups):
-                self.above[index] = cell
-            elif self.above.get(index):
-                row = row.having({index: self.above[index]})
+    def _is_passed_over(self, row: ListRow, length: str, quantity: str) -> bool:
+        """Account for a row that can't be a piece, and return whether this is one."""
+        listing, totals = self.listing, self.totals
+        if row.cells[0] is UNCLOSED:
+            cause = "a quote opens a cell here and is not closed, so it swallows the rows below"
+            raise row.locate(InputError(cause, 'Close it, or remove it. Inside quotes, an inch mark is "".'))
+        is_offcut = self.for_stock and row.cell(self.table.at("offcut"))
+        if not is_offcut and totals.is_total(row, length, quantity, listing.headings.material):
+            self._take_total(row, quantity)
+            return True
+        if row.merged and not any(row.cell(index) for index in self._used if index not in row.merged):
+            return True
+        if length[:1].isdigit() and (quantity[:1].isdigit() if self._quantities else length.isdigit()):
+            return False
+        follows_a_piece = bool(totals.rows_in_group) and row.line == totals.last_line + 1
+        kind = kind_of(row, length, quantity, self.table, follows_a_piece)
+        if kind == "setting":
+            listing.passed_over[SETTING].append(row)
+        elif kind == "note":
+            self._take_note(row)
+        return kind != "piece"
+
+    def _take_total(self, row: ListRow, quantity: str) -> None:
+        listing = self.listing
+        listing.passed_over[TOTAL].append(row)
+        is_checked = not (self.for_stock or listing.headings.section or self.table.of["counts"])
+        miscount = self.totals.miscount(row, quantity) if is_checked else ""
+        if miscount and listing.answers.cuts(row.line, "total") is None:
+            answers = (Answer("cut the quantities as they are listed", skip=listing.answers.what(row.line)),)
+            remark = "A row may be missing, or a quantity wrong."
+            listing.ask(Question("row", miscount, answers, f"line {row.line}", shown_rows([row]), remark=remark))
+        self.totals.end_group()
+
+    def _take_note(self, row: ListRow) -> None:
+        """A row with one text is a heading. One with a name and more may have been meant as a piece."""
+        names = [cell for cell in map(row.cell, self._used) if cell and not cell.isdecimal()]
+        if len(names) > 1 and not row.filled[0].endswith(":") and not self.for_stock:
+            self.listing.add(row, {}, reason="without a length or a quantity")
+        elif any(character.isalpha() for cell in row.filled for character in cell):
+            self.listing.notes.append(row)
+            self.listing.headings.read(row, may_be_bare=not self._has_stock_column)
+            self.totals.end_group()
+
+    def _without_dittos(self, row: ListRow) -> ListRow:
+        above, unit = self._previous, self.table.at("unit")
+        marked = [index for index, cell in enumerate(row.cells) if cell in _DITTO_MARKS and index != unit]
+        return row.having({index: above.cell(index) for index in marked}) if above and marked else row
+
+    def _filled_from_above(self, row: ListRow) -> ListRow:
+        for index in self._repeatable:
+            cell = row.cell(index)
+            means_above = says(cell, "ditto") if cell else index in self._grouped
+            if not means_above:
+                self._above[index] = cell
+            elif self._above.get(index):
+                row = row.having({index: self._above[index]})
         return row
 
-    def _length_cell(self, row: ListRow) -> tuple[str, TableColumn]:
-        """The row's length as text, and its column. Of feet and inches it is the first that isn't 0."""
-        first, *added = self.table.of["length"]
-        cell = row.cell(first.index)
-        if self.table.length_in_name:
-            return length_in_name(cell)[0], first
-        if cell in ("", "0"):
-            added += [self.table.spare_length] if self.table.spare_length and not cell else []
-            return next(((row.cell(c.index), c) for c in added if row.cell(c.index)), (cell, first))
-        # A remark in brackets may follow, if it could be no other length.
-        return (length_in_name(cell)[0] or cell) if cell[-1] == ")" and cell[0].isdigit() else cell, first
+    def _add(self, row: ListRow, length: str, column: TableColumn, quantity: str) -> bool:
+        """Add a row that has the look of a piece, and return whether it may be cut."""
+        listing = self.listing
+        material = self.values.material(row)
+        has_length = not (length[:1] in "0-–—eEnN" and _NO_LENGTH.fullmatch(length))
+        if not has_length and not quantity.strip("0.,-") and not any(map(str.isalpha, "".join(row.cells))):
+            return False  # This is an unused row of a template.
+        reason = listing.headings.section or self._reason(row, length if has_length else "", quantity, material)
+        if reason:
+            values: dict[str, Any] = {}
+            with suppress(InputError):
+                values = self.values.read(row, length, column, material.name) if has_length else {}
+            listing.add(row, values, length, reason)
+            return False
+        if not has_length:
+            if self.for_stock:
+                raise InputError(_BLANK.text, "Fill it in, or delete the row.")
+            listing.add(row, {}).doubts = (_BLANK,)
+            return True
+        if len(row.cells) != len(self.table.headers):
+            self._check_shift(row)
+        values = self.values.read(row, length, column, material.name)
+        entries = [listing.add(row, each, length) for each in self._for_each_count(row, values)]
+        if not self.for_stock:
+            for doubt in self._doubts(row, values, quantity, material):
+                listing.doubt(entries, doubt)
+        return True
 
-    def _unwanted(self, row: ListRow, length: str, quantity: str, is_linear: bool) -> str | None:
-        """Why an entry is not to be cut."""
-        if self.enabled is not None:
-            inverted, cell = self.table.of["enabled"][0].kind == "disabled", row.cell(self.enabled)
-            if self.reader.flag(cell) == inverted if cell else self.is_ticked > inverted:
-                return "disabled"
+    def _for_each_count(self, row: ListRow, values: dict[str, Any]) -> list[dict[str, Any]]:
+        """Where the counts are spread across columns, a row holds a piece for each size of stock."""
+        if not self.table.of["counts"]:
+            return [values]
+        pieces = []
+        for column in self.table.of["counts"]:
+            cell = row.cell(column.index).strip("-–—")
+            if cell and (count := self.values.reader.count(cell)):
+                material = materials.under_heading(values["material"], column.name)
+                pieces.append(values | {"quantity": count * values.get("quantity", 1), "material": material})
+        return pieces
+
+    def _reason(self, row: ListRow, length: str, quantity: str, material: Material) -> str:
+        """Return why a row is plainly not cut, if it isn't."""
+        if self._flags and self._is_disabled(row):
+            return "disabled"
         if row.struck and len(row.struck) == len(row.filled):
             return "struck out"
         if self.for_stock:
-            return None
-        if self.status is not None and says(row.cell(self.status), "cancelled"):
+            return ""
+        if self._status is not None and says(row.cell(self._status), "cancelled"):
             return "disabled"
-        if quantity and not quantity.strip("0.,") and not row.cell(self.table.at("max_quantity")).strip("0"):
+        if self._wants_none(row, quantity):
             return "none are wanted"
-        # By its shape alone a row may be a wide board. It is a sheet if no slim row is of its material.
-        is_wide = materials.is_panel(self._sides(row))
-        if is_linear and is_wide and self.bar_names and self._named(row) not in {*self.bar_names, ""}:
-            return _PANEL
-        for name in filter(None, (row.cell(index).rstrip("0123456789") for index in self.telling)):
-            is_sheet = (self.has_width or self.table.length_in_name) and materials.names_sheet(name, is_wide)
-            is_bought = materials.is_bought(name, None) and materials.is_bought(name, rough_length(length))
-            is_linear &= not (is_sheet or is_bought)
-        if is_linear and length[:1] in "0-–—eEnN" and re.fullmatch(_NO_VALUE, length):
-            named = any(mentions(cell, "hardware") or mentions(cell, "not_linear") for cell in row.filled)
-            return _NO_LENGTH if named or self.table.is_weldment or says(length, "pieces") else None
-        return None if is_linear else NOT_LINEAR
-
-    def _add(self, row: ListRow, values: dict[str, Any], length: str) -> None:
-        aside, status = " ".join(map(row.cell, self.unused)), row.cell(self.status)
-        # A supplier that is to be confirmed casts no doubt on the piece.
-        mark = tick_in(f"{values.get('label')} {aside}") or mark_in(aside, is_remark=False)
-        if row.struck and any(column.index in row.struck for column in self.table.with_roles()):
-            mark = "struck out"
-        mark = mark or (status if says(status, "finished") else "")
-        self.listing.add(row, values, length, mark, ", ".join(map(row.cell, self.notes)))
-        if max(self._sides(row), default=0) > materials.WIDEST_BAR_MM:
-            self.listing.warn(MAY_BE_SHEET, row)
-
-    def _named(self, row: ListRow) -> str:
-        return phrase(" ".join(map(row.cell, self.names)))
-
-    def _sides(self, row: ListRow) -> list[float]:
-        """Those of the cross-section in millimetres, unless the material's name gives one."""
-        if not self.sides or section_in(self._named(row)):
-            return []
-        sides = ((rough_length(row.cell(c.index)), c.header_unit or self.size_scale) for c in self.sides)
-        return [float(size.number * MILLIMETRES.get(size.unit or unit, 1)) for size, unit in sides if size]
-
-    def _material(self, row: ListRow) -> tuple[str, bool]:
-        """Its name, made of every column that tells stock apart, and whether it is cut to length."""
-        heading = self.listing.headings.material
-        if (found := self.materials.get(cells := (heading, *map(row.cell, self.kinds + self.sizes)))) is None:
-            kinds = cells[1 : len(self.kinds) + 1]
-            is_flat = any(materials.is_sheet_or_hardware(cell, self.has_width) for cell in kinds)
-            named = [" ".join(usable(cell).split()) for cell in map(row.cell, self.names) if cell]
-            named = [cell for cell in named if not says(cell, "linear")] or named
-            name = materials.under_heading(heading, " ".join(dict.fromkeys(named)))
-            sizes = [self._size(usable(cell)) for cell in map(row.cell, self.sizes) if cell]
-            # A board is the same whichever of its sides is called the width.
-            key = materials.material_key(name), tuple(sorted(sizes))
-            name = self.spellings.setdefault(key, f"{name} {'x'.join(sizes)}".strip())
-            found = self.materials[cells] = name, not is_flat or any(says(cell, "linear") for cell in kinds)
-        return found
-
-    def _size(self, cell: str) -> str:
-        if not is_length(cell):
-            return cell
-        size = measure(cell, "comma" if self.reader.decimal == "comma" and type(cell) is str else "point")
-        self.size_unit = self.size_unit or size.unit
-        return format_length(size.to(self.size_unit), None, Style(fractions="/" in fold(cell)))
-
-    def _length(self, row: ListRow, text: str, column: TableColumn) -> Measure:
-        if not text:
-            raise InputError(*_MISSING)
-        unit = self.listing.unit
-        if self.unit is not None and (cell := row.cell(self.unit)) and not says(cell, "pieces"):
-            unit = unit_named(cell) or cell
-        if column is self.table.spare_length:
-            self.listing.warn(f"{column.name!r} was used, where the length to cut is empty", row)
-        elif len(added := self.table.of["length"]) > 1:
-            parts = [self.reader.length(row.cell(c.index) or "0", c.header_unit).to("in") for c in added]
-            return Measure(sum(parts[1:], parts[0]), "in")
-        return self.reader.length(text, column.header_unit or unit)
-
-    def _values(
-        self, row: ListRow, length: str, column: TableColumn, count: str, material: str
-    ) -> dict[str, Any]:
-        values: dict[str, Any] = {"length": self._length(row, length, column), "material": material}
-        if not (count.isdecimal() or self.for_stock) and (span := RANGE.fullmatch(count)):
-            values["quantity"], values["max_quantity"] = map(int, span.groups())
-        elif count and not (self.for_stock and says(count, "unlimited")):
-            values["quantity"] = self.reader.count(count)
-        elif self.quantity is not None and not self.for_stock:
-            self.listing.warn("an empty quantity was read as 1", row)
-        if self.sets is not None:
-            values["quantity"] = values.get("quantity", 1) * self.reader.count(row.cell(self.sets) or "1")
-        for name, index, read in self.plain:
-            values |= {name: read(self.reader, cell)} if (cell := row.cell(index)) else {}
-        if self.angles:
-            ends = angles_in(map(row.cell, self.angles))
-            values["angles"] = off_square(ends, bool(self.table.of["angles90"]))
-        if self.for_stock:
-            unread = (c for c in self.table.all if self.table.role_of(c) in (None, "enabled"))
-            return values | {"others": {c.name: str(row.cell(c.index)) for c in unread if row.cell(c.index)}}
-        values["label"] = " ".join(" ".join(map(row.cell, self.labels)).split()) if self.labels else ""
+        if not material.is_linear or any(self._is_not_cut(row.cell(at), length, material) for at in self._telling):
+            return NOT_LINEAR
+        if length:
+            return ""
         if self.table.length_in_name:
-            stock = length_in_name(row.cell(column.index))[1]
-            values["material"] = materials.under_heading(material, stock)
-            if not stock and any(length_in_name(cell)[1] for cell in column.cells):
-                cause = "this name gives a size, but no stock as the others do"
-                raise InputError(cause, "Name its section, like `8mm rod 300mm`, or make the quantity 0.")
-        for cell in map(row.cell, self.uncounted):
-            if found := _COUNT_IN_TEXT.search(cell[:200]) or says(cell, "count"):
-                text = cell if found is True else found[0].strip()
-                raise InputError(f"`{text}` could be the quantity", "Give the quantities a column.")
-        return values
+            return "a name without a length"
+        if says(row.cell(self.table.at("length")), "pieces") or any(map(materials.is_bought, row.filled)):
+            return NOT_LINEAR
+        # "Top plate" is no hardware where it is of 2x4.
+        is_hardware = any(mentions(cell, "hardware") or mentions(cell, "not_linear") for cell in row.filled)
+        return NOT_LINEAR if is_hardware and not section_in(material.name) else ""
 
-    def _check_shift(self, row: ListRow, separator: str, width: int) -> None:
+    def _is_disabled(self, row: ListRow) -> bool:
+        for column in self._flags:
+            cell = row.cell(column.index)
+            if column in self.table.of["disabled"]:
+                if cell and flag(cell):
+                    return True
+            elif not flag(cell) if cell else self._only_ticked:
+                return True
+        return False
+
+    def _wants_none(self, row: ListRow, quantity: str) -> bool:
+        if quantity.strip("0.,-") and not self.table.of["counts"]:
+            return False
+        cells = [row.cell(index) for index in (*self._quantities, self.table.at("max_quantity"))]
+        if self.table.of["counts"]:
+            return not any(cell.strip("0.,-–—") for cell in cells)
+        return bool(quantity) and not any(cell.strip("0.,") for cell in cells)
+
+    def _is_not_cut(self, name: str, length: str, material: Material) -> bool:
+        """Return whether a part's name is that of sheet goods or hardware."""
+        shape = name.translate(NINES)
+        if self.table.length_in_name:
+            return materials.names_sheet(shape, has_width=False) or materials.is_component(name)
+        if self.values.has_width and materials.names_sheet(shape, material.is_wide):
+            return True
+        return materials.is_bought(shape) and materials.is_bought(name, rough_length(length))
+
+    def _doubts(self, row: ListRow, values: dict[str, Any], quantity: str, material: Material) -> list[Doubt]:
+        doubts = []
+        if row.struck and not row.struck.isdisjoint(self._used):
+            doubts.append(_STRUCK)
+        if mark := self._mark(row, values["label"]):
+            doubts.append(checks.marked(mark))
+        if material.is_wide:
+            doubts.append(checks.WIDE)
+        if self._quantities and not quantity:
+            doubts.append(_UNCOUNTED)
+        if self.table.length_in_name:
+            doubts += self._doubts_of_name(row, values)
+        for cell in map(row.cell, self._may_count):
+            found = _COUNT_IN_TEXT.search(cell[:LONGEST_NAME])
+            if found or (cell.isalpha() and number_named(cell) > 1):
+                text = f"`{found[0].strip() if found else cell}` could be the quantity"
+                doubts.append(Doubt("unclear", text, "If it is, give the quantities a column.", "cut one piece"))
+        return doubts
+
+    def _mark(self, row: ListRow, label: str) -> str:
+        if self._status is not None and says(row.cell(self._status), "finished"):
+            return row.cell(self._status)
+        mark = checks.mark_in(label)
+        for index in self._remarks:
+            mark = mark or checks.mark_in(row.cell(index))
+        for index in self._asides:
+            mark = mark or checks.mark_in(row.cell(index), is_remark=False)
+        return mark
+
+    def _doubts_of_name(self, row: ListRow, values: dict[str, Any]) -> list[Doubt]:
+        column = self.table.of["length"][0]
+        named = length_in_name(row.cell(column.index))
+        if named.doubt:
+            remark = "To be read, a name gives one length with its unit, like `2020 profile 300mm`."
+            return [Doubt("unclear", named.doubt, remark, f"cut it to {named.length}")]
+        if not values["material"] and any(length_in_name(cell).stock for cell in column.cells):
+            return [_NO_STOCK]
+        return []
+
+    def _check_shift(self, row: ListRow) -> None:
         """A separator too many or too few moves a text row's figures into other columns."""
-        extra = row.cells[width:] if separator and width else []
-        if any(extra) and (separator == "," or extra[0][:1].isdigit()):
-            remedy = f"Put quotes around a cell that holds {separator!r}, or add the missing header."
+        width = len(self.table.headers)
+        extra = row.cells[width:] if self.separator and width else []
+        if any(extra) and (self.separator == "," or extra[0][:1].isdigit()):
+            remedy = f"Put quotes around a cell that holds {self.separator!r}, or add the missing header."
             raise InputError("there are more cells than headers", remedy)
-        moved = any(is_length(row.cell(c.index)) and not c.mostly(is_length) for c in self.table.of["label"])
-        if moved and (self.quantity or 0) >= len(row.cells):
-            raise InputError("there are fewer cells than headers", "Add the cell that is missing.")
+        if self._quantities and self._quantities[0] >= len(row.cells):
+            labels = self.table.of["label"]
+            if any(is_length(row.cell(column.index)) and not column.mostly(is_length) for column in labels):
+                raise InputError("there are fewer cells than headers", "Add the cell that is missing.")
 
-    def _check_lengthless(self, rows: list[ListRow]) -> None:
-        profiles = set(filter(section_in, {p["material"] for p in self.listing.values})) if rows else ()
-        parents = {piece.cells[0].rpartition(".")[0] for piece in self.listing.rows} if rows else ()
-        for row in rows:
-            # "Top plate" is no hardware where other pieces are cut from its 2x4.
-            if self._material(row)[0] in profiles:
-                raise row.error(*_MISSING)
-            # In an indented bill, the quantity of item 1.2 may be that in one of item 1, or in all of them.
-            if row.cells[0] and row.cells[0] in parents and row.cell(self.quantity) not in ("", "1"):
-                cause = "an assembly is wanted more than once, and its parts may be counted for one alone"
-                raise row.error(cause, "Give each part its whole quantity, and remove this row.")
+    def _settle_assemblies(self, entries: list[Entry]) -> None:
+        """In an indented bill, item 1 has no length, and the quantity of item 1.2 may be that in one of it."""
+        for parent in [entry for entry in entries if not entry.values and entry.row.cells[0][:1].isdigit()][:1000]:
+            prefix = f"{parent.row.cells[0]}."
+            parts = [entry for entry in entries if entry.values and entry.row.cells[0].startswith(prefix)]
+            if parts:
+                parent.reason, parent.doubts = "an assembly", ()
+                times = rough_count(parent.row.cell(self.table.at("quantity"))) or 1
+                if times > 1:
+                    ask_or_multiply(self.listing, parent.row, parts, times)
+
+
+def _is_about_something_else(column: TableColumn) -> bool:
+    """A supplier or a date that is to be confirmed casts no doubt on the piece."""
+    return column.kind in ("cost", "figure") or (column.kind == "remark" and not mentions(column.header, "comment"))

@@ -1,1 +1,1 @@
-"""Lists of typed lines, such as `4 x 1200 rail`."""
+"""Lists that are typed as lines. `tokens` splits a line, `forms` is its grammar, and `reader` reads the list."""

@@ -1,0 +1,184 @@
+"""What a header means, by the [header] and [qualifier] lists in words.toml."""
+
+import re
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from cutstock.formats.lists.words import entries, phrase, says, word_lists, words
+from cutstock.model.lengths_grammar import UNIT_WORDS
+
+# The kinds of header that give one size of a cross-section.
+SIDES = ("width", "height", "diameter", "thickness", "wall")
+
+_LONGEST_HEADER = 80
+# Where a header holds words of several kinds, as "Length tolerance" does, the first kind here decides.
+_PRECEDENCE = (
+    *("allowance", "figure", "remark", "cost", "angle", "length", "quantity", "other"),
+    *("width", "thickness", "height", "diameter", "customer", "job", "profile", "material"),
+    *("size", "measure", "description", "mark", "label", "number"),
+)
+_OF_STOCK = ("profile", "material", "size", "shape")
+# These words say which end an angle is at.
+_WHICH_END = re.compile(r" ?(?:[12]$|\b(?:[12ablr]|left|right|start|end|cut|deg|degrees|links|rechts|izq|der)\b)")
+_NUMBER_OF = re.compile(r"(?i)\bnumber of\b|# of\b|\bnos?\b\.? of\b")
+_ACCENTED_WORD = re.compile(r"[A-Za-z]*(?:[^\0-\x7f]+[A-Za-z]*|\?[A-Za-z]+)+")
+# German may join these to any word.
+_LAST_PARTS = ("lange", "laenge", "length", "gewicht", "preis", "zugabe")
+
+
+class Meaning(NamedTuple):
+    """A header's kind and qualifiers, as words.toml names them. It is `vague` if it has other words too.
+
+    `unit` may be none that we take, such as "yd" or "ft, in".
+    """
+
+    kind: str | None
+    qualifiers: frozenset[str] = frozenset()
+    unit: str | None = None
+    vague: bool = False
+
+    @property
+    def stage(self) -> int:
+        """2 for the size to cut, 0 for the finished size, and 1 where the header doesn't say."""
+        if "raw" in self.qualifiers:
+            return 2
+        return 0 if "finished" in self.qualifiers else 1
+
+    @property
+    def names_a_stage(self) -> bool:
+        """Whether it says only that a size is raw or finished, as "Rough" and "Finished size" do."""
+        if self.vague or self.stage == 1 or "total" in self.qualifiers:
+            return False
+        return self.kind in (None, "measure", "size") or (self.kind == "material" and bool(self.unit))
+
+
+@lru_cache(maxsize=4096)
+def meaning(header: str) -> Meaning:
+    if len(header) > _LONGEST_HEADER:
+        return Meaning(None, vague=True)
+    found = _meaning(header)
+    if found.kind and not found.vague:
+        return found
+    return _meaning(_respelt(header))
+
+
+@cache
+def _kinds(group: str = "header") -> dict[str, str]:
+    """Return the kind of each entry. One that is in two lists has the kind of the first."""
+    return {entry: kind for kind in reversed(word_lists()[group]) for entry in entries(kind, group)}
+
+
+def _meaning(header: str) -> Meaning:
+    header = _NUMBER_OF.sub("no of", header)
+    if kind := _kinds().get(phrase(header)):
+        return Meaning(kind, _qualifiers(words(header)))
+    if _kinds().get(_WHICH_END.sub("", phrase(header)).strip()) == "angle":
+        return Meaning("angle")
+
+    per_words = "|".join(entries("per", "qualifier"))
+    counted, *per_what = re.split(rf"(?i) (?:{per_words})\b|/(?= ?\w{{3}})", header)
+    if per_what:
+        count = _meaning(counted)
+        if count.kind in ("quantity", "number"):
+            return count._replace(qualifiers=count.qualifiers | {"per"})
+
+    without_camel_case = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", header)
+    parts, unit = _words_and_unit(without_camel_case)
+    if unit and not parts:
+        return Meaning("measure", unit=unit)
+    # "Edge length 1" is one of several columns of a kind.
+    kind = _kinds().get(" ".join(parts))
+    if not kind and _kinds().get(" ".join(parts).rstrip("1234 ")) == "other":
+        kind = "other"
+    if kind:
+        return Meaning(kind, _qualifiers(parts), unit)
+    return _meaning_of_words([part for word in parts for part in _split_compound(word)], unit)
+
+
+def _meaning_of_words(parts: list[str], unit: str | None) -> Meaning:
+    qualifiers = _qualifiers(parts)
+    main_words = [part for part in parts if part not in _kinds("qualifier")]
+    if parts[-1:] == ["a"]:
+        main_words.append("a")  # In "Length A" it is a name, and not the word of "longitud a cortar".
+    if main_words == ["l"]:
+        return Meaning("length", qualifiers, unit)
+
+    # A single letter, or a word that may be a qualifier, says little beside other words.
+    telling = main_words or parts
+    if len(main_words) > 1:
+        telling = [word for word in main_words if len(word) > 1]
+    kinds = {_kinds().get(word) for word in telling}
+    kind = next((each for each in _PRECEDENCE if each in kinds), None)
+
+    # "Board width" and "Type and size" hold no stray word, but "Board length" may be the stock's.
+    fitting: tuple[str | None, ...] = (kind, *_OF_STOCK)
+    if kind == "quantity":
+        fitting = (kind, "number")
+    elif kind == "length":
+        fitting = (kind,)
+    stray = [word for word in main_words if _kinds().get(word, "") not in fitting and not says(word, "stuff")]
+    if stray and kind == "number":
+        kind = None
+    return Meaning(kind, qualifiers, unit, vague=bool(stray) or (not kind and bool(main_words)))
+
+
+def _qualifiers(parts: list[str]) -> frozenset[str]:
+    known = _kinds("qualifier")
+    return frozenset(known[part] for part in parts if part in known)
+
+
+def _words_and_unit(header: str) -> tuple[list[str], str | None]:
+    """Return the header's words without its unit, and the unit."""
+    parts = words(re.sub("''|[\"″]", " inch ", header).replace("(')", " ft"))
+    parts = [part for word in parts for part in re.split(r"(?<=\w{3})(?=[mc]m$)", word)]
+    unit_words = [part for part in parts if part in UNIT_WORDS or says(part, "other_unit")]
+    if parts[-1:] != ["in"]:
+        # Anywhere but at the end, it is the word of "length in mm".
+        unit_words = [word for word in unit_words if word != "in"]
+    if not unit_words:
+        return parts, None
+    units = {UNIT_WORDS.get(word, word) for word in unit_words}
+    rest = [part for part in parts if part not in (*unit_words, "in", "en", "em", "в", "w")]
+    return rest or [part for part in parts if part == "w"], ", ".join(sorted(units))
+
+
+def _split_compound(word: str) -> list[str]:
+    """German joins its words: Zuschnittslänge is zuschnitt and länge."""
+    if word in _kinds() or word in _kinds("qualifier"):
+        return [word]
+    stem = word.rstrip("0123456789")
+    if stem != word and len(stem) > 1:
+        return [stem]
+    for cut in range(3, len(word) - 2):
+        first, last = word[:cut], word[cut:]
+        for start in (first, first.removesuffix("s")):
+            if last in _kinds() and (start in _kinds("qualifier") or start in _kinds()):
+                return [start, last]
+        if last in _LAST_PARTS:
+            return [first, last]
+    return [word]
+
+
+def _respelt(header: str) -> str:
+    """Return the header as it was before a line broke a word, or a wrong encoding changed its accents."""
+
+    def restored(match: re.Match[str]) -> str:
+        outline = _outline(match[0])
+        if "l?nge" in outline:
+            return outline.replace("?", "ä")
+        return _words_by_outline().get(outline, match[0])
+
+    unbroken = re.sub(r"(?<=[^\W\d])-\s+(?=[^\W\d])", "", header)
+    return _ACCENTED_WORD.sub(restored, unbroken)
+
+
+def _outline(word: str) -> str:
+    """Return a word with a question mark for each run of letters that ASCII lacks."""
+    return re.sub(r"[^\0-\x7f]+", "?", word).lower()
+
+
+@cache
+def _words_by_outline() -> dict[str, str]:
+    lines = (line for group in word_lists().values() for kind in group.values() for line in kind.values())
+    found = {_outline(word): word for line in lines for word in _ACCENTED_WORD.findall(line)}
+    return {outline: word for outline, word in found.items() if outline != "?"}

@@ -1,0 +1,88 @@
+"""Titles, headings and notes that may multiply the quantities, such as "Frame (make 2)"."""
+
+import re
+
+from cutstock.formats.lists.cells import ListRow
+from cutstock.formats.lists.doubts import shown_rows
+from cutstock.formats.lists.headers import meaning
+from cutstock.formats.lists.listing import Entry, Listing
+from cutstock.formats.lists.words import mentions, number_named, pattern, words
+from cutstock.model.messages import Answer, Question
+
+_TIMES = re.compile(
+    r"""
+    (?<![\w"'.]) (?<![\d"']\ ) (?<!mm\ )                                    # It is no part of a size.
+    (?: (?:[x×]|make|build|qty:?)\ ?(\d\d?) (?![\w."'/]|\ ?[x×]\ ?\d)       # x2, make 2
+      | (\d\d?)\ ?(?:[x×](?!\ ?[\d.])|off|sets|pcs|units|times|required|needed) (?!\w)  # 2x, 2 off
+      | (?:number|no\.?)\ of\ (?!bar|cut|page|row|item|part|piece|sheet|line|length|stock)
+        \w+[:=,\ ]+(\d\d?)$                                                 # Number of frames: 2
+    )
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+_MAKE = re.compile(r"(?i)\b(?:make|build) (\w+)")
+# This matches a number that is no size, date or revision.
+_BARE_NUMBER = re.compile(
+    r"(?i)(?<![\w.,/#-])(?<!rev )(?<!\d x )([2-9]|[1-9]\d\d?)(?![\w\"'°%/-]|[.,:]\d| (?:[mc]?m\b|x ?\d))"
+)
+_MOST_NOTES = 1000
+
+
+def apply_multipliers(listing: Listing, pieces: list[Entry]) -> None:
+    """Ask about each note that may multiply, and multiply where --cut names its line."""
+    notes = listing.notes[:_MOST_NOTES]
+    is_per_set = any(_says_per_set(words(note.text)) for note in notes)
+    for note in notes:
+        times = _times_in(note.text, is_per_set)
+        if times < 2 or mentions(note.text, "hardware"):
+            continue
+        own = [entry for entry in pieces if entry.heading and entry.heading.line == note.line]
+        # A note that heads no rows speaks of the whole list, as --sets does.
+        concerned = own or pieces
+        if not concerned or times == sum(entry.values.get("quantity", 1) for entry in concerned):
+            continue
+        multiplies = listing.answers.cuts(note.line, "times")
+        if multiplies:
+            _multiply(concerned, times)
+        elif multiplies is None and not (listing.options.has_sets and len(concerned) == len(pieces)):
+            listing.ask(_question(listing, note, concerned, times))
+
+
+def _times_in(text: str, is_per_set: bool) -> int:
+    """Where the quantities are said to be for one set, any number in a note may count the sets."""
+    if found := _TIMES.search(text):
+        return int("".join(found.groups("")))
+    if found := _MAKE.search(text):
+        return number_named(found[1])
+    if not is_per_set:
+        return 0
+    if found := _BARE_NUMBER.search(text):
+        return int(found[1])
+    return max(map(number_named, words(text)), default=0)
+
+
+def _says_per_set(parts: list[str]) -> bool:
+    """As "Per frame" and "Quantities are for one table" do."""
+    found = pattern("per_set").search(" ".join(parts))
+    if not found:
+        return False
+    return found.start() == 0 or any(meaning(part).kind == "quantity" for part in parts)
+
+
+def _multiply(entries: list[Entry], times: int) -> None:
+    for entry in entries:
+        entry.values["quantity"] = entry.values.get("quantity", 1) * times
+        if "max_quantity" in entry.values:
+            entry.values["max_quantity"] *= times
+
+
+def _question(listing: Listing, note: ListRow, entries: list[Entry], times: int) -> Question:
+    first, last = entries[0].row.line, entries[-1].row.line
+    lines = f"line {first}" if first == last else f"lines {first} to {last}"
+    what = listing.answers.what(note.line)
+    answers = (
+        Answer(f"multiply their quantities by {times}", cut=what),
+        Answer("cut the quantities as they are listed", skip=what),
+    )
+    text = f"`{note.text}` may mean that the pieces of {lines} are wanted {times} times"
+    return Question("row", text, answers, f"line {note.line}", shown_rows([entry.row for entry in entries]))

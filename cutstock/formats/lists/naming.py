@@ -1,0 +1,102 @@
+"""Materials that no column gives: those that stand in the pieces' names, or in the headings above them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from functools import lru_cache
+
+from cutstock.formats.draft import excerpt
+from cutstock.formats.lists.cells import NINES
+from cutstock.formats.lists.doubts import shown_rows
+from cutstock.formats.lists.headings import heading_text, tells_of_pieces
+from cutstock.formats.lists.listing import Entry, Listing
+from cutstock.formats.lists.materials import REBAR, material_key, under_heading, without_part
+from cutstock.formats.lists.roles import HEADINGS, column_answer
+from cutstock.formats.lists.words import bar_section_in, is_stock_name, mentions, substance_in
+from cutstock.model.messages import Question
+
+# A material that is only a size, as a column of diameters gives, doesn't tell a rod from a tube.
+_SIZE_ALONE = re.compile(r"[\d., /]*")
+# "8mm rod" and "M8 rod" give a section by one figure.
+_ONE_SIZE = re.compile(r"(?i)\d ?(?:mm|\")|\bM\d")
+
+
+def complete_materials(listing: Listing, pieces: list[Entry]) -> None:
+    """Add to each piece's material what its name and its heading say of it."""
+    for entry in pieces:
+        entry.values["material"] = without_part(entry.values["material"])
+    if ("material", "") in listing.options.choices:
+        return
+    for stock_in_name, stock_in_heading in ((_section_of_name, bar_section_in), (substance_in, substance_in)):
+        for material, entries in _by_material(pieces).items():
+            if not stock_in_heading(material):
+                _part_by_names(material, entries, stock_in_name, stock_in_heading)
+    _part_by_headings(listing, pieces)
+
+
+def _by_material(pieces: list[Entry]) -> dict[str, list[Entry]]:
+    groups = defaultdict(list)
+    for entry in pieces:
+        groups[entry.values["material"]].append(entry)
+    return groups
+
+
+def _section_of_name(label: str) -> str:
+    if not _may_name_stock(label.translate(NINES)):
+        return ""
+    if is_stock_name(label) and (bar_section_in(label) or _ONE_SIZE.search(label)):
+        return label
+    rebar = re.match(rf"(?:{REBAR})\b", label)
+    return bar_section_in(label) or (rebar[0] if rebar else "")
+
+
+@lru_cache(maxsize=4096)
+def _may_name_stock(shape: str) -> bool:
+    """A long list has many labels such as P1234, which need no closer look."""
+    return "9" in shape and not re.fullmatch(r"[^\d]*\b[A-Za-z]9{3,}", shape)
+
+
+def _part_by_names(
+    material: str,
+    entries: list[Entry],
+    stock_in_name: Callable[[str], str],
+    stock_in_heading: Callable[[str], str],
+) -> None:
+    """Where the names give several kinds of stock, each kind is a material."""
+    names = []
+    for entry in entries:
+        label = entry.values["label"]
+        if stock_in_name is substance_in:
+            label = label.translate(NINES)
+        name = stock_in_name(label)
+        if not name and entry.heading:
+            name = stock_in_heading(entry.heading.filled[0])
+        names.append(name)
+    kinds = {material_key(name) for name in set(names) if name}
+    # Beside a material, a few names with a section are more likely to tell what the pieces are for.
+    if len(kinds) < 2 or (material and not all(names)):
+        return
+    for entry, name in zip(entries, names, strict=True):
+        entry.values["material"] = under_heading(material, name)
+
+
+def _part_by_headings(listing: Listing, pieces: list[Entry]) -> None:
+    """Ask whether unknown headings name the stock, where nothing else does."""
+    role = listing.options.role_given(HEADINGS)
+    if role == "material":
+        for entry in pieces:
+            if entry.heading:
+                entry.values["material"] = under_heading(heading_text(entry.heading), entry.values["material"])
+    if role:
+        return
+    for material, entries in _by_material(pieces).items():
+        headings = list({entry.heading.line: entry.heading for entry in entries if entry.heading}.values())
+        texts = list(dict.fromkeys(map(heading_text, headings)))
+        unknown = [text for text in texts if mentions(text, "form") or not tells_of_pieces(text)]
+        if len(texts) > 1 and unknown and _SIZE_ALONE.fullmatch(material):
+            answers = (
+                column_answer("they name parts of the job, whose pieces may share bars", ("note", HEADINGS)),
+                column_answer("each names another stock", ("material", HEADINGS)),
+            )
+            text = f"headings such as {excerpt(unknown[-1])!r} may tell one stock from another"
+            listing.ask(Question("row", text, answers, f"line {headings[1].line}", shown_rows(headings)))

@@ -1,0 +1,308 @@
+"""Which columns give the length and the quantity.
+
+The likeliest column gets the role. That settles nothing: `leftovers` asks about each rival that is not
+`explained` here.
+"""
+
+import re
+from itertools import combinations
+
+from cutstock.formats.lists.cells import is_figure, is_length
+from cutstock.formats.lists.materials import REBAR
+from cutstock.formats.lists.roles import ListOptions
+from cutstock.formats.lists.words import bar_section_in, is_stock_name, says
+from cutstock.formats.tables.columns import Table, TableColumn, product
+from cutstock.formats.typed.names import length_in_name
+from cutstock.model.lengths import MILLIMETRES
+
+COUNT_KINDS = ("quantity", "number", "sets")
+# A raw length is from this to that many times the finished one.
+_LEAST_RAW, _MOST_RAW = 0.8, 2
+# Under a header such as "Spec", a smaller size is a thickness.
+_SHORTEST_MM = 100
+# From here up, numbers under a header such as "Number" are more often those of parts than quantities.
+_LIKELY_CODE = 1000
+_SIZE_OF_STOCK = re.compile(rf"{REBAR}|\d\d? ?mm")
+
+
+def give_figure_roles(table: Table, options: ListOptions) -> None:
+    if not table.headers or options.for_stock:
+        _give_by_size(table, options.pasted)
+    _give_length(table, options.for_stock)
+    _give_quantity(table, options.for_stock)
+    if not options.for_stock:
+        _give_sets(table)
+        _give_maximum(table)
+        _give_allowance(table)
+        _explain_totals(table)
+
+
+def _give_by_size(table: Table, pasted: bool) -> None:
+    """Without headers, two columns of figures are a length and a quantity if their sizes show which."""
+    if any(column.kind in ("length", "quantity") for column in table.all):
+        return
+    columns = [column for column in table.free(None) if column.mostly(is_figure)]
+    # Beside one other column, 1, 2, 3 may as well be quantities.
+    fewest_rows = 2 if len(columns) > 2 else 4
+    if len(columns) > 1 and len(table.sample) >= fewest_rows and columns[0].numbers_the_rows:
+        table.explained.add(columns.pop(0))
+    if len(columns) == 1:
+        is_open = not table.of["length"] and not table.free("measure", "size", "width")
+        table.give("length" if is_open else "quantity", columns)
+    if len(columns) != 2:
+        return
+    for length, count in (columns, columns[::-1]):
+        if _are_length_and_count(length, count, pasted):
+            table.give("length", [length])
+            table.give("quantity", [count])
+            return
+
+
+def _are_length_and_count(length: TableColumn, count: TableColumn, pasted: bool) -> bool:
+    if not count.counts or count.unit:
+        return False
+    is_measured = length.unit or len(length.counts) < len(length.cells)
+    if is_measured and count.size <= 200:
+        return True
+    if length.index > count.index:
+        return count.size <= 20 and length.size >= 4 * count.size and min(length.values) > 10
+    # Pasted cells give the length first, as the Order pane does.
+    return length.size >= 3 * count.size or (pasted and count.size <= 3 * length.size)
+
+
+def _give_length(table: Table, for_stock: bool) -> None:
+    named = _named_lengths(table, for_stock)
+    if not table.of["length"]:
+        best = max(named, key=_rank, default=None) or _loose_length(table) or _names_with_lengths(table)
+        empty = [column for column in table.free("length") if not column.cells]
+        table.give("length", [best] if best else empty)
+    length = table.first("length")
+    if not length:
+        return
+    names = [cell for cell in length.cells if not is_length(cell) and not cell[0].isdecimal()]
+    has_named_lengths = any(length_in_name(cell).length for cell in names or length.cells)
+    table.length_in_name = has_named_lengths and not length.mostly(is_length)
+    _add_inches(table, length)
+    others = [column for column in named if column not in table.of["length"]]
+    table.explained.update(column for column in others if _gives_way(column, length, table))
+    spares = [c for c in others if c in table.explained and not c.vague and c.meaning.stage < length.meaning.stage]
+    table.spare_length = max(spares, key=_rank, default=None)
+    if length.meaning.names_a_stage and table.spare_length:
+        length.header_unit = length.header_unit or table.spare_length.header_unit
+
+
+def _named_lengths(table: Table, for_stock: bool) -> list[TableColumn]:
+    """Return the columns whose header says that they are the length of one piece, at some stage."""
+    filled = [column for column in table.free() if column.cells and "total" not in column.qualifiers]
+    named = [c for c in filled if c.kind == "length" and (for_stock or "stock" not in c.qualifiers)]
+    stages = [column for column in filled if column.meaning.names_a_stage and column.mostly(is_length)]
+    named += [column for column in stages if column.meaning.stage == 0]
+    # "Cut" may as well number the cuts, and "Raw" be the stock's length.
+    others = named + table.of["length"]
+    return named + [c for c in stages if c.meaning.stage == 2 and any(_is_raw_of(c, other) for other in others)]
+
+
+def _is_raw_of(raw: TableColumn, length: TableColumn) -> bool:
+    scale = 1 if raw.unit else float(MILLIMETRES.get(length.header_unit or "", 1))
+    ratios = [ratio * scale for ratio in raw.ratios(length.values)]
+    are_near = 2 * sum(_LEAST_RAW <= ratio <= _MOST_RAW for ratio in ratios) > len(ratios)
+    return are_near and (bool(raw.header_unit) or min(ratios) >= 1)
+
+
+def _rank(column: TableColumn) -> tuple[bool, int, bool]:
+    """A higher rank is nearer to the size to cut one piece to."""
+    return not column.vague, column.meaning.stage, "each" in column.qualifiers
+
+
+def _gives_way(other: TableColumn, length: TableColumn, table: Table) -> bool:
+    """Return whether a second length is surely not the one to cut."""
+    if "length" in table.chosen or _say_the_same(other, length):
+        return True
+    if length.index in table.hidden and other.index not in table.hidden:
+        return False
+    if other.vague:
+        # Beside a length to cut, the lengths of hooks and laps are its parts.
+        return not length.vague and length.meaning.stage > max(1, other.meaning.stage)
+    return _rank(other) < _rank(length)
+
+
+def _say_the_same(one: TableColumn, other: TableColumn) -> bool:
+    """As a length in inches and in millimetres do."""
+    slack = 0 if one.unit == other.unit else 0.02
+    return all(abs(a - b) <= b * slack for a, b in zip(one.values, other.values, strict=True) if a)
+
+
+def _loose_length(table: Table) -> TableColumn | None:
+    """Headers such as "L" and "Size" give the length where none says so, and rolls are slit to a width."""
+
+    def holds_lengths(column: TableColumn) -> bool:
+        is_measured = column.mostly(lambda cell: is_length(cell) or says(cell, "pieces"))
+        return is_measured and "total" not in column.qualifiers and not column.numbers_the_rows
+
+    columns = list(filter(holds_lengths, table.free("measure", "size")))
+    columns += [c for c in table.free(None) if c.meaning.names_a_stage and holds_lengths(c)]
+    if not columns and not table.free("height", "thickness"):
+        columns = list(filter(holds_lengths, table.free("width")))
+    if not columns:
+        specs = filter(holds_lengths, table.free("material", "description"))
+        columns = [column for column in specs if column.unit and column.size >= _SHORTEST_MM]
+    feet = [column for column in columns if column.header_unit == "ft"]
+    return max(feet or columns, key=lambda column: column.size, default=None)
+
+
+def _names_with_lengths(table: Table) -> TableColumn | None:
+    """A bill of materials has sizes in many names. Those that come with a section are lengths to cut."""
+
+    def count_lengths(column: TableColumn) -> int:
+        found = [length_in_name(cell) for cell in column.cells if not is_length(cell)]
+        sure = [named for named in found if named.length and not named.doubt]
+        if len(sure) == len(column.cells):
+            return len(sure)
+        return sum(bool(named.stock) for named in sure)
+
+    columns = [c for c in table.free() if c.kind not in ("figure", "cost", "quantity") and count_lengths(c)]
+    return max(columns, key=lambda column: (column.kind != "remark", count_lengths(column)), default=None)
+
+
+def _add_inches(table: Table, feet: TableColumn) -> None:
+    """Columns of feet, inches and a fraction add up."""
+    for column in table.free(feet.kind):
+        if (feet.header_unit, column.header_unit) == ("ft", "in") and len(table.of["length"]) == 1:
+            pairs = [(a, b) for a, b in zip(feet.values, column.values, strict=True) if a and b]
+            if all(rest < MILLIMETRES["ft"] and abs(whole - rest) > whole / 50 for whole, rest in pairs):
+                table.of["length"].append(column)
+    last = table.of["length"][-1]
+    table.of["length"] += [column for column in table.free("fraction") if column.index == last.index + 1]
+
+
+def _give_quantity(table: Table, for_stock: bool) -> None:
+    named = [column for column in table.free("quantity") if _may_count(column, for_stock)]
+    if not for_stock:
+        table.explained.update(c for c in table.free("quantity") if "stock" in c.qualifiers and not c.vague)
+    if "quantity" in table.chosen:
+        table.explained.update(column for column in named if not column.vague)
+    if table.of["quantity"] or table.of["counts"]:
+        return
+    loose = [c for c in table.free("number") if c.counts and _may_count(c, for_stock) and not _numbers(c, table)]
+    least = [c for c in table.free(None, known=True) if "min" in c.qualifiers and c.counts and not c.unit]
+    totals = [column for column in loose if "total" in column.qualifiers]
+
+    def rank(column: TableColumn) -> tuple[bool, ...]:
+        qualifiers = column.qualifiers
+        is_whole = "total" in qualifiers or (for_stock and "stock" in qualifiers)
+        return bool(column.cells), bool(column.counts), is_whole, "per" not in qualifiers, not column.vague
+
+    best = max(named + totals or loose or least, key=rank, default=None)
+    if best:
+        table.give("quantity", [best])
+    elif not for_stock:
+        by_size = [column for column in table.free() if _counts_one_size(column)]
+        table.give("counts", by_size if len(by_size) > 1 else [])
+
+
+def _may_count(column: TableColumn, for_stock: bool) -> bool:
+    if "max" in column.qualifiers or ("stock" in column.qualifiers and not for_stock):
+        return False
+    # Inventor's QTY is the length of all the row's pieces together.
+    return bool(column.counts) or not column.unit
+
+
+def _numbers(column: TableColumn, table: Table) -> bool:
+    """Return whether a column such as "No." may number the rows or the parts, and not count them."""
+    counts = column.counts
+    if column is table.all[0] and column.numbers_the_rows:
+        return True
+    if not says(column.header, "ordinal"):
+        return False
+    if all(count >= _LIKELY_CODE and count % 50 for count in counts):
+        return True
+    if column is table.all[0]:
+        return len(counts) > 1 and sorted(set(counts)) in (counts, counts[::-1])
+    return len(counts) > 2 and column.numbers_the_rows
+
+
+def _counts_one_size(column: TableColumn) -> bool:
+    """As a column of counts under "D13", "12mm" or "40x40" does."""
+    header = column.header
+    names_a_size = _SIZE_OF_STOCK.fullmatch(header) or (bar_section_in(header) and is_stock_name(header))
+    return bool(names_a_size) and (bool(column.counts) or not column.cells)
+
+
+def _give_sets(table: Table) -> None:
+    """A quantity may be for one of several sets, or be the product of two other counts."""
+    quantity = table.first("quantity")
+    if not quantity or not quantity.counts:
+        return
+    others = [column for column in table.free() if column.counts and not column.unit]
+    counts = [column for column in others if column.kind in COUNT_KINDS]
+    table.explained.update(c for c in counts if c.values == quantity.values and c.kind == "quantity")
+    table.explained.update(column for column in counts if set(column.counts) == {1})
+    if "total" in quantity.qualifiers:
+        _explain_factors(table, quantity, counts)
+        return
+    named_sets = [column for column in counts if column.kind == "sets"]
+    for sets in named_sets + table.of["sets"]:
+        products = [c for c in others if c is not sets and c.values == product(quantity, sets) != quantity.values]
+        table.explained.update(products)
+        if products or (quantity.qualifiers & {"per", "each"} and len(named_sets) == 1):
+            table.give("sets", [sets])
+
+
+def _explain_factors(table: Table, total: TableColumn, counts: list[TableColumn]) -> None:
+    for pair in combinations(counts, 2):
+        if product(*pair) == total.values:
+            table.explained.update(pair)
+    for column in counts:
+        is_factor = column.kind == "sets" or column.qualifiers & {"per", "each"} or not column.vague
+        if is_factor and all(ratio.is_integer() for ratio in map(float, total.ratios(column.values))):
+            table.explained.add(column)
+
+
+def _give_maximum(table: Table) -> None:
+    """A bare "Max" may as well be the most that the length may be, or that a machine takes."""
+    length, quantity = table.first("length"), table.first("quantity")
+    if not length or not quantity:
+        return
+    for column in table.free("quantity", "number") + table.free(None, known=True):
+        if not column.qualifiers & {"min", "max"}:
+            continue
+        if not column.kind and all(abs(ratio - 1) <= 0.05 for ratio in column.ratios(length.values)):
+            table.explained.add(column)
+        elif "max" in column.qualifiers and column.counts and not column.unit:
+            follows = column.index == quantity.index + 1 and 2 * column.size < length.size
+            if column.kind or follows or "min" in quantity.qualifiers:
+                table.give("max_quantity", [column])
+
+
+def _give_allowance(table: Table) -> None:
+    """A length to cut may have its allowance in it already. It surely has beside the finished length."""
+    length = table.first("length")
+    columns = [column for column in table.free("allowance", known=True) if column.mostly(is_length)]
+    if not length:
+        return
+    if length.meaning.stage < 2:
+        # Beside lengths in metres, a bare 6 is no 6 m.
+        table.give("allowance", [c for c in columns if c.unit or length.unit in (None, "mm", "in")])
+    elif table.spare_length:
+        table.explained.update(columns)
+
+
+def _explain_totals(table: Table) -> None:
+    """A column that is the quantity times the length, a weight or a price is a total, whatever its name."""
+    length = table.first("length")
+    counts = table.of["quantity"][:1] + table.of["sets"]
+    if not length or not any(count > 1 for column in counts for count in column.counts):
+        return
+    lengths = [length, *filter(None, [table.spare_length])]
+    for column in table.free():
+        if not column.mostly(is_length) or column.meaning.names_a_stage:
+            continue
+        is_named_total = "total" in column.qualifiers or bool(column.unit)
+        # A few small numbers may be a thousandth of the totals by chance.
+        in_any_unit = is_named_total or len(column.counts) < len(column.cells)
+        if any(column.agrees_with(product(each, *counts), in_any_unit) for each in lengths):
+            table.explained.add(column)
+            if is_named_total:
+                table.explained.update(table.free(*COUNT_KINDS))  # The total bears the quantity out.
+        elif any(column.agrees_with(product(each, *counts)) for each in table.free("cost", "figure")):
+            table.explained.add(column)

@@ -1,0 +1,327 @@
+"""The account of the columns that have no role. Each is harmless, or is asked about."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from cutstock.formats.draft import excerpt
+from cutstock.formats.lists import materials
+from cutstock.formats.lists.angles import are_angles
+from cutstock.formats.lists.cells import ListRow, Unusable, is_figure, is_flag
+from cutstock.formats.lists.doubts import SHOWN_ROWS
+from cutstock.formats.lists.headers import SIDES
+from cutstock.formats.lists.roles import ListOptions, column_answer, role_answer
+from cutstock.formats.lists.words import bar_section_in, is_stock_name, mentions_stock, phrase, says
+from cutstock.formats.tables.assigning import STOCK_KINDS
+from cutstock.formats.tables.columns import Table, TableColumn, mostly, product
+from cutstock.formats.tables.figures import COUNT_KINDS
+from cutstock.model.messages import Answer, Question
+
+# A header of one of these kinds is harmless even among unknown words.
+_NEVER_CUTTING = ("figure", "remark", "cost")
+_NAMES = ("label", "description", "mark", "item", "weldment", "job", "customer")
+_HARMLESS = (*_NAMES, "other", "status", "category", "unit", "enabled", "offcut")
+# Fewer rows that are numbered from 1 may have the quantities 1, 2 and 3.
+_NUMBERED_ROWS = 4
+# This many different texts without a repeat name the pieces. No list has a stock for each of so many rows.
+_NAMED_ROWS = 8
+_WORDS_OF_PROSE = 3
+_MOST_DISTINCT = 200
+_MOST_SETS = 1000
+_USUAL_ANGLES = {22.5, 30, 45, 60, 67.5, 90, 135}
+_LINK_PRICE_OR_DATE = re.compile(r"https?://|www\.|[$€£¥] ?\d|[\d.,]+ ?[$€£¥]$|\d{1,4}([-/.])\d\d?\1\d{2,4}\b")
+_WIDEST_CELL = 18
+
+
+class CutRows(NamedTuple):
+    """The rows that are cut or may be, and the material of each."""
+
+    rows: list[ListRow]
+    materials: list[str]
+
+
+class _Values:
+    """What a column holds in the rows that are cut."""
+
+    def __init__(self, column: TableColumn, cut: CutRows) -> None:
+        self.cells = [row.cell(column.index) for row in cut.rows]
+        self.filled = [cell for cell in self.cells if cell and cell not in ("-", "–", "—")]
+        every = dict.fromkeys(self.filled)
+        self.distinct = list(every)[:_MOST_DISTINCT]
+        self.repeats = len(every) < len(self.filled)
+        self._materials = cut.materials
+
+    @property
+    def parts_the_stock(self) -> bool:
+        """Whether two rows of one material differ here."""
+        pairs = set(zip(self._materials, self.cells, strict=True))
+        return len({(material, cell.casefold()) for material, cell in pairs}) > len(set(self._materials))
+
+    @property
+    def are_figures(self) -> bool:
+        return mostly(lambda cell: is_figure(cell) or are_angles(cell) or cell[0] == "=", self.distinct)
+
+    @property
+    def are_flags(self) -> bool:
+        return mostly(is_flag, self.distinct) and not mostly(str.isdecimal, self.distinct)
+
+    @property
+    def are_prose(self) -> bool:
+        if self.repeats or mostly(mentions_stock, self.distinct):
+            return False
+        return len(self.distinct) >= _NAMED_ROWS or mostly(_is_sentence, self.distinct)
+
+
+def _is_sentence(cell: str) -> bool:
+    return len(re.findall(r"[^\W\d]+", cell)) >= _WORDS_OF_PROSE and not re.search(r"\d\d", cell)
+
+
+def column_questions(table: Table, cut: CutRows, options: ListOptions, place: str) -> Iterator[Question]:
+    """Yield a question for each column that could change the order."""
+    found_labels = [] if "label" in table.chosen else table.of["label"]
+    for column in table.all:
+        if column in table.explained or column in table.of["length"]:
+            continue
+        if table.role_of(column) and column not in found_labels:
+            continue
+        if doubt := _doubt(column, table, cut):
+            answers = tuple(_answers(column, _Values(column, cut), table))
+            yield Question("column", doubt, answers, place, _shown_rows(column, table, cut))
+    quantity = table.first("quantity")
+    is_for_one_set = quantity and "per" in quantity.qualifiers and not table.of["sets"]
+    if quantity and is_for_one_set and not options.has_sets and "quantity" not in table.chosen:
+        if not any(column.counts and column.kind in (None, *COUNT_KINDS) for column in table.free()):
+            yield _sets_question(quantity, table, cut, place)
+
+
+def _doubt(column: TableColumn, table: Table, cut: CutRows) -> str:
+    """Return what a column may do to the order, as a clause. It is empty for a harmless column."""
+    name = repr(excerpt(column.name))
+    is_known = column.kind in _NEVER_CUTTING or (column.kind in _HARMLESS and not column.vague)
+    if is_known and not _is_suspect(column, table):
+        return ""
+    values = _Values(column, cut)
+    if not values.filled or _is_overridden(column, table):
+        return ""
+    may_part_stock = f"{name} may tell one stock from another" if values.parts_the_stock else ""
+    if is_known:
+        return f"{name} could be the quantity" if _may_be_quantity(column, table) else may_part_stock
+    if values.are_flags:
+        is_blank_in_effect = all(says(cell, "no") for cell in values.distinct) and column.kind == "disabled"
+        return "" if is_blank_in_effect or _is_all_the_same(values) else f"{name} may say which rows to cut"
+    if column.kind in (*STOCK_KINDS, *SIDES, "shape") and table.of["length"]:
+        return may_part_stock
+    if values.are_figures:
+        return _doubt_of_figures(column, values, table)
+    if any(map(_names_what_is_not_cut, values.distinct)):
+        return f"{name} may say which rows are not cut to length"
+    is_a_name = column.kind in _NAMES and not values.repeats and len(values.distinct) >= _NUMBERED_ROWS
+    if is_a_name or values.are_prose or mostly(_is_link_price_or_date, values.distinct):
+        return ""
+    return may_part_stock
+
+
+def _is_all_the_same(values: _Values) -> bool:
+    return len(set(map(phrase, set(values.cells)))) == 1
+
+
+def _is_link_price_or_date(cell: str) -> bool:
+    return bool(_LINK_PRICE_OR_DATE.match(cell)) or (isinstance(cell, Unusable) and cell[0] != "=")
+
+
+def _names_what_is_not_cut(cell: str) -> bool:
+    return materials.is_sheet_or_hardware(cell, has_width=False) or materials.is_bought(cell)
+
+
+def _is_suspect(column: TableColumn, table: Table) -> bool:
+    """Return whether the cells belie a harmless header."""
+    if column.kind in ("figure", "cost"):
+        return False
+    if _may_be_quantity(column, table):
+        return True
+    if "material" in table.chosen:
+        return False
+    if column not in table.of["label"] and column.mostly(is_stock_name):
+        return True
+    if any(c.kind != "material" or c.mostly(bar_section_in) for c in table.of["material"]):
+        return False  # The section is known.
+    first = table.all[0]
+    if column.kind == "description" and (first.kind == "weldment" or (not first.kind and first.numbers_the_rows)):
+        return True
+    if column not in table.of["label"] and column.mostly(bar_section_in) and not table.length_in_name:
+        return True
+    # A catalogue's number that comes with several lengths is a profile's, and no part's.
+    is_code = column.kind in ("mark", "item") and column.mostly(lambda cell: re.search(r"\d{4}", cell))
+    return is_code and len(set(column.cells)) < len(column.cells) and not table.length_in_name
+
+
+def _may_be_quantity(column: TableColumn, table: Table) -> bool:
+    """Without a quantity, the small numbers under "Part" or "Item" may count the pieces."""
+    counts = column.counts
+    if table.of["quantity"] or table.of["counts"] or "quantity" in table.chosen:
+        return False
+    if column.kind not in ("label", "description", "item", "unit") and not says(column.header, "total"):
+        return False
+    return bool(counts) and max(counts) < _MOST_SETS and counts != sorted(counts)
+
+
+def _is_overridden(column: TableColumn, table: Table) -> bool:
+    """Return whether the user has given this column's own role to others."""
+    if column.vague:
+        return False
+    if column.kind in (*STOCK_KINDS, *SIDES, "shape"):
+        return "material" in table.chosen
+    if column.kind == "angle":
+        return bool(table.chosen & {"angles", "angles90"}) and len(table.of["angles"] + table.of["angles90"]) != 1
+    if column.kind == "length":
+        return "length" in table.chosen
+    return column.kind in ("allowance", "sets", "enabled", "disabled") and column.kind in table.chosen and not table.of[column.kind]
+
+
+def _doubt_of_figures(column: TableColumn, values: _Values, table: Table) -> str:
+    name = repr(excerpt(column.name))
+    length, quantity = table.first("length"), table.first("quantity")
+    if _numbers_the_rows(column, table) or all(map(_is_nought, values.distinct)):
+        return ""
+    if column.kind == "angle" and set(values.distinct) <= {"0", "90"}:
+        return ""
+    if column.kind == "length" and "stock" in column.qualifiers:
+        return ""
+    if not length:
+        return f"no column is known to be the length, and {name} holds figures"
+    if "total" in column.qualifiers and column.kind not in COUNT_KINDS and _is_plain_total(column, table):
+        return ""
+    if column.kind == "length" and "total" not in column.qualifiers:
+        return f"both {excerpt(length.name)!r} and {name} could be the length"
+    if column.kind in COUNT_KINDS and quantity:
+        return f"{name} may multiply {excerpt(quantity.name)!r}, or be the quantity in its place"
+    if column.kind == "angle":
+        return f"{name} may give mitres, and either 0 or 90 could be a square end"
+    return f"the figures under {name} may change what is cut"
+
+
+def _is_nought(cell: str) -> bool:
+    return bool(re.fullmatch(r"0+(?:[.,]0+)? ?(?:°|[^\W\d]*)", cell))
+
+
+def _numbers_the_rows(column: TableColumn, table: Table) -> bool:
+    counts = column.counts
+    is_headed_so = says(column.header, "ordinal") or column.meaning.names_a_stage or not column.header
+    if column is table.all[0] and is_headed_so and counts:
+        # The numbers may have gaps, or begin again in each group. Only a quantity elsewhere shows that.
+        return column.numbers_the_rows or (bool(table.of["quantity"]) and _rise_in_groups(counts))
+    return column.numbers_the_rows and len(counts) >= _NUMBERED_ROWS
+
+
+def _rise_in_groups(counts: list[int]) -> bool:
+    pairs = list(zip(counts, counts[1:], strict=False))
+    return all(later > earlier or later == 1 < earlier for earlier, later in pairs)
+
+
+def _is_plain_total(column: TableColumn, table: Table) -> bool:
+    """A total length is harmless, unless it shows a multiplier that the rows lack. It may sum several rows."""
+    if column.kind != "length" and not column.unit:
+        return False
+    own = product(table.of["length"][0], *table.of["quantity"][:1], *table.of["sets"])
+    ratios = column.ratios(own)
+    sums: dict[float, float] = defaultdict(float)
+    for stated, value in zip(column.values, own, strict=True):
+        sums[stated] += value
+    sums_groups = all(abs(stated - summed) < 0.01 * stated for stated, summed in sums.items() if stated)
+    is_multiple = all(abs(ratio - round(ratio)) < 0.002 for ratio in ratios) and max(ratios, default=0) > 1.5
+    is_comparable = bool(column.unit) == bool(table.of["length"][0].unit)
+    return sums_groups or not (is_multiple and is_comparable)
+
+
+def _answers(column: TableColumn, values: _Values, table: Table) -> Iterator[Answer]:
+    """Yield each role that the column's cells allow, the likeliest first."""
+    name = column.name
+    length = table.first("length")
+    if length and column.kind == "length" and "total" not in column.qualifiers:
+        yield role_answer("length", length.name)
+        yield role_answer("length", name)
+        yield _joining("allowance", column, table)
+        return
+    if column in table.of["label"]:
+        yield _joining("label", column, table)
+    if values.are_figures:
+        yield from _answers_for_figures(column, values, table)
+    if all(map(is_flag, values.distinct)) or values.are_flags:
+        roles = ("disabled", "enabled") if column.kind == "disabled" else ("enabled", "disabled")
+        yield from (role_answer(role, name) for role in roles if role == "disabled" or column.kind != "disabled")
+    yield _joining("material", column, table)
+    if column not in table.of["label"]:
+        if not values.are_figures and not values.are_flags:
+            yield _joining("label", column, table)
+        yield role_answer("note", name)
+
+
+def _answers_for_figures(column: TableColumn, values: _Values, table: Table) -> Iterator[Answer]:
+    name = column.name
+    length, quantity = table.first("length"), table.first("quantity")
+    is_longest = column.size >= max(other.size for other in table.free() + [column] if other.kind in (None, column.kind))
+    may_be_length = column.kind not in (*COUNT_KINDS, "angle", "allowance") and (not length or 4 * column.size > length.size)
+    may_be_length = may_be_length or (column.kind is None and length is not None and length.kind != "length")
+    if may_be_length and is_longest:
+        yield role_answer("length", name)
+    if column.counts and not column.unit and column.kind not in ("angle", "allowance"):
+        if quantity:
+            yield _joining("sets", column, table)
+            yield column_answer(
+                f"{excerpt(name)!r} is the quantity, and {excerpt(quantity.name)!r} is only a note",
+                ("quantity", name),
+                ("note", quantity.name),
+            )
+            text = f"{excerpt(name)!r} is added to the quantity"
+            yield column_answer(text, *(("quantity", each.name) for each in [*table.of["quantity"], column]))
+            if all(ratio >= 1 for ratio in column.ratios(quantity.values)):
+                yield role_answer("max_quantity", name)
+        else:
+            yield role_answer("quantity", name)
+            if any(other.counts for other in table.free(None, *COUNT_KINDS) if other is not column):
+                yield role_answer("sets", name)
+                yield role_answer("counts", name)
+    if may_be_length and not is_longest:
+        yield role_answer("length", name)
+    if column.kind not in (*COUNT_KINDS, "angle") and (not length or column.size < length.size or not column.unit):
+        if not length or column.size < length.size or length.size < 20:
+            yield _joining("allowance", column, table)
+    if _may_be_angles(column, values, table):
+        yield role_answer("angles", name)
+        yield role_answer("angles90", name)
+
+
+def _may_be_angles(column: TableColumn, values: _Values, table: Table) -> bool:
+    if column.kind in COUNT_KINDS or not all(map(are_angles, values.distinct)) or max(column.values) > 180:
+        return False
+    partners = [other for other in table.free(None, "angle") if other is not column and other.mostly(are_angles)]
+    is_usual = _USUAL_ANGLES.intersection(column.values) or not column.mostly(is_figure)
+    return bool(column.kind == "angle" or partners or is_usual)
+
+
+def _joining(role: str, column: TableColumn, table: Table) -> Answer:
+    """Choosing a column for a role replaces those that were found for it, so the answer names them too."""
+    return role_answer(role, column.name, *((role, each.name) for each in table.of[role] if each is not column))
+
+
+def _sets_question(quantity: TableColumn, table: Table, cut: CutRows, place: str) -> Question:
+    once = column_answer("one set is wanted", ("quantity", quantity.name))
+    several = (Answer(f"{count} sets are wanted", sets=count) for count in range(2, 10))
+    text = f"{excerpt(quantity.name)!r} counts the pieces of one set, and several sets may be wanted"
+    hint = "--sets takes any other number."
+    return Question("column", text, (once, *several), place, _shown_rows(quantity, table, cut), on_command_line=hint)
+
+
+def _shown_rows(column: TableColumn, table: Table, cut: CutRows) -> tuple[tuple[str, ...], ...]:
+    """Return a few rows that differ in this column, with the cells that say which pieces they are."""
+    beside = [table.first(role) for role in ("label", "material", "length", "quantity")]
+    others = table.all[:SHOWN_ROWS] if not table.of["length"] else []
+    columns = [each for each in table.all if each is column or each in beside or each in others]
+    by_cell: dict[str, ListRow] = {}
+    for row in cut.rows:
+        if len(by_cell) < SHOWN_ROWS - 1:
+            by_cell.setdefault(row.cell(column.index), row)
+    rows = sorted({row.line: row for row in [*cut.rows[:2], *by_cell.values()]}.values(), key=lambda row: row.line)
+    lines = [[each.name for each in columns], *([row.cell(each.index) for each in columns] for row in rows)]
+    return tuple(tuple(excerpt(cell, _WIDEST_CELL) for cell in line) for line in lines)
