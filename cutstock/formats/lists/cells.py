@@ -25,7 +25,7 @@ _STARTS_A_NUMBER = re.compile(r"\s*(?:ca|approx)?[-+~≈., ]*[\d¼-¾⅐-⅞¹²
 _DATE = r"\d{1,4}([-/.])\d\d?\1\d{2,4}\b|\d\d?[-. ]+[^\W\d]{3}\.?$|[^\W\d]{3}[- ]\d\d$"
 _UNIT_LIKE_A_MONTH = r"(?i)ins|mts|mtr|pol|pie|pes"
 # Folding would drop these, or make digits of them.
-_LOST_IN_FOLDING = r"[¨¯¸˜\xad\u0300-\u036f](?<![^\W\d].)|[¹²³⁰⁴-⁹](?![¹²³⁰⁴-⁹]*[⁄/])"
+_LOST_IN_FOLDING = r"[¨¯¸˘-˝\xad\u0300-\u036f](?<![^\W\d].)|[¹²³⁰⁴-⁹](?![¹²³⁰⁴-⁹]*[⁄/])"
 _CURRENCY = r"^(?:[A-Z]{0,2}[$€£¥]|[A-Z]{3})\s*|\s*(?:[$€£¥]|[A-Z]{3})$"
 _FRACTION_ALONE = re.compile(r"(\d+) ?/ ?(\d+)")
 _NONZERO_DIGITS = str.maketrans("12345678", "9" * 8)

@@ -69,7 +69,7 @@ class RowAnswers:
         self._skip = _selection(options.skip, options.name, Option("--skip"))
         self._cut = _selection(options.cut, options.name, Option("--cut"))
         self._prefix = f"{options.name}:" if options.name else ""
-        self.names_lines = bool(self._skip.spans or self._cut.spans)
+        self.is_empty = not (options.skip or options.cut)
         if both := self._skip.kinds & self._cut.kinds:
             raise InputError(f"{min(both)!r} is given to both --skip and --cut", "Choose one.", Option("--cut"))
 

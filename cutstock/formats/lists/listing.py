@@ -85,14 +85,19 @@ class Listing:
                 self.questions.append(question)
 
     def pieces(self) -> list[Entry]:
-        """Apply the answers to the rows so far, and return those that are cut or may be."""
+        """Return the rows so far that are cut, or may be."""
+        self.apply_answers()
+        return [entry for entry in self.entries if entry.values and not entry.reason]
+
+    def apply_answers(self) -> None:
+        if self.answers.is_empty:
+            return
         lines_in_doubt = {entry.row.line for entry in self.entries if entry.doubts}
         for entry in self.entries:
             if entry.doubts and not entry.reason:
                 self._answer_doubts(entry)
-            elif self.answers.names_lines and entry.row.line not in lines_in_doubt:
+            elif entry.row.line not in lines_in_doubt:
                 self._answer_line(entry)
-        return [entry for entry in self.entries if entry.values and not entry.reason]
 
     def _answer_line(self, entry: Entry) -> None:
         is_cut = self.answers.cuts_line(entry.row.line)

@@ -41,11 +41,16 @@ def apply_multipliers(listing: Listing, pieces: list[Entry]) -> None:
         concerned = own or pieces
         if not concerned or times == sum(entry.values.get("quantity", 1) for entry in concerned):
             continue
-        multiplies = listing.answers.cuts(note.line, "times")
-        if multiplies:
-            _multiply(concerned, times)
-        elif multiplies is None and not (listing.options.has_sets and len(concerned) == len(pieces)):
-            listing.ask(_question(listing, note, concerned, times))
+        if not (listing.options.has_sets and len(concerned) == len(pieces)):
+            ask_or_multiply(listing, note, concerned, times)
+
+
+def ask_or_multiply(listing: Listing, note: ListRow, entries: list[Entry], times: int) -> None:
+    multiplies = listing.answers.cuts(note.line, "times")
+    if multiplies:
+        _multiply(entries, times)
+    elif multiplies is None:
+        listing.ask(_question(listing, note, entries, times))
 
 
 def _times_in(text: str, is_per_set: bool) -> int:

@@ -8,7 +8,7 @@ from itertools import islice
 
 from cutstock.formats.draft import check_rows
 from cutstock.formats.lists.cells import UNCLOSED, ListRow, is_length
-from cutstock.formats.lists.words import meaning
+from cutstock.formats.lists.headers import meaning
 from cutstock.formats.tables.grid import HEAD_ROWS, MOST_COLUMNS, Grid
 from cutstock.formats.tables.header import find_header, unknown_header
 from cutstock.model import limits
@@ -18,6 +18,8 @@ SEPARATORS = "\t;,|"
 # Cells that two spaces part, and cells that one does.
 _WIDE, _NARROW = r"\S+(?: \S+)*", r"\S+(?: [(\[]\S+| \d+/\d+\S*| (?:mm|cm|m|in|ft)\b)*"
 _FILLED_LINE = re.compile(r"^[\t;,|\" ]*+[^\n]", re.MULTILINE)
+_MARKDOWN_RULER = re.compile(r"^[ |:]*+-++[ :]*+\|[-|: ]*+$", re.MULTILINE)
+_LEADING_BAR = re.compile(r"^ *+\|", re.MULTILINE)
 _LONGEST_LINE = 100_000
 
 
@@ -59,9 +61,11 @@ def split(text: str, size: int, separator: str) -> Grid:
 
 
 def _rows(text: str, separator: str) -> Iterator[ListRow]:
-    is_markdown = separator == "|" and text.count("\n|") > 1
+    is_markdown = separator == "|" and bool(_MARKDOWN_RULER.search(text, 0, _LONGEST_LINE) or text.count("\n|") > 1)
     quoting = csv.QUOTE_NONE if is_markdown else csv.QUOTE_MINIMAL
-    lines = io.StringIO(text if is_markdown else _with_dittos_quoted(text, separator), newline="\n")
+    # In Markdown, each row may have or lack its outer bars.
+    text = _LEADING_BAR.sub("", text) if is_markdown else _with_dittos_quoted(text, separator)
+    lines = io.StringIO(text, newline="\n")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, quoting=quoting)  # type: ignore[arg-type]
     clean = _unwrapped if re.search(r'\*\*|="|`|<br|\]\(', text) else str.strip
     line = 1
@@ -112,7 +116,7 @@ def _split_at_spaces(text: str, size: int, named: frozenset[str], narrow: bool) 
         if tabs == {len(header.names) - 1} != {0}:
             return None
         is_separated = re.search(r"[;|]|,\S", " ".join(header.names))
-        is_sure = header.score[0] > max(1, len(header.names) // 2 * (pattern == _NARROW)) and kinds & (
+        is_sure = header.score.known > max(1, len(header.names) // 2 * (pattern == _NARROW)) and kinds & (
             {"length", "size", "width", "quantity"} | ({"measure"} if pattern == _WIDE else set())
         )
         is_spread = pattern == _WIDE and (narrow or len(kinds) > 2) and len(header.names) > 2

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from cutstock.formats.lists.cells import ListRow
-from cutstock.model.messages import Note
 
 HEAD_ROWS = 200
 MOST_COLUMNS = 500
@@ -15,14 +14,17 @@ _MOST_LINES = 2**20  # of a workbook
 
 @dataclass
 class Grid:
-    """The rows of a text or a sheet that aren't empty. At first only the `head` is read."""
+    """The rows of a text or a sheet that aren't empty. At first only the `head` is read.
+
+    `hidden` has the indices of the hidden columns, and `other_sheets` the names of those that aren't read.
+    """
 
     rest: Iterator[ListRow]
     size: int
     name: str = ""
     separator: str = ""
-    notes: list[Note] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)
+    other_sheets: tuple[str, ...] = ()
     head: list[ListRow] = field(init=False)
 
     def __post_init__(self) -> None:

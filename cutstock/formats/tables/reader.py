@@ -84,7 +84,7 @@ class _GridReader:
         grouped = [column for column in main.of["material"] if column.kind not in SIDES][:1]
         checks.finish(self.listing, draft, tuple(role_answer("grouped", column.name) for column in grouped))
         draft.summary = self._summary(main)
-        draft.notes = [draft.summary.note(), *draft.notes, *self.grid.notes]
+        draft.notes = [draft.summary.note(), *draft.notes]
         if len(parts := main.of["length"]) > 1:
             draft.style = replace(draft.style, feet=parts[0].header_unit == "ft", fractions=True)
 

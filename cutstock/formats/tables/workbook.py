@@ -2,19 +2,23 @@
 
 import io
 import zipfile
+from typing import NamedTuple
 
 from cutstock.formats.decoding import SAVE_AS
 from cutstock.formats.draft import excerpt
 from cutstock.formats.lists.cells import is_length
 from cutstock.formats.lists.roles import ListOptions
-from cutstock.formats.lists.words import meaning, phrase, says
+from cutstock.formats.lists.words import phrase, says
+from cutstock.formats.tables.columns import Table
 from cutstock.formats.tables.grid import Grid
 from cutstock.formats.tables.header import find_header
 from cutstock.formats.tables.sheet_cells import Sheet
 from cutstock.formats.tables.workbook_errors import has_password, no_workbook, reading_workbook
 from cutstock.model import limits
 from cutstock.model.errors import InputError
-from cutstock.model.messages import Answer, Note, Question
+from cutstock.model.messages import Answer, Question
+
+_SHORTEST_BARE_LENGTH = 20
 
 
 def choose_sheets(data: bytes, options: ListOptions) -> list[Grid]:
@@ -28,8 +32,8 @@ def choose_sheets(data: bytes, options: ListOptions) -> list[Grid]:
             raise InputError(f"there is no sheet {excerpt(name)!r}", f"The sheets are {names}.")
     if options.sheets:
         return [by_name[name] for name in dict.fromkeys(map(str.casefold, options.sheets))]
-    ranks = [_rank(sheet, visible, options) for sheet, visible in sheets]
-    if not ranks or not max(ranks)[0]:
+    ranks = [_rank(sheet, is_visible, options) for sheet, is_visible in sheets]
+    if not ranks or not max(ranks).has_content:
         raise InputError("no sheet holds a cut list", "A list needs a column of lengths, headed `Length`.")
     best = [sheet for (sheet, _), rank in zip(sheets, ranks, strict=True) if rank == max(ranks)]
     if len(best) > 1:
@@ -39,22 +43,43 @@ def choose_sheets(data: bytes, options: ListOptions) -> list[Grid]:
         answers = [Answer(f"only {excerpt(sheet.name)!r} is to be cut", sheet=sheet.name) for sheet in best]
         answers.append(Answer("all of them are to be cut", sheet=[sheet.name for sheet in best]))
         raise InputError.asking([Question("sheet", cause, tuple(answers))], ("sheet",))
-    if others := [sheet.name for sheet, _ in sheets if sheet is not best[0] and sheet.head]:
-        best[0].notes.append(Note(f"Other sheets, not read: {excerpt(', '.join(others), 200)}."))
+    best[0].other_sheets = tuple(sheet.name for sheet, _ in sheets if sheet is not best[0] and sheet.head)
     return best
 
 
-def _rank(sheet: Grid, visible: bool, options: ListOptions) -> tuple[bool, ...]:
+class _Rank(NamedTuple):
+    """The evidence that a sheet holds the list, from the weightiest down."""
+
+    has_content: bool
+    has_lengths: bool
+    has_header: bool
+    is_visible: bool
+    is_of_right_kind: bool
+    is_no_summary: bool
+
+
+def _rank(sheet: Grid, is_visible: bool, options: ListOptions) -> _Rank:
     header = find_header(sheet.head, options.named)
-    rows = sheet.head[header.start if header else 0 :]
-    figures = sheet.is_text or any(is_length(cell) for row in rows for cell in row.cells)
     names = header.names if header else []
-    lengths = [n for n in names if meaning(n).kind in ("length", "measure") or phrase(n) in options.named]
-    of_pieces = any(not meaning(name).qualifiers & {"total", "stock"} for name in lengths)
-    kinds = {meaning(name).kind for name in names}
-    of_stock = says(sheet.name, "stock") or ("cost" in kinds and not kinds & {"quantity", "number", "label"})
-    suits = of_stock == options.for_stock
-    return bool(header) or figures, bool(lengths) and figures, bool(header), visible, suits, of_pieces
+    rows = sheet.head[header.start if header else 0 :]
+    has_figures = sheet.is_text or any(is_length(cell) for row in rows for cell in row.cells)
+    table = Table(names, rows, (), set())
+    kinds = {column.kind for column in table.all}
+    lengths = [c for c in table.all if c.kind in ("length", "measure") or phrase(c.header) in options.named]
+    if header and not lengths:
+        # A sheet must not lose to another just because its word for the length is unknown.
+        unknown = [column for column in table.free(None) if column.header and column.mostly(is_length)]
+        lengths = [column for column in unknown if column.unit or column.size >= _SHORTEST_BARE_LENGTH]
+    is_price_list = "cost" in kinds and not kinds & {"quantity", "number", "label"}
+    is_of_stock = says(sheet.name, "stock") or is_price_list
+    return _Rank(
+        has_content=bool(header) or has_figures,
+        has_lengths=any(column.mostly(is_length) for column in lengths),
+        has_header=bool(header),
+        is_visible=is_visible,
+        is_of_right_kind=is_of_stock == options.for_stock,
+        is_no_summary=any(not column.qualifiers & {"total", "stock"} for column in lengths),
+    )
 
 
 def _sheets(data: bytes) -> list[Sheet]:
@@ -68,9 +93,9 @@ def _sheets(data: bytes) -> list[Sheet]:
 
         return ods_sheets(data, parts.get("content.xml", b""))
     if b"application/vnd.ms-excel.worksheet" in manifest:
-        from cutstock.formats.tables.plain_sheets import excel_sheets
+        from cutstock.formats.tables.plain_sheets import xlsb_sheets
 
-        return excel_sheets(data, ".xlsb")
+        return xlsb_sheets(data)
     if manifest:
         from cutstock.formats.tables.xlsx_sheets import xlsx_sheets
 
@@ -80,7 +105,7 @@ def _sheets(data: bytes) -> list[Sheet]:
 
 def _sheets_of_compound_file(data: bytes) -> list[Sheet]:
     """Office's old container holds an XLS, an XLSX with a password, or a Word document."""
-    from cutstock.formats.tables.plain_sheets import excel_sheets
+    from cutstock.formats.tables.xls_sheets import xls_sheets
 
     def has_stream(name: str) -> bool:
         return name.encode("utf-16-le") in data
@@ -89,7 +114,7 @@ def _sheets_of_compound_file(data: bytes) -> list[Sheet]:
         raise has_password()
     if has_stream("WordDocument") and not has_stream("Workbook"):
         raise no_workbook()
-    return excel_sheets(data, ".xls")
+    return xls_sheets(data)
 
 
 def _xml_parts(data: bytes) -> dict[str, bytes]:
