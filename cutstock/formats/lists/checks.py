@@ -128,7 +128,7 @@ def _doubt_stock(listing: Listing, pieces: list[Entry]) -> None:
         listing.doubt(dict.fromkeys(suspects), _MAY_BE_STOCK)
 
 
-def _suspected_stock(listing: Listing, pieces: list[Entry]) -> SuspectedStock | None:
+def _suspected_stock(listing: Listing, pieces: list[Entry]) -> list[SuspectedStock]:
     """The longest rows, under an unknown heading, may be the stock. Only the order's bars can show that."""
     for heading, entries in _sections(pieces):
         if not heading or tells_of_pieces(heading.text) or entries[0].values["material"]:
@@ -137,8 +137,8 @@ def _suspected_stock(listing: Listing, pieces: list[Entry]) -> SuspectedStock | 
         is_answered = listing.answers.cuts(entries[0].row.line, "stock") is not None
         if others and min(map(_size, entries)) >= max(others) and not is_answered:
             question = listing.answers.question(_MAY_BE_STOCK, [entry.row for entry in entries], can_cut=True)
-            return SuspectedStock([entry.values for entry in entries], question)
-    return None
+            return [SuspectedStock([entry.values for entry in entries], question)]
+    return []
 
 
 def _doubt_short_pieces(listing: Listing, pieces: list[Entry]) -> None:
