@@ -14,17 +14,18 @@ DecimalMark = Literal["point", "comma"]
 MOST_CHARACTERS = 100
 MOST_EXPONENT = 30
 
-UNIT_WORDS = {
-    word: unit
-    for unit, words in {
-        "mm": "mm millimeter millimeters millimetre millimetres milimetro milimetros millimetri millimetro",
-        "cm": "cm centimeter centimeters centimetre centimetres centimetro centimetros centimetri zentimeter",
-        "m": "m meter meters metre metres metro metros metri mt mts mtr",
-        "in": '" in ins inch inches pulgada pulgadas pulg polegada polegadas pol pouce pouces po zoll '
-        "pollice pollici",
-        "ft": "' ft foot feet pie pies pe pes pied pieds pi fuss piede piedi",
-    }.items()
-    for word in words.split()
+_WORDS_OF_UNITS = {
+    "mm": "mm millimeter millimeters millimetre millimetres milimetro milimetros millimetri millimetro "
+    "milimetr milimetry milimetrów мм миллиметр миллиметры миллиметров 毫米 ミリ 밀리미터",
+    "cm": "cm centimeter centimeters centimetre centimetres centimetro centimetros centimetri zentimeter "
+    "senttimetri centymetr centymetry centymetrów centimetr centimetry см сантиметр сантиметры сантиметров "
+    "厘米 公分 センチ 센티미터",
+    "m": "m meter meters metre metres metro metros metri mt mts mtr metriä metr metry metrów "
+    "м метр метра метры метров метри 米 公尺 メートル 미터",
+    "in": '" in ins inch inches pulgada pulgadas pulg polegada polegadas pol pouce pouces po zoll '
+    "pollice pollici duim tum tommer tuumaa cale cali palce palců дюйм дюйма дюймы дюймов 英寸 インチ 인치",
+    "ft": "' ft foot feet pie pies pe pes pied pieds pi fuss piede piedi fot fod jalkaa "
+    "фут фута футы футов 英尺 フィート 피트",
 }
 
 # Typographers' and keyboards' other forms of the marks for feet and inches, the hyphen and the slash.
@@ -43,7 +44,7 @@ _TERM = re.compile(
     r"""(?: (?:(?P<whole>\d+)(?:\ ?[-+]\ ?|\ ))? (?P<numerator>\d+)\ ?/\ ?(?P<denominator>\d+)
           | (?P<digits> \d{1,3}(?:[ ']\d{3})+(?!\d)(?:[.,]\d+)? | \d[\d.,]* | [.,]\d+ )
             (?:e(?P<power>[-+]?\d+))? )
-        \ ?(?P<unit>["']|[a-z]+\.?)? (?:\ ?[-+]\ ?(?=\d)|\ )?""",
+        \ ?(?P<unit>["']|[a-z\u0400-\uffff]+\.?)? (?:\ ?[-+]\ ?(?=\d)|\ )?""",
     re.VERBOSE | re.ASCII,
 )
 # With each decimal mark, these match a number's whole part, whose thousands may be grouped, and its decimals.
@@ -70,6 +71,10 @@ def fold(text: str) -> str:
         text = "".join(c for c in text if unicodedata.category(c) not in accents_and_invisibles)
     text = text.casefold().replace("''", '"')
     return " ".join(text.split())
+
+
+# This gives the unit that each word names, once the word is folded.
+UNIT_WORDS = {fold(word): unit for unit, words in _WORDS_OF_UNITS.items() for word in words.split()}
 
 
 def read_terms(text: str, decimal: DecimalMark | None) -> list[Term] | None:

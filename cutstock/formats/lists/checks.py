@@ -146,7 +146,7 @@ def _doubt_short_pieces(listing: Listing, pieces: list[Entry]) -> None:
     doubt = Doubt("short", "this is very short, and may be in another unit", "If so, write that unit after it.")
     for entry in pieces:
         number, unit = entry.values["length"]
-        is_bare = unit in (None, "mm") and not entry.length_text[-1:].isalpha()
+        is_bare = unit in (None, "mm") and entry.length_text.replace(",", "").replace(".", "").isdecimal()
         if is_bare and 0 < number <= _MOST_METRES and number * _TIMES_AS_LONG < longest:
             listing.doubt([entry], doubt)
 

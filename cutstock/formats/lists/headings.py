@@ -36,6 +36,7 @@ class Headings:
     def __init__(self, for_stock: bool, texts: Iterable[str]) -> None:
         """`texts` are the list's lines without figures."""
         self._for_stock = for_stock
+        texts = (text.strip(_MARKUP) for text in texts)
         titles = [text for text in texts if says(text, "cut_list") or _is_shopping_list(text)]
         # A shopping list is stock only beside a cut list.
         self._has_cut_list = any(says(text, "cut_list") for text in titles[1:])

@@ -8,6 +8,7 @@ from typing import Any
 
 from cutstock.formats.lists.words import (
     LONGEST_NAME,
+    NAMED_SECTION,
     bar_section_in,
     is_stock_name,
     mentions,
@@ -113,8 +114,9 @@ def is_sheet_or_hardware(material: str, has_width: bool) -> bool:
 @lru_cache(maxsize=4096)
 def head_noun(name: str) -> str:
     """Return the word for what a thing is. "Rails for the motors" are rails, and "M5 nuts (spare)" nuts."""
-    head = takewhile(lambda word: not says(word, "preposition") and word[0] != "(", name.split())
-    nouns = [word for word in head if not re.search(r"\d|^(?:[x×-]|mm)$", word)]
+    words = re.sub(NAMED_SECTION, "", name, flags=re.IGNORECASE).split()  # In German, "Nut 8" is a slot.
+    head = takewhile(lambda word: not says(word, "preposition") and word[0] != "(", words)
+    nouns = [word for word in head if not re.search(r"\d|^(?:[x×]|mm|\W+)$", word)]
     return nouns[-1] if nouns else ""
 
 

@@ -12,7 +12,7 @@ from cutstock.model.messages import Answer, Question
 _TIMES = re.compile(
     r"""
     (?<![\w"'.]) (?<![\d"']\ ) (?<!mm\ )                                    # It is no part of a size.
-    (?: (?:[x×]|make|build|qty:?)\ ?(\d\d?) (?![\w."'/]|\ ?[x×]\ ?\d)       # x2, make 2
+    (?: (?:[x×]|make|build|qty:?)\ ?(\d\d?) (?![\w"'/]|\.\d|\ ?[x×]\ ?\d)   # x2, make 2
       | (\d\d?)\ ?(?:[x×](?!\ ?[\d.])|off|sets|pcs|units|times|required|needed) (?!\w)  # 2x, 2 off
       | (?:number|no\.?)\ of\ (?!bar|cut|page|row|item|part|piece|sheet|line|length|stock)
         \w+[:=,\ ]+(\d\d?)$                                                 # Number of frames: 2

@@ -44,7 +44,7 @@ def _by_material(pieces: list[Entry]) -> dict[str, list[Entry]]:
 def _section_of_name(label: str) -> str:
     if not _may_name_stock(label.translate(NINES)):
         return ""
-    if is_stock_name(label) and (bar_section_in(label) or _ONE_SIZE.search(label)):
+    if is_stock_name(label) and _ONE_SIZE.search(label):
         return label
     rebar = re.match(rf"(?:{REBAR})\b", label)
     return bar_section_in(label) or (rebar[0] if rebar else "")
@@ -63,6 +63,9 @@ def _part_by_names(
     stock_in_heading: Callable[[str], str],
 ) -> None:
     """Where the names give several kinds of stock, each kind is a material."""
+    # An angle and a tube may have the same sizes, so labels that name nothing but stock count whole.
+    if not material and all(is_stock_name(entry.values["label"]) for entry in entries):
+        stock_in_name = str
     names = []
     for entry in entries:
         label = entry.values["label"]

@@ -70,7 +70,7 @@ def _give_by_place(table: Table, pasted: bool) -> None:
     if not pasted:
         texts.sort(key=lambda column: column.mostly(is_stock_name))
     table.give("label", texts[:1])
-    table.give("material", sections or texts[1:2])
+    table.give("material", sections or [c for c in texts[1:2] if pasted or c.mostly(mentions_stock)])
     if pasted and len(texts) == 3:
         table.give("customer", texts[2:])
 

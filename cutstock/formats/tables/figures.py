@@ -12,7 +12,7 @@ from cutstock.formats.lists.materials import REBAR
 from cutstock.formats.lists.roles import ListOptions
 from cutstock.formats.lists.words import bar_section_in, is_stock_name, says
 from cutstock.formats.tables.columns import Table, TableColumn, product
-from cutstock.formats.typed.names import length_in_name
+from cutstock.formats.typed.names import NamedLength, length_in_name
 from cutstock.model.lengths import MILLIMETRES
 
 COUNT_KINDS = ("quantity", "number", "sets")
@@ -79,9 +79,7 @@ def _give_length(table: Table, for_stock: bool) -> None:
     length = table.first("length")
     if not length:
         return
-    names = [cell for cell in length.cells if not is_length(cell) and not cell[0].isdecimal()]
-    has_named_lengths = any(length_in_name(cell).length for cell in names or length.cells)
-    table.length_in_name = has_named_lengths and not length.mostly(is_length)
+    table.length_in_name = not length.mostly(is_length) and bool(_lengths_in_names(length))
     _add_inches(table, length)
     others = [column for column in named if column not in table.of["length"]]
     table.explained.update(column for column in others if _gives_way(column, length, table))
@@ -154,14 +152,18 @@ def _names_with_lengths(table: Table) -> TableColumn | None:
     """A bill of materials has sizes in many names. Those that come with a section are lengths to cut."""
 
     def count_lengths(column: TableColumn) -> int:
-        found = [length_in_name(cell) for cell in column.cells if not is_length(cell)]
-        sure = [named for named in found if named.length and not named.doubt]
+        sure = _lengths_in_names(column)
         if len(sure) == len(column.cells):
             return len(sure)
         return sum(bool(named.stock) for named in sure)
 
     columns = [c for c in table.free() if c.kind not in ("figure", "cost", "quantity") and count_lengths(c)]
     return max(columns, key=lambda column: (column.kind != "remark", count_lengths(column)), default=None)
+
+
+def _lengths_in_names(column: TableColumn) -> list[NamedLength]:
+    found = (length_in_name(cell) for cell in column.cells if not is_length(cell))
+    return [named for named in found if named.length and not named.doubt]
 
 
 def _add_inches(table: Table, feet: TableColumn) -> None:
@@ -297,12 +299,13 @@ def _explain_totals(table: Table) -> None:
     for column in table.free():
         if not column.mostly(is_length) or column.meaning.names_a_stage:
             continue
-        is_named_total = "total" in column.qualifiers or bool(column.unit)
-        # A few small numbers may be a thousandth of the totals by chance.
-        in_any_unit = is_named_total or len(column.counts) < len(column.cells)
-        if any(column.agrees_with(product(each, *counts), in_any_unit) for each in lengths):
-            table.explained.add(column)
-            if is_named_total:
+        # In a row of one piece, a total can't be told from another length.
+        if not any(own and count > 1 for own, count in zip(column.values, product(*counts), strict=True)):
+            continue
+        if any(column.agrees_with(product(each, *counts), in_any_unit=True) for each in lengths):
+            if "total" in column.qualifiers or column.unit:
                 table.explained.update(table.free(*COUNT_KINDS))  # The total bears the quantity out.
+            if column.kind not in COUNT_KINDS and (column.size >= 20 or len(column.cells) > 2 or column.kind):
+                table.explained.add(column)
         elif any(column.agrees_with(product(each, *counts)) for each in table.free("cost", "figure")):
             table.explained.add(column)

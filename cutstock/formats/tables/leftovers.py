@@ -8,11 +8,11 @@ from typing import NamedTuple
 from cutstock.formats.draft import excerpt
 from cutstock.formats.lists import materials
 from cutstock.formats.lists.angles import are_angles
-from cutstock.formats.lists.cells import ListRow, Unusable, is_figure, is_flag
+from cutstock.formats.lists.cells import ListRow, Unusable, is_figure, is_flag, is_length
 from cutstock.formats.lists.doubts import SHOWN_ROWS
 from cutstock.formats.lists.headers import SIDES
 from cutstock.formats.lists.roles import ListOptions, column_answer, role_answer
-from cutstock.formats.lists.words import bar_section_in, is_stock_name, mentions_stock, phrase, says
+from cutstock.formats.lists.words import bar_section_in, is_stock_name, mentions_stock, phrase, says, words
 from cutstock.formats.tables.assigning import STOCK_KINDS
 from cutstock.formats.tables.columns import Table, TableColumn, mostly, product
 from cutstock.formats.tables.figures import COUNT_KINDS
@@ -29,6 +29,7 @@ _NAMED_ROWS = 8
 _WORDS_OF_PROSE = 3
 _MOST_DISTINCT = 200
 _MOST_SETS = 1000
+_MOST_ALLOWANCE = 100
 _USUAL_ANGLES = {22.5, 30, 45, 60, 67.5, 90, 135}
 _LINK_PRICE_OR_DATE = re.compile(r"https?://|www\.|[$€£¥] ?\d|[\d.,]+ ?[$€£¥]$|\d{1,4}([-/.])\d\d?\1\d{2,4}\b")
 _WIDEST_CELL = 18
@@ -89,16 +90,23 @@ def column_questions(table: Table, cut: CutRows, options: ListOptions, place: st
             answers = tuple(_answers(column, _Values(column, cut), table))
             yield Question("column", doubt, answers, place, _shown_rows(column, table, cut))
     quantity = table.first("quantity")
-    is_for_one_set = quantity and "per" in quantity.qualifiers and not table.of["sets"]
-    if quantity and is_for_one_set and not options.has_sets and "quantity" not in table.chosen:
-        if not any(column.counts and column.kind in (None, *COUNT_KINDS) for column in table.free()):
-            yield _sets_question(quantity, table, cut, place)
+    if quantity and _is_for_one_set(quantity, table) and not options.has_sets:
+        yield _sets_question(quantity, table, cut, place)
+
+
+def _is_for_one_set(quantity: TableColumn, table: Table) -> bool:
+    """Return whether the quantity is "per frame", while nothing says how many frames are wanted."""
+    if table.of["sets"] or "quantity" in table.chosen:
+        return False
+    may_give_sets = any(column.counts for column in table.free(None, *COUNT_KINDS))
+    return ("per" in quantity.qualifiers or "each" in words(quantity.header)) and not may_give_sets
 
 
 def _doubt(column: TableColumn, table: Table, cut: CutRows) -> str:
     """Return what a column may do to the order, as a clause. It is empty for a harmless column."""
     name = repr(excerpt(column.name))
     is_known = column.kind in _NEVER_CUTTING or (column.kind in _HARMLESS and not column.vague)
+    is_known = is_known or column in table.of["label"] or (column.kind == "number" and not column.mostly(is_figure))
     if is_known and not _is_suspect(column, table):
         return ""
     values = _Values(column, cut)
@@ -259,41 +267,53 @@ def _answers(column: TableColumn, values: _Values, table: Table) -> Iterator[Ans
 
 def _answers_for_figures(column: TableColumn, values: _Values, table: Table) -> Iterator[Answer]:
     name = column.name
-    length, quantity = table.first("length"), table.first("quantity")
-    is_longest = column.size >= max(other.size for other in table.free() + [column] if other.kind in (None, column.kind))
-    may_be_length = column.kind not in (*COUNT_KINDS, "angle", "allowance") and (not length or 4 * column.size > length.size)
-    may_be_length = may_be_length or (column.kind is None and length is not None and length.kind != "length")
+    length = table.first("length")
+    is_count_alone = column.kind in COUNT_KINDS
+    may_be_length = _may_be_length(column, length)
+    is_longest = all(other.size <= column.size for other in table.free(None) if _may_be_length(other, length))
     if may_be_length and is_longest:
         yield role_answer("length", name)
     if column.counts and not column.unit and column.kind not in ("angle", "allowance"):
-        if quantity:
-            yield _joining("sets", column, table)
-            yield column_answer(
-                f"{excerpt(name)!r} is the quantity, and {excerpt(quantity.name)!r} is only a note",
-                ("quantity", name),
-                ("note", quantity.name),
-            )
-            text = f"{excerpt(name)!r} is added to the quantity"
-            yield column_answer(text, *(("quantity", each.name) for each in [*table.of["quantity"], column]))
-            if all(ratio >= 1 for ratio in column.ratios(quantity.values)):
-                yield role_answer("max_quantity", name)
-        else:
-            yield role_answer("quantity", name)
-            if any(other.counts for other in table.free(None, *COUNT_KINDS) if other is not column):
-                yield role_answer("sets", name)
-                yield role_answer("counts", name)
+        yield from _answers_for_counts(column, table)
     if may_be_length and not is_longest:
         yield role_answer("length", name)
-    if column.kind not in (*COUNT_KINDS, "angle") and (not length or column.size < length.size or not column.unit):
-        if not length or column.size < length.size or length.size < 20:
-            yield _joining("allowance", column, table)
-    if _may_be_angles(column, values, table):
+    # The lengths may be in metres, and the allowance in millimetres.
+    is_small = not length or column.size < max(length.size, _MOST_ALLOWANCE)
+    if is_small and not is_count_alone and column.kind != "angle":
+        yield _joining("allowance", column, table)
+    if not is_count_alone and _may_be_angles(column, values, table):
         yield role_answer("angles", name)
         yield role_answer("angles90", name)
 
 
+def _may_be_length(column: TableColumn, length: TableColumn | None) -> bool:
+    if column.kind in (*COUNT_KINDS, "angle", "allowance") or "total" in column.qualifiers:
+        return False
+    if not column.mostly(is_length):
+        return False
+    return not length or length.kind != "length" or 4 * column.size > length.size or not column.counts
+
+
+def _answers_for_counts(column: TableColumn, table: Table) -> Iterator[Answer]:
+    name = column.name
+    quantity = table.first("quantity")
+    if not quantity:
+        yield role_answer("quantity", name)
+        if any(other.counts for other in table.free(None, *COUNT_KINDS) if other is not column):
+            yield role_answer("sets", name)
+            yield role_answer("counts", name)
+        return
+    yield _joining("sets", column, table)
+    text = f"{excerpt(name)!r} is the quantity, and {excerpt(quantity.name)!r} is only a note"
+    yield column_answer(text, ("quantity", name), ("note", quantity.name))
+    added = (("quantity", each.name) for each in [*table.of["quantity"], column])
+    yield column_answer(f"{excerpt(name)!r} is added to the quantity", *added)
+    if "max" in column.qualifiers or all(1 <= ratio <= 2 for ratio in column.ratios(quantity.values)):
+        yield role_answer("max_quantity", name)
+
+
 def _may_be_angles(column: TableColumn, values: _Values, table: Table) -> bool:
-    if column.kind in COUNT_KINDS or not all(map(are_angles, values.distinct)) or max(column.values) > 180:
+    if not all(map(are_angles, values.distinct)) or max(column.values) > 180:
         return False
     partners = [other for other in table.free(None, "angle") if other is not column and other.mostly(are_angles)]
     is_usual = _USUAL_ANGLES.intersection(column.values) or not column.mostly(is_figure)

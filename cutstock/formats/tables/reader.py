@@ -74,6 +74,7 @@ class _GridReader:
         if not lists:
             raise self._no_length_error(main)
 
+        self._check_header(main)
         above_header = [row for row in self.titles if _fits(row, main)] if main is self.tables[0] else []
         self._read_titles([row for row in self.titles if row not in above_header], main)
         for header, body, table in zip(self.headers, self.bodies, self.tables, strict=True):
@@ -87,6 +88,14 @@ class _GridReader:
         draft.notes = [draft.summary.note(), *draft.notes]
         if len(parts := main.of["length"]) > 1:
             draft.style = replace(draft.style, feet=parts[0].header_unit == "ft", fractions=True)
+
+    def _check_header(self, table: Table) -> None:
+        column = table.of["length"][0]
+        has_figures = any(cell[0].isdigit() or cell[0] in "=#" or is_length(cell) for cell in column.cells)
+        if len(column.cells) > 1 and not has_figures and not table.length_in_name:
+            cause = f"{excerpt(column.name)!r} holds no lengths, but texts such as {excerpt(column.cells[0])!r}"
+            advice = "Check that each header stands over its own column."
+            raise ColumnError(cause, advice, on_command_line="Or name the column, like --column length=HEADER.")
 
     def _holds_hardware(self, table: Table) -> bool:
         """Among several tables, one that is headed "Screw" lists screws."""

@@ -11,7 +11,7 @@ from cutstock.formats.lists.roles import ListOptions
 from cutstock.formats.lists.words import phrase, says
 from cutstock.formats.tables.columns import Table
 from cutstock.formats.tables.grid import Grid
-from cutstock.formats.tables.header import find_header
+from cutstock.formats.tables.header import find_header, unknown_header
 from cutstock.formats.tables.sheet_cells import Sheet
 from cutstock.formats.tables.workbook_errors import has_password, no_workbook, reading_workbook
 from cutstock.model import limits
@@ -59,23 +59,23 @@ class _Rank(NamedTuple):
 
 
 def _rank(sheet: Grid, is_visible: bool, options: ListOptions) -> _Rank:
-    header = find_header(sheet.head, options.named)
-    names = header.names if header else []
-    rows = sheet.head[header.start if header else 0 :]
+    header = find_header(sheet.head, options.named) or unknown_header(sheet.head)
+    rows = sheet.head[header.start :]
     has_figures = sheet.is_text or any(is_length(cell) for row in rows for cell in row.cells)
-    table = Table(names, rows, (), set())
+    table = Table(header.names, rows, (), set())
     kinds = {column.kind for column in table.all}
     lengths = [c for c in table.all if c.kind in ("length", "measure") or phrase(c.header) in options.named]
-    if header and not lengths:
+    has_header = bool(header.score.known) or not kinds.isdisjoint(("quantity", "number", "sets"))
+    if has_header and not lengths:
         # A sheet must not lose to another just because its word for the length is unknown.
         unknown = [column for column in table.free(None) if column.header and column.mostly(is_length)]
         lengths = [column for column in unknown if column.unit or column.size >= _SHORTEST_BARE_LENGTH]
     is_price_list = "cost" in kinds and not kinds & {"quantity", "number", "label"}
     is_of_stock = says(sheet.name, "stock") or is_price_list
     return _Rank(
-        has_content=bool(header) or has_figures,
+        has_content=has_header or has_figures,
         has_lengths=any(column.mostly(is_length) for column in lengths),
-        has_header=bool(header),
+        has_header=has_header,
         is_visible=is_visible,
         is_of_right_kind=is_of_stock == options.for_stock,
         is_no_summary=any(not column.qualifiers & {"total", "stock"} for column in lengths),

@@ -16,7 +16,7 @@ from openpyxl.reader.excel import ExcelReader, _find_workbook_part
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.utils import column_index_from_string
-from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, WorkSheetParser
+from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, VALUE_TAG, WorkSheetParser
 from openpyxl.xml.constants import ARC_CONTENT_TYPES, ARC_STYLE, SHARED_STRINGS, STYLES_TYPE
 from openpyxl.xml.functions import fromstring
 
@@ -152,7 +152,9 @@ def _rows(reader: Any, xml: bytes, is_stale: bool) -> Iterator[SheetRow]:
         is_struck = cell["style_id"] in struck_styles
         if isinstance(value, CellRichText):
             value, is_struck = _without_struck_text(value, is_struck)
-        is_lost = (value is None and cell["data_type"] != "str") or (is_stale and value in (0, "0"))
+        # A formula may rightly give an empty text, which is stored as an empty value.
+        is_empty_text = cell["data_type"] == "str" and element.find(VALUE_TAG) is not None and not is_stale
+        is_lost = (value is None and not is_empty_text) or (is_stale and value in (0, "0"))
         if is_lost and (formula := element.find(FORMULA_TAG)) is not None:
             return column, Unusable(f"={formula.text or ''}"), is_struck and value is not None
         return column, cell_text(value, formats.get(cell["style_id"], "")), is_struck

@@ -80,8 +80,10 @@ def _is_set_apart(sizes: Sizes) -> bool:
 
 def _is_surely_a_length(sizes: Sizes) -> bool:
     """Without a quantity, "12 rails" and "Drill 8mm holes" could be anything."""
+    if sizes.is_first and sizes.is_bare:
+        return not sizes.has_others and (sizes.length >= 100 or not sizes.symbol_after_length)
     if sizes.is_first:
-        return not sizes.is_bare or sizes.length >= 100 or not sizes.symbol_after_length
+        return True
     return sizes.has_unit and sizes.symbol_after_length not in ("w", "@")
 
 

@@ -19,6 +19,8 @@ _PAIRS = re.compile(r"(?i)(?:(?:\d{3,5}[x×*]\d\d?|\d\d?[x×*]\d{3,5})(?: |$)){3
 _LUMBER = re.compile(r"\d ?[xX×] ?(?:\d|1[02])(?![\d.,/'\"]| ?m| \d)")
 # Timber yards write 6/2400, which is no fraction.
 _YARD_SLASH = re.compile(r"^(\d{1,3})/(?=\d{4}|[3-9]\d\d|\d\d?\.\d)")
+# This matches a figure that is too long for a section's side.
+_LENGTH = re.compile(r"\d{4}|[3-9]\d\d|\d ?(?:[c ]?m\b|ft\b|')|\d\d ?(?:\"|in\b)|@")
 _LONGEST_HEADING = 40
 _SAMPLE = 40
 
@@ -97,10 +99,8 @@ def is_heading(line: str, below: str, is_parent: bool) -> bool:
     if not is_stock_name(line.rstrip("sS")) and not is_stock_name(line):
         return False
     # A bare `2x4` could be two pieces of 4, and so needs more to show that it is a heading.
-    if section := section_in(line):
-        return len(re.findall(r"[\d.]+", line)) == len(re.findall(r"[\d.]+", section)) and (
-            is_parent or first[-1] in "sS" or line[0].isalpha()
-        )
+    if section_in(line):
+        return (is_parent or first[-1] in "sS") and not _LENGTH.search(line)
     diameter = rough_length(first)
     return bool(rest and diameter and diameter.unit and diameter.to("mm") <= 60 and not re.search(r"\d", rest))
 

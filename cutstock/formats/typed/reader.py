@@ -146,10 +146,12 @@ class _TypedList:
 
     def _reason(self, text: str) -> str:
         """Return why a line is no piece, whatever the values of its figures."""
-        if reason := _is_total_or_setting(text, self.options.for_stock):
-            return reason
-        if text.startswith(("#", "//")) or text.endswith(":") or not re.search(r"[\d¼-¾⅐-⅞]", text):
+        reason = _is_total_or_setting(text, self.options.for_stock)
+        is_note = text.startswith(("#", "//")) or text.endswith(":") or not re.search(r"[\d¼-¾⅐-⅞]", text)
+        if is_note and reason != TOTAL:
             return _NOTE
+        if reason:
+            return reason
         if ":" in text and names_material(text.partition(":")[0]):
             return _NOTE
         has_width = len(re.findall(r"\d[\d./, ]*", text[:LONGEST_LINE])) > 2

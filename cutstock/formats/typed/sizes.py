@@ -192,7 +192,7 @@ def _numbers_a_part(sizes: Sizes, at: int) -> bool:
     """As in "shelf 2" and "(2 spare)"."""
     match = sizes.match
     before, after = match.symbol(at - 1), match.symbol(at + 1)
-    is_small = match.symbol(at) == "n" and sizes.of(at) <= _PART_NUMBER and sizes.of(at) < sizes.length
+    is_small = match.symbol(at) == "n" and sizes.of(at) <= _PART_NUMBER and 2 * sizes.of(at) < sizes.length
     return is_small and at > 0 and before not in ("x", "@", "+") and after != "x" and "w" in (before, after)
 
 
