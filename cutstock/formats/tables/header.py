@@ -49,9 +49,9 @@ def _are_diameters(sizes: list[str], cells: list[str]) -> bool:
     """A bending schedule heads its counts or its totals with the diameters: 8mm, 10mm, 12mm."""
     numbers = [length.number for length in map(rough_length, sizes) if length]
     rise = len(numbers) > 1 and numbers == sorted(set(numbers)) and numbers[-1] <= _THICKEST_BAR
-    has_length = any(meaning(cell).kind == "length" for cell in cells)
+    kinds = {meaning(cell).kind for cell in cells}
     are_in_mm = all(cell[-2:].lower() == "mm" for cell in sizes)
-    return (rise and has_length) or (are_in_mm and _names_both(cells))
+    return (rise and ("length" in kinds or (are_in_mm and "diameter" in kinds))) or (are_in_mm and _names_both(cells))
 
 
 def _names_both(cells: list[str]) -> bool:
@@ -128,18 +128,17 @@ def upright(rows: list[ListRow], named: frozenset[str]) -> list[ListRow]:
         return stacked
     across = [row for row in rows[:_ROWS_ACROSS] if len(row.filled) > 2 and any(map(is_length, row.filled[1:]))]
     side = [row.filled[0] for row in across]
-    if header and (_names_both(header.names) or not _names_both(side)):
-        return rows
-    if not across or header_score(side).sure < min(len(side), 2) and not _runs_across(across):
+    is_across = _names_both(side) and not _names_both(header.names) if header else _heads_rows(side)
+    if not is_across:
         return rows
     turned = zip_longest(*(row.cells for row in across), fillvalue="")
     return [ListRow(across[0].line, list(cells)) for cells in turned if any(cells)] + rows[_ROWS_ACROSS:]
 
 
-def _runs_across(rows: list[ListRow]) -> bool:
-    """Return whether a row of figures starts with a header's word, whatever starts the others."""
-    starts = [row.filled[0] for row in rows]
-    return not any(map(is_figure, starts)) and any(meaning(cell).kind in ("length", "quantity") for cell in starts)
+def _heads_rows(side: list[str]) -> bool:
+    """Return whether the first cells of some rows are headers. Single letters more likely name pieces."""
+    has_header = any(len(cell) > 1 and meaning(cell).kind in _FIGURE_KINDS and not meaning(cell).vague for cell in side)
+    return has_header and not any(map(is_figure, side))
 
 
 def _side_by_side_stacked(rows: list[ListRow], header: Header) -> list[ListRow]:
