@@ -169,7 +169,7 @@ def _doubt_materials(listing: Listing, pieces: list[Entry], grouped: tuple[Answe
     materials = {entry.values["material"] for entry in pieces}
     if wide := {name for name in materials if _has_section_of_panel(name)}:
         listing.doubt((entry for entry in pieces if entry.values["material"] in wide), WIDE)
-    if "" in materials and len(materials) > 1:
+    if "" in materials and any(entry.values["material"] and not entry.doubts for entry in pieces):
         one_material = column_answer("all the rows are of one stock", ("material", ""))
         doubt = Doubt(
             "unnamed",

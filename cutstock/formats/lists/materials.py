@@ -133,9 +133,14 @@ def is_bought(name: str, length: Measure | None = None) -> bool:
     return (is_plural or bool(re.search(r"\bM\d", name))) and length.to("mm") <= _LONGEST_FASTENER_MM
 
 
-def is_component(name: str) -> bool:
-    """Return whether a name in a bill of materials is that of a bought part, though it gives a size."""
-    kinds = ("bought", "fastener", "hardware", "component")
-    if bar_section_in(name) and not re.search(r"\bM\d", name):
-        return any(mentions(head_noun(name), kind) for kind in kinds)
-    return any(mentions(re.sub(r"\d", " ", name), kind) for kind in kinds) and not mentions(name, "form")
+def is_component(name: str, length: Measure | None) -> bool:
+    """Return whether a name in a bill of materials is that of a bought part, though it may give a size."""
+    noun = head_noun(name)
+    if mentions(noun, "bought") or mentions(noun, "fastener"):
+        return True
+    # A plate or a bracket may be cut from a bar, if it is long.
+    if mentions(noun, "hardware") and (length is None or length.to("mm") <= _LONGEST_FASTENER_MM):
+        return True
+    names_a_bar = mentions(name, "form") or (bar_section_in(name) and not re.search(r"\bM\d", name))
+    letters = re.sub(r"\d", " ", name)
+    return not names_a_bar and any(mentions(letters, kind) for kind in ("component", "fastener", "bought"))

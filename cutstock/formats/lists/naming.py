@@ -93,7 +93,7 @@ def _part_by_headings(listing: Listing, pieces: list[Entry]) -> None:
     if role:
         return
     for material, entries in _by_material(pieces).items():
-        headings = list({entry.heading.line: entry.heading for entry in entries if entry.heading}.values())
+        headings = list({entry.heading.text: entry.heading for entry in entries if entry.heading}.values())
         texts = list(dict.fromkeys(map(heading_text, headings)))
         unknown = [text for text in texts if mentions(text, "form") or not tells_of_pieces(text)]
         if len(texts) > 1 and unknown and _SIZE_ALONE.fullmatch(material):

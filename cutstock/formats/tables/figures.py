@@ -135,6 +135,8 @@ def _loose_length(table: Table) -> TableColumn | None:
 
     def holds_lengths(column: TableColumn) -> bool:
         is_measured = column.mostly(lambda cell: is_length(cell) or says(cell, "pieces"))
+        # Among bought parts, only the pieces have a length under "Size".
+        is_measured = is_measured or sum(is_length(cell) and cell.endswith("mm") for cell in column.cells) > 1
         return is_measured and "total" not in column.qualifiers and not column.numbers_the_rows
 
     columns = list(filter(holds_lengths, table.free("measure", "size")))
@@ -188,18 +190,17 @@ def _give_quantity(table: Table, for_stock: bool) -> None:
     loose = [c for c in table.free("number") if c.counts and _may_count(c, for_stock) and not _numbers(c, table)]
     least = [c for c in table.free(None, known=True) if "min" in c.qualifiers and c.counts and not c.unit]
     totals = [column for column in loose if "total" in column.qualifiers]
+    by_size = [column for column in table.free() if counts_one_size(column)]
+    if len(by_size) > 1 and not for_stock and not named and not loose:
+        table.give("counts", by_size)
+        return
 
     def rank(column: TableColumn) -> tuple[bool, ...]:
         qualifiers = column.qualifiers
         is_whole = "total" in qualifiers or (for_stock and "stock" in qualifiers)
         return bool(column.cells), bool(column.counts), is_whole, "per" not in qualifiers, not column.vague
 
-    best = max(named + totals or loose or least, key=rank, default=None)
-    if best:
-        table.give("quantity", [best])
-    elif not for_stock:
-        by_size = [column for column in table.free() if _counts_one_size(column)]
-        table.give("counts", by_size if len(by_size) > 1 else [])
+    table.give("quantity", sorted(named + totals or loose or least, key=rank, reverse=True)[:1])
 
 
 def _may_count(column: TableColumn, for_stock: bool) -> bool:
@@ -223,7 +224,7 @@ def _numbers(column: TableColumn, table: Table) -> bool:
     return len(counts) > 2 and column.numbers_the_rows
 
 
-def _counts_one_size(column: TableColumn) -> bool:
+def counts_one_size(column: TableColumn) -> bool:
     """As a column of counts under "D13", "12mm" or "40x40" does."""
     header = column.header
     names_a_size = _SIZE_OF_STOCK.fullmatch(header) or (bar_section_in(header) and is_stock_name(header))
@@ -292,6 +293,8 @@ def _give_allowance(table: Table) -> None:
 def _explain_totals(table: Table) -> None:
     """A column that is the quantity times the length, a weight or a price is a total, whatever its name."""
     length = table.first("length")
+    if table.of["counts"]:
+        table.explained.update(column for column in table.free() if "total" in column.qualifiers)
     counts = table.of["quantity"][:1] + table.of["sets"]
     if not length or not any(count > 1 for column in counts for count in column.counts):
         return

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cutstock.formats.lists.cells import ListRow, Unusable, is_figure, is_length, rough_length
 from cutstock.formats.lists.headers import meaning
-from cutstock.formats.lists.words import phrase, unit_named, words
+from cutstock.formats.lists.words import mentions, phrase, says, unit_named, words
 from cutstock.formats.tables.grid import HEAD_ROWS
 
 _FIGURE_KINDS = ("length", "measure", "size", "width", "quantity")
@@ -151,8 +151,12 @@ def _side_by_side_stacked(rows: list[ListRow], header: Header) -> list[ListRow]:
     if len(parts) < 2 or not are_alike or not _names_both(names):
         return []
     top = rows[header.at]._replace(cells=rows[header.at].cells[parts[0]])
-    below = [row._replace(cells=row.cells[part]) for part in parts for row in rows[header.at + 1 :]]
-    return [*rows[: header.at], top, *(row for row in below if row.filled)]
+    # Each part may have a heading of its own, such as "Stock" or "Oak", in the row above the header.
+    has_headings = header.at > 0 and any(rows[header.at - 1].cells[starts[1] :])
+    titles = rows[: header.at - 1] if has_headings else rows[: header.at]
+    body = rows[len(titles) : header.at] + rows[header.at + 1 :]
+    below = [row._replace(cells=row.cells[part]) for part in parts for row in body]
+    return [*titles, top, *(row for row in below if row.filled)]
 
 
 def _has_figure_under(names: list[str], row: ListRow, named: frozenset[str]) -> bool:
@@ -181,7 +185,7 @@ def _names_groups(cells: list[str]) -> bool:
     """A title stands alone in the first cell, or holds other words than a header's."""
     known = (found for found in map(meaning, filter(None, cells)) if not found.vague)
     is_worded = any(cells[1:]) and not re.search(r"[\d:]", "".join(cells))
-    return is_worded and any(found.kind or found.qualifiers for found in known)
+    return is_worded and (any(found.kind or found.qualifiers for found in known) or mentions(" ".join(cells), "stock"))
 
 
 def _heads_the_rest(above: list[str], names: list[str], below: list[str]) -> bool:
@@ -209,6 +213,10 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
         found = meaning(bottom)
         if unit_named(bottom):
             names.append(f"{group} ({bottom.strip('()[]')})")
+        elif bottom and mentions(group, "stock") and not mentions(group, "wanted"):
+            names.append(f"Stock {bottom}")
+        elif bottom and (says(group, "cut_list") or (found.kind and mentions(group, "wanted") and meaning(group).stage == 1)):
+            names.append(bottom)
         elif found.kind in ("quantity", "label", "material") and not found.qualifiers:
             names.append(top or bottom)
         elif bottom and (found.kind or found.qualifiers):

@@ -15,7 +15,7 @@ from cutstock.formats.lists.roles import ListOptions, column_answer, role_answer
 from cutstock.formats.lists.words import bar_section_in, is_stock_name, mentions_stock, phrase, says, words
 from cutstock.formats.tables.assigning import STOCK_KINDS
 from cutstock.formats.tables.columns import Table, TableColumn, mostly, product
-from cutstock.formats.tables.figures import COUNT_KINDS
+from cutstock.formats.tables.figures import COUNT_KINDS, counts_one_size
 from cutstock.model.messages import Answer, Question
 
 # A header of one of these kinds is harmless even among unknown words.
@@ -307,6 +307,8 @@ def _answers_for_counts(column: TableColumn, table: Table) -> Iterator[Answer]:
             yield role_answer("sets", name)
             yield role_answer("counts", name)
         return
+    if counts_one_size(column):
+        yield role_answer("counts", name, ("note", quantity.name))
     yield _joining("sets", column, table)
     text = f"{excerpt(name)!r} is the quantity, and {excerpt(quantity.name)!r} is only a note"
     yield column_answer(text, ("quantity", name), ("note", quantity.name))

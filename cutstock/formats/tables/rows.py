@@ -58,6 +58,8 @@ class RowReader:
         self._telling = [column.index for column in table.of["length"] if table.length_in_name]
         if table.length_in_name or not self.values.names:
             self._telling += [column.index for column in table.of["label"][:1]]
+        names = table.of["length"][0].cells if table.length_in_name else []
+        self._names_give_stock = any(length_in_name(name).stock for name in names)
         texts = [column for column in self.values.field_columns if not column.mostly(is_length)]
         self._remarks = [c.index for c in texts if c.kind is None or not _is_about_something_else(c)]
         self._asides = [column.index for column in texts if column.index not in self._remarks]
@@ -257,7 +259,7 @@ class RowReader:
         """Return whether a part's name is that of sheet goods or hardware."""
         shape = name.translate(NINES)
         if self.table.length_in_name:
-            return materials.names_sheet(shape, has_width=False) or materials.is_component(name)
+            return materials.names_sheet(shape, has_width=False) or materials.is_component(name, rough_length(length))
         if self.values.has_width and materials.names_sheet(shape, material.is_wide):
             return True
         return materials.is_bought(shape) and materials.is_bought(name, rough_length(length))
@@ -297,9 +299,7 @@ class RowReader:
         if named.doubt:
             remark = "To be read, a name gives one length with its unit, like `2020 profile 300mm`."
             return [Doubt("unclear", named.doubt, remark, f"cut it to {named.length}")]
-        if not values["material"] and any(length_in_name(cell).stock for cell in column.cells):
-            return [_NO_STOCK]
-        return []
+        return [_NO_STOCK] if self._names_give_stock and not values["material"] else []
 
     def _check_shift(self, row: ListRow) -> None:
         """A separator too many or too few moves a text row's figures into other columns."""

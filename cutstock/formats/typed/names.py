@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from cutstock.formats.lists.words import LONGEST_NAME, SERIES
+from cutstock.formats.lists.words import LONGEST_NAME, SERIES, is_series, mentions, mentions_stock
 from cutstock.formats.typed.forms import read_line
 from cutstock.model.errors import InputError
 
@@ -13,7 +13,6 @@ _PART_NUMBER = re.compile(
     rf"(?i)\b(?P<stock>[a-z]{{2,}}\d*-(?:[1-9]0?[05]){{2}}|{SERIES})-(?P<length>[1-9]\d{{1,3}}(?:\.\d)?)"
     r"(?![\d.]|-\d| ?(?:[cm]?m|in)\b|\")"
 )
-_SMALLEST_BARE_LENGTH = 50
 
 
 class NamedLength(NamedTuple):
@@ -36,6 +35,12 @@ def length_in_name(name: str) -> NamedLength:
     if not match:
         return NamedLength()
     length = name[match.length]
-    if doubt and length.isdecimal() and int(length) < _SMALLEST_BARE_LENGTH:
+    if doubt and match.symbol(match.length_at) in "nd" and not _may_be_bare_length(length, name):
         return NamedLength()
     return NamedLength(length, match.stock_in(name), doubt)
+
+
+def _may_be_bare_length(figure: str, name: str) -> bool:
+    """The 500 of "2020 profile 500" may be a length, but not the 2560 of "Arduino 2560"."""
+    is_of_stock = mentions_stock(name) or mentions(name, "form")
+    return is_of_stock and len(figure) > 2 and not is_series(figure)

@@ -12,7 +12,7 @@ from cutstock.formats.lists.doubts import Doubt, shown_rows
 from cutstock.formats.lists.headings import names_material
 from cutstock.formats.lists.listing import NOT_LINEAR, SETTING, TOTAL, Entry, Listing
 from cutstock.formats.lists.roles import FIRST_NUMBER, TYPED_ANGLES, ListOptions, column_answer
-from cutstock.formats.lists.words import is_stock_name, mentions, number_named, phrase, says
+from cutstock.formats.lists.words import is_stock_name, mentions, mentions_stock, number_named, phrase, says
 from cutstock.formats.typed.forms import Reading, read_line
 from cutstock.formats.typed.lines import BULLET, LONGEST_LINE, TIMES_SIGN, is_heading, parts_of, plain_line
 from cutstock.formats.typed.sizes import Match, Sizes
@@ -28,6 +28,7 @@ _NOTE = "a note"
 _HAS_SIZE = re.compile(r"(?i)\d ?(?:[mc]?m\b|in\b|ft\b|[\"'″”])|\d{4}| [xX×] \d{3}")
 _PART_OF_LENGTH = re.compile(r"(?i)(?:and|&) (?:a|one|three) (?:half|quarter)|y medi|et demi|e mezz")
 _FOR_EACH = re.compile(r"(?i)(?:per|for each|each|pro|je) \w+")
+_COUNT_AND_NAME = re.compile(r"\d\d? ?[xX×] \D+")
 _SAMPLE = 200
 _THICKEST_ROD_MM = 25.4
 _LENGTH_FIRST = column_answer("in all such lines, the first number is the length", ("length", FIRST_NUMBER))
@@ -134,6 +135,8 @@ class _TypedList:
         if reading.doubt and not reason:
             if materials.is_bought(text) or (mentions(text, "hardware") and not _HAS_SIZE.search(text)):
                 reason = NOT_LINEAR
+            elif _COUNT_AND_NAME.fullmatch(text) and not mentions_stock(text) and not self.options.for_stock:
+                reason = "a name without a length"
             elif self._is_title(line):
                 self._take_note(line, is_set_off=False)
                 return

@@ -204,7 +204,7 @@ def _is_second_size(sizes: Sizes, at: int) -> bool:
     if before == "=":
         return any(abs(size * scale - sizes.length * sizes.quantity) < 0.01 for scale in _TOTAL_SCALES)
     is_converted = symbol == "u" and sizes.line[match.tokens[at].start - 1] in "(["
-    if is_converted and abs(size - sizes.length) < sizes.length / 100:
+    if is_converted and abs(size - sizes.length) < sizes.length / 50:
         return True
     if 4 * size > sizes.length or before == "+" or (symbol != "u" and after != "m"):
         return False

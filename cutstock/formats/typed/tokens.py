@@ -52,7 +52,7 @@ _TOKEN = re.compile(
     re.IGNORECASE,
 )
 # The tokens of lines that differ only in their digits are the same, unless these parts differ.
-TELLING_DIGITS = re.compile(rf"\b{SERIES}\b|\d+(?= (?:in \w|pied))|(?i:nut|ranura|rainure|cava) \d+")
+TELLING_DIGITS = re.compile(rf"\b{SERIES}\b|\(1\d\d\)|\d+(?= (?:in \w|pied))|(?i:nut|ranura|rainure|cava) \d+")
 
 _SIGNS = {
     **dict.fromkeys(("x", "×", "*", "by"), "x"),
@@ -119,7 +119,7 @@ def _figure(line: str, match: re.Match[str], after: int) -> Token:
 
     if _is_damaged(line, start, end):
         return Token("?", start, end, figure)
-    if is_whole and line[start - 1 : start] + line[end : end + 1] == "()" and len(match[0]) < 3:
+    if is_whole and line[start - 1 : start] + line[end : end + 1] == "()" and re.fullmatch(r"1?\d\d?", match[0]):
         return Token("q", start - 1, end + 1, figure)
     if is_whole and says(trail, "pieces") and trail.lower() not in _SIGNS:
         of = _OF.match(line, to_trail)
