@@ -1,14 +1,17 @@
 """Each list in lists/*.toml is read with `--stock 6000 --unit mm`, unless it gives a `unit`.
 
 `text` is the file, and `decimal` and `column` are options. `reads` has the pieces of each material, `labels`
-each row's label, and `says` words of the notes. Or else `refuses` has words of the error.
+each row's label, and `says` words of the notes. Or else `refuses` has words of the error. A list that `asks`
+has words of its questions there, and `reads` is then what some of the offered answers give.
 """
 
 import pytest
 
+from tests.formats import answering
 from tests.formats.cutlists import CUTLISTS
 from tests.formats.reading import expected, groups, read, refusal
 
+READ_AT_ONCE = {name: case for name, case in CUTLISTS.items() if "reads" in case and "asks" not in case}
 RESAVED = {
     "upper case": str.upper,
     "lower case": str.lower,
@@ -23,7 +26,7 @@ def options(case):
     return {key: case[key] for key in ("unit", "decimal", "column") if key in case}
 
 
-@pytest.mark.parametrize("name", [name for name, case in CUTLISTS.items() if "reads" in case])
+@pytest.mark.parametrize("name", READ_AT_ONCE)
 def test_a_list_is_read(name):
     case = CUTLISTS[name]
     loaded = read(case["text"], **options(case))
@@ -40,9 +43,19 @@ def test_a_list_is_refused(name):
     assert [words for words in case["refuses"] if words not in message] == [], message
 
 
+@pytest.mark.parametrize("name", [name for name, case in CUTLISTS.items() if "asks" in case])
+def test_a_list_is_asked_about_and_the_right_answer_is_offered(name):
+    case = CUTLISTS[name]
+    given = answering.options(**options(case))
+    error = answering.attempt(case["text"], given)
+    assert error.questions
+    assert [words for words in case["asks"] if words not in str(error)] == [], str(error)
+    assert expected(*case["reads"]) in map(groups, answering.readings(case["text"], given))
+
+
 @pytest.mark.parametrize("change", RESAVED)
 def test_each_list_reads_the_same_when_it_is_saved_again(change):
-    cases = {name: case for name, case in CUTLISTS.items() if "reads" in case and "{" not in case["text"]}
+    cases = {name: case for name, case in READ_AT_ONCE.items() if "{" not in case["text"]}
     found = {
         name: groups(read(RESAVED[change](case["text"]), **options(case))) for name, case in cases.items()
     }

@@ -141,6 +141,7 @@ def is_component(name: str, length: Measure | None) -> bool:
     # A plate or a bracket may be cut from a bar, if it is long.
     if mentions(noun, "hardware") and (length is None or length.to("mm") <= _LONGEST_FASTENER_MM):
         return True
-    names_a_bar = mentions(name, "form") or (bar_section_in(name) and not re.search(r"\bM\d", name))
+    is_screw_or_plate = re.search(r"\bM\d|\d{3} ?[x×] ?\d{3}", name)
+    names_a_bar = mentions(name, "form") or (bar_section_in(name) and not is_screw_or_plate)
     letters = re.sub(r"\d", " ", name)
     return not names_a_bar and any(mentions(letters, kind) for kind in ("component", "fastener", "bought"))

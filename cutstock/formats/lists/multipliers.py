@@ -90,4 +90,6 @@ def _question(listing: Listing, note: ListRow, entries: list[Entry], times: int)
         Answer("cut the quantities as they are listed", skip=what),
     )
     text = f"`{note.text}` may mean that the pieces of {lines} are wanted {times} times"
-    return Question("row", text, answers, f"line {note.line}", shown_rows([entry.row for entry in entries]))
+    rows = shown_rows([entry.row for entry in entries])
+    hint = "The first multiplies, and the second doesn't."
+    return Question("row", text, answers, f"line {note.line}", rows, on_command_line=hint)

@@ -197,7 +197,7 @@ def _doubt_of_figures(column: TableColumn, values: _Values, table: Table) -> str
     if column.kind == "length" and "stock" in column.qualifiers:
         return ""
     if not length:
-        return f"no column is known to be the length, and {name} holds figures"
+        return f"no header is known to mean the length, and {name} holds figures"
     if "total" in column.qualifiers and column.kind not in COUNT_KINDS and _is_plain_total(column, table):
         return ""
     if column.kind == "length" and "total" not in column.qualifiers:
@@ -270,6 +270,8 @@ def _answers_for_figures(column: TableColumn, values: _Values, table: Table) -> 
     length = table.first("length")
     is_count_alone = column.kind in COUNT_KINDS
     may_be_length = _may_be_length(column, length)
+    if "max" in column.qualifiers and column.counts:
+        yield role_answer("max_quantity", name)
     is_longest = all(other.size <= column.size for other in table.free(None) if _may_be_length(other, length))
     if may_be_length and is_longest:
         yield role_answer("length", name)
@@ -314,7 +316,7 @@ def _answers_for_counts(column: TableColumn, table: Table) -> Iterator[Answer]:
     yield column_answer(text, ("quantity", name), ("note", quantity.name))
     added = (("quantity", each.name) for each in [*table.of["quantity"], column])
     yield column_answer(f"{excerpt(name)!r} is added to the quantity", *added)
-    if "max" in column.qualifiers or all(1 <= ratio <= 2 for ratio in column.ratios(quantity.values)):
+    if "max" not in column.qualifiers and all(1 <= ratio <= 2 for ratio in column.ratios(quantity.values)):
         yield role_answer("max_quantity", name)
 
 

@@ -161,7 +161,9 @@ def _doubtful(line: str, unsure: list[tuple[Form, Match, str]]) -> Reading:
     _, match, figure = max(unsure, key=lambda found: (Sizes(line, found[1]).length, not found[2]))
     if figure:
         return Reading(match, f"{figure!r} could be another length or quantity")
-    return Reading(match, f"{line[match.length]!r} may be no length, or another figure no quantity")
+    if match.quantity:
+        return Reading(match, f"{line[match.quantity]!r} could be the quantity, or a size of the stock")
+    return Reading(match, f"{line[match.length]!r} could be a length, or any other figure")
 
 
 def _matches(line: str, is_name: bool) -> list[tuple[Form, Match]]:
