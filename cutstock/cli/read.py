@@ -82,6 +82,7 @@ def _details(instance: Instance, piece: Piece) -> str:
         details.append(f"for {piece.customer}")
     if piece.max_quantity:
         details.append(f"up to {piece.max_quantity}")
+    details += [f"{header}: {text}" for header, text in piece.fields]
     return "  ".join(details)
 
 

@@ -1,5 +1,6 @@
 """Where the cuts fall on each bar of a plan. Positions are whole steps from the start of the bar."""
 
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
@@ -11,6 +12,9 @@ from cutstock.model.plan import Cut, Pattern, Plan, Uncut
 from cutstock.model.saw import SQUARE, Saw, show_angle, show_angles
 from cutstock.model.text import printable
 from cutstock.render.slants import DISTINCT_ENDS, Ends, Slant, ends_index, ends_of
+
+_WORDS = re.compile(r"[^\W\d]{3}|[\u2e80-\ud7ff]")
+_LINK = re.compile(r"://|www\.")
 
 # On a bar with more pieces than this, a long row of equal pieces gives its first cut, its step and its last.
 _MOST_POSITIONS = 200
@@ -161,6 +165,12 @@ def name_of(piece: Cut | Uncut) -> str:
     if piece.label and piece.customer:
         return printable(f"{piece.label} ({piece.customer})")
     return printable(piece.label or piece.customer or "")
+
+
+def remarks_of(piece: Cut | Uncut) -> str:
+    """Write those of a piece's fields that are in words. Weights, prices and links don't help at the saw."""
+    texts = (text for _, text in piece.fields if _WORDS.search(text) and not _LINK.search(text))
+    return printable("; ".join(texts))
 
 
 def show_bar_numbers(runs: list[range]) -> str:

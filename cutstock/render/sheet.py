@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import IMPERIAL
-from cutstock.model.plan import Pattern, Plan, Uncut
+from cutstock.model.plan import Cut, Pattern, Plan, Uncut
 from cutstock.model.saw import show_angles
 from cutstock.model.text import counted, printable
 from cutstock.render import figures, saw_tables
-from cutstock.render.cuts import Batch, CutPositions, name_of, show_bar_numbers
+from cutstock.render.cuts import Batch, CutPositions, name_of, remarks_of, show_bar_numbers
 from cutstock.render.quote import quote_tables
 from cutstock.render.sheet_table import Columns, SheetTable
 
@@ -27,6 +27,7 @@ OFFICE = "Figures for the office"
 _UNIT_NAMES = {"in": "inches", "ft": "feet"}
 # A pattern's boxes should fit on a page. Past this many, a box stands for 10 bars or more.
 _MOST_BOXES = 200
+_MOST_SKIPPED = 200
 
 
 class CardLine(NamedTuple):
@@ -36,6 +37,7 @@ class CardLine(NamedTuple):
     length: str
     name: str
     positions: list[str]
+    remarks: str = ""
 
 
 class PatternCard(NamedTuple):
@@ -119,8 +121,34 @@ class CuttingSheet:
                 sentences.append("In place of turning a bar over, you may swing the saw to its other side.")
         return " ".join(sentences)
 
+    @cached_property
+    def field_headers(self) -> list[str]:
+        """The headers of the pieces' fields, in the order of the list's columns."""
+        return list(dict.fromkeys(header for piece in self.instance.pieces for header, _ in piece.fields))
+
+    def field_cells(self, cut: Cut) -> list[str]:
+        """Return a piece's text under each of the `field_headers`."""
+        texts = dict(cut.fields)
+        return [texts.get(header, "") for header in self.field_headers]
+
+    def skipped(self) -> list[SheetTable]:
+        """Return the table of the list's rows that were left out, if there are any."""
+        skipped = self.instance.skipped
+        if not skipped:
+            return []
+        names_files = len({row.file for row in skipped}) > 1
+        rows = []
+        for row in skipped[:_MOST_SKIPPED]:
+            cells = (row.file if names_files else None, row.line, row.text, row.reason)
+            rows.append([printable(str(cell or "")) for cell in cells])
+        more = len(skipped) - len(rows)
+        remark = f"The JSON plan lists {more:,} more." if more else ""
+        columns: Columns = {"List": "text", "Line": "figure", "Row": "text", "Why": "text"}
+        return [SheetTable.of("Skipped rows", columns, rows, remark)]
+
     def before_cutting(self) -> list[SheetTable]:
         return [
+            *self.skipped(),
             *saw_tables.to_fetch(self.positions, self.plan),
             *saw_tables.setups(self.positions, self.plan),
         ]
@@ -154,7 +182,7 @@ class CuttingSheet:
 
     def _card_lines(self, batch: Batch) -> list[CardLine]:
         return [
-            CardLine(row.cut.quantity, self.positions.show_cut(row), name_of(row.cut), cut_texts)
+            CardLine(row.cut.quantity, self.positions.show_cut(row), name_of(row.cut), cut_texts, remarks_of(row.cut))
             for row, cut_texts in zip(batch.rows, self.positions.cut_texts(batch), strict=True)
         ]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from cutstock.model.text import printable
-from cutstock.render.cuts import Batch, CutPositions
+from cutstock.render.cuts import Batch
 from cutstock.render.sheet import CuttingSheet
 
 _HEADER = ("pattern", "material", "stock_length", "piece", "length", "unit", "label", "customer", "cut_at")
@@ -28,16 +28,18 @@ def chunks(sheet: CuttingSheet) -> Iterator[str]:
     header = [sheet.noun, *_HEADER]
     if sheet.instance.has_mitres:
         header.extend(_MITRE_HEADER)
+    # A program finds a column by its header, so a field may not take that of another column.
+    header += [text_cell(f"{name} (note)" if name.lower() in header else name) for name in sheet.field_headers]
     yield f"{csv_line(header)}\n"
     for batch in sheet.positions.batches(sheet.plan):
         if batch.pieces_per_bar <= _ROWS_IN_CHUNK:
             # Equal bars differ only in their number, so the rest of their lines is made once.
-            lines = list(_lines(sheet.positions, batch))
+            lines = list(_lines(sheet, batch))
             for bar in batch.bars:
                 yield _after_bar_number(bar, lines)
         else:
             for bar in batch.bars:
-                remaining = _lines(sheet.positions, batch)
+                remaining = _lines(sheet, batch)
                 while lines := list(islice(remaining, _ROWS_IN_CHUNK)):
                     yield _after_bar_number(bar, lines)
 
@@ -47,20 +49,21 @@ def _after_bar_number(bar: int, lines: list[str]) -> str:
     return first_cell + first_cell.join(lines)
 
 
-def _lines(positions: CutPositions, batch: Batch) -> Iterator[str]:
+def _lines(sheet: CuttingSheet, batch: Batch) -> Iterator[str]:
     """Yield one bar's lines, without the bar's number."""
-    instance, pattern = positions.instance, batch.pattern
+    positions, instance, pattern = sheet.positions, sheet.instance, batch.pattern
     bar_cells = (batch.number, text_cell(pattern.material), positions.show(instance.steps(pattern.length)))
     piece_number = 0
     for row in batch.rows:
         label, customer = text_cell(row.cut.label), text_cell(row.cut.customer)
         piece_cells = (positions.show(row.size), instance.unit, label, customer)
+        field_cells = [text_cell(text) for text in sheet.field_cells(row.cut)]
         for place, tip in enumerate(row.tips):
             piece_number += 1
             cells: list[object] = [*bar_cells, piece_number, *piece_cells, positions.show(tip)]
             if instance.has_mitres:
                 cells.extend(positions.mitre_cells(batch, row, place))
-            yield f"{csv_line(cells)}\n"
+            yield f"{csv_line([*cells, *field_cells])}\n"
 
 
 def csv_line(cells: Iterable[object]) -> str:

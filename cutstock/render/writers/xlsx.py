@@ -97,9 +97,8 @@ def _in_unit(sheet: CuttingSheet, heading: str) -> str:
 def _patterns(sheet: CuttingSheet) -> Iterator[_Cells]:
     bars = f"{sheet.noun.capitalize()}s"
     stock, length, left = (_in_unit(sheet, name) for name in ("Stock", "Length", "Remnant"))
-    yield _Headings(
-        ["Pattern", bars, "Count", "Material", stock, "Pieces", length, "Mark", "Customer", "Cut at", left]
-    )
+    headings = ["Pattern", bars, "Count", "Material", stock, "Pieces", length, "Mark", "Customer", "Cut at", left]
+    yield _Headings([*headings, *sheet.field_headers])
     steps = sheet.instance.steps
     for card in sheet.cards():
         number, _, pattern, rows = card.batch
@@ -108,7 +107,7 @@ def _patterns(sheet: CuttingSheet) -> Iterator[_Cells]:
             length_cell = _length(sheet, row.size, is_piece=True)
             piece = (row.cut.quantity, length_cell, row.cut.label, row.cut.customer)
             remnant = _length(sheet, steps(pattern.remnant)) if row is rows[-1] else None
-            yield (*bar, *piece, "; ".join(line.positions), remnant)
+            yield (*bar, *piece, "; ".join(line.positions), remnant, *sheet.field_cells(row.cut))
 
 
 def _pieces(sheet: CuttingSheet) -> Iterator[_Cells]:
@@ -119,14 +118,14 @@ def _pieces(sheet: CuttingSheet) -> Iterator[_Cells]:
     headings = [noun, "Pattern", "Material", stock, "Piece", length, "Mark", "Customer", cut_at]
     if instance.has_mitres:
         headings.extend(["First angle", "Last angle", "First cut", "Last cut"])
-    yield _Headings(headings)
+    yield _Headings([*headings, *sheet.field_headers])
     for batch in sheet.positions.batches(sheet.plan):
         pieces: list[_Cells] = []
         for row in batch.rows:
             for place, tip in enumerate(row.tips):
                 cells = (row.size / instance.grid, row.cut.label, row.cut.customer, tip / instance.grid)
                 mitres = sheet.positions.mitre_cells(batch, row, place) if instance.has_mitres else ()
-                pieces.append((*cells, *mitres))
+                pieces.append((*cells, *mitres, *sheet.field_cells(row.cut)))
         pattern_cells = (batch.number, batch.pattern.material, plain_number(batch.pattern.length))
         for bar in batch.bars:
             for number, piece in enumerate(pieces, start=1):
