@@ -48,5 +48,7 @@ def _detect(data: bytes) -> str:
 
     found = chardet.detect(data, include_encodings=_ENCODINGS, max_bytes=len(data) + 1)
     if not found["encoding"] and found["mime_type"] != _UNKNOWN_TYPE:
-        raise InputError(f"this is not a text file or a workbook, but of the type {found['mime_type']}", SAVE_AS)
+        raise InputError(
+            f"this is not a text file or a workbook, but of the type {found['mime_type']}", SAVE_AS
+        )
     return found["encoding"] or "utf-8"

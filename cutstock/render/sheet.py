@@ -182,7 +182,13 @@ class CuttingSheet:
 
     def _card_lines(self, batch: Batch) -> list[CardLine]:
         return [
-            CardLine(row.cut.quantity, self.positions.show_cut(row), name_of(row.cut), cut_texts, remarks_of(row.cut))
+            CardLine(
+                row.cut.quantity,
+                self.positions.show_cut(row),
+                name_of(row.cut),
+                cut_texts,
+                remarks_of(row.cut),
+            )
             for row, cut_texts in zip(batch.rows, self.positions.cut_texts(batch), strict=True)
         ]
 

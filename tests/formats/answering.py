@@ -30,12 +30,20 @@ def options(**given):
     return Overrides().with_keywords({"stock": "6000", "unit": "mm", "kerf": "0"} | given)
 
 
-def readings(text, overrides, rounds=2):
+def readings(text, overrides, rounds=2, notes_first=False):
     """Yield each reading that answers lead to. An answer may bring a further question to light."""
     outcome = attempt(text, overrides)
     if not isinstance(outcome, InputError):
         yield outcome
     elif outcome.questions and rounds:
-        combinations = product(*(question.answers for question in outcome.questions))
+        choices = [list(question.answers) for question in outcome.questions]
+        if notes_first:
+            choices = [
+                sorted(answers, key=lambda each: list(each.get("column", ())) != ["note"])
+                for answers in choices
+            ]
+        # The earlier answers are the likelier ones, so combinations of those are tried first.
+        places = sorted(islice(product(*map(range, map(len, choices))), 100 * MOST_TRIED), key=sum)
+        combinations = ([answers[at] for answers, at in zip(choices, each, strict=True)] for each in places)
         for answers in islice(combinations, MOST_TRIED):
             yield from readings(text, overrides.with_answers(answers), rounds - 1)

@@ -8,7 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cutstock import InputError
-from tests.formats.reading import groups, read
+from tests.formats.answering import attempt, options, readings
+from tests.formats.reading import groups
 
 LENGTH = ["Length", "Cut length", "Len.", "L", "Länge", "Longueur", "Largo", "Size", "Piece length", "Lgth"]
 QUANTITY = ["Qty", "Quantity", "Req'd", "No. off", "Pcs", "Anzahl", "Cant.", "Count", "Amount", "Total no."]
@@ -66,15 +67,13 @@ class Written(NamedTuple):
 
 
 def outcome(seed):
-    """`read`, or `asked` where one of the answers that are offered gives the order."""
+    """`read`, or `asked` where some of the answers that are offered give the order."""
     order = written(seed)
-    try:
-        return "read" if groups(read(order.text)) == order.pieces else "misread"
-    except InputError as error:
-        (question,) = error.questions
-        options = (answer.option_values["column"] for answer in question.answers)
-        is_offered = any(groups(read(order.text, column=column)) == order.pieces for column in options)
-        return "asked" if is_offered else "asked without the right answer"
+    first = attempt(order.text, options())
+    if not isinstance(first, InputError):
+        return "read" if groups(first) == order.pieces else "misread"
+    is_offered = order.pieces in map(groups, readings(order.text, options(), notes_first=True))
+    return "asked" if is_offered else "asked without the right answer"
 
 
 def written(seed):

@@ -38,7 +38,9 @@ def generated(rng):
         {"Weight": cells([1.5, 2, 12.25, 7])},
         *({header: cells(values)} for header, values in MATERIALS.items()),
     ]
-    columns |= rng.choice([{"Qty": cells(range(1, 9))}, {"Qty per set": cells([1, 2, 4]), "Sets": cells([2, 3, 5])}])
+    columns |= rng.choice(
+        [{"Qty": cells(range(1, 9))}, {"Qty per set": cells([1, 2, 4]), "Sets": cells([2, 3, 5])}]
+    )
     for extra in rng.sample(extras, rng.randint(1, 3)):
         columns |= extra
     headers = rng.sample(list(columns), len(columns))
@@ -82,8 +84,14 @@ def test_no_written_table_gives_another_order():
         for text in with_each_header_renamed(case["text"], loaded.columns, rng):
             tried += 1
             outcome = attempt(text, given)
-            is_safe = outcome.questions if isinstance(outcome, InputError) else order_of(outcome) == order_of(loaded)
+            is_safe = (
+                outcome.questions
+                if isinstance(outcome, InputError)
+                else order_of(outcome) == order_of(loaded)
+            )
             if not is_safe:
-                faults.append(f"{name}: {text[:150]!r} {str(outcome)[:90] if isinstance(outcome, InputError) else ''}")
+                faults.append(
+                    f"{name}: {text[:150]!r} {str(outcome)[:90] if isinstance(outcome, InputError) else ''}"
+                )
     assert tried > 700
     assert not faults, "\n".join(faults)

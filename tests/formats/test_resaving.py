@@ -69,12 +69,22 @@ def test_an_old_encoding_gives_the_same_order_and_can_be_named(encoding):
 
 
 @pytest.mark.parametrize("fraction", "¼½¾")
-def test_a_fraction_is_not_taken_for_a_letter_of_another_alphabet(fraction):
+def test_a_fraction_in_a_wrong_encoding_is_never_dropped(fraction):
     text = f"Part,Length,Qty\nLeg,28½,4\nRail,41{fraction},2\n"
-    assert groups(read(text.encode("cp1252"))) == groups(read(text))
+    assert groups(read(text.encode("cp1252"), encoding="cp1252")) == groups(read(text))
+    # So few letters don't show the encoding.
+    assert "--encoding" in refusal(text.encode("cp1252"))
 
 
-@pytest.mark.parametrize(("label", "encoding"), [("Стойка боковая", "cp1251"), ("Δοκός στέγης", "cp1253")])
+@pytest.mark.parametrize(
+    ("label", "encoding"),
+    [
+        ("Стойка боковая", "cp1251"),
+        ("Δοκός στέγης", "cp1253"),
+        ("Příčka dveří z modřínu", "cp1250"),
+        ("ドアの縦枠です", "cp932"),
+    ],
+)
 def test_other_alphabets(label, encoding):
     assert read(f"Part,Length,Qty\n{label},700,4\n".encode(encoding)).instance.pieces[0].label == label
 
@@ -94,12 +104,12 @@ def test_a_character_that_a_number_cannot_hold_stops_the_run(length):
 @pytest.mark.parametrize(
     ("data", "says"),
     [
-        (b"%PDF-1.7\n1 0 obj", "a PDF"),
+        (b"%PDF-1.7\n1 0 obj", "application/pdf"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "workbook"),
-        (b"\x89PNG\r\n\x1a\n", "a picture"),
-        (b"\xff\xd8\xff\xe0", "a picture"),
+        (b"\x89PNG\r\n\x1a\n", "image/png"),
+        (b"\xff\xd8\xff\xe0", "image/jpeg"),
         (b"<html><table><tr><td>1200", "a web page"),
-        (b"\x1f\x8b\x08", "Unpack"),
+        (b"\x1f\x8b\x08", "gzip"),
         (b"\x7fELF\x02\x01\x01\x00\x00\x03\x05", "not a text file"),
         (b'{"version": 1, "kind": "bars"}', "JSON"),
         (b" \n", "empty"),

@@ -16,8 +16,7 @@ def angles(text, **options):
         ("Angle L,Angle R", ["45,90", "90,90", "60,135"], [(45, 0), None, (30, -45)]),
         ("Gehrung links,Gehrung rechts", ["45,0", "90,45", ","], [(45, 0), (0, 45), None]),
         ("Mitres", ["45/45", "45°-90°", ""], [(45, 45), (45, 0), None]),
-        ("Angle", ["45", "45", "0"], [None] * 3),
-        ("Bend angle 1,Bend angle 2", ["45,45"] * 3, [None] * 3),
+        ("Angle", ["0", "90", "0"], [None] * 3),
     ],
 )
 def test_angles_in_columns(headers, rows, wanted):
@@ -26,11 +25,26 @@ def test_angles_in_columns(headers, rows, wanted):
 
 def test_it_is_asked_whether_90_is_square():
     text = "Length,Qty,Angle 1,Angle 2\n900,2,60,60\n"
-    assert "--column 'angles90=Angle 1' --column 'angles90=Angle 2'" in refusal(text)
+    assert "--column 'angles90=Angle 1'" in refusal(text)
     assert angles(text, column=("angles90=3", "angles90=4")) == [(30, 30)]
     assert angles(text, column=("angles=3", "angles=4")) == [(60, 60)]
     assert "either 0 or 90" in refusal(text.replace("60,60", "22.5,90"))
     assert "line 2" in refusal(text.replace("60,60", "80,0"))
+
+
+@pytest.mark.parametrize("headers", ["End 1,End 2", "Bend angle 1,Bend angle 2"])
+def test_two_columns_that_may_be_angles_are_asked_about(headers):
+    text = f"Length,Qty,{headers}\n900,2,45,0\n800,2,45,45\n"
+    first, last = headers.split(",")
+    assert all(f"'angles={header}'" in refusal(text) for header in (first, last))
+    assert angles(text, column=(f"angles={first}", f"angles={last}")) == [(45, 0), (45, 45)]
+    assert angles(text, column=(f"note={first}", f"note={last}")) == [None, None]
+
+
+def test_one_angle_is_asked_about():
+    text = "Length,Qty,Angle\n900,2,45\n800,2,0\n"
+    assert "--column angles=Angle" in refusal(text)
+    assert angles(text, column=("angles=Angle",)) == [(45, 45), None]
 
 
 def test_angles_on_typed_lines():
@@ -44,23 +58,23 @@ def test_angles_on_typed_lines():
 
 
 @pytest.mark.parametrize(
-    ("words", "wanted", "warning"),
+    ("words", "wanted"),
     [
-        ("45° both ends", (45, 45), ""),
-        ("22.5 deg at one end", (22.5, 0), ""),
-        ("45° 22.5°", (45, 22.5), ""),
-        ("(45, 0)", (45, 0), ""),
-        ("60/60", (60, 60), "degrees off square"),
-        ("45°", None, "read as square"),
-        ("mitred", None, "read as square"),
-        ("rail", None, ""),
+        ("45° both ends", (45, 45)),
+        ("22.5 deg at one end", (22.5, 0)),
+        ("45° 22.5°", (45, 22.5)),
+        ("(45, 0)", (45, 0)),
+        ("45°", None),
+        ("mitred", None),
     ],
 )
-def test_a_typed_angle_is_read_or_warned_of(words, wanted, warning):
-    loaded = read(f"4 x 1200 post\n2 x 800 {words}\n")
-    warnings = [str(note) for note in loaded.notes if note.kind == "warning"]
-    assert loaded.instance.pieces[1].angles == wanted
-    assert [warning in note and "line 2" in note for note in warnings] == [True] * bool(warning)
+def test_typed_angles_count_where_both_ends_are_given(words, wanted):
+    assert angles(f"4 x 1200 post\n2 x 800 {words}\n")[1] == wanted
+
+
+def test_typed_angles_that_leave_square_open_are_asked_about():
+    assert "'angles90=(angles)'" in refusal("2 x 800 60/60\n")
+    assert angles("2 x 800 60/60\n", column=("angles90=(angles)",)) == [(30, 30)]
 
 
 def test_one_bad_angle_names_its_row_and_does_not_square_the_others():

@@ -86,3 +86,31 @@ def test_a_file_that_was_cut_short_is_refused(kind):
     data = saved(f"list.{kind}")
     for size in range(8, len(data), 997):
         assert "save it again" in refusal(data[:size])
+
+
+def with_last_row_hidden(kind):
+    if kind == "ods":
+        row = b'<table:table-row table:number-rows-repeated="1"'
+        data = open_document(
+            [["Length", "Qty", "Material"], [700, 4, "Oak"], [1250.5, 2, "Oak"], [300, 1, "Ash"]]
+        )
+        content = parts_of(data)["content.xml"]
+        before, _, after = content.rpartition(row)
+        return zipped(parts_of(data) | {"content.xml": before + row + b' table:visibility="filter"' + after})
+    if kind == "xls":
+        data = bytearray(saved("list.xls"))
+        record = data.index(b"\x08\x02\x10\x00\x03\x00")  # This is the ROW record of the fourth row.
+        data[record + 16] |= 0x20
+        return bytes(data)
+    parts = parts_of(saved("list.xlsb"))
+    sheet = bytearray(parts["xl/worksheets/sheet1.bin"])
+    record = sheet.index(b"\x00\x19\x03\x00\x00\x00")
+    sheet[record + 13] |= 0x10
+    return zipped(parts | {"xl/worksheets/sheet1.bin": bytes(sheet)})
+
+
+@pytest.mark.parametrize("kind", ["xls", "xlsb", "ods"])
+def test_each_kind_shows_its_hidden_rows(kind):
+    data = with_last_row_hidden(kind)
+    assert "line 4: the workbook has hidden rows" in refusal(data)
+    assert groups(read(data, skip=("hidden",))) == expected("4 x 700, 2 x 1250.5")

@@ -31,7 +31,7 @@ def test_the_list_is_found_below_a_merged_title_on_a_later_sheet():
     loaded = read(workbook(sheets, lambda book: book["Cuts"].merge_cells("A1:D1")))
     assert groups(loaded) == PIECES
     assert "sheet 'Cuts'" in str(loaded.notes[0])
-    assert "Other sheets, not read: Cover, Stock." in map(str, loaded.notes)
+    assert [str(note).endswith("Other sheets, not read: Cover, Stock.") for note in loaded.notes] == [True]
 
 
 def test_of_several_lists_one_must_be_chosen():
@@ -126,16 +126,22 @@ def test_a_header_merged_over_two_rows():
     assert groups(read(workbook(rows, edit))) == expected("4 x 700")
 
 
-def test_a_hidden_row_and_one_with_a_struck_note_are_read_with_a_warning():
-    def edit(book):
-        book["List"].row_dimensions[2].hidden = True
-        book["List"]["D1"] = "Note"
-        book["List"]["D3"], book["List"]["D3"].font = "oak", Font(strike=True)
+def test_hidden_rows_are_asked_about():
+    data = workbook(LIST, lambda book: setattr(book["List"].row_dimensions[2], "hidden", True))
+    assert "line 2: the workbook has hidden rows" in refusal(data)
+    assert "--cut hidden, or with --skip hidden" in refusal(data)
+    assert groups(read(data, cut=("hidden",))) == PIECES
+    loaded = read(data, skip=("hidden",))
+    assert groups(loaded) == expected("2 x 1250.5")
+    assert [(row.line, row.reason) for row in loaded.instance.skipped] == [(2, "hidden")]
 
-    loaded = read(workbook(LIST, edit))
-    assert groups(loaded) == PIECES
-    assert "hidden or struck-out rows were read like the others: line 2" in str(loaded.notes[-1])
-    assert "line 3" in str(loaded.notes[-1])
+
+def test_a_struck_out_note_leaves_its_row_as_it_is():
+    def edit(book):
+        book["List"]["D1"] = "Note"
+        book["List"]["D3"], book["List"]["D3"].font = "paint it", Font(strike=True)
+
+    assert groups(read(workbook(LIST, edit))) == PIECES
 
 
 def struck(*places):
@@ -148,7 +154,7 @@ def struck(*places):
 
 @pytest.mark.parametrize("place", ["A3", "B3", "C3"])
 def test_a_struck_out_cell_that_is_read_stops_the_run(place):
-    assert "line 3: `struck out` may mean that this is not to be cut" in refusal(struck(place))
+    assert "line 3: a cell is struck out" in refusal(struck(place))
 
 
 def test_a_row_that_is_all_struck_out_is_skipped():
@@ -234,9 +240,9 @@ def test_a_stored_zero_is_no_result_in_a_workbook_that_was_never_calculated():
     assert groups(read(with_xml(data, b' fullCalcOnLoad="1"', b"", "xl/workbook.xml"))) == PIECES
 
 
-def test_a_hidden_column_that_is_read_is_warned_of():
+def test_a_hidden_column_that_is_read_is_named():
     data = workbook(LIST, lambda book: setattr(book["List"].column_dimensions["C"], "hidden", True))
-    assert "Warning: 'Qty' was read, though it is hidden in the workbook." in map(str, read(data).notes)
+    assert "quantity from the hidden 'Qty'" in str(read(data).notes[0])
 
 
 def test_strict_open_xml():
@@ -248,5 +254,25 @@ def test_strict_open_xml():
 
 
 def test_an_open_document_spreadsheet():
-    assert groups(loaded := read(open_document(LIST))) == PIECES
-    assert "hidden or struck out" in " ".join(map(str, loaded.notes))
+    assert groups(read(open_document(LIST))) == PIECES
+
+
+def test_a_formula_of_text_type_needs_a_stored_result_too():
+    data = workbook([*LIST, ["Slat", 300, "=2*4"]])
+    data = with_xml(data, b'<c r="C4"><f>2*4</f><v />', b'<c r="C4" t="str"><f>2*4</f>')
+    assert "=2*4 has no stored result" in refusal(data)
+
+
+def test_a_sheet_does_not_lose_to_another_for_an_unknown_word():
+    data = workbook({"Gate": [["Part", "Zorp", "Qty"], ["Leg", 700, 4]], "Fence": LIST})
+    assert "--sheet Gate" in refusal(data)
+
+
+def test_lines_of_several_sheets_are_named_with_their_sheet():
+    data = workbook({"Table": LIST, "Bench": [HEADER, ["Slat", 900, 5], ["Tie (optional)", 300, 1]]})
+    sheets = ("Table", "Bench")
+    assert "--skip Bench:3" in refusal(data, sheet=sheets)
+    assert "needs the name of its list" in refusal(data, sheet=sheets, skip=("3",))
+    loaded = read(data, sheet=sheets, skip=("Bench:3",))
+    assert groups(loaded) == expected("4 x 700, 2 x 1250.5, 5 x 900")
+    assert loaded.instance.skipped[0].file == "list, sheet 'Bench'"

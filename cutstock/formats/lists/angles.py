@@ -32,7 +32,9 @@ def angles_in(cells: Iterable[str]) -> WrittenAngles:
     for cell in cells:
         found = _CELL.fullmatch(cell.strip("()"))
         if not found:
-            raise InputError(f"{excerpt(cell)!r} is not an angle", "Write it like 45, or both ends like 45/0.")
+            raise InputError(
+                f"{excerpt(cell)!r} is not an angle", "Write it like 45, or both ends like 45/0."
+            )
         angles += [Fraction(text.replace(",", ".")) for text in found.groups() if text] or [None]
     return angles
 

@@ -143,7 +143,9 @@ def _suspected_stock(listing: Listing, pieces: list[Entry]) -> list[SuspectedSto
 
 def _doubt_short_pieces(listing: Listing, pieces: list[Entry]) -> None:
     longest = max((entry.values["length"].number for entry in pieces), default=0)
-    doubt = Doubt("short", "this is very short, and may be in another unit", "If so, write that unit after it.")
+    doubt = Doubt(
+        "short", "this is very short, and may be in another unit", "If so, write that unit after it."
+    )
     for entry in pieces:
         number, unit = entry.values["length"]
         is_bare = unit in (None, "mm") and entry.length_text.replace(",", "").replace(".", "").isdecimal()

@@ -71,7 +71,9 @@ class RowAnswers:
         self._prefix = f"{options.name}:" if options.name else ""
         self.is_empty = not (options.skip or options.cut)
         if both := self._skip.kinds & self._cut.kinds:
-            raise InputError(f"{min(both)!r} is given to both --skip and --cut", "Choose one.", Option("--cut"))
+            raise InputError(
+                f"{min(both)!r} is given to both --skip and --cut", "Choose one.", Option("--cut")
+            )
 
     def cuts_line(self, line: int) -> bool | None:
         """Return whether a line is to be cut, or None if no option names it. --skip wins over --cut."""
@@ -92,7 +94,9 @@ class RowAnswers:
         """Return the highest line at which one of the spans of --skip starts."""
         return max((span.start for span in self._skip.spans), default=0)
 
-    def question(self, doubt: Doubt, rows: Sequence[ListRow], can_cut: bool, by_kind: bool = False) -> Question:
+    def question(
+        self, doubt: Doubt, rows: Sequence[ListRow], can_cut: bool, by_kind: bool = False
+    ) -> Question:
         """Ask about some rows. The answers name their lines, or else the kind of the doubt."""
         lines = show_lines(row.line for row in rows)
         what = self._prefix + (doubt.kind if by_kind else lines)

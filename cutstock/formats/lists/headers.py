@@ -19,7 +19,9 @@ _PRECEDENCE = (
 )
 _OF_STOCK = ("profile", "material", "size", "shape")
 # These words say which end an angle is at.
-_WHICH_END = re.compile(r" ?(?:[12]$|\b(?:[12ablr]|left|right|start|end|cut|deg|degrees|links|rechts|izq|der)\b)")
+_WHICH_END = re.compile(
+    r" ?(?:[12]$|\b(?:[12ablr]|left|right|start|end|cut|deg|degrees|links|rechts|izq|der)\b)"
+)
 _NUMBER_OF = re.compile(r"(?i)\bnumber of\b|# of\b|\bnos?\b\.? of\b")
 _ACCENTED_WORD = re.compile(r"[A-Za-z]*(?:[^\0-\x7f]+[A-Za-z]*|\?[A-Za-z]+)+")
 # German may join these to any word.

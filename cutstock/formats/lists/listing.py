@@ -64,7 +64,7 @@ class Listing:
         return entry
 
     def add_unreadable(self, row: ListRow, error: InputError, kind: str = "unclear") -> None:
-        """Ask about a row that looks like a piece. A list of stock takes no answers, so there it is a fault."""
+        """Ask about a row that looks like a piece. In a list of stock, that is a fault."""
         if self.options.for_stock:
             raise row.locate(error)
         if error.questions and self.answers.cuts_line(row.line) is not False:
@@ -79,7 +79,7 @@ class Listing:
                 entry.doubts += (doubt,)
 
     def ask(self, *questions: Question) -> None:
-        """Add questions that are not about single rows. One that has the answers of an earlier one is that."""
+        """Add questions that are not about single rows, unless an earlier one has the same answers."""
         for question in questions:
             if not any(_keywords(question) == _keywords(earlier) for earlier in self.questions):
                 self.questions.append(question)
@@ -152,7 +152,9 @@ class Listing:
         rows += [row for group in self.passed_over.values() for row in group]
         line = self.answers.last_skipped_start()
         if line and line > max((row.line for row in rows), default=0):
-            raise InputError(f"the list has no line {line}", "Give the line of one of its rows.", Option("--skip"))
+            raise InputError(
+                f"the list has no line {line}", "Give the line of one of its rows.", Option("--skip")
+            )
 
     def _error(self, questions: list[Question]) -> InputError:
         """Leaving out the only row of a list is no answer, so its doubt is a plain error."""
@@ -191,7 +193,9 @@ class Listing:
             by_reason[entry.reason].append(entry.row)
         for reason, rows in self.passed_over.items():
             by_reason[reason] += rows
-        return " ".join(f"Skipped, as {reason}: {_named(rows)}." for reason, rows in by_reason.items() if rows)
+        return " ".join(
+            f"Skipped, as {reason}: {_named(rows)}." for reason, rows in by_reason.items() if rows
+        )
 
 
 def _keywords(question: Question) -> list[dict[str, Any]]:

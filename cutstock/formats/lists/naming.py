@@ -89,7 +89,9 @@ def _part_by_headings(listing: Listing, pieces: list[Entry]) -> None:
     if role == "material":
         for entry in pieces:
             if entry.heading:
-                entry.values["material"] = under_heading(heading_text(entry.heading), entry.values["material"])
+                entry.values["material"] = under_heading(
+                    heading_text(entry.heading), entry.values["material"]
+                )
     if role:
         return
     for material, entries in _by_material(pieces).items():

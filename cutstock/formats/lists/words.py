@@ -65,7 +65,7 @@ def mentions(text: str, kind: str) -> bool:
 
 @cache
 def pattern(*kinds: str, then: str = "") -> re.Pattern[str]:
-    """Return a pattern for the entries of these [cell] lists in a folded text, and what must `then` follow."""
+    """Return a pattern for these [cell] lists in a folded text, and for what must `then` follow."""
     known = {entry.replace(" ", r"\W+") for kind in kinds for entry in entries(kind)}
     return re.compile(rf"\b(?:{'|'.join(sorted(known, reverse=True))})\b{then}")
 

@@ -80,7 +80,10 @@ def _settle_loose_headers(table: Table) -> None:
     has_diameter = bool(table.free("diameter"))
     has_legs = any(column.kind == "other" and len(column.header) == 1 for column in table.all)
     for column in table.free("material", "profile", "shape"):
-        if "naming" in column.qualifiers and max(column.counts, default=_CATALOGUE_NUMBER) < _CATALOGUE_NUMBER:
+        if (
+            "naming" in column.qualifiers
+            and max(column.counts, default=_CATALOGUE_NUMBER) < _CATALOGUE_NUMBER
+        ):
             column.vague = True
         if not says(column.header, "loose") or column.mostly(_names_kind_of_stock):
             continue
@@ -124,7 +127,9 @@ def is_bill(table: Table) -> bool:
 
 
 def _describes_stock(cell: str) -> bool:
-    return bool(section_in(cell) or is_stock_name(cell) or mentions(cell, "form")) and not mentions(cell, "part")
+    return bool(section_in(cell) or is_stock_name(cell) or mentions(cell, "form")) and not mentions(
+        cell, "part"
+    )
 
 
 def _section_columns(table: Table) -> list[TableColumn]:
@@ -148,7 +153,9 @@ def _label_columns(table: Table) -> list[TableColumn]:
     names.sort(key=lambda column: bool(column.counts))
     if table.length_in_name and not names:
         names = table.of["length"][:1]
-    marks = [c for c in table.free("mark", known=True) if not ("naming" in c.qualifiers and c.numbers_the_rows)]
+    marks = [
+        c for c in table.free("mark", known=True) if not ("naming" in c.qualifiers and c.numbers_the_rows)
+    ]
     columns = dict.fromkeys(marks[:2] + names[:1] + table.free("job", known=True))
     return [column for column in columns if column.cells]
 

@@ -62,7 +62,9 @@ class TableColumn:
             cell = row.cell(self.index)
             length = rough_length(cell) if is_length(cell) else None
             if length:
-                values.append(float(length.number * MILLIMETRES.get(length.unit or self.header_unit or "", 1)))
+                values.append(
+                    float(length.number * MILLIMETRES.get(length.unit or self.header_unit or "", 1))
+                )
             else:
                 values.append(rough_count(cell) or 0)
         return values
@@ -76,7 +78,9 @@ class TableColumn:
     @property
     def numbers_the_rows(self) -> bool:
         counts = self.counts
-        return bool(counts) and counts[0] in (0, 1) and counts == list(range(counts[0], counts[0] + len(counts)))
+        return (
+            bool(counts) and counts[0] in (0, 1) and counts == list(range(counts[0], counts[0] + len(counts)))
+        )
 
     def ratios(self, others: Iterable[float]) -> list[float]:
         """Return this column's values divided by others, in the rows that have both."""
@@ -87,7 +91,9 @@ class TableColumn:
         ratios = self.ratios(others)
         scales = _SCALES if in_any_unit else (1,)
         slack = _ROUNDING if in_any_unit else 1e-9
-        return bool(ratios) and any(all(abs(ratio * scale - 1) < slack for ratio in ratios) for scale in scales)
+        return bool(ratios) and any(
+            all(abs(ratio * scale - 1) < slack for ratio in ratios) for scale in scales
+        )
 
 
 def product(*columns: TableColumn) -> list[float]:
@@ -126,12 +132,18 @@ class Table:
         letters = {_bare(header) for header in headers} & _LEGS
         for index in range(max([len(headers), *(len(row.cells) for row in self.sample)])):
             header = headers[index] if index < len(headers) else ""
-            name = " ".join(header.split()) if header and headers.count(header) == 1 else f"column {index + 1}"
+            name = (
+                " ".join(header.split()) if header and headers.count(header) == 1 else f"column {index + 1}"
+            )
             column = TableColumn(index, name, header or self._header_from_the_left(), self.sample)
             if not header and not column.cells:
                 continue
             # Among the legs A, B, C and D of a bent bar, B is no breadth and D no depth.
-            is_leg = len(letters) > 1 and letters & {"a", "c"} and re.fullmatch(r"[a-kr](?: [a-r])?", _bare(header))
+            is_leg = (
+                len(letters) > 1
+                and letters & {"a", "c"}
+                and re.fullmatch(r"[a-kr](?: [a-r])?", _bare(header))
+            )
             if is_leg:
                 column.kind, column.vague = "other", False
             if column.mostly(lambda cell: cell.lower() in _TIMES_SIGNS) and not header:

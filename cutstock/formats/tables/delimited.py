@@ -61,7 +61,9 @@ def split(text: str, size: int, separator: str) -> Grid:
 
 
 def _rows(text: str, separator: str) -> Iterator[ListRow]:
-    is_markdown = separator == "|" and bool(_MARKDOWN_RULER.search(text, 0, _LONGEST_LINE) or text.count("\n|") > 1)
+    is_markdown = separator == "|" and bool(
+        _MARKDOWN_RULER.search(text, 0, _LONGEST_LINE) or text.count("\n|") > 1
+    )
     quoting = csv.QUOTE_NONE if is_markdown else csv.QUOTE_MINIMAL
     # In Markdown, each row may have or lack its outer bars.
     text = _LEADING_BAR.sub("", text) if is_markdown else _with_dittos_quoted(text, separator)

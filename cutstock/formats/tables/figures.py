@@ -83,7 +83,9 @@ def _give_length(table: Table, for_stock: bool) -> None:
     _add_inches(table, length)
     others = [column for column in named if column not in table.of["length"]]
     table.explained.update(column for column in others if _gives_way(column, length, table))
-    spares = [c for c in others if c in table.explained and not c.vague and c.meaning.stage < length.meaning.stage]
+    spares = [
+        c for c in others if c in table.explained and not c.vague and c.meaning.stage < length.meaning.stage
+    ]
     table.spare_length = max(spares, key=_rank, default=None)
     if length.meaning.names_a_stage and table.spare_length:
         length.header_unit = length.header_unit or table.spare_length.header_unit
@@ -97,7 +99,9 @@ def _named_lengths(table: Table, for_stock: bool) -> list[TableColumn]:
     named += [column for column in stages if column.meaning.stage == 0]
     # "Cut" may as well number the cuts, and "Raw" be the stock's length.
     others = named + table.of["length"]
-    return named + [c for c in stages if c.meaning.stage == 2 and any(_is_raw_of(c, other) for other in others)]
+    return named + [
+        c for c in stages if c.meaning.stage == 2 and any(_is_raw_of(c, other) for other in others)
+    ]
 
 
 def _is_raw_of(raw: TableColumn, length: TableColumn) -> bool:
@@ -187,7 +191,9 @@ def _give_quantity(table: Table, for_stock: bool) -> None:
         table.explained.update(column for column in named if not column.vague)
     if table.of["quantity"] or table.of["counts"]:
         return
-    loose = [c for c in table.free("number") if c.counts and _may_count(c, for_stock) and not _numbers(c, table)]
+    loose = [
+        c for c in table.free("number") if c.counts and _may_count(c, for_stock) and not _numbers(c, table)
+    ]
     least = [c for c in table.free(None, known=True) if "min" in c.qualifiers and c.counts and not c.unit]
     totals = [column for column in loose if "total" in column.qualifiers]
     by_size = [column for column in table.free() if counts_one_size(column)]
@@ -245,7 +251,9 @@ def _give_sets(table: Table) -> None:
         return
     named_sets = [column for column in counts if column.kind == "sets"]
     for sets in named_sets + table.of["sets"]:
-        products = [c for c in others if c is not sets and c.values == product(quantity, sets) != quantity.values]
+        products = [
+            c for c in others if c is not sets and c.values == product(quantity, sets) != quantity.values
+        ]
         table.explained.update(products)
         if products or (quantity.qualifiers & {"per", "each"} and len(named_sets) == 1):
             table.give("sets", [sets])

@@ -34,7 +34,9 @@ class Header(NamedTuple):
 
 def header_score(cells: list[str], named: frozenset[str] = frozenset()) -> Score:
     """`named` are the headers that --column names, which count as known."""
-    sizes = [cell for cell in cells if re.match(r"[~\d]", cell) and phrase(cell) not in named and is_length(cell)]
+    sizes = [
+        cell for cell in cells if re.match(r"[~\d]", cell) and phrase(cell) not in named and is_length(cell)
+    ]
     if sizes and not _are_diameters(sizes, cells):
         return Score()
     meanings = [meaning(cell) for cell in cells if cell and not re.match(r"\d+[ x×]", cell)]
@@ -51,7 +53,9 @@ def _are_diameters(sizes: list[str], cells: list[str]) -> bool:
     rise = len(numbers) > 1 and numbers == sorted(set(numbers)) and numbers[-1] <= _THICKEST_BAR
     kinds = {meaning(cell).kind for cell in cells}
     are_in_mm = all(cell[-2:].lower() == "mm" for cell in sizes)
-    return (rise and ("length" in kinds or (are_in_mm and "diameter" in kinds))) or (are_in_mm and _names_both(cells))
+    return (rise and ("length" in kinds or (are_in_mm and "diameter" in kinds))) or (
+        are_in_mm and _names_both(cells)
+    )
 
 
 def _names_both(cells: list[str]) -> bool:
@@ -111,7 +115,7 @@ def _heads_another_table(rows: list[ListRow], at: int) -> bool:
     has_gap = rows[at - 1].line < row.line - 1 or len(rows[at - 1].filled) == 1
     if header_score(row.cells).sure > 1:
         return has_gap or any(meaning(cell).kind in ("length", "quantity") for cell in row.cells)
-    # Whatever its words, a header shows by the ruler below it, or by standing over each cell of a row of figures.
+    # Whatever its words, a header has a ruler below it, or stands over each cell of a row of figures.
     if _RULER.fullmatch("|".join(below.filled)):
         return has_gap
     covers = all(row.cell(index) for index, cell in enumerate(below.cells) if cell)
@@ -126,7 +130,9 @@ def upright(rows: list[ListRow], named: frozenset[str]) -> list[ListRow]:
         return [rows[header.at], *rows[: header.at]]
     if header and (stacked := _side_by_side_stacked(rows, header)):
         return stacked
-    across = [row for row in rows[:_ROWS_ACROSS] if len(row.filled) > 2 and any(map(is_length, row.filled[1:]))]
+    across = [
+        row for row in rows[:_ROWS_ACROSS] if len(row.filled) > 2 and any(map(is_length, row.filled[1:]))
+    ]
     side = [row.filled[0] for row in across]
     is_across = _names_both(side) and not _names_both(header.names) if header else _heads_rows(side)
     if not is_across:
@@ -137,7 +143,9 @@ def upright(rows: list[ListRow], named: frozenset[str]) -> list[ListRow]:
 
 def _heads_rows(side: list[str]) -> bool:
     """Return whether the first cells of some rows are headers. Single letters more likely name pieces."""
-    has_header = any(len(cell) > 1 and meaning(cell).kind in _FIGURE_KINDS and not meaning(cell).vague for cell in side)
+    has_header = any(
+        len(cell) > 1 and meaning(cell).kind in _FIGURE_KINDS and not meaning(cell).vague for cell in side
+    )
     return has_header and not any(map(is_figure, side))
 
 
@@ -185,7 +193,9 @@ def _names_groups(cells: list[str]) -> bool:
     """A title stands alone in the first cell, or holds other words than a header's."""
     known = (found for found in map(meaning, filter(None, cells)) if not found.vague)
     is_worded = any(cells[1:]) and not re.search(r"[\d:]", "".join(cells))
-    return is_worded and (any(found.kind or found.qualifiers for found in known) or mentions(" ".join(cells), "stock"))
+    return is_worded and (
+        any(found.kind or found.qualifiers for found in known) or mentions(" ".join(cells), "stock")
+    )
 
 
 def _heads_the_rest(above: list[str], names: list[str], below: list[str]) -> bool:
@@ -193,7 +203,9 @@ def _heads_the_rest(above: list[str], names: list[str], below: list[str]) -> boo
     if _names_groups(above) and not names[0] and header_score(above).known:
         return True
     columns = zip_longest(above, names, below, fillvalue="")
-    return sum(bool(upper and cell and not name) for upper, name, cell in columns) > 1 and ":" not in "".join(above)
+    return sum(bool(upper and cell and not name) for upper, name, cell in columns) > 1 and ":" not in "".join(
+        above
+    )
 
 
 def _only_qualifies(cells: list[str]) -> bool:
@@ -215,7 +227,10 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
             names.append(f"{group} ({bottom.strip('()[]')})")
         elif bottom and mentions(group, "stock") and not mentions(group, "wanted"):
             names.append(f"Stock {bottom}")
-        elif bottom and (says(group, "cut_list") or (found.kind and mentions(group, "wanted") and meaning(group).stage == 1)):
+        elif bottom and (
+            says(group, "cut_list")
+            or (found.kind and mentions(group, "wanted") and meaning(group).stage == 1)
+        ):
             names.append(bottom)
         elif found.kind in ("quantity", "label", "material") and not found.qualifiers:
             names.append(top or bottom)

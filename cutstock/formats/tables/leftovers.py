@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from cutstock.formats.draft import excerpt
@@ -31,7 +32,9 @@ _MOST_DISTINCT = 200
 _MOST_SETS = 1000
 _MOST_ALLOWANCE = 100
 _USUAL_ANGLES = {22.5, 30, 45, 60, 67.5, 90, 135}
-_LINK_PRICE_OR_DATE = re.compile(r"https?://|www\.|[$€£¥] ?\d|[\d.,]+ ?[$€£¥]$|\d{1,4}([-/.])\d\d?\1\d{2,4}\b")
+_LINK_PRICE_OR_DATE = re.compile(
+    r"https?://|www\.|[$€£¥] ?\d|[\d.,]+ ?[$€£¥]$|\d{1,4}([-/.])\d\d?\1\d{2,4}\b"
+)
 _WIDEST_CELL = 18
 
 
@@ -106,7 +109,9 @@ def _doubt(column: TableColumn, table: Table, cut: CutRows) -> str:
     """Return what a column may do to the order, as a clause. It is empty for a harmless column."""
     name = repr(excerpt(column.name))
     is_known = column.kind in _NEVER_CUTTING or (column.kind in _HARMLESS and not column.vague)
-    is_known = is_known or column in table.of["label"] or (column.kind == "number" and not column.mostly(is_figure))
+    is_known = (
+        is_known or column in table.of["label"] or (column.kind == "number" and not column.mostly(is_figure))
+    )
     if is_known and not _is_suspect(column, table):
         return ""
     values = _Values(column, cut)
@@ -128,6 +133,14 @@ def _doubt(column: TableColumn, table: Table, cut: CutRows) -> str:
     if is_a_name or values.are_prose or mostly(_is_link_price_or_date, values.distinct):
         return ""
     return may_part_stock
+
+
+def _has_harmless_header(column: TableColumn, table: Table) -> bool:
+    if column.kind in _NEVER_CUTTING or column in table.of["label"]:
+        return True
+    if column.kind == "number":
+        return not column.mostly(is_figure)  # In Spanish, "Nombre" heads names.
+    return column.kind in _HARMLESS and not column.vague
 
 
 def _is_all_the_same(values: _Values) -> bool:
@@ -155,7 +168,9 @@ def _is_suspect(column: TableColumn, table: Table) -> bool:
     if any(c.kind != "material" or c.mostly(bar_section_in) for c in table.of["material"]):
         return False  # The section is known.
     first = table.all[0]
-    if column.kind == "description" and (first.kind == "weldment" or (not first.kind and first.numbers_the_rows)):
+    if column.kind == "description" and (
+        first.kind == "weldment" or (not first.kind and first.numbers_the_rows)
+    ):
         return True
     if column not in table.of["label"] and column.mostly(bar_section_in) and not table.length_in_name:
         return True
@@ -175,16 +190,18 @@ def _may_be_quantity(column: TableColumn, table: Table) -> bool:
 
 
 def _is_overridden(column: TableColumn, table: Table) -> bool:
-    """Return whether the user has given this column's own role to others."""
+    """Return whether the user has given the role that this column's header names to others, or to none."""
     if column.vague:
         return False
     if column.kind in (*STOCK_KINDS, *SIDES, "shape"):
         return "material" in table.chosen
     if column.kind == "angle":
-        return bool(table.chosen & {"angles", "angles90"}) and len(table.of["angles"] + table.of["angles90"]) != 1
-    if column.kind == "length":
-        return "length" in table.chosen
-    return column.kind in ("allowance", "sets", "enabled", "disabled") and column.kind in table.chosen and not table.of[column.kind]
+        has_one_end = len(table.of["angles"] + table.of["angles90"]) == 1
+        return bool(table.chosen & {"angles", "angles90"}) and not has_one_end
+    if column.kind not in table.chosen:
+        return False
+    # A second count or allowance may apply beside the chosen one.
+    return column.kind == "length" or not table.of[column.kind]
 
 
 def _doubt_of_figures(column: TableColumn, values: _Values, table: Table) -> str:
@@ -223,12 +240,11 @@ def _numbers_the_rows(column: TableColumn, table: Table) -> bool:
 
 
 def _rise_in_groups(counts: list[int]) -> bool:
-    pairs = list(zip(counts, counts[1:], strict=False))
-    return all(later > earlier or later == 1 < earlier for earlier, later in pairs)
+    return all(later > earlier or (later == 1 and earlier > 1) for earlier, later in pairwise(counts))
 
 
 def _is_plain_total(column: TableColumn, table: Table) -> bool:
-    """A total length is harmless, unless it shows a multiplier that the rows lack. It may sum several rows."""
+    """A total length is harmless, unless it shows a multiplier that the rows lack."""
     if column.kind != "length" and not column.unit:
         return False
     own = product(table.of["length"][0], *table.of["quantity"][:1], *table.of["sets"])
@@ -257,7 +273,9 @@ def _answers(column: TableColumn, values: _Values, table: Table) -> Iterator[Ans
         yield from _answers_for_figures(column, values, table)
     if all(map(is_flag, values.distinct)) or values.are_flags:
         roles = ("disabled", "enabled") if column.kind == "disabled" else ("enabled", "disabled")
-        yield from (role_answer(role, name) for role in roles if role == "disabled" or column.kind != "disabled")
+        yield from (
+            role_answer(role, name) for role in roles if role == "disabled" or column.kind != "disabled"
+        )
     yield _joining("material", column, table)
     if column not in table.of["label"]:
         if not values.are_figures and not values.are_flags:
@@ -323,14 +341,18 @@ def _answers_for_counts(column: TableColumn, table: Table) -> Iterator[Answer]:
 def _may_be_angles(column: TableColumn, values: _Values, table: Table) -> bool:
     if not all(map(are_angles, values.distinct)) or max(column.values) > 180:
         return False
-    partners = [other for other in table.free(None, "angle") if other is not column and other.mostly(are_angles)]
+    partners = [
+        other for other in table.free(None, "angle") if other is not column and other.mostly(are_angles)
+    ]
     is_usual = _USUAL_ANGLES.intersection(column.values) or not column.mostly(is_figure)
     return bool(column.kind == "angle" or partners or is_usual)
 
 
 def _joining(role: str, column: TableColumn, table: Table) -> Answer:
     """Choosing a column for a role replaces those that were found for it, so the answer names them too."""
-    return role_answer(role, column.name, *((role, each.name) for each in table.of[role] if each is not column))
+    return role_answer(
+        role, column.name, *((role, each.name) for each in table.of[role] if each is not column)
+    )
 
 
 def _sets_question(quantity: TableColumn, table: Table, cut: CutRows, place: str) -> Question:
@@ -338,7 +360,9 @@ def _sets_question(quantity: TableColumn, table: Table, cut: CutRows, place: str
     several = (Answer(f"{count} sets are wanted", sets=count) for count in range(2, 10))
     text = f"{excerpt(quantity.name)!r} counts the pieces of one set, and several sets may be wanted"
     hint = "--sets takes any other number."
-    return Question("column", text, (once, *several), place, _shown_rows(quantity, table, cut), on_command_line=hint)
+    return Question(
+        "column", text, (once, *several), place, _shown_rows(quantity, table, cut), on_command_line=hint
+    )
 
 
 def _shown_rows(column: TableColumn, table: Table, cut: CutRows) -> tuple[tuple[str, ...], ...]:
@@ -350,6 +374,8 @@ def _shown_rows(column: TableColumn, table: Table, cut: CutRows) -> tuple[tuple[
     for row in cut.rows:
         if len(by_cell) < SHOWN_ROWS - 1:
             by_cell.setdefault(row.cell(column.index), row)
-    rows = sorted({row.line: row for row in [*cut.rows[:2], *by_cell.values()]}.values(), key=lambda row: row.line)
+    rows = sorted(
+        {row.line: row for row in [*cut.rows[:2], *by_cell.values()]}.values(), key=lambda row: row.line
+    )
     lines = [[each.name for each in columns], *([row.cell(each.index) for each in columns] for row in rows)]
     return tuple(tuple(excerpt(cell, _WIDEST_CELL) for cell in line) for line in lines)

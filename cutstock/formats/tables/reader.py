@@ -93,9 +93,13 @@ class _GridReader:
         column = table.of["length"][0]
         has_figures = any(cell[0].isdigit() or cell[0] in "=#" or is_length(cell) for cell in column.cells)
         if len(column.cells) > 1 and not has_figures and not table.length_in_name:
-            cause = f"{excerpt(column.name)!r} holds no lengths, but texts such as {excerpt(column.cells[0])!r}"
+            cause = (
+                f"{excerpt(column.name)!r} holds no lengths, but texts such as {excerpt(column.cells[0])!r}"
+            )
             advice = "Check that each header stands over its own column."
-            raise ColumnError(cause, advice, on_command_line="Or name the column, like --column length=HEADER.")
+            raise ColumnError(
+                cause, advice, on_command_line="Or name the column, like --column length=HEADER."
+            )
 
     def _holds_hardware(self, table: Table) -> bool:
         """Among several tables, one that is headed "Screw" lists screws."""
@@ -114,7 +118,9 @@ class _GridReader:
         if not table.headers:
             cause = f"the table has no header, and {cause}"
         if self.options.for_stock:
-            return InputError(cause, "Head the columns `length` and `quantity`, and name or delete the others.")
+            return InputError(
+                cause, "Head the columns `length` and `quantity`, and name or delete the others."
+            )
         cut = CutRows(table.sample, [""] * len(table.sample))
         questions = list(column_questions(table, cut, self.options, self._place(table)))
         if any("length" in answer.get("column", ()) for question in questions for answer in question.answers):
@@ -135,7 +141,9 @@ class _GridReader:
         if not listing.headings.is_named and any(column.kind not in SIDES for column in table.of["material"]):
             listing.headings.material = ""
 
-    def _read_list(self, table: Table, header: Header, body: list[ListRow], above_header: list[ListRow]) -> None:
+    def _read_list(
+        self, table: Table, header: Header, body: list[ListRow], above_header: list[ListRow]
+    ) -> None:
         listing = self.listing
         entries = RowReader(table, body, listing, self.grid.separator).read(above_header)
         if self.options.for_stock:
@@ -150,7 +158,9 @@ class _GridReader:
         listing = self.listing
         unknown = [column for column in table.free(None) if _may_be_lengths(column)]
         answers = tuple(role_answer("length", column.name) for column in unknown)
-        doubt = Doubt("unclear", "this table has no column that is known as the length", others=answers, shared=True)
+        doubt = Doubt(
+            "unclear", "this table has no column that is known as the length", others=answers, shared=True
+        )
         for row in body:
             if len(row.filled) == 1:
                 listing.notes.append(row)
@@ -178,7 +188,9 @@ class _GridReader:
         unread = (None, "ignore") if self.options.for_stock else (None, "note")
         others = tuple(column.name for column in table.all if table.role_of(column) in unread)
         rows = len(self.draft.values[self.options.key])
-        return TableSummary(rows, self.grid.name, tuple(read), others, self.grid.other_sheets, self.options.for_stock)
+        return TableSummary(
+            rows, self.grid.name, tuple(read), others, self.grid.other_sheets, self.options.for_stock
+        )
 
     def _name(self, column: TableColumn) -> str:
         name = repr(excerpt(column.name))

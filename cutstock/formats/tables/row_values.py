@@ -6,7 +6,15 @@ from typing import Any, NamedTuple
 
 from cutstock.formats.lists import materials
 from cutstock.formats.lists.angles import angles_in, off_square
-from cutstock.formats.lists.cells import RANGE, CellReader, ListRow, decimal_marks_in, is_length, rough_length, usable
+from cutstock.formats.lists.cells import (
+    RANGE,
+    CellReader,
+    ListRow,
+    decimal_marks_in,
+    is_length,
+    rough_length,
+    usable,
+)
 from cutstock.formats.lists.headers import SIDES
 from cutstock.formats.lists.listing import Listing
 from cutstock.formats.lists.roles import roles_of
@@ -71,7 +79,7 @@ class RowValues:
         return None
 
     def length_cell(self, row: ListRow) -> tuple[str, TableColumn]:
-        """Return the row's length as text, and its column. Of feet and inches it is the first that isn't 0."""
+        """Return the row's length as text, and its column. Of feet and inches, that isn't the 0."""
         first = self._length_column
         cell = row.cell(first.index)
         if self.table.length_in_name:
@@ -151,12 +159,14 @@ class RowValues:
         if table.of["allowance"]:
             self._read_allowance(row, values)
         if table.length_in_name:
-            values["material"] = materials.under_heading(material, length_in_name(row.cell(column.index)).stock)
+            values["material"] = materials.under_heading(
+                material, length_in_name(row.cell(column.index)).stock
+            )
         return values
 
     @cached_property
     def field_columns(self) -> list[TableColumn]:
-        """The columns that travel with the pieces. A name that gave the length does, unless it is the label."""
+        """The columns that travel with the pieces. So does a name that gave the length, but no label."""
         table = self.table
         names = table.of["length"] if table.length_in_name and table.of["label"] != table.of["length"] else []
         return [column for column in table.all if table.role_of(column) in (None, "note") or column in names]

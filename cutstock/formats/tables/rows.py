@@ -1,6 +1,7 @@
 """The account of a table's rows: which are pieces, which are plainly none, and which are in doubt."""
 
 import re
+from collections import defaultdict
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any
@@ -81,16 +82,19 @@ class RowReader:
         for row in self.rows:
             self._take(row)
         entries = self.listing.entries[first:]
-        if not self.for_stock:
+        # In a column of lengths, 1.2 is no part of 1.
+        if not self.for_stock and self.table.role_of(self.table.all[0]) in (None, "label"):
             self._settle_assemblies(entries)
         return entries
 
     def _heads_groups(self, column: TableColumn) -> bool:
-        """Return whether a material stands only in the first row of its group, as leading columns often do."""
+        """Return whether a material stands only in the first row of its group."""
         if column in self.table.of["grouped"]:
             return True
         cells = [row.cell(column.index) for row in self.table.sample]
-        leads = all(other in self.table.of["material"] for other in self.table.all if other.index < column.index)
+        leads = all(
+            other in self.table.of["material"] for other in self.table.all if other.index < column.index
+        )
         repeats = any(cell and cell == following for cell, following in pairwise(cells))
         return leads and bool(cells and cells[0]) and not repeats
 
@@ -145,7 +149,9 @@ class RowReader:
         if miscount and listing.answers.cuts(row.line, "total") is None:
             answers = (Answer("cut the quantities as they are listed", skip=listing.answers.what(row.line)),)
             remark = "A row may be missing, or a quantity wrong."
-            listing.ask(Question("row", miscount, answers, f"line {row.line}", shown_rows([row]), remark=remark))
+            listing.ask(
+                Question("row", miscount, answers, f"line {row.line}", shown_rows([row]), remark=remark)
+            )
         self.totals.end_group()
 
     def _take_note(self, row: ListRow) -> None:
@@ -180,7 +186,9 @@ class RowReader:
         has_length = not (length[:1] in "0-–—eEnN" and _NO_LENGTH.fullmatch(length))
         if not has_length and not quantity.strip("0.,-") and not any(map(str.isalpha, "".join(row.cells))):
             return False  # This is an unused row of a template.
-        reason = listing.headings.section or self._reason(row, length if has_length else "", quantity, material)
+        reason = listing.headings.section or self._reason(
+            row, length if has_length else "", quantity, material
+        )
         if reason:
             values: dict[str, Any] = {}
             with suppress(InputError):
@@ -225,7 +233,9 @@ class RowReader:
             return "disabled"
         if self._wants_none(row, quantity):
             return "none are wanted"
-        if not material.is_linear or any(self._is_not_cut(row.cell(at), length, material) for at in self._telling):
+        if not material.is_linear or any(
+            self._is_not_cut(row.cell(at), length, material) for at in self._telling
+        ):
             return NOT_LINEAR
         if length:
             return ""
@@ -243,7 +253,7 @@ class RowReader:
             if column in self.table.of["disabled"]:
                 if cell and flag(cell):
                     return True
-            elif not flag(cell) if cell else self._only_ticked:
+            elif (cell and not flag(cell)) or (not cell and self._only_ticked):
                 return True
         return False
 
@@ -259,7 +269,9 @@ class RowReader:
         """Return whether a part's name is that of sheet goods or hardware."""
         shape = name.translate(NINES)
         if self.table.length_in_name:
-            return materials.names_sheet(shape, has_width=False) or materials.is_component(name, rough_length(length))
+            return materials.names_sheet(shape, has_width=False) or materials.is_component(
+                name, rough_length(length)
+            )
         if self.values.has_width and materials.names_sheet(shape, material.is_wide):
             return True
         return materials.is_bought(shape) and materials.is_bought(name, rough_length(length))
@@ -280,7 +292,9 @@ class RowReader:
             found = _COUNT_IN_TEXT.search(cell[:LONGEST_NAME])
             if found or (cell.isalpha() and number_named(cell) > 1):
                 text = f"`{found[0].strip() if found else cell}` could be the quantity"
-                doubts.append(Doubt("unclear", text, "If it is, give the quantities a column.", "cut one piece"))
+                doubts.append(
+                    Doubt("unclear", text, "If it is, give the quantities a column.", "cut one piece")
+                )
         return doubts
 
     def _mark(self, row: ListRow, label: str) -> str:
@@ -314,17 +328,25 @@ class RowReader:
                 raise InputError("there are fewer cells than headers", "Add the cell that is missing.")
 
     def _settle_assemblies(self, entries: list[Entry]) -> None:
-        """In an indented bill, item 1 has no length, and the quantity of item 1.2 may be that in one of it."""
-        for parent in [entry for entry in entries if not entry.values and entry.row.cells[0][:1].isdigit()][:1000]:
-            prefix = f"{parent.row.cells[0]}."
-            parts = [entry for entry in entries if entry.values and entry.row.cells[0].startswith(prefix)]
-            if parts:
-                parent.reason, parent.doubts = "an assembly", ()
-                times = rough_count(parent.row.cell(self.table.at("quantity"))) or 1
-                if times > 1:
-                    ask_or_multiply(self.listing, parent.row, parts, times)
+        """In an indented bill, item 1 has no length, and item 1.2 may be counted for one of it."""
+        parents = {entry.row.cells[0]: entry for entry in entries if not entry.values}
+        parts_of: dict[str, list[Entry]] = defaultdict(list)
+        for entry in entries if parents else ():
+            number = entry.row.cells[0]
+            while entry.values and number[:1].isdigit() and "." in number:
+                number = number.rpartition(".")[0]
+                if number in parents:
+                    parts_of[number].append(entry)
+        for number, parts in parts_of.items():
+            parent = parents[number]
+            parent.reason = "an assembly"
+            times = rough_count(parent.row.cell(self.table.at("quantity"))) or 1
+            if times > 1:
+                ask_or_multiply(self.listing, parent.row, parts, times)
 
 
 def _is_about_something_else(column: TableColumn) -> bool:
     """A supplier or a date that is to be confirmed casts no doubt on the piece."""
-    return column.kind in ("cost", "figure") or (column.kind == "remark" and not mentions(column.header, "comment"))
+    return column.kind in ("cost", "figure") or (
+        column.kind == "remark" and not mentions(column.header, "comment")
+    )

@@ -101,7 +101,9 @@ class Totals:
         if not self._counted:
             self._totals_come_first = True
         stated = rough_count(quantity)
-        is_plain = any(not self._total_word.sub("", phrase(cell)).strip() for cell in row.filled if phrase(cell))
+        is_plain = any(
+            not self._total_word.sub("", phrase(cell)).strip() for cell in row.filled if phrase(cell)
+        )
         if not stated or not is_plain or self._totals_come_first:
             return ""
         sums = self._sums_so_far()

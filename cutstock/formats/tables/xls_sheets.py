@@ -14,7 +14,9 @@ from cutstock.formats.tables.workbook_errors import has_password
 
 def xls_sheets(data: bytes) -> list[Sheet]:
     try:
-        book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
     except xlrd.XLRDError as error:
         # xlrd has no class of error for this.
         if error.args == ("Workbook is encrypted",):

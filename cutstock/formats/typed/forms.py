@@ -23,7 +23,7 @@ _SIZE = "[ndukqs]"
 # The length stands alone, or it is the longest of three sides.
 _ALONE = rf"(?<!{_SIZE}x)L(?!x{_SIZE})"
 _A_SIDE = rf"(?:{_SIZE}xL(?!x{_SIZE})|(?<!{_SIZE}x)Lx{_SIZE}x{_SIZE})"
-# A quantity is marked by a word, and is then written # in place of Q, or by a sign that joins it to no length.
+# A word may mark the quantity, which is then written #. So may a sign that joins it to no length.
 _MARKED = rf"(?:#|(?:^|(?<!{_SIZE}x)(?<=[-wm:,]))Q[x@](?!L)|(?:^|[-wm:,])xQ(?!x))"
 _OPENING = r"(?:^Q(?![x@])|:Q-|[-:,]Q[-,]L)"
 
@@ -69,7 +69,7 @@ def _opens_the_line(sizes: Sizes) -> bool:
 
 
 def _is_set_apart(sizes: Sizes) -> bool:
-    """In 4 x 2x4 x 96 the spaces set the quantity apart from the sides. In 40 x 40 x 3 x 1200 nothing does."""
+    """In 4 x 2x4 x 96 the spaces set the quantity apart. In 40 x 40 x 3 x 1200 nothing does."""
     found = re.match(r"( ?)[xX×*] ([^xX×*]+?)( ?)[xX×*]", sizes.text_after_quantity)
     if not found:
         return not re.match(r"[xX×*]\d[^ ]*[xX×*]", sizes.text_after_quantity)
@@ -110,7 +110,12 @@ FORMS = (
         _both(rf"(?:{_MARKED}|{_OPENING}|^QxL)", _A_SIDE),
         _is_set_apart,
     ),
-    Form("Length alone", "Brace 500mm", re.compile(rf"^[^Q#]*(?:{_ALONE}|{_A_SIDE})[^Q#]*$"), _is_surely_a_length),
+    Form(
+        "Length alone",
+        "Brace 500mm",
+        re.compile(rf"^[^Q#]*(?:{_ALONE}|{_A_SIDE})[^Q#]*$"),
+        _is_surely_a_length,
+    ),
 )
 # A table has the quantity in another column, so a name there holds only a length.
 _NAME_FORMS = (
@@ -154,7 +159,9 @@ def read_line(line: str, is_name: bool = False) -> Reading:
 def _doubtful(line: str, unsure: list[tuple[Form, Match, str]]) -> Reading:
     if not unsure:
         return Reading(None, "no length and quantity can be made out")
-    pair = tuple(match for form, match, figure in unsure if form in (QUANTITY_FIRST, LENGTH_FIRST) and not figure)
+    pair = tuple(
+        match for form, match, figure in unsure if form in (QUANTITY_FIRST, LENGTH_FIRST) and not figure
+    )
     if len(pair) == 2:
         return Reading(pair[0], "either number could be the length, or both could be sides", pair)
     # The longest figure is the likeliest length. Among its readings, the first form wins.

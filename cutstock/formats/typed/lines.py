@@ -15,6 +15,8 @@ TIMES_SIGN = re.compile(r"(?<![^\W\d])[xX×*@](?![^\W\d])")
 
 _BETWEEN_PIECES = re.compile(r"(?:[;,]| (?:[+&ye]|and|und|et)) (?=\(?\d)", re.IGNORECASE)
 _ONE_LENGTH = re.compile(r"(?i)\d{1,9}(?:[.,]\d+|[ -]\d\d?/\d+|[¼-¾⅐-⅞])?(?: ?(?:[mc]?m|\"|in))?")
+_PUNCTUATION = r"(?i); ?|,? and |, | \+ "
+_SPACE_OR_BARE_COMMA = r" |,(?=[^,]*,)|(?<=\d\d\d),"
 _PAIRS = re.compile(r"(?i)(?:(?:\d{3,5}[x×*]\d\d?|\d\d?[x×*]\d{3,5})(?: |$)){3,}")
 _LUMBER = re.compile(r"\d ?[xX×] ?(?:\d|1[02])(?![\d.,/'\"]| ?m| \d)")
 # Timber yards write 6/2400, which is no fraction.
@@ -65,12 +67,10 @@ def parts_of(line: str) -> list[str]:
 
 
 def row_of_lengths(line: str) -> list[str]:
-    """Return the lengths of a line with three or more, unless one is so small that it may count the others."""
+    """Return the lengths of a line with three or more, unless a small one may count the others."""
     key, _, rest = re.sub(r"^([^\d:]+\w) (?=\d)", r"\1: ", line).rpartition(": ")
-    if re.search(r";|, | \+ ", rest):
-        between = r"(?i); ?|,? and |, | \+ "
-    else:
-        between = r" |,(?=[^,]*,)|(?<=\d\d\d),"
+    is_punctuated = re.search(r";|, | \+ ", rest)
+    between = _PUNCTUATION if is_punctuated else _SPACE_OR_BARE_COMMA
     parts = re.split(between, rest.strip("[](){}., "))
     if len(parts) < 3 or not all(map(_ONE_LENGTH.fullmatch, parts)) or (key and not _heads_lengths(key)):
         return []
@@ -102,7 +102,9 @@ def is_heading(line: str, below: str, is_parent: bool) -> bool:
     if section_in(line):
         return (is_parent or first[-1] in "sS") and not _LENGTH.search(line)
     diameter = rough_length(first)
-    return bool(rest and diameter and diameter.unit and diameter.to("mm") <= 60 and not re.search(r"\d", rest))
+    return bool(
+        rest and diameter and diameter.unit and diameter.to("mm") <= 60 and not re.search(r"\d", rest)
+    )
 
 
 def looks_typed(lines: list[str]) -> bool:

@@ -70,7 +70,9 @@ def _lines_of(row: ListRow, below: ListRow, is_parent: bool) -> list[_Line]:
     if len(parts) > 1 and _is_total_or_setting(text):
         parts = [text]
     if angles and sum(not part.endswith(":") for part in parts) > 1:
-        raise row.locate(InputError("the angles could be those of one piece or of all", "Give each piece a line."))
+        raise row.locate(
+            InputError("the angles could be those of one piece or of all", "Give each piece a line.")
+        )
     return [_Line(row, part, angles) for part in parts]
 
 
@@ -161,7 +163,7 @@ class _TypedList:
         return NOT_LINEAR if materials.names_sheet(text, has_width) and not self.options.for_stock else ""
 
     def _is_title(self, line: _Line) -> bool:
-        """As "Job 2291" and "Pine C24" are. Their figures are references, or there is no length among them."""
+        """As "Job 2291" and "Pine C24" are, whose figures can be no lengths."""
         text = line.text
         if not text[0].isalpha() or BULLET.match(line.row.cells[0]):
             return False
@@ -179,11 +181,15 @@ class _TypedList:
         self.listing.notes.append(row)
         if text.endswith(":") or not BULLET.match(row.cells[0]):
             is_set_off = is_set_off or is_comment or text.endswith(":") or is_stock_name(text)
-            self.listing.headings.read(row._replace(cells=[text]), may_be_bare=is_set_off or bool(self.pieces))
+            self.listing.headings.read(
+                row._replace(cells=[text]), may_be_bare=is_set_off or bool(self.pieces)
+            )
 
     def _settle_pairs(self) -> None:
-        """A pair of numbers that could be read either way follows the answer, or else the list's other pairs."""
-        orders = {_is_length_first(piece.reading.match) for piece in self.pieces[:_SAMPLE] if _is_evident(piece)}
+        """Two numbers that could be read either way follow the answer, or else the list's other pairs."""
+        orders = {
+            _is_length_first(piece.reading.match) for piece in self.pieces[:_SAMPLE] if _is_evident(piece)
+        }
         given = self.options.role_given(FIRST_NUMBER)
         if given:
             orders = {given == "length"}
@@ -253,7 +259,9 @@ class _TypedList:
         """Stock has no label. A file that names one kind throughout serves an order that names none."""
         if not self.options.for_stock:
             return set()
-        labels = {piece.reading.match.label_in(piece.line.text) for piece in self.pieces if piece.reading.match}
+        labels = {
+            piece.reading.match.label_in(piece.line.text) for piece in self.pieces if piece.reading.match
+        }
         kinds = set(filter(is_stock_name, labels))
         return kinds if self.options.pasted or len(kinds) > 1 else set()
 
@@ -327,9 +335,13 @@ def _doubt_of_label(piece: _Piece, match: Match, label: str) -> str:
     """Words can count the pieces too, or add to the length, or show that it is a diameter."""
     if doubt := _doubt_of_words(label.translate(NINES), has_quantity=bool(match.quantity)):
         return doubt
-    if match.symbol(match.length_at) == "u" and match.symbol(match.length_at + 1) == "m":
-        if piece.entry.values["length"].to("mm") <= _THICKEST_ROD_MM and mentions(label, "form"):
-            return f"{piece.line.text[match.length]!r} could be a diameter, and no length"
+    sizes_the_stock = match.symbol(match.length_at) == "u" and match.symbol(match.length_at + 1) == "m"
+    if (
+        sizes_the_stock
+        and piece.entry.values["length"].to("mm") <= _THICKEST_ROD_MM
+        and mentions(label, "form")
+    ):
+        return f"{piece.line.text[match.length]!r} could be a diameter, and no length"
     return ""
 
 

@@ -73,7 +73,7 @@ class Match:
 
     @property
     def gives_stock_first(self) -> bool:
-        """Whether a section stands before the length, or is joined to it. A later one may be a mere remark."""
+        """Whether a section stands before the length, or is joined to it. A later one may be a remark."""
         if self.symbol(self.length_at) == "k" and self.others:
             return True
         return any(run[0] < self.length_at or self.symbol(run[0] - 1) == "x" for run in self._sections)

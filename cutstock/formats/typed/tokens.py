@@ -52,7 +52,9 @@ _TOKEN = re.compile(
     re.IGNORECASE,
 )
 # The tokens of lines that differ only in their digits are the same, unless these parts differ.
-TELLING_DIGITS = re.compile(rf"\b{SERIES}\b|\(1\d\d\)|\d+(?= (?:in \w|pied))|(?i:nut|ranura|rainure|cava) \d+")
+TELLING_DIGITS = re.compile(
+    rf"\b{SERIES}\b|\(1\d\d\)|\d+(?= (?:in \w|pied))|(?i:nut|ranura|rainure|cava) \d+"
+)
 
 _SIGNS = {
     **dict.fromkeys(("x", "×", "*", "by"), "x"),
@@ -65,8 +67,12 @@ _SIGNS = {
 }
 _WORD_BEFORE = re.compile(r"([^\W\d]+)[ .:=]*$")
 _WORD_AFTER = re.compile(r" ?([^\W\d]+)\.?")
-_STUCK_TO_FIGURE = re.compile(r"[^\W\dx]\d|[^\W\d]+|[?\ufffd]| ?[^\0-\x7f×–—−à→•](?!\w)| (?:yd|yard|[dk]m)s?\b")
-_ACROSS = re.compile(r"(?i) ?(?:o\.?c|c/c|ctrs|crs|cent(?:re|er)s|deep|high|tall|sq|square|id)\b(?! (?:tub|bar))")
+_STUCK_TO_FIGURE = re.compile(
+    r"[^\W\dx]\d|[^\W\d]+|[?\ufffd]| ?[^\0-\x7f×–—−à→•](?!\w)| (?:yd|yard|[dk]m)s?\b"
+)
+_ACROSS = re.compile(
+    r"(?i) ?(?:o\.?c|c/c|ctrs|crs|cent(?:re|er)s|deep|high|tall|sq|square|id)\b(?! (?:tub|bar))"
+)
 _LONG = re.compile(r"(?i) ?l(?:on)?g\b(?! \w)")
 _OF = re.compile(r"(?i) (?:of|de|da|à)\b")
 
@@ -119,7 +125,11 @@ def _figure(line: str, match: re.Match[str], after: int) -> Token:
 
     if _is_damaged(line, start, end):
         return Token("?", start, end, figure)
-    if is_whole and line[start - 1 : start] + line[end : end + 1] == "()" and re.fullmatch(r"1?\d\d?", match[0]):
+    if (
+        is_whole
+        and line[start - 1 : start] + line[end : end + 1] == "()"
+        and re.fullmatch(r"1?\d\d?", match[0])
+    ):
         return Token("q", start - 1, end + 1, figure)
     if is_whole and says(trail, "pieces") and trail.lower() not in _SIGNS:
         of = _OF.match(line, to_trail)
@@ -135,7 +145,9 @@ def _figure(line: str, match: re.Match[str], after: int) -> Token:
         return Token("k", start, long.end(), figure)
     # Rolls are slit to a width, so "rolls of width 45" gives the length to cut.
     is_slit = line[:from_lead].lower().endswith("of ")
-    if (lead_kind in SIDES and not is_slit and (is_keyed or len(lead) > 1)) or (is_keyed and lead.lower() == "a"):
+    if (lead_kind in SIDES and not is_slit and (is_keyed or len(lead) > 1)) or (
+        is_keyed and lead.lower() == "a"
+    ):
         return Token("c", start, end, figure)
     is_next_key = line[to_trail : to_trail + 1] in ("=", ":")
     if (trail_kind in SIDES and not is_next_key and start) or _ACROSS.match(line, end):

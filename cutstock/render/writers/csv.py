@@ -29,7 +29,9 @@ def chunks(sheet: CuttingSheet) -> Iterator[str]:
     if sheet.instance.has_mitres:
         header.extend(_MITRE_HEADER)
     # A program finds a column by its header, so a field may not take that of another column.
-    header += [text_cell(f"{name} (note)" if name.lower() in header else name) for name in sheet.field_headers]
+    header += [
+        text_cell(f"{name} (note)" if name.lower() in header else name) for name in sheet.field_headers
+    ]
     yield f"{csv_line(header)}\n"
     for batch in sheet.positions.batches(sheet.plan):
         if batch.pieces_per_bar <= _ROWS_IN_CHUNK:

@@ -97,7 +97,19 @@ def _in_unit(sheet: CuttingSheet, heading: str) -> str:
 def _patterns(sheet: CuttingSheet) -> Iterator[_Cells]:
     bars = f"{sheet.noun.capitalize()}s"
     stock, length, left = (_in_unit(sheet, name) for name in ("Stock", "Length", "Remnant"))
-    headings = ["Pattern", bars, "Count", "Material", stock, "Pieces", length, "Mark", "Customer", "Cut at", left]
+    headings = [
+        "Pattern",
+        bars,
+        "Count",
+        "Material",
+        stock,
+        "Pieces",
+        length,
+        "Mark",
+        "Customer",
+        "Cut at",
+        left,
+    ]
     yield _Headings([*headings, *sheet.field_headers])
     steps = sheet.instance.steps
     for card in sheet.cards():
