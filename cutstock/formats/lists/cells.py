@@ -72,6 +72,9 @@ class ListRow(NamedTuple):
         width = max(len(self.cells), max(cells) + 1)
         return self._replace(cells=[cells.get(index, self.cell(index)) for index in range(width)])
 
+    def error(self, cause: str, remedy: str) -> InputError:
+        return self.locate(InputError(cause, remedy))
+
     def locate(self, error: InputError) -> InputError:
         """Return the error with this row's line and text."""
         return at_line(error.with_cause(f"{error.cause}, in the row `{self.text}`"), self.line)

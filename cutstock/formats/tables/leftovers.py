@@ -108,10 +108,7 @@ def _is_for_one_set(quantity: TableColumn, table: Table) -> bool:
 def _doubt(column: TableColumn, table: Table, cut: CutRows) -> str:
     """Return what a column may do to the order, as a clause. It is empty for a harmless column."""
     name = repr(excerpt(column.name))
-    is_known = column.kind in _NEVER_CUTTING or (column.kind in _HARMLESS and not column.vague)
-    is_known = (
-        is_known or column in table.of["label"] or (column.kind == "number" and not column.mostly(is_figure))
-    )
+    is_known = _has_harmless_header(column, table)
     if is_known and not _is_suspect(column, table):
         return ""
     values = _Values(column, cut)

@@ -124,7 +124,7 @@ class RowReader:
         listing, totals = self.listing, self.totals
         if row.cells[0] is UNCLOSED:
             cause = "a quote opens a cell here and is not closed, so it swallows the rows below"
-            raise row.locate(InputError(cause, 'Close it, or remove it. Inside quotes, an inch mark is "".'))
+            raise row.error(cause, 'Close it, or remove it. Inside quotes, an inch mark is "".')
         is_offcut = self.for_stock and row.cell(self.table.at("offcut"))
         if not is_offcut and totals.is_total(row, length, quantity, listing.headings.material):
             self._take_total(row, quantity)

@@ -70,9 +70,7 @@ def _lines_of(row: ListRow, below: ListRow, is_parent: bool) -> list[_Line]:
     if len(parts) > 1 and _is_total_or_setting(text):
         parts = [text]
     if angles and sum(not part.endswith(":") for part in parts) > 1:
-        raise row.locate(
-            InputError("the angles could be those of one piece or of all", "Give each piece a line.")
-        )
+        raise row.error("the angles could be those of one piece or of all", "Give each piece a line.")
     return [_Line(row, part, angles) for part in parts]
 
 
@@ -187,27 +185,13 @@ class _TypedList:
 
     def _settle_pairs(self) -> None:
         """Two numbers that could be read either way follow the answer, or else the list's other pairs."""
-        orders = {
-            _is_length_first(piece.reading.match) for piece in self.pieces[:_SAMPLE] if _is_evident(piece)
-        }
         given = self.options.role_given(FIRST_NUMBER)
+        orders = {_is_length_first(p.reading.match) for p in self.pieces[:_SAMPLE] if _is_evident(p)}
         if given:
             orders = {given == "length"}
-        for index, piece in enumerate(self.pieces):
-            reading = piece.reading
-            if len(orders) == 1 and reading.either_order:
-                (match,) = (each for each in reading.either_order if _is_length_first(each) in orders)
-                sizes = Sizes(piece.line.text, match)
-                if given or (sizes.length > sizes.quantity and match.length_at in (0, 2)):
-                    self.pieces[index] = piece._replace(reading=Reading(match))
-            elif orders == {True} and not reading.doubt and _is_bare_pair(piece) and not _is_evident(piece):
-                # Among `1200 x 4` and `850 x 6`, `40 x 100` may be a hundred pieces.
-                match = reading.match
-                assert match and match.quantity_at is not None
-                turned = Match(match.tokens, match.length_at, match.quantity_at)
-                doubt = "the list's other lines give the length first"
-                settled = Reading(turned) if given else Reading(match, doubt, (match, turned))
-                self.pieces[index] = piece._replace(reading=settled)
+        if len(orders) == 1:
+            (length_first,) = orders
+            self.pieces = [_in_order(piece, length_first, is_given=bool(given)) for piece in self.pieces]
 
     def _read_values(self) -> None:
         matches = [(piece.line.text, piece.reading.match) for piece in self.pieces if piece.reading.match]
@@ -287,7 +271,7 @@ class _TypedList:
             return
         doubt = reading.doubt or (_doubt_of_label(piece, match, label) if label else "")
         if doubt and self.options.for_stock:
-            raise line.row.locate(InputError(doubt, _HOW_TO_WRITE))
+            raise line.row.error(doubt, _HOW_TO_WRITE)
         if doubt:
             quantity = line.text[match.quantity] if match.quantity else "1"
             cut_as = f"cut {quantity} x {line.text[match.length]}"
@@ -308,6 +292,23 @@ class _TypedList:
                 lengths.append(Sizes(piece.line.text, piece.reading.match).length)
         doubt = Doubt("unclear", "this could be a cross-section or pieces", "A heading ends with a colon.")
         self.listing.doubt((entry for entry, size in lumber if lengths and 3 * size < min(lengths)), doubt)
+
+
+def _in_order(piece: _Piece, length_first: bool, is_given: bool) -> _Piece:
+    """Return the piece as it reads in a list whose pairs have this order."""
+    match, doubt, either_order = piece.reading
+    if either_order:
+        (ordered,) = (each for each in either_order if _is_length_first(each) == length_first)
+        sizes = Sizes(piece.line.text, ordered)
+        is_like_the_others = sizes.length > sizes.quantity and ordered.length_at in (0, 2)
+        return piece._replace(reading=Reading(ordered)) if is_given or is_like_the_others else piece
+    if length_first and not doubt and _is_bare_pair(piece) and not _is_evident(piece):
+        # Among `1200 x 4` and `850 x 6`, `40 x 100` may be a hundred pieces.
+        assert match and match.quantity_at is not None
+        turned = Match(match.tokens, match.length_at, match.quantity_at)
+        in_doubt = Reading(match, "the list's other lines give the length first", (match, turned))
+        return piece._replace(reading=Reading(turned) if is_given else in_doubt)
+    return piece
 
 
 def _is_length_first(match: Match | None) -> bool:
