@@ -58,14 +58,18 @@ def test_several_lists_keep_whose_each_piece_is_and_where_a_fault_is():
     assert "south.csv, line 3: " in command("read", "north.txt", "south.csv").err
 
 
-def test_a_script_is_told_the_remedies_and_each_of_them_works():
-    code, _, err = command("solve", "unclear.csv", "--stock", "6000", "--kerf", 0)
-    remedies = err.strip().removesuffix(".").partition("Say which, with ")[2].split(", or with ")
-    assert (code, len(remedies), "Dia" in err) == (2, 3, False)
-    counts = [
-        command("read", "unclear.csv", *shlex.split(remedy)).out.splitlines()[-1] for remedy in remedies
-    ]
-    assert ["7 pieces" in counts[0], "7 pieces" in counts[1], "2 pieces" in counts[2]] == [True] * 3
+def test_a_script_is_told_the_remedies_and_they_work():
+    code, _, err = command("read", "unclear.csv")
+    questions = [line.removesuffix(".").partition("Say which, with ")[2] for line in err.splitlines()]
+    darab, zone = (question.split(", or with ") for question in questions)
+    assert code == 2
+
+    def pieces(*remedies):
+        return command("read", "unclear.csv", *shlex.split(" ".join(remedies))).out.splitlines()[-1]
+
+    assert "7 pieces" in pieces(darab[0], zone[-1])
+    assert "23 pieces" in pieces(darab[0], zone[1])
+    assert "2 pieces" in pieces(darab[-1], zone[-1])
 
 
 def test_lengths_that_make_no_sense_beside_the_stock():

@@ -124,9 +124,13 @@ def decimal_marks_in(cells: Iterable[str]) -> set[DecimalMark]:
 
 
 class CellReader:
-    """Reads the cells of one list. `unit` is what bare lengths are in, as far as is known."""
+    """Reads the cells of one list. `unit` is what bare lengths are in, as far as is known.
 
-    def __init__(self, decimal: DecimalMark | None, unit: str | None) -> None:
+    A list that `is_typed` by a person has only usual fractions. A rack's remnants may have any.
+    """
+
+    def __init__(self, decimal: DecimalMark | None, unit: str | None, is_typed: bool = False) -> None:
+        self.is_typed = is_typed
         self.decimal = decimal
         self.unit = unit
         self._lengths: dict[tuple[str, type, str | None], Measure] = {}
@@ -174,7 +178,7 @@ class CellReader:
             in_inches = (_measure(cell, "point").unit or unit or self.unit) in IMPERIAL
             decimal = "point" if in_inches else None
         found = _measure(cell, decimal)
-        if "/" in cell and _is_no_fraction(cell):
+        if "/" in cell and _is_no_fraction(cell, self.is_typed):
             cause = f"{excerpt(cell)!r} could be two lengths, or a fraction that lacks a space"
             raise InputError(cause, "Give each length a row, and write a fraction like 92 5/8.")
         if not found.unit and unit and unit not in MILLIMETRES:
@@ -183,8 +187,8 @@ class CellReader:
         return Measure(found.number, found.unit or unit)
 
 
-def _is_no_fraction(cell: str) -> bool:
-    """People write a fraction below one and in its lowest terms, so 925/8 and 18 / 24 are something else."""
+def _is_no_fraction(cell: str, is_typed: bool) -> bool:
+    """People write a fraction below one, as a tape shows it. So 925/8 and 18 / 24 are something else."""
     found = _FRACTION_ALONE.match(cell)
     if not found:
         return False
@@ -192,8 +196,8 @@ def _is_no_fraction(cell: str) -> bool:
     if top > bottom:
         return top >= 10  # Timber is sold as 5/4.
     if bottom in (2, 3, 4, 8, 16, 32, 64):
-        return " " in found[0] and top % 2 == 0
-    return top > 1
+        return top % 2 == 0 and (" " in found[0] or bottom > 16)
+    return is_typed and top > 1
 
 
 def _measure(cell: str, decimal: DecimalMark | None) -> Measure:

@@ -29,8 +29,8 @@ _TICK = re.compile(r"\[[xX]\]|~~|[✓✔✅☑☒❌✗]")
 _END_OF_CLAUSE = r"(?= ?[)\];:,.]|$)"
 # Checks that compare the pieces with each other look at this many.
 _COMPARED = 200
-# A bare length up to this may be in metres or feet, if the longest piece is many times as long.
-_MOST_METRES = 13
+# A bare length between these may be in metres or feet, if the longest piece is many times as long.
+_FEWEST_METRES, _MOST_METRES = 0.5, 13
 _TIMES_AS_LONG = 100
 
 
@@ -149,7 +149,7 @@ def _doubt_short_pieces(listing: Listing, pieces: list[Entry]) -> None:
     for entry in pieces:
         number, unit = entry.values["length"]
         is_bare = unit in (None, "mm") and entry.length_text.replace(",", "").replace(".", "").isdecimal()
-        if is_bare and 0 < number <= _MOST_METRES and number * _TIMES_AS_LONG < longest:
+        if is_bare and _FEWEST_METRES <= number <= _MOST_METRES and number * _TIMES_AS_LONG < longest:
             listing.doubt([entry], doubt)
 
 

@@ -88,13 +88,15 @@ def _meaning(header: str) -> Meaning:
     parts, unit = _words_and_unit(without_camel_case)
     if unit and not parts:
         return Meaning("measure", unit=unit)
+    if " ".join(parts) not in _kinds():
+        parts = [part for word in parts for part in _split_compound(word)]
     # "Edge length 1" is one of several columns of a kind.
     kind = _kinds().get(" ".join(parts))
     if not kind and _kinds().get(" ".join(parts).rstrip("1234 ")) == "other":
         kind = "other"
     if kind:
         return Meaning(kind, _qualifiers(parts), unit)
-    return _meaning_of_words([part for word in parts for part in _split_compound(word)], unit)
+    return _meaning_of_words(parts, unit)
 
 
 def _meaning_of_words(parts: list[str], unit: str | None) -> Meaning:

@@ -299,12 +299,18 @@ def _answers_for_figures(column: TableColumn, values: _Values, table: Table) -> 
     if is_small and not is_count_alone and column.kind != "angle":
         yield _joining("allowance", column, table)
     if not is_count_alone and _may_be_angles(column, values, table):
-        # The other end's column raises no question of its own if that end is always square.
-        beside = [other for other in table.free(None, "angle") if abs(other.index - column.index) == 1]
-        square = [other for other in beside if other.header and all(map(_is_nought, other.cells))]
-        other_ends = (table.of["angles"] + table.of["angles90"] + square)[:1]
-        for role in ("angles", "angles90"):
-            yield role_answer(role, name, *((role, other.name) for other in other_ends))
+        yield from _answers_for_angles(column, table)
+
+
+def _answers_for_angles(column: TableColumn, table: Table) -> Iterator[Answer]:
+    other_ends = (table.of["angles"] + table.of["angles90"])[:1]
+    for role in ("angles", "angles90"):
+        yield role_answer(role, column.name, *((role, other.name) for other in other_ends))
+    # The other end's column raises no question of its own if that end is always square.
+    square = [other for other in table.free(None, "angle") if other.cells and all(map(_is_nought, other.cells))]
+    if square and not other_ends:
+        text = f"{excerpt(column.name)!r} and {excerpt(square[0].name)!r} are the angles of the two ends"
+        yield column_answer(text, ("angles", column.name), ("angles", square[0].name))
 
 
 def _may_be_length(column: TableColumn, length: TableColumn | None) -> bool:

@@ -197,7 +197,7 @@ class _TypedList:
         matches = [(piece.line.text, piece.reading.match) for piece in self.pieces if piece.reading.match]
         marks = decimal_marks_in({text[match.length] for text, match in matches})
         decimal = self.options.decimal or (marks.pop() if len(marks) == 1 else None)
-        reader = CellReader(decimal, self.options.unit)
+        reader = CellReader(decimal, self.options.unit, is_typed=True)
         from_90 = self._square_is_90()
         # A section after the length is part of the label, unless the list gives some before it.
         names_stock = any(match.gives_stock_first for _, match in matches if match.others)
