@@ -144,6 +144,14 @@ class InstanceFlags(_SettingFlags):  # type: ignore[misc]
             "--column", "ROLE=HEADER", "Say what a table's column holds: length=Cut. Repeatable."
         ),
     ] = None
+    skip: Annotated[
+        list[str] | None,
+        _instance_option("--skip", "WHAT", "Skip lines (5,9-12), or rows in doubt (hidden). Repeatable."),
+    ] = None
+    cut: Annotated[
+        list[str] | None,
+        _instance_option("--cut", "WHAT", "Cut lines (5,9-12), or rows in doubt (hidden). Repeatable."),
+    ] = None
     decimal: Annotated[
         str | None,
         _instance_option("--decimal", "point|comma", "The decimal mark, where a file leaves it open."),

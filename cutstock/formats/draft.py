@@ -7,17 +7,13 @@ from typing import Any, NamedTuple
 from cutstock.model import limits
 from cutstock.model.errors import Field, InputError
 from cutstock.model.lengths import Style
-from cutstock.model.messages import Note, joined_places
+from cutstock.model.messages import Note, Question, joined_places
 from cutstock.model.settings import LENGTH_SETTINGS, SETTINGS
 from cutstock.model.text import counted
 
 # Pairs of a role and a header, as --column gives them.
 Choices = tuple[tuple[str, str], ...]
 
-MAY_BE_STOCK = (
-    "this could be the stock, and no piece to cut",
-    "Head stock with `Stock:`, and it is skipped. Head pieces with `Parts:`, and don't call them stock.",
-)
 # How many columns a message names.
 MOST_NAMED_COLUMNS = 30
 _ROW_KEYS = ("pieces", "stock", "skipped")
@@ -33,20 +29,34 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class TableSummary:
-    """What a table was read as. `read` has phrases such as "length from 'Cut'", and `unused` has headers."""
+    """What a table was read as. `read` has phrases such as "length from 'Cut'".
+
+    `unused` has the headers of the other columns, which a list of pieces keeps as notes.
+    """
 
     rows: int
     sheet: str
     read: tuple[str, ...]
     unused: tuple[str, ...]
+    other_sheets: tuple[str, ...] = ()
+    is_stock: bool = True
 
     def note(self) -> Note:
         sheet = f" of sheet {excerpt(self.sheet)!r}" if self.sheet else ""
         text = f"Read {counted(self.rows, 'row')}{sheet}: {', '.join(self.read)}."
         if self.unused:
-            names = [repr(excerpt(name)) for name in self.unused[:MOST_NAMED_COLUMNS]]
-            text += f" Not used: {', '.join(names)}."
+            names = ", ".join(repr(excerpt(name)) for name in self.unused[:MOST_NAMED_COLUMNS])
+            text += f" Not used: {names}." if self.is_stock else f" Kept as notes: {names}."
+        if self.other_sheets:
+            text += f" Other sheets, not read: {excerpt(', '.join(self.other_sheets), 200)}."
         return Note(text, "summary")
+
+
+class SuspectedStock(NamedTuple):
+    """Pieces that may be a list of the stock, and what to ask if one is as long as a bar."""
+
+    pieces: list[dict[str, Any]]
+    question: Question
 
 
 @dataclass
@@ -72,8 +82,7 @@ class Draft:
     set_aside: list[dict[str, Any]] = field(default_factory=list)
     # A sentence to add if the order turns out to have no stock: the file may be a benchmark that is cut off.
     doubt: str = ""
-    # The pieces of a section that is longer than the rest, which may list the stock.
-    may_be_stock: Sequence[int] = ()
+    suspected_stock: list[SuspectedStock] = field(default_factory=list)
     # Where several lists were joined, this gives the place of the list that a row came from.
     part_of: Callable[[Field], str] = lambda field: ""
 
@@ -87,18 +96,18 @@ class Part(NamedTuple):
 
 
 def joined(parts: Sequence[Part]) -> Draft:
-    """Several lists as one. If one of them has an error, that list is returned."""
+    """Several lists as one. Its error has the questions of them all, or else one list's fault."""
     first = parts[0].draft
     if len(parts) == 1:
         return first
-    for part in parts:
-        if part.draft.error:
-            return part.draft
+    if any(part.draft.error for part in parts):
+        return _unreadable(parts)
 
     whole = Draft(first.format, {"pieces": []}, style=first.style, columns=first.columns)
     # For each row of the whole, these hold its list and its index there.
     origins: dict[str, list[tuple[Part, int]]] = {key: [] for key in _ROW_KEYS}
     for part in parts:
+        whole.suspected_stock += part.draft.suspected_stock
         whole.notes += [note.within(part.place) for note in part.draft.notes]
         for key, value in part.draft.values.items():
             if key in _ROW_KEYS and isinstance(value, list):
@@ -119,6 +128,15 @@ def joined(parts: Sequence[Part]) -> Draft:
     whole.part_of = lambda path: origin(path)[0]
     whole.line_of = lambda path: origin(path)[1]
     return whole
+
+
+def _unreadable(parts: Sequence[Part]) -> Draft:
+    errors = [part.draft.error for part in parts if part.draft.error]
+    faults = [error for error in errors if not error.questions]
+    # One of the lists may hold the stock or the kerf, which then needn't be asked for.
+    values = {key: value for part in parts for key, value in part.draft.values.items()}
+    questions = [question for error in errors for question in error.questions]
+    return Draft(parts[0].draft.format, values, error=faults[0] if faults else InputError.asking(questions))
 
 
 def _add_rows(whole: Draft, key: str, rows: list[Any]) -> list[int]:

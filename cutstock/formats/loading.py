@@ -22,12 +22,12 @@ from cutstock.formats.rack import parse_rack, stock_rows
 from cutstock.formats.shop import Shop
 from cutstock.formats.sniffing import read_content, read_list
 from cutstock.formats.toml.reader import TomlText
-from cutstock.formats.units import check_scale, convert_lengths
+from cutstock.formats.units import check_scale, check_suspected_stock, convert_lengths
 from cutstock.model.errors import STOCK_QUESTION, InputError
 from cutstock.model.garbage import uncollected
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import Measure, Style
-from cutstock.model.messages import Note, Question
+from cutstock.model.messages import Note, Question, joined_places
 from cutstock.model.rows import Piece, Stock, ValueReader
 
 __all__ = [
@@ -171,15 +171,28 @@ def _loaded(draft: Draft, overrides: Overrides, name: str, place: str, needs: Ne
 
 def _instance_of(draft: Draft, origins: Origins, name: str) -> Instance:
     if draft.error:
-        raise draft.error
+        raise _with_later_questions(draft.error, draft)
     convert_lengths(draft)
     values: dict[str, Any] = {"pieces": [], "name": name} | draft.values
     stock = ValueReader(values["unit"]).stock(values.get("stock", []))
     values["stock"] = origins.with_files(stock)
     instance = Instance(**values, style=draft.style)
     if draft.format in CUT_LISTS:
-        check_scale(instance, draft)
+        given = origins.overrides
+        check_scale(instance, draft, is_confirmed=bool(given.unit) or "short" in given.cut)
+        check_suspected_stock(draft)
     return instance
+
+
+def _with_later_questions(error: InputError, draft: Draft) -> InputError:
+    """The rows that could be read may raise more questions, and the user gets them all at once."""
+    if error.questions and draft.values.get("pieces"):
+        try:
+            convert_lengths(draft)
+            check_suspected_stock(draft)
+        except InputError as later:
+            return InputError.asking([*error.questions, *later.questions], error.field)
+    return error
 
 
 def _questions_about_the_job(draft: Draft, needs: Needs) -> list[Question]:
@@ -250,29 +263,16 @@ def _draft_of(sources: Sequence[str | Path], overrides: Overrides) -> tuple[Draf
     parts = []
     for source, data in zip(sources, contents, strict=True):
         draft = _read(data, overrides, place_of(source), is_alone=len(sources) == 1)
+        if draft.error and len(sources) > 1:
+            draft.error = draft.error.within(place_of(source))
         is_named_sheet = overrides.sheet and draft.format == "xlsx"
         name = overrides.sheet[0] if is_named_sheet else _name_of([source])
         parts.append(Part(name, place_of(source), draft))
-    is_unreadable = len(parts) > 1 and any(part.draft.error for part in parts)
-    whole = _unreadable(parts) if is_unreadable else joined(parts)
+    whole = joined(parts)
     whole.holds_cut_list = any(part.draft.format in CUT_LISTS for part in parts)
     if len(parts) > 1 or len(overrides.sheet) > 1:
         spell_alike(whole.values.get("pieces", []))
     return whole, paths[0]
-
-
-def _unreadable(parts: Sequence[Part]) -> Draft:
-    """A draft whose error has the questions of all the lists. An error that asks nothing is raised."""
-    questions: list[Question] = []
-    values: dict[str, Any] = {}
-    for _, place, draft in parts:
-        values |= draft.values  # One of the lists may hold the stock, which then needn't be asked for.
-        if draft.error:
-            error = draft.error.within(place)
-            if not error.questions:
-                raise error
-            questions += error.questions
-    return Draft(parts[0].draft.format, values, error=InputError.asking(questions))
 
 
 def _list_options(overrides: Overrides) -> ListOptions:
@@ -282,6 +282,9 @@ def _list_options(overrides: Overrides) -> ListOptions:
         unit=overrides.values().get("unit"),
         sheets=overrides.sheet,
         encoding=overrides.encoding,
+        skip=overrides.skip,
+        cut=overrides.cut,
+        has_sets=overrides.sets is not None,
     )
 
 
@@ -292,9 +295,13 @@ def _read(data: bytes, overrides: Overrides, place: str, is_alone: bool = True) 
         options = _with_shop(options, overrides.shop_file, data)
     is_one_list = is_alone and len(overrides.sheet) < 2
     try:
-        return read_content(data, replace(options, must_name=is_one_list))
+        draft = read_content(data, replace(options, must_name=is_one_list, name="" if is_alone else place))
     except InputError as error:
         raise error.within(place) from None
+    if draft.format in CUT_LISTS:
+        for row in draft.values.get("skipped", ()):
+            row["file"] = joined_places(place, row.get("file", "")) or None
+    return draft
 
 
 def _with_shop(options: ListOptions, shop: Shop, data: bytes) -> ListOptions:

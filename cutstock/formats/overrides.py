@@ -21,7 +21,7 @@ from cutstock.model.rows import SAW_SETTINGS, ValueReader
 from cutstock.model.settings import OPTIONS, SETTINGS
 
 # The options that may be given several times.
-_REPEATABLE = ("stock", "stock_file", "materials", "column", "sheet")
+_REPEATABLE = ("stock", "stock_file", "materials", "column", "sheet", "skip", "cut")
 _UNLIMITED = ("", "*", "inf", "unlimited")
 # A longer text is cut before a pattern is matched, so that matching stays fast.
 _LONGEST_MATERIAL_ROW = 1000
@@ -47,6 +47,8 @@ class Overrides(_SettingTexts):  # type: ignore[misc]
     stock_file: str | Path | tuple[str | Path, ...] | None = None
     materials: tuple[str, ...] = ()
     column: tuple[str, ...] = ()
+    skip: tuple[str, ...] = ()
+    cut: tuple[str, ...] = ()
     decimal: str | None = None
     sheet: tuple[str, ...] = ()
     encoding: str | None = None

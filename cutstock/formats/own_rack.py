@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from cutstock.formats.decoding import decode
 from cutstock.formats.draft import Column, Draft, check_rows, check_version, row_lines
 from cutstock.formats.lists.cells import UNCLOSED, CellReader, ListRow, decimal_marks_in, flag, is_length
+from cutstock.formats.lists.headers import meaning
 from cutstock.formats.lists.materials import spell_alike
 from cutstock.formats.lists.roles import ListOptions
-from cutstock.formats.lists.words import meaning, says
+from cutstock.formats.lists.words import says
 from cutstock.formats.tables.delimited import count_lines, split
 from cutstock.formats.tables.grid import Grid
 from cutstock.model.errors import InputError

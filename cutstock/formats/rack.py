@@ -10,9 +10,9 @@ from typing import Any
 from cutstock.formats.draft import Column, Draft, at_line, in_file
 from cutstock.formats.files import read_bytes
 from cutstock.formats.lists.cells import flag
+from cutstock.formats.lists.headers import meaning
 from cutstock.formats.lists.materials import material_key
 from cutstock.formats.lists.roles import ListOptions
-from cutstock.formats.lists.words import meaning
 from cutstock.formats.own_rack import find_cells, read_own_rack
 from cutstock.formats.prices.columns import is_price_column, read_price_columns
 from cutstock.formats.prices.figures import is_weight_header

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from cutstock.formats.draft import Draft, at_line
 from cutstock.formats.lists.cells import decimal_marks_in
-from cutstock.formats.lists.words import meaning
+from cutstock.formats.lists.headers import meaning
 from cutstock.formats.own_rack import OUR_COLUMNS, TEXT_MARK, VERSION, VERSION_HEADER, Cells, find_cells
 from cutstock.formats.rack import is_owned, parse_rack, stock_key, with_length_in
 from cutstock.formats.saws import saw_column

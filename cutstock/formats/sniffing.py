@@ -9,18 +9,20 @@ from cutstock.formats.decoding import SAVE_AS, decode
 from cutstock.formats.draft import Draft, Part, excerpt, joined
 from cutstock.formats.json_order import is_json, read_json_order
 from cutstock.formats.lists.cells import is_length, rough_count
+from cutstock.formats.lists.headers import meaning
 from cutstock.formats.lists.roles import ListOptions
-from cutstock.formats.lists.words import meaning
 from cutstock.formats.notation import is_notation, read_notation
 from cutstock.formats.tables.delimited import SEPARATORS, count_lines, split, split_by_header
 from cutstock.formats.tables.grid import Grid
 from cutstock.formats.tables.reader import read_table
 from cutstock.formats.toml.reader import is_toml, read_toml
-from cutstock.formats.typed.reader import looks_typed, read_typed, row_of_lengths
+from cutstock.formats.typed.lines import looks_typed, row_of_lengths
+from cutstock.formats.typed.reader import read_typed
 from cutstock.model.errors import InputError
 from cutstock.model.messages import Answer, Note, Question
 
 _WORKBOOK = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
+_MARKUP = r"(?i)\s*(?:<(?:\?xml|!doctype|html|table|svg)|\{\\rtf)"
 _COLOUR_CODE = r"\x1b\[[\d;]*[mM]"
 _STRUCK = r"(?m)^(?:[-*| ]*+~~[^~\n]++~~)++[| ]*$|~~[^~\n]++~~ ?(?=\d)"
 # A line of lengths, and one of their quantities.
@@ -47,9 +49,18 @@ def read_content(data: bytes, options: ListOptions) -> Draft:
 
 def _with_notes(error: InputError, notes: list[Note]) -> InputError:
     """A wrong guess at the encoding may be the cause of an error that shows a strange letter."""
-    if not notes or error.cause.isascii() or error.questions:
+    if not notes or str(error).isascii():
         return error
-    advice, hint = f"{error.advice} {notes[0].text}", f"{error.on_command_line} {notes[0].on_command_line}"
+    told, hint = notes[0].text, notes[0].on_command_line
+    if error.questions:
+        questions = [
+            each
+            if each.text.isascii()
+            else replace(each, on_command_line=f"{each.on_command_line} {told} {hint}".strip())
+            for each in error.questions
+        ]
+        return InputError.asking(questions, error.field)
+    advice, hint = f"{error.advice} {told}", f"{error.on_command_line} {hint}"
     return type(error)(error.cause, advice.strip(), error.place, error.field, on_command_line=hint.strip())
 
 
@@ -66,13 +77,21 @@ def _read_text(text: str, options: ListOptions) -> Draft:
 def _read_workbook(data: bytes, options: ListOptions) -> Draft:
     from cutstock.formats.tables.workbook import choose_sheets
 
-    drafts = {
-        grid.name: replace(read_list(grid.as_text(), options), format="xlsx")
-        if grid.is_text
-        else read_table(grid, options, "xlsx")
-        for grid in choose_sheets(data, options)
-    }
-    return joined([Part(name, f"sheet {excerpt(name)!r}", draft) for name, draft in drafts.items()])
+    grids = choose_sheets(data, options)
+    parts = []
+    for grid in grids:
+        place = f"sheet {excerpt(grid.name)!r}"
+        own_options = options
+        if len(grids) > 1:
+            own_options = replace(options, name=f"{options.name}/{grid.name}" if options.name else grid.name)
+        if grid.is_text:
+            draft = replace(read_list(grid.as_text(), own_options), format="xlsx")
+        else:
+            draft = read_table(grid, own_options, "xlsx")
+        for row in draft.values.get("skipped", ()) if len(grids) > 1 else ():
+            row["file"] = place
+        parts.append(Part(grid.name, place, draft))
+    return joined(parts)
 
 
 def read_list(text: str, options: ListOptions) -> Draft:
@@ -84,6 +103,8 @@ def read_list(text: str, options: ListOptions) -> Draft:
         raise InputError("it is empty", "Save or export the list again.")
     if re.match(r'\s*+[\[{\s]*[\[{]\s*"[^"\n]*"\s*:', text[:1000]):
         raise InputError("this is JSON, such as a plan, and no cut list", SAVE_AS)
+    if re.match(_MARKUP, text[:1000]):
+        raise InputError("this is a web page, XML or a word processor's document, and no cut list", SAVE_AS)
     if draft := read_notation(text):
         return draft
     size = count_lines(text)
@@ -91,12 +112,14 @@ def read_list(text: str, options: ListOptions) -> Draft:
         cells = re.sub(r":[ \[]*|(?<=\d)[,;\]]? +(?=\d)|]", "\t", text)
         return read_table(split(cells, size, "\t"), options, "table")
     lines = _first_figures(text)
-    if looks_typed(lines) and not options.choices:
+    if looks_typed(lines) and not (options.headers and options.must_name):
         # One or two known words, such as "Parts to cut", are a title where typed lines follow.
         # "Length x Qty" is a header.
         sides = re.findall(r"(?im)^([^\d\n]+) x ([^\d\n]+)$", text[:2000])
-        is_header = any([meaning(side).kind for side in pair] == ["length", "quantity"] for pair in sides)
-        grid = split_by_header(text, size, options.named, least=2, narrow=is_header)
+        is_header = any(
+            meaning(first).kind == "length" or meaning(second).kind == "quantity" for first, second in sides
+        )
+        grid = split_by_header(text, size, options.named, least=1 if is_header else 2, narrow=is_header)
     else:
         grid = split_by_header(text, size, options.named, least=1, narrow=True)
         grid = grid or _split_without_header(text, lines, size, options)
@@ -119,7 +142,7 @@ def _first_figures(text: str) -> list[str]:
 def _split_without_header(text: str, lines: list[str], size: int, options: ListOptions) -> Grid | None:
     widths = {len(re.findall(r"[\d.]+", line)) for line in lines}
     is_one_run = len(lines) == 1 or (len(widths) > 1 and max(widths) > 3)
-    if is_one_run and not options.choices and row_of_lengths(lines[0].strip()):
+    if is_one_run and not options.headers and row_of_lengths(lines[0].strip()):
         return None
     if lines and all(re.fullmatch(r" *\d+(?: +\d+){1,2} *", line) for line in lines[:-1] or lines):
         return split(re.sub(r"(?m)^[\d ]+$", lambda line: "\t".join(line[0].split()), text), size, "\t")

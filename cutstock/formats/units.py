@@ -9,7 +9,7 @@ from fractions import Fraction
 from math import ceil
 from typing import Any
 
-from cutstock.formats.draft import MAY_BE_STOCK, Draft, length_slots
+from cutstock.formats.draft import Draft, length_slots, rows_of
 from cutstock.model.errors import InputError, UnitError
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import IMPERIAL, METRIC, MILLIMETRES, Measure, plain_number
@@ -57,23 +57,33 @@ def convert_lengths(draft: Draft) -> None:
         draft.notes.append(Note(text, "warning"))
 
 
-def check_scale(instance: Instance, draft: Draft) -> None:
-    """The lengths of a list must make sense beside the stock: 2.4 from bars of 6000 is 2.4 m."""
+def check_scale(instance: Instance, draft: Draft, is_confirmed: bool) -> None:
+    """The lengths of a list must make sense beside the stock: 2.4 from bars of 6000 is 2.4 m.
+
+    Small lengths pass if they are confirmed: the user has given their unit, or has said to cut them.
+    """
     bar = max((stock.length for stock in instance.stock), default=Fraction(0))
     lengths = [piece.length for piece in instance.pieces]
     are_all_tiny = all(length * _LEAST_SHARE < bar for length in lengths)
-    if are_all_tiny and any(length.denominator > 1 for length in lengths):
+    may_be_larger = instance.unit not in _LARGE_UNITS and not is_confirmed
+    if are_all_tiny and any(length.denominator > 1 for length in lengths) and may_be_larger:
         longest = instance.show(max(lengths), True)
         cause = f"no piece is over {longest}, beside bars of {instance.show(bar, True)}"
         if instance.unit is None:
             example = Answer("the pieces are in m", unit="m", stock=f"{plain_number(bar)}mm")
             hint = f"An example is {as_options(example)}."
             raise UnitError(cause, "Give both their units.", field=("unit",), on_command_line=hint)
-        text = f"{cause}. The list may be in a larger unit."
-        draft.notes.append(Note(text, "warning", on_command_line="If so, say which with --unit."))
-    for row in draft.may_be_stock:
-        if any(stock.length == draft.values["pieces"][row]["length"] for stock in instance.stock):
-            raise InputError(*MAY_BE_STOCK, field=("pieces", row))
+        answers = (Answer("the pieces are that short", cut="short"),)
+        remark = "If they are in a larger unit, write that in the list."
+        raise InputError.asking([Question("row", cause, answers, remark=remark)])
+
+
+def check_suspected_stock(draft: Draft) -> None:
+    """Ask about the longest rows of a list if one is just as long as a bar. The lengths must be converted."""
+    bar_lengths = [row.get("length") for _, row in rows_of(draft.values, "stock")]
+    for pieces, question in draft.suspected_stock:
+        if any(piece["length"] in bar_lengths for piece in pieces):
+            raise InputError.asking([question])
 
 
 def _is_needlessly_fine(length: Fraction) -> bool:
@@ -110,7 +120,12 @@ def _settle_unit(values: dict[str, Any], notes: list[Note]) -> str | None:
         if unit in _LARGE_UNITS or _are_too_short(lengths["stock"], unit):
             raise _unit_question(max(plain_pieces), METRIC if unit in METRIC else IMPERIAL)
     text = f"No unit is stated, so plain numbers were read as {unit}, {reason}."
-    notes.append(Note(text, on_command_line="--unit says otherwise."))
+    hint = "--unit says otherwise."
+    # A routine read is told in one line.
+    if notes and notes[0].kind == "summary":
+        notes[0] = replace(notes[0], text=f"{notes[0].text} {text}", on_command_line=hint)
+    else:
+        notes.append(Note(text, on_command_line=hint))
     return unit
 
 

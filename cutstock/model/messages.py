@@ -11,8 +11,8 @@ from typing import Any, Literal, Self
 
 from cutstock.model.quoting import command_line
 
-NoteKind = Literal["summary", "encoding", "information", "warning"]
-QuestionKind = Literal["column", "decimal", "kerf", "sheet", "stock", "unit"]
+NoteKind = Literal["summary", "skipped", "encoding", "information", "warning"]
+QuestionKind = Literal["column", "decimal", "kerf", "row", "sheet", "stock", "unit"]
 
 
 class Option(str):
@@ -142,7 +142,9 @@ class Question:
         sentences = [self.on_command_line, self.remark]
         if self.answers:
             options = ", or with ".join(as_options(answer) for answer in self.answers)
-            sentences.insert(0, f"Say which, with {options}.")
+            sentences.insert(
+                0, f"Say which, with {options}." if len(self.answers) > 1 else f"To go on, give {options}."
+            )
         return " ".join(filter(None, sentences))
 
     @property

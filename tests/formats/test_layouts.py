@@ -1,6 +1,6 @@
 """No order is misread, whatever its layout."""
 
-from cutstock.formats.lists.words import meaning
+from cutstock.formats.lists.headers import meaning
 from tests.formats.layouts import UNSEEN, outcome
 
 SEEDS = 150

@@ -173,6 +173,6 @@ import sys
 from cutstock.formats.loading import Overrides, read_data
 for data in (b"4 x 1200\n2 x 800\n", b"length,qty\n1200,4\n"):
     read_data(data, Overrides(stock=("6000",)))
-print({"chardet", "openpyxl", "python_calamine", "numpy", "numba"} & set(sys.modules))
+print({"xlrd", "openpyxl", "python_calamine", "numpy", "numba"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"

@@ -111,7 +111,7 @@ def test_a_character_that_a_number_cannot_hold_stops_the_run(length):
         (b"<html><table><tr><td>1200", "a web page"),
         (b"\x1f\x8b\x08", "gzip"),
         (b"\x7fELF\x02\x01\x01\x00\x00\x03\x05", "not a text file"),
-        (b'{"version": 1, "kind": "bars"}', "JSON"),
+        (b'{"version": 1, "patterns": []}', "a plan"),
         (b" \n", "empty"),
         (b"Dear all,\nthe list follows.", "no cut list"),
     ],

@@ -42,6 +42,7 @@ _HELP = {
 _HOW_TO_ANSWER: dict[QuestionKind, str] = {
     "decimal": "Choose the decimal mark.",
     "column": "Choose what each column holds.",
+    "row": "Press Enter to be asked.",
     "sheet": "Type the name of one.",
     "unit": "Choose the unit, or type it after the number.",
     "stock": "Type the length of the bars.",

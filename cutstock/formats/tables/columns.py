@@ -146,7 +146,10 @@ class Table:
             )
             if is_leg:
                 column.kind, column.vague = "other", False
-            if column.mostly(lambda cell: cell.lower() in _TIMES_SIGNS) and header.lower() in ("", *_TIMES_SIGNS):
+            if column.mostly(lambda cell: cell.lower() in _TIMES_SIGNS) and header.lower() in (
+                "",
+                *_TIMES_SIGNS,
+            ):
                 self.of["ignore"].append(column)
             self.all.append(column)
 

@@ -307,7 +307,9 @@ def _answers_for_angles(column: TableColumn, table: Table) -> Iterator[Answer]:
     for role in ("angles", "angles90"):
         yield role_answer(role, column.name, *((role, other.name) for other in other_ends))
     # The other end's column raises no question of its own if that end is always square.
-    square = [other for other in table.free(None, "angle") if other.cells and all(map(_is_nought, other.cells))]
+    square = [
+        other for other in table.free(None, "angle") if other.cells and all(map(_is_nought, other.cells))
+    ]
     if square and not other_ends:
         text = f"{excerpt(column.name)!r} and {excerpt(square[0].name)!r} are the angles of the two ends"
         yield column_answer(text, ("angles", column.name), ("angles", square[0].name))

@@ -44,7 +44,9 @@ class RowValues:
         self.listing = listing
         options = listing.options
         self.for_stock = options.for_stock
-        self.reader = CellReader(options.decimal or self._decimal_mark(rows), options.unit, not self.for_stock)
+        self.reader = CellReader(
+            options.decimal or self._decimal_mark(rows), options.unit, not self.for_stock
+        )
         self.has_width = any(column.kind == "width" for column in table.all)
         self._length_column = table.of["length"][0]
         self._unit = table.at("unit")

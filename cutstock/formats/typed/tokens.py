@@ -68,7 +68,7 @@ _SIGNS = {
 _WORD_BEFORE = re.compile(r"([^\W\d]+)[ .:=]*$")
 _WORD_AFTER = re.compile(r" ?([^\W\d]+)\.?")
 _STUCK_TO_FIGURE = re.compile(
-    r"[^\W\dx]\d|[^\W\d]+|[?\ufffd]| ?[^\0-\x7f×–—−à→•](?!\w)| (?:yd|yard|[dk]m)s?\b"
+    r"[^\W\dxX]\d|[^\W\d]+|[?\ufffd]| ?[^\0-\x7f×–—−à→•](?!\w)| (?:yd|yard|[dk]m)s?\b"
 )
 _ACROSS = re.compile(
     r"(?i) ?(?:o\.?c|c/c|ctrs|crs|cent(?:re|er)s|deep|high|tall|sq|square|id)\b(?! (?:tub|bar))"
