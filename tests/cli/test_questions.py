@@ -12,7 +12,7 @@ from cutstock.cli.asking import read_or_ask
 from cutstock.formats.loading import Overrides, read_source
 from tests.cli.harness import command
 
-UNCLEAR = "Part,Dia,Length,Darab,Zone\nLeg,12,700,4,2\nRail,16,1200,3,5\n"
+UNCLEAR = "Part,Dia,Length,Darab\nLeg,12,700,4\nRail,16,1200,3\n"
 
 
 @pytest.fixture(autouse=True)
@@ -30,7 +30,7 @@ def questions_of(source, **keywords):
 @pytest.mark.parametrize(
     ("text", "stock", "kind", "first_pieces"),
     [
-        (UNCLEAR, "6000", "column", [(4, "700"), (2, "700"), (1, "700")]),
+        (UNCLEAR, "6000", "column", [(4, "700"), (1, "704"), (1, "700"), (1, "700")]),
         ("4 x 450", "6m", "unit", [(4, "450 mm"), (4, "450 cm")]),
         ("Length;Qty\n2.400;3\n", "6000", "decimal", [(3, "2.4"), (3, "2400")]),
     ],
@@ -83,14 +83,14 @@ def ask(monkeypatch, typed, source="unclear.csv"):
 
 
 def test_a_terminal_is_shown_the_rows_asked_and_told_the_options(monkeypatch):
-    order, screen = ask(monkeypatch, "92long\n6000::30; 4000::25\n2\n")
-    assert [piece.quantity for piece in order.pieces] == [2, 5]
+    order, screen = ask(monkeypatch, "91long\n6000::30; 4000::25\n2\n")
+    assert [piece.quantity for piece in order.pieces] == [4, 3]
     assert [(bar.length, bar.cost) for bar in order.stock] == [(6000, 30), (4000, 25)]
-    assert "  Part  Dia  Length  Darab  Zone\n  Leg   12   700     4      2\n" in screen
-    assert "  2  'Zone' is the quantity\n" in screen
+    assert "  Part  Dia  Length  Darab\n  Leg   12   700     4\n" in screen
+    assert "  1  'Darab' is the quantity\n" in screen
     assert "'long' is not a length" in screen
     assert screen.endswith(
-        "Next time, give --column quantity=Zone --stock 6000::30 --stock 4000::25 --kerf 2\n"
+        "Next time, give --column quantity=Darab --stock 6000::30 --stock 4000::25 --kerf 2\n"
     )
 
 

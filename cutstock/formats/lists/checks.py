@@ -149,7 +149,14 @@ def _doubt_short_pieces(listing: Listing, pieces: list[Entry]) -> None:
     for entry in pieces:
         number, unit = entry.values["length"]
         is_bare = unit in (None, "mm") and entry.length_text.replace(",", "").replace(".", "").isdecimal()
-        if is_bare and _FEWEST_METRES <= number <= _MOST_METRES and number * _TIMES_AS_LONG < longest:
+        # Whoever has chosen the decimal mark has seen that 2.400 is 2.4.
+        is_confirmed = listing.options.decimal and re.search(r"[.,]\d{3}$", entry.length_text)
+        if (
+            is_bare
+            and not is_confirmed
+            and _FEWEST_METRES <= number <= _MOST_METRES
+            and number * _TIMES_AS_LONG < longest
+        ):
             listing.doubt([entry], doubt)
 
 

@@ -218,6 +218,8 @@ def _doubt_of_figures(column: TableColumn, values: _Values, table: Table) -> str
         return f"both {excerpt(length.name)!r} and {name} could be the length"
     if column.kind in COUNT_KINDS and quantity:
         return f"{name} may multiply {excerpt(quantity.name)!r}, or be the quantity in its place"
+    if column.counts and not quantity and not table.of["counts"] and column.kind != "angle":
+        return f"{name} could be the quantity"
     if column.kind == "angle":
         return f"{name} may give mitres, and either 0 or 90 could be a square end"
     return f"the figures under {name} may change what is cut"
