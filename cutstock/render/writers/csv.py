@@ -28,6 +28,8 @@ def chunks(sheet: CuttingSheet) -> Iterator[str]:
     header = [sheet.noun, *_HEADER]
     if sheet.instance.has_mitres:
         header.extend(_MITRE_HEADER)
+    if sheet.instance.has_allowances:
+        header.append("finished_length")
     # A program finds a column by its header, so a field may not take that of another column.
     header += [
         text_cell(f"{name} (note)" if name.lower() in header else name) for name in sheet.field_headers
@@ -65,6 +67,8 @@ def _lines(sheet: CuttingSheet, batch: Batch) -> Iterator[str]:
             cells: list[object] = [*bar_cells, piece_number, *piece_cells, positions.show(tip)]
             if instance.has_mitres:
                 cells.extend(positions.mitre_cells(batch, row, place))
+            if instance.has_allowances:
+                cells.append(positions.show(instance.steps(row.cut.finished_length)))
             yield f"{csv_line([*cells, *field_cells])}\n"
 
 

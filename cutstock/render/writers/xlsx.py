@@ -130,6 +130,8 @@ def _pieces(sheet: CuttingSheet) -> Iterator[_Cells]:
     headings = [noun, "Pattern", "Material", stock, "Piece", length, "Mark", "Customer", cut_at]
     if instance.has_mitres:
         headings.extend(["First angle", "Last angle", "First cut", "Last cut"])
+    if instance.has_allowances:
+        headings.append(_in_unit(sheet, "Finished"))
     yield _Headings([*headings, *sheet.field_headers])
     for batch in sheet.positions.batches(sheet.plan):
         pieces: list[_Cells] = []
@@ -137,7 +139,8 @@ def _pieces(sheet: CuttingSheet) -> Iterator[_Cells]:
             for place, tip in enumerate(row.tips):
                 cells = (row.size / instance.grid, row.cut.label, row.cut.customer, tip / instance.grid)
                 mitres = sheet.positions.mitre_cells(batch, row, place) if instance.has_mitres else ()
-                pieces.append((*cells, *mitres, *sheet.field_cells(row.cut)))
+                finished = (float(row.cut.finished_length),) if instance.has_allowances else ()
+                pieces.append((*cells, *mitres, *finished, *sheet.field_cells(row.cut)))
         pattern_cells = (batch.number, batch.pattern.material, plain_number(batch.pattern.length))
         for bar in batch.bars:
             for number, piece in enumerate(pieces, start=1):
