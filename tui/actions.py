@@ -24,6 +24,7 @@ from tui.widgets.menu import MenuItem
 
 if TYPE_CHECKING:
     from tui.files.commands import FileCommands
+    from tui.turn.commands import TurnCommands
     from tui.workshop.commands import WorkshopCommands
 
 
@@ -36,6 +37,9 @@ class Workspace(Protocol):
 
     @property
     def files(self) -> "FileCommands": ...
+
+    @property
+    def turn(self) -> "TurnCommands": ...
 
     @property
     def workshop(self) -> "WorkshopCommands": ...
@@ -210,6 +214,14 @@ GROUPS: dict[str, list[Action]] = {
         ),
     ],
     "Learn": [
+        Action("your_turn", "y", "Your turn: move the pieces by hand", lambda app: app.turn.begin()),
+        Action(
+            "forget_start",
+            "",
+            "Stop starting the solvers from your layout",
+            lambda app: app.turn.forget_start(),
+            lambda app: app.dashboard.solver.options.start is not None,
+        ),
         Action("tour", "G", "Take the guided tour, or skip a lesson", _tour),
         Action("report", "", "Open the 2011 report's order, or go back", _switch_sample),
     ],

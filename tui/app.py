@@ -25,6 +25,7 @@ from tui.widgets.terminal_app import TerminalApp
 
 if TYPE_CHECKING:
     from tui.files.commands import FileCommands
+    from tui.turn.commands import TurnCommands
     from tui.workshop.commands import WorkshopCommands
 
 FULL_COLOUR = Look(ascii=False, colours=256)
@@ -65,6 +66,12 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
         from tui.files.commands import FileCommands  # after the first frame
 
         return FileCommands(self, self.document, self.session, self._redrawer.now, self._cut_saved)
+
+    @cached_property
+    def turn(self) -> "TurnCommands":
+        from tui.turn.commands import TurnCommands  # when first asked for
+
+        return TurnCommands(self.dashboard, self.document, self.session, self.files)
 
     @cached_property
     def workshop(self) -> "WorkshopCommands":
