@@ -112,9 +112,9 @@ class Columns:
         limit = scene.bound or scene.extent
         if scene.extent <= self.cells * scene.unit:
             # A unit takes one row, or a few on a fabric so low that it would be lost in the pane.
-            return (
-                max(1, self.cells * scene.unit // (_LOW_FABRIC * max(limit, scene.extent // 2))) / scene.unit
-            )
+            room_needed = _LOW_FABRIC * max(limit, scene.extent // 2)
+            rows_for_a_unit = max(1, self.cells * scene.unit // room_needed)
+            return rows_for_a_unit / scene.unit
         # The bound falls between two rows, so that what stands above it shows exactly.
         rows_to_bound = int(self.cells * limit / scene.steady_extent)
         return rows_to_bound / limit if rows_to_bound else self.cells / scene.extent
