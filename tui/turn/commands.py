@@ -28,7 +28,7 @@ class TurnCommands:
         self._game: Game | None = None
 
     def begin(self) -> TurnScreen | None:
-        """Take over the layout on screen. If the last turn began or ended with that very layout, it goes on."""
+        """Take over the layout on screen. A turn that began or ended with that layout goes on."""
         dashboard = self._dashboard
         self._session.pause()
         dashboard.tour.leave()
