@@ -80,6 +80,7 @@ def solve(
     evaluations: int | None = None,
     target: float | str | None = None,
     keep: Plan | None = None,
+    start: Plan | None = None,
 ) -> Plan:
     """Return the best plan that the solver finds.
 
@@ -87,11 +88,14 @@ def solve(
     `time_limit` is in seconds, and 0 is none. It defaults to 10, or to none where `iterations` or
     `evaluations` is given. `target` stops the run at a plan of that cost or height, or a better one.
     With `keep`, every piece of that plan that is still ordered stays on its bar, and the rest are placed.
+    `start` is a plan of this order. `ls`, `ls-mm` and `ils` begin from it, and other solvers must beat it.
     Raises InputError for bad options and for an order without stock. Raises SolverError if the solver fails
     before it has a plan.
     """
     name, plugin = _name_and_plugin(solver)
-    options = Options(name, seed, time_limit, iterations, parameters or {}, preset, evaluations, target)
+    options = Options(
+        name, seed, time_limit, iterations, parameters or {}, preset, evaluations, target, start
+    )
     return _prepared_run(instance, options, plugin, keep).solve()
 
 
@@ -107,13 +111,16 @@ def run(
     evaluations: int | None = None,
     target: float | str | None = None,
     keep: Plan | None = None,
+    start: Plan | None = None,
 ) -> Iterator[Event]:
     """Yield the events of `solve` as they happen. The last one has the `plan`.
 
     The time that the caller spends between two events doesn't count against the limit.
     """
     name, plugin = _name_and_plugin(solver)
-    options = Options(name, seed, time_limit, iterations, parameters or {}, preset, evaluations, target)
+    options = Options(
+        name, seed, time_limit, iterations, parameters or {}, preset, evaluations, target, start
+    )
     return _events(_prepared_run(instance, options, plugin, keep, EVERY_ITERATION))
 
 

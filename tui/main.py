@@ -4,13 +4,14 @@ import gc
 import math
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple, NoReturn
 
 import typer
 
 from cutstock.cli.exits import guard
-from cutstock.cli.options import InstanceFlags, RunFlags, Version, grouped
+from cutstock.cli.options import InstanceFlags, RunFlags, Start, Version, grouped
 from cutstock.cli.show import Order, older_order
 from cutstock.formats import samples
 from cutstock.model.charges import rows_that_need_a_price
@@ -23,7 +24,7 @@ from cutstock.running.options import Options
 from cutstock.running.run import Run
 from cutstock.running.watchdog import find_solver, without_input
 from cutstock.solvers import parameters, registry
-from cutstock.workshop.saved import open_plan
+from cutstock.workshop.saved import open_kept, open_plan
 from tui.document.document import Document
 from tui.document.sources import Launch, Source, first_document, is_plan
 from tui.document.user_state import remember_shop
@@ -59,6 +60,7 @@ def dashboard(
     run: RunFlags,
     files: Files = None,
     order: Order = None,
+    start: Start = None,
     speed: Speed = None,
     replay: Replay = None,
     ascii: Ascii = False,
@@ -71,21 +73,21 @@ def dashboard(
         raise InputError(
             f"it can't be {speed:g}", "Give iterations a second, or 0 for no throttle.", "--speed"
         )
-    if replay and (file or instance != InstanceFlags()):
+    if replay and (file or start or instance != InstanceFlags()):
         raise InputError("a recording holds its own order", "Leave out the file and its options.", "--replay")
     if "-" in (file, *more):
         cause = "the dashboard needs standard input for its keys"
         raise InputError(cause, "Give a file, or use `cutstock solve -`.")
     look = abilities.look_of(os.environ, ascii)
     if is_plan(file):
-        if more or run != RunFlags():
+        if more or start or run != RunFlags():
             remedy = "Leave out other files and the solver's options."
             raise InputError("a saved plan is cut as it is", remedy, file)
         _at_the_saw(file, older_order(order, instance), look, mouse)
     if order:
         raise InputError("it goes with a saved plan", "Give PLAN.json, or open the order itself.", "--order")
 
-    opening = _open_recording(replay, run) if replay else _open_order(file, more, instance, run)
+    opening = _open_recording(replay, run) if replay else _open_order(file, more, instance, run, start)
     _need_terminal()
     if instance.shop:
         remember_shop(instance.shop)
@@ -120,9 +122,18 @@ def _open_recording(path: str, run: RunFlags) -> _Opening:
     return _Opening(Document(recording.instance), options, Launch(notes=tuple(map(Note, notes))), recording)
 
 
-def _open_order(file: str, more: list[str], instance: InstanceFlags, run: RunFlags) -> _Opening:
+def _open_order(
+    file: str, more: list[str], instance: InstanceFlags, run: RunFlags, start: str | None
+) -> _Opening:
     document, launch = first_document(Source(file or samples.DEFAULT, instance.overrides()), more)
     options = run.options(registry.DEFAULT if file else "ls")
+    if start is not None:
+        if document.instance is None:
+            cause = "the order is not complete, so no plan can be checked against it"
+            raise InputError(
+                cause, "Run `cutstock solve` with the same options to see what it lacks.", "--start"
+            )
+        options = replace(options, start=open_kept(start, document.instance))
     # Bad options are refused here, while an error can still be printed.
     # An order that lacks a price opens all the same, so that the price can be filled in.
     order = document.instance

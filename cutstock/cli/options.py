@@ -51,6 +51,10 @@ File = Annotated[
         help="An instance, a cut list (CSV, XLSX, typed lines), a sample's name, or - for standard input.",
     ),
 ]
+Start = Annotated[
+    str | None,
+    _run_option("--start", "PLAN.json", "Begin from this plan's layout. grasp, aco and auto must beat it."),
+]
 Version = Annotated[
     bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
 ]

@@ -5,7 +5,7 @@ import sys
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, nullcontext, redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,7 +16,7 @@ from cutstock.cli.asking import read_or_ask
 from cutstock.cli.console import say
 from cutstock.cli.event_log import event_log
 from cutstock.cli.interrupts import Interrupt, exit_on_interrupt
-from cutstock.cli.options import InstanceFlags, RunFlags, grouped
+from cutstock.cli.options import InstanceFlags, RunFlags, Start, grouped
 from cutstock.cli.outputs import FileUse, OutputFlags, check_files, output_option, rack_files
 from cutstock.cli.progress import progress_line
 from cutstock.formats.files import STANDARD_INPUT
@@ -71,6 +71,7 @@ def solve(
     flags: JobFlags,
     outputs: OutputFlags,
     events: Events = None,
+    start: Start = None,
 ) -> None:
     """Find a cutting plan, and print it."""
     with ExitStack() as stack:
@@ -82,10 +83,12 @@ def solve(
             if leftover:
                 stack.enter_context(leftover.locked())
             instance = _read_order(files, overrides, flags)
-            check_files(_files(files, overrides, flags, outputs, events))
+            check_files(_files(files, overrides, flags, outputs, events, start))
             outputs.check_printing(instance)
             if leftover:
                 leftover.check_order(instance, keeps_a_plan=flags.keep is not None)
+            if start is not None:
+                options = replace(options, start=_open_start(start, instance))
             kept = None
             if flags.keep is not None:
                 instance, kept = _keeping(
@@ -134,6 +137,12 @@ def _read_order(files: Sequence[str], overrides: Overrides, flags: JobFlags) -> 
     return loaded.instance.replace(name=job_name) if job_name else loaded.instance
 
 
+def _open_start(plan_file: str, instance: Instance) -> Plan:
+    from cutstock.workshop.saved import open_kept
+
+    return open_kept(plan_file, instance)
+
+
 def _keeping(
     plan_file: str, booked_on: str | None, instance: Instance, overrides: Overrides
 ) -> tuple[Instance, KeptPart]:
@@ -151,6 +160,7 @@ def _files(
     flags: JobFlags,
     outputs: OutputFlags,
     events: str | None,
+    start: str | None,
 ) -> Iterator[FileUse]:
     """Every file that the command reads or writes."""
     for order in orders:
@@ -162,9 +172,10 @@ def _files(
         yield FileUse(f"{flags.leftover}.bak", "the old rack", "--leftover")
     for file in overrides.stock_files:
         yield from rack_files(file, "the --stock-file")
-    # A kept plan may be replaced, but only by the plan that follows from it.
-    if outputs.reports().get(flags.keep or "") != "json":
-        yield FileUse(flags.keep, "the plan to keep")
+    # An earlier plan may be replaced, but only by the plan that follows from it.
+    for plan_file, use in ((flags.keep, "the plan to keep"), (start, "the plan to start from")):
+        if outputs.reports().get(plan_file or "") != "json":
+            yield FileUse(plan_file, use)
     yield from outputs.files()
     yield FileUse(events, "the events", "--events")
 

@@ -45,7 +45,7 @@ def checked_plan(stored: SavedJson, source: str | Path, order: Instance | None =
 
 
 def open_kept(source: str | Path, instance: Instance, rack: str | Path | None = None) -> Plan:
-    """Open a plan whose bars are to be kept in a job. One of release 1 is read in that job's lengths."""
+    """Open a plan that a job keeps or starts from. One of release 1 is read in that job's lengths."""
     stored = stored_plan(source, None if Path(source).exists() else rack)
     try:
         if order := _order(stored):
