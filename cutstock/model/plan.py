@@ -16,6 +16,7 @@ from typing import Any, Literal
 
 from cutstock.model.instance import Instance, plain_value
 from cutstock.model.lengths import plain_number
+from cutstock.model.repeats import Repeat, repeats_in, tallied
 from cutstock.model.rows import Piece, PieceFields, Skipped, files_of
 from cutstock.model.saw import Angles, shape, slants
 
@@ -80,7 +81,7 @@ class Pattern:
     def setup(self) -> tuple[str | None, tuple[int, int], Hashable]:
         """A key that patterns share if the saw cuts them alike. Labels and the order of cuts don't count."""
         cuts: dict[Hashable, int] = {}
-        for cut in self.pieces:
+        for cut in tallied(self.pieces):
             key = cut.length.as_integer_ratio(), slants(cut)
             cuts[key] = cuts.get(key, 0) + cut.quantity
         return self.material, self.length.as_integer_ratio(), frozenset(cuts.items())
@@ -229,7 +230,7 @@ class Plan:
     def most_open(self) -> int:
         """The most customers that are begun and unfinished at any one bar, counted within each material."""
         return most_open(
-            [(pattern.material, cut.customer) for cut in pattern.pieces if cut.customer]
+            [(pattern.material, cut.customer) for cut in tallied(pattern.pieces) if cut.customer]
             for pattern in self.patterns
         )
 
@@ -245,7 +246,7 @@ class Plan:
             allowed[key] += instance.most(piece)
         made = Counter[Hashable]()
         for pattern in self.patterns:
-            for cut in pattern.pieces:
+            for cut in tallied(pattern.pieces):
                 made[identity(cut, pattern.material)] += pattern.count * cut.quantity
         return [
             Produced(replace(piece, quantity=ordered[key], max_quantity=allowed[key]), made[key])
@@ -292,7 +293,7 @@ class Plan:
         cuts: list[Cut] = []
         for number, pattern in self.numbered():
             bars += (number, pattern.count, pattern.stock, len(pattern.pieces))
-            cuts += pattern.pieces
+            cuts += tallied(pattern.pieces)
         return plan_id([supply, pieces, bars, _flat_lists(cuts, "quantity", "label", "customer")])
 
     def offcut_id(self, bar: int) -> str:
@@ -392,10 +393,17 @@ def _pattern_to_dict(pattern: Pattern, first_bar: int) -> dict[str, Any]:
         "stock": pattern.stock,
         "material": pattern.material,
         "remnant": plain_number(pattern.remnant),
-        "pieces": [_piece_to_dict(cut) for cut in pattern.pieces],
+        "pieces": _cuts_to_dicts(pattern.pieces),
         "owned": pattern.owned,
         "first_bar": first_bar,
     }
+
+
+def _cuts_to_dicts(cuts: Sequence[Cut]) -> list[dict[str, Any]]:
+    dicts: list[dict[str, Any]] = []
+    for part, times in repeats_in(cuts) or [Repeat(cuts, 1)]:
+        dicts += [_piece_to_dict(cut) for cut in part] * times
+    return dicts
 
 
 def _piece_to_dict(row: Cut | Uncut) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from cutstock.model import limits
 from cutstock.model.errors import Field, InputError, suggest
 from cutstock.model.lengths import Measure, exact, parse_length
 from cutstock.model.prices import Weight, price_of_bar
-from cutstock.model.saw import Angle, Angles
+from cutstock.model.saw import Angles
 from cutstock.model.settings import DEFAULTS, SETTINGS
 
 STOCK_TEXTS = ("id", "shelf", "job", "date", "rack")
@@ -85,8 +85,6 @@ class Stock:
     weight: Weight | None = None
     # The file that the row was read from: the full path of its `rack`, or else the shop file or the order's.
     file: str | None = dataclasses.field(default=None, compare=False, repr=False)
-    # This is set only while a plan is kept. It is the angle of the cut that left this remnant.
-    face: Angle | None = None
     # An Instance sets this to what it charges for an owned bar that has no cost.
     worth: Fraction | None = dataclasses.field(default=None, compare=False, repr=False)
 
@@ -250,10 +248,7 @@ class ValueReader:
         file = row.get("file")
         if texts["rack"] and not file:
             file = os.path.abspath(texts["rack"])  # noqa: PTH100 (many times faster than Path)
-        face = row.get("face")
-        return Stock(
-            length, quantity, cost, material, offcut, owned, **texts, weight=weight, file=file, face=face
-        )
+        return Stock(length, quantity, cost, material, offcut, owned, **texts, weight=weight, file=file)
 
     def materials(self, rows: object) -> tuple[MaterialSettings, ...]:
         by_name: dict[str, MaterialSettings] = {}

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from cutstock.model.lengths import IMPERIAL, Measure
+from cutstock.model.repeats import repeats_in
 
 Angle = Fraction | int  # degrees off square
 Angles = tuple[Angle, Angle]
@@ -31,7 +32,7 @@ class Shaped(Protocol):
 
 def unsigned(angle: Angle) -> Angle:
     """This is `abs`, but faster, because it makes no new fraction for an angle that is positive."""
-    return -angle if angle < 0 else angle
+    return -angle if angle.numerator < 0 else angle
 
 
 def slants(piece: Shaped) -> Angles:
@@ -47,7 +48,7 @@ def shape(piece: Shaped) -> tuple[Angle, Angle, bool] | None:
     if piece.angles is None:
         return None
     first, last = piece.angles
-    ends_lean_one_way = first * last < 0
+    ends_lean_one_way = first.numerator * last.numerator < 0
     return (*slants(piece), ends_lean_one_way)
 
 
@@ -90,6 +91,11 @@ def overlap(width: Fraction | None, angle: Angle, unit: str | None) -> Fraction:
     return math.floor(width * tangent / step) * step
 
 
+class _SlantedCut(NamedTuple):
+    kerf: int
+    overlap: int
+
+
 @dataclass(frozen=True)
 class Saw:
     """The saw that cuts one material.
@@ -108,10 +114,23 @@ class Saw:
     grid: int
 
     def kerf_at(self, angle: Angle) -> int:
-        return self._steps(slanted_kerf(self.kerf, angle, self.unit)) if angle else self._square_kerf
+        return self._cut_at(angle).kerf if angle else self._square_kerf
 
     def overlap_at(self, angle: Angle) -> int:
-        return self._steps(overlap(self.mitre_width, angle, self.unit)) if angle else 0
+        return self._cut_at(angle).overlap if angle else 0
+
+    def _cut_at(self, angle: Angle) -> _SlantedCut:
+        ratio = angle.as_integer_ratio()  # This is far quicker to look up than a fraction.
+        if ratio not in self._slanted_cuts:
+            kerf = self._steps(slanted_kerf(self.kerf, angle, self.unit))
+            self._slanted_cuts[ratio] = _SlantedCut(
+                kerf, self._steps(overlap(self.mitre_width, angle, self.unit))
+            )
+        return self._slanted_cuts[ratio]
+
+    @cached_property
+    def _slanted_cuts(self) -> dict[tuple[int, int], _SlantedCut]:
+        return {}
 
     def gap(self, left: Angle, right: Angle) -> int:
         """Return the distance from one piece's far tip to the next one's near tip, given their facing angles.
@@ -150,10 +169,22 @@ class Saw:
 
     def needs(self, cuts: Sequence[Shaped]) -> tuple[int, int]:
         """Return the shortest bar that holds these pieces, and the longest that they leave nothing of."""
-        last_tip = self.tips(cuts)[-1][-1]
+        last_tip = self._last_tip(cuts)
         _, last_angle = cuts[-1].angles or SQUARE
         with_trim = last_tip + self._trims[1]
         return with_trim + self.held(last_angle), with_trim + self.kerf_at(last_angle)
+
+    def period(self, cuts: Sequence[Shaped]) -> int:
+        """Return how much further the tips lie each time that these cuts are repeated."""
+        return self.tips([*cuts, *cuts])[-1][-1] - self.tips(cuts)[-1][-1]
+
+    def _last_tip(self, cuts: Sequence[Shaped]) -> int:
+        repeats = repeats_in(cuts)
+        if not repeats:
+            return self.tips(cuts)[-1][-1]
+        once_each = [cut for repeat in repeats for cut in repeat.cuts]
+        further = sum((times - 1) * self.period(part) for part, times in repeats if times > 1)
+        return self.tips(once_each)[-1][-1] + further
 
     def remnant(self, length: Fraction, cuts: Sequence[Shaped]) -> Fraction:
         """Return what is left of a bar after the last tip and its kerf. It includes what the clamp holds."""

@@ -7,6 +7,7 @@ from fractions import Fraction
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import plain_number
 from cutstock.model.plan import Cut, Pattern, Plan, Uncut, identity
+from cutstock.model.repeats import tallied
 from cutstock.model.rows import Piece
 from cutstock.model.saw import show_angles
 
@@ -58,7 +59,7 @@ def length_cut(instance: Instance, patterns: Iterable[Pattern]) -> Fraction:
     steps = 0
     for pattern in patterns:
         mean_length = instance.saw(pattern.material).mean_length
-        steps += pattern.count * sum([mean_length(cut) * cut.quantity for cut in pattern.pieces])
+        steps += pattern.count * sum([mean_length(cut) * cut.quantity for cut in tallied(pattern.pieces)])
     return Fraction(steps, instance.grid)
 
 
@@ -76,14 +77,14 @@ def _bars_by_row(patterns: Iterable[Pattern]) -> Counter[int]:
 
 
 def _piece_count(pattern: Pattern) -> int:
-    return sum(cut.quantity for cut in pattern.pieces)
+    return sum(cut.quantity for cut in tallied(pattern.pieces))
 
 
 def _form_faults(instance: Instance, plan: Plan) -> Iterator[str]:
     """Every count must be above 0, and every pattern must name a row of the stock, or none on a fabric."""
     stock_rows = (None,) if instance.columns else range(len(instance.stock))
     for number, pattern in enumerate(plan.patterns, 1):
-        least_quantity = min((cut.quantity for cut in pattern.pieces), default=0)
+        least_quantity = min((cut.quantity for cut in tallied(pattern.pieces)), default=0)
         if pattern.count < 1 or least_quantity < 1:
             yield f"pattern {number} is empty or has a count below one"
         elif pattern.kept and not 0 < pattern.kept <= _piece_count(pattern):
@@ -133,7 +134,7 @@ def _ledger(instance: Instance, plan: Plan) -> Iterator[tuple[Piece | Cut | Uncu
     for uncut in plan.uncut:
         yield uncut, uncut.material, -uncut.quantity
     for pattern in plan.patterns:
-        for cut in pattern.pieces:
+        for cut in tallied(pattern.pieces):
             yield cut, pattern.material, -pattern.count * cut.quantity
 
 

@@ -181,7 +181,7 @@ def _patterns(problem: Problem, layout: Layout, height: Fraction) -> tuple[list[
             remnant = as_length(max(0, room - load * problem.size_step))
         patterns.append(Pattern(count, length, stock_row, origin.material, remnant, cuts))
     if instance.setup_cost and problem.goal != "together":
-        patterns = few_knife_changes(patterns)
+        patterns = few_knife_changes(instance, patterns)
     return patterns, additions
 
 

@@ -11,17 +11,19 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import cycle, groupby, pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from cutstock.model.plan import Cut
+from cutstock.model.repeats import Repeat, RepeatingCuts
 from cutstock.model.saw import Angle, Angles, Saw, slants
 from cutstock.problem.pattern import Ints
 
 # The table has so many states at most, to keep it quick to build. Rarer pairs are placed by a rule of thumb.
 MOST_STATES = 40_000
 _UNREACHED = 2**62
+_LONG_REPEAT = 100  # Pieces that lie to and fro more often than this are not listed one by one.
 
 
 class Mitres:
@@ -100,19 +102,19 @@ class Mitres:
         for cut in cuts:
             waiting.setdefault(slants(cut), []).append(cut)
         counts = {pair: sum(cut.quantity for cut in alike) for pair, alike in waiting.items()}
-        laid: list[Cut] = []
+        laid: list[Repeat] = []
         for first, last in self._path(counts, face):
             pair = (min(first, last), max(first, last))
             alike = waiting.pop(pair)
             if first == last:
-                laid += alike
+                laid.append(Repeat(alike, 1))
                 continue
             # An odd number of pieces go to and fro here. Of an even number, one lies elsewhere in the path.
-            singles = [replace(cut, quantity=1) for cut in alike for _ in range(cut.quantity)]
-            if len(singles) % 2 == 0:
-                waiting[pair] = [singles.pop()]
-            laid += map(_turned, singles, cycle((first, last)))
-        return tuple(replace(cut, quantity=sum(each.quantity for each in run)) for cut, run in groupby(laid))
+            if sum(cut.quantity for cut in alike) % 2 == 0:
+                waiting[pair] = [replace(alike[-1], quantity=1)]
+                alike[-1] = replace(alike[-1], quantity=alike[-1].quantity - 1)
+            laid += _to_and_fro(alike, first, last)
+        return _listed(laid)
 
     def _path(self, counts: Mapping[Angles, int], face: Angle | None) -> list[Angles]:
         """The order and the way round of one or two pieces of each pair, which stand for them all."""
@@ -220,6 +222,33 @@ def _digit(pair: Angles, count: int) -> int:
 
 def _representatives(pairs: list[Angles], counts: Mapping[Angles, int]) -> list[Angles]:
     return [pair for pair in pairs for _ in range(_digit(pair, counts[pair]))]
+
+
+def _to_and_fro(cuts: list[Cut], first: Angle, last: Angle) -> Iterator[Repeat]:
+    """Lay the pieces so that each begins with the angle that the one before ends with."""
+    for cut in cuts:
+        single = replace(cut, quantity=1)
+        there, back = _turned(single, first), _turned(single, last)
+        yield Repeat((there, back), cut.quantity // 2)
+        if cut.quantity % 2:
+            yield Repeat((there,), 1)
+            first, last = last, first
+
+
+def _listed(laid: list[Repeat]) -> tuple[Cut, ...]:
+    """Write out the short repeats, with equal neighbours as one row."""
+    repeats: list[Repeat] = []
+    for is_long, group in groupby(laid, key=lambda repeat: repeat.times > _LONG_REPEAT):
+        if is_long:
+            repeats += group
+            continue
+        cuts = (cut for part, times in group for cut in list(part) * times)
+        rows = [replace(cut, quantity=sum(each.quantity for each in run)) for cut, run in groupby(cuts)]
+        if rows:
+            repeats.append(Repeat(rows, 1))
+    if len(repeats) == 1 and repeats[0].times == 1:
+        return tuple(repeats[0].cuts)
+    return RepeatingCuts.of(repeats)
 
 
 def _turned(cut: Cut, first: Angle) -> Cut:

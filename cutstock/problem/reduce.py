@@ -305,23 +305,28 @@ def _fitting(
     longest_rooms: dict[Angle | None, int] = {}
     for supply in supplies:
         longest_rooms[supply.face] = max(supply.room, longest_rooms.get(supply.face, 0))
+    rows_by_angles: defaultdict[Angles, list[int]] = defaultdict(list)
+    for row, piece in pieces.items():
+        rows_by_angles[slants(piece)].append(row)
+    lengths = {row: instance.steps(piece.length) for row, piece in pieces.items()}
     held_rows: set[int] = set()
     least_needs = {}
     for face, longest_room in longest_rooms.items():
-        needs = {
-            row: instance.steps(piece.length) + _margin(saw, piece, face) for row, piece in pieces.items()
-        }
+        needs = {}
+        for angles, rows in rows_by_angles.items():
+            margin = _margin(saw, angles, face)
+            needs.update({row: lengths[row] + margin for row in rows})
         held_rows.update(row for row, need in needs.items() if need <= longest_room)
         least_needs[face] = min(needs[row] for row in counting)
     held_pieces = {row: piece for row, piece in pieces.items() if row in held_rows}
     return held_pieces, [supply for supply in supplies if supply.room >= least_needs[supply.face]]
 
 
-def _margin(saw: Saw, piece: Piece, face: Angle | None) -> int:
+def _margin(saw: Saw, angles: Angles, face: Angle | None) -> int:
     """What a piece that is alone on a bar needs beyond its length."""
     if face is None:
-        return saw.held(slants(piece)[0]) if saw.clamp else 0
-    ways_round = slants(piece), slants(piece)[::-1]
+        return saw.held(angles[0])
+    ways_round = angles, angles[::-1]
     return min(saw.gap(face, first) + saw.held(last) for first, last in ways_round) - saw.kerf_at(face)
 
 

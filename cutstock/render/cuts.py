@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import METRIC, Measure, Style, format_length, plain_number
 from cutstock.model.plan import Cut, Pattern, Plan, Uncut
+from cutstock.model.repeats import repeats_in, tallied
 from cutstock.model.saw import SQUARE, Saw, show_angle, show_angles
 from cutstock.model.text import printable
 from cutstock.render.slants import DISTINCT_ENDS, Ends, Slant, ends_index, ends_of
@@ -25,13 +27,15 @@ _CACHED_TEXTS = 1 << 16
 class CutRow(NamedTuple):
     """Equal pieces, side by side on one bar: the size of one, and where the far tip of each lies.
 
-    On a bar with mitres, `slants` say how their ends lean.
+    On a bar with mitres, `slants` say how their ends lean. In an abridged batch, the pieces of a row that
+    `takes_turns` are not side by side: each is followed by one of the next row's.
     """
 
     cut: Cut
     size: int
     tips: range
     slants: tuple[Ends, ...] = ()
+    takes_turns: bool = False
 
     def ends_at(self, place: int) -> Ends:
         """Return the ends of the piece at this place in a row that has `slants`."""
@@ -48,7 +52,7 @@ class Batch(NamedTuple):
 
     @property
     def pieces_per_bar(self) -> int:
-        return sum(cut.quantity for cut in self.pattern.pieces)
+        return sum(cut.quantity for cut in tallied(self.pattern.pieces))
 
 
 class MitreCells(NamedTuple):
@@ -71,9 +75,39 @@ class CutPositions:
         self.show = lru_cache(_CACHED_TEXTS)(self._show)
         self.show_piece = lru_cache(_CACHED_TEXTS)(self._show_piece)
 
-    def batches(self, plan: Plan) -> Iterator[Batch]:
+    def batches(self, plan: Plan, abridged: bool = False) -> Iterator[Batch]:
+        """Yield each pattern in its place. If `abridged`, a long repeat of two pieces is only two rows."""
         for number, (first_bar, pattern) in enumerate(plan.numbered(), start=1):
-            yield Batch(number, range(first_bar, first_bar + pattern.count), pattern, self.rows(pattern))
+            is_abridged = abridged and repeats_in(pattern.pieces)
+            rows = self._abridged_rows(pattern) if is_abridged else self.rows(pattern)
+            yield Batch(number, range(first_bar, first_bar + pattern.count), pattern, rows)
+
+    def _abridged_rows(self, pattern: Pattern) -> list[CutRow]:
+        """Lay out a shorter bar whose ends lean alike, and stretch its repeats to their true length."""
+
+        def times_laid(times: int) -> int:
+            return min(times, DISTINCT_ENDS + (times - DISTINCT_ENDS) % 2)
+
+        saw = self.instance.saw(pattern.material)
+        repeats = repeats_in(pattern.pieces)
+        shorter_bar = [cut for cuts, times in repeats for cut in list(cuts) * times_laid(times)]
+        laid = iter(self.rows(replace(pattern, pieces=tuple(shorter_bar))))
+        rows = []
+        shift = 0
+        for cuts, times in repeats:
+            own = [next(laid) for _ in range(len(cuts) * times_laid(times))]
+            period = saw.period(cuts)
+            for place, row in enumerate(own[: len(cuts)]):
+                tips = range(row.tips.start + shift, row.tips.stop + shift, row.tips.step)
+                if times == 1:
+                    rows.append(row._replace(tips=tips))
+                    continue
+                tips = range(tips.start, tips.start + times * period, period)
+                slants = tuple(each.slants[0] for each in own[place :: len(cuts)][:DISTINCT_ENDS])
+                takes_turns = place + 1 < len(cuts)
+                rows.append(CutRow(replace(row.cut, quantity=times), row.size, tips, slants, takes_turns))
+            shift += (times - times_laid(times)) * period
+        return rows
 
     def rows(self, pattern: Pattern) -> list[CutRow]:
         saw = self.instance.saw(pattern.material)
@@ -122,7 +156,10 @@ class CutPositions:
 
     def _abridged_cuts(self, saw: Saw, row: CutRow) -> list[str]:
         first_cuts = self._mitre_cuts(saw, row, DISTINCT_ENDS) if row.slants else [self.show(row.tips[0])]
-        return [*first_cuts, f"then every {self.show(row.tips.step)}", f"to {self.show(row.tips[-1])}"]
+        texts = [*first_cuts, f"then every {self.show(row.tips.step)}", f"to {self.show(row.tips[-1])}"]
+        if row.takes_turns:
+            texts.append("in turn with the next line")
+        return texts
 
     def _mitre_cuts(self, saw: Saw, row: CutRow, count: int) -> list[str]:
         """Write the cuts of a row's first `count` pieces."""

@@ -7,6 +7,7 @@ from fractions import Fraction
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import plain_number
 from cutstock.model.plan import Plan, show_parameters
+from cutstock.model.repeats import tallied
 from cutstock.model.text import counted, printable
 
 BY_HAND = "by hand"  # the solver of a plan that the user laid out
@@ -75,7 +76,9 @@ def _piece_totals(instance: Instance, plan: Plan) -> list[tuple[str, str]]:
     delivered = instance.piece_count - sum(piece.quantity for piece in plan.uncut)
     rows = [("Pieces", f"{delivered:,} of {instance.piece_count:,}" if plan.uncut else f"{delivered:,}")]
     if has_ranges(instance):
-        made = sum(pattern.count * cut.quantity for pattern in plan.patterns for cut in pattern.pieces)
+        made = sum(
+            pattern.count * cut.quantity for pattern in plan.patterns for cut in tallied(pattern.pieces)
+        )
         rows.append(("Extra pieces", f"{made - delivered:,}"))
     return rows
 

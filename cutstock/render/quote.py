@@ -9,6 +9,7 @@ from typing import NamedTuple
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import IMPERIAL, Measure
 from cutstock.model.plan import Plan
+from cutstock.model.repeats import tallied
 from cutstock.model.text import printable
 from cutstock.render.buying import buying_list, show_weight
 from cutstock.render.figures import has_prices, show_percent
@@ -85,7 +86,7 @@ def _pieces_and_steps(
     steps: dict[Name, Counter[Name]] = defaultdict(Counter)
     for pattern in plan.patterns:
         saw = instance.saw(pattern.material)
-        for cut in pattern.pieces:
+        for cut in tallied(pattern.pieces):
             count = cut.quantity * pattern.count
             pieces[pattern.material][cut.customer] += count
             steps[pattern.material][cut.customer] += count * saw.mean_length(cut)

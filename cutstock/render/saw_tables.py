@@ -85,7 +85,7 @@ def setups(positions: CutPositions, plan: Plan) -> list[SheetTable]:
     if not instance.setup_cost or not plan.patterns:
         return []
     batches_by_setup: dict[Hashable, list[Batch]] = defaultdict(list)
-    for batch in positions.batches(plan):
+    for batch in positions.batches(plan, abridged=True):
         batches_by_setup[batch.pattern.setup].append(batch)
     rows = []
     previous_knives: set[int] = set()
@@ -177,7 +177,7 @@ def _checklist_entries(
     for piece in instance.pieces:
         key = piece.label, instance.steps(piece.length), piece.material, shape(piece)
         entries[piece.customer][key] = _ChecklistEntry(piece)
-    for batch in positions.batches(plan):
+    for batch in positions.batches(plan, abridged=True):
         for row in batch.rows:
             key = row.cut.label, row.size, batch.pattern.material, shape(row.cut)
             entry = entries[row.cut.customer][key]

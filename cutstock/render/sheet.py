@@ -164,7 +164,7 @@ class CuttingSheet:
         # A long plan has many patterns with the same stock or remnant, so each text is written once.
         sources: dict[tuple[int, int, str | None], str] = {}
         remnants: dict[tuple[int, str | None], str] = {}
-        for batch in self.positions.batches(self.plan):
+        for batch in self.positions.batches(self.plan, abridged=True):
             pattern = batch.pattern
             noun = self.noun if pattern.count == 1 else f"{self.noun}s"
             bars = f"{noun} {show_bar_numbers([batch.bars])}"
