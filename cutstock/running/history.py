@@ -49,6 +49,7 @@ class History:
         self.name = name
         self.options = options
         self.parameters: dict[str, Value] = {}
+        self.pseudocode: tuple[str, ...] = ()
         self.changes: list[ParameterChange] = []
         self.curve = Curve()
         self.frames: list[Frame] = []

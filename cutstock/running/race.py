@@ -41,6 +41,7 @@ class Race:
         histories = tuple(History(name, options, MOST_BYTES // len(entrants)) for name, options in entrants)
         for run, history in zip(self.runs, histories, strict=True):
             history.parameters = dict(off_default(run.parameters))
+            history.pseudocode = tuple(run.solver.pseudocode)
         self.recording = Recording(instance, problems, histories)
         self._last_frame_times = [0.0] * len(entrants)
         self._moves = 0

@@ -1,6 +1,6 @@
 """The Method pane: the solver's pseudocode with the current line lit, and what it shows of its last step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import PurePath
 from textwrap import wrap
 
@@ -60,17 +60,25 @@ class MethodPane(CanvasWidget, can_focus=True):
     def _draw_column(self, canvas: Canvas, solver: Solver | None, inside: Inside) -> list[Block]:
         """Returns the blocks for which there was no room."""
         y = 0
-        if solver and solver.pseudocode:
-            y = self._draw_pseudocode(canvas, solver, inside.line)
+        pseudocode = self._pseudocode(solver)
+        if pseudocode:
+            y = self._draw_pseudocode(canvas, pseudocode, inside.line)
         elif solver:
             y = self._draw_summary(canvas, 0, solver)
         if canvas.height >= _ROOMY_HEIGHT:
             y += 1
         frame = self.session.frame
         is_at_start = frame is None or frame.step <= 1
-        if solver and solver.pseudocode and is_at_start:
+        if solver and pseudocode and is_at_start:
             y = self._draw_summary(canvas, y, solver) + 1
         return draw_parts(canvas, y, inside.parts, self.look)
+
+    def _pseudocode(self, solver: Solver | None) -> Sequence[str]:
+        """A run keeps the lines that its steps refer to, so a recording shows them without its plug-in."""
+        history = self.session.history
+        if history and history.pseudocode:
+            return history.pseudocode
+        return solver.pseudocode if solver else ()
 
     def _draw_summary(self, canvas: Canvas, top: int, solver: Solver) -> int:
         """Write it where it fits whole. Returns the first free row."""
@@ -81,10 +89,10 @@ class MethodPane(CanvasWidget, can_focus=True):
             canvas.put(0, y, line, self.look.ink("faint"))
         return top + len(lines)
 
-    def _draw_pseudocode(self, canvas: Canvas, solver: Solver, lit: int | None) -> int:
+    def _draw_pseudocode(self, canvas: Canvas, pseudocode: Sequence[str], lit: int | None) -> int:
         """Long lines are wrapped, and a long text scrolls to the lit line. Returns the first free row."""
         rows: list[tuple[int, str]] = []
-        for number, line in enumerate(map(printable, solver.pseudocode)):
+        for number, line in enumerate(map(printable, pseudocode)):
             indent = " " * (len(line) - len(line.lstrip()) + 2)
             wrapped = wrap(line, max(_LEAST_WRAP_WIDTH, canvas.width - 2), subsequent_indent=indent)
             rows += [(number, text) for text in wrapped or [""]]

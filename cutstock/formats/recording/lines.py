@@ -61,6 +61,7 @@ class StoredRun(Struct, kw_only=True):
     name: str
     options: StoredOptions
     parameters: dict[str, Value] = {}
+    pseudocode: tuple[str, ...] = ()
     changes: list[StoredChange] = []
     state: State
     stop: Stop | None

@@ -129,6 +129,7 @@ def _empty_history(run: StoredRun) -> History:
     # The history gets room for every frame, as the frames were thinned already when they were recorded.
     history = History(run.name, Options(**asdict(run.options)), most_bytes=_MOST_UNPACKED)
     history.parameters = run.parameters
+    history.pseudocode = run.pseudocode
     history.changes = [ParameterChange(**asdict(change)) for change in run.changes]
     history.final_state = run.state
     history.stop = run.stop

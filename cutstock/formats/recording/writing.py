@@ -39,6 +39,7 @@ def _describe_run(history: History) -> dict[str, Any]:
         "name": history.name,
         "options": {name: getattr(history.options, name) for name in StoredOptions.__struct_fields__},
         "parameters": history.parameters,
+        "pseudocode": history.pseudocode,
         "changes": [change._asdict() for change in history.changes],
         "state": history.final_state or State.PAUSED,
         "stop": history.stop,
