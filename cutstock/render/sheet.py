@@ -18,7 +18,7 @@ from cutstock.model.plan import Cut, Pattern, Plan, Uncut
 from cutstock.model.saw import show_angles
 from cutstock.model.text import counted, printable
 from cutstock.render import figures, saw_tables
-from cutstock.render.cuts import Batch, CutPositions, name_of, remarks_of, show_bar_numbers
+from cutstock.render.cuts import Batch, CutPositions, CutRow, name_of, remarks_of, show_bar_numbers
 from cutstock.render.quote import quote_tables
 from cutstock.render.sheet_table import Columns, SheetTable
 
@@ -184,13 +184,21 @@ class CuttingSheet:
         return [
             CardLine(
                 row.cut.quantity,
-                self.positions.show_cut(row),
+                self._length_text(row),
                 name_of(row.cut),
                 cut_texts,
                 remarks_of(row.cut),
             )
             for row, cut_texts in zip(batch.rows, self.positions.cut_texts(batch), strict=True)
         ]
+
+    def _length_text(self, row: CutRow) -> str:
+        """Write the length to cut, and beside it the finished one if they differ."""
+        to_cut = self.positions.show_cut(row)
+        if not row.cut.allowance:
+            return to_cut
+        finished = self.positions.show_piece(self.instance.steps(row.cut.finished_length))
+        return f"{to_cut} (finished {finished})"
 
     def checklists(self) -> list[SheetTable]:
         return saw_tables.checklists(self.positions, self.plan)
@@ -225,6 +233,8 @@ class CuttingSheet:
             rules.append(f"trim {show(start)} at the start and {show(end)} at the end")
         elif start:
             rules.append(f"trim {show(start)} at each end")
+        if saw.allowance:
+            rules.append(f"allowance {show(saw.allowance)} included")
         if saw.clamp:
             rules.append(f"clamp {show(saw.clamp)}")
         if saw.mitre_width:
