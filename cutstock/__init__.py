@@ -8,10 +8,22 @@ from typing import TYPE_CHECKING
 
 from cutstock.version import __version__
 
-__all__ = ["Event", "InputError", "Instance", "Plan", "SolverError", "__version__", "load", "run", "solve"]
+__all__ = [
+    "Event",
+    "InputError",
+    "Instance",
+    "Plan",
+    "SolverError",
+    "__version__",
+    "check",
+    "load",
+    "load_plan",
+    "run",
+    "solve",
+]
 
 if TYPE_CHECKING:
-    from cutstock.api import load, run, solve
+    from cutstock.api import check, load, load_plan, run, solve
     from cutstock.model.errors import InputError, SolverError
     from cutstock.model.instance import Instance
     from cutstock.model.plan import Plan
@@ -24,7 +36,9 @@ else:
         "Instance": "cutstock.model.instance",
         "Plan": "cutstock.model.plan",
         "SolverError": "cutstock.model.errors",
+        "check": "cutstock.api",
         "load": "cutstock.api",
+        "load_plan": "cutstock.api",
         "run": "cutstock.api",
         "solve": "cutstock.api",
     }

@@ -3,16 +3,22 @@
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from os import PathLike, fspath
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cutstock.model.errors import InputError, SolverError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 from cutstock.model.rows import files_of
+from cutstock.model.verify import plan_faults
 from cutstock.running.events import Event
 from cutstock.running.options import Options
 from cutstock.running.run import EVERY_ITERATION, Run
 from cutstock.solvers.registry import DEFAULT
 from cutstock.solvers.solver import Solver
+
+if TYPE_CHECKING:
+    from cutstock.workshop.checking import CheckResult
 
 Source = str | PathLike[str]
 Length = str | float | Fraction
@@ -25,6 +31,7 @@ def load(
     stock_file: Source | Iterable[Source] | None = None,
     shop: Source | None = None,
     materials: str | Iterable[str] = (),
+    sets: int | None = None,
     column: Mapping[str, str | Iterable[str]] | None = None,
     skip: str | int | Iterable[str | int] = (),
     cut: str | int | Iterable[str | int] = (),
@@ -48,6 +55,7 @@ def load(
         "stock_file": None if stock_file is None else _paths(stock_file),
         "shop": None if shop is None else fspath(shop),
         "materials": materials,
+        "sets": sets,
         "column": column,
         "skip": skip,
         "cut": cut,
@@ -60,6 +68,46 @@ def load(
     for note in loaded.notes:
         logging.getLogger("cutstock").info("%s", str(note))
     return loaded.instance
+
+
+def load_plan(path: Source, order: Instance | None = None) -> Plan:
+    """Open a plan that was saved as JSON. It is not checked yet: `check` does that.
+
+    A plan holds its order. The earliest ones don't, and must be given their `order`. Raises InputError.
+    """
+    from cutstock.workshop.saved import open_unchecked
+
+    return open_unchecked(fspath(path), order)
+
+
+def check(plan: Plan) -> "CheckResult":
+    """Check a plan against its order, and replay the proof of its bound.
+
+    The result's `faults` say what is false, and are empty for a true plan. No plan costs less than its
+    `verified_bound`, under its `conditions` if it has any.
+    """
+    from cutstock.workshop.checking import check_plan
+
+    return check_plan(plan)
+
+
+def save_plan(plan: Plan, path: Source) -> None:
+    """Do the work of `Plan.save`."""
+    import logging
+
+    from cutstock.render.reports import format_to_write, write_report
+
+    if plan.instance is None:
+        raise InputError("the plan doesn't hold its order", "Open it together with its order.")
+    _refuse_if_false(plan)
+    for note in write_report(Path(path), plan.instance, plan, format_to_write(Path(path))):
+        logging.getLogger("cutstock").warning("%s", note)
+
+
+def _refuse_if_false(plan: Plan) -> None:
+    """`load_plan` opens a false plan too, and nothing may be printed from it or built on it."""
+    if plan.instance and (faults := plan_faults(plan.instance, plan)):
+        raise InputError(f"the plan is not true to its order: {faults[0]}", "Solve the job again.")
 
 
 def _paths(given: Source | Iterable[Source]) -> tuple[str, ...]:
@@ -145,6 +193,7 @@ def _prepared_run(
         if not isinstance(keep, Plan):
             remedy = "Open a saved plan with cutstock.load_plan."
             raise InputError(f"it is a {type(keep).__name__}, and not a plan", remedy, field=("keep",))
+        _refuse_if_false(keep)
         stock_files = list(files_of(instance.stock).values())
         instance, kept = kept_part(instance, keep, stock_files)
     solver_run = Run(instance, options, every_iteration, plugin, kept=kept)

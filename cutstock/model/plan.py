@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 from operator import attrgetter
+from os import PathLike
 from typing import Any, Literal
 
 from cutstock.model.instance import Instance, plain_value
@@ -312,6 +313,12 @@ class Plan:
         """A plan that keeps another's bars goes on using that one's ID, which is written on them."""
         earliest_id = self.kept_from[0] if self.kept_from else self.id
         return earliest_id[:_ID_SIZE_ON_OFFCUTS]
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the plan in the format that the extension names, such as .json or .pdf. Raises InputError."""
+        from cutstock.api import save_plan
+
+        save_plan(self, path)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the plan in its JSON form."""

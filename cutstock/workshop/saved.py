@@ -44,6 +44,18 @@ def checked_plan(stored: SavedJson, source: str | Path, order: Instance | None =
         raise in_file(error, place_of(source)) from None
 
 
+def open_unchecked(source: str | Path, order: Instance | None = None) -> Plan:
+    """Return the plan in a file, even if it is false, so that a check can say what is wrong with it."""
+    stored = stored_plan(source)
+    try:
+        instance = order or _order(stored)
+        if instance is None:
+            raise InputError("the plan doesn't hold its order", "Give it as `order`.")
+        return replace(stated_plan(stored.data, instance).plan, made=stored.time)
+    except InputError as error:
+        raise in_file(error, place_of(source)) from None
+
+
 def open_kept(source: str | Path, instance: Instance, rack: str | Path | None = None) -> Plan:
     """Open a plan that a job keeps or starts from. One of release 1 is read in that job's lengths."""
     stored = stored_plan(source, None if Path(source).exists() else rack)
