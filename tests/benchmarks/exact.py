@@ -53,9 +53,9 @@ def compile_first():
     cutstock.solve(cutstock.load("workshop"), "auto")
 
 
-def timed(instance, seconds):
+def timed(instance, seconds, seed=0):
     began = perf_counter()
-    plan = cutstock.solve(instance, "auto", time_limit=seconds)
+    plan = cutstock.solve(instance, "auto", seed, time_limit=seconds)
     return plan, perf_counter() - began
 
 

@@ -31,7 +31,7 @@ _SENTENCES = {
         Did.SUBSET_SUM: "Filled a {bar} as nearly full as its pieces can add up to"
     },
     ("exact cover", Line.LOCAL_SEARCH): {
-        Did.DECIMATION: "Chose the likeliest patterns that fill a {bar} exactly, {0} so far"
+        Did.LEAF_REMOVAL: "Cut the {bar}s that seem to have one exact filling, {0} so far"
     },
     ("local search", Line.LOCAL_SEARCH): {
         Did.POOL_SEARCH: "Traded pieces to fit them on {0:{bar}}, with {1} still to place",
@@ -122,12 +122,7 @@ class _Narrator:
             sentence += ": " + " and ".join(news)
         sentence += ", so the plan is optimal." if incumbent.proved else "."
 
-        bound = "no full plan exists" if incumbent.bound is None else self._origin.show_value(incumbent.bound)
-        parts: list[Part] = [
-            Figure("phase", "proved" if incumbent.proved else phase),
-            Figure("bound", bound),
-            Figure("best", self._origin.show_value(incumbent.value)),
-        ]
+        parts: list[Part] = [Figure("phase", "proved" if incumbent.proved else phase)]
         if done.column:
             parts.append(Figure("added", self._pattern_name(done.column)))
         if tree := self._outline.tree():

@@ -1,7 +1,6 @@
 """The outline of `auto`: a plan at once, then better plans and higher bounds until the two meet."""
 
 from collections import deque
-from itertools import chain
 from random import Random
 
 import numpy as np
@@ -18,9 +17,10 @@ from cutstock.solvers.exact.branching.dominance import dominant_patterns
 from cutstock.solvers.exact.colgen.generation import relax_feasibility
 from cutstock.solvers.exact.colgen.master import COLD
 from cutstock.solvers.exact.colgen.pricing import Pricer
+from cutstock.solvers.exact.colgen.short_patterns import ShortPatternPricer
 from cutstock.solvers.exact.feasibility import FeasibilitySolver
 from cutstock.solvers.exact.formulation import SizeFormulation, SizeIncumbent
-from cutstock.solvers.exact.heuristics.decimation import FullPatterns, decimate
+from cutstock.solvers.exact.heuristics.leaf_removal import search_peelings
 from cutstock.solvers.exact.heuristics.pool_search import pool_search
 from cutstock.solvers.exact.heuristics.primal import with_primal_heuristics
 from cutstock.solvers.exact.parameters import Auto
@@ -28,7 +28,7 @@ from cutstock.solvers.steps import Steps
 
 
 def search(problem: Problem, parameters: Auto, seed: int) -> Steps:
-    """A step for each slice of the work, until the bound meets the incumbent."""
+    """Yield a step for each slice of the work, until the bound meets the incumbent."""
     incumbent = Incumbent(SizeFormulation(problem))
     solver = FeasibilitySolver(Random(seed), parameters.shortcuts, incumbent.log)
     return narrate(incumbent, _branch_and_price(problem, incumbent, solver))
@@ -54,12 +54,15 @@ def _branch_and_price(problem: Problem, incumbent: SizeIncumbent, solver: Feasib
 
 
 def compile_kernels() -> None:
-    (problem,) = reduce(Instance([{"length": n, "quantity": 3} for n in (4, 5, 7)], stock=[{"length": 13}]))
-    incumbent = Incumbent(SizeFormulation(problem))
-    sub = incumbent.formulation.root().feasibility([4])
-    (pricer := Pricer(sub)).price(np.ones(3))
-    relaxation = relax_feasibility(sub, COLD.adapted(sub))
-    deque(decimate(FullPatterns(np.arange(3), np.array([[0, 1, 2]])), Random(0)))
-    deque(
-        chain(pricer.search(np.ones(1)), dominant_patterns(sub), pool_search(sub, Random(0), 1), relaxation)
-    )
+    pieces = [{"length": length, "quantity": 2} for length in (2, 3, 4, 5, 7, 9)]
+    (problem,) = reduce(Instance(pieces, stock=[{"length": 16}]))
+    sub = SizeFormulation(problem).root().feasibility([4])
+    duals = np.ones(len(pieces))
+    pricer = Pricer(sub)
+    pricer.price(duals)
+    deque(pricer.search(bin_duals=np.ones(1)))
+    ShortPatternPricer(sub).columns(duals, duals, bin_dual=1.0)
+    deque(relax_feasibility(sub, COLD.adapted(sub)))
+    deque(dominant_patterns(sub))
+    deque(pool_search(sub, Random(0), budget=1))
+    deque(search_peelings(sub, finish=lambda rows: dominant_patterns(sub.residual(rows))))

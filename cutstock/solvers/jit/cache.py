@@ -16,7 +16,7 @@ from platformdirs import user_cache_path
 
 _STALE_SECONDS = 30 * 24 * 3600
 # Only such folders are pruned, as CUTSTOCK_CACHE may hold others. Earlier releases made the last two.
-_FOLDER_NAME = re.compile(r"(exact|finishing|saw|search|tiebreak|goals)-[0-9a-f]{16}")
+_FOLDER_NAME = re.compile(r"(ejection|exact|finishing|saw|search|tiebreak|goals)-[0-9a-f]{16}")
 _CHECKSUM_BYTES = 32
 
 

@@ -11,6 +11,7 @@ from cutstock.audit.certificate import audit
 from cutstock.problem import greedy
 from cutstock.running.options import Options
 from cutstock.running.run import Run
+from cutstock.solvers.branch_and_price.pseudocode import PSEUDOCODE
 from cutstock.solvers.exact.branching import count_nodes, stock_counts
 from cutstock.solvers.inside import Figure, Ranking
 from tests.solvers.oracle import optimum, small_order, standing
@@ -191,7 +192,7 @@ def test_the_inside_view_tells_what_the_figures_do():
         event, sentence, parts = frame.event, frame.inside.sentence, frame.inside.parts
         figures = {part.label: part.value for part in parts if isinstance(part, Figure)}
         (prices,) = (part for part in parts if isinstance(part, Ranking))
-        assert (figures["best"], figures["bound"]) == (str(event.best), str(event.bound))
+        assert "added" not in figures or "add patterns" in PSEUDOCODE[frame.inside.line]
         assert (f"bound rises to {event.bound}" in sentence) == (event.bound > before.event.bound)
         assert (f"falls from {before.event.best} to {event.best}" in sentence) == (
             event.best < before.event.best

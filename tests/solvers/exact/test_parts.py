@@ -2,7 +2,7 @@
 
 import random
 from fractions import Fraction
-from itertools import product
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 import pytest
@@ -16,10 +16,12 @@ from cutstock.solvers.branch_and_price.dual_bound import DualSolution
 from cutstock.solvers.branch_and_price.proof import ProofLog, ProofNode
 from cutstock.solvers.exact.branching.dominance import dominant_patterns
 from cutstock.solvers.exact.branching.pairs import PairTree, _one_to_a_bin
+from cutstock.solvers.exact.colgen.columns import Columns
 from cutstock.solvers.exact.colgen.master import COLD
 from cutstock.solvers.exact.colgen.pricing import Pricer
+from cutstock.solvers.exact.colgen.short_patterns import ShortPatternPricer
 from cutstock.solvers.exact.formulation import SizeFormulation
-from cutstock.solvers.exact.heuristics.decimation import FullPatterns, decimate
+from cutstock.solvers.exact.heuristics.leaf_removal import search_peelings
 from cutstock.solvers.exact.subproblem import Items, Subproblem
 from tests.solvers.oracle import optimum
 
@@ -161,15 +163,45 @@ def test_the_matching_of_single_items_gives_a_packing_or_duals_that_refute_one()
     assert 50 < refuted < 250
 
 
-def test_decimation_finds_most_of_a_planted_cover_by_pairs_and_triplets():
-    draw, lengths = random.Random(0), []
-    for parts in [2, 3, 3, 3] * 15:
-        lengths += np.diff([0, *sorted(draw.sample(range(1, 5000), parts - 1)), 5000]).tolist()
-    instance = Instance([{"length": n} for n in lengths], stock=[{"length": 5000}])
-    sub = SizeFormulation(reduce(instance)[0]).root().feasibility([60])
-    rows = answer(decimate(FullPatterns.of(sub), draw))
-    assert len(rows) > 55 and sub.residual(rows).slack == 0
-    assert all(sum(sub.items.sizes[item] * n for item, n in row.entries) == 5000 for row in rows)
-    # What is left of an order has fewer pieces than there are lengths.
-    rest = sub.residual(rows[:50])
-    assert sub.residual(rows[:50] + answer(decimate(FullPatterns.of(rest), draw))).slack == 0
+def test_leaf_removal_sets_aside_a_piece_that_blocks_every_leaf():
+    # The piece of 1 fills the first bar with 2000 and 3109, the second with 4000 and 8209, and so on.
+    capacity = 1_000_000
+    pairs = [(2100, 3010), (5200, 7010), (21300, 30010), (52400, 70010)]
+    rivals = [2000, 3109, 4000, 8209, 20000, 31309, 40000, 82409, 1]
+    lengths = [length for pair in pairs for length in (*pair, capacity - sum(pair))]
+    lengths += [*rivals, capacity - sum(rivals)]
+    instance = Instance([{"length": n} for n in lengths], stock=[{"length": capacity}])
+    sub = SizeFormulation(reduce(instance)[0]).root().feasibility([5])
+    peelings = []
+
+    def finish(rows):
+        peelings.append({tuple(sub.items.sizes[item] for item, _ in row.entries[1:]) for row in rows})
+        yield from ()
+
+    answer(search_peelings(sub, finish))
+    assert peelings[0] == {(longer, shorter) for shorter, longer in pairs}
+
+
+def test_short_patterns_are_allowed_and_gain_and_hold_the_best_of_four_items():
+    found_any = 0
+    for seed in range(150):
+        draw, sizes, counts, _, most_pieces = knapsack(seed)
+        sizes = [draw.randint(8, 60) for _ in sizes]
+        pairs = [(draw.randrange(6), draw.randrange(6)) for _ in range(draw.choice([0, 4]))]
+        apart = frozenset(pairs + [pair[::-1] for pair in pairs])
+        if is_unhindered := seed % 2 == 0:
+            counts, most_pieces, apart = [4] * 6, 4, frozenset()
+        pieces = Items(np.array(sizes), np.array(counts), np.array(sizes), np.ones(6, dtype=np.int64), apart)
+        sub = Subproblem(pieces, (100,), (1,), (0,), (9,), most_pieces)
+        duals = np.array([size * draw.uniform(0.8, 1) for size in sizes])
+        rows = list(ShortPatternPricer(sub).columns(duals, duals, bin_dual=70.0).rows())
+        worths = [sum(duals[item] * n for item, n in row.entries) for row in rows]
+        assert list(Columns.of(rows).adapted(sub).rows()) == rows, seed
+        assert all(sum(n for _, n in row.entries) <= most_pieces for row in rows), seed
+        assert min(worths, default=99) > 70, seed
+        if is_unhindered:
+            fours = (four for k in range(5) for four in combinations_with_replacement(range(6), k))
+            best = max(duals[list(four)].sum() for four in fours if sum(sizes[i] for i in four) <= 100)
+            assert max(worths, default=70) == pytest.approx(max(best, 70)), seed
+        found_any += bool(rows)
+    assert found_any > 100

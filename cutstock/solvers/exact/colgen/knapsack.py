@@ -14,11 +14,12 @@ from cutstock.problem.problem import Ints
 from cutstock.solvers.exact.colgen.columns import Columns
 from cutstock.solvers.jit.kernels import inner, kernel
 
-_MOST_USES = 3  # of an item in one batch: a varied batch moves the LP much further than the best would
+_NONE = -1
+_MOST_USES = 3  # of an item in one batch. A varied batch moves the LP much further than the best would.
 
 
 class BinarySplit(NamedTuple):
-    """The parts, and the table. A *place* is a unit of the cardinality."""
+    """This holds the parts, largest items first, and the table. A *place* is a unit of cardinality."""
 
     items: Ints
     copies: Ints
@@ -26,7 +27,7 @@ class BinarySplit(NamedTuple):
     cardinalities: Ints
     profits: Ints
     table: Ints  # by first part, places left and cells left; with one layer, places are ignored
-    shift: int  # a cell is 2^shift sizes
+    shift: int  # A cell is 2^shift sizes.
     cardinality: int
     conflict_starts: Ints
     conflicts: Ints
@@ -36,22 +37,150 @@ class BinarySplit(NamedTuple):
 
 @kernel
 def tabulate(parts: BinarySplit) -> None:
-    table, count = parts.table, len(parts.sizes)
-    layers, cells = table.shape[1], table.shape[2]
+    table = parts.table
+    count = len(parts.sizes)
+    _, layers, cells = table.shape
     for layer in range(layers):
         for cell in range(cells):
             table[count, layer, cell] = 0
     for part in range(count - 1, -1, -1):
-        profit, places = parts.profits[part], parts.cardinalities[part] if layers > 1 else 0
+        profit = parts.profits[part]
+        places = parts.cardinalities[part] if layers > 1 else 0
         for layer in range(layers):
             width = min(cells, parts.sizes[part] >> parts.shift) if layer >= places else cells
-            here, without = table[part, layer], table[part + 1, layer]
+            here = table[part, layer]
+            without = table[part + 1, layer]
             for cell in range(width):
                 here[cell] = without[cell]
             # Slices that start at 0 let the compiler use vector instructions.
-            here, without, beside = here[width:], without[width:], table[part + 1, max(0, layer - places)]
+            here = here[width:]
+            without = without[width:]
+            beside = table[part + 1, max(0, layer - places)]
             for cell in range(cells - width):
                 here[cell] = max(without[cell], beside[cell] + profit)
+
+
+@kernel
+def follow_table(
+    parts: BinarySplit,
+    firsts: Ints,
+    bin_types: Ints,
+    capacities: Ints,
+    duals: NDArray[np.float64],
+    bin_duals: NDArray[np.float64],
+    uses: Ints,
+    batch: Columns,
+    steps_left: int,
+) -> int:
+    """Complete each first part as the table advises, and keep the patterns whose reduced cost is negative."""
+    written = 0
+    for start in range(len(firsts)):
+        if steps_left < 0 or not _has_space(parts, batch, written):
+            break
+        part = firsts[start]
+        if uses[parts.items[part]] >= _MOST_USES:
+            continue
+        bin_type = bin_types[start]
+        room = capacities[bin_type]
+        places = parts.cardinality
+        depth = 0
+        dual = 0.0
+        while part != _NONE:
+            parts.path[depth] = part
+            depth += 1
+            room -= parts.sizes[part]
+            places -= parts.cardinalities[part]
+            dual += duals[parts.items[part]] * parts.copies[part]
+            _block_conflicts(parts, part, 1)
+            part, steps = _best_next_part(parts, part + 1, room, places, uses)
+            steps_left -= steps
+        for level in range(depth):
+            _block_conflicts(parts, parts.path[level], -1)
+        if dual > bin_duals[bin_type]:
+            _write(parts, depth, bin_type, batch, written)
+            for entry in range(batch.starts[written], batch.starts[written + 1]):
+                uses[batch.items[entry]] += 1
+            written += 1
+    return written
+
+
+@inner
+def _best_next_part(parts: BinarySplit, first: int, room: int, places: int, uses: Ints) -> tuple[int, int]:
+    """Return the part from `first` on that promises most, or none, and the steps that it took to find."""
+    best_part = _NONE
+    best_profit = 0
+    steps = 0
+    for part in range(_first_fitting(parts, first, room), len(parts.sizes)):
+        steps += 1
+        if _is_allowed(parts, part, room, places) and uses[parts.items[part]] < _MOST_USES:
+            if _upper_bound(parts, part, room, places) <= best_profit:
+                break
+            profit = _upper_bound_with(parts, part, room, places)
+            if profit > best_profit:
+                best_part = part
+                best_profit = profit
+    return best_part, steps
+
+
+@kernel
+def search_from(
+    parts: BinarySplit,
+    first: int,
+    bin_type: int,
+    capacity: int,
+    threshold: int,
+    batch: Columns,
+    written: int,
+    most_nodes: int,
+) -> tuple[int, int, int, int]:
+    """Seek, by branch and bound, the best pattern above the threshold that starts with each part in turn.
+
+    Return the next first part, the patterns written, a profit that none of those searched exceeds, and the
+    nodes. It stops between first parts once the nodes are spent, and leaves to the table one that needs more.
+    """
+    count = len(parts.sizes)
+    value = threshold
+    nodes = 0
+    while first < count and nodes < most_nodes and _has_space(parts, batch, written):
+        best = threshold
+        depth = 0
+        profit = 0
+        room = capacity
+        places = parts.cardinality
+        part = first
+        give_up_at = nodes + most_nodes
+        while depth or part == first:
+            nodes += 1
+            if nodes > give_up_at:
+                value = max(value, _upper_bound(parts, first, capacity, parts.cardinality))
+                part = count
+            if part == count or profit + _upper_bound(parts, part, room, places) <= best:
+                if depth:
+                    depth -= 1
+                    part = parts.path[depth]
+                    profit -= parts.profits[part]
+                    room += parts.sizes[part]
+                    places += parts.cardinalities[part]
+                    _block_conflicts(parts, part, -1)
+            elif (
+                _is_allowed(parts, part, room, places)
+                and profit + _upper_bound_with(parts, part, room, places) > best
+            ):
+                parts.path[depth] = part
+                depth += 1
+                profit += parts.profits[part]
+                room -= parts.sizes[part]
+                places -= parts.cardinalities[part]
+                _block_conflicts(parts, part, 1)
+                if profit > best:
+                    best = profit
+                    _write(parts, depth, bin_type, batch, written)
+            part += 1
+        if best > threshold:
+            value = max(value, best)
+            written += 1
+        first += 1
+    return first, written, value, nodes
 
 
 @inner
@@ -60,12 +189,29 @@ def _upper_bound(parts: BinarySplit, part: int, room: int, places: int) -> int:
 
 
 @inner
-def _allowed(parts: BinarySplit, part: int, room: int, places: int) -> bool:
-    return bool(
-        parts.sizes[part] <= room
-        and parts.cardinalities[part] <= places
-        and not parts.blocked[parts.items[part]]
-    )
+def _upper_bound_with(parts: BinarySplit, part: int, room: int, places: int) -> int:
+    """Bound what this part and the later ones can add, if this one is taken."""
+    rest = _upper_bound(parts, part + 1, room - parts.sizes[part], places - parts.cardinalities[part])
+    return int(parts.profits[part] + rest)
+
+
+@inner
+def _is_allowed(parts: BinarySplit, part: int, room: int, places: int) -> bool:
+    fits = parts.sizes[part] <= room and parts.cardinalities[part] <= places
+    return bool(fits and not parts.blocked[parts.items[part]])
+
+
+@inner
+def _first_fitting(parts: BinarySplit, first: int, room: int) -> int:
+    """Return the first part from this one on of which a single copy fits the room."""
+    end = len(parts.sizes)
+    while first < end:
+        middle = (first + end) // 2
+        if parts.sizes[middle] > room * parts.copies[middle]:
+            first = middle + 1
+        else:
+            end = middle
+    return first
 
 
 @inner
@@ -76,102 +222,21 @@ def _block_conflicts(parts: BinarySplit, part: int, change: int) -> None:
 
 
 @inner
-def _write(parts: BinarySplit, depth: int, bin_type: int, out: Columns, column: int) -> None:
-    at = out.starts[column]
+def _write(parts: BinarySplit, depth: int, bin_type: int, batch: Columns, column: int) -> None:
+    """Write the pattern in hand as a column, with one entry for all the parts of an item."""
+    end = batch.starts[column]
     for level in range(depth):
         part = parts.path[level]
-        if not level or out.items[at - 1] != parts.items[part]:
-            out.items[at], out.quantities[at] = parts.items[part], 0
-            at += 1
-        out.quantities[at - 1] += parts.copies[part]
-    out.bin_types[column], out.starts[column + 1] = bin_type, at
+        if not level or batch.items[end - 1] != parts.items[part]:
+            batch.items[end] = parts.items[part]
+            batch.quantities[end] = 0
+            end += 1
+        batch.quantities[end - 1] += parts.copies[part]
+    batch.bin_types[column] = bin_type
+    batch.starts[column + 1] = end
 
 
 @inner
-def _has_room(parts: BinarySplit, out: Columns, written: int) -> bool:
-    return bool(written < len(out.bin_types) and out.starts[written] + len(parts.sizes) <= len(out.items))
-
-
-@kernel
-def follow_table(
-    parts: BinarySplit, firsts: Ints, bin_types: Ints, capacities: Ints, duals: NDArray[np.float64],
-    bin_duals: NDArray[np.float64], uses: Ints, out: Columns, effort: int,
-) -> int:  # fmt: skip
-    """Complete each first part as the table advises, and keep the patterns whose reduced cost is negative."""
-    written = 0
-    for start in range(len(firsts)):
-        part, bin_type = firsts[start], bin_types[start]
-        if effort < 0 or not _has_room(parts, out, written):
-            break
-        if uses[parts.items[part]] >= _MOST_USES:
-            continue
-        room, places, depth, dual = capacities[bin_type], parts.cardinality, 0, 0.0
-        while part >= 0:
-            parts.path[depth], depth = part, depth + 1
-            room, places = room - parts.sizes[part], places - parts.cardinalities[part]
-            dual += duals[parts.items[part]] * parts.copies[part]
-            _block_conflicts(parts, part, 1)
-            best, after, part = 0, part + 1, -1
-            for other in range(after, len(parts.sizes)):
-                effort -= 1
-                if _allowed(parts, other, room, places) and uses[parts.items[other]] < _MOST_USES:
-                    if _upper_bound(parts, other, room, places) <= best:
-                        break
-                    rest = _upper_bound(
-                        parts, other + 1, room - parts.sizes[other], places - parts.cardinalities[other]
-                    )
-                    if parts.profits[other] + rest > best:
-                        best, part = parts.profits[other] + rest, other
-        for level in range(depth):
-            _block_conflicts(parts, parts.path[level], -1)
-        if dual > bin_duals[bin_type]:
-            _write(parts, depth, bin_type, out, written)
-            for entry in range(out.starts[written], out.starts[written + 1]):
-                uses[out.items[entry]] += 1
-            written += 1
-    return written
-
-
-@kernel
-def search_from(
-    parts: BinarySplit,
-    first: int,
-    bin_type: int,
-    capacity: int,
-    threshold: int,
-    out: Columns,
-    written: int,
-    effort: int,
-) -> tuple[int, int, int, int]:
-    """Branch and bound, for the best pattern above the threshold that starts with each part from `first` on.
-
-    Returns the next first part, the patterns written, a profit that none of those searched exceeds, and the
-    work. It stops between first parts once the effort is spent, and leaves to the table one that takes more.
-    """
-    value, work, count = threshold, 0, len(parts.sizes)
-    while first < count and work < effort and _has_room(parts, out, written):
-        best, depth, profit, room, places = threshold, 0, 0, capacity, parts.cardinality
-        part, deadline = first, work + effort
-        while depth or part == first:
-            work += 1
-            if work > deadline:
-                value, part = max(value, _upper_bound(parts, first, capacity, parts.cardinality)), count
-            if part == count or profit + _upper_bound(parts, part, room, places) <= best:
-                if depth:
-                    depth -= 1
-                    part = parts.path[depth]
-                    profit, room = profit - parts.profits[part], room + parts.sizes[part]
-                    places += parts.cardinalities[part]
-                    _block_conflicts(parts, part, -1)
-            elif _allowed(parts, part, room, places):
-                left, spare = room - parts.sizes[part], places - parts.cardinalities[part]
-                if profit + parts.profits[part] + _upper_bound(parts, part + 1, left, spare) > best:
-                    parts.path[depth], depth = part, depth + 1
-                    profit, room, places = profit + parts.profits[part], left, spare
-                    _block_conflicts(parts, part, 1)
-                    if profit > best:
-                        best = profit
-                        _write(parts, depth, bin_type, out, written)
-            part += 1
-        value, written, first = max(value, best), written + (best > threshold), first + 1
-    return first, written, value, work
+def _has_space(parts: BinarySplit, batch: Columns, written: int) -> bool:
+    has_column = written < len(batch.bin_types)
+    return bool(has_column and batch.starts[written] + len(parts.sizes) <= len(batch.items))

@@ -1,4 +1,4 @@
-"""The pool search, a local search for a packing. It places items one by one, so it gets only small orders."""
+"""The pool search packs by an ejection chain. It places items one by one, so it gets only small orders."""
 
 from collections.abc import Sequence
 from random import Random
@@ -6,24 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cutstock.problem.item_types import spread
 from cutstock.problem.layout import Layout, Row
 from cutstock.problem.problem import Ints
 from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
+from cutstock.solvers.ejection.chain import HELD_BACK, Chain, follow_chain, new_chain
+from cutstock.solvers.ejection.start import Filling, fill_bins
 from cutstock.solvers.exact.colgen.pricing import Floats
-from cutstock.solvers.exact.heuristics.pool_moves import (
-    CANDIDATES,
-    PoolArrays,
-    PoolCandidate,
-    PoolState,
-    search,
-)
 from cutstock.solvers.exact.subproblem import Subproblem
 from cutstock.solvers.jit.random import Rng
 
-# What it takes on: reach against memory, and against the LP, which does better on high demands.
-_ITEMS_PER_TYPE, _MOST_ITEMS, _MOST_SLOTS = 60, 200_000, 8_000_000
-_STEPS_PER_WORK, _SLICE = 200, 600_000  # the kernel's steps in a unit of work, and in a call
-_HELD_BACK = 2  # bins: a likelier finish against the time of each try
+_ITEMS_PER_TYPE = 60  # With higher demands, the LP does better.
+_MOST_ITEMS = 200_000
+_MOST_SLOTS = 8_000_000
+_SLICE = 3_000
+_TRADES_PER_WORK = 100
+_FILLING_STEPS_PER_WORK = 200
+_LEAST_GROWTH = 2e-4
+_GROWTH_SPREAD = 3  # Each search multiplies or divides the growth of its weights by up to this.
+# With an LP's hint, an item's weight is mostly its dual. Its size breaks ties, a little more than linearly.
+_SHARE_OF_DUALS = 0.95
+_SIZE_EXPONENT = 1.02
 
 
 def is_small(sub: Subproblem) -> bool:
@@ -32,7 +35,7 @@ def is_small(sub: Subproblem) -> bool:
 
 
 class LpHint(NamedTuple):
-    """What an LP knows: single bins to begin with, the items' duals, and the share of the cost to spare."""
+    """An LP knows single bins to begin with, the items' duals, and the share of the cost that is to spare."""
 
     rows: Sequence[Row]
     duals: Floats
@@ -40,82 +43,126 @@ class LpHint(NamedTuple):
 
 
 def pool_search(
-    sub: Subproblem, random: Random, budget: float, hint: LpHint | None = None, tried: list[Row] | None = None
+    sub: Subproblem, random: Random, budget: int, hint: LpHint | None = None, tried: list[Row] | None = None
 ) -> Task[list[Row] | None]:
-    """A way to fit the items, or None once the budget is spent. The bins of a failure go to `tried`."""
+    """Return a packing, or None once the budget is spent. The bins of a failure are added to `tried`."""
     if sub.solved:
         return []
-    # The search counts a merged item as one item.
+    # The chain counts a merged item as one item.
     miscounts = sub.items.cardinalities.max() > 1 and sub.limits_cardinality
     if miscounts or sub.simple_refutation() or not max(sub.highs):
         return None
-    order = np.argsort(-sub.items.sizes, kind="stable")
-    arrays, bin_types = _arrays(sub, order, random, hint)
-    while not search(arrays, steps := int(min(budget * _STEPS_PER_WORK + 1, _SLICE))):
-        waiting = int(arrays.state.pooled)
-        yield WorkSlice(300 + steps // _STEPS_PER_WORK, Did.POOL_SEARCH, (len(bin_types), waiting))
-        # The budget is for exchanges: filling the bins at the start takes what it takes.
-        budget -= 1 + steps // _STEPS_PER_WORK if waiting else 0
-        if budget <= 0:
-            if tried is not None:
-                tried += _rows(arrays, order, bin_types)
-            return None
-    return _rows(arrays, order, bin_types)
+    search = _PoolSearch(sub, random, hint)
+    yield from search.fill_bins()
+    state = search.chain.state
+    while budget > 0:
+        work = min(budget, _SLICE)
+        state.work_left = work * _TRADES_PER_WORK
+        if follow_chain(search.chain):
+            return search.rows()
+        budget -= work
+        yield WorkSlice(300 + work, Did.POOL_SEARCH, (int(state.bins), int(state.pooled)))
+    if tried is not None:
+        tried += search.rows()
+    return None
 
 
-def _rows(arrays: PoolArrays, order: Ints, bin_types: list[int]) -> list[Row]:
-    filled = np.arange(arrays.slots.shape[1]) < arrays.held[:, None]
-    placed, starts = arrays.slots[filled], np.append(0, arrays.held.cumsum())
-    bins = Layout(np.ones_like(arrays.held), np.array(bin_types), starts, placed, np.ones_like(placed))
-    return list(bins.renamed(order).distinct().rows())
+class _PoolSearch:
+    """This translates between a subproblem and a chain, whose items are in falling order of size."""
 
+    def __init__(self, sub: Subproblem, random: Random, hint: LpHint | None) -> None:
+        self._sub = sub
+        self._order = np.argsort(-sub.items.sizes, kind="stable")
+        self._sizes = sub.items.sizes[self._order]
+        self._demands = sub.items.demands[self._order]
+        self._item_count = int(self._demands.sum())
+        self._longest = max(sub.capacities)
+        # Entry k is the total size of the k + 1 smallest items.
+        self._sizes_of_smallest = self._sizes[::-1].repeat(self._demands[::-1]).cumsum()
 
-def _arrays(
-    sub: Subproblem, order: Ints, random: Random, hint: LpHint | None
-) -> tuple[PoolArrays, list[int]]:
-    """The search's arrays, and the type of each bin."""
-    sizes, demands = sub.items.sizes[order], sub.items.demands[order]
-    count, longest = int(demands.sum()), max(sub.capacities)
-    left = [min(high, count) for high in sub.highs]
-    held_back = min(_HELD_BACK, sum(left) - 1)
-    start = (hint.rows if hint else [])[: sum(left) - held_back]
-    for row in start:
-        left[row.bar] -= 1
-    # The short bins choose first, and the longest are held back.
-    rising = sorted(range(len(left)), key=sub.capacities.__getitem__)
-    bin_types = [row.bar for row in start] + np.repeat(rising, [max(0, left[k]) for k in rising]).tolist()
-    shortest_first = sizes[::-1].repeat(demands[::-1]).cumsum()
-    most = min(
-        sub.cardinality, int(np.searchsorted(shortest_first, longest, "right")), _MOST_SLOTS // len(bin_types)
-    )
-    base, spare = (sizes / longest) ** (1.02 if hint else 1), sub.slack / len(bin_types) / longest
-    if hint and (total := float(hint.duals[order] @ demands)) > 0:
-        base = 0.95 * hint.duals[order] * float(base @ demands) / total + 0.05 * base
-        spare = min(spare, hint.spare)
-    state = PoolState.new(open=len(bin_types) - held_back, cardinality=most, allowance=sub.allowance)
-    state.ease = min(longest, max(0, sub.slack) // len(bin_types))
-    # Where no two items can take the place of one, no move changes how many a bin holds.
-    left_over = sizes[demands > 0]
-    if not hint and len(sub.capacities) == 1 and 2 * left_over[-1] > left_over[0]:
-        share, crowded = divmod(count, len(bin_types))
-        largest = shortest_first[-1] - shortest_first[: crowded * (share + 1)].max(initial=0)
-        roomy = (len(bin_types) - crowded) * longest * random.uniform(0.98, 1)
-        state.to_share, state.crowded_first = count, largest > roomy
-    # The tighter the fit, the less an item's weight may stray from its size.
-    state.growth = max(2e-4, spare) * 3 ** random.uniform(-1, 1)
-    items, free = (
-        (sizes, sub.items.lengths[order], demands, base, base.copy()),
-        np.array(sub.capacities)[bin_types],
-    )
-    bins = free, np.zeros_like(free), np.empty((len(free), most), dtype=np.int64)
-    pool = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64), PoolCandidate.array(CANDIDATES)
-    arrays = PoolArrays(*items, *bins, *pool, state, Rng.new(state=random.getrandbits(64)))
-    position = np.argsort(order).tolist()
-    for bin_, row in enumerate(start):
-        for item in [position[item] for item, quantity in row.entries for _ in range(quantity)][:most]:
-            if demands[item]:
-                arrays.slots[bin_, arrays.held[bin_]] = item
-                arrays.held[bin_] += 1
-                arrays.free[bin_] -= sizes[item]
-                demands[item] -= 1
-    return arrays, bin_types
+        supplies = [min(high, self._item_count) for high in sub.highs]
+        open_bins = sum(supplies) - min(HELD_BACK, sum(supplies) - 1)
+        hinted_rows = hint.rows[:open_bins] if hint else []
+        self._bin_types = self._list_bins(supplies, hinted_rows)
+        self.chain = self._new_chain(hint, random)
+        self.chain.state.open_bins = open_bins
+        self._filling = self._new_filling(hint, random)
+        self._lay(hinted_rows)
+
+    def fill_bins(self) -> Task[None]:
+        while True:
+            self._filling.steps_left = _SLICE * _FILLING_STEPS_PER_WORK
+            if fill_bins(self.chain, self._filling, self._demands):
+                return
+            yield WorkSlice(_SLICE, Did.POOL_SEARCH, (len(self._bin_types), int(self._demands.sum())))
+
+    def rows(self) -> list[Row]:
+        counts = self.chain.counts
+        _, slots = spread(self.chain.starts[:-1], counts)
+        starts = np.append(0, counts.cumsum())
+        bins = Layout(
+            np.ones_like(counts), self._bin_types, starts, self.chain.slots[slots], np.ones_like(slots)
+        )
+        return list(bins.renamed(self._order).distinct().rows())
+
+    def _list_bins(self, supplies: list[int], hinted_rows: Sequence[Row]) -> Ints:
+        """Return the type of each bin. After the hint's, short ones come first, and the longest is last."""
+        hinted = np.array([row.bar for row in hinted_rows], np.int64)
+        unused = (supplies - np.bincount(hinted, minlength=len(supplies))).clip(0)
+        rising = np.argsort(self._sub.capacities, kind="stable")
+        return np.concatenate((hinted, rising.repeat(unused[rising])))
+
+    def _new_chain(self, hint: LpHint | None, random: Random) -> Chain:
+        sub = self._sub
+        bins = len(self._bin_types)
+        most_that_fit = int(np.searchsorted(self._sizes_of_smallest, self._longest, "right"))
+        slots_per_bin = min(sub.cardinality, most_that_fit, _MOST_SLOTS // bins)
+        weights = self._sizes / self._longest
+        spare = sub.slack / bins / self._longest
+        if hint:
+            weights **= _SIZE_EXPONENT
+            duals = hint.duals[self._order]
+            if (total_dual := float(duals @ self._demands)) > 0:
+                scaled_duals = duals * float(weights @ self._demands) / total_dual
+                weights = _SHARE_OF_DUALS * scaled_duals + (1 - _SHARE_OF_DUALS) * weights
+                spare = min(spare, hint.spare)
+
+        lengths = sub.items.lengths[self._order]
+        rng = Rng.new(state=random.getrandbits(64))
+        chain = new_chain(
+            self._sizes, lengths, weights, rng, items=self._item_count, bins=bins, slots=bins * slots_per_bin
+        )
+        chain.rooms[:] = np.array(sub.capacities)[self._bin_types]
+        chain.starts[:] = np.arange(bins + 1) * slots_per_bin
+        chain.state.allowance = sub.allowance
+        # The tighter the fit, the less an item's weight may stray from its size.
+        chain.state.growth = max(_LEAST_GROWTH, spare) * _GROWTH_SPREAD ** random.uniform(-1, 1)
+        return chain
+
+    def _new_filling(self, hint: LpHint | None, random: Random) -> Filling:
+        bins = len(self._bin_types)
+        filling = Filling.new(tolerated_waste=min(self._longest, max(0, self._sub.slack) // bins))
+        # Where no two items can take the place of one, no trade changes how many a bin holds.
+        sizes = self._sizes[self._demands > 0]
+        if not hint and len(self._sub.capacities) == 1 and 2 * sizes[-1] > sizes[0]:
+            share, crowded_bins = divmod(self._item_count, bins)
+            smallest = self._sizes_of_smallest
+            size_for_other_bins = smallest[-1] - smallest[: crowded_bins * (share + 1)].max(initial=0)
+            room_in_other_bins = (bins - crowded_bins) * self._longest * random.uniform(0.98, 1)
+            filling.to_share = self._item_count
+            filling.crowded_first = size_for_other_bins > room_in_other_bins
+        return filling
+
+    def _lay(self, rows: Sequence[Row]) -> None:
+        """Put the items of these rows on the first bins, as far as the demands and the slots allow."""
+        chain = self.chain
+        place_in_order = np.argsort(self._order).tolist()
+        slots_per_bin = chain.starts[1]
+        for number, row in enumerate(rows):
+            items = [place_in_order[item] for item, quantity in row.entries for _ in range(quantity)]
+            for item in items[:slots_per_bin]:
+                if self._demands[item]:
+                    chain.slots[chain.starts[number] + chain.counts[number]] = item
+                    chain.counts[number] += 1
+                    chain.rooms[number] -= self._sizes[item]
+                    self._demands[item] -= 1

@@ -17,7 +17,7 @@ from cutstock.solvers.search import steps
 from cutstock.solvers.search.core import starts
 from cutstock.solvers.search.core.best import BestPlan, NothingLeftToTry, Solution
 from cutstock.solvers.search.core.board import PILE
-from cutstock.solvers.search.core.ejection import EjectionChain, new_ejection_chain
+from cutstock.solvers.search.core.ejection import EjectionChain
 from cutstock.solvers.search.core.objective import measure
 from cutstock.solvers.search.core.pacing import Pacing
 from cutstock.solvers.search.core.working import WorkingLayout
@@ -52,7 +52,7 @@ class SearchState(Generic[P]):
     @cached_property
     def ejection_chain(self) -> EjectionChain:
         """All the chains of a run share this, so each starts with the weights that the others learnt."""
-        return new_ejection_chain(self.working)
+        return EjectionChain(self.working)
 
     def run(self, method: Callable[[Self], Steps], pseudocode: Pseudocode) -> Steps:
         """Run a method's loop until it ends or has nothing left to try, and report where it ended."""

@@ -4,9 +4,9 @@ from typing import TypeVar
 
 from cutstock.solvers.search import steps
 from cutstock.solvers.search.core.best import Solution
-from cutstock.solvers.search.core.board import DONE, NO_LIMIT, RECORD, STUCK
+from cutstock.solvers.search.core.board import NO_LIMIT, RECORD, STUCK
 from cutstock.solvers.search.core.descent import descend
-from cutstock.solvers.search.core.ejection import FEWEST_BINS, follow_chain
+from cutstock.solvers.search.core.ejection import FEWEST_BINS
 from cutstock.solvers.search.core.pacing import StepsReturning
 from cutstock.solvers.search.core.state import P, SearchState
 from cutstock.solvers.search.core.stock import shrink
@@ -84,7 +84,7 @@ def _evaluation_limit(state: SearchState[P], patience: int | None) -> int:
 
 def ejection_chain(state: SearchState[P], links: int) -> Steps:
     """Follow an ejection chain of up to so many links. `core.ejection` says how it works."""
-    state.ejection_chain.state.links_left = links
-    while follow_chain(state.board, state.ejection_chain) != DONE:
+    state.ejection_chain.begin(links)
+    while not state.ejection_chain.go_on():
         state.pacing.note(steps.Building("Ejection chain", state.pacing.iteration + 1))
         yield from state.pacing.report()
