@@ -14,7 +14,7 @@ from tests.pictures.camera import photograph
 from tests.tui.terminal import ROOT, Terminal
 
 FOLDER = ROOT / "docs" / "pictures"
-SIZE = 130, 36
+SIZE = 120, 36
 FRAME_SECONDS = 0.25
 
 
@@ -43,10 +43,17 @@ def save(terminal, name):
     photograph(terminal.screen).save(FOLDER / f"{name}.png", optimize=True)
 
 
+def search(name, keys, size=SIZE):
+    """One of the searches on five-ways, after some steps."""
+    with opened(size=size) as terminal:
+        terminal.press(keys[0])
+        terminal.wait("Press space")
+        step(terminal, keys[1:])
+        save(terminal, name)
+
+
 def dashboard():
-    with opened(size=(150, 48)) as terminal:
-        step(terminal, "n" * 7)
-        save(terminal, "dashboard")
+    search("dashboard", "3" + "n" * 9 + "mm", size=(150, 44))
 
 
 @contextmanager
@@ -85,7 +92,7 @@ def animation():
     with opened(size=(80, 24)) as terminal:
         film("Press space", 1.5)
         terminal.press("+", "space")
-        film("Press g", 2.5)
+        film("local optimum:", 2.5)
         terminal.press("g")
         terminal.wait(r"race +RUNNING +iter [1-9]|of 5 seeds")
         film("of 5 seeds", 4)
@@ -99,23 +106,19 @@ def animation():
 
 
 def ls():
-    with lesson(1, 2) as terminal:
-        save(terminal, "ls")
+    search("ls", "1" + "n" * 26)
 
 
 def ils():
-    with lesson(3, 4) as terminal:
-        save(terminal, "ils")
+    search("ils", "3" + "n" * 9 + "m")
 
 
 def grasp():
-    with lesson(4, 1) as terminal:
-        save(terminal, "grasp")
+    search("grasp", "4" + "n" * 4 + "mm")
 
 
 def aco():
-    with lesson(5, 3, (150, 48)) as terminal:
-        save(terminal, "aco")
+    search("aco", "5" + "n" * 15, size=(160, 50))
 
 
 def auto():

@@ -53,7 +53,7 @@ def test_the_flags_of_a_run_and_of_the_screen():
     flags = "--columns 5 --solver ils --seed 7 --time-limit 90 --iterations 3 --preset textbook --set kick=4"
     with Terminal("rugged", *flags.split(), "--speed", 5, "--ascii", "--mouse", size=(160, 48)) as terminal:
         terminal.wait(r"(?s)5 columns.* ils +READY.* 5/s.*Press space")
-        terminal.wait("(?s)seed +7 .*time limit +90 s.*iterations +3 .*preset +textbook.*kick +4 ")
+        terminal.wait("(?s)kick +4 .*seed +7 .*time limit +90 s.*iterations +3 .*preset +textbook")
         assert terminal.sent.isascii() and b"\x1b[?1000h" in terminal.sent
 
 

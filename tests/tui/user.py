@@ -17,6 +17,7 @@ from tui.app import FULL_COLOUR, CutstockApp
 from tui.document.recovery_format import parse_work
 from tui.document.sources import Source, first_document
 from tui.document.user_state import state_folder
+from tui.panes.solver import Fold
 
 SMALL, LARGE = (80, 24), (160, 48)
 
@@ -92,8 +93,9 @@ class User:
         """Type a value for a setting of the Solver pane."""
         await self.focus("solver")
         pane = self.board.solver
-        if not any(getattr(line, "key", None) for line in pane.lines):
-            await self.press("end", "enter")
+        if Fold(is_open=False) in pane.lines:
+            pane.go_to(pane.lines.index(Fold(is_open=False)))
+            await self.press("enter")
         rows = (row for row, line in enumerate(pane.lines) if getattr(line, "key", None) == key)
         pane.go_to(next(rows, 0))  # The slider is at the top.
         await self.press("enter", *text, "enter")

@@ -253,8 +253,9 @@ class SolverPane(CellGrid[Line]):
         lines: list[Line] = [SliderName(main), Slider(main)] if main else []
         lines += [SolverRow(tuple(solvers[row::half])) for row in range(half)]
         lines.append(Fold(self._is_unfolded))
-        if self._is_unfolded:
-            lines += [setting for setting in self._settings if setting is not main]
+        # A setting that is off its default changes the run, so it is never out of sight.
+        others = [setting for setting in self._settings if setting is not main]
+        lines += [setting for setting in others if self._is_unfolded or setting.given]
         self.lines = lines
 
     def _rearrange(self) -> None:
