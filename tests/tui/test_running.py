@@ -219,7 +219,7 @@ async def test_a_notice_is_drawn_once_under_a_dialog():
 
 async def test_a_notice_leaves_the_plan_in_sight_and_escape_closes_it(tmp_path):
     (tmp_path / "list.csv").write_text("Part;Length;Qty;Weight\nrail;1200;3;4\npost;900;7;2\n")
-    async with dashboard("list.csv", "fill", overrides=Overrides(stock=("6000",))) as user:
+    async with dashboard("list.csv", "fill", overrides=Overrides(stock=("6000",), kerf="0")) as user:
         await user.press("space")
         await user.sees("Buy .*Press I")
         assert not user.board.query_one("Toast").region.overlaps(user.board.drawing.region)
@@ -229,7 +229,7 @@ async def test_a_notice_leaves_the_plan_in_sight_and_escape_closes_it(tmp_path):
 
 async def test_a_notice_that_would_cover_a_workshops_plan_closes_at_the_start(tmp_path):
     (tmp_path / "list.csv").write_text("Part;Length;Qty;Weight\nrail;1200;3;4\npost;900;7;2\n")
-    async with dashboard("list.csv", "auto", overrides=Overrides(stock=("6000",))) as user:
+    async with dashboard("list.csv", "auto", overrides=Overrides(stock=("6000",), kerf="0")) as user:
         await user.sees("Press I")
         assert user.board.query_one("Toast").region.overlaps(user.board.drawing.region)
         await user.press("space")

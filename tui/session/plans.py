@@ -14,7 +14,9 @@ from cutstock.running.history import History, Recording
 def plan_of(recording: Recording, history: History, frame: Frame, best: bool) -> Plan | None:
     """None where there is no layout yet, or the current one is overfull or half built."""
     plan = frame.event.plan if best or frame.current == frame.best else None
-    if not (plan := plan or _assembled(recording, history, frame, best)):
+    if plan is None:
+        plan = _assembled(recording, history, frame, best)
+    if plan is None:
         return None
     changes = (change for change in history.changes if change.seconds <= frame.event.seconds)
     notes = (f"At iteration {change.iteration:,}, the run went from {change}." for change in changes)
@@ -49,7 +51,9 @@ def quality_csv(recording: Recording) -> str:
     """One row for each point of each curve, with its seed and the parameters that were set by then."""
     lines = [",".join(("solver", *EVENT_COLUMNS, "seed", "parameters"))]
     for history in recording.histories:
-        name, parameters, changes = _harmless(history.name), dict(history.parameters), history.changes[::-1]
+        name = _harmless(history.name)
+        parameters = dict(history.parameters)
+        changes = history.changes[::-1]
         settings = _harmless(show_parameters(parameters.items()))
         for point in history.curve.points[:, : len(EVENT_COLUMNS)].tolist():
             while changes and changes[-1].seconds < point[SECONDS]:

@@ -17,6 +17,7 @@ L = TypeVar("L")
 GLUE = "\N{NO-BREAK SPACE}"  # a space at which a hint is not wrapped
 _MOST_HINT_LINES = 3
 _LEAST_HINT_WIDTH = 8
+_LEAST_CUT_CELL = 5  # A cell that would be cut to fewer characters says nothing, and is left out.
 
 
 class GridCell(NamedTuple):
@@ -213,9 +214,11 @@ class CellGrid(Widget, Generic[L], can_focus=True):
         segments = []
         room = self.size.width
         for column, (text, look) in enumerate(cells):
-            if column in hidden or room < 2:
+            if column in hidden:
                 continue
             at_cursor = shows_cursor and column == self.column
+            if room <= min(cell_len(text), _LEAST_CUT_CELL) and not at_cursor:
+                break
             style = self.get_component_rich_style(f"grid--{'cursor' if at_cursor else look}")
             if cell_len(text) >= room:
                 text = fit(text.rstrip(), room - 1)
