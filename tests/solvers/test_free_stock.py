@@ -31,6 +31,12 @@ def test_a_job_that_is_cut_from_the_rack_wastes_no_bar(goal):
     assert (plan.objective, plan.waste, plan.status) == (0, 0, "optimal")
 
 
+def test_no_bar_of_the_rack_is_wasted_beside_one_that_must_be_bought():
+    stock = [{"length": 1000, "quantity": 40, "owned": True}, {"length": 1500, "cost": 9}]
+    plan = solve(Instance([*triplets(12), {"length": 1500}], stock=stock), time_limit=0)
+    assert (plan.objective, plan.waste) == (9, 0)
+
+
 def test_the_free_stock_is_as_little_as_exhaustive_search_finds_under_any_rules():
     for seed in range(25):
         random = Random(seed)

@@ -6,7 +6,7 @@ That is put as a question of cost. Every cost is scaled up, and a free bar is ch
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
-from math import gcd
+from math import gcd, inf
 from operator import mul
 
 import numpy as np
@@ -16,7 +16,9 @@ from cutstock.problem.layout import Layout
 from cutstock.problem.problem import Problem
 from cutstock.solvers.steps import Steps, built
 
-# Where no whole bar is at stake, the search gives up after so many steps without a gain.
+# Where no whole bar is at stake, the search would double a large order's time, for a little of its offcuts.
+# So it then takes only a small order, and gives up after so many steps without a gain.
+_MOST_SIZES = 20
 _PATIENCE = 300
 _MOST_STEPS = 30_000  # This ends it in a run that has no time limit.
 
@@ -65,12 +67,14 @@ def least_free_stock(
     if rank.uncut or not opened:
         return
     charged = charging_free_stock(problem, layout)
+    at_stake = [charged.bars[kind].cost for kind in _bars_at_stake(problem, layout)]
+    is_free = rank.value == 0
+    if not at_stake and not is_free and len(np.unique(problem.sizes)) > _MOST_SIZES:
+        return
     best_charge = layout.rank(charged).value
     # A plan that costs nothing has no use for the other bars, and the solver is quicker without them.
-    is_free = rank.value == 0
     kinds = [kind for kind, bar in enumerate(problem.bars) if not (is_free and bar.cost)]
     question = _on_bars(charged, kinds)
-    least_charge_of_a_bar = min(bar.cost for bar in question.bars if bar.cost)
 
     steps_without_gain = 0
     for step in islice(solver(question), _MOST_STEPS):
@@ -87,9 +91,25 @@ def least_free_stock(
         yield better
         assert step.claim
         gap = best_charge - (step.claim.bound or 0)
-        may_save_a_bar = is_free and gap >= least_charge_of_a_bar
+        may_save_a_bar = gap >= min(at_stake, default=inf)
         if gap <= 0 or (steps_without_gain > _PATIENCE and not may_save_a_bar):
             return
+
+
+def _bars_at_stake(problem: Problem, layout: Layout) -> list[int]:
+    """Return the kinds of free bar that the layout opens, and has the spare room to do without one of.
+
+    Beside bars that are bought, an offcut doesn't count.
+    """
+    drawn = layout.drawn(len(problem.bars))
+    spare = sum(map(mul, drawn, problem.rule.capacities)) - problem.total_size
+    buys_bars = any(count and bar.cost for count, bar in zip(drawn, problem.bars, strict=True))
+    kinds = []
+    for kind, length in enumerate(free_lengths(problem)):
+        bar = problem.bars[kind]
+        if length and drawn[kind] and bar.capacity <= spare and not (buys_bars and bar.offcut):
+            kinds.append(kind)
+    return kinds
 
 
 def _on_bars(problem: Problem, kinds: list[int]) -> Problem:
