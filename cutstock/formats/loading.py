@@ -28,7 +28,7 @@ from cutstock.model.garbage import uncollected
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import Measure, Style
 from cutstock.model.messages import Note, Question, joined_places
-from cutstock.model.rows import Piece, Stock, ValueReader
+from cutstock.model.rows import Piece, Skipped, Stock, ValueReader
 
 __all__ = [
     "CUT_LISTS",
@@ -97,6 +97,7 @@ class Preview:
     columns: tuple[Column, ...] = ()
     error: InputError | None = None
     stock: tuple[Stock, ...] = ()
+    skipped: tuple[Skipped, ...] = ()
 
 
 def read_source(source: str | Path, overrides: Overrides = NO_OVERRIDES, needs: Needs = TO_OPEN) -> Loaded:
@@ -227,6 +228,7 @@ def _preview(draft: Draft) -> Preview:
         needs_stock=not values.get("stock") and "columns" not in values,
         notes=tuple(draft.notes),
         columns=draft.columns,
+        skipped=ValueReader(None).skipped(values.get("skipped", [])),
     )
 
 

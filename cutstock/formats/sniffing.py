@@ -8,7 +8,7 @@ from cutstock.formats.benchmark import miscount, read_benchmark
 from cutstock.formats.decoding import SAVE_AS, decode
 from cutstock.formats.draft import Draft, Part, excerpt, joined
 from cutstock.formats.json_order import is_json, read_json_order
-from cutstock.formats.lists.cells import is_length, rough_count
+from cutstock.formats.lists.cells import ListRow, is_length, rough_count
 from cutstock.formats.lists.headers import meaning
 from cutstock.formats.lists.roles import ListOptions
 from cutstock.formats.notation import is_notation, read_notation
@@ -24,7 +24,8 @@ from cutstock.model.messages import Answer, Note, Question
 _WORKBOOK = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 _MARKUP = r"(?i)\s*(?:<(?:\?xml|!doctype|html|table|svg)|\{\\rtf)"
 _COLOUR_CODE = r"\x1b\[[\d;]*[mM]"
-_STRUCK = r"(?m)^(?:[-*| ]*+~~[^~\n]++~~)++[| ]*$|~~[^~\n]++~~ ?(?=\d)"
+_STRUCK_ROW = r"(?:[-*| ]*+~~[^~\n]++~~)++[| ]*"
+_OLD_VALUE = r"~~[^~\n]++~~ ?(?=\d)"
 # A line of lengths, and one of their quantities.
 _KEYED_ROWS = r"(?m)(?:^[^\d\n:]++:[ \[]*+[\d.]++(?:[,;]? ++[\d.]++)++\]?(?:\s*\n|\s*\Z)){2}"
 _TITLE = r" *[^\W\d](?![^\n]*(?<![^\W\d])[xX×*@](?![^\W\d]))[^\t;,|]*$"
@@ -97,8 +98,16 @@ def _read_workbook(data: bytes, options: ListOptions) -> Draft:
 def read_list(text: str, options: ListOptions) -> Draft:
     """The formats that hold pieces alone."""
     text = re.sub(_COLOUR_CODE, "", _unwrapped(text)).replace("│", "|")
-    # What Markdown shows struck out: a whole row, or an old value before the new one.
-    text = re.sub(_STRUCK, "", text) if "~~" in text else text
+    if "~~" not in text:
+        return _read_list(text, options)
+    # Markdown may strike out a whole row, or an old value before the new one.
+    lines = enumerate(text.split("\n"), start=1)
+    struck = tuple(ListRow(number, [line.strip()]) for number, line in lines if re.fullmatch(_STRUCK_ROW, line))
+    text = re.sub(rf"(?m)^{_STRUCK_ROW}$|{_OLD_VALUE}", "", text)
+    return _read_list(text, replace(options, struck_rows=struck))
+
+
+def _read_list(text: str, options: ListOptions) -> Draft:
     if not text or text.isspace():
         raise InputError("it is empty", "Save or export the list again.")
     if re.match(r'\s*+[\[{\s]*[\[{]\s*"[^"\n]*"\s*:', text[:1000]):

@@ -5,7 +5,7 @@ message names no option, and no code needs to search it.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from string import ascii_lowercase
 from typing import Any, Literal, Self
 
@@ -65,20 +65,17 @@ def as_options(*answers: Answer) -> str:
 class Note:
     """Something that the user should know, and that doesn't stop the work.
 
-    A "summary" says what was read as what. Each of the `answers` would change what the note reports.
+    A "summary" says what was read as what. A "skipped" note names the rows that were left out.
     `on_command_line` is a further sentence that names options, and that the dashboard leaves out.
     """
 
     text: str
     kind: NoteKind = "information"
     place: str = ""
-    answers: tuple[Answer, ...] = field(default=(), hash=False)
     on_command_line: str = ""
 
     def __str__(self) -> str:
-        sentences = [self.without_options, self.on_command_line]
-        sentences += [f"If {answer.text}, add {as_options(answer)}." for answer in self.answers]
-        return " ".join(filter(None, sentences))
+        return f"{self.without_options} {self.on_command_line}".rstrip()
 
     @property
     def without_options(self) -> str:

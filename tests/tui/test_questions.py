@@ -1,4 +1,4 @@
-"""The dashboard asks a list's questions, and shows its warnings without the command line's options."""
+"""The dashboard asks a list's questions, without the command line's options."""
 
 from pathlib import Path
 
@@ -21,20 +21,26 @@ async def test_all_questions_are_asked_beside_their_rows():
         assert user.document.instance.stock[0].length == 6000
 
 
-async def test_a_warning_is_shown_at_the_start_and_in_the_import_form():
+async def test_a_row_in_doubt_takes_one_key_and_is_listed_as_skipped():
     Path("a.csv").write_text(MIXED)
-    async with dashboard("a.csv", "fill", LARGE, overrides=Overrides(stock=("6000",))) as user:
-        await user.sees("Warning: different kinds of stock share bars")
-        assert "--column" not in user.screen
-        await user.press("escape", "I")
-        await user.sees("Read a.csv.*different kinds of stock share bars.*'Part' is the material")
+    async with dashboard("a.csv", "fill", overrides=Overrides(stock=("6000",), kerf="0")) as user:
+        await user.sees("4: +Shelf +500 +1.*no material is given.*2  leave it out")
+        assert "--skip" not in user.screen
+        await user.press("2")
+        await user.sees("6 pieces in 2 rows")
+        await user.press("enter")
+        await user.until(lambda: user.pieces == [(700, 4), (1200, 2)])
+        assert [row.line for row in user.document.instance.skipped] == [4]
 
 
-async def test_a_warning_is_shown_for_pasted_rows():
+async def test_pasted_rows_are_asked_about():
     Path("a.toml").write_text("stock = [{length = 6000}]\npieces = [{length = 900}]")
     async with dashboard("a.toml", "fill", LARGE) as user:
         await user.paste(MIXED)
-        await user.sees("Warning: different kinds of stock share bars")
+        await user.sees("no material is given")
+        await user.press("2")
+        await user.until(lambda: user.pieces == [(900, 1), (700, 4), (1200, 2)])
+        assert [row.text for row in user.document.instance.skipped] == ["Shelf, 500, 1"]
 
 
 async def test_a_typed_line_in_doubt_is_asked_about():

@@ -11,7 +11,7 @@ from cutstock.formats.lists.roles import parse_choices, roles_of
 from cutstock.formats.loading import Column, Preview, preview_source
 from cutstock.model.errors import STOCK_ENTRY, InputError
 from cutstock.model.lengths import MILLIMETRES
-from cutstock.model.messages import Note, QuestionKind
+from cutstock.model.messages import QuestionKind
 from cutstock.model.settings import SETTINGS
 from cutstock.model.text import counted
 from tui.document.fields import piece_text
@@ -21,12 +21,12 @@ from tui.widgets.form import Field, FieldSpec, Form
 
 _AS_FOUND = "as found"
 _UNDECIDED = "?"
-_UNUSED = "ignore"
+_UNUSED = "note"
 _MOST_COLUMNS = 40
 _SHOWN_PIECES = 2
 _ROLES = tuple(roles_of("pieces"))
 # Several columns may have one of these roles together.
-_JOINT_ROLES = {"material", "angles", "angles90"}
+_JOINT_ROLES = {"material", "angles", "angles90", "counts", "allowance"}
 _ENCODINGS = ("cp1252", "cp1250", "cp1251", "cp850", "mac-roman")
 _HELP = {
     "columns": "To cut from a fabric in place of stock: how many columns wide it is.",
@@ -133,7 +133,7 @@ class ImportForm(Form):
             if question.kind in self.fields:
                 return question.kind
             if question.kind == "column":
-                _, header = parse_choices(question.answers[0].option_values["column"])[0]
+                _, header = parse_choices(question.answers[0].option_values["column"])[-1]
                 return next((key for key, column in self._columns.items() if column.name == header), "")
         if error.field and error.field[0] in self.fields:
             return str(error.field[0])
@@ -242,9 +242,4 @@ def _summary(preview: Preview | None) -> str:
 def _notes(preview: Preview | None) -> str:
     """The notes, apart from those that say what the fields show already."""
     notes = preview.notes if preview else ()
-    return "\n".join(_with_choices(note) for note in notes if note.kind not in ("summary", "encoding"))
-
-
-def _with_choices(note: Note) -> str:
-    choices = [f"If {answer.text}, choose that above." for answer in note.answers]
-    return " ".join([note.without_options, *choices])
+    return "\n".join(note.without_options for note in notes if note.kind not in ("summary", "encoding"))

@@ -57,9 +57,8 @@ def _append_pieces(document: Document, found: Preview, style: Style) -> str:
     """Make the edit, and return the first of the new rows as text."""
     spell = _speller(document.draft)
     pieces = [replace(piece, material=spell(piece.material)) for piece in found.pieces]
-    document.edit(
-        with_pieces(document.draft, pieces, found.unit, style), f"add {counted(len(pieces), 'row')}"
-    )
+    draft = replace(document.draft, skipped=document.draft.skipped + found.skipped)
+    document.edit(with_pieces(draft, pieces, found.unit, style), f"add {counted(len(pieces), 'row')}")
     return piece_text(pieces[0], found.unit, style)
 
 

@@ -151,12 +151,8 @@ def _doubt_short_pieces(listing: Listing, pieces: list[Entry]) -> None:
         is_bare = unit in (None, "mm") and entry.length_text.replace(",", "").replace(".", "").isdecimal()
         # Whoever has chosen the decimal mark has seen that 2.400 is 2.4.
         is_confirmed = listing.options.decimal and re.search(r"[.,]\d{3}$", entry.length_text)
-        if (
-            is_bare
-            and not is_confirmed
-            and _FEWEST_METRES <= number <= _MOST_METRES
-            and number * _TIMES_AS_LONG < longest
-        ):
+        may_be_metres = _FEWEST_METRES <= number <= _MOST_METRES and number * _TIMES_AS_LONG < longest
+        if is_bare and may_be_metres and not is_confirmed:
             listing.doubt([entry], doubt)
 
 

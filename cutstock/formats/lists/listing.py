@@ -128,6 +128,7 @@ class Listing:
         self._check_skipped_lines()
         key = self.options.key
         left_out = [entry for entry in self.entries if entry.reason]
+        left_out += [Entry(row, {}, reason=REASONS["struck"]) for row in self.options.struck_rows]
         draft.values[key] = [entry.values for entry in pieces]
         spell_alike(draft.values[key])
         draft.line_of = row_lines(key, [entry.row.line for entry in pieces])

@@ -21,7 +21,7 @@ from cutstock.formats.lists.words import (
 from cutstock.model.lengths import Measure
 from cutstock.model.lengths_grammar import fold
 
-REBAR = r"(?i:(?:[HTRYND]|HA) ?(?:[68]|1[023469]|2[02589]|32|40))|#(?:[3-9]|1[0148])"
+REBAR = r"(?i:(?:[HTRYN]|HA) ?(?:[68]|1[023469]|2[02589]|32|40))|#(?:[3-9]|1[0148])"
 # Steel detailers name a plate like PL10*150.
 _PLATE = re.compile(r"(?i)(?:PLT?|BL)\.? ?\d[\d./\"]*(?:$| ?[*x] ?\d)")
 _ONE_SIZE = re.compile(r"\D*\d[\d./,]*\D*")

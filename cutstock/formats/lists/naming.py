@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
 from functools import lru_cache
 
 from cutstock.formats.draft import excerpt
@@ -19,6 +18,7 @@ from cutstock.model.messages import Question
 _SIZE_ALONE = re.compile(r"[\d., /]*")
 # "8mm rod" and "M8 rod" give a section by one figure.
 _ONE_SIZE = re.compile(r"(?i)\d ?(?:mm|\")|\bM\d")
+_REBAR_FIRST = re.compile(rf"(?:{REBAR})\b")
 
 
 def complete_materials(listing: Listing, pieces: list[Entry]) -> None:
@@ -27,10 +27,12 @@ def complete_materials(listing: Listing, pieces: list[Entry]) -> None:
         entry.values["material"] = without_part(entry.values["material"])
     if ("material", "") in listing.options.choices:
         return
-    for stock_in_name, stock_in_heading in ((_section_of_name, bar_section_in), (substance_in, substance_in)):
-        for material, entries in _by_material(pieces).items():
-            if not stock_in_heading(material):
-                _part_by_names(material, entries, stock_in_name, stock_in_heading)
+    for material, entries in _by_material(pieces).items():
+        if not bar_section_in(material):
+            _part_by(_sections(material, entries), material, entries)
+    for material, entries in _by_material(pieces).items():
+        if not substance_in(material):
+            _part_by([_substance(entry) for entry in entries], material, entries)
     _part_by_headings(listing, pieces)
 
 
@@ -41,40 +43,41 @@ def _by_material(pieces: list[Entry]) -> dict[str, list[Entry]]:
     return groups
 
 
-def _section_of_name(label: str) -> str:
-    if not _may_name_stock(label.translate(NINES)):
-        return ""
-    if is_stock_name(label) and _ONE_SIZE.search(label):
-        return label
-    rebar = re.match(rf"(?:{REBAR})\b", label)
-    return bar_section_in(label) or (rebar[0] if rebar else "")
+def _sections(material: str, entries: list[Entry]) -> list[str]:
+    """Return the section that each piece's name or heading gives."""
+    labels = [entry.values["label"] for entry in entries]
+    # An angle and a tube may have the same sizes, so names of nothing but stock count whole.
+    if not material and all(map(is_stock_name, labels)):
+        return labels
+    # T12 is a size of rebar if every name starts with one. Among T1 and T2, it is a mark.
+    if all(map(_REBAR_FIRST.match, labels)):
+        return [match[0] for match in map(_REBAR_FIRST.match, labels) if match]
+    return [_section(entry) for entry in entries]
+
+
+def _section(entry: Entry) -> str:
+    label = entry.values["label"]
+    if _may_name_a_section(label.translate(NINES)):
+        if is_stock_name(label) and _ONE_SIZE.search(label):
+            return str(label)
+        if section := bar_section_in(label):
+            return section
+    return bar_section_in(entry.heading.filled[0]) if entry.heading else ""
 
 
 @lru_cache(maxsize=4096)
-def _may_name_stock(shape: str) -> bool:
+def _may_name_a_section(shape: str) -> bool:
     """A long list has many labels such as P1234, which need no closer look."""
     return "9" in shape and not re.fullmatch(r"[^\d]*\b[A-Za-z]9{3,}", shape)
 
 
-def _part_by_names(
-    material: str,
-    entries: list[Entry],
-    stock_in_name: Callable[[str], str],
-    stock_in_heading: Callable[[str], str],
-) -> None:
-    """Where the names give several kinds of stock, each kind is a material."""
-    # An angle and a tube may have the same sizes, so labels that name nothing but stock count whole.
-    if not material and all(is_stock_name(entry.values["label"]) for entry in entries):
-        stock_in_name = str
-    names = []
-    for entry in entries:
-        label = entry.values["label"]
-        if stock_in_name is substance_in:
-            label = label.translate(NINES)
-        name = stock_in_name(label)
-        if not name and entry.heading:
-            name = stock_in_heading(entry.heading.filled[0])
-        names.append(name)
+def _substance(entry: Entry) -> str:
+    in_label = substance_in(entry.values["label"].translate(NINES))
+    return in_label or (substance_in(entry.heading.filled[0]) if entry.heading else "")
+
+
+def _part_by(names: list[str], material: str, entries: list[Entry]) -> None:
+    """Where the pieces of one material have several of these names of stock, each becomes a material."""
     kinds = {material_key(name) for name in set(names) if name}
     # Beside a material, a few names with a section are more likely to tell what the pieces are for.
     if len(kinds) < 2 or (material and not all(names)):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cutstock.formats.draft import Choices, excerpt
-from cutstock.formats.lists.cells import CellReader
+from cutstock.formats.lists.cells import CellReader, ListRow
 from cutstock.formats.lists.words import phrase
 from cutstock.model.errors import InputError, suggest
 from cutstock.model.lengths_grammar import DecimalMark
@@ -83,6 +83,8 @@ class ListOptions:
     # A list has a name only among several. An answer may then be meant for another one.
     name: str = ""
     must_name: bool = True
+    # These rows were struck out in Markdown, and have been taken out of the text.
+    struck_rows: tuple[ListRow, ...] = ()
 
     @property
     def for_stock(self) -> bool:

@@ -57,8 +57,9 @@ def _give_flags(table: Table) -> None:
 def _gives_units(column: TableColumn) -> bool:
     if column.kind in ("unit", "number"):
         return any(map(unit_named, column.cells))
-    # An inch mark alone is a ditto mark, and M a size or a grade.
-    return not column.kind and column.mostly(lambda cell: cell.islower() and unit_named(cell))
+    # An inch mark alone is a ditto mark, and a lone M may be a size or a grade.
+    is_spelt_out = any(cell.islower() or (cell.isalpha() and len(cell) > 1) for cell in column.cells)
+    return not column.kind and is_spelt_out and column.mostly(unit_named)
 
 
 def _give_by_place(table: Table, pasted: bool) -> None:

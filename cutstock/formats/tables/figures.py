@@ -22,7 +22,7 @@ _LEAST_RAW, _MOST_RAW = 0.8, 2
 _SHORTEST_MM = 100
 # From here up, numbers under a header such as "Number" are more often those of parts than quantities.
 _LIKELY_CODE = 1000
-_SIZE_OF_STOCK = re.compile(rf"{REBAR}|\d\d? ?mm")
+_SIZE_OF_STOCK = re.compile(rf"{REBAR}|[DB] ?(?:[68]|[1-4]\d)|\d\d? ?mm")
 
 
 def give_figure_roles(table: Table, options: ListOptions) -> None:
