@@ -82,7 +82,7 @@ def solve(
             leftover = _leftover(flags, overrides)
             if leftover:
                 stack.enter_context(leftover.locked())
-            instance = _read_order(files, overrides, flags)
+            instance = _read_order(files, overrides, flags, outputs)
             check_files(_files(files, overrides, flags, outputs, events, start))
             outputs.check_printing(instance)
             if leftover:
@@ -128,11 +128,15 @@ def _leftover(flags: JobFlags, overrides: Overrides) -> "Leftover | None":
     return Leftover(flags.leftover, overrides)
 
 
-def _read_order(files: Sequence[str], overrides: Overrides, flags: JobFlags) -> Instance:
+def _read_order(
+    files: Sequence[str], overrides: Overrides, flags: JobFlags, outputs: OutputFlags
+) -> Instance:
     # A kept plan's own booking may have emptied the rack. Keeping the plan puts those bars back.
     needs = Needs(stock=flags.keep is None or not overrides.stock_files, prices=True)
     loaded = read_or_ask(partial(read_sources, files, needs=needs), overrides)
-    say(*map(str, loaded.notes))
+    # The sheet lists the skipped rows too, and a screen should show them once.
+    is_sheet_on_screen = outputs.reports().get("-") == "text" and sys.stdout and sys.stdout.isatty()
+    say(*(str(note) for note in loaded.notes if not (note.kind == "skipped" and is_sheet_on_screen)))
     job_name = (flags.job or "").strip()
     return loaded.instance.replace(name=job_name) if job_name else loaded.instance
 

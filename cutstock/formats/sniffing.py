@@ -102,7 +102,9 @@ def read_list(text: str, options: ListOptions) -> Draft:
         return _read_list(text, options)
     # Markdown may strike out a whole row, or an old value before the new one.
     lines = enumerate(text.split("\n"), start=1)
-    struck = tuple(ListRow(number, [line.strip()]) for number, line in lines if re.fullmatch(_STRUCK_ROW, line))
+    struck = tuple(
+        ListRow(number, [line.strip()]) for number, line in lines if re.fullmatch(_STRUCK_ROW, line)
+    )
     text = re.sub(rf"(?m)^{_STRUCK_ROW}$|{_OLD_VALUE}", "", text)
     return _read_list(text, replace(options, struck_rows=struck))
 

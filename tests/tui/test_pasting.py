@@ -45,10 +45,10 @@ async def test_a_paste_in_doubt_is_asked_about(tmp_path):
 
 async def test_the_import_dialog_opens_at_the_doubt(tmp_path):
     (tmp_path / "a.csv").write_text("Part,Length,Darab\nLeg,400,7\nRail,300,2\n")
-    async with dashboard("a.csv", "fill", overrides=Overrides(stock=("6000",))) as user:
+    async with dashboard("a.csv", "fill", overrides=Overrides(stock=("6000",), kerf="0")) as user:
         await user.sees("'Darab' could be the quantity")
         await user.press("escape")
-        await user.sees("Choose what each")
+        await user.sees("Choose what.*each column holds")
         await user.press("q")
         await user.sees("9 pieces in 2 rows")
         await user.press("enter")

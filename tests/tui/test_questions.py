@@ -11,10 +11,12 @@ MIXED = "Part,Length,Qty\nLeg 40x40,700,4\nRail 50x25,1200,2\nShelf,500,1\n"
 async def test_all_questions_are_asked_beside_their_rows():
     Path("a.csv").write_text("Part,Length,Darab\nLeg,400,7\nRail,300,2\n")
     async with dashboard("a.csv", "fill") as user:
-        await user.sees("Leg +400 +7.*Question 1 of 2.*1  'Darab' is the quantity")
+        await user.sees("Leg +400 +7.*Question 1 of 3.*1  'Darab' is the quantity")
         await user.press("1", *"long", "enter")
-        await user.sees("Question 2 of 2.*'long' is not a length")
+        await user.sees("Question 2 of 3.*'long' is not a length")
         await user.press(*["backspace"] * 4, *"6m", "enter")
+        await user.sees("Question 3 of 3.*no kerf is given")
+        await user.press("0", "enter")
         await user.sees("could be in mm or cm.*1  it is 400 mm")
         await user.press("1", "enter")
         await user.until(lambda: user.pieces == [(400, 7), (300, 2)])
@@ -55,8 +57,8 @@ async def test_a_typed_line_in_doubt_is_asked_about():
 
 async def test_the_reading_of_a_typed_list_can_be_changed():
     Path("a.txt").write_text("4 x 700 leg\n")
-    async with dashboard("a.txt", "fill", overrides=Overrides(stock=("6000",))) as user:
+    async with dashboard("a.txt", "fill", overrides=Overrides(stock=("6000",), kerf="0")) as user:
         await user.press("escape", "I")
         await user.sees("Read a.txt.*Kerf")
-        await user.press("tab", "tab", "3", "enter")
+        await user.press("tab", "tab", "backspace", "3", "enter")
         await user.until(lambda: user.document.instance.kerf == 3)

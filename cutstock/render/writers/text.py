@@ -34,6 +34,7 @@ def _lines(sheet: CuttingSheet) -> Iterator[str]:
         for line in uncut_lines(sheet.instance, sheet.plan):
             yield f"  {line}"
     if sheet.instance.columns:
+        yield from table_lines(sheet.skipped())
         yield from _fabric(sheet)
     else:
         yield from table_lines(sheet.before_cutting())
@@ -93,7 +94,7 @@ def _fabric(sheet: CuttingSheet) -> Iterator[str]:
     yield from ("", "Columns, each from its start")
     _, end_trim = instance.trim
     for number, card in zip(numbers, cards, strict=True):
-        pieces = [f"{line.quantity} x {line.length} {line.name}".rstrip() for line in card.lines]
+        pieces = [f"{line.quantity} x {line.length} {_name(line)}".rstrip() for line in card.lines]
         length = card.batch.rows[-1].tips[-1] + instance.steps(end_trim)
         head = f"  {number:>{number_width}}  length {sheet.positions.show(length)}: "
         yield from _wrapped(head, pieces, _separator(sheet))
@@ -117,7 +118,7 @@ def _cut_lines(lines: Sequence[CardLine], separator: str) -> Iterator[str]:
     """Yield lines such as `2 x 450  rail  cut at 450, 903`, lined up."""
     quantity_width = len(str(max(line.quantity for line in lines)))
     length_width = max(len(line.length) for line in lines)
-    names = padded([line.name for line in lines], widest=_WIDEST_COLUMN)
+    names = padded([_name(line) for line in lines], widest=_WIDEST_COLUMN)
     for line, name in zip(lines, names, strict=True):
         piece = f"{line.quantity:>{quantity_width}} x {line.length:>{length_width}}"
         head = f"  {piece}  {name}  cut at " if name else f"  {piece}  cut at "
@@ -125,6 +126,10 @@ def _cut_lines(lines: Sequence[CardLine], separator: str) -> Iterator[str]:
             yield head + line.positions[0]
         else:
             yield from _wrapped(head, line.positions, separator)
+
+
+def _name(line: CardLine) -> str:
+    return f"{line.name} [{line.remarks}]".lstrip() if line.remarks else line.name
 
 
 def _scale(sheet: CuttingSheet, width: int) -> float:
