@@ -39,8 +39,8 @@ def kerf_question(draft: Draft) -> Question:
     )
 
 
-def _materials_with_kerf(values: dict[str, Any]) -> list[object]:
-    return [row.get("name") for _, row in rows_of(values, "materials") if row.get("kerf") is not None]
+def _materials_with_kerf(values: dict[str, Any]) -> set[str]:
+    return {str(row.get("name")) for _, row in rows_of(values, "materials") if row.get("kerf") is not None}
 
 
 def _materials_without_kerf(values: dict[str, Any]) -> list[str]:

@@ -70,6 +70,11 @@ def test_a_price_by_weight(content):
     assert (row.length, str(row.weight), row.cost) == (12000, "0.888 kg/m", Fraction("7.992"))
 
 
+def test_a_size_may_be_a_number():
+    for content in ("Length (mm),2020,2040\n3000,£9,\n", "Size,3000,6000\n2020,£9,\n"):
+        assert [(row.material, row.length) for row in stock(content, "mm")] == [("2020", 3000)]
+
+
 def test_headings_tell_equal_sizes_apart():
     for content in (
         "Size,8'\nGrade A\n2x4,$3\nGrade B\n2x4,$9\n",

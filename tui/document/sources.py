@@ -4,9 +4,11 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from cutstock.cli.asking import read_or_ask
 from cutstock.formats import samples
 from cutstock.formats.files import name_of, same_file
 from cutstock.formats.json_order import is_json_order
@@ -70,7 +72,8 @@ def first_document(source: Source, more: Sequence[str] = ()) -> tuple[Document, 
     """Open the command's files. Raises InputError, unless the dashboard can ask what one file leaves open."""
     source, notes = in_remembered_shop(source)
     if more:
-        loaded = read_sources([source.name, *more], source.overrides)
+        # The import form reads one file, so the questions about several are asked before the screen opens.
+        loaded = read_or_ask(partial(read_sources, [source.name, *more]), source.overrides)
         origin = Provenance(loaded.instance.name, imported=_absolute_path(loaded))
         return Document(loaded.instance, origin), Launch(None, (*notes, *loaded.notes))
     try:

@@ -10,6 +10,7 @@ from cutstock.formats.lists.words import is_stock_name, section_in
 from cutstock.formats.prices import figures
 from cutstock.formats.prices.offers import Offer, draft_of
 from cutstock.formats.prices.sections import implied_unit
+from cutstock.formats.tables.grid import HEAD_ROWS
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Measure
 from cutstock.model.lengths_grammar import UNIT_WORDS, DecimalMark, fold
@@ -37,7 +38,7 @@ class _Cell(NamedTuple):
 def find_header(rows: Sequence[ListRow]) -> int | None:
     """Return the place of a grid's header among a file's first rows, or None if the file holds no grid."""
     for place, row in enumerate(rows[:_MOST_TITLE_ROWS]):
-        below = [other for other in rows[place + 1 :] if len(other.filled) > 1]
+        below = _full_rows(rows[place + 1 :])
         if not below or len(row.filled) < 2:
             continue
         if _heads_lengths(row, below) or _heads_sizes(row, below):
@@ -53,7 +54,8 @@ def read_grid(rows: Sequence[ListRow], header: int, format: str, decimal: Decima
     title = " ".join(titles)
     for text in titles:
         figures.check_price_header(text)
-    walk = _cells_by_size if _length_columns(rows[header]) else _cells_by_length
+    is_turned = _heads_sizes(rows[header], _full_rows(rows[header + 1 : HEAD_ROWS]))
+    walk = _cells_by_length if is_turned else _cells_by_size
     cells = [cell for cell in walk(rows[header:]) if not _NOT_SOLD.fullmatch(cell.text)]
     holds_counts = _holds_counts(cells, title, rows[header])
     decimal = figures.decimal_mark_of((cell.text for cell in cells), decimal)
@@ -76,6 +78,11 @@ def read_grid(rows: Sequence[ListRow], header: int, format: str, decimal: Decima
     sizes = counted(len({(offer.heading, offer.name) for offer in offers}), "size")
     summary = f"Read a grid of {counted(len(offers), figure)} for {sizes}"
     return draft_of(offers, format, f"{summary}, per {per}." if per else f"{summary}.")
+
+
+def _full_rows(rows: Sequence[ListRow]) -> list[ListRow]:
+    """Leave out the headings and the notes, which have one cell."""
+    return [row for row in rows if len(row.filled) > 1]
 
 
 def _length_in(header: str) -> str:
@@ -114,6 +121,8 @@ def _heads_sizes(row: ListRow, below: Sequence[ListRow]) -> bool:
     sizes = [cell for cell in row.cells[1:] if cell]
     if rough_length(row.cell(0)) or not all(section_in(size) or is_stock_name(size) for size in sizes):
         return False
+    if any(map(rough_length, sizes)) and not fold(row.cell(0)).startswith("length"):
+        return False  # A number such as 2020 names an extrusion only where the lengths are said to run down.
     if len(sizes) < 2 and not any(map(section_in, sizes)):
         return False  # This may be the header of a count, as in "Length, Boards".
     body = [cell for other in below for cell in other.cells[1:]]
