@@ -52,6 +52,7 @@ class _StoredOrigin(Struct):
     text: str | None
     home: str | None
     imported: str | None
+    is_benchmark: bool = False
 
 
 class _StoredOrder(Struct):
@@ -99,6 +100,7 @@ def parse_work(text: bytes) -> KeptWork:
         text=stored.origin.text,
         home=Path(home) if home else None,
         imported=Path(imported) if imported else None,
+        is_benchmark=stored.origin.is_benchmark,
     )
     return KeptWork(_parse_order(stored.order), origin, stored.unsaved, _parse_recording(stored.recording))
 
