@@ -1,28 +1,28 @@
 """Everything that a key can do from any pane. The bindings, the help and the palette come from this list."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
-from cutstock.running.race import Entrant
 from cutstock.solvers.registry import BUILT_IN
 from tui.dashboard import Dashboard
 from tui.dialogs.earlier_runs import EarlierRunsDialog
 from tui.dialogs.help import Help, character_of, show_key
 from tui.dialogs.palette import Palette
-from tui.dialogs.race import SEARCHES, entrants, limited, race_form
 from tui.document.document import Document
 from tui.panes.solver import PLUG_IN_KEYS
+from tui.session.experiments import EXPERIMENTS
 from tui.session.lessons import SAMPLE
 from tui.session.session import Session
-from tui.session.story import REPORT, offers_race
+from tui.session.story import REPORT
 from tui.terminal.themes import remember_theme
 from tui.widgets.menu import MenuItem
 
 if TYPE_CHECKING:
+    from tui.compare import CompareCommands
     from tui.files.commands import FileCommands
     from tui.turn.commands import TurnCommands
     from tui.workshop.commands import WorkshopCommands
@@ -34,6 +34,9 @@ class Workspace(Protocol):
     document: Document
     session: Session
     dashboard: Dashboard
+
+    @property
+    def compare(self) -> "CompareCommands": ...
 
     @property
     def files(self) -> "FileCommands": ...
@@ -63,7 +66,7 @@ class Action(NamedTuple):
 
 
 def choose_solver(name: str, app: Workspace) -> None:
-    """It also leaves a race."""
+    """It also leaves a comparison."""
     app.dashboard.solver.choose(name)
     if app.dashboard.solver.entrants != app.session.entrants or app.session.racing:
         app.session.prepare(app.document.instance, app.dashboard.solver.entrants)
@@ -75,20 +78,6 @@ def _toggle(app: Workspace) -> None:
         app.dashboard.tour.go_on()
     else:
         app.session.toggle()
-
-
-def _race(app: Workspace, racers: Sequence[Entrant]) -> None:
-    app.session.prepare(app.document.instance, racers)
-    app.session.toggle()
-
-
-def _race_on_sample(app: Workspace) -> None:
-    def race() -> None:
-        app.dashboard.start_afresh()
-        app.session.race_speed, app.session.fine = 0, False
-        _race(app, entrants(limited(app.dashboard.solver.options), SEARCHES))
-
-    app.files.open_sample(SAMPLE, race)
 
 
 def _tour(app: Workspace) -> None:
@@ -104,20 +93,24 @@ def _switch_sample(app: Workspace) -> None:
 def _escape(app: Workspace) -> None:
     if app.dashboard.has_notices:
         app.dashboard.app.clear_notifications()
-    else:
+    elif app.session.picked_racer is not None:
+        app.session.pick(None)
+    elif app.dashboard.tour.active:
         app.dashboard.tour.leave()
+    else:
+        app.compare.leave()
 
 
-def _race_form(app: Workspace) -> Screen[Any] | None:
-    instance = app.document.instance
-    return race_form(instance, app.dashboard.solver.options, partial(_race, app)) if instance else None
+def _can_escape(app: Workspace) -> bool:
+    board = app.dashboard
+    return board.has_notices or (board.is_active and (board.tour.active or app.session.racing))
 
 
-def _study(app: Workspace) -> Screen[Any] | None:
-    from tui.dialogs.study import StudyScreen
-
-    order, options, look = app.document.instance, app.dashboard.solver.options, app.dashboard.quality.look
-    return StudyScreen(app.session, order, options, look, partial(_race, app)) if order else None
+def _can_watch_alone(app: Workspace) -> bool:
+    """A recording's solver must be installed, since no file that it names is run."""
+    session = app.session
+    is_picked = app.dashboard.is_active and session.picked_racer is not None
+    return is_picked and session.solver is not None and not session.stale
 
 
 def _restart(app: Workspace) -> None:
@@ -160,7 +153,8 @@ def _palette(app: Workspace) -> Screen[Any]:
 
 def _can_slide(app: Workspace) -> bool:
     """The Order pane has its own use for the slider's keys."""
-    return app.dashboard.solver.main_setting is not None and not app.dashboard.order.has_focus
+    board = app.dashboard
+    return board.solver.main_setting is not None and not board.order.has_focus and not app.session.racing
 
 
 def _help(app: Workspace) -> Screen[Any]:
@@ -223,6 +217,13 @@ GROUPS: dict[str, list[Action]] = {
             lambda app: app.dashboard.solver.options.start is not None,
         ),
         Action("tour", "G", "Take the guided tour, or skip a lesson", _tour),
+        Action(
+            "experiment",
+            "E",
+            "Run the chosen search's experiment",
+            lambda app: app.compare.experiment(EXPERIMENTS[app.dashboard.solver.options.solver]),
+            lambda app: app.dashboard.solver.options.solver in EXPERIMENTS,
+        ),
         Action("report", "", "Open the 2011 report's order, or go back", _switch_sample),
     ],
     "Files": [
@@ -248,22 +249,21 @@ GROUPS: dict[str, list[Action]] = {
         ),
         Action("quit", "q,ctrl+q,ctrl+c", "Quit", lambda app: app.files.quit()),
     ],
-    "Race and rewind": [
-        Action("race", "v", "Race solvers, or one solver's parameters", _race_form),
-        Action(
-            "five",
-            "g",
-            "Race the five searches on five-ways",
-            _race_on_sample,
-            lambda app: offers_race(app.session),
-        ),
-        Action("study", "V", "Study the order over many seeds", _study),
+    "Compare and rewind": [
+        Action("compare", "v", "Compare side by side, or change the racers", lambda app: app.compare.open()),
         Action(
             "watch",
             "w",
-            "Watch the next racer",
-            lambda app: app.session.view_next(),
+            "Pick the next racer, as the arrows do",
+            lambda app: app.session.pick_next(),
             lambda app: app.session.racing,
+        ),
+        Action(
+            "alone",
+            "enter",
+            "Watch the picked racer's run alone",
+            lambda app: app.compare.watch_alone(),
+            _can_watch_alone,
         ),
         Action(
             "seed",
@@ -325,9 +325,9 @@ GROUPS: dict[str, list[Action]] = {
         Action(
             "dismiss",
             "escape",
-            "Close the notices, or leave the tour",
+            "Close notices, or leave a tour or a comparison",
             _escape,
-            lambda app: app.dashboard.has_notices or (app.dashboard.is_active and app.dashboard.tour.active),
+            _can_escape,
         ),
         Action("theme", "", "Switch between the dark theme and the light", _switch_theme),
         Action("palette", "colon,ctrl+p", "Find a command", _palette),

@@ -24,6 +24,7 @@ from tui.terminal.redrawing import Redrawer
 from tui.widgets.terminal_app import TerminalApp
 
 if TYPE_CHECKING:
+    from tui.compare import CompareCommands
     from tui.files.commands import FileCommands
     from tui.turn.commands import TurnCommands
     from tui.workshop.commands import WorkshopCommands
@@ -66,6 +67,12 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
         from tui.files.commands import FileCommands  # after the first frame
 
         return FileCommands(self, self.document, self.session, self._redrawer.now, self._cut_saved)
+
+    @cached_property
+    def compare(self) -> "CompareCommands":
+        from tui.compare import CompareCommands  # when first asked for
+
+        return CompareCommands(self.dashboard, self.document, self.session, self.files)
 
     @cached_property
     def turn(self) -> "TurnCommands":
@@ -164,7 +171,7 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
         asked_for = self._start.source is not None and self.files.source_name == self._start.source.name
         if self.document.draft.kind == "bars" and not (asked_for and self._start.has_questions):
             self.dashboard.solver.choose("auto")
-            self.session.run_speed = self.session.race_speed = 0
+            self.session.run_speed = 0
         self.session.open(self.document.instance, self.dashboard.solver.entrants)
         if self.document.instance is None:
             self.dashboard.show_order()
@@ -174,7 +181,6 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
     def _draw(self) -> None:
         session = self.session
         session.order_is_saved, session.order_lacks = not self.document.unsaved, self.document.draft.lacks
-        session.follow_leader()
         self.dashboard.tour.follow()
         if session.tape and session.tape.playing and not self._playback:
             seconds = max(_PLAYBACK_SECONDS, 1 / (session.speed or math.inf))

@@ -20,9 +20,12 @@ from tui.panes.layout import LayoutPane
 from tui.panes.method import MethodPane
 from tui.panes.order import OrderPane
 from tui.panes.quality import QualityPane
+from tui.panes.racers import ExperimentLines, RacersPane
+from tui.panes.ranking import RankingPane
 from tui.panes.solver import SolverPane
 from tui.panes.status_lines import Hint, KeysLine, StatusLine, StoryLines
 from tui.panes.stock import StockPane
+from tui.session.experiments import experiment_of
 from tui.session.session import Session
 from tui.session.tour import Tour
 
@@ -33,7 +36,7 @@ _RANKING_FRAME_ROWS = 3  # its heading, and the pane's two borders
 
 
 class Dashboard(Screen[None]):
-    """It has two arrangements: one for watching a run, and one for a workshop's job."""
+    """It has three arrangements: for watching a run, for a comparison, and for a workshop's job."""
 
     AUTO_FOCUS = "#layout"
 
@@ -54,6 +57,9 @@ class Dashboard(Screen[None]):
         self.method = MethodPane(session, look, lambda: self.solver.chosen)
         self.quality: QualityPane = QualityPane(session, look)
         self.stock = StockPane(session, look)
+        self.experiment = ExperimentLines(session, look)
+        self.racers = RacersPane(session, look)
+        self.ranking = RankingPane(session, look)
         self.status = StatusLine(session, look, document)
         self.story = StoryLines(session, look, self.tour)
         self.keys = KeysLine(session, look, lambda: hints(self))
@@ -61,19 +67,24 @@ class Dashboard(Screen[None]):
 
         side = Vertical(self.order, self.solver, id="side")
         middle = Vertical(self.stock, self.drawing, id="middle")
-        self._containers = side, middle, Horizontal(side, middle, self.method, id="top")
-        self._panes = self.order, self.solver, self.stock, self.drawing, self.method, self.quality
-        self._drawn = self.status, self.stock, self.drawing, self.method, self.quality, self.story, self.keys
+        self._top = Horizontal(side, middle, self.method, self.racers, id="top")
+        self._bottom = Horizontal(self.quality, self.ranking, id="bottom")
+        self._containers = side, middle, self._top, self._bottom
+        of_run = self.stock, self.drawing, self.method, self.quality
+        of_comparison = self.experiment, self.racers, self.ranking
+        self._panes = self.order, self.solver, *of_run, *of_comparison
+        self._drawn = self.status, *of_run, *of_comparison, self.story, self.keys
         self._is_switched = False  # whether the user has asked for the other arrangement
         self._enlarged: Widget | None = None
 
     def compose(self) -> ComposeResult:
         yield self.status
-        yield self._containers[-1]
+        yield self.experiment
+        yield self._top
         advice = f"make it {LEAST_WIDTH}x{LEAST_HEIGHT} or more"
         yield Static(f"The terminal is too small: {advice}. The run goes on.", id="small")
         yield self.story
-        yield self.quality
+        yield self._bottom
         yield self.keys
 
     def on_mount(self) -> None:
@@ -101,6 +112,8 @@ class Dashboard(Screen[None]):
 
     def show_order(self) -> None:
         """Bring the Order pane back if it is hidden, and give it the keys."""
+        if self.session.racing:
+            self.session.prepare(self.order.document.instance, self.solver.entrants)
         if not self.order.display:
             self.hides_side = False
             self._enlarged = None
@@ -166,8 +179,12 @@ class Dashboard(Screen[None]):
         return self.focused in (self.order, self.solver)
 
     def _shown_panes(self) -> list[Widget]:
+        recording = self.session.recording
         if self._enlarged:
             return [self._enlarged]
+        if recording and self.session.racing:
+            compared: list[Widget] = [self.racers, self.quality, self.ranking]
+            return [*compared, self.experiment] if experiment_of(recording) else compared
         side: list[Widget] = [self.order]
         if self.shows_workshop:
             shown: list[Widget] = [self.drawing, self.stock]
@@ -180,6 +197,8 @@ class Dashboard(Screen[None]):
         return shown if self.hides_side else shown + side
 
     def _arrange(self) -> None:
+        if self.has_class("comparing") != self.session.racing:
+            self._enlarged = None  # It is a pane of the arrangement that has been left.
         width, height = self.app.size
         is_too_small = width < LEAST_WIDTH or height < LEAST_HEIGHT
         shown = [] if is_too_small else self._shown_panes()
@@ -189,14 +208,13 @@ class Dashboard(Screen[None]):
             container.display = any(child.display for child in container.children)
         self.story.for_workshop = self.shows_workshop
         self.drawing.lists_stock = self.stock not in shown and not self.order.document.origin.is_benchmark
-        self.quality.styles.min_height = (
-            len(self.session.heat) + _RANKING_FRAME_ROWS if self.session.racing else 0
-        )
+        self._bottom.styles.min_height = len(self.session.heat) + _RANKING_FRAME_ROWS
 
         self.app.set_class(
             width < _WIDE, "-narrow"
         )  # A dialog draws the notices too, so the app has this one.
         self.set_class(self.shows_workshop, "workshop")
+        self.set_class(self.session.racing, "comparing")
         self.set_class(self._is_editing, "editing")
         self.set_class(self._enlarged is not None, "enlarged")
         self.set_class(is_too_small, "too-small")

@@ -7,9 +7,10 @@ from tui.actions import ACTIONS
 from tui.dashboard import Dashboard
 from tui.dialogs.help import show_key
 from tui.panes.status_lines import Hint
+from tui.session.experiments import EXPERIMENTS
 from tui.session.lessons import SAMPLE
 from tui.session.session import Session
-from tui.session.story import REPORT, offers_race
+from tui.session.story import REPORT
 
 # The names of one or more actions, and the words for their keys.
 Wanted = list[tuple[str, str]]
@@ -26,40 +27,65 @@ def _wanted(board: Dashboard) -> Wanted:
     session = board.session
     toggle = ("toggle", _toggle_word(session))
     speed = ("faster slower", "speed")
-    racers: Wanted = []
     if session.racing:
-        racers.append(("watch", "next racer"))
-    if session.seeds > 1:
-        racers.append(("seed", "next seed"))
-
+        return _wanted_in_comparison(board)
     if board.tour.active and not session.tape:
         toggle = ("toggle", "pause" if session.moving else "go on")
-        return [toggle, ("tour", "skip"), ("dismiss", "leave"), ("restart", "again"), speed, *racers]
+        return [
+            toggle,
+            ("experiment", "experiment"),
+            ("tour", "skip"),
+            ("dismiss", "leave"),
+            ("restart", "again"),
+            speed,
+        ]
     if session.tape:
-        return [toggle, ("back forth", "frame"), ("worse better", "improvement"), *racers]
+        return [toggle, ("back forth", "frame"), ("worse better", "improvement")]
     if session.state is State.RUNNING:
-        return [toggle, speed, *racers, ("stop", "stop"), ("side", "hide panes")]
+        return [toggle, speed, ("stop", "stop"), ("side", "hide panes")]
     if session.state is State.PAUSED:
-        return [toggle, ("step", "step"), ("move", "move"), speed, *racers, ("back", "rewind")]
+        return [toggle, ("step", "step"), ("move", "move"), speed, ("back", "rewind")]
     if board.shows_workshop:
         workshop = [("workshop", "workshop"), ("open", "open"), ("inside", "watch the search")]
         return [toggle, ("export", "export"), *workshop] if session.finished else [toggle, *workshop]
 
-    wanted = [toggle, *racers]
+    wanted = [toggle]
     wanted.append(("export", "export") if session.finished else ("step", "step"))
-    if offers_race(session):
-        wanted.append(("five", "race"))
     if board.order.document.name in (SAMPLE, REPORT):
         wanted.append(("tour", "tour"))
-    wanted += [("race", "compare"), ("your_turn", "your turn")]
+    wanted += [("compare", "compare"), ("your_turn", "your turn")]
+    if board.solver.options.solver in EXPERIMENTS:
+        wanted.append(("experiment", "experiment"))
     if board.can_show_workshop:
         wanted.append(("inside", "buying list"))
     wanted.append(("back", "rewind") if session.finished else ("open", "open"))
     return [*wanted, ("side", "show panes" if board.hides_side else "hide panes")]
 
 
+def _wanted_in_comparison(board: Dashboard) -> Wanted:
+    session = board.session
+    wanted = [("toggle", "go on" if board.tour.active and session.finished else _toggle_word(session))]
+    if session.tape:
+        wanted.append(("back forth", "frame"))
+    elif session.moving:
+        wanted += [("faster slower", "speed"), ("stop", "stop")]
+    elif not session.finished:
+        wanted.append(("step", "step"))
+    if not session.moving:
+        wanted.append(("compare", "racers"))
+    wanted.append(("watch", "pick") if session.picked_racer is None else ("alone", "watch alone"))
+    wanted.append(("dismiss", "back"))
+    if session.finished and session.seeds > 1:
+        wanted.append(("seed", "next seed"))
+    if session.finished:
+        wanted += [("export", "export"), ("back", "rewind")]
+    return wanted
+
+
 def _pane_hints(board: Dashboard) -> list[Hint]:
     """The keys of the focused pane. One that has none says how to reach another."""
+    if board.session.racing:
+        return []
     bindings = board.focused.BINDINGS if board.focused else []
     shown = [binding for binding in bindings if isinstance(binding, Binding) and binding.show]
     own = [(show_key(binding.key.split(",")[0]), binding.description) for binding in shown]

@@ -92,10 +92,13 @@ def dashboard(
     if instance.shop:
         remember_shop(instance.shop)
     from tui.app import CutstockApp
+    from tui.session.session import COMPARING_SPEED
 
     notes = (*opening.launch.notes, *map(Note, registry.failures()))
     launch = opening.launch._replace(notes=notes)
     app = CutstockApp(opening.document, opening.options, speed or 0, look, opening.recording, launch)
+    if speed is None:
+        app.session.race_speed = COMPARING_SPEED
     if speed is None and not file:
         app.session.run_speed = WATCHABLE_SPEED
         app.session.fine = True

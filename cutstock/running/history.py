@@ -1,17 +1,19 @@
 """What is kept of a run, within a fixed number of bytes. Rewinding reads it, and never runs the solver."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Stop, show_parameter
 from cutstock.problem.problem import Problem
-from cutstock.running.curve import Curve
+from cutstock.running.curve import EVALUATIONS, Curve
 from cutstock.running.events import Frame
 from cutstock.running.options import Options
 from cutstock.running.run import State
+from cutstock.solvers import registry
 from cutstock.solvers.inside import Matrix, Part, Ranking, Tree
 from cutstock.solvers.parameters import Value
 
@@ -97,6 +99,25 @@ class Recording:
         for number, history in enumerate(self.histories):
             runs.setdefault(history.name, []).append(number)
         return list(runs.values())
+
+    @cached_property
+    def heats(self) -> list[list[int]]:
+        """Each seed's runs, one for each racer. A recording that was cut off may lack its last seeds."""
+        return [list(heat) for heat in zip(*self.racers, strict=False)]
+
+    @cached_property
+    def measure(self) -> Literal["evaluations", "seconds"]:
+        """What the runs' effort is compared by."""
+        for history in self.histories:
+            options, points = history.options, history.curve.points
+            if options.evaluations is None or options.solver == registry.DEFAULT:
+                return "seconds"
+            if len(points) and math.isnan(points[0, EVALUATIONS]):
+                return "seconds"  # The curves of an old recording have no evaluations.
+        return "evaluations"
+
+    def effort(self, frame: Frame) -> float:
+        return frame.event.evaluations if self.measure == "evaluations" else frame.event.seconds
 
     @property
     def final_state(self) -> State | None:

@@ -73,6 +73,7 @@ class Job:
         self.stopping = False
         self.one_iteration = False  # whether a slice ends after each iteration
         self.watched = False  # whether it ends after each move, kick, candidate or ant
+        self.evaluations_allowed: int | None = None  # the count at which a slice ends
         self.compile_first = False
         self.while_compiling: Callable[[], None] = lambda: None
 
@@ -226,9 +227,13 @@ class Job:
         quota = turns.quota(index)
         if self.one_iteration:
             quota = quota._replace(iteration=min(quota.iteration, track.iteration + 1))
+        if self.evaluations_allowed is not None:
+            allowed = track.evaluations + max(1, self.evaluations_allowed - self._evaluations)
+            quota = quota._replace(evaluations=min(quota.evaluations, allowed))
         seconds = self._pull(track, quota)
         turns.charge(index, seconds)
-        ended_early = self.watched or track.rank != old_rank or track.iteration >= quota.iteration
+        met_quota = track.iteration >= quota.iteration or track.evaluations >= quota.evaluations
+        ended_early = self.watched or track.rank != old_rank or met_quota
         track.adapt_work(seconds, ended_early)
 
         kinds: list[EventKind] = []

@@ -70,6 +70,7 @@ class Run:
         self.speed = 0.0  # iterations a second; 0 is unthrottled
         self.fine = False  # whether `speed` counts moves, kicks, candidates and ants instead
         self.by_move = False  # whether a slice ends after each of those, however the speed is counted
+        self.evaluations_allowed: int | None = None  # the count at which a slice ends
         self.compile_first = False  # whether to wait for the compiler, so that all the work is timed
         self.while_compiling: Callable[[], None] = lambda: None  # called often, inside a slice that waits
         self._subscribers: list[Callable[[Event], None]] = []
@@ -160,6 +161,10 @@ class Run:
         return self._job.iteration
 
     @property
+    def evaluations(self) -> int:
+        return self._job.evaluations
+
+    @property
     def seconds(self) -> float:
         return self._job.seconds
 
@@ -225,6 +230,7 @@ class Run:
         counts_moves = self._owed_fine_steps > 0 or (is_throttled and self.fine)
         job.watched = counts_moves or self.by_move
         job.one_iteration = is_throttled or is_paused or job.iteration < self.every_iteration
+        job.evaluations_allowed = self.evaluations_allowed
         job.compile_first = self.compile_first
         old_iteration = job.iteration
         events = self._next_slice()

@@ -86,8 +86,8 @@ def seconds_until(pattern, *arguments, **options):
 
 
 def start_race(terminal):
-    terminal.press("v", "enter")
-    terminal.wait(r"race +RUNNING +iter [1-9]")
+    terminal.press("v", "v", "tab", "tab", "1", "tab", "backspace", "tab", "backspace", "enter")  # no limit
+    terminal.wait(r"compare +RUNNING +seed 0 +[1-9]")
 
 
 def start(options):

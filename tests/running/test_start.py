@@ -10,7 +10,7 @@ from cutstock import InputError, Instance, load, solve
 from cutstock.formats.recording import parse_recording, recording_bytes
 from cutstock.plugin import Layout, Solver, Walk
 from cutstock.running.options import Options
-from cutstock.running.race import Race
+from cutstock.running.race import SingleRun
 from cutstock.running.run import Run
 from tests.cli.harness import command
 from tests.solvers.search.watching import SEARCHES, bars, fabric
@@ -120,7 +120,7 @@ def test_a_start_that_is_not_of_the_order_is_refused(start, cause):
 
 def test_a_run_from_a_start_is_recorded():
     instance = load("twelve")
-    race = Race(instance, [("ils", Options("ils", start=solve(instance, "ls")))])
+    race = SingleRun(instance, ("ils", Options("ils", start=solve(instance, "ls"))))
     race.begin()
     race.runs[0].start()
     while not race.runs[0].finished:

@@ -19,6 +19,7 @@ KEYS = {
     "space": " ",
     "enter": "\r",
     "tab": "\t",
+    "backspace": "\x7f",
     "shift+tab": "\x1b[Z",
     "escape": "\x1b",
     "up": "\x1b[A",

@@ -76,24 +76,6 @@ async def test_the_digits_choose_the_built_in_solvers(stand_ins):
             await user.sees(rf" {name} +READY.*{digit}●{name} ")
 
 
-async def test_the_sample_is_levelled_and_a_race_on_a_harder_one_is_offered():
-    async with dashboard(solver="ls") as user:
-        await user.press("space")
-        await user.sees("OPTIMAL.*g race")
-        await user.press("g")
-        await user.sees("five-ways.* race ")
-        assert list(dict(user.session.entrants)) == ["ls", "ls-mm", "ils", "grasp", "aco"]
-
-
-async def test_the_offer_of_a_race_never_drops_an_edit():
-    async with dashboard() as user:
-        await user.focus("order")
-        await user.press("D", "space")
-        await user.sees("DONE|OPTIMAL")
-        await user.press("g")
-        assert user.document.name == "seven-customers" and len(user.pieces) == 8
-
-
 async def test_a_run_that_starts_at_its_optimum_waits_to_be_started(tmp_path):
     (tmp_path / "even.toml").write_text("columns = 2\npieces = [{length = 3, quantity = 4}]")
     async with dashboard("even.toml") as user:

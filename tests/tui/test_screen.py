@@ -13,7 +13,6 @@ from cutstock.formats.recording import parse_recording, recording_bytes
 from cutstock.plugin import Inside, Matrix, Ranking, Series, Solver, Step, parameter
 from cutstock.render.drawing.canvas import Canvas
 from cutstock.running import curve, race
-from cutstock.running.run import Run
 from cutstock.solvers import registry
 from tests.tui import toys
 from tests.tui.races import control, race_of
@@ -36,7 +35,7 @@ def chart_of(finished_race, whole=False):
 def stepped(solver, iterations, instance=None):
     run = race_of(solver, instance=instance or cutstock.load("five-ways"))
     for _ in range(iterations):
-        control(run, Run.step)
+        control(run, "step")
     return run
 
 
@@ -57,7 +56,7 @@ def test_on_bars_the_chart_shows_the_overflow_and_at_full_speed_its_range(monkey
     pieces = [{"length": length} for a, b in pairs for length in (a, b, 100_000 - a - b)]
     order = cutstock.Instance(pieces, stock=[{"length": 100_000}])  # They fill twenty bars exactly.
     run = race_of("ils", instance=order, iterations=60)
-    control(run, Run.start)
+    control(run, "start")
     chart, rows = chart_of(run)
     assert (chart.minimised, chart.is_by_move) == ("overflow", False)
     assert "its range" in [entry.name for entry in chart.legend]

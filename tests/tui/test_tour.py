@@ -1,6 +1,7 @@
 """The first screen, the tour, and parameters that change during a run."""
 
 import re
+from functools import partial
 from textwrap import wrap
 
 import pytest
@@ -11,12 +12,13 @@ from cutstock.running.run import State
 from tests.tui.user import LARGE, dashboard
 from tui.session import tour
 from tui.session.lessons import LESSONS
+from tui.session.racers import entrants
 
 
 async def test_every_lesson_comes_to_each_of_its_moments_and_its_end(monkeypatch):
     quick = [x._replace(speed=0, moments=[m._replace(speed=100) for m in x.moments]) for x in LESSONS]
     monkeypatch.setattr(tour, "LESSONS", quick)
-    monkeypatch.setattr(tour, "RACE_SEEDS", 1)
+    monkeypatch.setattr(tour, "entrants", partial(entrants, seeds=1))
     async with dashboard(samples.DEFAULT, "ls") as user:
         await user.sees("G for a guided tour")
         await user.press("G")

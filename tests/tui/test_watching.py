@@ -1,20 +1,12 @@
-"""Rewinding, replaying, racing, and looking closely."""
+"""Rewinding, replaying, and looking closely."""
 
-import re
-from itertools import count
 from pathlib import Path
 
 import pytest
 
 from cutstock.formats.recording import parse_recording, recording_bytes
-from cutstock.running import job
-from cutstock.running.events import Event, Frame
-from cutstock.running.history import History, Recording
-from cutstock.running.options import Options
-from tests.tui.races import race_of, step_to_the_end
 from tests.tui.user import LARGE, dashboard
 from tui.session.plans import quality_csv
-from tui.session.story import race_verdict
 
 
 async def seen(user):
@@ -82,40 +74,6 @@ async def test_an_earlier_run_is_laid_over_the_chart_and_looked_at_again():
         assert user.session.recording is first
 
 
-async def test_a_race_shows_and_exports_its_leader_and_outlives_a_failure():
-    async with dashboard() as user:
-        await user.press("v", *"raises level", "enter")
-        await user.sees(r"Best of level, seed .*level wins.*>1 B level.*2 A raises.*failed")
-        assert user.session.plan().solver == "level"
-        await user.press("w")
-        await user.sees("raises +FAILED.*Best of raises")
-
-
-async def test_pause_and_step_apply_to_every_racer():
-    async with dashboard(solver="endless", speed=20) as user:
-        await user.press("v", *"endless", "tab", *"crowd=1,4,8", "tab", "1", "enter", "space")
-        await user.sees("race +PAUSED.*endless crowd=4")
-        histories = user.session.recording.histories
-        await user.obeyed()
-        after = [history.latest.event.iteration + 1 for history in histories]
-        await user.press("n")
-        await user.until(lambda: [history.latest.event.iteration for history in histories] == after)
-
-
-async def test_a_race_that_cannot_be_is_refused_in_its_form():
-    async with dashboard() as user:
-        for solvers, vary, message in (
-            ("level", "", "takes 2 to 8 racers, and these make 1"),
-            ("level lvel", "", "Did you mean 'level'"),
-            ("level", "crowd=1,9", "it can't be '9'"),
-            ("level fill", "", "doesn't support fabric"),
-        ):
-            await user.press("v", *solvers, "tab", *vary, "enter")
-            await user.sees(message)
-            await user.press("escape")
-        assert not user.session.racing
-
-
 async def test_the_cursor_names_a_piece_by_key_and_by_mouse():
     async with dashboard(size=LARGE) as user:
         await user.press("up", "right", "up")
@@ -151,52 +109,3 @@ async def test_history_exports_and_plans_name_the_parameters_that_were_set():
         await user.sees(r"\] level crowd=3 ")
     async with dashboard(parameters={"crowd": 7}) as user:
         assert user.session.plan().parameters == ()
-
-
-async def test_eight_racers_and_a_wide_chart_fit_a_small_terminal():
-    async with dashboard() as user:
-        await user.press("v", *"level", "tab", *"crowd=1,2,3,4,5,6,7,8", "tab", "2", "enter")
-        await user.sees("of 2 seeds")
-        lines = user.board.quality.canvas.text()
-        assert [len(re.findall(r"crowd=\d +\d/2", line)) for line in lines] == [0] + [1] * 8
-        assert min(re.search(r"\d [A-H] level", line).start() for line in lines[1:]) > 34
-        seed = user.session.history.options.seed
-        await user.press("N")
-        await user.sees(f"by time, seed {1 - seed}")
-
-
-async def test_a_recording_replays_every_racer(monkeypatch):
-    monkeypatch.setattr(job, "perf_counter", count().__next__)
-    race = race_of("level", "endless", "raises", iterations=12)
-    recording, _ = parse_recording(recording_bytes(step_to_the_end(race)))
-    async with dashboard(replay=recording, speed=100) as user:
-        await user.sees("rewound 1/")
-        assert [frame.event.iteration for frame in user.session.frames] == [0, 0, 0]
-        assert "failed" not in user.screen
-        await user.press(*"....", "w")
-        assert user.session.tape and all(frame.event.iteration for frame in user.session.frames)
-        await user.press("space")
-        await user.until(lambda: not user.session.tape)
-        await user.sees("failed")
-
-
-@pytest.mark.parametrize(
-    ("heights", "verdict", "may_be_luck"),
-    [
-        ({"a": [5, 5, 5, 5, 5], "b": [6, 6, 6, 6, 6]}, "a wins 5 of 5 seeds.", False),
-        ({"a": [6, 5, 6, 6, 6], "b": [5, 6, 5, 5, 6]}, "b wins 4 of 5 seeds.", True),
-        ({"a": [5], "b": [6]}, "a wins 1 of 1 seed.", True),
-        ({"a": [5, 7], "b": [6, 8], "c": [5, 7]}, "a and c tie, with wins on 2 of 2 seeds.", True),
-        ({"a": [5, 6], "b": [5, 6]}, "All tie, with wins on 2 of 2 seeds.", False),
-        ({"a": [None], "b": [None]}, "Nobody wins.", False),
-    ],
-)
-def test_a_verdict_counts_wins_and_never_time(heights, verdict, may_be_luck):
-    histories = []
-    for name, values in heights.items():
-        for value in values:
-            histories.append(History(name, Options()))
-            event = Event("done", 1, 1 / len(histories), value, value, 5, None, None)
-            histories[-1].keep(Frame(event, (), (), (), 0, None))
-    lead, _, rest = race_verdict(Recording(None, (), tuple(histories)))
-    assert (lead, "luck" in rest) == (verdict, may_be_luck)

@@ -12,6 +12,8 @@ from tui.session.figures import show_count, show_seconds
 
 AXIS_NAMES = {ITERATION: "iteration", SECONDS: "time", EVALUATIONS: "evaluations"}
 _FIRST_SECOND = 0.0001  # A logarithmic axis of time begins with steps of this size.
+_FIRST_EVALUATIONS = 10
+_MOST_BUDGET = 1e12  # One that is larger is as good as none.
 
 
 def letter(number: int) -> str:
@@ -28,20 +30,27 @@ def bound_pen(look: Look) -> Pen:
 
 
 def draw_racers(
-    canvas: Canvas, look: Look, curves: Sequence[Floats], across: int, show: Callable[[float], str]
+    canvas: Canvas,
+    look: Look,
+    curves: Sequence[Floats],
+    across: int,
+    show: Callable[[float], str],
+    budget: float = 0,
 ) -> None:
     """Draw the points of each racer's curve. `across` is the column for the x axis: a key of AXIS_NAMES.
 
     Both axes are logarithmic, because racers differ by orders of magnitude in their pace and their gap.
+    The x axis reaches at least to the `budget`.
     """
     points = np.concatenate(curves)
     y = distance_axis(points[:, BEST], points[:, BOUND], show)
     if y is None:
         return
+    end = max(float(points[:, across].max()), min(budget, _MOST_BUDGET))
     if across == SECONDS:
-        x = Axis(0, max(points[:, across].max(), 10 * _FIRST_SECOND), show_seconds, _FIRST_SECOND)
+        x = Axis(0, max(end, 10 * _FIRST_SECOND), show_seconds, _FIRST_SECOND)
     else:
-        x = Axis(0, max(points[:, across].max(), 10), show_count, grain=1)
+        x = Axis(0, max(end, 10), show_count, grain=_FIRST_EVALUATIONS if across == EVALUATIONS else 1)
     plot = Plot(canvas, x, y, look, right_margin=1)
     plot.label_x_axis()
     bound = np.fmax.reduce(points[:, BOUND])
@@ -49,6 +58,6 @@ def draw_racers(
     ends = {}
     for number, curve in reversed(list(enumerate(curves))):
         ends[number] = plot.line(*staircase(curve[:, across], curve[:, BEST]), racer_pen(number, look))
-    for number, end in sorted(ends.items()):
-        if end:
-            plot.tag(end, letter(number), look.line(number) + look.ink("cursor"))
+    for number, cell in sorted(ends.items()):
+        if cell:
+            plot.tag(cell, letter(number), look.line(number) + look.ink("cursor"))

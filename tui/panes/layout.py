@@ -123,10 +123,6 @@ class LayoutPane(CanvasWidget, can_focus=True):
             return f"{name}: a first fit, for now"
         if session.shows_best:
             name = "Best"
-        if session.history and session.racing:
-            name += f" of {session.history.name}"
-        if session.history and session.seeds > 1:
-            name += f", seed {session.history.options.seed}"
         remarks = ["out of date"] if session.stale else []
         remarks += headline(scene)
         if self.view.zoom > 1:

@@ -1,22 +1,21 @@
 """The Quality pane: the chart, with three figures in its upper border and its legend in the lower."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from rich.cells import cell_len
 
 from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.look import Look
-from cutstock.running.curve import ITERATION, SECONDS
+from cutstock.running.curve import EVALUATIONS, ITERATION, SECONDS, Floats
 from cutstock.running.events import Frame
 from cutstock.running.history import History, Recording
 from tui.charts.moves import LegendEntry, RunChart
-from tui.charts.racers import AXIS_NAMES, draw_racers, letter
-from tui.panes.ranking import ranking_table
+from tui.charts.racers import AXIS_NAMES, bound_pen, draw_racers, letter
 from tui.session import figures
 from tui.session.session import Session
 from tui.widgets.canvas_widget import CanvasWidget, Phrase
 
-_LEAST_CHART_WIDTH = 34  # A race's ranking gives up columns to leave the chart so many cells.
 _BORDER_MARGIN = 4  # the cells of a border that its title can't have
 
 
@@ -31,10 +30,12 @@ class QualityPane(CanvasWidget, can_focus=True):
     def draw(self, canvas: Canvas) -> None:
         session = self.session
         recording, history, frame = session.recording, session.history, session.frame
-        if not (recording and history and frame):
+        if recording and history and session.racing:
+            self._draw_comparison(canvas, recording, history)
+        elif not (recording and history and frame):
             self.set_titles("Quality")
-        elif session.racing or session.earlier.overlays(recording):
-            self._draw_several(canvas, recording, history)
+        elif overlays := session.earlier.overlays(recording):
+            self._draw_overlays(canvas, recording, history.curve.up_to(frame.step), overlays)
         else:
             self._draw_run(canvas, recording, history, frame)
 
@@ -58,32 +59,39 @@ class QualityPane(CanvasWidget, can_focus=True):
             title[0] = name, PLAIN
         self.set_titles(title, self._legend(chart.legend))
 
-    def _draw_several(self, canvas: Canvas, recording: Recording, history: History) -> None:
-        """Only time is a fair measure of different solvers, so a race goes by time."""
-        session, look, instance = self.session, self.look, recording.instance
+    def _draw_comparison(self, canvas: Canvas, recording: Recording, history: History) -> None:
+        """The axis spans the whole budget from the start, so that the lines are seen to advance together."""
+        session, instance, options = self.session, recording.instance, history.options
         frames = session.frames
-        curves = [
-            recording.histories[run].curve.up_to(frame.step) for run in session.heat if (frame := frames[run])
-        ]
-        overlays = session.earlier.overlays(recording)
-        names = dict(enumerate(map(figures.run_title, overlays), start=len(curves)))
-        curves += [overlay.curve.points for overlay in overlays]
-        chart = Canvas(canvas.width, canvas.height)
-        if session.racing:
-            table = ranking_table(session, recording, canvas.width - _LEAST_CHART_WIDTH - 2, look)
-            canvas.paste(max(0, canvas.width - table.width), 0, table)
-            chart = Canvas(canvas.width - table.width - 2, canvas.height)
+        curves = []
+        for run in session.heat:
+            frame = frames[run]
+            curves.append(recording.histories[run].curve.up_to(frame.step if frame else 0))
+        if recording.measure == "evaluations":
+            across, budget = EVALUATIONS, float(options.evaluations or 0)
         else:
-            names = {0: "this run", **names}
-        across = SECONDS if session.racing else ITERATION
-        draw_racers(chart, look, curves, across, lambda value: figures.show_value(instance, value))
-        canvas.paste(0, 0, chart)
+            across, budget = SECONDS, options.time_limit or 0
+        draw_racers(canvas, self.look, curves, across, partial(figures.show_value, instance), budget)
 
-        title = f"Quality: best {figures.objective_name(instance)} by {AXIS_NAMES[across]}"
-        if session.seeds > 1:
-            title += f", seed {history.options.seed}"
-        legend = [LegendEntry(letter(number), look.line(number), name) for number, name in names.items()]
+        title = f"Best {figures.objective_name(instance)} by {AXIS_NAMES[across]}"
+        legend = [
+            LegendEntry(
+                bound_pen(self.look).sample(self.look), self.look.ink("bound"), "bound", "best possible"
+            )
+        ]
         self.set_titles(title, self._legend(legend))
+
+    def _draw_overlays(
+        self, canvas: Canvas, recording: Recording, own: Floats, overlays: Sequence[History]
+    ) -> None:
+        look, instance = self.look, recording.instance
+        curves = [own, *(overlay.curve.points for overlay in overlays)]
+        names = ["this run", *map(figures.run_title, overlays)]
+        draw_racers(canvas, look, curves, ITERATION, partial(figures.show_value, instance))
+        legend = [LegendEntry(letter(number), look.line(number), name) for number, name in enumerate(names)]
+        self.set_titles(
+            f"Quality: best {figures.objective_name(instance)} by iteration", self._legend(legend)
+        )
 
     def _legend(self, entries: Sequence[LegendEntry]) -> Phrase:
         """Explanations are dropped from the last to the first until the legend fits, and then entries."""

@@ -1,4 +1,6 @@
-"""The table of who leads a race."""
+"""The Ranking pane of a comparison: the wins fill in seed by seed, and the report's tests follow."""
+
+import math
 
 from rich.cells import cell_len
 
@@ -7,61 +9,133 @@ from cutstock.render.drawing.look import Look
 from cutstock.running.history import Recording
 from cutstock.running.run import State
 from tui.charts.racers import letter
+from tui.panes.racers import short_name
 from tui.session import figures
 from tui.session.session import Session
-from tui.session.standings import RacerStanding, standings
-from tui.session.story import ending
+from tui.session.standings import RacerStanding, standings, whole_heats
+from tui.session.verdict import verdict
+from tui.widgets.canvas_widget import CanvasWidget, Phrase
 from tui.widgets.cell_grid import fit
 
-_NAME = ""  # the heading of the racers' names
-_MARGIN = 5  # for the place and the letter
+_MARGIN = 6  # for the place and the letter
 _LEAST_NAME_WIDTH = 6
+_FEW_ROWS = 2
+_LEAST_WIDTH_BESIDE_NAMES = 31  # for the borders, the wins, the mean and the effort
+_WIDEST_NAME_KEPT = 16
+_NAME = "racer"
+_SEEDS = "by seed"
+_EFFORT = "found at"
+_LEAST_TELLING_FIRST = ("best", _SEEDS, _EFFORT)  # the columns that give way in a narrow pane
 
 
-def ranking_table(session: Session, recording: Recording, room: int, look: Look) -> Canvas:
-    """Where it would be wider than `room`, the least telling columns are left out."""
-    ranking = standings(recording, session.frames)
-    rows = [_cells(session, recording, standing) for standing in ranking]
+class RankingPane(CanvasWidget):
+    def __init__(self, session: Session, look: Look) -> None:
+        super().__init__(session, look, "ranking")
+
+    def draw(self, canvas: Canvas) -> None:
+        session, recording = self.session, self.session.recording
+        if recording is None or not session.racing:
+            return
+        frames = session.frames
+        ranking = standings(recording, frames)
+        seeds_done = len(whole_heats(recording, frames))
+        rows = [self._cells(recording, standing, seeds_done) for standing in ranking]
+        _align_means(rows)
+        longest_name = max(cell_len(standing.name) for standing in ranking)
+        self.styles.min_width = _LEAST_WIDTH_BESIDE_NAMES + min(longest_name, _WIDEST_NAME_KEPT)
+        widths = _column_widths(rows, canvas.width)
+        self._draw_table(canvas, ranking, rows, widths)
+        if session.finished and seeds_done > 1:
+            self._draw_conclusions(canvas, len(rows) + 1, verdict(recording).conclusions)
+        title = "Ranking" if session.seeds == 1 else f"Ranking: {seeds_done} of {session.seeds} seeds"
+        self.set_titles(title, self._legend(recording, widths, canvas.width))
+
+    def _cells(self, recording: Recording, standing: RacerStanding, seeds_done: int) -> dict[str, str]:
+        """A racer's cells, by their headings."""
+        instance, seeds = recording.instance, self.session.seeds
+        cells = {_NAME: standing.name}
+        if seeds > 1:
+            cells["wins"] = str(standing.wins) if seeds_done else figures.NONE
+            marks = [self._mark(has_won) for has_won in standing.won[:seeds_done]]
+            cells[_SEEDS] = "".join(marks).ljust(seeds)
+            mean = standing.mean and round(standing.mean, 1 if standing.mean > 10 else 2)
+            cells["mean"] = figures.show_value(instance, mean).rjust(len("2500.0"))
+        cells["best"] = figures.show_value(instance, standing.best)
+        has_effort = math.isfinite(standing.effort) and self.session.state is not State.READY
+        cells[_EFFORT] = (
+            figures.show_effort(recording.measure, standing.effort) if has_effort else figures.NONE
+        )
+        return cells
+
+    def _mark(self, has_won: bool) -> str:
+        return self.look.pick("●", "*") if has_won else self.look.pick("·", ".")
+
+    def _draw_table(
+        self, canvas: Canvas, ranking: list[RacerStanding], rows: list[dict[str, str]], widths: dict[str, int]
+    ) -> None:
+        look, picked = self.look, self.session.picked_racer
+        gap = 2 if _table_width(widths, gap=2) <= canvas.width else 1
+        x = _MARGIN
+        for heading, width in widths.items():
+            is_number = heading not in (_NAME, _SEEDS)
+            canvas.put(x, 0, fit(heading, width, right=is_number), look.ink("faint"))
+            for y, (standing, row) in enumerate(zip(ranking, rows, strict=True), start=1):
+                text, style = row[heading], PLAIN
+                if heading == _NAME:
+                    text = short_name(text, width)
+                    style = look.ink("cursor") if standing.racer == picked else PLAIN
+                elif heading == _SEEDS:
+                    style = look.line(standing.racer)
+                elif heading == "wins":
+                    style = look.ink("strong")
+                canvas.put(x, y, fit(text, width, right=is_number), style)
+            x += width + gap
+        for y, standing in enumerate(ranking, start=1):
+            if self.session.state is not State.READY:
+                ahead = [other for other in ranking if other.rank < standing.rank]
+                canvas.put(0, y, str(len(ahead) + 1), look.ink("faint" if ahead else "good"))
+            canvas.put(2, y, f" {letter(standing.racer)} ", look.line(standing.racer) + look.ink("cursor"))
+
+    def _draw_conclusions(self, canvas: Canvas, top: int, conclusions: list[str]) -> None:
+        """Write as many as fit whole, after an empty row if there are rows to spare."""
+        y = top + 1 if canvas.height - top > _FEW_ROWS else top
+        for conclusion in conclusions:
+            lines = figures.wrap_sentences(conclusion, canvas.width, subsequent_indent="  ")
+            if y + len(lines) > canvas.height:
+                return
+            for line in lines:
+                canvas.put(0, y, line, self.look.ink("faint"))
+                y += 1
+
+    def _legend(self, recording: Recording, widths: dict[str, int], room: int) -> Phrase:
+        entries = []
+        if _EFFORT in widths:
+            median = "median " if self.session.seeds > 1 else ""
+            entries.append(f"{_EFFORT}: {median}{recording.measure}")
+        if "wins" in widths:
+            entries.append(f"{self._mark(True) if _SEEDS in widths else 'win:'} best plan, or tied")
+        while len("   ".join(entries)) > room - 2:
+            entries.pop()
+        return [("   ".join(reversed(entries)), self.look.ink("faint"))] if entries else []
+
+
+def _align_means(rows: list[dict[str, str]]) -> None:
+    """Give a whole mean as many decimals as the others have."""
+    decimals = max(len(row.get("mean", "").partition(".")[2]) for row in rows)
+    for row in rows:
+        if decimals and row["mean"].strip().isdigit():
+            row["mean"] = f"{int(row['mean']):.{decimals}f}"
+
+
+def _table_width(widths: dict[str, int], gap: int = 1) -> int:
+    return _MARGIN + sum(widths.values()) + gap * (len(widths) - 1)
+
+
+def _column_widths(rows: list[dict[str, str]], room: int) -> dict[str, int]:
     widths = {heading: max(len(heading), *(cell_len(row[heading]) for row in rows)) for heading in rows[0]}
-
-    def table_width() -> int:
-        return _MARGIN + sum(widths.values()) + len(widths) - 1
-
-    for heading in ("evals", "iter", "ended", "mean"):
-        if table_width() > room:
-            widths.pop(heading, None)
-    widths[_NAME] = max(_LEAST_NAME_WIDTH, widths[_NAME] - max(0, table_width() - room))
-
-    table = Canvas(table_width(), len(rows) + 1)
-    x = _MARGIN
-    for heading, width in widths.items():
-        is_number = heading not in (_NAME, "ended")
-        table.put(x, 0, fit(heading, width, right=is_number), look.ink("faint"))
-        for y, row in enumerate(rows, start=1):
-            style = look.ink("good") if row[heading] == "optimal" else PLAIN
-            table.put(x, y, fit(row[heading], width, right=is_number), style)
-        x += width + 1
-    for y, standing in enumerate(ranking, start=1):
-        place = 1 + sum(other.rank < standing.rank for other in ranking)
-        pointer = ">" if session.viewed in standing.runs else " "
-        table.put(0, y, f"{pointer}{place}", look.ink("strong"))
-        table.put(3, y, letter(standing.racer), look.line(standing.racer) + look.ink("cursor"))
-    return table
-
-
-def _cells(session: Session, recording: Recording, standing: RacerStanding) -> dict[str, str]:
-    """A racer's cells, by their headings. The last three are those of the seed on screen."""
-    run = session.heat[standing.racer]
-    history, frame = recording.histories[run], session.frames[run]
-    cells = {_NAME: history.name, "wins": f"{standing.wins}/{len(standing.runs)}"}
-    if session.state is State.READY:
-        cells["wins"] = figures.NONE
-    cells["best"] = figures.show_value(recording.instance, standing.best)
-    if len(standing.runs) > 1:
-        mean = standing.mean and round(standing.mean, 1 if standing.mean > 10 else 2)
-        cells["mean"] = figures.show_value(recording.instance, mean)
-    cells["iter"] = figures.show_count(frame.event.iteration if frame else 0).rjust(5)
-    cells["evals"] = figures.show_count(frame.event.evaluations if frame else 0).rjust(5)
-    has_ended = frame and frame.event.event == "done"
-    cells["ended"] = (ending(history) if has_ended else "").ljust(7)
-    return cells
+    if "mean" in widths:
+        for heading in _LEAST_TELLING_FIRST:
+            if _table_width(widths) > room:
+                del widths[heading]
+    widths[_NAME] = max(_LEAST_NAME_WIDTH, widths[_NAME] - max(0, _table_width(widths) - room))
+    return widths

@@ -1,8 +1,8 @@
 """The lines around the panes: the status above, and the story and the keys below."""
 
+import math
 from collections.abc import Callable, Sequence
 from pathlib import PurePath
-from textwrap import wrap
 
 from rich.cells import cell_len
 
@@ -13,6 +13,8 @@ from cutstock.render.drawing.look import Ink, Look
 from cutstock.running.history import Recording
 from cutstock.running.run import State
 from tui.document.document import Document
+from tui.session.comparing import spent
+from tui.session.figures import show_effort, wrap_sentences
 from tui.session.session import Session
 from tui.session.story import story
 from tui.session.tour import Tour
@@ -24,6 +26,7 @@ Hint = tuple[str, str]  # a key, and what it does
 _WIDEST_SOLVER_NAME = 12
 _LEAST_STORY_ROWS = 2
 _MOST_STORY_ROWS = 4
+_VERDICT_LENGTH = 230  # in characters, as a rule
 _LEAST_WRAP_WIDTH = 8
 _LAST_HINTS = 2  # help and quit, which always show
 _STATE_INKS: dict[State, Ink] = {
@@ -49,6 +52,8 @@ class StatusLine(CanvasWidget):
         who, state = self._who_and_state()
         who = fit(who, min(_WIDEST_SOLVER_NAME, cell_len(who)))
         counter = f"iter {frame.event.iteration if frame else 0}"
+        if session.recording and session.racing:
+            counter = self._comparison_counter(session.recording)
         phrase = [
             (f"{who} ", look.ink("strong")),
             (f" {state:^7} ", look.ink(_STATE_INKS[state]) + look.ink("cursor")),
@@ -69,6 +74,15 @@ class StatusLine(CanvasWidget):
             del words[0]
         canvas.put(x, 0, ", ".join(words), look.ink("faint"))
 
+    def _comparison_counter(self, recording: Recording) -> str:
+        """The seed on screen, and how much of their budget its racers have had."""
+        session, history = self.session, self.session.history
+        frames = session.frames
+        effort = show_effort(recording.measure, spent(recording, [frames[run] for run in session.heat]))
+        if recording.measure == "evaluations":
+            effort += " evals"
+        return f"seed {history.options.seed if history else 0}  {effort:<11}"
+
     def _who_and_state(self) -> tuple[str, State]:
         session = self.session
         history, state = session.history, session.state
@@ -76,10 +90,9 @@ class StatusLine(CanvasWidget):
             state = State.RUNNING if session.tape.playing else State.PAUSED
         if history is None:
             return "", state
-        if session.racing and not session.finished:
-            return "race", state
         if session.racing:
-            state = history.final_state or state  # A proof belongs to its own racer.
+            # Only some of the racers may have a proof.
+            return "compare", State.DONE if state is State.OPTIMAL else state
         return PurePath(history.name).name, state
 
     def _pace(self) -> str:
@@ -88,7 +101,7 @@ class StatusLine(CanvasWidget):
             return f"rewound {session.tape.position + 1}/{session.tape.end + 1}"
         if not session.speed:
             return "full speed"
-        return f"{session.speed:g} moves/s" if session.fine else f"{session.speed:g}/s"
+        return f"{session.speed:g} moves/s" if session.fine and not session.racing else f"{session.speed:g}/s"
 
     def _description(self) -> list[str]:
         """A few phrases, with the most telling last. Counting the pieces is slow, so they are kept."""
@@ -120,17 +133,23 @@ class StoryLines(CanvasWidget):
 
     def draw(self, canvas: Canvas) -> None:
         lead, ink, rest = self._tour.line() if self._tour.active else story(self.session, self.for_workshop)
-        text = printable(f"{lead} {rest}".strip())
+        text = f"{lead} {rest}".strip()
         width = max(_LEAST_WRAP_WIDTH, canvas.width - 2)
-        lines = wrap(text, width, max_lines=_MOST_STORY_ROWS, placeholder="...")
+        lines = wrap_sentences(text, width, max_lines=_MOST_STORY_ROWS, placeholder="...")
         for y, line in enumerate(lines):
             canvas.put(1, y, line)
         canvas.put(1, 0, lead[: len(lines[0])] if lines else "", self.look.ink(ink))
 
         is_same_run = self.session.recording is self._recording
         self._recording = self.session.recording
-        self._rows = max(len(lines), self._rows if is_same_run else _LEAST_STORY_ROWS)
+        self._rows = max(len(lines), self._rows if is_same_run else self._least_rows(width))
         self.styles.height = self._rows
+
+    def _least_rows(self, width: int) -> int:
+        """A comparison keeps room for its verdict, so that its pictures don't shrink at the end."""
+        if self.session.racing:
+            return max(_LEAST_STORY_ROWS, min(_MOST_STORY_ROWS, math.ceil(_VERDICT_LENGTH / width)))
+        return _LEAST_STORY_ROWS
 
 
 class KeysLine(CanvasWidget):

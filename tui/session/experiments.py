@@ -4,8 +4,13 @@ A test holds every claim over `SEEDS` seeds. An effect that isn't there is not c
 """
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from cutstock.formats import samples
+from cutstock.formats.loading import read_source
+from cutstock.model.instance import Instance
+from cutstock.running.history import Recording
 from cutstock.running.options import Options
 from cutstock.running.race import Entrant
 
@@ -46,6 +51,14 @@ class Experiment(NamedTuple):
             (name, Options(solver, seed, parameters=parameters, evaluations=self.evaluations))
             for name, solver, parameters in self.racers
         ]
+
+    @property
+    def instance(self) -> Instance:
+        return read_source(str(samples.find(self.sample))).instance
+
+    @property
+    def all_entrants(self) -> list[Entrant]:
+        return [entrant for seed in range(SEEDS) for entrant in self.entrants(seed)]
 
 
 def _varied(solver: str, name: str, values: tuple[float, ...], **others: object) -> tuple[Racer, ...]:
@@ -144,3 +157,13 @@ _EVAPORATION = Experiment(
 )
 
 EXPERIMENTS = {"ls": _MOVES, "ls-mm": _FIRST_AGAINST_BEST, "ils": _KICK, "grasp": _ALPHA, "aco": _EVAPORATION}
+
+
+@lru_cache(maxsize=1)
+def experiment_of(recording: Recording) -> Experiment | None:
+    """The ready experiment that a comparison is, if it has the same runs on the same order."""
+    runs = [(history.name, history.options) for history in recording.histories]
+    for experiment in EXPERIMENTS.values():
+        if runs == experiment.all_entrants and recording.instance == experiment.instance:
+            return experiment
+    return None

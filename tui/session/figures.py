@@ -1,13 +1,20 @@
 """A frame's figures, in the user's terms."""
 
+import re
 from fractions import Fraction
+from textwrap import wrap
+from typing import Any
 
 from cutstock.model.instance import Instance
 from cutstock.model.plan import show_parameters
+from cutstock.model.text import printable
+from cutstock.render.drawing.look import Ink
 from cutstock.render.figures import has_prices, show_cost
 from cutstock.running.history import History
 
 NONE = "-"
+
+Line = tuple[str, Ink, str]  # of narration: the words that stand out, their ink, and the rest
 
 
 def objective_name(instance: Instance) -> str:
@@ -45,6 +52,16 @@ def show_seconds(seconds: float) -> str:
         milliseconds = seconds * 1000
         return f"{milliseconds:.1f}ms" if milliseconds < 10 else f"{milliseconds:.0f}ms"
     return f"{seconds:.1f}s" if 0 < seconds < 100 else f"{seconds:.0f}s"
+
+
+def show_effort(measure: str, effort: float) -> str:
+    return show_count(effort) if measure == "evaluations" else show_seconds(effort)
+
+
+def wrap_sentences(text: str, width: int, **options: Any) -> list[str]:
+    """Wrap a user's text, and keep each p-value on one line."""
+    glued = re.sub(r"\bp ([=<]) ", "p\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", printable(text))
+    return [line.replace("\N{NO-BREAK SPACE}", " ") for line in wrap(glued, width, **options)]
 
 
 def run_title(history: History) -> str:

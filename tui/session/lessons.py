@@ -14,7 +14,6 @@ from cutstock.solvers.search import steps
 from tui.session.experiments import EXPERIMENTS, Experiment
 
 SAMPLE = "five-ways"
-RACE_SEEDS, RACE_SECONDS = 5, 1.0
 SUMMARY = (
     "ls takes the first gain and ls-mm the greatest; both get stuck. ils kicks one layout on, grasp builds"
     " fresh ones by chance, and aco builds from what it has learnt."

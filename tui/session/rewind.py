@@ -9,29 +9,33 @@ MOST_RUNS = 12
 
 
 class Tape:
-    """A place in the frames of all the runs, which are in the order of solver time. It starts at the end.
+    """A place in the frames of all the runs, ordered by seed and then by effort. It starts at the end.
 
     Position 0 has every run's first frame, and each later position one more frame of one run.
     """
 
     def __init__(self, recording: Recording) -> None:
         self._runs = [_frames(history) for history in recording.histories]
-        later = sorted((f.event.seconds, run) for run, frames in enumerate(self._runs) for f in frames[1:])
+        self._racer_count = len(recording.racers)
+        later = sorted(
+            (seed, recording.effort(frame), run)
+            for runs in recording.racers
+            for seed, run in enumerate(runs)
+            for frame in self._runs[run][1:]
+        )
         self._places = [[0] for _ in self._runs]  # the position of each frame of each run
-        for position, (_, run) in enumerate(later, 1):
+        for position, (_, _, run) in enumerate(later, 1):
             self._places[run].append(position)
         self.position = self.end = len(later)
         self.playing = False
 
-    def past(self, run: int) -> list[Frame]:
-        return self._runs[run][: self._index(run)]
-
-    def frame(self, run: int) -> Frame:
-        return self._runs[run][self._index(run)]
+    def frame(self, run: int) -> Frame | None:
+        """None for a run that hasn't begun."""
+        return self._runs[run][self._index(run)] if self._runs[run] else None
 
     def play(self, steps: float) -> None:
-        """On by so many frames for each run."""
-        self.position = min(self.end, self.position + max(1, round(steps * len(self._runs))))
+        """On by so many frames for each racer."""
+        self.position = min(self.end, self.position + max(1, round(steps * self._racer_count)))
 
     def move(self, run: int, direction: int, to_improvement: bool = False) -> None:
         """To a run's next frame or improvement, or the one before, or else to that end."""
@@ -46,7 +50,9 @@ class Tape:
 
 def _frames(history: History) -> list[Frame]:
     latest, frames = history.latest, history.frames[:]
-    return [*frames, latest] if latest and latest.event.seconds > frames[-1].event.seconds else frames
+    return (
+        [*frames, latest] if latest and frames and latest.event.seconds > frames[-1].event.seconds else frames
+    )
 
 
 class EarlierRuns:

@@ -1,28 +1,26 @@
-"""The run or the race on screen, and the controls that work on it."""
+"""The run or the comparison on screen, and the controls that work on it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
+from cutstock.running.comparison import Comparison
 from cutstock.running.events import Frame
 from cutstock.running.history import History, Recording
 from cutstock.running.options import Options
-from cutstock.running.race import Entrant, Race
-from cutstock.running.run import Run, State
+from cutstock.running.race import Entrant, Race, SingleRun
+from cutstock.running.run import State
 from cutstock.solvers import registry
 from cutstock.solvers.solver import Solver
 from tui.session.plans import plan_of
 from tui.session.rewind import EarlierRuns, Tape
-from tui.session.standings import best_run, standings
+from tui.session.standings import best_run, has_ended
 from tui.session.worker import Control, KeyPriority, Worker
 
-if TYPE_CHECKING:
-    from tui.session.study import LiveStudy
-
 SPEEDS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
+COMPARING_SPEED = 10  # steps a second, at which the first seed of a comparison takes about 7 s
 FINISHED = (State.OPTIMAL, State.DONE, State.FAILED)
 _UNTHROTTLED_PLAYBACK_SECONDS = 5
 
@@ -44,10 +42,10 @@ class Session:
         self.earlier = EarlierRuns()
         self.refusal: str | None = None  # why the order can't be run
         self.run_speed, self.race_speed, self.fine = speed, speed, False
-        self.viewed, self.has_looked = 0, False  # the run on screen, and whether the user chose it
+        self.viewed = 0  # the run on screen, or in a comparison one of those on screen
+        self._is_picked = False  # whether the user has picked that run's racer
         self.tape: Tape | None = None
         self.worker: Worker | None = None
-        self.study: LiveStudy | None = None
         self.key_priority = KeyPriority()
         self._held_frame: Frame | None = None
         self._chosen_best: bool | None = None
@@ -93,13 +91,16 @@ class Session:
     @property
     def heat(self) -> list[int]:
         """Each racer's run with the seed on screen."""
-        racers = self.recording.racers if self.recording else []
-        seed = next((runs.index(self.viewed) for runs in racers if self.viewed in runs), 0)
-        return [runs[min(seed, len(runs) - 1)] for runs in racers]
+        heats = self.recording.heats if self.recording else []
+        return next((heat for heat in heats if self.viewed in heat), [])
+
+    @property
+    def picked_racer(self) -> int | None:
+        return self.heat.index(self.viewed) if self._is_picked else None
 
     @property
     def seeds(self) -> int:
-        return max(map(len, self.recording.racers)) if self.recording else 0
+        return len(self.recording.heats) if self.recording else 0
 
     @property
     def racing(self) -> bool:
@@ -107,7 +108,7 @@ class Session:
 
     @property
     def speed(self) -> float:
-        """A race has its own, since at a speed for watching one run it might take hours."""
+        """A comparison has its own, since at a speed for watching one run it might take hours."""
         return self.race_speed if self.racing else self.run_speed
 
     @property
@@ -136,16 +137,24 @@ class Session:
 
     @property
     def shows_best(self) -> bool:
+        return self.shows_best_in(self.frame)
+
+    def shows_best_in(self, frame: Frame | None) -> bool:
         """The current layout shows while a solver works and the best once it ends, unless one is chosen."""
-        if self._chosen_best is not None:
-            return self._chosen_best
-        return bool(self.frame and self.frame.event.event == "done")
+        return has_ended(frame) if self._chosen_best is None else self._chosen_best
 
     def plan(self, best: bool = True) -> Plan | None:
-        """The best plan of the run on screen, or the current layout on screen if that is a plan."""
-        history = self.history
-        frame = history.latest if history and best else self.frame
-        return plan_of(self.recording, history, frame, best) if self.recording and history and frame else None
+        """The best plan of the run on screen, or the current layout on screen if that is a plan.
+
+        A comparison's best plan is the best of all its runs, unless a racer is picked.
+        """
+        recording, history = self.recording, self.history
+        if recording is None or history is None:
+            return None
+        if best and not self._is_picked:
+            history = recording.histories[best_run(recording)]
+        frame = history.latest if best else self.frame
+        return plan_of(recording, history, frame, best) if frame else None
 
     # Setting up
 
@@ -153,7 +162,7 @@ class Session:
         """Make a new run READY. If it is refused, `refusal` says why, and a run that has begun stays."""
         self.order, self.entrants, self.refusal = order, entrants, None
         try:
-            race = Race(order, entrants) if order else None
+            race = _race(order, entrants) if order else None
         except InputError as error:
             race, self.refusal = None, str(error)
         if race:
@@ -173,9 +182,11 @@ class Session:
     def configure(self, entrants: Sequence[Entrant]) -> None:
         """Take up other options: within the run where its method allows, and else in a new one."""
         options, worker = entrants[0][1], self.worker
-        if worker and self.state in (State.RUNNING, State.PAUSED) and not self.needs_restart(options):
+        race = worker and worker.race
+        is_under_way = self.state in (State.RUNNING, State.PAUSED)
+        if worker and isinstance(race, SingleRun) and is_under_way and not self.needs_restart(options):
             self.entrants, self.tape = entrants, None
-            worker.send(lambda run: worker.race.change(run, options))
+            worker.send(lambda _: race.change(options))
         else:
             self.prepare(self.order, entrants)
         self._notify(True)
@@ -203,8 +214,6 @@ class Session:
             self._wind(lambda tape: setattr(tape, "position", 0))
 
     def close(self) -> None:
-        if self.study:
-            self.study.stop()
         if self.worker:
             self.worker.close()
 
@@ -216,26 +225,27 @@ class Session:
         elif self.state is State.RUNNING:
             self.pause()
         elif self._can_go_on():
-            self._ask(State.RUNNING, Run.start)
+            self._ask(State.RUNNING, lambda race: race.start())
 
     def run_until(self, reached: Callable[[Frame], bool]) -> None:
         """Go on, and pause at the first frame that passes a test. That frame becomes `worker.paused_at`."""
         if self.worker:
             self.worker.paused_at, self.worker.pause_at = None, reached
             self._send_pace()
-            self._ask(State.RUNNING, Run.start)
+            self._ask(State.RUNNING, lambda race: race.start())
 
     def pause(self) -> None:
         if self.state is State.RUNNING:
-            self._ask(State.PAUSED, Run.pause)
+            self._ask(State.PAUSED, lambda race: race.pause())
 
     def step(self, fine: bool) -> None:
         if self.tape:
             self.rewind(1)
         elif (self.stale or self.state not in FINISHED) and self._can_go_on():
-            self.fine = fine
+            if not self.racing:
+                self.fine = fine
             self._send_pace()
-            self._ask(State.PAUSED, lambda run: run.step(fine))
+            self._ask(State.PAUSED, lambda race: race.step(fine))
 
     def stop(self) -> None:
         self.tape = None
@@ -259,39 +269,46 @@ class Session:
     def switch_layout(self) -> None:
         self._chosen_best = not self.shows_best
 
-    def view_next(self) -> None:
-        """Go down the ranking."""
-        if self.recording:
-            ranking = [self.heat[standing.racer] for standing in standings(self.recording, self.frames)]
-            self.viewed, self.has_looked = ranking[(ranking.index(self.viewed) + 1) % len(ranking)], True
+    def pick(self, racer: int | None) -> None:
+        """Pick a racer of the seed on screen, or none."""
+        self._is_picked = racer is not None
+        if racer is not None:
+            self.viewed = self.heat[racer]
+        self._notify(True)
+
+    def pick_next(self, direction: int = 1) -> None:
+        picked = self.picked_racer
+        if picked is None:
+            picked = -1 if direction > 0 else 0
+        self.pick((picked + direction) % len(self.heat))
 
     def view_next_seed(self) -> None:
+        """Go round the seeds that have begun."""
         if self.recording:
-            runs = self.recording.racers[self.heat.index(self.viewed)]
-            self.viewed, self.has_looked = runs[(runs.index(self.viewed) + 1) % len(runs)], True
-
-    def follow_leader(self) -> None:
-        """Until the user picks a run, the best is seen: of one seed while they move, and else of all."""
-        if not (self.recording and self.racing) or self.has_looked or (self.tape and not self.moving):
-            return
-        if self.finished:
-            self.viewed = best_run(self.recording)
-        else:
-            self.viewed = self.heat[standings(self.recording, self.frames)[0].racer]
+            heat, histories = self.heat, self.recording.histories
+            begun = [other for other in self.recording.heats if other == heat or histories[other[0]].frames]
+            self.viewed = begun[(begun.index(heat) + 1) % len(begun)][heat.index(self.viewed)]
 
     def rewind(self, direction: int, to_improvement: bool = False) -> None:
-        """Pause, and move through the past. Reaching its end comes back to the present."""
-        self._wind(lambda tape: tape.move(self.viewed, direction, to_improvement))
+        """Pause, and move through the past. Reaching its end comes back to the present.
+
+        A comparison goes by the frames of the picked racer, or else of the one that lasted longest.
+        """
+        if not self.recording:
+            return
+        histories = self.recording.histories
+        run = self.viewed if self._is_picked else max(self.heat, key=lambda run: len(histories[run].frames))
+        self._wind(lambda tape: tape.move(run, direction, to_improvement))
 
     def play(self, seconds: float) -> None:
         """Play the past on. Unthrottled, the whole of it takes a few seconds."""
         if (tape := self.tape) and tape.playing:
-            speed = self.speed or tape.end / len(self.frames) / _UNTHROTTLED_PLAYBACK_SECONDS
+            speed = self.speed or tape.end / len(self.heat) / _UNTHROTTLED_PLAYBACK_SECONDS
             tape.play(speed * seconds)
             self.tape = None if tape.position == tape.end else tape
 
     def _wind(self, move: Callable[[Tape], None]) -> None:
-        if self.recording and all(history.frames for history in self.recording.histories):
+        if self.recording and all(self.recording.histories[run].frames for run in self.heat):
             self.pause()
             tape = self.tape or Tape(self.recording)
             move(tape)
@@ -312,12 +329,8 @@ class Session:
 
     def _send_pace(self) -> None:
         speed, fine = self.speed, self.fine
-
-        def pace(run: Run) -> None:
-            run.speed, run.fine = speed, fine
-
         if self.worker:
-            self.worker.send(pace)
+            self.worker.send(lambda race: race.set_pace(speed, fine))
 
     def _show(self, recording: Recording | None) -> None:
         if self.worker:
@@ -325,4 +338,11 @@ class Session:
         if self.recording and self.recording is not recording:
             self.earlier.add(self.recording)
         self.recording, self.worker, self.tape = recording, None, None
-        self.viewed, self.has_looked, self._chosen_best, self._asked = 0, False, None, State.READY
+        self.viewed = 0
+        self._is_picked = False
+        self._chosen_best = None
+        self._asked = State.READY
+
+
+def _race(order: Instance, entrants: Sequence[Entrant]) -> Race:
+    return SingleRun(order, entrants[0]) if len(entrants) == 1 else Comparison(order, entrants)

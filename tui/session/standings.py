@@ -1,73 +1,145 @@
-"""Who leads a race. Only the plans count, seed by seed: never who was first to one."""
+"""Who leads a comparison. A racer wins each seed on which no other has a better plan."""
 
 import math
 from collections.abc import Sequence
-from statistics import fmean
+from statistics import fmean, median
 from typing import NamedTuple
 
+import numpy as np
+
+from cutstock.running.curve import BEST, EVALUATIONS, SECONDS, Floats
 from cutstock.running.events import Frame
-from cutstock.running.history import Recording
+from cutstock.running.history import History, Recording
+from cutstock.running.run import State
 
-Merit = tuple[float, float]  # the length left uncut, and the objective
+Frames = Sequence[Frame | None]  # one for each run of a recording
 
-_NO_PLAN: Merit = math.inf, math.inf
-_CHANCE = 0.05  # below this, a lead is taken for more than luck
+
+class Merit(NamedTuple):
+    """Less is better."""
+
+    uncut: float
+    objective: float
+
+
+NO_PLAN = Merit(math.inf, math.inf)
 
 
 class RacerStanding(NamedTuple):
-    """A racer's result. It wins each seed on which no other has a better plan, so a tie counts for both."""
+    """A racer's results, with an entry for each seed that counts.
+
+    `efforts` are the evaluations, or the seconds, after which it had its last improvement.
+    """
 
     racer: int
-    runs: list[int]
+    name: str
     merits: list[Merit]
-    wins: int
+    won: list[bool]
+    efforts: list[float]
 
     @property
-    def best_run(self) -> int:
-        return self.runs[self.merits.index(min(self.merits))]
+    def wins(self) -> int:
+        return self.won.count(True)
 
     @property
     def best(self) -> float | None:
-        return None if min(self.merits) == _NO_PLAN else min(self.merits)[1]
+        return None if min(self.merits) == NO_PLAN else min(self.merits).objective
 
     @property
     def mean(self) -> float | None:
-        return None if _NO_PLAN in self.merits else fmean(value for _, value in self.merits)
+        return None if NO_PLAN in self.merits else fmean(merit.objective for merit in self.merits)
 
     @property
-    def rank(self) -> tuple[float, ...]:
-        return -self.wins, *map(fmean, zip(*self.merits, strict=True))
+    def effort(self) -> float:
+        return median(self.efforts)
 
-    def is_clear_of(self, other: "RacerStanding") -> bool:
-        """Whether a one-sided sign test, over the seeds, puts this racer ahead of the other."""
-        ahead = [a < b for a, b in zip(self.merits, other.merits, strict=False) if a != b]
-        as_lucky = sum(math.comb(len(ahead), k) for k in range(sum(ahead), len(ahead) + 1))
-        return as_lucky < _CHANCE * (1 << len(ahead))
+    @property
+    def rank(self) -> tuple[int, float, float]:
+        mean_uncut = fmean(merit.uncut for merit in self.merits)
+        return -self.wins, mean_uncut, fmean(merit.objective for merit in self.merits)
 
 
-def standings(recording: Recording, frames: Sequence[Frame | None] = ()) -> list[RacerStanding]:
-    """The most wins first, and then the best mean. `frames` has one for each run: by default, its latest."""
-    merits = [_merit(recording, frame) for frame in frames or [run.latest for run in recording.histories]]
-    table = [[merits[run] for run in runs] for runs in recording.racers]
-    bests = [min(seed) for seed in zip(*table, strict=False)]
-    found = [
-        RacerStanding(
-            racer, runs, row, sum(m == best != _NO_PLAN for m, best in zip(row, bests, strict=False))
+def latest_frames(recording: Recording) -> Frames:
+    return [history.latest for history in recording.histories]
+
+
+def has_ended(frame: Frame | None) -> bool:
+    return frame is not None and frame.event.event == "done"
+
+
+def whole_heats(recording: Recording, frames: Frames) -> list[list[int]]:
+    """The runs of each seed on which every racer has had its whole budget."""
+
+    def is_whole(run: int) -> bool:
+        return has_ended(frames[run]) and recording.histories[run].stop != "stopped"
+
+    return [heat for heat in recording.heats if all(map(is_whole, heat))]
+
+
+def counted_heats(recording: Recording, frames: Frames) -> list[list[int]]:
+    """Until a seed is whole, the first one counts as it stands."""
+    return whole_heats(recording, frames) or recording.heats[:1]
+
+
+def standings(recording: Recording, frames: Frames = ()) -> list[RacerStanding]:
+    """Rank by the wins, and then by the mean. Among equals, the quicker racer is listed first."""
+    frames = frames or latest_frames(recording)
+    heats = counted_heats(recording, frames)
+    merits = {run: _merit_in_race(recording, run, frames[run]) for heat in heats for run in heat}
+    bests = [min(merits[run] for run in heat) for heat in heats]
+    found = []
+    for racer, runs in enumerate(zip(*heats, strict=True)):
+        own = [merits[run] for run in runs]
+        standing = RacerStanding(
+            racer,
+            name=recording.histories[runs[0]].name,
+            merits=own,
+            won=[merit == best != NO_PLAN for merit, best in zip(own, bests, strict=True)],
+            efforts=[_effort(recording, recording.histories[run], frames[run]) for run in runs],
         )
-        for racer, (runs, row) in enumerate(zip(recording.racers, table, strict=True))
-    ]
-    return sorted(found, key=lambda standing: standing.rank)
+        found.append(standing)
+    return sorted(found, key=lambda standing: (standing.rank, standing.effort))
 
 
-def best_run(recording: Recording, frames: Sequence[Frame | None] = ()) -> int:
-    """The run with the best plan. Among equals, it is the leading racer's."""
+def best_run(recording: Recording) -> int:
+    """The run with the best plan. Among equals, it is one with a proof, and then one that didn't fail."""
     if len(recording.histories) == 1:
         return 0
-    return min(standings(recording, frames), key=lambda standing: min(standing.merits)).best_run
+
+    def rank(run: int) -> tuple[Merit, bool, bool]:
+        history = recording.histories[run]
+        is_unproved = history.final_state is not State.OPTIMAL
+        return merit_of(recording, history.latest), is_unproved, history.failure is not None
+
+    return min(range(len(recording.histories)), key=rank)
 
 
-def _merit(recording: Recording, frame: Frame | None) -> Merit:
+def merit_of(recording: Recording, frame: Frame | None) -> Merit:
     if frame is None or frame.event.best is None:
-        return _NO_PLAN
-    limited = [(p, best) for p, best in zip(recording.problems, frame.best, strict=True) if p.bars and best]
-    return sum(best.rank(problem).uncut for problem, best in limited), frame.event.best
+        return NO_PLAN
+    layouts = zip(recording.problems, frame.best, strict=True)
+    uncut = sum(best.rank(problem).uncut for problem, best in layouts if problem.bars and best)
+    return Merit(uncut, frame.event.best)
+
+
+def improvements(history: History, frame: Frame) -> Floats:
+    """The evaluations, the seconds and the objective of each new best plan, up to a frame."""
+    points = history.curve.up_to(frame.step)
+    points = points[~np.isnan(points[:, BEST])]
+    is_new = np.diff(points[:, BEST], prepend=math.inf) != 0
+    found: Floats = points[is_new][:, [EVALUATIONS, SECONDS, BEST]]
+    return found
+
+
+def _merit_in_race(recording: Recording, run: int, frame: Frame | None) -> Merit:
+    """A run that failed counts as one without a plan, as it does in a report."""
+    if has_ended(frame) and recording.histories[run].failure:
+        return NO_PLAN
+    return merit_of(recording, frame)
+
+
+def _effort(recording: Recording, history: History, frame: Frame | None) -> float:
+    if frame is None or not len(found := improvements(history, frame)):
+        return math.inf
+    evaluations, seconds, _ = found[-1].tolist()
+    return float(evaluations if recording.measure == "evaluations" else seconds)

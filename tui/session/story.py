@@ -5,14 +5,14 @@ from typing import NamedTuple
 from cutstock.formats import samples
 from cutstock.model.instance import Instance
 from cutstock.model.text import counted
-from cutstock.render.drawing.look import Ink
 from cutstock.render.figures import has_prices
 from cutstock.running.events import Event
-from cutstock.running.history import History, Recording
+from cutstock.running.history import History
 from cutstock.running.run import State
-from tui.session.figures import objective_name, show_value
+from tui.session.comparing import comparison_story
+from tui.session.figures import Line, objective_name, show_value
 from tui.session.session import Session
-from tui.session.standings import standings
+from tui.session.standings import has_ended
 
 REPORT = "seven-customers"
 
@@ -40,17 +40,6 @@ _REMEDIES = {
 _PLAN_IS_KEPT = "The best plan is kept: e exports it."
 _TO_SEE_MORE = "It took no iteration. To see more, choose another solver (1-6) or open a harder order (o)."
 
-Line = tuple[str, Ink, str]  # the words that stand out, their ink, and the rest
-
-
-def offers_race(session: Session) -> bool:
-    """Whether a first run on one of the first samples has just ended, and leaving it loses no edit."""
-    recording = session.recording
-    if recording is None or recording.instance.name not in (samples.DEFAULT, REPORT):
-        return False
-    is_unedited = session.order_is_saved and not session.stale
-    return is_unedited and session.finished and not session.racing and session.state is not State.FAILED
-
 
 def ending(history: History) -> str:
     """A word for how a racer ended, or none while it hasn't."""
@@ -74,24 +63,27 @@ def story(session: Session, for_workshop: bool = False) -> Line:
     if session.worker and session.worker.compiling:
         rest = "It is kept for later runs. The clock stands still meanwhile, and keys still work."
         return "Compiling the solver.", "warning", rest
+    if recording and session.racing and session.picked_racer is None:
+        return comparison_story(session, recording)
     if history and history.failure and not session.tape:
         has_plan = frame and frame.event.best is not None
         return "Failed:", "bad", f"{history.failure} {_PLAN_IS_KEPT}" if has_plan else history.failure
+    if history and session.racing and not frame:
+        return f"{history.name}:", "accent", "This seed hasn't been run."
     if not (recording and history and frame):
         return "Goal:", "accent", f"{goal(session.order)} Loading the solver."
-    if session.state is State.READY:
+    if session.state is State.READY and not session.racing:
         offer = ", or G for a guided tour" if recording.instance.name == samples.DEFAULT else ""
         return "Goal:", "accent", f"{goal(recording.instance)} Press space to start{offer}."
 
     sentence = frame.inside.sentence if frame.inside else ""
     if sentence and len(recording.problems) > 1:
         sentence = f"{frame.event.material or 'No material'}: {sentence}"
-    if not session.finished:
+    is_over = has_ended(frame) and history.final_state is not None if session.racing else session.finished
+    if not is_over:
         return f"{history.name}:" if session.racing else "", "accent", sentence
-    if session.racing and not session.has_looked:
-        return race_verdict(recording)
     lead, ink, rest = _why_it_ended(recording.instance, history, frame.event, sentence)
-    if not frame.event.iteration and not for_workshop and ink != "bad":
+    if not frame.event.iteration and not for_workshop and not session.racing and ink != "bad":
         rest = f"{rest} {_TO_SEE_MORE}"
     return f"{history.name}: {lead}" if session.racing else lead, ink, rest
 
@@ -103,27 +95,6 @@ def goal(instance: Instance) -> str:
     if has_prices(instance):
         return "cut all the pieces from the stock, at the least cost."
     return "cut all the pieces from as little stock as you can."
-
-
-def race_verdict(recording: Recording) -> Line:
-    """Wins out of seeds, and whether the lead is more than luck."""
-    ranking = standings(recording)
-    first, seeds = ranking[0], len(ranking[0].runs)
-    names = [recording.histories[standing.runs[0]].name for standing in ranking]
-    level = sum(standing.wins == first.wins for standing in ranking)
-    if not first.wins:
-        return "Nobody wins.", "bad", "No racer has a plan. Press w to see why."
-    score, see = f"{first.wins} of {counted(seeds, 'seed')}", "w shows each racer."
-    if level == len(ranking):
-        remedy = "A harder order" if first.wins == seeds else "More seeds"
-        return f"All tie, with wins on {score}.", "good", f"{remedy} may tell them apart. {see}"
-    rest = f"{names[level]} is next, with {ranking[level].wins}."
-    if not first.is_clear_of(ranking[level]):
-        rest += " That may be luck: more seeds would tell."
-    if level > 1:
-        tied = f"{', '.join(names[: level - 1])} and {names[level - 1]}" if level < 4 else f"{level} racers"
-        return f"{tied} tie, with wins on {score}.", "good", f"{rest} {see}"
-    return f"{names[0]} wins {score}.", "good", f"{rest} {see}"
 
 
 def _why_it_ended(instance: Instance, history: History, event: Event, last_sentence: str) -> Line:

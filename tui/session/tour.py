@@ -7,10 +7,11 @@ from cutstock.running.events import Frame
 from cutstock.running.history import Recording
 from cutstock.running.options import Options
 from cutstock.running.run import State
-from tui.session.figures import show_value
-from tui.session.lessons import LESSONS, RACE_SECONDS, RACE_SEEDS, SUMMARY, Lesson, Moment
+from tui.session.comparing import comparison_story
+from tui.session.figures import Line, show_value
+from tui.session.lessons import LESSONS, SUMMARY, Lesson, Moment
+from tui.session.racers import SEARCHES, entrants, with_budget
 from tui.session.session import Session
-from tui.session.story import Line, race_verdict
 
 
 class Tour:
@@ -42,9 +43,7 @@ class Tour:
             self._show(options := Options(lesson.solver))
             session.prepare(order, [(lesson.solver, options)])
         else:
-            session.race_speed, session.fine = 0, False
-            racers = (Options(x.solver, seed, RACE_SECONDS) for x in LESSONS for seed in range(RACE_SEEDS))
-            session.prepare(order, [(options.solver, options) for options in racers])
+            session.prepare(order, entrants(with_budget(Options()), SEARCHES))
         self._recording = session.recording
 
     def skip(self) -> None:
@@ -90,10 +89,10 @@ class Tour:
         """What to look at now."""
         session, lesson = self._session, self.lesson
         if not lesson:
-            if session.finished and session.recording:
-                return race_verdict(session.recording)[0], "good", f"{SUMMARY} Space ends the tour."
-            offer = f" Space races all five, on {RACE_SEEDS} seeds." * (session.state is not State.RUNNING)
-            return "Last, a race.", "accent", SUMMARY + offer
+            assert session.recording
+            if session.state is State.READY:
+                return "Last, a race.", "accent", f"{SUMMARY} Space starts all five."
+            return comparison_story(session, session.recording)
         lead, frame = f"{self._number + 1}/{len(LESSONS)} {lesson.title}.", session.frame
         if session.finished and session.history and session.history.stop == lesson.stop:
             text = f"{lesson.ending} Space goes to the next lesson."

@@ -11,11 +11,11 @@ from time import monotonic
 
 from cutstock.running.events import Frame
 from cutstock.running.race import Race
-from cutstock.running.run import Run, State
+from cutstock.running.run import State
 from cutstock.running.watchdog import Alarm, SilentError, Watchdog, patience
 from cutstock.solvers.jit import kernels
 
-Control = Callable[[Run], object]
+Control = Callable[[Race], object]
 
 _LONGEST_SECONDS = 0.15  # in case an answer is never painted
 _NAP_SECONDS = 0.005
@@ -72,20 +72,20 @@ class Worker:
     @property
     def compiling(self) -> bool:
         """Whether the race is held up by the compiler. A throttled one does well enough uncompiled."""
-        flat_out = any(run.state is State.RUNNING and not run.speed for run in self.race.runs)
+        flat_out = self.race.is_running and not self.race.speed
         return self._waiting or (flat_out and kernels.compiling())
 
     def send(self, control: Control) -> None:
-        """Apply a control to every run, between two slices."""
+        """Apply a control to the race, between two slices."""
         self._controls.put(control)
 
     def stop(self) -> None:
-        self.send(Run.stop)
+        self.send(lambda race: race.stop())
         self._lose_patience()
 
     def close(self) -> None:
         self._closed = True
-        self.send(Run.pause)
+        self.send(lambda race: race.pause())
         self._lose_patience()
 
     def _lose_patience(self) -> None:
@@ -103,12 +103,12 @@ class Worker:
     def _work(self) -> None:
         try:
             with Watchdog(self._alarm, SilentError) if self._plug_ins else nullcontext():
-                with self._watched(len(self.race.runs)):
+                with self._watched(len(self.race.recording.racers)):
                     self.race.begin()
                 self._after_slice()
                 self._obey(0)
                 self._notify(True)
-                while not self._closed and not all(run.finished for run in self.race.runs):
+                while not self._closed and not self.race.finished:
                     self._turn()
         except Exception as error:
             for history in self.race.recording.histories:
@@ -121,8 +121,7 @@ class Worker:
         """Called again and again inside a slice, where controls may set their flags but no frame is taken."""
         obeyed = self._apply_controls(0)
         if self._closed:
-            for run in self.race.runs:
-                run.stop()
+            self.race.stop()
         elif obeyed or not self._waiting:
             self._waiting = True
             self._notify(True)
@@ -140,14 +139,14 @@ class Worker:
     def _turn(self) -> None:
         self._listen(self.race.wait)
         # A single step is itself the answer to a key.
-        if any(run.state is State.RUNNING for run in self.race.runs):
+        if self.race.is_running:
             self._keys.give_way(self._listen)
         with self._watched():
             advanced = not self._closed and self.race.advance()
         if advanced:
             frame, reached = self.race.recording.histories[0].latest, self.pause_at
             if frame and reached and reached(frame):
-                self.race.runs[0].pause()
+                self.race.pause()
                 self.pause_at, self.paused_at = None, frame
             self._notify(self.race.wait is None)
         self._after_slice()
@@ -169,6 +168,5 @@ class Worker:
             while True:
                 controls.append(self._controls.get_nowait())
         for control in controls:
-            for run in self.race.runs:
-                control(run)
+            control(self.race)
         return bool(controls)

@@ -14,12 +14,17 @@ from cutstock.render.drawing.scene import Scene
 from cutstock.render.drawing.view import Cursor, View
 
 _NARROWEST_PITCH, _WIDEST_PITCH = 3, 14  # a column and the gap after it
+_NARROWEST_SMALL_PITCH = 2
+_SMALL_FIGURED_PITCH = 5  # Below this, only the highest column of a small fabric has its figure.
 _LOW_FABRIC = 3  # how many times a fabric must fit the pane before its units are stretched
 _NEARLY_FITS = 1.5  # units for each row, up to which the pieces show most differences themselves
 _ROOMY_WIDTH = 50
 _BAND_REACH = ((28, 3), (16, 2), (9, 1))  # from this height on, the rows on each side of its line
 _SKYLINE_REACH = ((32, 3), (18, 2), (10, 1))
 _ARROW_ROWS = ((16, 2), (9, 1))  # from this height on, the rows that are kept free for arrows
+# Small fabrics are there to be compared, and they differ in the band, so it takes the arrows' rows.
+_SMALL_BAND_REACH = ((22, 3), (13, 2), (7, 1))
+_SMALL_ARROW_ROWS = ((22, 2), (15, 1))
 
 
 class Columns:
@@ -69,14 +74,15 @@ class Columns:
         def pitch_beside(margin: int) -> int:
             return (self.width - margin + 1) // count
 
-        for wanted in (labelled_pitch + len("+"), labelled_pitch, _NARROWEST_PITCH):
+        narrowest = _NARROWEST_SMALL_PITCH if self.view.is_small else _NARROWEST_PITCH
+        for wanted in (labelled_pitch + len("+"), labelled_pitch, _NARROWEST_PITCH, narrowest):
             if pitch_beside(self.margin) >= wanted:
                 break
             if pitch_beside(0) >= wanted:
                 self.margin = 0
                 break
         self._pitch = min(pitch_beside(self.margin), max(_WIDEST_PITCH, labelled_pitch))
-        if self._pitch < (labelled_pitch if self.view.zoom > 1 else _NARROWEST_PITCH):
+        if self._pitch < (labelled_pitch if self.view.zoom > 1 else narrowest):
             padding = 2 if self.width >= _ROOMY_WIDTH else 1
             self._pitch = max(labelled_pitch + padding, len(str(count)) + 1)
         self.thickness = self._pitch - 1
@@ -97,8 +103,9 @@ class Columns:
 
     def _rows_above_pieces(self) -> tuple[int, int]:
         """Return the band's reach and the rows for arrows. Both shrink if that leaves a row for each unit."""
-        reach = for_height(_BAND_REACH if self.is_whole else _SKYLINE_REACH, self.height)
-        arrow_rows = for_height(_ARROW_ROWS, self.height)
+        band_reach = _SMALL_BAND_REACH if self.view.is_small else _BAND_REACH
+        reach = for_height(band_reach if self.is_whole else _SKYLINE_REACH, self.height)
+        arrow_rows = for_height(_SMALL_ARROW_ROWS if self.view.is_small else _ARROW_ROWS, self.height)
         units = ceil(self.scene.extent / self.scene.unit)
         if not self.is_whole or units > self.height * _NEARLY_FITS:
             return reach, arrow_rows
@@ -154,7 +161,10 @@ class Columns:
                 band.draw_bar(canvas, x, self.thickness, excess, share_of_longest(scene, excess))
         else:
             band.draw_skyline(canvas, self.lanes)
-        self._write_under_columns(canvas, look, self._figures_row, map(self._figure, self._by_interest()))
+        figured = self._by_interest()
+        if self.view.is_small and self._pitch < _SMALL_FIGURED_PITCH:
+            figured = [index for index in figured if scene.is_worst(index)][:1]
+        self._write_under_columns(canvas, look, self._figures_row, map(self._figure, figured))
 
     def _by_interest(self) -> list[int]:
         """Order the columns by their claim to a label, for when not all labels fit."""

@@ -33,8 +33,9 @@ _INKS: dict[Ink, tuple[str, str, str, str]] = {  # without colour, with 16, on d
     "cursor": ("reverse bold", "reverse bold", "reverse bold", "reverse bold"),
 }
 # Curves take colours from Paul Tol's schemes, which stay distinct under every common colour blindness.
-_CURVES_ON_DARK = ("#77AADD", "#EE8866", "#44BB99", "#EEDD88", "#FFAABB", "#99DDFF", "#B79CED", "#DDDDDD")
-_CURVES_ON_LIGHT = ("#1F5FA8", "#CC3311", "#117733", "#C77700", "#AA4499", "#0099BB", "#332288", "#555555")
+# Green comes last, as the bound has it too.
+_CURVES_ON_DARK = ("#77AADD", "#EE8866", "#B79CED", "#EEDD88", "#FFAABB", "#99DDFF", "#DDDDDD", "#44BB99")
+_CURVES_ON_LIGHT = ("#1F5FA8", "#CC3311", "#332288", "#C77700", "#AA4499", "#0099BB", "#555555", "#117733")
 _CURVES_IN_16 = ("cyan", "yellow", "magenta", "bright_blue", "green", "red")
 
 _LETTERING = "#10141C"

@@ -20,6 +20,7 @@ class View:
 
     turned: bool = False  # whether a fabric lies on its side
     by_customer: bool = False
+    is_small: bool = False  # whether it is one of several, so that its columns may be one cell thin
     zoom: int = 1
     first: int = 0
     offset: int = 0

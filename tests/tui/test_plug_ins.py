@@ -1,3 +1,5 @@
+"""A plug-in's file that changes, breaks or hangs while the dashboard is open."""
+
 import math
 
 import pytest
@@ -11,50 +13,6 @@ def plug_in(folder, old="", new=""):
     (folder / "order.toml").write_text(toys.ORDER)
     (folder / "mine.py").write_text(toys.FILE.replace(old, new))
     return folder / "order.toml", str(folder / "mine.py")
-
-
-async def begin_study(user, **answers):
-    await user.press("V")
-    await user.sees("New study")
-    for key, value in answers.items():
-        user.app.screen.fields[key].fill(value)
-    await user.press("enter")
-
-
-async def test_a_study_fills_in_and_enter_replays_a_run(tmp_path):
-    order, solver = plug_in(tmp_path)
-    async with dashboard(order, solver) as user:
-        await begin_study(user, solver=solver, vary="spread=2,3", seeds="3", seconds="0", evaluations="30")
-        await user.sees(r"6 runs\. \* met the reference, 3\.5: proved optimal.*0/3.*Mean excess")
-        study = user.session.study
-        await user.press("down", "right", "enter")
-        await user.until(lambda: user.session.finished)
-        event, result = user.session.frame.event, study.results[1][1]
-        assert (event.best, event.evaluations, event.plan.seed) == (result.objective, result.evaluations, 1)
-        await user.press("V")
-        await user.sees("6 runs")
-        assert user.session.study is study
-
-
-async def test_a_study_rests_while_it_is_closed_and_stops_when_told(tmp_path):
-    order, solver = plug_in(tmp_path)
-    async with dashboard(order, solver) as user:
-        await begin_study(user, solver=solver, vary="spread=1", seeds="2", seconds="0")
-        await user.sees("0 of 2 runs")
-        study = user.session.study
-        await user.press("enter", "escape")
-        await user.until(lambda: not study.watched.is_set())
-        await user.press("V", "x")
-        await user.sees("0 of 2 runs, stopped")
-        await user.until(lambda: not study._thread.is_alive())
-
-
-async def test_leaving_the_form_leaves_the_study(tmp_path):
-    async with dashboard(*plug_in(tmp_path)) as user:
-        await begin_study(user, seeds="0")
-        await user.sees("can't be '0'")
-        await user.press("escape")
-        await user.until(lambda: user.board.is_active)
 
 
 async def test_restart_reads_a_plug_in_again_and_survives_a_broken_one(tmp_path):
