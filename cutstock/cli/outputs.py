@@ -1,7 +1,7 @@
 """Where `solve` and `show` write a plan, and the checks that are made before any time is spent on it."""
 
 import sys
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from itertools import islice
@@ -19,6 +19,7 @@ from cutstock.model.messages import option_name
 from cutstock.model.plan import Plan
 from cutstock.model.rows import ValueReader
 from cutstock.render import figures, reports, sheet
+from cutstock.render.marks import headers_to_show
 from cutstock.render.reports import BINARY, FORMATS, LABEL_HELP, PAPERS, check_labels, format_of
 
 _MOST_UNCUT_NAMED = 50
@@ -58,6 +59,15 @@ class OutputFlags:
         str | None, output_option("Write a PDF of labels for the pieces and offcuts.", "--labels")
     ] = None
     label_sheet: Annotated[str | None, output_option(LABEL_HELP, "--label-sheet", metavar="NAME")] = None
+    show: Annotated[
+        list[str] | None,
+        output_option(
+            "Print this column on the sheet and the labels. Repeatable.", "--show", metavar="HEADER"
+        ),
+    ] = None
+    quote: Annotated[
+        str | None, output_option("Write the prices and costs as .pdf, .html or .txt.", "--quote")
+    ] = None
 
     def reports(self) -> dict[str, str]:
         """The format of each file. Among several, a known extension wins over --format."""
@@ -82,6 +92,9 @@ class OutputFlags:
 
     def check_printing(self, instance: Instance) -> None:
         self.paper_size()
+        headers_to_show(instance, self.show or ())
+        if self.quote is not None:
+            reports.quote_format(Path(self.quote))
         if self.labels is not None:
             if format_of(Path(self.labels)) not in (None, "pdf"):
                 raise InputError(
@@ -93,33 +106,42 @@ class OutputFlags:
 
     def files(self) -> list[FileUse]:
         plans = [FileUse(path, "the plan", "-o") for path in self.reports() if path != _STANDARD_OUTPUT]
-        return [*plans, FileUse(self.labels, "the labels", "--labels")]
+        return [
+            *plans,
+            FileUse(self.labels, "the labels", "--labels"),
+            FileUse(self.quote, "the quote", "--quote"),
+        ]
 
     def deliver(self, plan: Plan) -> bool:
-        """Write the plan and its labels, and say what its user should know.
+        """Write the plan, its labels and its quote, and say what its user should know.
 
         Returns False if the reader of standard output left before the end.
         """
         instance = plan.instance
         paper = self.paper_size()
+        show = self.show or ()
         was_read = True
         assert instance
         for path, format in self.reports().items():
             if path == _STANDARD_OUTPUT:
-                was_read = _print(instance, plan, format, paper)
+                was_read = _print(instance, plan, format, paper, show)
                 continue
             try:
                 with activity(f"Writing {path}"):
-                    notes = reports.write_report(path, instance, plan, format, paper)
+                    notes = reports.write_report(path, instance, plan, format, paper, show)
             except InputError:
                 say("So that the plan isn't lost, it goes to standard output.")
-                _print(instance, plan, "text" if format in BINARY else format, paper)
+                _print(instance, plan, "text" if format in BINARY else format, paper, show)
                 raise
             say(f"Wrote {path}. {figures.summary(instance, plan)}", *notes)
         if self.labels:
             with activity(f"Writing {self.labels}"):
-                notes = reports.write_labels(self.labels, instance, plan, self.label_sheet, paper)
+                notes = reports.write_labels(self.labels, instance, plan, self.label_sheet, paper, show)
             say(f"Wrote {self.labels}. Print it at its actual size.", *notes)
+        if self.quote:
+            with activity(f"Writing {self.quote}"):
+                notes = reports.write_quote(self.quote, instance, plan, paper)
+            say(f"Wrote {self.quote}.", *notes)
         say(*plan.notes)
         say(*(f"Not cut: {line}" for line in islice(sheet.uncut_lines(instance, plan), _MOST_UNCUT_NAMED)))
         more = len(plan.uncut) - _MOST_UNCUT_NAMED
@@ -135,12 +157,12 @@ def _choice(key: str, given: str, choices: Collection[str]) -> str:
         raise error.at(option_name(key)) from None
 
 
-def _print(instance: Instance, plan: Plan, format: str, paper: str | None) -> bool:
+def _print(instance: Instance, plan: Plan, format: str, paper: str | None, show: Sequence[str]) -> bool:
     if format in BINARY:
         file = BytesIO()
-        say(*reports.write_to(file, instance, plan, format, paper))
+        say(*reports.write_to(file, instance, plan, format, paper, show))
         return emit([file.getvalue()])
-    return emit(reports.chunks(instance, plan, format))
+    return emit(reports.chunks(instance, plan, format, show))
 
 
 def check_files(uses: Iterable[FileUse]) -> None:

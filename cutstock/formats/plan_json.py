@@ -146,6 +146,7 @@ def _plan(stored: StoredPlan, instance: Instance) -> Plan:
         notes=stored.notes,
         saved_id=stored.id,
         kept_from=stored.kept_from,
+        recuts=tuple(_uncut(piece, numbers) for piece in stored.recuts),
         parameters=tuple(
             (name, value if isinstance(value, int | float) else str(value))
             for name, value in stored.parameters.items()

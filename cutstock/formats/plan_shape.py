@@ -101,5 +101,6 @@ class StoredPlan(_WithinLimits):
     id: str = ""
     kept_from: tuple[str, ...] = ()
     kept: tuple[StoredKept, ...] = ()
+    recuts: tuple[StoredPiece, ...] = ()
     parameters: dict[str, Any] = {}
     instance: dict[str, Any] | None = None

@@ -186,7 +186,8 @@ class Plan:
     """The result of a run. `notes` holds what its user should be told, such as why pieces are uncut.
 
     `patterns` are in the order of cutting. `kept_from` has the IDs of the plans whose bars this one keeps,
-    the earliest first. `parameters` are the solver's, as far as they differ from its defaults.
+    the earliest first. `parameters` are the solver's, as far as they differ from its defaults. `recuts` are
+    the pieces that were added to the order at the saw, in place of spoiled ones.
     """
 
     kind: Literal["fabric", "bars"]
@@ -207,6 +208,7 @@ class Plan:
     kept_from: tuple[str, ...] = ()
     parameters: tuple[tuple[str, bool | int | float | str], ...] = ()
     evaluations: int = 0
+    recuts: tuple[Uncut, ...] = ()
     saved_id: str = field(default="", compare=False, repr=False)
     instance: Instance | None = field(default=None, compare=False, repr=False)
     # When the plan was made, or its file was saved. A booking needs that to tell what was delivered since.
@@ -331,7 +333,7 @@ class Plan:
             "bound": None if self.bound is None else plain_number(self.bound),
             "waste": plain_number(self.waste),
             "patterns": [_pattern_to_dict(pattern, number) for number, pattern in self.numbered()],
-            "uncut": [_piece_to_dict(piece) | {"material": piece.material} for piece in self.uncut],
+            "uncut": [_uncut_to_dict(piece) for piece in self.uncut],
             "solver": self.solver,
             "seed": self.seed,
             "iterations": self.iterations,
@@ -359,6 +361,8 @@ class Plan:
         if self.kept_from:
             data["kept_from"] = list(self.kept_from)
             data["kept"] = [{"pieces": pattern.kept, "closed": pattern.closed} for pattern in self.patterns]
+        if self.recuts:
+            data["recuts"] = [_uncut_to_dict(piece) for piece in self.recuts]
         if self.instance:
             data["id"] = self.id
             data["instance"] = self.instance.to_dict()
@@ -411,6 +415,10 @@ def _cuts_to_dicts(cuts: Sequence[Cut]) -> list[dict[str, Any]]:
     for part, times in repeats_in(cuts) or [Repeat(cuts, 1)]:
         dicts += [_piece_to_dict(cut) for cut in part] * times
     return dicts
+
+
+def _uncut_to_dict(piece: Uncut) -> dict[str, Any]:
+    return _piece_to_dict(piece) | {"material": piece.material}
 
 
 def _piece_to_dict(row: Cut | Uncut) -> dict[str, Any]:

@@ -24,6 +24,7 @@ class Purchase(NamedTuple):
     shelf: str = ""
     id: str = ""
     weight: Weight | None = None  # per length
+    has_price: bool = False  # If not, `cost` is only what the solver charges.
 
 
 class Kept(NamedTuple):
@@ -46,7 +47,9 @@ def buying_list(instance: Instance, plan: Plan) -> list[Purchase]:
     for (material, row), count in bars_by_row.items():
         stock = instance.stock[row]
         place = (stock.shelf or "", stock.id or "")
-        one_bar = Purchase(material, stock.length, 1, stock.price, stock.owned, *place, stock.weight)
+        one_bar = Purchase(
+            material, stock.length, 1, stock.price, stock.owned, *place, stock.weight, bool(stock.cost)
+        )
         bars_by_kind[one_bar] += count
     purchases = [bar._replace(quantity=count, cost=bar.cost * count) for bar, count in bars_by_kind.items()]
     rank = _material_order(plan)

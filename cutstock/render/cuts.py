@@ -1,6 +1,5 @@
 """Where the cuts fall on each bar of a plan. Positions are whole steps from the start of the bar."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -9,14 +8,10 @@ from typing import NamedTuple
 
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import METRIC, Measure, Style, format_length, plain_number
-from cutstock.model.plan import Cut, Pattern, Plan, Uncut
+from cutstock.model.plan import Cut, Pattern, Plan
 from cutstock.model.repeats import repeats_in, tallied
 from cutstock.model.saw import SQUARE, Saw, show_angle, show_angles
-from cutstock.model.text import printable
 from cutstock.render.slants import DISTINCT_ENDS, Ends, Slant, ends_index, ends_of
-
-_WORDS = re.compile(r"[^\W\d]{3}|[\u2e80-\ud7ff]")
-_LINK = re.compile(r"://|www\.")
 
 # On a bar with more pieces than this, a long row of equal pieces gives its first cut, its step and its last.
 _MOST_POSITIONS = 200
@@ -41,6 +36,10 @@ class CutRow(NamedTuple):
         """Return the ends of the piece at this place in a row that has `slants`."""
         return self.slants[ends_index(place)]
 
+    def show_ends(self, place: int = 0) -> str:
+        """Write the angles of the piece at this place as symbols. A bar without mitres needs none."""
+        return str(self.ends_at(place)) if self.slants else ""
+
 
 class Batch(NamedTuple):
     """A pattern in its place in the plan: its number, the numbers of its bars, and its cuts."""
@@ -56,12 +55,18 @@ class Batch(NamedTuple):
 
 
 class MitreCells(NamedTuple):
-    """What a table says of one piece's ends. `near_cut` is empty where that end needs no cut of its own."""
+    """What a table says of one piece's ends. `near_cut` is empty where that end needs no cut of its own.
+
+    The first two angles have the signs that the order gave them. The last two have those of the cuts, as
+    the piece lies on the bar.
+    """
 
     first_angle: float
     last_angle: float
     near_cut: str
     far_cut: str
+    near_cut_angle: float
+    far_cut_angle: float
 
 
 class CutPositions:
@@ -118,20 +123,16 @@ class CutPositions:
         return list(map(CutRow, cuts, sizes, saw.tips(cuts)))
 
     def cut_texts(self, batch: Batch) -> list[list[str]]:
-        """Return the text of each cut, in a list for each row."""
-        saw = self.instance.saw(batch.pattern.material)
+        """Return where each piece is cut, in a list for each row."""
         is_crowded = batch.pieces_per_bar > _MOST_POSITIONS
         texts = []
         for row in batch.rows:
             if is_crowded and row.cut.quantity >= _LONG_ROW:
-                texts.append(self._abridged_cuts(saw, row))
-            elif row.slants:
-                texts.append(self._mitre_cuts(saw, row, row.cut.quantity))
+                texts.append(self._abridged_cuts(row))
             else:
-                texts.append([self.show(tip) for tip in row.tips])
+                texts.append([self._cuts_of_piece(row, place) for place in range(len(row.tips))])
         if texts and self.ends_flush(batch):
-            last_cut = texts[-1].pop().removesuffix(" (square)")
-            texts[-1].append(f"{last_cut} (end)")
+            texts[-1][-1] += " (end)"
         return texts
 
     def ends_flush(self, batch: Batch) -> bool:
@@ -145,31 +146,36 @@ class CutPositions:
         length = self.show_piece(row.size, with_unit)
         return f"{length} {show_angles(row.cut)}" if row.cut.angles else length
 
+    def show_finished(self, cut: Cut) -> str:
+        """Write the finished length, to stand beside the length to cut. Without an allowance it is empty."""
+        if not cut.allowance:
+            return ""
+        return f"(finished {self.show_piece(self.instance.steps(cut.finished_length))})"
+
     def mitre_cells(self, batch: Batch, row: CutRow, place: int) -> MitreCells:
         first, last = (plain_number(Fraction(angle)) for angle in row.cut.angles or SQUARE)
         if not row.slants:
-            return MitreCells(first, last, near_cut="", far_cut="square")
+            return MitreCells(first, last, near_cut="", far_cut="square", near_cut_angle=0, far_cut_angle=0)
         saw = self.instance.saw(batch.pattern.material)
         ends = row.ends_at(place)
         near_cut = "" if ends.made else instruction(saw, ends.near)
-        return MitreCells(first, last, near_cut, instruction(saw, ends.far))
+        near_angle, far_angle = (plain_number(Fraction(end.signed_angle)) for end in (ends.near, ends.far))
+        return MitreCells(first, last, near_cut, instruction(saw, ends.far), near_angle, far_angle)
 
-    def _abridged_cuts(self, saw: Saw, row: CutRow) -> list[str]:
-        first_cuts = self._mitre_cuts(saw, row, DISTINCT_ENDS) if row.slants else [self.show(row.tips[0])]
-        texts = [*first_cuts, f"then every {self.show(row.tips.step)}", f"to {self.show(row.tips[-1])}"]
+    def _abridged_cuts(self, row: CutRow) -> list[str]:
+        written_out = DISTINCT_ENDS if row.slants else 1
+        texts = [self._cuts_of_piece(row, place) for place in range(written_out)]
+        texts += [f"then every {self.show(row.tips.step)}", f"to {self.show(row.tips[-1])}"]
         if row.takes_turns:
             texts.append("in turn with the next line")
         return texts
 
-    def _mitre_cuts(self, saw: Saw, row: CutRow, count: int) -> list[str]:
-        """Write the cuts of a row's first `count` pieces."""
-        texts = []
-        for place, tip in enumerate(row.tips[:count]):
-            ends = row.ends_at(place)
-            if not ends.made:
-                texts.append(f"{self.show(tip - row.size)} ({instruction(saw, ends.near, is_near=True)})")
-            texts.append(f"{self.show(tip)} ({instruction(saw, ends.far)})")
-        return texts
+    def _cuts_of_piece(self, row: CutRow, place: int) -> str:
+        """Write where the far tip lies, and before it the near tip if that end needs a cut of its own."""
+        tip = row.tips[place]
+        if row.slants and not row.ends_at(place).made:
+            return f"{self.show(tip - row.size)}–{self.show(tip)}"
+        return self.show(tip)
 
     def _show(self, steps: int) -> str:
         return self.instance.show(Fraction(steps, self.instance.grid))
@@ -187,27 +193,12 @@ class CutPositions:
         return text
 
 
-def instruction(saw: Saw, slant: Slant, is_near: bool = False) -> str:
+def instruction(saw: Saw, slant: Slant) -> str:
     """Say how to make one cut on a bar with mitres, as in `45°, turn over first`."""
     words = [show_angle(slant.angle) if slant.angle else "square"]
-    if is_near:
-        words.append("near end")
     if slant.turns:
         words.append("turn over first" if saw.mitre_width else "leaning the other way")
     return ", ".join(words)
-
-
-def name_of(piece: Cut | Uncut) -> str:
-    """Write a piece's mark and its customer."""
-    if piece.label and piece.customer:
-        return printable(f"{piece.label} ({piece.customer})")
-    return printable(piece.label or piece.customer or "")
-
-
-def remarks_of(piece: Cut | Uncut) -> str:
-    """Write those of a piece's fields that are in words. Weights, prices and links don't help at the saw."""
-    texts = (text for _, text in piece.fields if _WORDS.search(text) and not _LINK.search(text))
-    return printable("; ".join(texts))
 
 
 def show_bar_numbers(runs: list[range]) -> str:

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Pattern
 from cutstock.model.saw import Saw
-from cutstock.model.text import printable
 from cutstock.render.cuts import Batch, CutPositions, CutRow
+from cutstock.render.marks import mark_of, name_of
 from cutstock.render.slants import Slant
 
 # So that it can be seen, a mitre of 45° is drawn at least as long as this many of the thinnest pieces.
@@ -24,6 +24,23 @@ class DiagramPart(NamedTuple):
     kind: Literal["piece", "many", "keep"]
     captions: tuple[str, ...]
     corners: tuple[float, ...] = ()
+
+    @property
+    def outline(self) -> tuple[float, ...]:
+        end = self.start + self.size
+        return self.corners or (self.start, end, end, self.start)
+
+    @property
+    def room(self) -> float:
+        """The length that the part fills from top to bottom. A longer caption would lie on the hatching."""
+        top_left, top_right, bottom_right, bottom_left = self.outline
+        return min(top_right, bottom_right) - max(top_left, bottom_left)
+
+    @property
+    def middle(self) -> float:
+        """The middle of its `room`."""
+        top_left, _, _, bottom_left = self.outline
+        return max(top_left, bottom_left) + self.room / 2
 
 
 def bar_diagram(positions: CutPositions, batch: Batch, thinnest: float) -> list[DiagramPart]:
@@ -53,8 +70,8 @@ def bar_diagram(positions: CutPositions, batch: Batch, thinnest: float) -> list[
 
 def _captions(positions: CutPositions, row: CutRow) -> tuple[str, ...]:
     length = positions.show_piece(row.size)
-    name = row.cut.label or row.cut.customer
-    return (f"{length} {printable(name)}", length) if name else (length,)
+    name = mark_of(row.cut) or name_of(row.cut)
+    return (f"{length} · {name}", length) if name else (length,)
 
 
 def _kept_remnant(instance: Instance, pattern: Pattern) -> DiagramPart:

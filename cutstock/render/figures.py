@@ -53,8 +53,9 @@ def show_objective(instance: Instance, value: Fraction) -> str:
     return instance.show(value, with_unit=True)
 
 
-def totals(instance: Instance, plan: Plan) -> list[tuple[str, str]]:
+def totals(instance: Instance, plan: Plan, with_cost: bool = True) -> list[tuple[str, str]]:
     """Return the figures at the foot of a report, each after its name."""
+    is_priced = has_prices(instance)
     rows = _piece_totals(instance, plan)
     if instance.columns:
         stock_used = plan.objective * instance.columns
@@ -63,7 +64,9 @@ def totals(instance: Instance, plan: Plan) -> list[tuple[str, str]]:
         steps = sum(pattern.count * instance.steps(pattern.length) for pattern in plan.patterns)
         stock_used = Fraction(steps, instance.grid)
         rows.extend(_bar_totals(instance, plan, stock_used))
-    if plan.bound is not None:
+        if is_priced and with_cost:
+            rows.append(("Cost", show_objective(instance, plan.objective)))
+    if plan.bound is not None and (with_cost or not is_priced):
         rows.append(("Bound", show_objective(instance, plan.bound)))
     waste = instance.show(plan.waste, with_unit=True)
     if stock_used:
@@ -98,9 +101,7 @@ def _bar_totals(instance: Instance, plan: Plan, stock_used: Fraction) -> list[tu
         rows.append(("Set-ups", f"{plan.setups:,}, at {show_cost(instance, instance.setup_cost)} each"))
     if instance.goal == "together" and plan.most_open:
         rows.append(("Open at once", counted(plan.most_open, "customer")))
-    if has_prices(instance):
-        rows.append(("Cost", show_objective(instance, plan.objective)))
-    elif plan.objective != stock_used:
+    if not has_prices(instance) and plan.objective != stock_used:
         rows.append(("New stock", show_objective(instance, plan.objective)))
     return rows
 

@@ -10,6 +10,7 @@ from cutstock.model.instance import Instance
 from cutstock.model.messages import Option
 from cutstock.model.text import printable
 from cutstock.render.cuts import Batch
+from cutstock.render.marks import mark_of, shown_fields
 from cutstock.render.sheet import CuttingSheet
 
 # A label's QR code takes some milliseconds and some kilobytes.
@@ -68,6 +69,8 @@ class PieceLabel(NamedTuple):
     place: str
     job: str
     date: str
+    finished: str = ""
+    fields: tuple[str, ...] = ()
 
 
 def label_sheet_named(name: str) -> LabelSheet:
@@ -118,8 +121,10 @@ def _labels_of_bar(sheet: CuttingSheet, batch: Batch, bar: int) -> Iterator[Piec
     row_of_each_piece = [row for row in batch.rows for _ in row.tips]
     for number, row in enumerate(row_of_each_piece, start=1):
         yield label(
-            mark=printable(row.cut.label or ""),
+            mark=mark_of(row.cut),
             length=sheet.positions.show_cut(row, with_unit=True),
+            finished=sheet.positions.show_finished(row.cut),
+            fields=tuple(shown_fields(row.cut, sheet.shown)),
             customer=printable(row.cut.customer or ""),
             place=f"piece {number} of {len(row_of_each_piece)}",
         )

@@ -1,4 +1,8 @@
-"""What a plan's stock costs: by bar, by material and by customer."""
+"""What a plan's stock costs: by bar, by material and by customer.
+
+The solver counts stock that is on the rack as free, so that none is bought in its place. The quote gives
+that stock a value, and keeps the value apart from what there is to pay.
+"""
 
 import math
 from collections import Counter, defaultdict
@@ -11,7 +15,7 @@ from cutstock.model.lengths import IMPERIAL, Measure
 from cutstock.model.plan import Plan
 from cutstock.model.repeats import tallied
 from cutstock.model.text import printable
-from cutstock.render.buying import buying_list, show_weight
+from cutstock.render.buying import Purchase, buying_list, kept_remnants, show_weight
 from cutstock.render.figures import has_prices, show_percent
 from cutstock.render.sheet_table import Amount, Columns, SheetTable
 
@@ -23,13 +27,38 @@ Name = str | None
 
 
 class Share(NamedTuple):
-    """A material's or a customer's part of a job. `length` is of the pieces, and `stock` adds the waste."""
+    """A material's or a customer's part of a job. `length` is of the pieces, and `stock` adds the waste.
+
+    `cents` is the whole cost, and `rack_cents` the part of it that is the value of stock from the rack.
+    """
 
     name: Name
     pieces: int
     length: Fraction
     stock: Fraction
     cents: int
+    rack_cents: int = 0
+
+
+class _Valuation:
+    """Values the rack's stock. A bar without a price takes its material's lowest price per length."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._rates: dict[Name, Fraction] = {}
+        # An offcut's price counts only where its material has no whole bar with a price.
+        priced = [row for row in instance.stock if row.cost]
+        for row in sorted(priced, key=lambda row: (row.offcut, row.price / row.length)):
+            self._rates.setdefault(row.material, row.price / row.length)
+
+    def of_length(self, material: Name, length: Fraction) -> Fraction | None:
+        """Return None if no stock of the material has a price. Stock without a material serves them all."""
+        rate = self._rates.get(material, self._rates.get(None))
+        return None if rate is None else rate * length
+
+    def of_bars(self, row: Purchase) -> Fraction | None:
+        if not row.owned or row.has_price:
+            return row.cost
+        return self.of_length(row.material, row.length * row.quantity)
 
 
 class Quote(NamedTuple):
@@ -39,20 +68,22 @@ class Quote(NamedTuple):
 
 def quote(instance: Instance, plan: Plan) -> Quote:
     """Share out each material's stock and cost among its customers, by the lengths of their pieces."""
-    stock_steps, cents = _stock_and_cents(instance, plan)
+    stock_steps, cents, rack_cents = _stock_and_cents(instance, plan)
     pieces, piece_steps = _pieces_and_steps(instance, plan)
     materials = []
     by_customer: dict[Name, list[Share]] = {piece.customer: [] for piece in instance.pieces}
     for material in cents:
         customer_stock = _apportioned(stock_steps[material], weights=piece_steps[material])
         customer_cents = _apportioned(cents[material], weights=piece_steps[material])
+        customer_rack_cents = _apportioned(rack_cents[material], weights=piece_steps[material])
         shares = [
             Share(
                 name=customer,
                 pieces=pieces[material][customer],
                 length=Fraction(steps, instance.grid),
                 stock=Fraction(customer_stock[customer], instance.grid),
-                cents=customer_cents[customer],
+                cents=customer_cents[customer] + customer_rack_cents[customer],
+                rack_cents=customer_rack_cents[customer],
             )
             for customer, steps in piece_steps[material].items()
         ]
@@ -64,18 +95,25 @@ def quote(instance: Instance, plan: Plan) -> Quote:
     return Quote(materials, customers)
 
 
-def _stock_and_cents(instance: Instance, plan: Plan) -> tuple[Counter[Name], dict[Name, int]]:
-    """Return the length of each material's stock in steps, and the cost of that stock and its set-ups."""
+def _stock_and_cents(
+    instance: Instance, plan: Plan
+) -> tuple[Counter[Name], dict[Name, int], dict[Name, int]]:
+    """Return each material's stock in steps, the cost of its new stock and set-ups, and its rack's value."""
+    valuation = _Valuation(instance)
     steps: Counter[Name] = Counter()
-    costs: dict[Name, Fraction] = defaultdict(Fraction)
+    costs = {pattern.material: Fraction(0) for pattern in plan.patterns}
+    rack_values = dict(costs)
     for row in buying_list(instance, plan):
         steps[row.material] += instance.steps(row.length) * row.quantity
-        costs[row.material] += row.cost
+        if row.owned:
+            rack_values[row.material] += valuation.of_bars(row) or 0
+        else:
+            costs[row.material] += row.cost
     if instance.setup_cost:
         material_of_setup = {pattern.setup: pattern.material for pattern in plan.patterns}
         for material in material_of_setup.values():
             costs[material] += instance.setup_cost
-    return steps, _in_whole_cents(costs)
+    return steps, _in_whole_cents(costs), _in_whole_cents(rack_values)
 
 
 def _pieces_and_steps(
@@ -100,6 +138,7 @@ def _total(name: Name, shares: Sequence[Share]) -> Share:
         length=sum((share.length for share in shares), Fraction(0)),
         stock=sum((share.stock for share in shares), Fraction(0)),
         cents=sum(share.cents for share in shares),
+        rack_cents=sum(share.rack_cents for share in shares),
     )
 
 
@@ -131,26 +170,61 @@ def _apportioned(total: int, weights: Mapping[Name, int]) -> dict[Name, int]:
     return parts
 
 
-def quote_tables(instance: Instance, plan: Plan) -> list[SheetTable]:
-    """Without prices, the tables share out only the stock, and only among several materials or customers."""
+def quote_tables(instance: Instance, plan: Plan, in_full: bool = False) -> list[SheetTable]:
+    """Without prices, the tables share out only the stock.
+
+    Unless they are wanted `in_full`, those that would only repeat the plan's totals are left out.
+    """
     if instance.columns or not plan.patterns:
         return []
     is_priced = has_prices(instance)
     has_several_customers = len({piece.customer for piece in instance.pieces}) > 1
-    if not (is_priced or has_several_customers or len(instance.materials) > 1):
+    if not (in_full or is_priced or has_several_customers or len(instance.materials) > 1):
         return []
     materials, customers = quote(instance, plan)
     noun = "Cost" if is_priced else "Stock"
     tables = []
     if is_priced:
+        if in_full or any(pattern.owned for pattern in plan.patterns):
+            tables.append(_payment_table(instance, plan))
         tables.append(_price_table(instance, plan))
-    if is_priced or len(materials) > 1:
+    if in_full or is_priced or len(materials) > 1:
         remark = "Each material's set-ups are in its cost." if instance.setup_cost else ""
+        if in_full and not is_priced:
+            remark = "Give the stock its prices to see costs."
         tables.append(_share_table(instance, f"{noun} by material", "Material", materials, remark))
     if has_several_customers or (is_priced and customers[0].name):
         remark = "Each material's waste, with any remnants kept, is shared out by length."
         tables.append(_share_table(instance, f"{noun} by customer", "Customer", customers, remark))
     return tables
+
+
+def _payment_table(instance: Instance, plan: Plan) -> SheetTable:
+    valuation = _Valuation(instance)
+    purchases = buying_list(instance, plan)
+    to_pay = sum((row.cost for row in purchases if not row.owned), Fraction(0))
+    rows = [("To pay for new stock", _two_places(instance, to_pay))]
+    if instance.setup_cost:
+        rows.append(("Set-ups", _two_places(instance, instance.setup_cost * plan.setups)))
+    values = [valuation.of_bars(row) for row in purchases if row.owned]
+    known = [value for value in values if value is not None]
+    if known:
+        rows.append(("Value of the stock from the rack", _two_places(instance, sum(known, Fraction(0)))))
+    has_total = len(rows) > 1
+    if has_total:
+        cents = sum(share.cents for share in quote(instance, plan).materials)
+        rows.append(("Total", _two_places(instance, Fraction(cents, _CENTS))))
+
+    remarks = []
+    if len(known) < len(values):
+        remarks.append("Stock from the rack whose material has no price is not counted.")
+    kept = [
+        valuation.of_length(row.material, row.length * row.quantity) for row in kept_remnants(instance, plan)
+    ]
+    if kept_value := sum(filter(None, kept), Fraction(0)):
+        remarks.append(f"Remnants worth {_two_places(instance, kept_value)} go back on the rack.")
+    columns: Columns = {"What": "text", "Amount": "figure"}
+    return SheetTable.of("Summary", columns, rows, " ".join(remarks), total=has_total, plain=True)
 
 
 def _price_table(instance: Instance, plan: Plan) -> SheetTable:
@@ -164,20 +238,21 @@ def _price_table(instance: Instance, plan: Plan) -> SheetTable:
         f"Per {_UNIT_NAMES[_selling_unit(instance)]}": "figure",
         "Cost": "figure",
     }
-    rows = [
-        (
-            str(row.quantity),
-            instance.show_bar(row.length),
-            printable(row.material or ""),
-            "the rack" if row.owned else "",
-            show_weight(instance, [row]),
-            _two_places(instance, row.cost / row.quantity),
-            _per_length(instance, row.cost, row.length * row.quantity),
-            _two_places(instance, row.cost),
-        )
-        for row in buying_list(instance, plan)
-    ]
-    return SheetTable.of("Prices", columns, rows)
+    valuation = _Valuation(instance)
+    rows = []
+    remark = ""
+    for row in buying_list(instance, plan):
+        value = valuation.of_bars(row)
+        if value is None:
+            prices = ("", "", "no price")
+        else:
+            per_length = _per_length(instance, value, row.length * row.quantity)
+            prices = (_two_places(instance, value / row.quantity), per_length, _two_places(instance, value))
+            if row.owned and not row.has_price:
+                remark = "The rack's stock is valued at its material's lowest price per length."
+        bars = (str(row.quantity), instance.show_bar(row.length), printable(row.material or ""))
+        rows.append((*bars, "the rack" if row.owned else "", show_weight(instance, [row]), *prices))
+    return SheetTable.of("Prices", columns, rows, remark)
 
 
 def _share_table(
@@ -192,15 +267,19 @@ def _share_table(
         f"Cut{in_unit}": "figure",
         f"Stock{in_unit}": "figure",
         "Waste": "figure",
-        f"Per {_UNIT_NAMES[unit]} cut": "figure",
+        f"Per {unit} cut": "figure",
+        "To pay": "figure",
+        "Rack": "figure",
         "Cost": "figure",
     }
+    uses_rack = is_priced and any(share.rack_cents for share in shares)
     has_total = len(shares) > 1
     if has_total:
         shares = [*shares, _total("Total", shares)]
     rows = []
     for share in shares:
         cost = Fraction(share.cents, _CENTS)
+        rack_value = Fraction(share.rack_cents, _CENTS)
         waste = 1 - share.length / share.stock
         cells = (
             printable(share.name or f"No {heading.lower()}"),
@@ -208,11 +287,17 @@ def _share_table(
             _selling_length(instance, share.length),
             _selling_length(instance, share.stock),
             Amount(show_percent(instance, float(waste * 100)), waste, "0.0%"),
-            _per_length(instance, cost, share.length) if is_priced else "",
-            _two_places(instance, cost) if is_priced else "",
+            _per_length(instance, cost, share.length) if is_priced and cost else "",
+            _two_places(instance, cost - rack_value) if uses_rack else "",
+            _two_places(instance, rack_value) if uses_rack else "",
+            _cost_cell(instance, cost) if is_priced else "",
         )
         rows.append(cells)
     return SheetTable.of(title, columns, rows, remark, total=has_total)
+
+
+def _cost_cell(instance: Instance, cost: Fraction) -> str:
+    return _two_places(instance, cost) if cost else "no price"
 
 
 def _selling_unit(instance: Instance) -> str | None:

@@ -1,7 +1,7 @@
-"""A plan in each of the output formats, and its labels."""
+"""A plan in each of the output formats, its labels and its quote."""
 
 import codecs
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from pathlib import Path, PurePath
 from types import ModuleType
@@ -19,6 +19,7 @@ __all__ = ["LABEL_HELP", "PAPERS", "check_labels"]
 
 BINARY = ("pdf", "xlsx")
 FORMATS = ("text", "json", "csv", "html", *BINARY)
+QUOTE_FORMATS = ("pdf", "html", "text")
 EXTENSIONS = {
     ".txt": "text",
     ".json": "json",
@@ -49,9 +50,19 @@ def format_to_write(path: PurePath) -> str:
     return format_of(path) or "text"
 
 
-def chunks(instance: Instance, plan: Plan, format: str) -> Iterator[str]:
+def quote_format(path: PurePath) -> str:
+    """Return the format for a quote of this name."""
+    format = format_to_write(path)
+    if format not in QUOTE_FORMATS:
+        raise InputError(
+            f"a quote can't be written as {path.suffix}", "Write .pdf, .html or .txt.", str(path)
+        )
+    return format
+
+
+def chunks(instance: Instance, plan: Plan, format: str, show: Sequence[str] = ()) -> Iterator[str]:
     """Yield a report that is text in parts, so that a huge one is never held whole."""
-    parts: Iterator[str] = _writer(format).chunks(CuttingSheet(instance, plan))
+    parts: Iterator[str] = _writer(format).chunks(CuttingSheet(instance, plan, show=show))
     return parts
 
 
@@ -61,35 +72,63 @@ def report(instance: Instance, plan: Plan, format: str = "text") -> str:
 
 @uncollected()
 def write_report(
-    path: str | Path, instance: Instance, plan: Plan, format: str, paper: str | None = None
+    path: str | Path,
+    instance: Instance,
+    plan: Plan,
+    format: str,
+    paper: str | None = None,
+    show: Sequence[str] = (),
 ) -> list[str]:
     """Write the whole report, or leave the file as it was. Returns notes for the user. Raises InputError."""
     with open_atomic(path) as file:
-        return write_to(file, instance, plan, format, paper)
+        return write_to(file, instance, plan, format, paper, show)
 
 
 def write_to(
-    file: BinaryIO, instance: Instance, plan: Plan, format: str, paper: str | None = None
+    file: BinaryIO,
+    instance: Instance,
+    plan: Plan,
+    format: str,
+    paper: str | None = None,
+    show: Sequence[str] = (),
 ) -> list[str]:
     """Write a report of any format to an open file. Returns notes for the user."""
     if format in BINARY:
-        notes: list[str] = _writer(format).write(file, CuttingSheet(instance, plan, paper))
+        notes: list[str] = _writer(format).write(file, CuttingSheet(instance, plan, paper, show))
         return notes
     if format == "csv" and not _is_ascii(instance):
         # Without this mark Excel takes the file for a legacy encoding, and garbles the labels.
         file.write(codecs.BOM_UTF8)
-    file.writelines(chunk.encode() for chunk in chunks(instance, plan, format))
+    file.writelines(chunk.encode() for chunk in chunks(instance, plan, format, show))
     return []
 
 
 def write_labels(
-    path: str | Path, instance: Instance, plan: Plan, label_sheet: str | None = None, paper: str | None = None
+    path: str | Path,
+    instance: Instance,
+    plan: Plan,
+    label_sheet: str | None = None,
+    paper: str | None = None,
+    show: Sequence[str] = (),
 ) -> list[str]:
     """Write a PDF with a label for each piece and each kept offcut. Returns notes for the user."""
     check_labels(instance, label_sheet)
-    sheet = CuttingSheet(instance, plan, paper)
+    sheet = CuttingSheet(instance, plan, paper, show)
     with open_atomic(path) as file:
         notes: list[str] = _writer("labels").write(file, sheet, label_sheet_named(label_sheet or sheet.paper))
+    return notes
+
+
+def write_quote(path: str | Path, instance: Instance, plan: Plan, paper: str | None = None) -> list[str]:
+    """Write the office's page in the format that the extension names. Returns notes for the user."""
+    format = quote_format(Path(path))
+    sheet = CuttingSheet(instance, plan, paper)
+    notes: list[str] = []
+    with open_atomic(path) as file:
+        if format in BINARY:
+            notes = _writer(format).write_quote(file, sheet)
+        else:
+            file.writelines(chunk.encode() for chunk in _writer(format).quote_chunks(sheet))
     return notes
 
 
@@ -99,5 +138,6 @@ def _writer(format: str) -> ModuleType:
 
 
 def _is_ascii(instance: Instance) -> bool:
-    texts = (text for piece in instance.pieces for text in (piece.label, piece.material, piece.customer))
+    texts = [text for piece in instance.pieces for text in (piece.label, piece.material, piece.customer)]
+    texts += [text for piece in instance.pieces for field in piece.fields for text in field]
     return all(text.isascii() for text in texts if text)

@@ -1,19 +1,19 @@
 """The tables on the saw's pages of the sheet. Each function gives those that a plan calls for, or none."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby
 
 from cutstock.model.instance import Instance
-from cutstock.model.plan import Plan
-from cutstock.model.rows import Piece
-from cutstock.model.saw import shape, show_angles
-from cutstock.model.text import printable
+from cutstock.model.plan import Plan, identity
+from cutstock.model.saw import show_angles
+from cutstock.model.text import counted, printable
 from cutstock.render.buying import Kept, Purchase, buying_list, kept_remnants, show_weight
 from cutstock.render.cuts import Batch, CutPositions, show_bar_numbers
 from cutstock.render.figures import has_ranges
+from cutstock.render.marks import AnyPiece, mark_of, show_material
 from cutstock.render.sheet_table import Columns, SheetTable
 
 _STOCK_COLUMNS: Columns = {"Bars": "quantity", "Length": "figure", "Material": "text"}
@@ -45,10 +45,12 @@ _CHECKLIST_COLUMNS: Columns = {
 
 @dataclass(slots=True)
 class _ChecklistEntry:
-    """How many of a piece are cut, and from which bars."""
+    """How many of a piece are cut, how many of those replace spoiled ones, and from which bars."""
 
-    piece: Piece
+    piece: AnyPiece
+    material: str | None
     count: int = 0
+    recuts: int = 0
     bars: list[range] = field(default_factory=list)
 
 
@@ -139,14 +141,19 @@ def produced(positions: CutPositions, plan: Plan) -> list[SheetTable]:
     instance = positions.instance
     if not has_ranges(instance):
         return []
+    recuts = Counter[Hashable]()
+    for recut in plan.recuts:
+        recuts[identity(recut, recut.material)] += recut.quantity
     rows = []
     for row in plan.produced(instance):
         piece = row.piece
         if piece.max_quantity == piece.quantity:
             continue
         length = f"{positions.show_piece(instance.steps(piece.length))} {show_angles(piece)}".rstrip()
-        name = " ".join(text for text in (piece.label, piece.material, piece.customer) if text)
-        rows.append((length, printable(name), str(piece.quantity), str(piece.max_quantity), str(row.cut)))
+        name = " ".join(text for text in (mark_of(piece), piece.material, piece.customer) if text)
+        spoiled = recuts[identity(piece, piece.material)]
+        counts = (piece.quantity, instance.most(piece), row.cut)
+        rows.append((length, printable(name), *(str(count - spoiled) for count in counts)))
     if not rows:
         return []
     return [SheetTable.of("How many are cut", _PRODUCED_COLUMNS, rows)]
@@ -155,7 +162,7 @@ def produced(positions: CutPositions, plan: Plan) -> list[SheetTable]:
 def checklists(positions: CutPositions, plan: Plan) -> list[SheetTable]:
     """For each customer, list the pieces that are cut and their bars. The pieces keep their order."""
     source_heading = "From columns" if positions.instance.columns else "From bars"
-    columns: Columns = {**_CHECKLIST_COLUMNS, source_heading: "text"}
+    columns: Columns = {**_CHECKLIST_COLUMNS, source_heading: "text", "Note": "text"}
     entries_by_customer = _checklist_entries(positions, plan)
     tables = []
     for customer, entries in entries_by_customer.items():
@@ -172,34 +179,43 @@ def checklists(positions: CutPositions, plan: Plan) -> list[SheetTable]:
 def _checklist_entries(
     positions: CutPositions, plan: Plan
 ) -> dict[str | None, dict[Hashable, _ChecklistEntry]]:
-    instance = positions.instance
     entries: dict[str | None, dict[Hashable, _ChecklistEntry]] = defaultdict(dict)
-    for piece in instance.pieces:
-        key = piece.label, instance.steps(piece.length), piece.material, shape(piece)
-        entries[piece.customer][key] = _ChecklistEntry(piece)
+
+    def entry_of(piece: AnyPiece, material: str | None) -> _ChecklistEntry:
+        of_customer = entries[piece.customer]
+        key = identity(piece, material), mark_of(piece)
+        if key not in of_customer:
+            of_customer[key] = _ChecklistEntry(piece, material)
+        return of_customer[key]
+
+    for piece in positions.instance.pieces:
+        entry_of(piece, piece.material)
     for batch in positions.batches(plan, abridged=True):
         for row in batch.rows:
-            key = row.cut.label, row.size, batch.pattern.material, shape(row.cut)
-            entry = entries[row.cut.customer][key]
+            entry = entry_of(row.cut, batch.pattern.material)
             entry.count += row.cut.quantity * batch.pattern.count
             entry.bars.append(batch.bars)
+    for recut in plan.recuts:
+        entry_of(recut, recut.material).recuts += recut.quantity
     return entries
 
 
 def _checklist_cells(positions: CutPositions, entry: _ChecklistEntry) -> tuple[str, ...]:
     piece, steps = entry.piece, positions.instance.steps
+    has_allowance = piece.finished_length != piece.length
     return (
-        str(entry.count),
+        str(entry.count - entry.recuts),
         positions.show_piece(steps(piece.length)),
-        positions.show_piece(steps(piece.finished_length)) if piece.added else "",
+        positions.show_piece(steps(piece.finished_length)) if has_allowance else "",
         show_angles(piece),
-        printable(piece.label or ""),
-        printable(piece.material or ""),
+        mark_of(piece),
+        printable(entry.material or ""),
         show_bar_numbers(entry.bars),
+        f"{counted(entry.recuts, 'piece')} spoiled and re-cut" if entry.recuts else "",
     )
 
 
 def _stock_cells(
     instance: Instance, quantity: int, length: Fraction, material: str | None
 ) -> tuple[str, ...]:
-    return str(quantity), instance.show_bar(length), printable(material or "")
+    return str(quantity), instance.show_bar(length), show_material(material)

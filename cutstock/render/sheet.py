@@ -1,11 +1,11 @@
 """The cutting sheet, as data. The text, the page, the PDF and the workbook only lay it out.
 
-It has two parts: what the saw needs, and then the office's page, with prices, bounds and hints.
+It has two parts: what the saw needs, and the quote, which is the office's page of prices and bounds.
 All of its text is printable.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
@@ -18,12 +18,20 @@ from cutstock.model.plan import Cut, Pattern, Plan, Uncut
 from cutstock.model.saw import show_angles
 from cutstock.model.text import counted, printable
 from cutstock.render import figures, saw_tables
-from cutstock.render.cuts import Batch, CutPositions, CutRow, name_of, remarks_of, show_bar_numbers
+from cutstock.render.cuts import Batch, CutPositions, show_bar_numbers
+from cutstock.render.marks import (
+    field_headers,
+    headers_to_show,
+    name_of,
+    remarks_of,
+    show_material,
+    with_remarks,
+    without_money,
+)
 from cutstock.render.quote import quote_tables
 from cutstock.render.sheet_table import Columns, SheetTable
 
 PAPERS = ("a4", "letter")
-OFFICE = "Figures for the office"
 _UNIT_NAMES = {"in": "inches", "ft": "feet"}
 # A pattern's boxes should fit on a page. Past this many, a box stands for 10 bars or more.
 _MOST_BOXES = 200
@@ -31,13 +39,19 @@ _MOST_SKIPPED = 200
 
 
 class CardLine(NamedTuple):
-    """Equal pieces on a pattern's card, and the text of the cut after each."""
+    """Equal pieces on a pattern's card, and where each is cut. `ends` are those of the first of them."""
 
     quantity: int
     length: str
+    finished: str
+    ends: str
     name: str
+    remarks: str
     positions: list[str]
-    remarks: str = ""
+
+    @property
+    def words(self) -> str:
+        return with_remarks(self.name, self.remarks)
 
 
 class PatternCard(NamedTuple):
@@ -59,14 +73,21 @@ class PatternCard(NamedTuple):
 
 
 class CuttingSheet:
-    """A plan as the workshop reads it. An order in inches or feet is on Letter, unless `paper` says."""
+    """A plan as the workshop reads it. `show` names the fields to print beside each piece.
 
-    def __init__(self, instance: Instance, plan: Plan, paper: str | None = None) -> None:
+    An order in inches or feet is on Letter, unless `paper` says otherwise.
+    """
+
+    def __init__(
+        self, instance: Instance, plan: Plan, paper: str | None = None, show: Sequence[str] = ()
+    ) -> None:
         self.instance = instance
         self.plan = plan
         self.positions = CutPositions(instance)
         self.paper = paper or default_paper(instance)
         self.title = printable(instance.name).strip() or "Cutting plan"
+        self.quote_title = f"Quote: {self.title}" if instance.name.strip() else "Quote"
+        self.shown = headers_to_show(instance, show)
         self.date = date.today().isoformat()
         self.noun = "column" if instance.columns else "bar"
 
@@ -75,13 +96,26 @@ class CuttingSheet:
         """The longest bar in steps, which sets the scale of every diagram."""
         return max((self.instance.steps(pattern.length) for pattern in self.plan.patterns), default=1)
 
+    def opening(self) -> list[str]:
+        """Return the lines under the title. A long list of uncut pieces must not hide the skipped rows."""
+        lines = [f"{self.date}; {self.rules}", *self.own_rules()]
+        if self.plan.uncut and self.instance.skipped:
+            uncut = counted(sum(piece.quantity for piece in self.plan.uncut), "piece")
+            skipped = counted(len(self.instance.skipped), "row")
+            lines.append(f"Left out, and listed below: {uncut} not cut, and {skipped} skipped.")
+        return lines
+
     @property
     def rules(self) -> str:
         """Say what the plan was made for, so that a wrong kerf is seen before the first cut."""
         instance = self.instance
-        parts = [counted(instance.piece_count, "piece")]
+        recuts = sum(piece.quantity for piece in self.plan.recuts)
+        parts = [counted(instance.piece_count - recuts, "piece")]
+        if recuts:
+            parts.append(counted(recuts, "re-cut"))
         if instance.columns:
-            parts.append(f"a fabric of {counted(instance.columns, 'column')}")
+            height = instance.show(self.plan.objective, with_unit=True)
+            parts.append(f"a fabric of {counted(instance.columns, 'column')}, cut to {height}")
         parts.extend(self._saw_rules(None))
         lengths_show_their_unit = instance.style.feet and instance.unit in IMPERIAL
         if instance.unit and not lengths_show_their_unit:
@@ -115,21 +149,25 @@ class CuttingSheet:
             start = self.instance.show(start_trims.pop(), with_unit=True)
             sentences.append(f"The first piece starts at {start}.")
         if self.instance.has_mitres:
-            sentences.append("A mitre is measured to its piece's tip.")
-            sentences.append("For a near end, saw just short of the line.")
+            sentences.append("The signs / | \\ show a piece's ends from above, and 0° is square.")
+            sentences.append("Mitres are measured to their tips.")
+            sentences.append("Of two positions with a dash, saw just short of the first.")
             if any(saw.mitre_width for saw in saws):
-                sentences.append("In place of turning a bar over, you may swing the saw to its other side.")
+                sentences.append("Where the slant changes, turn the bar over or swing the saw.")
+                sentences.append("So equal pieces may lie either way up.")
         return " ".join(sentences)
 
     @cached_property
     def field_headers(self) -> list[str]:
-        """The headers of the pieces' fields, in the order of the list's columns."""
-        return list(dict.fromkeys(header for piece in self.instance.pieces for header, _ in piece.fields))
+        return field_headers(self.instance)
 
     def field_cells(self, cut: Cut) -> list[str]:
         """Return a piece's text under each of the `field_headers`."""
         texts = dict(cut.fields)
         return [texts.get(header, "") for header in self.field_headers]
+
+    def uncut_lines(self) -> list[str]:
+        return list(uncut_lines(self.instance, self.plan))
 
     def skipped(self) -> list[SheetTable]:
         """Return the table of the list's rows that were left out, if there are any."""
@@ -139,7 +177,7 @@ class CuttingSheet:
         names_files = len({row.file for row in skipped}) > 1
         rows = []
         for row in skipped[:_MOST_SKIPPED]:
-            cells = (row.file if names_files else None, row.line, row.text, row.reason)
+            cells = (row.file if names_files else None, row.line, without_money(row.text), row.reason)
             rows.append([printable(str(cell or "")) for cell in cells])
         more = len(skipped) - len(rows)
         remark = f"The JSON plan lists {more:,} more." if more else ""
@@ -183,31 +221,31 @@ class CuttingSheet:
     def _card_lines(self, batch: Batch) -> list[CardLine]:
         return [
             CardLine(
-                row.cut.quantity,
-                self._length_text(row),
-                name_of(row.cut),
-                cut_texts,
-                remarks_of(row.cut),
+                quantity=row.cut.quantity,
+                length=self.positions.show_piece(row.size),
+                finished=self.positions.show_finished(row.cut),
+                ends=row.show_ends(),
+                name=name_of(row.cut),
+                remarks=remarks_of(row.cut, self.shown),
+                positions=cut_texts,
             )
             for row, cut_texts in zip(batch.rows, self.positions.cut_texts(batch), strict=True)
         ]
-
-    def _length_text(self, row: CutRow) -> str:
-        """Write the length to cut, and beside it the finished one if they differ."""
-        to_cut = self.positions.show_cut(row)
-        if not row.cut.allowance:
-            return to_cut
-        finished = self.positions.show_piece(self.instance.steps(row.cut.finished_length))
-        return f"{to_cut} (finished {finished})"
 
     def checklists(self) -> list[SheetTable]:
         return saw_tables.checklists(self.positions, self.plan)
 
     def office(self) -> list[SheetTable]:
-        """Return the quote, and the plan's totals."""
-        columns: Columns = {"Figure": "text", "Value": "text"}
-        totals = SheetTable.of("Totals", columns, figures.totals(self.instance, self.plan), plain=True)
-        return [*quote_tables(self.instance, self.plan), totals]
+        """Return the tables that close the text and the workbook: the costs, and all the plan's totals."""
+        return [
+            *quote_tables(self.instance, self.plan),
+            _totals_table(figures.totals(self.instance, self.plan)),
+        ]
+
+    def quote(self) -> list[SheetTable]:
+        """Return the quote's tables. The solver's cost counts the rack as free, so they leave it out."""
+        totals = figures.totals(self.instance, self.plan, with_cost=False)
+        return [*self.skipped(), *quote_tables(self.instance, self.plan, in_full=True), _totals_table(totals)]
 
     def closing(self) -> list[str]:
         """Return the verdict, and then the small print."""
@@ -244,6 +282,10 @@ class CuttingSheet:
         return rules
 
 
+def _totals_table(totals: list[tuple[str, str]]) -> SheetTable:
+    return SheetTable.of("Totals", {"Figure": "text", "Value": "text"}, totals, plain=True)
+
+
 def default_paper(instance: Instance) -> str:
     return "letter" if instance.unit in IMPERIAL else "a4"
 
@@ -254,7 +296,7 @@ def source(instance: Instance, pattern: Pattern) -> str:
     bars = counted(pattern.count, "offcut" if stock.offcut else "bar")
     parts = [f"{bars} of {instance.show_bar(pattern.length)}"]
     if pattern.material:
-        parts.append(pattern.material)
+        parts.append(show_material(pattern.material))
     if stock.shelf:
         parts.append(f"shelf {stock.shelf}")
     elif stock.owned and not stock.offcut:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cutstock.model.plan import Cut
-from cutstock.model.saw import SQUARE, Angle, Saw, unsigned
+from cutstock.model.saw import SQUARE, Angle, Saw, show_angle, unsigned
 
 SLASHES = {0: "", 1: "/", -1: "\\"}  # The keys are leans.
 # In a row of equal pieces, those after the third lie like the second and the third in turn.
@@ -22,6 +22,14 @@ class Slant(NamedTuple):
     lean: int
     turns: bool
 
+    @property
+    def signed_angle(self) -> Angle:
+        return self.angle * self.lean
+
+    @property
+    def symbol(self) -> str:
+        return SLASHES[self.lean] or "|"
+
 
 class Ends(NamedTuple):
     """A piece's two ends. The near one is `made` if the bar's end, or the cut before, gives it already."""
@@ -29,6 +37,12 @@ class Ends(NamedTuple):
     near: Slant
     far: Slant
     made: bool
+
+    def __str__(self) -> str:
+        """Draw the piece as it lies, with its angles inside it, as in `/45° 0°|`."""
+        return (
+            f"{self.near.symbol}{show_angle(self.near.angle)} {show_angle(self.far.angle)}{self.far.symbol}"
+        )
 
 
 class _BarEnd(NamedTuple):

@@ -12,7 +12,7 @@ from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.kept import KeptPart, PieceKey, owed_rows
 from cutstock.model.lengths_grammar import DecimalMark
-from cutstock.model.plan import Pattern, Plan
+from cutstock.model.plan import Pattern, Plan, Uncut
 from cutstock.model.rows import Piece, files_of
 from cutstock.model.text import counted
 from cutstock.running.options import Options
@@ -64,13 +64,16 @@ def recut(plan: Plan, bar: int, place: int, finished: Collection[int] = ()) -> P
     """
     instance = plan.instance
     assert instance
-    pieces = _with_one_more(instance, plan, _piece_at(plan, bar, place))
+    spoiled = _piece_at(plan, bar, place)
+    pieces = _with_one_more(instance, plan, spoiled)
+    ordered = next(piece for piece in instance.pieces if PieceKey.of(piece, piece.material) == spoiled)
     files = {name: file for name, file in files_of(instance.stock).items() if Path(file).is_file()}
     stock = [row for row in instance.stock if row.rack not in files]
     for name, file in files.items():
         stock += [replace(row, rack=name) for row in stock_in(file, instance.unit, instance.materials)]
     order = instance.replace(pieces=pieces, stock=stock)
-    return replan(order, plan, list(files.values()), finished)
+    replanned = replan(order, plan, list(files.values()), finished)
+    return replace(replanned, recuts=(*plan.recuts, Uncut.of(ordered, 1)))
 
 
 def _piece_at(plan: Plan, bar: int, place: int) -> PieceKey:

@@ -80,5 +80,3 @@ def test_no_pattern_is_split_over_two_printed_pages(tmp_path):
         (page,) = (page for page in pages if f"Pattern {number}:" in page)
         assert page.split("Checklist")[0].count(f"in{number}.") == size
     assert all("Cutting plan" in page and f"{date.today()}, page" in page for page in pages[:-1])
-    assert pages[-2].startswith("Figures for the office")
-    assert "Proved optimal" in pages[-2]

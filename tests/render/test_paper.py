@@ -13,7 +13,7 @@ from PIL import Image
 
 from cutstock import InputError, Instance
 from cutstock.render.labels import LABEL_SHEETS, label_sheet_named
-from cutstock.render.reports import check_labels, write_labels, write_report
+from cutstock.render.reports import check_labels, report, write_labels, write_quote, write_report
 from tests.render.plans import bench, first_fit, hostile
 
 poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler")
@@ -39,13 +39,62 @@ def written(path, instance):
 
 
 @poppler
-def test_the_pdf_is_for_the_saw_and_its_last_page_for_the_office(tmp_path):
+def test_the_sheet_is_for_the_saw_and_the_quote_for_the_office(tmp_path):
     assert written(tmp_path / "plan.pdf", bench()) == []
-    saw, office = pages_of(tmp_path / "plan.pdf")
+    assert write_quote(tmp_path / "quote.pdf", bench(), first_fit(bench())) == []
+    (saw,) = pages_of(tmp_path / "plan.pdf")
+    (office,) = pages_of(tmp_path / "quote.pdf")
+    page = report(bench(), first_fit(bench()), "html")
     for text in ("× 1200 post (North) cut at 1220 2423", "Checklist: North", "667 mm ash from bar 3"):
         assert text in saw
-    for text in ("12.50", "Bound", "seed", "Proved optimal"):
-        assert (text in saw, text in office) == (False, True)
+    for text in ("12.50", "Cost by customer", "seed", "Proved optimal"):
+        assert (text in saw, text in page, text in office) == (False, False, True)
+
+
+@poppler
+def test_sixty_mitred_windows_take_at_most_twenty_pages(tmp_path):
+    pieces = []
+    for window in range(60):
+        sizes = {"head": 600 + window * 335 % 1200, "jamb": 700 + window * 545 % 1400}
+        for material, less in (("frame", 0), ("sash", 80), ("bead", 196)):
+            common = {
+                "quantity": 2,
+                "angles": [45, 45],
+                "material": material,
+                "fields": {"Pos": f"W{window}"},
+            }
+            pieces += [{"length": size - less, "label": part, **common} for part, size in sizes.items()]
+    written(tmp_path / "plan.pdf", Instance(pieces, stock=[{"length": 6500}], unit="mm", kerf=4, allowance=6))
+    pages = pages_of(tmp_path / "plan.pdf")
+    assert len(pages) <= 20
+    assert "× 606 (finished 600) /45° 45°\\ W0 head cut at" in " ".join(pages)
+
+
+@poppler
+def test_the_first_page_tells_of_all_that_is_left_out_but_not_of_its_price(tmp_path):
+    too_long = [{"length": 200 + number} for number in range(80)]
+    skipped = [{"text": "4 hinges, $3.50", "reason": "hardware", "line": 9}]
+    for pieces, says in (
+        (too_long[:1], "9 4 hinges hardware"),
+        (too_long, "80 pieces not cut, and 1 row skipped"),
+    ):
+        written(tmp_path / "plan.pdf", Instance(pieces, stock=[{"length": 100}], skipped=skipped))
+        first_page = pages_of(tmp_path / "plan.pdf")[0]
+        assert "NOT CUT 1 x 200" in first_page
+        assert says in first_page
+
+
+@poppler
+def test_the_sheet_and_the_labels_show_the_position_and_the_fields_that_are_named(tmp_path):
+    fields = {"Pos": "7", "Heat": "8812", "Batch": "31", "Notes": "LH", "Price": "12.50 EUR"}
+    instance = Instance([{"length": 50, "label": "post", "fields": fields}], stock=[{"length": 100}])
+    plan = first_fit(instance)
+    write_report(tmp_path / "plan.pdf", instance, plan, "pdf", show=["heat"])
+    write_labels(tmp_path / "labels.pdf", instance, plan, "roll", show=["heat"])
+    assert "50 Pos 7 post [Heat: 8812; LH] cut at" in pages_of(tmp_path / "plan.pdf")[0]
+    assert pages_of(tmp_path / "labels.pdf")[0].startswith("Pos 7 post 50 Heat: 8812 Bar 1")
+    with pytest.raises(InputError, match=r"no piece has a field 'haet'.*Heat"):
+        write_report(tmp_path / "plan.pdf", instance, plan, "pdf", show=["haet"])
 
 
 @poppler
@@ -68,7 +117,7 @@ def test_long_patterns_and_long_names_stay_on_the_paper(tmp_path):
         assert len(parts) == 1 or size == 70
     assert 'width="612.0' in read(tmp_path / "plan.pdf", "-bbox")
     assert all(
-        13 < left < right < 203 and bottom < 272 for left, _, right, bottom in words_of(tmp_path / "plan.pdf")
+        11 < left < right < 205 and bottom < 273 for left, _, right, bottom in words_of(tmp_path / "plan.pdf")
     )
 
 

@@ -19,6 +19,25 @@ def test_waste_is_shared_by_length_within_each_material():
     assert customers == [Share("North", 4, 4800, 4966, 2069), Share(None, 3, 1300, 2034, 431)]
 
 
+def test_what_there_is_to_pay_stands_apart_from_the_value_of_the_rack():
+    stock = [{"length": 6000, "cost": 30}, {"length": 3000, "cost": 18}, {"length": 2000, "offcut": True}]
+    from_offcut = tables(Instance([{"length": 1900, "customer": "A"}], stock=stock, unit="mm"))
+    assert [amount for _, amount in from_offcut["Summary"].rows] == ["0.00", "10.00", "10.00"]
+    assert from_offcut["Cost by customer"].rows[0][-3:] == ("0.00", "10.00", "10.00")
+
+
+def test_the_racks_own_price_is_its_value_and_is_not_to_be_paid():
+    stock = [{"length": 6000, "cost": 30}, {"length": 2000, "offcut": True, "cost": 4}]
+    summary = tables(Instance([{"length": 1900}], stock=stock))["Summary"]
+    assert [amount for _, amount in summary.rows] == ["0.00", "4.00", "4.00"]
+
+
+def test_stock_that_cannot_be_valued_is_not_valued_at_nothing():
+    quoted = tables(bench())
+    assert quoted["Prices"].rows[-1][-1] == quoted["Cost by material"].rows[1][-1] == "no price"
+    assert "is not counted" in quoted["Summary"].remark
+
+
 def test_prices_are_per_foot_for_an_order_in_inches():
     instance = Instance([{"length": 90}], stock=[{"length": 96, "cost": 6}], unit="in")
     prices = tables(instance)["Prices"]

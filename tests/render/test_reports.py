@@ -31,7 +31,7 @@ def rows_of(instance):
 def test_the_buying_list_and_the_remnants():
     plan = first_fit(bench())
     assert buying_list(bench(), plan) == [
-        Purchase("oak", 3000, 2, 25, False),
+        Purchase("oak", 3000, 2, 25, False, has_price=True),
         Purchase("ash", 1000, 1, 0, True),
     ]
     assert kept_remnants(bench(), plan) == [Kept("ash", 1000 - 30 - 300 - 3, 1, [range(3, 4)])]
@@ -93,8 +93,8 @@ def test_optimal_is_said_only_with_a_proof():
     short = Instance([{"length": 7, "label": "beam"}], stock=[{"length": 6}])
     for format in ("text", "html"):
         assert "Proved" not in report(bench(), unproved, format)
-        assert "Short: 1 piece is not cut." in planned(short, format)
         assert "1 x 7  beam  (the longest bar is 6)" in planned(short, format)
+    assert "Short: 1 piece is not cut." in planned(short)
 
 
 @pytest.mark.parametrize("format", ["text", "csv", "html"])

@@ -40,14 +40,34 @@ def rails(angles, **keys):
 @pytest.mark.parametrize(
     ("angles", "width", "cuts"),
     [
-        ([45, 45], 50, "0 (45°, near end), 1000 (45°, turn over first), 1952.9 (45°, turn over first)"),
-        ([45, -45], 50, "0 (45°, near end), 1000 (45°), 1952.9 (45°)"),
-        ([45, -45], None, "0 (45°, near end), 1000 (45°), 1002.9 (45°, near end), 2002.9 (45°)"),
-        ([45, 45], None, "0 (45°, near end), 1000 (45°, leaning the other way), 1002.9 (45°, near end, lea"),
+        ([45, 45], 50, "/45° 45°\\ cut at 0–1000, 1952.9 "),
+        ([45, -45], 50, "/45° 45°/ cut at 0–1000, 1952.9 "),
+        ([45, -45], None, "/45° 45°/ cut at 0–1000, 1002.9–2002.9 "),
+        ([45, 45], None, "/45° 45°\\ cut at 0–1000, 1002.9–2002.9 "),
     ],
 )
-def test_each_cut_gives_its_angle_and_says_when_to_turn_the_bar(angles, width, cuts):
-    assert f"cut at {cuts}" in text_of(*rails(angles, mitre_width=width))
+def test_a_line_gives_the_length_the_ends_as_symbols_and_the_positions(angles, width, cuts):
+    assert f"2 x 1000 {cuts}" in text_of(*rails(angles, mitre_width=width))
+
+
+@pytest.mark.parametrize(
+    ("angles", "width", "signed"),
+    [
+        ([45, 45], None, [("45", "-45"), ("45", "-45")]),
+        ([45, 45], 50, [("45", "-45"), ("-45", "45")]),
+        ([22.5, -22.5], 50, [("22.5", "22.5"), ("22.5", "22.5")]),
+    ],
+)
+def test_the_csv_signs_each_cut_by_the_way_that_it_leans(angles, width, signed):
+    rows = csv.DictReader(io.StringIO(report(*rails(angles, mitre_width=width), "csv")))
+    assert [(row["first_cut_angle"], row["last_cut_angle"]) for row in rows] == signed
+
+
+def test_a_caption_has_only_the_room_between_the_mitres():
+    instance, plan = rails([45, 45], mitre_width=50)
+    positions = CutPositions(instance)
+    first, _ = bar_diagram(positions, next(positions.batches(plan)), thinnest=1)
+    assert (first.room / instance.grid, first.middle / instance.grid) == (900, 500)
 
 
 def test_the_slants_are_drawn_and_tabled_in_every_format():

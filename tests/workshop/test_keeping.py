@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import cutstock
+from cutstock.render.sheet import CuttingSheet
 from cutstock.workshop.keeping import recut
 from cutstock.workshop.saved import open_plan
 from tests.cli.harness import command
@@ -130,6 +131,15 @@ def test_a_remnant_that_was_typed_into_the_rack_is_booked_once():
         solved("job", (1, 4000), (quantity, 1200), options=on("rack.csv", "--keep", "job.json"))
         ok(*rack("book", "job.json"))
         assert on_hand() == left
+
+
+def test_a_recut_does_not_raise_the_quantity_on_the_checklist():
+    solved("job", (2, 900), options=BOUGHT)
+    recut(recut(open_plan("job.json"), 1, 1), 1, 2).save("recut.json")
+    sheet = CuttingSheet(open_plan("recut.json").instance, open_plan("recut.json"))
+    ((quantity, *_, note),) = sheet.checklists()[0].rows
+    assert (quantity, note) == ("2", "2 pieces spoiled and re-cut")
+    assert sheet.rules.startswith("2 pieces; 2 re-cuts")
 
 
 def test_a_spoiled_piece_is_recut_from_the_rack_as_it_is_now_and_not_from_the_bin():

@@ -12,11 +12,11 @@ from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 from cutstock.model.rows import files_of
-from cutstock.render.figures import has_prices, verdict
-from cutstock.render.reports import BINARY, write_labels, write_report
-from cutstock.render.sheet import CuttingSheet, default_paper
-from cutstock.render.writers.text import table_lines
-from tui.dialogs.export import HISTORY, LABELS, ExportForm
+from cutstock.render.marks import field_headers
+from cutstock.render.reports import BINARY, write_labels, write_quote, write_report
+from cutstock.render.sheet import CuttingSheet
+from cutstock.render.writers.text import quote_lines
+from tui.dialogs.export import HISTORY, LABELS, QUOTE, ExportForm
 from tui.dialogs.text_view import TextDialog
 from tui.document.document import Document
 from tui.files.prompts import ask_and_write, file_stem, path_of, run_with_wait_dialog
@@ -44,9 +44,7 @@ async def export(app: App[Any], document: Document, session: Session) -> None:
             await _write(app, path, instance, plan, answers)
 
     def form(last: Answers | None) -> Form:
-        return ExportForm(
-            file_stem(document), last, default_paper(recording.instance), stale=session.stale, of_run=True
-        )
+        return ExportForm(file_stem(document), last, recording.instance, stale=session.stale, of_run=True)
 
     await ask_and_write(app, document, form, path_of, write)
 
@@ -61,7 +59,7 @@ async def export_plan(app: App[Any], document: Document, plan: Plan) -> None:
         await _write(app, path, instance, plan, answers)
 
     def form(last: Answers | None) -> Form:
-        return ExportForm(file_stem(document), last, default_paper(instance), stale=False, of_run=False)
+        return ExportForm(file_stem(document), last, instance, stale=False, of_run=False)
 
     await ask_and_write(app, document, form, path_of, write)
 
@@ -77,17 +75,14 @@ async def export_saved(app: App[Any], plan: Plan, file: Path) -> None:
         await _write(app, path, instance, plan, answers)
 
     def form(last: Answers | None) -> Form:
-        return ExportForm(str(file.with_suffix("")), last, default_paper(instance), stale=False, of_run=False)
+        return ExportForm(str(file.with_suffix("")), last, instance, stale=False, of_run=False)
 
     await ask_and_write(app, Document(), form, path_of, write)
 
 
 def quote_dialog(instance: Instance, plan: Plan) -> TextDialog:
-    """Return a dialog that shows the office's page of the sheet."""
-    _, *lines = table_lines(CuttingSheet(instance, plan).office())
-    lines += ["", f" {verdict(instance, plan)}"]
-    if not has_prices(instance):
-        lines += ["", " Give the stock its prices to see costs."]
+    """Return a dialog that shows the office's page."""
+    _, *lines = quote_lines(CuttingSheet(instance, plan))
     return TextDialog("Quote", lines)
 
 
@@ -115,13 +110,23 @@ async def _write(app: App[Any], path: Path, instance: Instance, plan: Plan, answ
     format, paper = answers["format"], answers["paper"]
     if any(same_file(path, file) for file in files_of(instance.stock).values()):
         raise InputError("that is one of the order's stock files", "Give another name.")
+    show = _headers_typed(answers.get("show", ""), instance)
     if format == LABELS:
-        work = partial(write_labels, path, instance, plan, answers["label_sheet"] or None, paper)
+        work = partial(write_labels, path, instance, plan, answers["label_sheet"] or None, paper, show)
+    elif format == QUOTE:
+        work = partial(write_quote, path, instance, plan, paper)
     else:
-        work = partial(write_report, path, instance, plan, format, paper)
-    is_long = format in (LABELS, *BINARY) or instance.piece_count > _MANY_PIECES
+        work = partial(write_report, path, instance, plan, format, paper, show)
+    is_long = format in (LABELS, QUOTE, *BINARY) or instance.piece_count > _MANY_PIECES
     notes = await run_with_wait_dialog(app, "Exporting...", work, is_long)
     tell(app, "\n".join([f"Exported to {path}", *notes]))
+
+
+def _headers_typed(text: str, instance: Instance) -> list[str]:
+    """Split the text at its commas, unless it is one header that has a comma."""
+    if text in field_headers(instance):
+        return [text]
+    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def _check_is_not_the_order(document: Document, path: Path) -> None:

@@ -8,13 +8,14 @@ from rich.cells import cell_len
 from rich.style import Style
 
 from cutstock.model.text import counted, printable
-from cutstock.render.cuts import name_of
+from cutstock.render.cuts import CutRow
 from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.lane import cell
 from cutstock.render.drawing.look import Ink, Look
 from cutstock.render.drawing.painter import Painter
 from cutstock.render.drawing.scene import plan_scene
 from cutstock.render.drawing.view import View
+from cutstock.render.marks import name_of, remarks_of, with_remarks
 from cutstock.render.sheet import remnant, source
 from tui.saw.sawing import Place, Sawing
 from tui.widgets.canvas_widget import CanvasView
@@ -182,17 +183,27 @@ class BarView(CanvasView, can_focus=True):
     def _piece_at_cursor(self) -> _NextCut:
         positions = self.sawing.sheet.positions
         bar, piece = self.place
-        row, _ = self.sawing.row_of(self.place)
+        row, tip = self.sawing.row_of(self.place)
         state = self._state(piece)
         which = f"piece {piece + 1:,} of {self.sawing.pieces(bar):,}"
         about = [
             Line(f"{state.text.capitalize() or 'Later'}: {which}", state.ink),
-            Line(positions.show_cut(row, with_unit=True), "strong"),
-            Line(name_of(row.cut), "strong"),
+            Line(self._piece_text(row, tip, with_unit=True), "strong"),
+            Line(_words(row), "strong"),
         ]
         # A length may be followed by another form of it in brackets, which is not drawn large.
         figures, _, _ = positions.show_piece(row.size).partition(" (")
         return _NextCut(figures, about, self._instructions())
+
+    def _piece_text(self, row: CutRow, tip: int, with_unit: bool = False) -> str:
+        """Write the length to cut, the finished length and the ends of the piece whose far tip is given."""
+        positions = self.sawing.sheet.positions
+        parts = (
+            positions.show_piece(row.size, with_unit),
+            positions.show_finished(row.cut),
+            row.show_ends(row.tips.index(tip)),
+        )
+        return " ".join(part for part in parts if part)
 
     def _instructions(self) -> list[Line]:
         """Say where and how to cut the near end and the far end of the piece at the cursor."""
@@ -231,8 +242,8 @@ class BarView(CanvasView, can_focus=True):
         count = sawing.pieces(bar)
         top = max(0, min(cursor - (height - 1) // 2, count + 1 - height))
         visible = [sawing.row_of(Place(bar, piece)) for piece in range(top, min(count, top + height))]
-        length_width = max((len(positions.show_cut(row)) for row, _ in visible), default=0)
-        longest_name = max((cell_len(name_of(row.cut)) for row, _ in visible), default=0)
+        length_width = max((len(self._piece_text(row, end)) for row, end in visible), default=0)
+        longest_name = max((cell_len(_words(row)) for row, _ in visible), default=0)
         name_width = min(canvas.width // 2, longest_name)
 
         for piece, (row, end) in enumerate(visible, top):
@@ -246,8 +257,8 @@ class BarView(CanvasView, can_focus=True):
                 style = PLAIN
             state = self._state(piece)
             canvas.put(_STATE_X, line_y, state.text, self._style(state))
-            name = fit(name_of(row.cut), name_width)
-            text = f"{positions.show_cut(row):>{length_width}}  {name}  at {positions.show(end)}"
+            name = fit(_words(row), name_width)
+            text = f"{self._piece_text(row, end):>{length_width}}  {name}  at {positions.show(end)}"
             canvas.put(_PIECE_X, line_y, text, style)
         if len(visible) < height:
             words = remnant(sawing.sheet.instance, sawing.batch(bar).pattern)
@@ -260,6 +271,10 @@ class BarView(CanvasView, can_focus=True):
 
     def _style(self, line: Line) -> Style:
         return self.look.ink(line.ink) if line.ink else PLAIN
+
+
+def _words(row: CutRow) -> str:
+    return with_remarks(name_of(row.cut), remarks_of(row.cut))
 
 
 def _in_dots(figures: str) -> list[str]:

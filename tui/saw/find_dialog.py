@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from cutstock.render.cuts import name_of
+from cutstock.render.marks import name_of
 from tui.saw.sawing import Place, Sawing
 from tui.widgets.form import FieldSpec
 from tui.widgets.menu import FilteredMenuDialog, MenuItem

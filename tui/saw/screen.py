@@ -9,9 +9,9 @@ from textual.screen import Screen
 from textual.worker import Worker
 
 from cutstock.model.errors import InputError, SolverError
-from cutstock.render.cuts import name_of
 from cutstock.render.drawing.canvas import Canvas
 from cutstock.render.drawing.look import Ink, Look
+from cutstock.render.marks import name_of
 from cutstock.render.sheet import remnant
 from tui.dialogs.help import Help, show_key
 from tui.dialogs.question import QuestionDialog

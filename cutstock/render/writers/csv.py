@@ -9,7 +9,7 @@ from cutstock.render.cuts import Batch
 from cutstock.render.sheet import CuttingSheet
 
 _HEADER = ("pattern", "material", "stock_length", "piece", "length", "unit", "label", "customer", "cut_at")
-_MITRE_HEADER = ("first_angle", "last_angle", "first_cut", "last_cut")
+_MITRE_HEADER = ("first_angle", "last_angle", "first_cut", "last_cut", "first_cut_angle", "last_cut_angle")
 _ROWS_IN_CHUNK = 20_000
 
 

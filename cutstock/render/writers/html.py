@@ -1,30 +1,57 @@
-"""The sheet as one self-contained page, made to be printed and taken to the saw."""
+"""The sheet and the quote, each as one self-contained page that is made to be printed."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby
+from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from rich.cells import cell_len
 
-from cutstock.model.text import printable
 from cutstock.render.diagram import bar_diagram
-from cutstock.render.sheet import OFFICE, CuttingSheet, PatternCard, uncut_lines
+from cutstock.render.marks import show_material
+from cutstock.render.sheet import CuttingSheet, PatternCard
 
 _THINNEST = 0.5  # percent of the page's width; thinner pieces are drawn as one block
-_LETTER = 0.92  # percent of the page's width that a digit takes
+_LETTER = 0.82  # percent of the page's width that a digit takes
+
+
+class _Shape(NamedTuple):
+    """A part of a diagram, in percent of the longest bar. Only a mitred piece has `points`."""
+
+    start: float
+    width: float
+    kind: str
+    points: str
+    caption: str
+    middle: float
 
 
 def chunks(sheet: CuttingSheet) -> Iterator[str]:
     scale = 100 / sheet.longest
+    return _page(
+        "sheet.html.jinja",
+        sheet=sheet,
+        title=sheet.title,
+        materials=groupby(sheet.cards(), key=lambda card: show_material(card.batch.pattern.material)),
+        diagram=partial(_diagram, sheet, scale),
+        scale=scale,
+    )
 
-    def diagram(card: PatternCard) -> Iterator[tuple[float, float, str, str, str]]:
-        """Yield each part's start and width, in percent of the longest bar, its kind, caption and outline."""
-        parts = bar_diagram(sheet.positions, card.batch, _THINNEST / scale)
-        for start, size, kind, captions, corners in parts:
-            fitting = (text for text in captions if _text_width(text) <= size * scale)
-            outline = " ".join(f"{x * scale:.3f},{y}" for x, y in zip(corners, (0, 0, 1, 1), strict=False))
-            yield start * scale, size * scale, kind, next(fitting, ""), outline
 
+def quote_chunks(sheet: CuttingSheet) -> Iterator[str]:
+    return _page("quote.html.jinja", sheet=sheet, title=sheet.quote_title)
+
+
+def _diagram(sheet: CuttingSheet, scale: float, card: PatternCard) -> Iterator[_Shape]:
+    for part in bar_diagram(sheet.positions, card.batch, _THINNEST / scale):
+        fitting = (text for text in part.captions if _text_width(text) <= part.room * scale)
+        points = " ".join(f"{x * scale:.3f},{y}" for x, y in zip(part.corners, (0, 0, 1, 1), strict=False))
+        caption = next(fitting, "")
+        yield _Shape(part.start * scale, part.size * scale, part.kind, points, caption, part.middle * scale)
+
+
+def _page(template: str, **values: object) -> Iterator[str]:
     environment = Environment(
         loader=PackageLoader("cutstock.render", "writers"),
         autoescape=True,
@@ -34,14 +61,7 @@ def chunks(sheet: CuttingSheet) -> Iterator[str]:
         keep_trailing_newline=True,
     )
     environment.filters["css"] = _css_escaped
-    stream = environment.get_template("sheet.html.jinja").stream(
-        sheet=sheet,
-        office=OFFICE,
-        uncut=list(uncut_lines(sheet.instance, sheet.plan)),
-        materials=groupby(sheet.cards(), key=lambda card: printable(card.batch.pattern.material or "")),
-        diagram=diagram,
-        scale=scale,
-    )
+    stream = environment.get_template(template).stream(**values)
     stream.enable_buffering(1000)
     return iter(stream)
 

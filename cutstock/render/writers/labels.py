@@ -1,7 +1,7 @@
 """Labels as a PDF: text on the left, and on the right a QR code that says the same."""
 
 from itertools import groupby
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import segno
 from fpdf import FPDF
@@ -15,6 +15,15 @@ _EDGE = 5.0  # mm; office printers leave a little over 4 of a sheet blank
 _FIELD_BYTES = 32  # of each text in the code; more would make its squares too small to scan
 _LEADING = 1.2
 _SHRINK = 0.65  # the least share of its size that a long text is set in
+_LEAST_EMS_ACROSS = 11
+
+
+class _Line(NamedTuple):
+    """A line of a label. Its `size` is a multiple of the body's."""
+
+    text: str
+    size: float
+    bold: bool = False
 
 
 def write(file: BinaryIO, sheet: CuttingSheet, layout: LabelSheet) -> list[str]:
@@ -31,7 +40,7 @@ def write(file: BinaryIO, sheet: CuttingSheet, layout: LabelSheet) -> list[str]:
 
 
 def code_text(label: PieceLabel) -> str:
-    """The code holds one line, so that a scanner can setter it."""
+    """The code holds one line, so that a scanner can type it."""
     texts = (label.mark, label.length, label.material, label.customer, label.bar, label.job)
     return " | ".join(text.encode()[:_FIELD_BYTES].decode(errors="ignore") for text in texts if text)
 
@@ -51,21 +60,24 @@ def _label(setter: Typesetter, label: PieceLabel, x: float, y: float, width: flo
     side = min(height - 2 * _PADDING, width * 0.32)
     _code(setter.pdf, code_text(label), x + width - _PADDING - side, y + (height - side) / 2, side)
     room = width - side - 2 * _PADDING - 2
-    lines = (
-        (label.mark, 1.5, True),
-        (label.length, 1.5, True),
-        (label.material, 1.0, False),
-        (label.customer, 1.0, False),
-        (f"{label.bar}, {label.place}", 0.85, False),
-        (f"{label.date}  {label.job}", 0.85, False),
-    )
+    lines = [
+        _Line(label.mark, 1.5, bold=True),
+        _Line(label.length, 1.5, bold=True),
+        _Line(label.finished, 1.0),
+        _Line(label.material, 1.0),
+        _Line(label.customer, 1.0),
+        *(_Line(text, 1.0) for text in label.fields),
+        _Line(f"{label.bar}, {label.place}", 0.85),
+        _Line(f"{label.date}  {label.job}", 0.85),
+    ]
+    lines = [line for line in lines if line.text]
+    sizes = sum(line.size for line in lines)
     # The lines fill the label's height, unless they would then be too large for its width.
-    body = min((height - 2 * _PADDING + 1) / sum(share for _, share, _ in lines) / _LEADING, room / 11)
-    y += (height - sum(share for text, share, _ in lines if text) * body * _LEADING) / 2
-    for text, share, bold in lines:
-        if text:
-            _line(setter, text, Face(share * body / POINT, bold), x + _PADDING, y, room)
-            y += share * body * _LEADING
+    body = min((height - 2 * _PADDING + 1) / sizes / _LEADING, room / _LEAST_EMS_ACROSS)
+    y += (height - sizes * body * _LEADING) / 2
+    for line in lines:
+        _line(setter, line.text, Face(line.size * body / POINT, line.bold), x + _PADDING, y, room)
+        y += line.size * body * _LEADING
 
 
 def _line(setter: Typesetter, text: str, face: Face, x: float, top: float, room: float) -> None:

@@ -1,272 +1,270 @@
-"""The sheet as a PDF, in black and grey for a workshop's printer. Places are in millimetres."""
+"""The sheet and the quote as PDFs, in black and grey for a workshop's printer. Places are in millimetres."""
 
 import math
-from collections.abc import Sequence
-from itertools import groupby
-from typing import BinaryIO
+from itertools import groupby, zip_longest
+from typing import BinaryIO, NamedTuple
 
-from cutstock.model.text import printable
-from cutstock.render.diagram import bar_diagram
-from cutstock.render.sheet import OFFICE, CuttingSheet, PatternCard, uncut_lines
-from cutstock.render.sheet_table import SheetTable
-from cutstock.render.writers.typesetting import Face, Typesetter, typesetter
+from cutstock.render.diagram import DiagramPart, bar_diagram
+from cutstock.render.marks import show_material
+from cutstock.render.sheet import CardLine, CuttingSheet, PatternCard
+from cutstock.render.writers.pages import (
+    BODY,
+    COMPACT,
+    MARGIN,
+    RULE_GREY,
+    SMALL,
+    STRONG,
+    TITLE,
+    Pages,
+    line_height,
+)
+from cutstock.render.writers.typesetting import Face, typesetter
 
-_MARGIN, _FOOT = 14.0, 18.0
-_TITLE, _HEADING, _CARD = Face(19, bold=True), Face(12, bold=True), Face(10.5, bold=True)
-_BODY, _STRONG, _SMALL = Face(10), Face(10, bold=True), Face(8.5)
-_LINE, _GAP, _BOX, _DIAGRAM = 4.9, 4.0, 4.0, 7.5
-_THINNEST = 0.9  # thinner pieces are drawn as one block
-_HATCH = 1.8
-_PIECE_GREY, _RULE_GREY = 232, 170
+_MARK = Face(9.5)
+_ENDS = Face(9, bold=True)
+_CAPTION = Face(7.5)
+_POSITION = Face(8)
+_LINE = 4.0  # the height of a piece's line
+_BASELINE = 3.15  # below the top of that line
+_GAP = 2.5
+_BOX = 3.6
+_BOX_ROW = 4.8
+_DIAGRAM = 4.6
+_AROUND_CARD = 2.2  # the sum of the spaces above its title, under its diagram and under its last line
+_AIR = 2.4  # more space between the cards, on a sheet that has few
+_FEW_PATTERNS = 40
+_THINNEST = 0.9  # Thinner pieces are drawn as one block.
+_HATCH = 1.5
+_PIECE_GREY = 232
+_POSITION_GREY = 70
+_LEAST_POSITIONS_WIDTH = 42
+_USUAL_POSITIONS_WIDTH = 80
+# A longer checklist is set in two columns, unless it is so wide that most of its rows would then be wrapped.
+_LONG_CHECKLIST = 50
+_MOST_SQUEEZE = 1.3
 
 
 def write(file: BinaryIO, sheet: CuttingSheet) -> list[str]:
     with typesetter(sheet.title, sheet.paper) as setter:
-        pages = _Pages(setter, sheet)
-        pages.for_the_saw()
-        pages.for_the_office()
-        pages.add_footers()
+        pages = Pages(setter)
+        _print_opening(pages, sheet, sheet.title)
+        for table in sheet.before_cutting():
+            pages.table(table)
+        if sheet.plan.patterns:
+            pages.y += _GAP
+            pages.paragraph(f"{sheet.legend} Hatching is waste.", SMALL)
+        for material, cards in groupby(sheet.cards(), lambda card: card.batch.pattern.material):
+            heading = f"Cut: {show_material(material)}" if material else "Cut"
+            for place, card in enumerate(cards):
+                _Card(pages, sheet, card).print(heading if place == 0 else "")
+        for table in sheet.after_cutting():
+            pages.table(table)
+        _print_checklists(pages, sheet)
+        pages.add_footers(sheet.title, sheet.date)
         file.write(setter.pdf.output())
         return setter.notes()
 
 
-class _Pages:
-    """The sheet, flowing down the pages. `y` is the top of what comes next."""
+def write_quote(file: BinaryIO, sheet: CuttingSheet) -> list[str]:
+    with typesetter(sheet.quote_title, sheet.paper) as setter:
+        pages = Pages(setter)
+        _print_opening(pages, sheet, sheet.quote_title)
+        for table in sheet.quote():
+            pages.table(table)
+        pages.y += 2 * _GAP
+        verdict, *small_print = sheet.closing()
+        pages.paragraph(verdict, STRONG)
+        for line in small_print:
+            pages.paragraph(line, SMALL)
+        pages.add_footers(sheet.quote_title, sheet.date)
+        file.write(setter.pdf.output())
+        return setter.notes()
 
-    def __init__(self, setter: Typesetter, sheet: CuttingSheet) -> None:
-        self.setter, self.pdf, self.sheet = setter, setter.pdf, sheet
-        self.width, self.right = self.pdf.w - 2 * _MARGIN, self.pdf.w - _MARGIN
-        self.y = _MARGIN
 
-    def for_the_saw(self) -> None:
-        sheet = self.sheet
-        self._new_page()
-        self._paragraph(sheet.title, _TITLE)
-        for line in (f"{sheet.date}; {sheet.rules}", *sheet.own_rules()):
-            self._paragraph(line, _BODY)
-        if sheet.plan.uncut:
-            self._heading("NOT CUT", _LINE)
-            for line in uncut_lines(sheet.instance, sheet.plan):
-                self._paragraph(line, _STRONG)
-        for table in sheet.before_cutting():
-            self._table(table)
-        if sheet.plan.patterns:
-            self.y += _GAP
-            self._paragraph(f"{sheet.legend} Hatching is waste.", _SMALL)
-        for material, cards in groupby(sheet.cards(), lambda card: card.batch.pattern.material):
-            heading = f"Cut: {printable(material)}" if material else "Cut"
-            for place, card in enumerate(cards):
-                self._card(card, heading if place == 0 else "")
-        for table in (*sheet.after_cutting(), *sheet.checklists()):
-            self._table(table)
+def _print_opening(pages: Pages, sheet: CuttingSheet, title: str) -> None:
+    pages.paragraph(title, TITLE)
+    for line in sheet.opening():
+        pages.paragraph(line, BODY)
+    if sheet.plan.uncut:
+        pages.heading("NOT CUT", following=_LINE)
+        for line in sheet.uncut_lines():
+            pages.paragraph(line, STRONG)
 
-    def for_the_office(self) -> None:
-        self._new_page()
-        self._paragraph(OFFICE, _TITLE)
-        for table in self.sheet.office():
-            self._table(table)
-        self.y += _GAP
-        for place, line in enumerate(self.sheet.closing()):
-            self._paragraph(line, _SMALL if place else _STRONG)
 
-    def add_footers(self) -> None:
-        """Print the job, the date and the page's number at the foot of every page."""
-        pdf, setter, count = self.pdf, self.setter, self.pdf.pages_count
-        title = setter.shortened(self.sheet.title, _SMALL, self.width - 55)
-        for page in range(1, count + 1):
-            pdf.page = page
-            # fpdf2 skips a font that it takes to be set already, as it was on another page.
-            pdf.set_font_size(1)
-            setter.put(_MARGIN, pdf.h - 10, title, _SMALL)
-            setter.put(self.right, pdf.h - 10, f"{self.sheet.date}, page {page} of {count}", _SMALL, "right")
+def _print_checklists(pages: Pages, sheet: CuttingSheet) -> None:
+    tables = sheet.checklists()
+    is_long = sum(len(table.rows) for table in tables) > _LONG_CHECKLIST
+    if is_long and max(pages.width_of(table, COMPACT) for table in tables) < pages.half_width * _MOST_SQUEEZE:
+        pages.y += 2 * _GAP
+        with pages.two_columns():
+            for table in tables:
+                pages.table(table, COMPACT)
+    else:
+        for table in tables:
+            pages.table(table)
 
-    def _new_page(self) -> None:
-        self.pdf.add_page()
-        self.y = _MARGIN
 
-    def _make_room(self, height: float) -> bool:
-        """Turn the page unless this much fits. Returns whether it was turned."""
-        is_full = self.y + height > self.pdf.h - _FOOT and self.y > _MARGIN
-        if is_full:
-            self._new_page()
-        return is_full
+class _TextRow(NamedTuple):
+    """One printed line of a piece. A piece has several where its words or its positions need them."""
 
-    def _rule(self, weight: float, grey: int = 0) -> None:
-        self.pdf.set_line_width(weight)
-        self.pdf.set_draw_color(grey)
-        self.pdf.line(_MARGIN, self.y, self.right, self.y)
-        self.pdf.set_draw_color(0)
+    words: str
+    positions: list[str]
 
-    def _box(self, x: float, y: float) -> None:
-        self.pdf.set_line_width(0.3)
-        self.pdf.rect(x, y, _BOX, _BOX)
 
-    def _paragraph(self, text: str, face: Face) -> None:
-        height = face.size / _BODY.size * _LINE
-        for line in self.setter.wrapped(text, face, self.width):
-            self._make_room(height)
-            self.setter.put(_MARGIN, self.y + height * 0.75, line, face)
-            self.y += height
+class _Card:
+    """One pattern, measured for the page: its title and boxes, its diagram, and a line for each piece."""
 
-    def _heading(self, text: str, following: float) -> None:
-        """Print a heading on the same page as the start of what follows it."""
-        if not self._make_room(following + 13) and self.y > _MARGIN:
-            self.y += 5
-        self._paragraph(text, _HEADING)
-        self._rule(0.4)
-        self.y += 1
+    def __init__(self, pages: Pages, sheet: CuttingSheet, card: PatternCard) -> None:
+        self.pages = pages
+        self.setter = pages.setter
+        self.sheet = sheet
+        self.card = card
+        self.air = _AIR if len(sheet.plan.patterns) <= _FEW_PATTERNS else 0
+        self._place_columns()
+        self.rows = [self._text_rows(line) for line in card.lines]
 
-    def _table(self, table: SheetTable) -> None:
-        setter = self.setter
-        left = _MARGIN + _BOX + 3 if table.ticks else _MARGIN
-        rows = [
-            [f"{cell} ×" if kind == "quantity" else cell for cell, kind in zip(row, table.kinds, strict=True)]
-            for row in table.rows
+        width = self.setter.width
+        self.note = card.remnant
+        if card.boxes.step > 1:
+            self.note += f"; one box for every {card.boxes.step} {sheet.noun}s"
+        self.box_pitch = width(str(card.boxes[-1]), SMALL) + _BOX + 3.5
+        noun_width = width(sheet.noun, SMALL) + _GAP
+        self.boxes_in_row = int((pages.width - noun_width) / self.box_pitch)
+        words_width = width(card.title, STRONG) + width(self.note, SMALL) + 2 * _GAP
+        self.has_one_title_line = words_width < pages.width
+        boxes_width = noun_width + self.box_pitch * len(card.boxes)
+        self.has_boxes_beside = words_width + boxes_width < pages.width
+
+    def _place_columns(self) -> None:
+        """Quantities and lengths end at their places, and the other columns begin at theirs."""
+        pages, lines = self.pages, self.card.lines
+
+        def widest(texts: list[str], face: Face) -> float:
+            return max(self.setter.width(text, face) for text in texts)
+
+        self.quantity_x = pages.left + max(7, widest([f"{line.quantity} ×" for line in lines], _MARK))
+        self.length_x = self.quantity_x + _GAP + max(11, widest([line.length for line in lines], STRONG))
+        self.finished_x = self.length_x + _GAP / 2
+        self.ends_x = self.finished_x + widest([line.finished for line in lines], SMALL) + _GAP
+        self.words_x = self.ends_x
+        if self.card.lines[0].ends:
+            self.words_x += widest([line.ends for line in lines], _ENDS) + _GAP + 1
+
+        self.pitch = _GAP + widest([text for line in lines for text in line.positions], _POSITION)
+        self.cut_at_width = self.setter.width("cut at", _POSITION) + 2 * _GAP
+        after_words = self.words_x + widest([line.words for line in lines], _MARK) + self.cut_at_width
+        positions_width = pages.right - after_words
+        if any(line.words for line in lines):
+            positions_width = min(_USUAL_POSITIONS_WIDTH, positions_width)
+        self.positions_x = pages.right - max(positions_width, _LEAST_POSITIONS_WIDTH, self.pitch)
+
+    def _text_rows(self, line: CardLine) -> list[_TextRow]:
+        words = self.setter.wrapped(line.words, _MARK, self.positions_x - self.cut_at_width - self.words_x)
+        across = max(1, int((self.pages.right - self.positions_x + _GAP) / self.pitch))
+        positions = [
+            line.positions[first : first + across] for first in range(0, len(line.positions), across)
         ]
-        widths = [
-            max(
-                0 if table.plain else setter.width(heading, _SMALL),
-                *(setter.width(c, _STRONG) for c in set(cells)),
-            )
-            for heading, cells in zip(table.headings, zip(*rows, strict=True), strict=True)
-        ]
-        widths = _fitted_widths(widths, table, self.right - left - _GAP * (len(widths) - 1))
-        pad = 0 if table.plain else 0.7
+        return [_TextRow(text or "", row or []) for text, row in zip_longest(words, positions)]
 
-        def put(cells: Sequence[list[str]], face: Face) -> None:
-            x = left
-            for lines, width, kind in zip(cells, widths, table.kinds, strict=True):
-                for place, line in enumerate(lines):
-                    y = self.y + pad + _LINE * (place + 0.75)
-                    if kind == "text":
-                        setter.put(x, y, line, face)
-                    else:
-                        setter.put(x + width, y, line, face, "right")
-                x += width + (_GAP / 2 if kind == "quantity" and table.plain else _GAP)
-            self.y += 2 * pad + _LINE * max(map(len, cells))
-
-        def head(title: str, following: int) -> None:
-            self._heading(title, (following + 1) * (_LINE + 2 * pad))
-            if rows and not table.plain:
-                put([[heading] for heading in table.headings], _SMALL)
-
-        head(table.title, min(len(rows), 4))
-        most_lines = int((self.pdf.h - 80) / _LINE)
-        for number, row in enumerate(rows, 1):
-            face = _STRONG if table.total and number == len(rows) else _BODY
-            cells = [setter.wrapped(cell, face, width) for cell, width in zip(row, widths, strict=True)]
-            for first in range(0, max(map(len, cells)), most_lines):
-                part = [lines[first : first + most_lines] for lines in cells]
-                if self._make_room(2 * pad + _LINE * max(map(len, part))):
-                    head(f"{setter.shortened(table.title, _HEADING, self.width - 30)}, continued", 0)
-                if face.bold:
-                    self._rule(0.3)
-                elif not table.plain:
-                    self._rule(0.1, _RULE_GREY)
-                if table.ticks and not first:
-                    self._box(_MARGIN, self.y + pad + 0.45)
-                put(part, face)
-        if table.remark:
-            self._paragraph(table.remark, _SMALL if rows else _BODY)
-
-    def _card(self, card: PatternCard, heading: str) -> None:
-        """Print a pattern, on one page unless it is longer than a page."""
-        setter, boxes = self.setter, card.boxes
-        lengths = _MARGIN + max(9, *(setter.width(f"{line.quantity} ×", _BODY) for line in card.lines))
-        names = lengths + 2 + max(14, *(setter.width(line.length, _STRONG) for line in card.lines))
-        cuts = _MARGIN + self.width * 0.52
-        pitch = _GAP + max(setter.width(text, _STRONG) for line in card.lines for text in line.positions)
-        across = max(1, int((self.right - cuts + _GAP) / pitch))
-        wrapped = [setter.wrapped(line.name, _BODY, cuts - names - 17) for line in card.lines]
-        heights = [
-            max(len(name), math.ceil(len(line.positions) / across))
-            for line, name in zip(card.lines, wrapped, strict=True)
-        ]
-        box_pitch = setter.width(str(boxes[-1]), _SMALL) + _BOX + 3.5
-        per_row = int((self.width - 14) / box_pitch)
-        beside = setter.width(card.title, _CARD) + 16 + box_pitch * len(boxes) < self.width
-        box_rows = 0 if beside else math.ceil(len(boxes) / per_row)
-        titles = len(setter.wrapped(card.title, _CARD, self.width))
-        top = 2 + 1.05 * _LINE * titles + (_BOX + 1.5) * box_rows + _DIAGRAM + 2
-        height = top + _LINE * (sum(heights) + 1)
-        together = height if height < self.pdf.h - _MARGIN - _FOOT - 13 else top + 3 * _LINE
+    def print(self, heading: str) -> None:
+        """Print the pattern on one page, unless it is longer than a page."""
+        pages = self.pages
+        top = self._title_height() + _DIAGRAM + _AROUND_CARD + self.air
+        height = top + _LINE * sum(map(len, self.rows))
+        fits_under_heading = height < pages.bottom - 2 * MARGIN
+        together = height if fits_under_heading else top + 3 * _LINE
         if heading:
-            self._heading(heading, together)
+            pages.heading(heading, together)
         else:
-            self._make_room(together)
+            pages.make_room(together)
 
-        self.y += 2
-        self._paragraph(card.title, _CARD)
-        if beside:
-            self.y -= _LINE
-        for first in range(0, len(boxes), per_row):
-            row = boxes[first : first + per_row]
-            x = self.right - box_pitch * min(per_row, len(boxes))
-            if not first:
-                setter.put(x + 1.5, self.y + 3.3, self.sheet.noun, _SMALL, "right")
-            for bar in row:
-                x += box_pitch
-                setter.put(x - _BOX - 1, self.y + 3.3, str(bar), _SMALL, "right")
-                self._box(x - _BOX, self.y + 0.2)
-            self.y += _BOX + 1.5
-        self._diagram(card)
-        for line, name, count in zip(card.lines, wrapped, heights, strict=True):
-            for place in range(count):
-                if self._make_room(_LINE):
-                    self._paragraph(f"{card.title}, continued", _CARD)
-                y = self.y + _LINE * 0.75
-                if not place:
-                    setter.put(lengths, y, f"{line.quantity} ×", _BODY, "right")
-                    setter.put(names, y, line.length, _STRONG, "right")
-                    setter.put(cuts - 2, y, "cut at", _SMALL, "right")
-                setter.put(names + 3, y, name[place] if place < len(name) else "", _BODY)
-                for column, text in enumerate(line.positions[place * across : (place + 1) * across]):
-                    setter.put(cuts + column * pitch, y, text, _STRONG)
-                self.y += _LINE
-        every = f"; one box for every {boxes.step} {self.sheet.noun}s" if boxes.step > 1 else ""
-        self._make_room(_LINE)
-        setter.put(names + 3, self.y + _LINE * 0.7, card.remnant + every, _SMALL)
-        self.y += _LINE + 0.5
-        self._rule(0.1, _RULE_GREY)
+        pages.y += 0.9 + self.air / 2
+        self._print_title()
+        self._print_diagram()
+        pages.y += 0.6
+        for line, rows in zip(self.card.lines, self.rows, strict=True):
+            self._print_line(line, rows)
+        pages.y += 0.7 + self.air / 2
+        pages.rule(0.1, RULE_GREY)
 
-    def _diagram(self, card: PatternCard) -> None:
-        pdf, top, scale = self.pdf, self.y + 0.3, self.width / self.sheet.longest
-        length = self.sheet.instance.steps(card.batch.pattern.length) * scale
-        parts = bar_diagram(self.sheet.positions, card.batch, _THINNEST / scale)
-        pdf.set_line_width(0.15)
-        edges = [0.0, *(edge * scale for s in parts for edge in (s.start, s.start + s.size)), length]
-        if card.batch.rows[0].slants:
-            edges = [0, length]  # waste lies between the tips too, and the pieces then cover the rest
-        for start, end in zip(edges[::2], edges[1::2], strict=True):
-            self._hatch(_MARGIN + start, _MARGIN + end, top)
+    def _title_height(self) -> float:
+        height = line_height(STRONG) * len(self.setter.wrapped(self.card.title, STRONG, self.pages.width))
+        if not self.has_one_title_line:
+            height += line_height(SMALL)
+        if not self.has_boxes_beside:
+            height += _BOX_ROW * math.ceil(len(self.card.boxes) / self.boxes_in_row)
+        return height
+
+    def _print_title(self) -> None:
+        pages, boxes = self.pages, self.card.boxes
+        top = pages.y
+        pages.paragraph(self.card.title, STRONG)
+        if self.has_one_title_line:
+            x = pages.left + self.setter.width(self.card.title, STRONG) + _GAP
+            self.setter.put(x, top + line_height(STRONG) * 0.75, self.note, SMALL)
+        else:
+            pages.paragraph(self.note, SMALL)
+        if self.has_boxes_beside:
+            self._print_boxes(boxes, top)
+            return
+        for first in range(0, len(boxes), self.boxes_in_row):
+            self._print_boxes(boxes[first : first + self.boxes_in_row], pages.y)
+            pages.y += _BOX_ROW
+
+    def _print_boxes(self, bars: range, top: float) -> None:
+        x = self.pages.right - self.box_pitch * min(self.boxes_in_row, len(self.card.boxes))
+        if bars[0] == self.card.boxes[0]:
+            self.setter.put(x + 1.5, top + _BASELINE, self.sheet.noun, SMALL, "right")
+        for bar in bars:
+            x += self.box_pitch
+            self.setter.put(x - _BOX - 1, top + _BASELINE, str(bar), SMALL, "right")
+            self.pages.box(x - _BOX, top + 0.2, _BOX)
+
+    def _print_line(self, line: CardLine, rows: list[_TextRow]) -> None:
+        pages, put = self.pages, self.setter.put
+        for place, row in enumerate(rows):
+            if pages.make_room(_LINE):
+                pages.paragraph(f"{self.card.title}, continued", STRONG)
+            y = pages.y + _BASELINE
+            if place == 0:
+                put(self.quantity_x, y, f"{line.quantity} ×", _MARK, "right")
+                put(self.length_x, y, line.length, STRONG, "right")
+                put(self.finished_x, y, line.finished, SMALL)
+                put(self.ends_x, y, line.ends, _ENDS)
+            put(self.words_x, y, row.words, _MARK)
+            pages.pdf.set_text_color(_POSITION_GREY)
+            if place == 0:
+                put(self.positions_x - _GAP / 2, y, "cut at", _POSITION, "right")
+            for column, text in enumerate(row.positions):
+                put(self.positions_x + column * self.pitch, y, text, _POSITION)
+            pages.pdf.set_text_color(0)
+            pages.y += _LINE
+
+    def _print_diagram(self) -> None:
+        """Hatch the whole bar, and cover it with the pieces. What stays hatched is waste."""
+        pages, pdf = self.pages, self.pages.pdf
+        scale = pages.width / self.sheet.longest
+        length = self.sheet.instance.steps(self.card.batch.pattern.length) * scale
+        pdf.set_line_width(0.12)
+        with pdf.rect_clip(pages.left, pages.y, length, _DIAGRAM):
+            for step in range(int((length + _DIAGRAM) / _HATCH) + 1):
+                x = pages.left + step * _HATCH
+                pdf.line(x, pages.y, x - _DIAGRAM, pages.y + _DIAGRAM)
         pdf.set_line_width(0.2)
-        pdf.rect(_MARGIN, top, length, _DIAGRAM)
-        for start, size, kind, captions, corners in parts:
-            x, width = _MARGIN + start * scale, size * scale
-            pdf.set_fill_color(255 if kind == "keep" else _PIECE_GREY)
-            xs = corners or (start, start + size, start + size, start)
-            outline = zip(xs, (top, top, top + _DIAGRAM, top + _DIAGRAM), strict=True)
-            pdf.polygon([(_MARGIN + at * scale, y) for at, y in outline], style="DF")
-            if caption := next((c for c in captions if self.setter.width(c, _SMALL) + 1 <= width), ""):
-                self.setter.put(x + width / 2, top + _DIAGRAM / 2 + 1.1, caption, _SMALL, "middle")
-        self.y += _DIAGRAM + 1.5
+        pdf.rect(pages.left, pages.y, length, _DIAGRAM)
+        for part in bar_diagram(self.sheet.positions, self.card.batch, _THINNEST / scale):
+            self._print_part(part, scale)
+        pages.y += _DIAGRAM
 
-    def _hatch(self, left: float, right: float, top: float) -> None:
-        """Draw slanting lines between two places, unless they are as close as a kerf."""
-        if right - left > _HATCH / 3:
-            with self.pdf.rect_clip(left, top, right - left, _DIAGRAM):
-                for step in range(int((right - left + _DIAGRAM) / _HATCH) + 1):
-                    x = left + step * _HATCH
-                    self.pdf.line(x, top, x - _DIAGRAM, top + _DIAGRAM)
-
-
-def _fitted_widths(widths: list[float], table: SheetTable, room: float) -> list[float]:
-    """Fit the columns to the page. Texts shrink, the widest first, and in a ruled table they fill it."""
-    texts = sorted((n for n, kind in enumerate(table.kinds) if kind == "text"), key=lambda n: widths[n])
-    room -= sum(width for n, width in enumerate(widths) if n not in texts)
-    spare = 0 if table.plain else max(0, room - sum(max(8, widths[n]) for n in texts))
-    shared = list(widths)
-    for left, n in zip(range(len(texts), 0, -1), texts, strict=True):
-        shared[n] = max(8, min(widths[n], room / left)) + spare / len(texts)
-        room -= shared[n] - spare / len(texts)
-    return shared
+    def _print_part(self, part: DiagramPart, scale: float) -> None:
+        left, top = self.pages.left, self.pages.y
+        heights = (top, top, top + _DIAGRAM, top + _DIAGRAM)
+        outline = [(left + x * scale, y) for x, y in zip(part.outline, heights, strict=True)]
+        self.pages.pdf.set_fill_color(255 if part.kind == "keep" else _PIECE_GREY)
+        self.pages.pdf.polygon(outline, style="DF")
+        for caption in part.captions:
+            if self.setter.width(caption, _CAPTION) + 1 <= part.room * scale:
+                self.setter.put(
+                    left + part.middle * scale, top + _DIAGRAM / 2 + 1, caption, _CAPTION, "middle"
+                )
+                break

@@ -1,4 +1,4 @@
-"""The sheet as plain text."""
+"""The sheet and the quote as plain text."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,7 +7,7 @@ from itertools import islice
 from rich.cells import cell_len
 
 from cutstock.render.cuts import Batch, CutRow, show_bar_numbers
-from cutstock.render.sheet import CardLine, CuttingSheet, uncut_lines
+from cutstock.render.sheet import CardLine, CuttingSheet
 from cutstock.render.sheet_table import SheetTable
 from cutstock.render.slants import SLASHES
 from cutstock.render.text_table import padded
@@ -20,19 +20,37 @@ _AFTER_LIST_ITEM = re.compile(r"(?<=[+,]) ")
 
 
 def chunks(sheet: CuttingSheet) -> Iterator[str]:
-    lines = _lines(sheet)
+    return _in_chunks(_lines(sheet))
+
+
+def quote_chunks(sheet: CuttingSheet) -> Iterator[str]:
+    return _in_chunks(quote_lines(sheet))
+
+
+def _in_chunks(lines: Iterator[str]) -> Iterator[str]:
     while chunk := list(islice(lines, _LINES_IN_CHUNK)):
         yield "\n".join(map(str.rstrip, chunk)) + "\n"
 
 
-def _lines(sheet: CuttingSheet) -> Iterator[str]:
-    yield sheet.title
-    yield f"{sheet.date}; {sheet.rules}"
-    yield from sheet.own_rules()
+def quote_lines(sheet: CuttingSheet) -> Iterator[str]:
+    yield sheet.quote_title
+    yield from _opening(sheet)
+    yield from table_lines(sheet.quote())
+    yield ""
+    yield from sheet.closing()
+
+
+def _opening(sheet: CuttingSheet) -> Iterator[str]:
+    yield from sheet.opening()
     if sheet.plan.uncut:
         yield from ("", "NOT CUT")
-        for line in uncut_lines(sheet.instance, sheet.plan):
+        for line in sheet.uncut_lines():
             yield f"  {line}"
+
+
+def _lines(sheet: CuttingSheet) -> Iterator[str]:
+    yield sheet.title
+    yield from _opening(sheet)
     if sheet.instance.columns:
         yield from table_lines(sheet.skipped())
         yield from _fabric(sheet)
@@ -94,7 +112,7 @@ def _fabric(sheet: CuttingSheet) -> Iterator[str]:
     yield from ("", "Columns, each from its start")
     _, end_trim = instance.trim
     for number, card in zip(numbers, cards, strict=True):
-        pieces = [f"{line.quantity} x {line.length} {_name(line)}".rstrip() for line in card.lines]
+        pieces = [f"{line.quantity} x {_length(line)} {line.words}".rstrip() for line in card.lines]
         length = card.batch.rows[-1].tips[-1] + instance.steps(end_trim)
         head = f"  {number:>{number_width}}  length {sheet.positions.show(length)}: "
         yield from _wrapped(head, pieces, _separator(sheet))
@@ -117,19 +135,26 @@ def _patterns(sheet: CuttingSheet) -> Iterator[str]:
 def _cut_lines(lines: Sequence[CardLine], separator: str) -> Iterator[str]:
     """Yield lines such as `2 x 450  rail  cut at 450, 903`, lined up."""
     quantity_width = len(str(max(line.quantity for line in lines)))
-    length_width = max(len(line.length) for line in lines)
-    names = padded([_name(line) for line in lines], widest=_WIDEST_COLUMN)
-    for line, name in zip(lines, names, strict=True):
-        piece = f"{line.quantity:>{quantity_width}} x {line.length:>{length_width}}"
-        head = f"  {piece}  {name}  cut at " if name else f"  {piece}  cut at "
+    columns = [
+        padded([_length(line) for line in lines], to_the_right=True),
+        padded([line.ends for line in lines]),
+        padded([line.words for line in lines], widest=_WIDEST_COLUMN),
+    ]
+    for line, *cells in zip(lines, *columns, strict=True):
+        piece = "  ".join(cell for cell in cells if cell)
+        head = f"  {line.quantity:>{quantity_width}} x {piece}"
+        if cell_len(f"{head}  cut at {line.positions[0]}") > WIDTH:
+            yield head
+            head = " " * (quantity_width + 5)
+        head += "  cut at "
         if len(line.positions) == 1:
             yield head + line.positions[0]
         else:
             yield from _wrapped(head, line.positions, separator)
 
 
-def _name(line: CardLine) -> str:
-    return f"{line.name} [{line.remarks}]".lstrip() if line.remarks else line.name
+def _length(line: CardLine) -> str:
+    return f"{line.length} {line.finished}".rstrip()
 
 
 def _scale(sheet: CuttingSheet, width: int) -> float:

@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter
 
 from cutstock.model.lengths import plain_number
 from cutstock.model.text import printable
-from cutstock.render.sheet import CuttingSheet, uncut_lines
+from cutstock.render.sheet import CuttingSheet
 from cutstock.render.sheet_table import Amount, SheetTable
 
 # A row takes about 0.1 ms to write, and a worksheet ends at 1,048,576.
@@ -60,12 +60,12 @@ def write(file: BinaryIO, sheet: CuttingSheet) -> list[str]:
 
 def _job(sheet: CuttingSheet) -> Iterator[_Cells]:
     yield _Title([sheet.title])
-    for line in (f"{sheet.date}; {sheet.rules}", *sheet.own_rules(), sheet.legend):
+    for line in (*sheet.opening(), sheet.legend):
         yield _Remark([line])
     if sheet.plan.uncut:
         yield _EMPTY_ROW
         yield _Title(["Not cut"])
-        for line in uncut_lines(sheet.instance, sheet.plan):
+        for line in sheet.uncut_lines():
             yield _Remark([line])
     tables = [*sheet.before_cutting(), *sheet.after_cutting()]
     if tables:
@@ -110,6 +110,10 @@ def _patterns(sheet: CuttingSheet) -> Iterator[_Cells]:
         "Cut at",
         left,
     ]
+    if sheet.instance.has_mitres:
+        headings.append("Ends")
+    if sheet.instance.has_allowances:
+        headings.append(_in_unit(sheet, "Finished"))
     yield _Headings([*headings, *sheet.field_headers])
     steps = sheet.instance.steps
     for card in sheet.cards():
@@ -119,7 +123,12 @@ def _patterns(sheet: CuttingSheet) -> Iterator[_Cells]:
             length_cell = _length(sheet, row.size, is_piece=True)
             piece = (row.cut.quantity, length_cell, row.cut.label, row.cut.customer)
             remnant = _length(sheet, steps(pattern.remnant)) if row is rows[-1] else None
-            yield (*bar, *piece, "; ".join(line.positions), remnant, *sheet.field_cells(row.cut))
+            cells = [*bar, *piece, "; ".join(line.positions), remnant]
+            if sheet.instance.has_mitres:
+                cells.append(line.ends)
+            if sheet.instance.has_allowances:
+                cells.append(_length(sheet, steps(row.cut.finished_length), is_piece=True))
+            yield (*cells, *sheet.field_cells(row.cut))
 
 
 def _pieces(sheet: CuttingSheet) -> Iterator[_Cells]:
@@ -129,7 +138,9 @@ def _pieces(sheet: CuttingSheet) -> Iterator[_Cells]:
     noun = sheet.noun.capitalize()
     headings = [noun, "Pattern", "Material", stock, "Piece", length, "Mark", "Customer", cut_at]
     if instance.has_mitres:
-        headings.extend(["First angle", "Last angle", "First cut", "Last cut"])
+        headings.extend(
+            ["First angle", "Last angle", "First cut", "Last cut", "First cut angle", "Last cut angle"]
+        )
     if instance.has_allowances:
         headings.append(_in_unit(sheet, "Finished"))
     yield _Headings([*headings, *sheet.field_headers])
