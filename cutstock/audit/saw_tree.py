@@ -1,5 +1,6 @@
 """The rules of a proof under mixed mitres or set-up costs. docs/proofs.md states each one."""
 
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from cutstock.audit.offers import Offer, best_first, fractional_worth, most_worth_uncut
@@ -193,7 +194,15 @@ class SawTreeRules:
         require(bought < self._least_worth_needed(case, prices, worths, bonus), "its prices prove too little")
         if not any(prices):
             return
-        for stock in range(len(self._order.stock_lengths)):
+        order = self._order
+        best_rate = max(
+            Fraction(price, shape.size) for price, shape in zip(prices, order.shapes, strict=True)
+        )
+        for stock, length in enumerate(order.stock_lengths):
+            # No search is needed where even a bar full of the dearest shape doesn't gain.
+            capacity = length.room - order.losses.least_loss(length.face)
+            if best_rate * capacity <= worths[stock]:
+                continue
             gains = self._has_gaining_column(case, stock, prices, worths)
             require(not gains, "a pattern is worth more than its bar")
 

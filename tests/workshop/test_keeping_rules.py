@@ -123,6 +123,15 @@ def test_a_kept_piece_keeps_its_fields_and_the_new_piece_has_its_own():
     assert [dict(cut.fields)["Place"] for cut in plan.patterns[0].pieces] == ["B", "C", "A"]
 
 
+def test_a_bound_from_the_sizes_of_a_long_kept_order_is_checked_without_a_search(monkeypatch):
+    pieces = [{"length": 1000 + n} for n in range(1500)]
+    old = cutstock.Instance(pieces[::4], stock=[{"length": 6000}], setup_cost=5)
+    kept = cutstock.solve(old, iterations=0)
+    plan = cutstock.solve(old.replace(pieces=pieces), keep=kept, iterations=0)
+    monkeypatch.setattr("cutstock.audit.saw_tree.ColumnSearch", None)
+    assert checked(plan).verified_bound == plan.bound
+
+
 if __name__ == "__main__":
     for seed in range(*map(int, sys.argv[1:])):
         for has_spare_bar in (True, False):
