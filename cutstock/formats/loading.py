@@ -311,6 +311,12 @@ def _with_shop(options: ListOptions, shop: Shop, data: bytes) -> ListOptions:
     options = replace(options, unit=options.unit or shop.unit)
     roles_and_headers_taken = {word for choice in options.choices for word in choice if word}
     left_open = tuple(choice for choice in shop.choices if roles_and_headers_taken.isdisjoint(choice))
+    # A column whose role the options have given to another is still known, and needs no question.
+    left_open += tuple(
+        ("note", header)
+        for role, header in shop.choices
+        if header and role in roles_and_headers_taken and header not in roles_and_headers_taken
+    )
     if not left_open:
         return options
     # A trial reading finds out which of the shop's columns the list has. The real one reports any error.

@@ -13,8 +13,8 @@ SIDES = ("width", "height", "diameter", "thickness", "wall")
 _LONGEST_HEADER = 80
 # Where a header holds words of several kinds, as "Length tolerance" does, the first kind here decides.
 _PRECEDENCE = (
-    *("allowance", "figure", "remark", "cost", "angle", "length", "quantity", "other"),
-    *("width", "thickness", "height", "diameter", "customer", "job", "profile", "material"),
+    *("allowance", "figure", "cost", "angle", "length", "quantity", "other", "work"),
+    *("width", "thickness", "height", "diameter", "customer", "job", "profile", "material", "remark"),
     *("size", "measure", "description", "mark", "label", "number"),
 )
 _OF_STOCK = ("profile", "material", "size", "shape")
@@ -121,8 +121,10 @@ def _meaning_of_words(parts: list[str], unit: str | None) -> Meaning:
     elif kind == "length":
         fitting = (kind,)
     stray = [word for word in main_words if _kinds().get(word, "") not in fitting and not says(word, "stuff")]
-    if stray and kind == "number":
-        kind = None
+    # "No. of door" counts doors, whatever "door" is alone.
+    counts_something_else = "no of" in " ".join(parts) and kind not in ("quantity", "number")
+    if counts_something_else or (stray and kind == "number"):
+        return Meaning(None, qualifiers, unit, vague=True)
     return Meaning(kind, qualifiers, unit, vague=bool(stray) or (not kind and bool(main_words)))
 
 

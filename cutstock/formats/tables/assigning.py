@@ -77,21 +77,26 @@ def _give_by_place(table: Table, pasted: bool) -> None:
 
 
 def _settle_loose_headers(table: Table) -> None:
-    """The header "Type" stands over sections in one list, and over Leg and Rail in the next."""
+    """The header "Type" stands over sections in one list, and over Leg and Rail in the next.
+
+    A column that is left vague is asked about.
+    """
     has_diameter = bool(table.free("diameter"))
     has_legs = any(column.kind == "other" and len(column.header) == 1 for column in table.all)
+    has_other_stock = len(table.free(*STOCK_KINDS, *_SECTION_KINDS)) > 1
     for column in table.free("material", "profile", "shape"):
-        if (
-            "naming" in column.qualifiers
-            and max(column.counts, default=_CATALOGUE_NUMBER) < _CATALOGUE_NUMBER
-        ):
+        if "naming" in column.qualifiers and column.counts and max(column.counts) < _CATALOGUE_NUMBER:
             column.vague = True
         if not says(column.header, "loose") or column.mostly(_names_kind_of_stock):
             continue
         is_bend = has_legs and not column.mostly(str.isalpha)
-        if is_bend or (column.kind == "shape" and (has_diameter or column.counts)):
+        names_parts = any(mentions(cell, "part") for cell in column.cells)
+        if column.kind == "profile":
+            # "Section" may head the sections of a machine, such as Base and Gantry.
+            column.vague = not column.mostly(lambda cell: re.search(r"\d", cell))
+        elif is_bend or (column.kind == "shape" and (has_diameter or column.counts)):
             column.kind = "other"
-        elif any(mentions(cell, "part") for cell in column.cells):
+        elif names_parts and (has_other_stock or len(set(column.cells)) == len(column.cells)):
             column.kind = "label"
         else:
             column.vague = True

@@ -152,7 +152,7 @@ def _heads_rows(side: list[str]) -> bool:
 def _side_by_side_stacked(rows: list[ListRow], header: Header) -> list[ListRow]:
     """Where the same columns stand several times side by side, return them as one table."""
     names = list(map(phrase, rows[header.at].cells))
-    first_name = next(filter(None, names))
+    first_name = next(filter(None, names), None)
     starts = [index for index, name in enumerate(names) if name == first_name]
     parts = [slice(start, end) for start, end in zip_longest(starts, starts[1:])]
     are_alike = len({" ".join(names[part]).strip() for part in parts}) == 1

@@ -19,10 +19,8 @@ from cutstock.formats.tables.columns import Table, TableColumn, mostly, product
 from cutstock.formats.tables.figures import COUNT_KINDS, counts_one_size
 from cutstock.model.messages import Answer, Question
 
-# A header of one of these kinds is harmless even among unknown words.
-_NEVER_CUTTING = ("figure", "remark", "cost")
 _NAMES = ("label", "description", "mark", "item", "weldment", "job", "customer")
-_HARMLESS = (*_NAMES, "other", "status", "category", "unit", "enabled", "offcut")
+_HARMLESS = (*_NAMES, "remark", "other", "status", "category", "unit", "enabled", "offcut")
 # Fewer rows that are numbered from 1 may have the quantities 1, 2 and 3.
 _NUMBERED_ROWS = 4
 # This many different texts without a repeat name the pieces. No list has a stock for each of so many rows.
@@ -120,7 +118,8 @@ def _doubt(column: TableColumn, table: Table, cut: CutRows) -> str:
     if values.are_flags:
         is_blank_in_effect = all(says(cell, "no") for cell in values.distinct) and column.kind == "disabled"
         return "" if is_blank_in_effect or _is_all_the_same(values) else f"{name} may say which rows to cut"
-    if column.kind in (*STOCK_KINDS, *SIDES, "shape") and table.of["length"]:
+    is_of_stock = column.kind in SIDES or (column.kind in (*STOCK_KINDS, "shape") and not column.vague)
+    if is_of_stock and table.of["length"]:
         return may_part_stock
     if values.are_figures:
         return _doubt_of_figures(column, values, table)
@@ -133,10 +132,11 @@ def _doubt(column: TableColumn, table: Table, cut: CutRows) -> str:
 
 
 def _has_harmless_header(column: TableColumn, table: Table) -> bool:
-    if column.kind in _NEVER_CUTTING or column in table.of["label"]:
+    if column.kind in ("figure", "cost") or column in table.of["label"]:
         return True
-    if column.kind == "number":
-        return not column.mostly(is_figure)  # In Spanish, "Nombre" heads names.
+    # In Spanish, "Nombre" heads names. "Weld" may head an allowance, and "Supplier packs" a count.
+    if column.kind == "number" or (column.kind, column.vague) in (("work", False), ("remark", True)):
+        return not column.mostly(is_figure)
     return column.kind in _HARMLESS and not column.vague
 
 
@@ -222,6 +222,8 @@ def _doubt_of_figures(column: TableColumn, values: _Values, table: Table) -> str
         return f"{name} could be the quantity"
     if column.kind == "angle":
         return f"{name} may give mitres, and either 0 or 90 could be a square end"
+    if _are_usual_angles(column):
+        return f"{name} may give mitres"
     return f"the figures under {name} may change what is cut"
 
 
@@ -235,7 +237,8 @@ def _numbers_the_rows(column: TableColumn, table: Table) -> bool:
     if column is table.all[0] and is_headed_so and counts:
         # The numbers may have gaps, or begin again in each group. Only a quantity elsewhere shows that.
         return column.numbers_the_rows or (bool(table.of["quantity"]) and _rise_in_groups(counts))
-    return column.numbers_the_rows and len(counts) >= _NUMBERED_ROWS
+    may_be_quantity = column is not table.all[0] and not table.of["quantity"]
+    return column.numbers_the_rows and len(counts) >= _NUMBERED_ROWS and not may_be_quantity
 
 
 def _rise_in_groups(counts: list[int]) -> bool:
@@ -245,7 +248,7 @@ def _rise_in_groups(counts: list[int]) -> bool:
 def _is_plain_total(column: TableColumn, table: Table) -> bool:
     """A total length is harmless, unless it shows a multiplier that the rows lack."""
     if column.kind != "length" and not column.unit:
-        return False
+        return not column.counts  # Whole numbers may be the total quantities.
     own = product(table.of["length"][0], *table.of["quantity"][:1], *table.of["sets"])
     ratios = column.ratios(own)
     sums: dict[float, float] = defaultdict(float)
@@ -289,6 +292,8 @@ def _answers_for_figures(column: TableColumn, values: _Values, table: Table) -> 
     may_be_length = _may_be_length(column, length)
     if "max" in column.qualifiers and column.counts:
         yield role_answer("max_quantity", name)
+    if _are_usual_angles(column):
+        yield from _answers_for_angles(column, table)
     is_longest = all(other.size <= column.size for other in table.free(None) if _may_be_length(other, length))
     if may_be_length and is_longest:
         yield role_answer("length", name)
@@ -300,7 +305,7 @@ def _answers_for_figures(column: TableColumn, values: _Values, table: Table) -> 
     is_small = not length or column.size < max(length.size, _MOST_ALLOWANCE)
     if is_small and not is_count_alone and column.kind != "angle":
         yield _joining("allowance", column, table)
-    if not is_count_alone and _may_be_angles(column, values, table):
+    if not is_count_alone and not _are_usual_angles(column) and _may_be_angles(column, values, table):
         yield from _answers_for_angles(column, table)
 
 
@@ -343,6 +348,11 @@ def _answers_for_counts(column: TableColumn, table: Table) -> Iterator[Answer]:
     yield column_answer(f"{excerpt(name)!r} is added to the quantity", *added)
     if "max" not in column.qualifiers and all(1 <= ratio <= 2 for ratio in column.ratios(quantity.values)):
         yield role_answer("max_quantity", name)
+
+
+def _are_usual_angles(column: TableColumn) -> bool:
+    angles = set(filter(None, column.values))
+    return 45 in angles and angles <= _USUAL_ANGLES and column.mostly(are_angles)
 
 
 def _may_be_angles(column: TableColumn, values: _Values, table: Table) -> bool:

@@ -28,6 +28,7 @@ _COUNT_IN_TEXT = re.compile(
     r"(?i)(?<![\d ]) ?\b[x×] ?\d{1,3}$|^\d{1,3} ?[x×](?: \D|$)|\b\d{1,3} ?(?:pcs|off|required|needed)\b"
     r"|\w+s \(\d{1,3}\)$|^\d\d? [a-z ]+s$|\b(?:make|need|qty:?) \d+|^([a-z]+)\d+ ?[-–] ?\1\d+$"
 )
+_EMPTY = "without a length or a quantity"
 _HIDDEN = Doubt("hidden", "the workbook has hidden rows, as a filter leaves them", shared=True)
 _STRUCK = Doubt("struck", "a cell is struck out")
 _BLANK = Doubt("blank", "the length is missing", "Fill it in, if this is to be cut.", shared=True)
@@ -158,7 +159,7 @@ class RowReader:
         """A row with one text is a heading. One with a name and more may have been meant as a piece."""
         names = [cell for cell in map(row.cell, self._used) if cell and not cell.isdecimal()]
         if len(names) > 1 and not row.filled[0].endswith(":") and not self.for_stock:
-            self.listing.add(row, {}, reason="without a length or a quantity")
+            self.listing.add(row, {}, reason=_EMPTY)
         elif any(character.isalpha() for cell in row.filled for character in cell):
             self.listing.notes.append(row)
             self.listing.headings.read(row, may_be_bare=not self._has_stock_column)
@@ -241,6 +242,8 @@ class RowReader:
             return ""
         if self.table.length_in_name:
             return "a name without a length"
+        if self._quantities and not quantity:
+            return _EMPTY
         if says(row.cell(self.table.at("length")), "pieces") or any(map(materials.is_bought, row.filled)):
             return NOT_LINEAR
         # "Top plate" is no hardware where it is of 2x4.
