@@ -93,7 +93,7 @@ def _settle_loose_headers(table: Table) -> None:
         names_parts = any(mentions(cell, "part") for cell in column.cells)
         if column.kind == "profile":
             # "Section" may head the sections of a machine, such as Base and Gantry.
-            column.vague = not column.mostly(lambda cell: re.search(r"\d", cell))
+            column.vague = not any(re.search(r"\d", cell) or mentions_stock(cell) for cell in column.cells)
         elif is_bend or (column.kind == "shape" and (has_diameter or column.counts)):
             column.kind = "other"
         elif names_parts and (has_other_stock or len(set(column.cells)) == len(column.cells)):

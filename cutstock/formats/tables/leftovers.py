@@ -4,79 +4,35 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 from cutstock.formats.draft import excerpt
 from cutstock.formats.lists import materials
-from cutstock.formats.lists.angles import are_angles
-from cutstock.formats.lists.cells import ListRow, Unusable, is_figure, is_flag, is_length
+from cutstock.formats.lists.cells import ListRow, Unusable, is_figure
 from cutstock.formats.lists.doubts import SHOWN_ROWS
 from cutstock.formats.lists.headers import SIDES
-from cutstock.formats.lists.roles import ListOptions, column_answer, role_answer
-from cutstock.formats.lists.words import bar_section_in, is_stock_name, mentions_stock, phrase, says, words
+from cutstock.formats.lists.roles import ListOptions, column_answer
+from cutstock.formats.lists.words import bar_section_in, is_stock_name, phrase, says, words
 from cutstock.formats.tables.assigning import STOCK_KINDS
+from cutstock.formats.tables.column_answers import answers_for
+from cutstock.formats.tables.column_values import (
+    ColumnValues,
+    CutRows,
+    are_usual_angles,
+    is_nought,
+)
 from cutstock.formats.tables.columns import Table, TableColumn, mostly, product
-from cutstock.formats.tables.figures import COUNT_KINDS, counts_one_size
+from cutstock.formats.tables.figures import COUNT_KINDS
 from cutstock.model.messages import Answer, Question
 
 _NAMES = ("label", "description", "mark", "item", "weldment", "job", "customer")
 _HARMLESS = (*_NAMES, "remark", "other", "status", "category", "unit", "enabled", "offcut")
 # Fewer rows that are numbered from 1 may have the quantities 1, 2 and 3.
 _NUMBERED_ROWS = 4
-# This many different texts without a repeat name the pieces. No list has a stock for each of so many rows.
-_NAMED_ROWS = 8
-_WORDS_OF_PROSE = 3
-_MOST_DISTINCT = 200
 _MOST_SETS = 1000
-_MOST_ALLOWANCE = 100
-_USUAL_ANGLES = {22.5, 30, 45, 60, 67.5, 90, 135}
 _LINK_PRICE_OR_DATE = re.compile(
     r"https?://|www\.|[$€£¥] ?\d|[\d.,]+ ?[$€£¥]$|\d{1,4}([-/.])\d\d?\1\d{2,4}\b"
 )
 _WIDEST_CELL = 18
-
-
-class CutRows(NamedTuple):
-    """The rows that are cut or may be, and the material of each."""
-
-    rows: list[ListRow]
-    materials: list[str]
-
-
-class _Values:
-    """What a column holds in the rows that are cut."""
-
-    def __init__(self, column: TableColumn, cut: CutRows) -> None:
-        self.cells = [row.cell(column.index) for row in cut.rows]
-        self.filled = [cell for cell in self.cells if cell and cell not in ("-", "–", "—")]
-        every = dict.fromkeys(self.filled)
-        self.distinct = list(every)[:_MOST_DISTINCT]
-        self.repeats = len(every) < len(self.filled)
-        self._materials = cut.materials
-
-    @property
-    def parts_the_stock(self) -> bool:
-        """Whether two rows of one material differ here."""
-        pairs = set(zip(self._materials, self.cells, strict=True))
-        return len({(material, cell.casefold()) for material, cell in pairs}) > len(set(self._materials))
-
-    @property
-    def are_figures(self) -> bool:
-        return mostly(lambda cell: is_figure(cell) or are_angles(cell) or cell[0] == "=", self.distinct)
-
-    @property
-    def are_flags(self) -> bool:
-        return mostly(is_flag, self.distinct) and not mostly(str.isdecimal, self.distinct)
-
-    @property
-    def are_prose(self) -> bool:
-        if self.repeats or mostly(mentions_stock, self.distinct):
-            return False
-        return len(self.distinct) >= _NAMED_ROWS or mostly(_is_sentence, self.distinct)
-
-
-def _is_sentence(cell: str) -> bool:
-    return len(re.findall(r"[^\W\d]+", cell)) >= _WORDS_OF_PROSE and not re.search(r"\d\d", cell)
 
 
 def column_questions(table: Table, cut: CutRows, options: ListOptions, place: str) -> Iterator[Question]:
@@ -88,7 +44,7 @@ def column_questions(table: Table, cut: CutRows, options: ListOptions, place: st
         if table.role_of(column) and column not in found_labels:
             continue
         if doubt := _doubt(column, table, cut):
-            answers = tuple(_answers(column, _Values(column, cut), table))
+            answers = tuple(answers_for(column, ColumnValues(column, cut), table))
             yield Question("column", doubt, answers, place, _shown_rows(column, table, cut))
     quantity = table.first("quantity")
     if quantity and _is_for_one_set(quantity, table) and not options.has_sets:
@@ -109,15 +65,14 @@ def _doubt(column: TableColumn, table: Table, cut: CutRows) -> str:
     is_known = _has_harmless_header(column, table)
     if is_known and not _is_suspect(column, table):
         return ""
-    values = _Values(column, cut)
+    values = ColumnValues(column, cut)
     if not values.filled or _is_overridden(column, table):
         return ""
     may_part_stock = f"{name} may tell one stock from another" if values.parts_the_stock else ""
     if is_known:
         return f"{name} could be the quantity" if _may_be_quantity(column, table) else may_part_stock
     if values.are_flags:
-        is_blank_in_effect = all(says(cell, "no") for cell in values.distinct) and column.kind == "disabled"
-        return "" if is_blank_in_effect or _is_all_the_same(values) else f"{name} may say which rows to cut"
+        return f"{name} may say which rows to cut" if _may_leave_rows_out(column, values) else ""
     is_of_stock = column.kind in SIDES or (column.kind in (*STOCK_KINDS, "shape") and not column.vague)
     if is_of_stock and table.of["length"]:
         return may_part_stock
@@ -140,8 +95,10 @@ def _has_harmless_header(column: TableColumn, table: Table) -> bool:
     return column.kind in _HARMLESS and not column.vague
 
 
-def _is_all_the_same(values: _Values) -> bool:
-    return len(set(map(phrase, set(values.cells)))) == 1
+def _may_leave_rows_out(column: TableColumn, values: ColumnValues) -> bool:
+    if column.kind == "disabled":
+        return any(says(cell, "yes") for cell in values.distinct)
+    return len(set(map(phrase, set(values.cells)))) > 1
 
 
 def _is_link_price_or_date(cell: str) -> bool:
@@ -201,10 +158,10 @@ def _is_overridden(column: TableColumn, table: Table) -> bool:
     return column.kind == "length" or not table.of[column.kind]
 
 
-def _doubt_of_figures(column: TableColumn, values: _Values, table: Table) -> str:
+def _doubt_of_figures(column: TableColumn, values: ColumnValues, table: Table) -> str:
     name = repr(excerpt(column.name))
     length, quantity = table.first("length"), table.first("quantity")
-    if _numbers_the_rows(column, table) or all(map(_is_nought, values.distinct)):
+    if _numbers_the_rows(column, table) or all(map(is_nought, values.distinct)):
         return ""
     if column.kind == "angle" and set(values.distinct) <= {"0", "90"}:
         return ""
@@ -222,13 +179,9 @@ def _doubt_of_figures(column: TableColumn, values: _Values, table: Table) -> str
         return f"{name} could be the quantity"
     if column.kind == "angle":
         return f"{name} may give mitres, and either 0 or 90 could be a square end"
-    if _are_usual_angles(column):
+    if are_usual_angles(column):
         return f"{name} may give mitres"
     return f"the figures under {name} may change what is cut"
-
-
-def _is_nought(cell: str) -> bool:
-    return bool(re.fullmatch(r"0+(?:[.,]0+)? ?(?:°|[^\W\d]*)", cell))
 
 
 def _numbers_the_rows(column: TableColumn, table: Table) -> bool:
@@ -258,118 +211,6 @@ def _is_plain_total(column: TableColumn, table: Table) -> bool:
     is_multiple = all(abs(ratio - round(ratio)) < 0.002 for ratio in ratios) and max(ratios, default=0) > 1.5
     is_comparable = bool(column.unit) == bool(table.of["length"][0].unit)
     return sums_groups or not (is_multiple and is_comparable)
-
-
-def _answers(column: TableColumn, values: _Values, table: Table) -> Iterator[Answer]:
-    """Yield each role that the column's cells allow, the likeliest first."""
-    name = column.name
-    length = table.first("length")
-    if length and column.kind == "length" and "total" not in column.qualifiers:
-        yield role_answer("length", length.name)
-        yield role_answer("length", name)
-        yield _joining("allowance", column, table)
-        return
-    if column in table.of["label"]:
-        yield _joining("label", column, table)
-    if values.are_figures:
-        yield from _answers_for_figures(column, values, table)
-    if all(map(is_flag, values.distinct)) or values.are_flags:
-        roles = ("disabled", "enabled") if column.kind == "disabled" else ("enabled", "disabled")
-        yield from (
-            role_answer(role, name) for role in roles if role == "disabled" or column.kind != "disabled"
-        )
-    yield _joining("material", column, table)
-    if column not in table.of["label"]:
-        if not values.are_figures and not values.are_flags:
-            yield _joining("label", column, table)
-        yield role_answer("note", name)
-
-
-def _answers_for_figures(column: TableColumn, values: _Values, table: Table) -> Iterator[Answer]:
-    name = column.name
-    length = table.first("length")
-    is_count_alone = column.kind in COUNT_KINDS
-    may_be_length = _may_be_length(column, length)
-    if "max" in column.qualifiers and column.counts:
-        yield role_answer("max_quantity", name)
-    if _are_usual_angles(column):
-        yield from _answers_for_angles(column, table)
-    is_longest = all(other.size <= column.size for other in table.free(None) if _may_be_length(other, length))
-    if may_be_length and is_longest:
-        yield role_answer("length", name)
-    if column.counts and not column.unit and column.kind not in ("angle", "allowance"):
-        yield from _answers_for_counts(column, table)
-    if may_be_length and not is_longest:
-        yield role_answer("length", name)
-    # The lengths may be in metres, and the allowance in millimetres.
-    is_small = not length or column.size < max(length.size, _MOST_ALLOWANCE)
-    if is_small and not is_count_alone and column.kind != "angle":
-        yield _joining("allowance", column, table)
-    if not is_count_alone and not _are_usual_angles(column) and _may_be_angles(column, values, table):
-        yield from _answers_for_angles(column, table)
-
-
-def _answers_for_angles(column: TableColumn, table: Table) -> Iterator[Answer]:
-    other_ends = (table.of["angles"] + table.of["angles90"])[:1]
-    for role in ("angles", "angles90"):
-        yield role_answer(role, column.name, *((role, other.name) for other in other_ends))
-    # The other end's column raises no question of its own if that end is always square.
-    square = [
-        other for other in table.free(None, "angle") if other.cells and all(map(_is_nought, other.cells))
-    ]
-    if square and not other_ends:
-        text = f"{excerpt(column.name)!r} and {excerpt(square[0].name)!r} are the angles of the two ends"
-        yield column_answer(text, ("angles", column.name), ("angles", square[0].name))
-
-
-def _may_be_length(column: TableColumn, length: TableColumn | None) -> bool:
-    if column.kind in (*COUNT_KINDS, "angle", "allowance") or "total" in column.qualifiers:
-        return False
-    if not column.mostly(is_length):
-        return False
-    return not length or length.kind != "length" or 4 * column.size > length.size or not column.counts
-
-
-def _answers_for_counts(column: TableColumn, table: Table) -> Iterator[Answer]:
-    name = column.name
-    quantity = table.first("quantity")
-    if not quantity:
-        yield role_answer("quantity", name)
-        if any(other.counts for other in table.free(None, *COUNT_KINDS) if other is not column):
-            yield role_answer("sets", name)
-            yield role_answer("counts", name)
-        return
-    if counts_one_size(column):
-        yield role_answer("counts", name, ("note", quantity.name))
-    yield _joining("sets", column, table)
-    text = f"{excerpt(name)!r} is the quantity, and {excerpt(quantity.name)!r} is only a note"
-    yield column_answer(text, ("quantity", name), ("note", quantity.name))
-    added = (("quantity", each.name) for each in [*table.of["quantity"], column])
-    yield column_answer(f"{excerpt(name)!r} is added to the quantity", *added)
-    if "max" not in column.qualifiers and all(1 <= ratio <= 2 for ratio in column.ratios(quantity.values)):
-        yield role_answer("max_quantity", name)
-
-
-def _are_usual_angles(column: TableColumn) -> bool:
-    angles = set(filter(None, column.values))
-    return 45 in angles and angles <= _USUAL_ANGLES and column.mostly(are_angles)
-
-
-def _may_be_angles(column: TableColumn, values: _Values, table: Table) -> bool:
-    if not all(map(are_angles, values.distinct)) or max(column.values) > 180:
-        return False
-    partners = [
-        other for other in table.free(None, "angle") if other is not column and other.mostly(are_angles)
-    ]
-    is_usual = _USUAL_ANGLES.intersection(column.values) or not column.mostly(is_figure)
-    return bool(column.kind == "angle" or partners or is_usual)
-
-
-def _joining(role: str, column: TableColumn, table: Table) -> Answer:
-    """Choosing a column for a role replaces those that were found for it, so the answer names them too."""
-    return role_answer(
-        role, column.name, *((role, each.name) for each in table.of[role] if each is not column)
-    )
 
 
 def _sets_question(quantity: TableColumn, table: Table, cut: CutRows, place: str) -> Question:

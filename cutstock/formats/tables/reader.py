@@ -12,11 +12,12 @@ from cutstock.formats.lists.materials import is_bought
 from cutstock.formats.lists.roles import ROLES, ListOptions, role_answer
 from cutstock.formats.lists.words import says
 from cutstock.formats.tables.assigning import give_other_roles
+from cutstock.formats.tables.column_values import CutRows
 from cutstock.formats.tables.columns import Table, TableColumn
 from cutstock.formats.tables.figures import give_figure_roles
 from cutstock.formats.tables.grid import HEAD_ROWS, Grid
 from cutstock.formats.tables.header import Header, header_score, headers_in, upright
-from cutstock.formats.tables.leftovers import CutRows, column_questions
+from cutstock.formats.tables.leftovers import column_questions
 from cutstock.formats.tables.rows import RowReader
 from cutstock.model.errors import ColumnError, InputError
 

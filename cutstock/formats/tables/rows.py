@@ -242,7 +242,7 @@ class RowReader:
             return ""
         if self.table.length_in_name:
             return "a name without a length"
-        if self._quantities and not quantity:
+        if self._quantities and not quantity and len(row.filled) > 1:
             return _EMPTY
         if says(row.cell(self.table.at("length")), "pieces") or any(map(materials.is_bought, row.filled)):
             return NOT_LINEAR

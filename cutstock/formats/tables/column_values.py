@@ -1,0 +1,67 @@
+"""What the cells of a column show, whatever its header says."""
+
+import re
+from typing import NamedTuple
+
+from cutstock.formats.lists.angles import are_angles
+from cutstock.formats.lists.cells import ListRow, is_figure, is_flag
+from cutstock.formats.lists.words import mentions_stock
+from cutstock.formats.tables.columns import TableColumn, mostly
+
+# This many different texts without a repeat name the pieces. No list has a stock for each of so many rows.
+_NAMED_ROWS = 8
+_WORDS_OF_PROSE = 3
+_MOST_DISTINCT = 200
+USUAL_ANGLES = {22.5, 30, 45, 60, 67.5, 90, 135}
+
+
+class CutRows(NamedTuple):
+    """The rows that are cut or may be, and the material of each."""
+
+    rows: list[ListRow]
+    materials: list[str]
+
+
+class ColumnValues:
+    """What a column holds in the rows that are cut."""
+
+    def __init__(self, column: TableColumn, cut: CutRows) -> None:
+        self.cells = [row.cell(column.index) for row in cut.rows]
+        self.filled = [cell for cell in self.cells if cell and cell not in ("-", "–", "—")]
+        every = dict.fromkeys(self.filled)
+        self.distinct = list(every)[:_MOST_DISTINCT]
+        self.repeats = len(every) < len(self.filled)
+        self._materials = cut.materials
+
+    @property
+    def parts_the_stock(self) -> bool:
+        """Whether two rows of one material differ here."""
+        pairs = set(zip(self._materials, self.cells, strict=True))
+        return len({(material, cell.casefold()) for material, cell in pairs}) > len(set(self._materials))
+
+    @property
+    def are_figures(self) -> bool:
+        return mostly(lambda cell: is_figure(cell) or are_angles(cell) or cell[0] == "=", self.distinct)
+
+    @property
+    def are_flags(self) -> bool:
+        return mostly(is_flag, self.distinct) and not mostly(str.isdecimal, self.distinct)
+
+    @property
+    def are_prose(self) -> bool:
+        if self.repeats or mostly(mentions_stock, self.distinct):
+            return False
+        return len(self.distinct) >= _NAMED_ROWS or mostly(_is_sentence, self.distinct)
+
+
+def _is_sentence(cell: str) -> bool:
+    return len(re.findall(r"[^\W\d]+", cell)) >= _WORDS_OF_PROSE and not re.search(r"\d\d", cell)
+
+
+def is_nought(cell: str) -> bool:
+    return bool(re.fullmatch(r"0+(?:[.,]0+)? ?(?:°|[^\W\d]*)", cell))
+
+
+def are_usual_angles(column: TableColumn) -> bool:
+    angles = set(filter(None, column.values))
+    return 45 in angles and angles <= USUAL_ANGLES and column.mostly(are_angles)
