@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
+from cutstock.formats import samples
 from cutstock.solvers.registry import BUILT_IN
 from tui.dashboard import Dashboard
 from tui.dialogs.earlier_runs import EarlierRunsDialog
@@ -14,6 +15,7 @@ from tui.dialogs.help import Help, character_of, show_key
 from tui.dialogs.palette import Palette
 from tui.document.document import Document
 from tui.panes.solver import PLUG_IN_KEYS
+from tui.session import predictions
 from tui.session.experiments import EXPERIMENTS
 from tui.session.lessons import SAMPLE
 from tui.session.session import Session
@@ -74,10 +76,30 @@ def choose_solver(name: str, app: Workspace) -> None:
 
 def _toggle(app: Workspace) -> None:
     app.dashboard.uncover_layout()
-    if app.dashboard.tour.active:
+    if app.dashboard.tour.is_at_end:
+        _end_tour_with_a_turn(app)
+    elif app.dashboard.tour.active:
         app.dashboard.tour.go_on()
     else:
         app.session.toggle()
+
+
+def _end_tour_with_a_turn(app: Workspace) -> None:
+    def begin() -> None:
+        choose_solver("ls", app)
+        if screen := app.turn.begin():
+            app.dashboard.app.push_screen(screen)
+
+    app.files.open_sample(samples.FIRST, begin)
+
+
+def _answer(choice: int, app: Workspace) -> None:
+    app.dashboard.tour.answer(choice)
+
+
+def _can_answer(choice: int, app: Workspace) -> bool:
+    asked = app.dashboard.tour.asking
+    return asked is not None and choice < len(asked.choices)
 
 
 def _tour(app: Workspace) -> None:
@@ -216,7 +238,17 @@ GROUPS: dict[str, list[Action]] = {
             lambda app: app.turn.forget_start(),
             lambda app: app.dashboard.solver.options.start is not None,
         ),
-        Action("tour", "G", "Take the guided tour, or skip a lesson", _tour),
+        Action("tour", "G", "Take the tour, go on with it, or skip a lesson", _tour),
+        *(
+            Action(
+                f"answer_{key}",
+                key,
+                "Answer the tour's question",
+                partial(_answer, n),
+                partial(_can_answer, n),
+            )
+            for n, key in enumerate(predictions.KEYS)
+        ),
         Action(
             "experiment",
             "E",

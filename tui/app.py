@@ -13,6 +13,7 @@ from textual.timer import Timer
 from cutstock.render.drawing.look import Look
 from cutstock.running.history import Recording
 from cutstock.running.options import Options
+from cutstock.solvers import registry
 from tui import actions
 from tui.dashboard import Dashboard
 from tui.document.document import Document
@@ -52,10 +53,13 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
         start: Launch | None = None,
     ) -> None:
         super().__init__(look)
-        self.document, self._replay, self._start = document, replay, start or Launch()
+        self.document = document
+        self._replay = replay
+        self._start = start or Launch()
         self._redrawer = Redrawer(self, self.traffic, self._draw, lambda: self.session.speed > 0)
         self.session: Session = Session(speed, self._redrawer.notify)
-        self.session.order, self.session.order_lacks = document.instance, document.draft.lacks
+        self.session.order = document.instance
+        self.session.order_lacks = document.draft.lacks
         self.dashboard: Dashboard = Dashboard(document, options, self.session, look, hints)
         self._dialogs: dict[str, Screen[Any]] = {}
         self._playback: Timer | None = None
@@ -170,7 +174,7 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
         self.dashboard.start_afresh()
         asked_for = self._start.source is not None and self.files.source_name == self._start.source.name
         if self.document.draft.kind == "bars" and not (asked_for and self._start.has_questions):
-            self.dashboard.solver.choose("auto")
+            self.dashboard.solver.choose(registry.DEFAULT)
             self.session.run_speed = 0
         self.session.open(self.document.instance, self.dashboard.solver.entrants)
         if self.document.instance is None:

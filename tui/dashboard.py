@@ -32,6 +32,7 @@ from tui.session.tour import Tour
 LEAST_WIDTH = 80
 LEAST_HEIGHT = 22
 _WIDE = 120
+_TALL = 32
 _RANKING_FRAME_ROWS = 3  # its heading, and the pane's two borders
 
 
@@ -115,6 +116,7 @@ class Dashboard(Screen[None]):
         if self.session.racing:
             self.session.prepare(self.order.document.instance, self.solver.entrants)
         if not self.order.display:
+            self.tour.leave()
             self.hides_side = False
             self._enlarged = None
             self._arrange()
@@ -194,7 +196,11 @@ class Dashboard(Screen[None]):
             # The side widens while it is edited, and a narrow screen has no room for both.
             if not self._is_editing or self.hides_side or self.app.size.width >= _WIDE:
                 shown.append(self.method)
-        return shown if self.hides_side else shown + side
+            if self.tour.points_at_list and self.app.size.height < _TALL:
+                shown.remove(self.quality)
+        # A lesson is about the pictures, which need all of a narrow screen.
+        is_crowded = self.tour.active and self.app.size.width < _WIDE
+        return shown if self.hides_side or is_crowded else shown + side
 
     def _arrange(self) -> None:
         if self.has_class("comparing") != self.session.racing:

@@ -9,6 +9,7 @@ from tui.dialogs.help import show_key
 from tui.panes.status_lines import Hint
 from tui.session.experiments import EXPERIMENTS
 from tui.session.lessons import SAMPLE
+from tui.session.predictions import KEYS
 from tui.session.session import Session
 from tui.session.story import REPORT
 
@@ -30,15 +31,7 @@ def _wanted(board: Dashboard) -> Wanted:
     if session.racing:
         return _wanted_in_comparison(board)
     if board.tour.active and not session.tape:
-        toggle = ("toggle", "pause" if session.moving else "go on")
-        return [
-            toggle,
-            ("experiment", "experiment"),
-            ("tour", "skip"),
-            ("dismiss", "leave"),
-            ("restart", "again"),
-            speed,
-        ]
+        return _wanted_on_tour(board)
     if session.tape:
         return [toggle, ("back forth", "frame"), ("worse better", "improvement")]
     if session.state is State.RUNNING:
@@ -62,9 +55,25 @@ def _wanted(board: Dashboard) -> Wanted:
     return [*wanted, ("side", "show panes" if board.hides_side else "hide panes")]
 
 
+def _wanted_on_tour(board: Dashboard) -> Wanted:
+    session, asked = board.session, board.tour.asking
+    leaving = [("tour", "skip"), ("dismiss", "leave")]
+    if asked:
+        answers = " ".join(f"answer_{key}" for key in KEYS[: len(asked.choices)])
+        return [("toggle", "just show me"), (answers, "answer"), *leaving]
+    if session.moving:
+        return [("toggle", "pause"), ("faster slower", "speed"), *leaving]
+    detours = [("experiment", "experiment"), ("your_turn", "your turn")]
+    if session.finished:
+        return [("toggle", "go on"), *detours, ("restart", "again"), ("dismiss", "leave")]
+    return [("toggle", "go on"), *leaving, *reversed(detours), ("restart", "again")]
+
+
 def _wanted_in_comparison(board: Dashboard) -> Wanted:
     session = board.session
-    wanted = [("toggle", "go on" if board.tour.active and session.finished else _toggle_word(session))]
+    wanted = [("toggle", "your turn" if board.tour.is_at_end else _toggle_word(session))]
+    if board.tour.resumes_at and not board.tour.active:
+        wanted.append(("tour", "back to the tour"))
     if session.tape:
         wanted.append(("back forth", "frame"))
     elif session.moving:
@@ -84,7 +93,7 @@ def _wanted_in_comparison(board: Dashboard) -> Wanted:
 
 def _pane_hints(board: Dashboard) -> list[Hint]:
     """The keys of the focused pane. One that has none says how to reach another."""
-    if board.session.racing:
+    if board.session.racing or board.tour.active:
         return []
     bindings = board.focused.BINDINGS if board.focused else []
     shown = [binding for binding in bindings if isinstance(binding, Binding) and binding.show]

@@ -1,13 +1,17 @@
 """Whole screens. After a deliberate change, run pytest with --snapshot-update and read the difference."""
 
 import re
+from functools import partial
 
 import pytest
 
 from cutstock.render.drawing.look import Look
 from cutstock.solvers import registry
 from tests.tui.user import SMALL, dashboard
+from tui import compare
 from tui.app import FULL_COLOUR
+from tui.session.racers import entrants
+from tui.session.verdict import verdict
 
 SIZES = (SMALL, (120, 36), (200, 50))
 # The keys that take each search on five-ways to a telling moment, and the iterations that it has made then.
@@ -70,3 +74,22 @@ async def test_a_workshops_job(snapshot):
         await user.press("space")
         await user.sees("OPTIMAL")
         assert re.sub(r"iter \d+ *", "", await user.still()) == snapshot
+
+
+@pytest.mark.parametrize("look", ["dark", "ascii"])
+async def test_the_comparison_at_every_size(snapshot, monkeypatch, look):
+    monkeypatch.setattr(compare, "entrants", partial(entrants, seeds=3))
+    async with dashboard("five-ways", "ls", look=LOOKS[look], evaluations=20_000) as user:
+        await user.press("v", "space")
+        await user.sees("DONE")
+        board = user.board
+        for width, height in SIZES:
+            await user.pilot.resize_terminal(width, height)
+            screen = await user.still()
+            panes = (board.racers, board.story, board.quality, board.ranking)
+            assert sum(pane.region.area for pane in panes) == (height - 2) * width
+            assert " ".join(" ".join(board.story.canvas.text()).split()).endswith(
+                verdict(user.session.recording).reasons
+            )
+            assert screen.isascii() == user.app.look.ascii
+            assert screen == snapshot(name=f"{width}x{height}")

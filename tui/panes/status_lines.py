@@ -13,6 +13,7 @@ from cutstock.render.drawing.look import Ink, Look
 from cutstock.running.history import Recording
 from cutstock.running.run import State
 from tui.document.document import Document
+from tui.session import predictions
 from tui.session.comparing import spent
 from tui.session.figures import show_effort, wrap_sentences
 from tui.session.session import Session
@@ -140,10 +141,21 @@ class StoryLines(CanvasWidget):
             canvas.put(1, y, line)
         canvas.put(1, 0, lead[: len(lines[0])] if lines else "", self.look.ink(ink))
 
+        rows = len(lines)
+        if asked := self._tour.asking:
+            self._draw_choices(canvas, rows, asked.choices)
+            rows += 1
+
         is_same_run = self.session.recording is self._recording
         self._recording = self.session.recording
-        self._rows = max(len(lines), self._rows if is_same_run else self._least_rows(width))
+        self._rows = max(rows, self._rows if is_same_run else self._least_rows(width))
         self.styles.height = self._rows
+
+    def _draw_choices(self, canvas: Canvas, y: int, choices: Sequence[str]) -> None:
+        x = 1
+        for key, choice in zip(predictions.KEYS, choices, strict=False):
+            x = canvas.put(x, y, f" {key} ", self.look.ink("warning") + self.look.ink("cursor"))
+            x = canvas.put(x, y, f" {choice}   ")
 
     def _least_rows(self, width: int) -> int:
         """A comparison keeps room for its verdict, so that its pictures don't shrink at the end."""

@@ -11,9 +11,25 @@ from typing import NamedTuple
 from cutstock.model.plan import Stop
 from cutstock.running.events import Frame
 from cutstock.solvers.search import steps
+from tui.session import predictions
 from tui.session.experiments import EXPERIMENTS, Experiment
 
 SAMPLE = "five-ways"
+# Each page has a title and a text.
+INTRODUCTION = (
+    (
+        "Why cut fabric?",
+        "A shop has orders for 24 strips of cloth, and a roll that is 6 strips wide. It lays the strips end"
+        " to end in 6 columns, and cuts the roll off above the highest: at {best}. It pays for all of that"
+        " length, and every gap is waste.",
+    ),
+    (
+        "How low can it go?",
+        "If all the columns were level, each would be {bound}. No layout beats that BOUND, the green line."
+        " There are far too many layouts to try them all, so we search. Five searches follow, and y lets"
+        " you try by hand.",
+    ),
+)
 SUMMARY = (
     "ls takes the first gain and ls-mm the greatest; both get stuck. ils kicks one layout on, grasp builds"
     " fresh ones by chance, and aco builds from what it has learnt."
@@ -23,13 +39,18 @@ Test = Callable[[Frame, Frame], bool]  # of the frame where the run was last pau
 
 
 class Moment(NamedTuple):
-    """`watch` is said on the way to it, at `speed` iterations a second, or if `fine` small steps."""
+    """`watch` is said on the way to it, at `speed` iterations a second, or if `fine` small steps.
+
+    With `ask`, the learner is first shown the frame before it, and predicts what comes next.
+    """
 
     reached: Test
     watch: str
     text: str
     speed: float = 2
     fine: bool = True
+    ask: predictions.Ask | None = None
+    is_about_list: bool = False  # the one under the pseudocode, for which a low screen must make room
 
 
 class Lesson(NamedTuple):
@@ -73,8 +94,8 @@ def _later(iterations: int) -> Test:
 _LS = Lesson(
     solver="ls",
     title="Local search",
-    opening="Fabric is sold by length. So a cutter lays the pieces side by side in 6 columns, and pays for"
-    " the highest: {best}. Get that height down. No layout can beat the bound, {bound}, where all are level.",
+    opening="The simplest search changes the layout a little, and keeps the change if it helps. It begins at"
+    " {best}, with the pieces as they came.",
     moments=(
         Moment(
             reached=_step(steps.Moved),
@@ -87,7 +108,7 @@ _LS = Lesson(
     speed=5,
     stop="local-optimum",
     ending="Stuck at {best} after {n} moves, above the bound of {bound}. No move or swap helps now: this is a"
-    " LOCAL OPTIMUM. ls never makes a layout worse, so it can't get out.",
+    " LOCAL OPTIMUM. ls never makes a layout worse, so it can't get out. Can you? Press y.",
 )
 _LS_MM = Lesson(
     solver="ls-mm",
@@ -99,6 +120,8 @@ _LS_MM = Lesson(
             watch="ls-mm judges every move.",
             text="ls-mm judged all {step.judged} moves. {step.improving} would help, and it took the"
             " BEST: the height is {best} at once. The list under the pseudocode has the runners-up.",
+            ask=predictions.which_move,
+            is_about_list=True,
         ),
     ),
     watch="Watch the chart: the steps are fewer and steeper than those of ls, and each costs far more.",
@@ -123,13 +146,15 @@ _ILS = Lesson(
             watch="Now for a kick.",
             text="A KICK: it threw {step.pieces} pieces about at random, and the height is {current}. A kick"
             " mostly makes the layout worse, so that local search can come down another way.",
+            ask=predictions.after_the_kick,
         ),
         Moment(
             reached=_step(steps.RoundJudged, accepted=False),
-            watch="Local search repairs each kick. A round that ends no worse is accepted.",
+            watch="Local search repairs each kick. A kick and its repair make one round.",
             text="Round {step.round} ended worse than it began, so it is REJECTED, and the layout goes back."
-            " The chart marks each round. A bad kick loses nothing.",
+            " One that ends no worse is accepted. A bad kick loses nothing.",
             speed=20,
+            ask=predictions.is_it_accepted,
         ),
         Moment(
             reached=_improved,
@@ -157,6 +182,8 @@ _GRASP = Lesson(
             watch="Each column begins with the longest piece left, and grasp lists the ways to complete it.",
             text="See the CANDIDATE LIST under the pseudocode. Of {step.candidates} ways to fill this column,"
             " only the best {step.among} are in it, and one is DRAWN at random. alpha sets how many get in.",
+            ask=predictions.which_candidate,
+            is_about_list=True,
         ),
         Moment(
             reached=_step(steps.ConstructionEnded),
@@ -204,6 +231,8 @@ _ACO = Lesson(
             text="The generation is over. Lengths that share a good column GAIN pheromone, and are listed"
             " under the pseudocode. The rest begin to FADE.",
             speed=10,
+            ask=predictions.which_pair,
+            is_about_list=True,
         ),
         Moment(
             reached=_later(11),
@@ -211,6 +240,7 @@ _ACO = Lesson(
             text="After {n} generations some pairs have much more pheromone than others, and the ants lean"
             " to those. That is what the colony has learnt. The best is {best}.",
             fine=False,
+            is_about_list=True,
         ),
     ),
     watch="On an order this small, the polish does most of the work. This lesson's experiment turns it off,"

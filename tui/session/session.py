@@ -41,10 +41,13 @@ class Session:
         self.recording: Recording | None = None
         self.earlier = EarlierRuns()
         self.refusal: str | None = None  # why the order can't be run
-        self.run_speed, self.race_speed, self.fine = speed, speed, False
+        self.run_speed = speed
+        self.race_speed = speed
+        self.fine = False
         self.viewed = 0  # the run on screen, or in a comparison one of those on screen
         self._is_picked = False  # whether the user has picked that run's racer
         self.tape: Tape | None = None
+        self.held: Frame | None = None  # shown in place of the latest frame, while the tour hides that
         self.worker: Worker | None = None
         self.key_priority = KeyPriority()
         self._held_frame: Frame | None = None
@@ -71,7 +74,7 @@ class Session:
             return self.tape.frame(self.viewed)
         if self._held_frame:
             return self._held_frame
-        return self.history.latest if self.history else None
+        return self.held or (self.history.latest if self.history else None)
 
     @contextmanager
     def one_moment(self) -> Iterator[None]:
@@ -337,7 +340,10 @@ class Session:
             self.worker.close()
         if self.recording and self.recording is not recording:
             self.earlier.add(self.recording)
-        self.recording, self.worker, self.tape = recording, None, None
+        self.recording = recording
+        self.worker = None
+        self.tape = None
+        self.held = None
         self.viewed = 0
         self._is_picked = False
         self._chosen_best = None

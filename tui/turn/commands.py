@@ -31,7 +31,6 @@ class TurnCommands:
         """Take over the layout on screen. A turn that began or ended with that layout goes on."""
         dashboard = self._dashboard
         self._session.pause()
-        dashboard.tour.leave()
         try:
             start = self._hand_on_screen()
         except InputError as error:

@@ -143,6 +143,15 @@ class Scene:
         return self.groups[group].lane(index - self.firsts[group])
 
 
+def share_scale(scenes: Sequence[Scene]) -> None:
+    """Have scenes of one order drawn to one scale, so that a higher fabric also looks higher."""
+    extent = max((scene.extent for scene in scenes), default=1)
+    steady_extent = max((scene.steady_extent for scene in scenes), default=1)
+    for scene in scenes:
+        scene.extent = extent
+        scene.steady_extent = steady_extent
+
+
 def plan_scene(instance: Instance, plan: Plan) -> Scene:
     """Make a scene with one lane for each pattern."""
 
