@@ -129,10 +129,15 @@ def _can_escape(app: Workspace) -> bool:
 
 
 def _can_watch_alone(app: Workspace) -> bool:
-    """A recording's solver must be installed, since no file that it names is run."""
-    session = app.session
-    is_picked = app.dashboard.is_active and session.picked_racer is not None
-    return is_picked and session.solver is not None and not session.stale
+    """A solver that only a recording names must be installed, since no file that it names is run."""
+    session, history = app.session, app.session.history
+    if not (app.dashboard.is_active and history) or session.picked_racer is None or session.stale:
+        return False
+    return session.solver is not None or (history.name, history.options) in session.entrants
+
+
+def _shows_one_run(app: Workspace) -> bool:
+    return not app.session.racing
 
 
 def _restart(app: Workspace) -> None:
@@ -333,7 +338,11 @@ GROUPS: dict[str, list[Action]] = {
     ],
     "View": [
         Action(
-            "side", "h", "Hide or show the Order and Solver panes", lambda app: app.dashboard.switch_side()
+            "side",
+            "h",
+            "Hide or show the Order and Solver panes",
+            lambda app: app.dashboard.switch_side(),
+            _shows_one_run,
         ),
         Action(
             "inside",
@@ -344,15 +353,24 @@ GROUPS: dict[str, list[Action]] = {
         ),
         Action("best", "b", "Show the current layout or the best", lambda app: app.session.switch_layout()),
         Action("enlarge", "f", "Maximise the pane, or restore it", lambda app: app.dashboard.enlarge()),
-        Action("zoom", "z", "Zoom in", lambda app: app.dashboard.drawing.zoom(inward=True)),
-        Action("unzoom", "Z", "Zoom out", lambda app: app.dashboard.drawing.zoom(inward=False)),
-        Action("turn", "", "Turn the layout", lambda app: app.dashboard.drawing.turn()),
-        Action("colour", "", "Colour by length or by customer", lambda app: app.dashboard.drawing.recolour()),
+        Action("zoom", "z", "Zoom in", lambda app: app.dashboard.drawing.zoom(inward=True), _shows_one_run),
+        Action(
+            "unzoom", "Z", "Zoom out", lambda app: app.dashboard.drawing.zoom(inward=False), _shows_one_run
+        ),
+        Action("turn", "", "Turn the layout", lambda app: app.dashboard.drawing.turn(), _shows_one_run),
+        Action(
+            "colour",
+            "",
+            "Colour by length or by customer",
+            lambda app: app.dashboard.drawing.recolour(),
+            _shows_one_run,
+        ),
         Action(
             "window",
             "A",
             "Chart the latest moves, or the whole run",
             lambda app: app.dashboard.quality.switch_window(),
+            _shows_one_run,
         ),
         Action(
             "dismiss",

@@ -1,6 +1,7 @@
 """The ways into a comparison, and out of it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from cutstock.model.errors import InputError
 from cutstock.running.history import Recording
@@ -10,7 +11,7 @@ from tui.dialogs.compare import compare_form
 from tui.document.document import Document
 from tui.files.commands import FileCommands
 from tui.session.experiments import Experiment
-from tui.session.racers import entrants, usual_solvers, with_budget
+from tui.session.racers import check_entrants, entrants, usual_solvers, with_budget
 from tui.session.session import Session
 from tui.widgets.form import Answers, Form
 
@@ -19,9 +20,12 @@ class CompareCommands:
     def __init__(
         self, dashboard: Dashboard, document: Document, session: Session, files: FileCommands
     ) -> None:
-        self._dashboard, self._document, self._session, self._files = dashboard, document, session, files
+        self._dashboard = dashboard
+        self._document = document
+        self._session = session
+        self._files = files
         self._last_answers: Answers = {}
-        # The comparison that was left to watch one of its runs alone, and that run.
+        # The comparison that was left to watch one of its runs alone, with its entrants, and that run.
         self._left: tuple[Recording, Sequence[Entrant]] | None = None
         self._run_alone: Sequence[Entrant] = ()
 
@@ -35,15 +39,11 @@ class CompareCommands:
             session.replay(recording)
             return None
         if not session.racing:
-            try:
+            with suppress(InputError):  # The form says what is wrong, beside the field that can mend it.
                 racers = entrants(with_budget(options), usual_solvers(options))
-            except InputError:
-                pass  # The form says what is wrong, beside the field that can mend it.
-            else:
+                check_entrants(order, racers)
                 session.prepare(order, racers)
-                if session.refusal is None:
-                    return None
-                session.entrants = self._dashboard.solver.entrants
+                return None
         return compare_form(order, options, self._last_answers, self._start)
 
     def experiment(self, experiment: Experiment) -> None:

@@ -7,10 +7,9 @@ from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.running.options import Options
 from cutstock.running.race import MOST_RACERS, MOST_SEEDS, Entrant
-from cutstock.running.run import Run
 from cutstock.running.watchdog import find_solver
 from cutstock.solvers import parameters, registry
-from tui.session.racers import SEEDS, entrants, usual_solvers, with_budget, words
+from tui.session.racers import SEEDS, check_entrants, entrants, usual_solvers, with_budget, words
 from tui.widgets.form import Answers, FieldSpec, Form
 
 _SEEDS = parameters.Parameter("seeds", SEEDS, minimum=1, maximum=MOST_SEEDS)
@@ -34,8 +33,7 @@ def compare_form(
         )
         seeds = int(_SEEDS.read(answers["seeds"]))
         runs = entrants(budgeted, words(answers["solver"]), answers["vary"], seeds)
-        for last_of_racer in dict(runs).values():
-            Run(instance, last_of_racer)  # This raises where the solver can't take the order.
+        check_entrants(instance, runs)
         start(runs, answers)
 
     fields = [

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cutstock.model.errors import InputError
+from cutstock.model.instance import Instance
 from cutstock.running.options import Options
 from cutstock.running.race import MOST_RACERS, Entrant
+from cutstock.running.run import Run
 from cutstock.running.watchdog import find_solver
 from cutstock.solvers import parameters, registry
 
@@ -54,6 +56,12 @@ def entrants(options: Options, solvers: Sequence[str], vary: str = "", seeds: in
         cause = f"it takes 2 to {MOST_RACERS} racers, and these make {len(racers)}"
         raise InputError(cause, "Each solver counts once for each value.", field=("solver",))
     return [(name, replace(chosen, seed=chosen.seed + n)) for name, chosen in racers for n in range(seeds)]
+
+
+def check_entrants(instance: Instance, runs: Sequence[Entrant]) -> None:
+    """Raise InputError where a racer can't take the order."""
+    for last_of_racer in dict(runs).values():
+        Run(instance, last_of_racer)
 
 
 def _varied(options: Options, name: str, value: str) -> Options:

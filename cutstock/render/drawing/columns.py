@@ -14,7 +14,7 @@ from cutstock.render.drawing.scene import Scene
 from cutstock.render.drawing.view import Cursor, View
 
 _NARROWEST_PITCH, _WIDEST_PITCH = 3, 14  # a column and the gap after it
-_NARROWEST_SMALL_PITCH = 2
+_NARROWEST_SMALL_PITCH = 1  # At this, the columns touch.
 _SMALL_FIGURED_PITCH = 5  # Below this, only the highest column of a small fabric has its figure.
 _LOW_FABRIC = 3  # how many times a fabric must fit the pane before its units are stretched
 _NEARLY_FITS = 1.5  # units for each row, up to which the pieces show most differences themselves
@@ -72,10 +72,16 @@ class Columns:
         self.margin = max(len("under"), len(show(scene.instance, scene.extent)) + 1) + 1
 
         def pitch_beside(margin: int) -> int:
-            return (self.width - margin + 1) // count
+            """The last column needs no gap after it, which is a cell gained wherever there are gaps."""
+            room = self.width - margin
+            return (room + 1) // count if room >= count else 0
 
         narrowest = _NARROWEST_SMALL_PITCH if self.view.is_small else _NARROWEST_PITCH
-        for wanted in (labelled_pitch + len("+"), labelled_pitch, _NARROWEST_PITCH, narrowest):
+        for wanted in (
+            labelled_pitch + len("+"),
+            labelled_pitch,
+            *range(_NARROWEST_PITCH, narrowest - 1, -1),
+        ):
             if pitch_beside(self.margin) >= wanted:
                 break
             if pitch_beside(0) >= wanted:
@@ -85,9 +91,9 @@ class Columns:
         if self._pitch < (labelled_pitch if self.view.zoom > 1 else narrowest):
             padding = 2 if self.width >= _ROOMY_WIDTH else 1
             self._pitch = max(labelled_pitch + padding, len(str(count)) + 1)
-        self.thickness = self._pitch - 1
+        self.thickness = max(1, self._pitch - 1)
         self.lanes = self.view.choose_lanes(scene, (self.width - self.margin + 1) // self._pitch)
-        used = len(self.lanes) * self._pitch - 1
+        used = (len(self.lanes) - 1) * self._pitch + self.thickness
         self._left = self.margin + max(0, self.width - self.margin - used) // 2
         self._x = {index: self._left + place * self._pitch for place, index in enumerate(self.lanes)}
 
