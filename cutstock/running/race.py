@@ -21,12 +21,12 @@ SECONDS_BETWEEN_FRAMES = 0.1  # at full speed, unless the plan improves
 _EVERY_ITERATION = 200
 # A single run is charted move by move at a low speed, and at any speed for its first moves.
 _BY_MOVE_SPEED = 20  # iterations a second
-_FIRST_MOVES = 400
+_FIRST_MOVES = 300
 _MOST_MOVES = 1000  # in one iteration, as a step in Python costs far more than its move
 _WATCHABLE = 100  # iterations a second, up to which every frame is kept
 # At a higher speed, taking frames may cost this share of the time, and so many seconds in one burst.
 _FRAME_SHARE = 0.01
-_FRAME_BURST = 0.03
+_FRAME_BURST = 0.015
 _SNAPSHOT_GROWTH = 1.05  # A frame without an improvement is kept each time that the run is this much older.
 
 

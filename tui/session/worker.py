@@ -108,6 +108,7 @@ class Worker:
                 self._after_slice()
                 self._obey(0)
                 self._notify(True)
+                self._load_kernels()
                 while not self._closed and not self.race.finished:
                     self._turn()
         except Exception as error:
@@ -116,6 +117,15 @@ class Worker:
                 history.final_state = State.FAILED
         self._waiting = False
         self._notify(True)
+
+    def _load_kernels(self) -> None:
+        """Load a search's cached kernels while it waits to be started, so that it starts at full speed."""
+        run = self.race.runs[0]
+        search = run.solver.search
+        is_waiting = run.state is State.READY and not self._closed
+        # An exact solver has many more kernels, and needs few of them for most orders.
+        if is_waiting and isinstance(search, Compiled) and not search.proves and search.cached:
+            search.prepare()
 
     def _wait_for_compiler(self) -> None:
         """Called again and again inside a slice, where controls may set their flags but no frame is taken."""
