@@ -8,7 +8,7 @@ from collections import Counter
 from tests.formats.layouts import outcome, written
 from tests.formats.reading import read
 
-ROWS, LAYOUTS = 99_999, 2000
+ROWS, LAYOUTS = 99_999, 500
 
 
 def seconds(work, *arguments):

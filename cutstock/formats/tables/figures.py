@@ -251,9 +251,10 @@ def _give_sets(table: Table) -> None:
         return
     named_sets = [column for column in counts if column.kind == "sets"]
     for sets in named_sets + table.of["sets"]:
-        products = [
-            c for c in others if c is not sets and c.values == product(quantity, sets) != quantity.values
-        ]
+        whole = product(quantity, sets)
+        # An unknown column with one value throughout may agree by chance.
+        telling = counts if len(set(whole)) == 1 else others
+        products = [c for c in telling if c is not sets and c.values == whole and whole != quantity.values]
         table.explained.update(products)
         if products or (quantity.qualifiers & {"per", "each"} and len(named_sets) == 1):
             table.give("sets", [sets])
