@@ -94,7 +94,9 @@ class ColumnPainter:
         is_crowded = self.scene.lane(index).pieces > self._whole_rows(index)
         stands_for_others = is_crowded and span.block.pitch * self.scale < 0.5
         stands_out = span.block.moved or self.view.cursor == (index, span.number)
-        has_label = len(label) <= self.thickness and (stands_out or not stands_for_others)
+        # The figures of columns that are one cell thin would run together.
+        fits = len(label) <= self.thickness and self.thickness > 1
+        has_label = fits and (stands_out or not stands_for_others)
         for row in range(span.start, span.end):
             highlight = self._highlight(index, span.number, row)
             style = self._style(index, span.number, highlight)
