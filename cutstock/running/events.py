@@ -43,3 +43,7 @@ class Frame(NamedTuple):
     active: int
     inside: Inside | None
     step: int = 0  # in a history, the number of its curve's latest point at this moment
+
+
+def has_ended(frame: Frame | None) -> bool:
+    return frame is not None and frame.event.event == "done"

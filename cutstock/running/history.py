@@ -69,6 +69,14 @@ class History:
         if self._bytes > self._most_bytes:
             self.shrink(self._most_bytes * 3 // 4)
 
+    def frames_so_far(self) -> list[Frame]:
+        """A copy of the frames. It ends with the latest, even if that one was only shown and not kept."""
+        latest = self.latest
+        frames = self.frames[:]
+        if latest and frames and latest.event.seconds > frames[-1].event.seconds:
+            frames.append(latest)
+        return frames
+
     def shrink(self, most_bytes: int) -> None:
         """Drop every other frame until the rest fit: improvements last, and never the first or the last."""
         frames = self.frames

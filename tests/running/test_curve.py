@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 
+from cutstock.render.charts.plot import Axis, Pen, Plot
 from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.look import Look
 from cutstock.running.curve import BEST, BOUND, ITERATION, STEP, VALUE, Curve
 from cutstock.running.events import Event
-from tui.charts.plot import Axis, Pen, Plot
 
 
 def long_curve():

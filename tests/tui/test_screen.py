@@ -11,6 +11,7 @@ import pytest
 import cutstock
 from cutstock.formats.recording import parse_recording, recording_bytes
 from cutstock.plugin import Inside, Matrix, Ranking, Series, Solver, Step, parameter
+from cutstock.render.charts.moves import RunChart
 from cutstock.render.drawing.canvas import Canvas
 from cutstock.running import curve, race
 from cutstock.solvers import registry
@@ -19,7 +20,6 @@ from tests.tui.races import control, race_of
 from tests.tui.terminal import Terminal
 from tests.tui.user import LARGE, SMALL, dashboard, kept
 from tui.app import FULL_COLOUR
-from tui.charts.moves import RunChart
 from tui.charts.parts import draw_parts
 
 

@@ -9,11 +9,10 @@ from rich.color import Color, blend_rgb
 from rich.color_triplet import ColorTriplet
 from rich.style import Style
 
-from cutstock.render.drawing.canvas import Canvas
+from cutstock.render.drawing.canvas import Canvas, fit
 from cutstock.render.drawing.look import Look
 from cutstock.running.curve import Floats
 from cutstock.solvers.inside import Matrix
-from tui.widgets.cell_grid import fit
 
 _SHADES = " .:-=+*#%@"
 _LEVELS = 12

@@ -7,12 +7,11 @@ from textwrap import wrap
 from rich.cells import cell_len
 
 from cutstock.model.text import printable
-from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render.drawing.canvas import PLAIN, Canvas, fit
 from cutstock.render.drawing.look import Look
 from cutstock.solvers.inside import Figure, Matrix, Part, Ranking, Tree
 from tui.charts import heat_map
 from tui.charts.tree import draw_tree
-from tui.widgets.cell_grid import fit
 
 Block = Ranking | Matrix | Tree
 

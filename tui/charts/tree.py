@@ -3,10 +3,9 @@
 from rich.cells import cell_len
 
 from cutstock.model.text import counted
-from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render.drawing.canvas import PLAIN, Canvas, fit
 from cutstock.render.drawing.look import Look
 from cutstock.solvers.inside import Tree
-from tui.widgets.cell_grid import fit
 
 Path = tuple[int, ...]  # the rows from the first one down to some row
 

@@ -5,12 +5,12 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
+from cutstock.render import run_figures
+from cutstock.render.drawing.canvas import fit
+from cutstock.render.run_figures import ending
 from cutstock.running.history import Recording
-from tui.session import figures
+from cutstock.running.plans import best_run
 from tui.session.session import Session
-from tui.session.standings import best_run
-from tui.session.story import ending
-from tui.widgets.cell_grid import fit
 from tui.widgets.dialog import PlainText
 from tui.widgets.menu import Menu, MenuDialog, MenuItem
 
@@ -61,9 +61,11 @@ class EarlierRunsDialog(MenuDialog[None]):
 
     def _describe(self, recording: Recording) -> str:
         history = recording.histories[best_run(recording)]
-        best = figures.show_value(recording.instance, history.latest.event.best if history.latest else None)
+        best = run_figures.show_value(
+            recording.instance, history.latest.event.best if history.latest else None
+        )
         racers = len(recording.racers)
-        who = f"race of {racers}" if racers > 1 else figures.run_title(history)
+        who = f"race of {racers}" if racers > 1 else run_figures.run_title(history)
         mark = "x" if recording in self._earlier.overlaid else " "
         return f"[{mark}] {fit(who, 26)} {fit(recording.instance.name, 12)} best {best:<7} {ending(history)}"
 
@@ -72,5 +74,5 @@ class EarlierRunsDialog(MenuDialog[None]):
         if recording := self.menu.line.value:
             firsts = [recording.histories[runs[0]] for runs in recording.racers]
             self._remark.say(
-                "\n".join(f"{figures.run_title(run)}; seed {run.options.seed}" for run in firsts)
+                "\n".join(f"{run_figures.run_title(run)}; seed {run.options.seed}" for run in firsts)
             )

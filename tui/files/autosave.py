@@ -6,12 +6,12 @@ from textual.app import App
 from textual.timer import Timer
 
 from cutstock.running.history import History, Recording
+from cutstock.running.plans import best_run
 from cutstock.running.run import State
 from tui.document.document import Document
 from tui.document.recovery import Orphan, RecoveryWriter, claim_orphans
 from tui.document.recovery_format import KeptWork
 from tui.session.session import Session
-from tui.session.standings import best_run
 from tui.widgets.dialog import tell
 
 # A plan that improves all the time is written no more often than this.

@@ -9,10 +9,10 @@ from cutstock.model.text import counted
 from cutstock.render.drawing.canvas import Canvas
 from cutstock.render.drawing.columns import Columns
 from cutstock.render.drawing.look import Look
-from cutstock.render.drawing.picture import Picture, arrange, legend
+from cutstock.render.drawing.picture import Picture, arrange, headline, legend
 from cutstock.render.drawing.scene import Scene
 from cutstock.render.drawing.view import Cursor, View
-from tui.panes.layout_content import Content, Contents, buying_notes, describe, headline
+from tui.panes.layout_content import Content, Contents, buying_notes, describe
 from tui.session.session import Session
 from tui.widgets.canvas_widget import CanvasWidget
 

@@ -10,12 +10,11 @@ from cutstock.problem.bounds import simple_bound
 from cutstock.problem.greedy import first_fit
 from cutstock.problem.reduce import reduce
 from cutstock.render.buying import buying_lines
-from cutstock.render.drawing.lane import show
 from cutstock.render.drawing.look import Ink
 from cutstock.render.drawing.scene import Scene, frame_scene, layout_scene, plan_scene
 from cutstock.render.drawing.view import Cursor
 from cutstock.running.events import Frame
-from tui.session.plans import plan_of
+from cutstock.running.plans import plan_of
 from tui.session.session import Session
 
 _MOST_ROWS_FIRST_FIT = 1000  # it is made on the screen's thread, where more would hold the keys up
@@ -75,23 +74,6 @@ def _first_fit(order: Instance | None) -> Content | None:
     layouts = [first_fit(problem) for problem in problems]
     bounds = [simple_bound(problem) if problem.columns else None for problem in problems]
     return Content(layout_scene(order, problems, layouts, bounds), is_first_fit=True)
-
-
-def headline(scene: Scene) -> list[str]:
-    """Say how good the layout is, in a few short remarks."""
-    instance = scene.instance
-    if instance.columns:
-        height = int(scene.needs.max(initial=0))
-        remarks = [f"height {show(instance, height)}" if height else "empty"]
-    else:
-        remarks = [counted(int(scene.counts[scene.needs > 0].sum()), "bar")]
-    if scene.bound:
-        remarks.append(f"bound {show(instance, scene.bound)}")
-    elif overfull := int(scene.counts[scene.excess > 0].sum()):
-        remarks.append(f"{overfull:,} overfull")
-    if scene.unplaced:
-        remarks.append(f"{counted(scene.unplaced, 'piece')} not placed")
-    return remarks
 
 
 def describe(scene: Scene, cursor: Cursor) -> str:

@@ -3,31 +3,20 @@
 from textwrap import wrap
 from typing import ClassVar
 
-from rich.cells import cell_len
-from rich.style import Style
 from textual import events
 from textual.binding import Binding, BindingType
 
+from cutstock.render.charts.racer_box import RacerBox
 from cutstock.render.drawing.canvas import PLAIN, Canvas
-from cutstock.render.drawing.look import Ink, Look
-from cutstock.render.drawing.picture import arrange
-from cutstock.render.drawing.scene import frame_scene
-from cutstock.render.drawing.view import View
+from cutstock.render.drawing.look import Look
 from cutstock.running.events import Frame
 from cutstock.running.history import History, Recording
-from tui.charts.racers import letter
-from tui.session import figures
 from tui.session.experiments import experiment_of
 from tui.session.session import Session
-from tui.session.standings import has_ended
-from tui.session.story import ending
-from tui.widgets.canvas_widget import CanvasWidget, Phrase
-from tui.widgets.cell_grid import fit
+from tui.widgets.canvas_widget import CanvasWidget
 
 _MOST_SHOWN = 5
 _LEAST_WIDTH_OF_BARS = 26
-_PADDED_WIDTH = 22  # From this width on, a box leaves a cell free on each side of its picture.
-_ENDING_INKS: dict[str, Ink] = {"optimal": "good", "failed": "bad"}
 
 
 class RacersPane(CanvasWidget, can_focus=True):
@@ -80,55 +69,22 @@ class RacersPane(CanvasWidget, can_focus=True):
     def _draw_racer(
         self, box: Canvas, recording: Recording, racer: int, history: History, frame: Frame | None
     ) -> None:
-        look = self.look
-        is_picked = racer == self.session.picked_racer
-        _draw_border(box, look.line(racer) if is_picked else look.ink("room"), is_heavy=is_picked)
-        x = box.put(1, 0, f" {letter(racer)} ", look.line(racer) + look.ink("cursor"))
-        name = short_name(history.name, box.width - x - 3)
-        box.put(x, 0, f" {name} ", look.line(racer) + look.ink("strong"))
-
-        margin = 2 if box.width >= _PADDED_WIDTH else 1
-        width, height = box.width - 2 * margin, box.height - 2
+        racer_box = RacerBox(box, self.look, recording, racer)
+        racer_box.draw_name(history, is_picked=racer == self.session.picked_racer)
         if frame is None:
-            box.put(margin, height // 2, "no layout".center(width), look.ink("faint"))
-            return
-        box.paste(margin, 1, self._picture(recording, racer, frame, width, height))
-        x = 1
-        for text, style in self._figures(recording, history, frame, box.width - 2):
-            x = box.put(x, box.height - 1, text, style)
+            box.put(1, box.height // 2 - 1, "no layout".center(box.width - 2), self.look.ink("faint"))
+        else:
+            racer_box.draw_state(history, frame, self._picture(racer_box, racer, frame))
 
-    def _picture(self, recording: Recording, racer: int, frame: Frame, width: int, height: int) -> Canvas:
+    def _picture(self, box: RacerBox, racer: int, frame: Frame) -> Canvas:
         """A picture is kept for as long as its racer stands still."""
         shows_best = self.session.shows_best_in(frame)
-        manner = shows_best, width, height, self.look
+        manner = shows_best, box.width, box.height, self.look
         kept_frame, kept_manner, picture = self._pictures.get(racer, (None, None, Canvas(0, 0)))
         if kept_frame is not frame or kept_manner != manner:
-            scene = frame_scene(recording.instance, recording.problems, frame, shows_best)
-            picture = Canvas(width, height)
-            if scene.needs.any():
-                picture = arrange(scene, View(is_small=True), width, height).draw(self.look)
-            else:
-                picture.put(0, height // 2, "starts empty".center(width), self.look.ink("faint"))
+            picture = box.picture(frame, shows_best)
             self._pictures[racer] = frame, manner, picture
         return picture
-
-    def _figures(self, recording: Recording, history: History, frame: Frame, room: int) -> Phrase:
-        """The best so far, how the run ended, and as much of its work as fits."""
-        look, event = self.look, frame.event
-        best = figures.show_value(recording.instance, event.best)
-        phrase = [(" best", look.ink("faint")), (f" {best} ", look.ink("strong"))]
-        if has_ended(frame) and (word := ending(history)):
-            ink = _ENDING_INKS.get(word, "warning")
-            phrase = [(f" {best} ", look.ink("strong")), (f"{word} ", look.ink(ink))]
-        work = [
-            f" {figures.show_count(event.evaluations)} evals ",
-            f" {figures.show_count(event.iteration)} iter ",
-        ]
-        for text in work:
-            if sum(cell_len(part) for part, _ in phrase) + len(text) > room:
-                break
-            phrase.append((text, look.ink("faint")))
-        return phrase
 
 
 class ExperimentLines(CanvasWidget):
@@ -146,24 +102,3 @@ class ExperimentLines(CanvasWidget):
             canvas.put(1, y, line, PLAIN)
         canvas.put(1, 0, experiment.question, self.look.ink("accent"))
         self.styles.height = len(lines)
-
-
-def short_name(name: str, width: int) -> str:
-    """Keep the end of a name such as "ils kick=2" or "folder/mine.py", where it differs from others."""
-    if cell_len(name) <= width:
-        return name
-    last_word = name.replace("/", " ").split()[-1] if name.strip(" /") else name
-    if cell_len(last_word) <= width:
-        return last_word
-    return fit(f"…{last_word[-max(1, width - 1) :]}", width)
-
-
-def _draw_border(box: Canvas, style: Style, is_heavy: bool) -> None:
-    across, upright, *corners = list("━┃┏┓┗┛" if is_heavy else "─│╭╮╰╯")
-    right, bottom = box.width - 1, box.height - 1
-    for y in (0, bottom):
-        box.fill(0, y, box.width, 1, across, style)
-    for x in (0, right):
-        box.fill(x, 0, 1, box.height, upright, style)
-    for corner, (x, y) in zip(corners, [(0, 0), (right, 0), (0, bottom), (right, bottom)], strict=True):
-        box.put(x, y, corner, style)

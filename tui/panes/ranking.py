@@ -4,18 +4,18 @@ import math
 
 from rich.cells import cell_len
 
-from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render import run_figures
+from cutstock.render.charts.racer_box import short_name
+from cutstock.render.charts.racers import letter
+from cutstock.render.drawing.canvas import PLAIN, Canvas, fit
+from cutstock.render.drawing.captions import Phrase
 from cutstock.render.drawing.look import Look
 from cutstock.running.history import Recording
 from cutstock.running.run import State
-from tui.charts.racers import letter
-from tui.panes.racers import short_name
-from tui.session import figures
 from tui.session.session import Session
 from tui.session.standings import RacerStanding, standings, whole_heats
 from tui.session.verdict import verdict
-from tui.widgets.canvas_widget import CanvasWidget, Phrase
-from tui.widgets.cell_grid import fit
+from tui.widgets.canvas_widget import CanvasWidget
 
 _MARGIN = 6  # for the place and the letter
 _LEAST_NAME_WIDTH = 6
@@ -55,15 +55,15 @@ class RankingPane(CanvasWidget):
         instance, seeds = recording.instance, self.session.seeds
         cells = {_NAME: standing.name}
         if seeds > 1:
-            cells["wins"] = str(standing.wins) if seeds_done else figures.NONE
+            cells["wins"] = str(standing.wins) if seeds_done else run_figures.NONE
             marks = [self._mark(has_won) for has_won in standing.won[:seeds_done]]
             cells[_SEEDS] = "".join(marks).ljust(seeds)
             mean = standing.mean and round(standing.mean, 1 if standing.mean > 10 else 2)
-            cells["mean"] = figures.show_value(instance, mean).rjust(len("2500.0"))
-        cells["best"] = figures.show_value(instance, standing.best)
+            cells["mean"] = run_figures.show_value(instance, mean).rjust(len("2500.0"))
+        cells["best"] = run_figures.show_value(instance, standing.best)
         has_effort = math.isfinite(standing.effort) and self.session.state is not State.READY
         cells[_EFFORT] = (
-            figures.show_effort(recording.measure, standing.effort) if has_effort else figures.NONE
+            run_figures.show_effort(recording.measure, standing.effort) if has_effort else run_figures.NONE
         )
         return cells
 
@@ -100,7 +100,7 @@ class RankingPane(CanvasWidget):
         """Write as many as fit whole, after an empty row if there are rows to spare."""
         y = top + 1 if canvas.height - top > _FEW_ROWS else top
         for conclusion in conclusions:
-            lines = figures.wrap_sentences(conclusion, canvas.width, subsequent_indent="  ")
+            lines = run_figures.wrap_sentences(conclusion, canvas.width, subsequent_indent="  ")
             if y + len(lines) > canvas.height:
                 return
             for line in lines:

@@ -12,6 +12,7 @@ from textual.geometry import Size
 
 from cutstock.model.errors import InputError
 from cutstock.model.text import printable
+from cutstock.render.drawing.canvas import fit
 from cutstock.running.options import Options
 from cutstock.running.race import Entrant
 from cutstock.running.watchdog import find_solver
@@ -21,7 +22,7 @@ from cutstock.solvers.solver import Solver
 from tui.dialogs.question import QuestionDialog
 from tui.panes.solver_settings import Setting, settings_of, with_setting
 from tui.session.session import Session
-from tui.widgets.cell_grid import CellGrid, GridCell, fit
+from tui.widgets.cell_grid import CellGrid, GridCell
 from tui.widgets.form import Answers, FieldSpec, Form
 
 PLUG_IN_KEYS = "789"

@@ -8,19 +8,18 @@ from rich.cells import cell_len
 
 from cutstock.model.instance import Instance
 from cutstock.model.text import counted, printable
-from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render.drawing.canvas import PLAIN, Canvas, fit
 from cutstock.render.drawing.look import Ink, Look
+from cutstock.render.run_figures import show_effort, wrap_sentences
 from cutstock.running.history import Recording
 from cutstock.running.run import State
 from tui.document.document import Document
 from tui.session import predictions
 from tui.session.comparing import spent
-from tui.session.figures import show_effort, wrap_sentences
 from tui.session.session import Session
 from tui.session.story import story
 from tui.session.tour import Tour
 from tui.widgets.canvas_widget import CanvasWidget
-from tui.widgets.cell_grid import fit
 
 Hint = tuple[str, str]  # a key, and what it does
 

@@ -10,13 +10,12 @@ from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 from cutstock.model.text import counted, printable
 from cutstock.render.buying import buying_list, kept_remnants, show_weight
-from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render.drawing.canvas import PLAIN, Canvas, fit
 from cutstock.render.drawing.look import Ink, Look
 from cutstock.render.figures import has_prices, show_cost, show_objective
 from cutstock.running.run import State
 from tui.session.session import Session
 from tui.widgets.canvas_widget import CanvasWidget
-from tui.widgets.cell_grid import fit
 
 StockLine = tuple[str, Ink | None]
 _MANY_ROWS = 500

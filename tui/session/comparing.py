@@ -1,13 +1,14 @@
 """What is said about a comparison: before it, on the way, and at its end."""
 
 from cutstock.model.text import counted
-from cutstock.running.events import Frame
+from cutstock.render.run_figures import Line, show_effort, show_value
+from cutstock.running.events import Frame, has_ended
 from cutstock.running.history import Recording
+from cutstock.running.plans import NO_PLAN
 from cutstock.running.run import State
 from tui.session.experiments import Claim, Experiment, experiment_of
-from tui.session.figures import Line, show_effort, show_value
 from tui.session.session import Session
-from tui.session.standings import NO_PLAN, Frames, has_ended, standings, whole_heats
+from tui.session.standings import Frames, standings, whole_heats
 from tui.session.verdict import verdict
 
 

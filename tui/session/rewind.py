@@ -15,7 +15,7 @@ class Tape:
     """
 
     def __init__(self, recording: Recording) -> None:
-        self._runs = [_frames(history) for history in recording.histories]
+        self._runs = [history.frames_so_far() for history in recording.histories]
         self._racer_count = len(recording.racers)
         later = sorted(
             (seed, recording.effort(frame), run)
@@ -46,13 +46,6 @@ class Tape:
 
     def _index(self, run: int) -> int:
         return bisect_right(self._places[run], self.position) - 1
-
-
-def _frames(history: History) -> list[Frame]:
-    latest, frames = history.latest, history.frames[:]
-    return (
-        [*frames, latest] if latest and frames and latest.event.seconds > frames[-1].event.seconds else frames
-    )
 
 
 class EarlierRuns:

@@ -7,16 +7,15 @@ from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan
 from cutstock.running.comparison import Comparison
-from cutstock.running.events import Frame
+from cutstock.running.events import Frame, has_ended
 from cutstock.running.history import History, Recording
 from cutstock.running.options import Options
+from cutstock.running.plans import best_run, plan_of
 from cutstock.running.race import Entrant, Race, SingleRun
 from cutstock.running.run import State
 from cutstock.solvers import registry
 from cutstock.solvers.solver import Solver
-from tui.session.plans import plan_of
 from tui.session.rewind import EarlierRuns, Tape
-from tui.session.standings import best_run, has_ended
 from tui.session.worker import Control, KeyPriority, Worker
 
 SPEEDS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)

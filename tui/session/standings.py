@@ -8,21 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cutstock.running.curve import BEST, EVALUATIONS, SECONDS, Floats
-from cutstock.running.events import Frame
+from cutstock.running.events import Frame, has_ended
 from cutstock.running.history import History, Recording
-from cutstock.running.run import State
+from cutstock.running.plans import NO_PLAN, Merit, merit_of
 
 Frames = Sequence[Frame | None]  # one for each run of a recording
-
-
-class Merit(NamedTuple):
-    """Less is better."""
-
-    uncut: float
-    objective: float
-
-
-NO_PLAN = Merit(math.inf, math.inf)
 
 
 class RacerStanding(NamedTuple):
@@ -63,10 +53,6 @@ def latest_frames(recording: Recording) -> Frames:
     return [history.latest for history in recording.histories]
 
 
-def has_ended(frame: Frame | None) -> bool:
-    return frame is not None and frame.event.event == "done"
-
-
 def whole_heats(recording: Recording, frames: Frames) -> list[list[int]]:
     """The runs of each seed on which every racer has had its whole budget."""
 
@@ -99,27 +85,6 @@ def standings(recording: Recording, frames: Frames = ()) -> list[RacerStanding]:
         )
         found.append(standing)
     return sorted(found, key=lambda standing: (standing.rank, standing.effort))
-
-
-def best_run(recording: Recording) -> int:
-    """The run with the best plan. Among equals, it is one with a proof, and then one that didn't fail."""
-    if len(recording.histories) == 1:
-        return 0
-
-    def rank(run: int) -> tuple[Merit, bool, bool]:
-        history = recording.histories[run]
-        is_unproved = history.final_state is not State.OPTIMAL
-        return merit_of(recording, history.latest), is_unproved, history.failure is not None
-
-    return min(range(len(recording.histories)), key=rank)
-
-
-def merit_of(recording: Recording, frame: Frame | None) -> Merit:
-    if frame is None or frame.event.best is None:
-        return NO_PLAN
-    layouts = zip(recording.problems, frame.best, strict=True)
-    uncut = sum(best.rank(problem).uncut for problem, best in layouts if problem.bars and best)
-    return Merit(uncut, frame.event.best)
 
 
 def improvements(history: History, frame: Frame) -> Floats:

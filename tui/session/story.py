@@ -1,37 +1,18 @@
 """What is happening, in a sentence or two."""
 
-from typing import NamedTuple
-
 from cutstock.formats import samples
 from cutstock.model.instance import Instance
 from cutstock.model.text import counted
 from cutstock.render.figures import has_prices
-from cutstock.running.events import Event
+from cutstock.render.run_figures import ENDINGS, Line, objective_name, show_value
+from cutstock.running.events import Event, has_ended
 from cutstock.running.history import History
 from cutstock.running.run import State
 from tui.session.comparing import comparison_story
-from tui.session.figures import Line, objective_name, show_value
 from tui.session.session import Session
-from tui.session.standings import has_ended
 
 REPORT = "seven-customers"
 
-
-class Ending(NamedTuple):
-    word: str  # for a table
-    sentence: str
-
-
-ENDINGS = {
-    "optimal": Ending("complete", "The search is complete."),
-    "local-optimum": Ending("stuck", "Ended above the bound."),
-    "iterations": Ending("limit", "The limit of iterations is reached."),
-    "evaluations": Ending("limit", "The limit of evaluations is reached."),
-    "target": Ending("target", "The target is reached."),
-    "time": Ending("time up", "The time limit is reached."),
-    "stopped": Ending("stopped", "Stopped."),
-    "failed": Ending("failed", "Failed."),
-}
 
 _REMEDIES = {
     "pieces": "In the Order pane, press a to add one or l to type several, or paste rows from a spreadsheet.",
@@ -39,15 +20,6 @@ _REMEDIES = {
 }
 _PLAN_IS_KEPT = "The best plan is kept: e exports it."
 _TO_SEE_MORE = "It took no iteration. To see more, choose another solver (1-6) or open a harder order (o)."
-
-
-def ending(history: History) -> str:
-    """A word for how a racer ended, or none while it hasn't."""
-    if history.final_state is State.OPTIMAL:
-        return "optimal"
-    if history.failure:
-        return "failed"
-    return ENDINGS[history.stop].word if history.stop else ""
 
 
 def story(session: Session, for_workshop: bool = False) -> Line:

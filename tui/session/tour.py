@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from cutstock.model.instance import Instance
+from cutstock.render.run_figures import Line, show_value
 from cutstock.running.events import Frame
 from cutstock.running.history import Recording
 from cutstock.running.options import Options
 from cutstock.running.run import State
 from tui.session.comparing import comparison_story
-from tui.session.figures import Line, show_value
 from tui.session.lessons import INTRODUCTION, LESSONS, SUMMARY, Lesson, Moment
 from tui.session.predictions import KEYS, Prediction
 from tui.session.racers import SEARCHES, entrants, with_budget

@@ -11,14 +11,14 @@ from cutstock.experiments.references import NO_REFERENCE
 from cutstock.experiments.samples import Observation, StudiedInstance
 from cutstock.experiments.significance import PairTest, p_text, unpaired_tests
 from cutstock.model.text import counted
+from cutstock.render.run_figures import objective_name
 from cutstock.running.history import History, Recording
-from tui.session.figures import objective_name
+from cutstock.running.plans import merit_of
 from tui.session.standings import (
     RacerStanding,
     counted_heats,
     improvements,
     latest_frames,
-    merit_of,
     standings,
 )
 

@@ -9,9 +9,8 @@ from cutstock.model.text import counted
 from cutstock.problem.origin import show_objective
 from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.look import Look
-from cutstock.render.drawing.picture import Picture, arrange, legend
+from cutstock.render.drawing.picture import Picture, arrange, headline, legend
 from cutstock.render.drawing.view import View
-from tui.panes.layout_content import headline
 from tui.turn import words
 from tui.turn.game import Game
 from tui.turn.hand import Place

@@ -1,7 +1,6 @@
 """A widget that draws on a canvas, and sends the terminal only the cells that changed."""
 
 from rich.segment import Segment
-from rich.style import Style
 from rich.text import Text
 from textual.content import Content
 from textual.geometry import Region
@@ -10,10 +9,9 @@ from textual.widget import Widget
 
 from cutstock.model.text import printable
 from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render.drawing.captions import Phrase
 from cutstock.render.drawing.look import Look
 from tui.session.session import Session
-
-Phrase = list[tuple[str, Style]]
 
 
 class CanvasView(Widget):

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from textwrap import wrap
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 from rich.segment import Segment
 from textual import events
 from textual.binding import Binding, BindingType
 from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
+
+from cutstock.render.drawing.canvas import fit as fit
 
 L = TypeVar("L")
 
@@ -25,14 +27,6 @@ class GridCell(NamedTuple):
 
     text: str
     look: str = "plain"
-
-
-def fit(text: str, width: int, right: bool = False) -> str:
-    """`text` in exactly `width` cells. Where it is cut, it ends in a tilde."""
-    spare = width - cell_len(text)
-    if spare < 0:
-        return set_cell_size(text, width - 1) + "~" if width > 0 else ""
-    return " " * spare + text if right else text + " " * spare
 
 
 class CellGrid(Widget, Generic[L], can_focus=True):

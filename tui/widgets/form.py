@@ -16,7 +16,7 @@ from textual.widgets import Input
 
 from cutstock.model.errors import InputError
 from cutstock.model.text import printable
-from tui.widgets.cell_grid import fit
+from cutstock.render.drawing.canvas import fit
 from tui.widgets.dialog import Dialog, PlainText
 
 _WIDEST_LABEL = 18

@@ -9,7 +9,8 @@ from textual.binding import Binding, BindingType
 from textual.message import Message
 
 from cutstock.model.text import printable
-from tui.widgets.cell_grid import CellGrid, GridCell, fit
+from cutstock.render.drawing.canvas import fit
+from tui.widgets.cell_grid import CellGrid, GridCell
 from tui.widgets.dialog import Dialog
 from tui.widgets.form import Field, FieldSpec
 

@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from rich.style import Style
 
@@ -59,6 +59,14 @@ class Canvas:
             segments.append(Segment("".join(self.characters[y][start:end]), self.styles[y][start]))
             start = end
         return segments
+
+
+def fit(text: str, width: int, right: bool = False) -> str:
+    """`text` in exactly `width` cells. Where it is cut, it ends in a tilde."""
+    spare = width - cell_len(text)
+    if spare < 0:
+        return set_cell_size(text, width - 1) + "~" if width > 0 else ""
+    return " " * spare + text if right else text + " " * spare
 
 
 def _cells(text: str) -> list[str]:

@@ -1,17 +1,16 @@
 """The picture of a scene, and its legend. A fabric stands in columns, and bars lie in rows."""
 
-from rich.cells import cell_len
-from rich.style import Style
-
+from cutstock.model.text import counted
 from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render.drawing.captions import Phrase, width_of
 from cutstock.render.drawing.columns import Columns
+from cutstock.render.drawing.lane import show
 from cutstock.render.drawing.look import FILLS, SHADES, Highlight, Look
 from cutstock.render.drawing.rows import Rows
 from cutstock.render.drawing.scene import Scene
 from cutstock.render.drawing.view import View
 
 Picture = Columns | Rows
-Phrase = list[tuple[str, Style]]
 _MOST_CUSTOMERS = 20
 
 
@@ -25,12 +24,29 @@ def draw(scene: Scene, look: Look, width: int, height: int) -> Canvas:
     return arrange(scene, View(), width, height).draw(look)
 
 
+def headline(scene: Scene) -> list[str]:
+    """Say how good the layout is, in a few short remarks."""
+    instance = scene.instance
+    if instance.columns:
+        height = int(scene.needs.max(initial=0))
+        remarks = [f"height {show(instance, height)}" if height else "empty"]
+    else:
+        remarks = [counted(int(scene.counts[scene.needs > 0].sum()), "bar")]
+    if scene.bound:
+        remarks.append(f"bound {show(instance, scene.bound)}")
+    elif overfull := int(scene.counts[scene.excess > 0].sum()):
+        remarks.append(f"{overfull:,} overfull")
+    if scene.unplaced:
+        remarks.append(f"{counted(scene.unplaced, 'piece')} not placed")
+    return remarks
+
+
 def legend(scene: Scene, look: Look, width: int, by_customer: bool = False, in_hand: bool = False) -> Phrase:
     """Explain as many of the colours as fit the width. A piece that is `in_hand` has yet to move."""
     phrase: Phrase = []
     for entry in _customers(scene, look) if by_customer else _meanings(scene, look, in_hand):
         longer = [*phrase, ("  ", PLAIN), *entry] if phrase else entry
-        if sum(cell_len(text) for text, _ in longer) <= width:
+        if width_of(longer) <= width:
             phrase = longer
     return phrase
 

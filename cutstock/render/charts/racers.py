@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from cutstock.render.charts.plot import Axis, Pen, Plot, distance_axis, staircase
 from cutstock.render.drawing.canvas import Canvas
 from cutstock.render.drawing.look import Look
+from cutstock.render.run_figures import show_count, show_seconds
 from cutstock.running.curve import BEST, BOUND, EVALUATIONS, ITERATION, SECONDS, Floats
-from tui.charts.plot import Axis, Pen, Plot, distance_axis, staircase
-from tui.session.figures import show_count, show_seconds
 
 AXIS_NAMES = {ITERATION: "iteration", SECONDS: "time", EVALUATIONS: "evaluations"}
 _FIRST_SECOND = 0.0001  # A logarithmic axis of time begins with steps of this size.

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 from textwrap import wrap
-from typing import Any
+from typing import Any, NamedTuple
 
 from cutstock.model.instance import Instance
 from cutstock.model.plan import show_parameters
@@ -11,10 +11,28 @@ from cutstock.model.text import printable
 from cutstock.render.drawing.look import Ink
 from cutstock.render.figures import has_prices, show_cost
 from cutstock.running.history import History
+from cutstock.running.run import State
 
 NONE = "-"
 
 Line = tuple[str, Ink, str]  # of narration: the words that stand out, their ink, and the rest
+
+
+class Ending(NamedTuple):
+    word: str  # for a table
+    sentence: str
+
+
+ENDINGS = {
+    "optimal": Ending("complete", "The search is complete."),
+    "local-optimum": Ending("stuck", "Ended above the bound."),
+    "iterations": Ending("limit", "The limit of iterations is reached."),
+    "evaluations": Ending("limit", "The limit of evaluations is reached."),
+    "target": Ending("target", "The target is reached."),
+    "time": Ending("time up", "The time limit is reached."),
+    "stopped": Ending("stopped", "Stopped."),
+    "failed": Ending("failed", "Failed."),
+}
 
 
 def objective_name(instance: Instance) -> str:
@@ -68,3 +86,12 @@ def run_title(history: History) -> str:
     """The solver, with the parameters that differ from its defaults and their changes."""
     settings = show_parameters(history.parameters.items())
     return ", ".join([f"{history.options.solver} {settings}".strip(), *map(str, history.changes)])
+
+
+def ending(history: History) -> str:
+    """A word for how a racer ended, or none while it hasn't."""
+    if history.final_state is State.OPTIMAL:
+        return "optimal"
+    if history.failure:
+        return "failed"
+    return ENDINGS[history.stop].word if history.stop else ""

@@ -13,7 +13,10 @@ from rich.style import Style
 
 from cutstock.model.instance import Instance
 from cutstock.model.plan import show_parameters
-from cutstock.render.drawing.canvas import Canvas
+from cutstock.render import run_figures
+from cutstock.render.charts.plot import Axis, Pen, Plot, distance_axis, staircase
+from cutstock.render.charts.racers import bound_pen
+from cutstock.render.drawing.canvas import Canvas, fit
 from cutstock.render.drawing.look import Ink, Look
 from cutstock.running import curve
 from cutstock.running.curve import MARKS, Floats
@@ -22,10 +25,6 @@ from cutstock.running.history import History
 from cutstock.solvers.inside import Series
 from cutstock.solvers.registry import BUILT_IN
 from cutstock.solvers.steps import Mark
-from tui.charts.plot import Axis, Pen, Plot, distance_axis, staircase
-from tui.charts.racers import bound_pen
-from tui.session import figures
-from tui.widgets.cell_grid import fit
 
 # Along the x axis a move takes one place, which is at least one dot. A mark takes more, for its symbol.
 _DOTS_PER_CELL = 2
@@ -97,13 +96,13 @@ class RunChart:
 
     @property
     def minimised(self) -> str:
-        return "overflow" if self.shows_overflow else figures.objective_name(self._instance)
+        return "overflow" if self.shows_overflow else run_figures.objective_name(self._instance)
 
     @property
     def latest_value(self) -> str:
         """The minimised figure of the last layout that was complete."""
         known = self._values[~np.isnan(self._values)]
-        return self._show(known[-1]) if len(known) else figures.NONE
+        return self._show(known[-1]) if len(known) else run_figures.NONE
 
     @property
     def legend(self) -> list[LegendEntry]:
@@ -184,7 +183,7 @@ class RunChart:
         return {index: MARKS[int(codes[index])] for index in indexes}
 
     def _show(self, value: float) -> str:
-        show = figures.show_length if self.shows_overflow else figures.show_value
+        show = run_figures.show_length if self.shows_overflow else run_figures.show_value
         return show(self._instance, value)
 
     def _symbol(self, mark: Mark) -> str:
@@ -205,7 +204,7 @@ class RunChart:
     def _x_axis(self) -> Axis:
         goes_on_by_move = self.is_by_move and self._frame.event.event != "done"
         least_span = _FEWEST_PLACES if goes_on_by_move else 1
-        return Axis(self._xs[0], max(self._xs[-1], self._xs[0] + least_span), figures.show_count)
+        return Axis(self._xs[0], max(self._xs[-1], self._xs[0] + least_span), run_figures.show_count)
 
     def _y_axis(self) -> Axis | None:
         values = np.concatenate([self._lows, self._highs])
@@ -269,7 +268,7 @@ class RunChart:
         if any(mark in (*_VERDICTS, *_FRESH_STARTS) for mark in self._marks().values()):
             return
         faint = self._look.ink("faint")
-        first, last = (figures.show_count(self._points[index, curve.ITERATION]) for index in (0, -1))
+        first, last = (run_figures.show_count(self._points[index, curve.ITERATION]) for index in (0, -1))
         free = plot.canvas.put(plot.left - 1, plot.rows, f"iteration {first}", faint)
         start = plot.column_of(self._xs[-1]) + 1 - len(last)
         if start > free and last != first:
@@ -282,7 +281,7 @@ class RunChart:
         bests = points[:, curve.BEST]
         if self.shows_overflow and not np.isnan(bests[-1]):
             axis = Axis(np.nanmin(points[:, [curve.BEST, curve.BOUND]]), np.nanmax(bests))
-            tag = f"best {figures.show_value(self._instance, bests[-1])}"
+            tag = f"best {run_figures.show_value(self._instance, bests[-1])}"
             lines.append(_TaggedLine(*staircase(self._xs, bests), self._best_pen, axis, tag))
         series = self._series()
         if self._score_says_more():

@@ -1,0 +1,1 @@
+"""The charts of runs, which the dashboard and the exported pictures share."""
