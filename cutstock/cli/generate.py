@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from cutstock.cli.console import emit
+from cutstock.formats.extensions import check_extension
 from cutstock.formats.files import write_atomic
 from cutstock.formats.toml.writer import instance_toml
 from cutstock.model import limits
@@ -74,6 +75,7 @@ def generate(
     if output is None or output == "-":
         emit([instance_toml(instance)])
     else:
+        check_extension(output)
         write_atomic(output, instance_toml(instance))
 
 

@@ -12,6 +12,7 @@ import typer
 
 from cutstock.cli.console import emit, say
 from cutstock.cli.progress import activity
+from cutstock.formats.extensions import check_extension
 from cutstock.formats.files import check_writable, file_identity, is_stream
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
@@ -23,7 +24,7 @@ from cutstock.render.marks import headers_to_show
 from cutstock.render.reports import BINARY, FORMATS, LABEL_HELP, PAPERS, check_labels, format_of
 
 _MOST_UNCUT_NAMED = 50
-_STANDARD_OUTPUT = "-"
+STANDARD_OUTPUT = "-"
 
 
 class FileUse(NamedTuple):
@@ -34,7 +35,7 @@ class FileUse(NamedTuple):
     flag: str = ""
 
 
-def output_option(help: str, *names: str, metavar: str = "FILE") -> Any:
+def output_option(help: str, *names: str, metavar: str | None = "FILE") -> Any:
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Output")
 
 
@@ -43,7 +44,7 @@ class OutputFlags:
     format: Annotated[
         str | None,
         output_option(
-            "text, json, csv, html, pdf or xlsx. By default it follows -o, or is text.",
+            "text, json, csv, html, pdf, xlsx or svg. By default it follows -o, or is text.",
             "--format",
             metavar="FORMAT",
         ),
@@ -71,24 +72,27 @@ class OutputFlags:
 
     def reports(self) -> dict[str, str]:
         """The format of each file. Among several, a known extension wins over --format."""
-        paths = self.output or [_STANDARD_OUTPUT]
+        paths = self.output or [STANDARD_OUTPUT]
         if len(paths) == 1:
-            return {paths[0]: self._format_of(paths[0])}
-        return {path: format_of(Path(path)) or self._format_of(path) for path in paths}
+            return {paths[0]: self.format_for(paths[0])}
+        return {path: format_of(Path(path)) or self.format_for(path) for path in paths}
 
-    def _format_of(self, path: str) -> str:
+    def format_for(self, path: str) -> str:
         if self.format is not None:
-            goes_to_terminal = path == _STANDARD_OUTPUT and sys.stdout and sys.stdout.isatty()
+            goes_to_terminal = path == STANDARD_OUTPUT and sys.stdout and sys.stdout.isatty()
             if goes_to_terminal and self.format.lower() in BINARY:
                 raise InputError(f"a terminal can't show {self.format}", "Name a file with -o.", "--format")
-            return _choice("format", self.format, FORMATS)
+            format = choice("format", self.format, FORMATS)
+            if format == "svg":
+                check_extension(path, own=(".svg",))
+            return format
         try:
             return reports.format_to_write(Path(path))
         except InputError as error:
             raise error.at(f"-o {path}") from None
 
     def paper_size(self) -> str | None:
-        return None if self.paper is None else _choice("paper", self.paper, PAPERS)
+        return None if self.paper is None else choice("paper", self.paper, PAPERS)
 
     def check_printing(self, instance: Instance) -> None:
         self.paper_size()
@@ -96,6 +100,7 @@ class OutputFlags:
         if self.quote is not None:
             reports.quote_format(Path(self.quote))
         if self.labels is not None:
+            check_extension(self.labels, own=(".pdf",))
             if format_of(Path(self.labels)) not in (None, "pdf"):
                 raise InputError(
                     "labels are written as a PDF", "Name a .pdf file.", f"--labels {self.labels}"
@@ -105,16 +110,17 @@ class OutputFlags:
             raise InputError("no labels are asked for", "Add --labels FILE.pdf.", "--label-sheet")
 
     def files(self) -> list[FileUse]:
-        plans = [FileUse(path, "the plan", "-o") for path in self.reports() if path != _STANDARD_OUTPUT]
+        plans = [FileUse(path, "the plan", "-o") for path in self.reports() if path != STANDARD_OUTPUT]
         return [
             *plans,
             FileUse(self.labels, "the labels", "--labels"),
             FileUse(self.quote, "the quote", "--quote"),
         ]
 
-    def deliver(self, plan: Plan) -> bool:
+    def deliver(self, plan: Plan, written: Collection[str] = ()) -> bool:
         """Write the plan, its labels and its quote, and say what its user should know.
 
+        The files in `written` are left out.
         Returns False if the reader of standard output left before the end.
         """
         instance = plan.instance
@@ -123,7 +129,9 @@ class OutputFlags:
         was_read = True
         assert instance
         for path, format in self.reports().items():
-            if path == _STANDARD_OUTPUT:
+            if path in written:
+                continue
+            if path == STANDARD_OUTPUT:
                 was_read = _print(instance, plan, format, paper, show)
                 continue
             try:
@@ -131,7 +139,7 @@ class OutputFlags:
                     notes = reports.write_report(path, instance, plan, format, paper, show)
             except InputError:
                 say("So that the plan isn't lost, it goes to standard output.")
-                _print(instance, plan, "text" if format in BINARY else format, paper, show)
+                _print(instance, plan, "text" if format in (*BINARY, "svg") else format, paper, show)
                 raise
             say(f"Wrote {path}. {figures.summary(instance, plan)}", *notes)
         if self.labels:
@@ -150,7 +158,7 @@ class OutputFlags:
         return was_read
 
 
-def _choice(key: str, given: str, choices: Collection[str]) -> str:
+def choice(key: str, given: str, choices: Collection[str]) -> str:
     try:
         return ValueReader.choice(given.lower(), choices, (key,))
     except InputError as error:

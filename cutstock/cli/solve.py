@@ -19,6 +19,7 @@ from cutstock.cli.interrupts import Interrupt, exit_on_interrupt
 from cutstock.cli.options import InstanceFlags, RunFlags, Start, grouped
 from cutstock.cli.outputs import FileUse, OutputFlags, check_files, output_option, rack_files
 from cutstock.cli.progress import progress_line
+from cutstock.formats.extensions import check_extension
 from cutstock.formats.files import STANDARD_INPUT
 from cutstock.formats.loading import Needs, Overrides, read_sources
 from cutstock.model.errors import SolverError
@@ -181,6 +182,8 @@ def _files(
         if outputs.reports().get(plan_file or "") != "json":
             yield FileUse(plan_file, use)
     yield from outputs.files()
+    if events is not None:
+        check_extension(events)
     yield FileUse(events, "the events", "--events")
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from cutstock.cli.options import RunFlags, assignment
+from cutstock.formats.extensions import check_extension
 from cutstock.model.errors import InputError
 
 MOST_SEEDS = 10_000_000
@@ -40,6 +41,8 @@ class StudyFlags:
 
     def check(self, first_seed: int, seeds: int) -> None:
         check_count("--seeds", seeds, min(MOST_SEEDS, 2**63 - first_seed))
+        if self.results is not None:
+            check_extension(self.results)
         if self.jobs is not None:
             check_count("--jobs", self.jobs, MOST_JOBS)
             if self.scheduler is not None:

@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 from types import ModuleType
 from typing import BinaryIO
 
+from cutstock.formats.extensions import DOCUMENTS, PICTURES, WORKBOOKS, check_extension
 from cutstock.formats.files import open_atomic
 from cutstock.model.errors import InputError
 from cutstock.model.garbage import uncollected
@@ -18,7 +19,7 @@ from cutstock.render.sheet import PAPERS, CuttingSheet
 __all__ = ["LABEL_HELP", "PAPERS", "check_labels"]
 
 BINARY = ("pdf", "xlsx")
-FORMATS = ("text", "json", "csv", "html", *BINARY)
+FORMATS = ("text", "json", "csv", "html", *BINARY, "svg")
 QUOTE_FORMATS = ("pdf", "html", "text")
 EXTENSIONS = {
     ".txt": "text",
@@ -27,12 +28,15 @@ EXTENSIONS = {
     ".html": "html",
     ".pdf": "pdf",
     ".xlsx": "xlsx",
+    ".svg": "svg",
     ".htm": "html",
 }
 # The extensions that promise something that we don't write, and what to write in its place.
 _REFUSED_EXTENSIONS = {
-    (".png", ".jpg", ".svg", ".doc", ".docx"): "Write .pdf or .html.",
-    (".xlsm", ".xls", ".ods"): "Write .xlsx or .csv, which a spreadsheet opens.",
+    (".gif",): "Write .svg. An animation is made from a recording: cutstock show RUN.cutrec -o RUN.gif",
+    PICTURES: "Write .svg for a picture of the layout, or .pdf for the sheet.",
+    DOCUMENTS: "Write .pdf or .html, or .svg for a slide.",
+    WORKBOOKS: "Write .xlsx or .csv, which a spreadsheet opens.",
     (".toml",): "That is an instance's extension. Write .txt, .json, .csv or .html.",
 }
 
@@ -44,14 +48,17 @@ def format_of(path: PurePath) -> str | None:
 
 def format_to_write(path: PurePath) -> str:
     """Return the format for a file of this name. An extension that promises nothing gets text."""
+    if format := format_of(path):
+        return format
     for extensions, remedy in _REFUSED_EXTENSIONS.items():
         if path.suffix.lower() in extensions:
             raise InputError(f"a plan can't be written as {path.suffix}", remedy, str(path))
-    return format_of(path) or "text"
+    return "text"
 
 
 def quote_format(path: PurePath) -> str:
     """Return the format for a quote of this name."""
+    check_extension(path, own=(".pdf", ".html", ".txt"))
     format = format_to_write(path)
     if format not in QUOTE_FORMATS:
         raise InputError(
@@ -112,6 +119,7 @@ def write_labels(
     show: Sequence[str] = (),
 ) -> list[str]:
     """Write a PDF with a label for each piece and each kept offcut. Returns notes for the user."""
+    check_extension(path, own=(".pdf",))
     check_labels(instance, label_sheet)
     sheet = CuttingSheet(instance, plan, paper, show)
     with open_atomic(path) as file:

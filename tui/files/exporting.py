@@ -1,4 +1,4 @@
-"""Exporting the plan on screen, its history, or its recording."""
+"""Exporting the plan on screen, a picture of it, its history, or its recording."""
 
 from functools import partial
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Any
 
 from textual.app import App
 
+from cutstock.formats.extensions import check_extension
 from cutstock.formats.files import same_file, write_atomic
 from cutstock.formats.recording import SUFFIX, recording_bytes
 from cutstock.model.errors import InputError
@@ -16,9 +17,10 @@ from cutstock.render.marks import field_headers
 from cutstock.render.reports import BINARY, write_labels, write_quote, write_report
 from cutstock.render.sheet import CuttingSheet
 from cutstock.render.writers.text import quote_lines
-from tui.dialogs.export import HISTORY, LABELS, QUOTE, ExportForm
+from tui.dialogs.export import CHART, GIF, HISTORY, LABELS, QUOTE, SCREEN, SVG, ExportForm
 from tui.dialogs.text_view import TextDialog
 from tui.document.document import Document
+from tui.files.pictures import Pictures, moment_on_screen
 from tui.files.prompts import ask_and_write, file_stem, path_of, run_with_wait_dialog
 from tui.session.plans import quality_csv
 from tui.session.session import Session
@@ -33,18 +35,31 @@ async def export(app: App[Any], document: Document, session: Session) -> None:
     if recording is None:
         tell(app, "There is no plan to export yet.", "warning")
         return
+    pictures = Pictures(app)
 
     async def write(path: Path, answers: Answers) -> None:
         _check_is_not_the_order(document, path)
-        if answers["format"] == HISTORY:
+        format = answers["format"]
+        if format == GIF:
+            pictures.animation(path, moment_on_screen(session))
+        elif format == CHART:
+            await pictures.chart(path, moment_on_screen(session), session)
+        elif format == SCREEN:
+            await pictures.screen(path)
+        elif format == SVG and answers["layout"] == "current":
+            await pictures.layout(path, moment_on_screen(session))
+        elif format == HISTORY:
             write_atomic(path, quality_csv(session.recording or recording))
             tell(app, f"Exported to {path}")
         else:
             instance, plan = _plan(session, best=answers["layout"] == "best")
-            await _write(app, path, instance, plan, answers)
+            await _write(app, pictures, path, instance, plan, answers)
 
     def form(last: Answers | None) -> Form:
-        return ExportForm(file_stem(document), last, recording.instance, stale=session.stale, of_run=True)
+        on_screen = "best" if session.shows_best and not session.racing else "current"
+        return ExportForm(
+            file_stem(document), last, recording.instance, session.stale, of_run=True, on_screen=on_screen
+        )
 
     await ask_and_write(app, document, form, path_of, write)
 
@@ -53,10 +68,11 @@ async def export_plan(app: App[Any], document: Document, plan: Plan) -> None:
     """Export a plan of the open order that no run has made."""
     instance = plan.instance
     assert instance
+    pictures = Pictures(app)
 
     async def write(path: Path, answers: Answers) -> None:
         _check_is_not_the_order(document, path)
-        await _write(app, path, instance, plan, answers)
+        await _write(app, pictures, path, instance, plan, answers)
 
     def form(last: Answers | None) -> Form:
         return ExportForm(file_stem(document), last, instance, stale=False, of_run=False)
@@ -68,11 +84,12 @@ async def export_saved(app: App[Any], plan: Plan, file: Path) -> None:
     """Print a saved plan in any format."""
     instance = plan.instance
     assert instance
+    pictures = Pictures(app)
 
     async def write(path: Path, answers: Answers) -> None:
         if same_file(path, file):
             raise InputError("that is the saved plan itself", "Give another name.")
-        await _write(app, path, instance, plan, answers)
+        await _write(app, pictures, path, instance, plan, answers)
 
     def form(last: Answers | None) -> Form:
         return ExportForm(str(file.with_suffix("")), last, instance, stale=False, of_run=False)
@@ -93,6 +110,7 @@ async def record(app: App[Any], document: Document, session: Session) -> None:
 
     async def write(path: Path, answers: Answers) -> None:
         _check_is_not_the_order(document, path)
+        check_extension(path)
         await run_with_wait_dialog(
             app, "Saving...", lambda: write_atomic(path, recording_bytes(recording)), is_long=True
         )
@@ -106,10 +124,16 @@ async def record(app: App[Any], document: Document, session: Session) -> None:
     await ask_and_write(app, document, form, path_of, write)
 
 
-async def _write(app: App[Any], path: Path, instance: Instance, plan: Plan, answers: Answers) -> None:
+async def _write(
+    app: App[Any], pictures: Pictures, path: Path, instance: Instance, plan: Plan, answers: Answers
+) -> None:
     format, paper = answers["format"], answers["paper"]
     if any(same_file(path, file) for file in files_of(instance.stock).values()):
         raise InputError("that is one of the order's stock files", "Give another name.")
+    if format == SCREEN:
+        return await pictures.screen(path)
+    if format == SVG:
+        return await pictures.plan(path, plan)
     show = _headers_typed(answers.get("show", ""), instance)
     if format == LABELS:
         work = partial(write_labels, path, instance, plan, answers["label_sheet"] or None, paper, show)

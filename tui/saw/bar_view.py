@@ -9,7 +9,7 @@ from rich.style import Style
 
 from cutstock.model.text import counted, printable
 from cutstock.render.cuts import CutRow
-from cutstock.render.drawing.canvas import PLAIN, Canvas
+from cutstock.render.drawing.canvas import PLAIN, Canvas, fit
 from cutstock.render.drawing.lane import cell
 from cutstock.render.drawing.look import Ink, Look
 from cutstock.render.drawing.painter import Painter
@@ -19,7 +19,6 @@ from cutstock.render.marks import name_of, remarks_of, with_remarks
 from cutstock.render.sheet import remnant, source
 from tui.saw.sawing import Place, Sawing
 from tui.widgets.canvas_widget import CanvasView
-from tui.widgets.cell_grid import fit
 
 # Five rows of dots for each character that a length may have.
 _FIGURES = {

@@ -208,6 +208,11 @@ class Form(Dialog[Answers]):
     def on_descendant_focus(self) -> None:
         self._help.say(self._current().entry.help)
 
+    def set_help(self, key: str, help: str) -> None:
+        field = self.fields[key]
+        field.entry = field.entry._replace(help=help)
+        self._help.say(self._current().entry.help)
+
     def action_accept(self) -> None:
         if self.is_active and self.attempt(lambda: self._accept(self.answers)):
             self.close(self.answers)
