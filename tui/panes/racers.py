@@ -6,11 +6,10 @@ from typing import ClassVar
 from textual import events
 from textual.binding import Binding, BindingType
 
-from cutstock.render.charts.racer_box import RacerBox
+from cutstock.render.charts.racer_box import RacerBox, racer_scenes
 from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.look import Look
-from cutstock.running.events import Frame
-from cutstock.running.history import History, Recording
+from cutstock.running.history import Recording
 from tui.session.experiments import experiment_of
 from tui.session.session import Session
 from tui.widgets.canvas_widget import CanvasWidget
@@ -30,7 +29,6 @@ class RacersPane(CanvasWidget, can_focus=True):
     def __init__(self, session: Session, look: Look) -> None:
         super().__init__(session, look, "racers")
         self.shown = range(0)  # the numbers of the racers on screen
-        self._pictures: dict[int, tuple[Frame, tuple[object, ...], Canvas]] = {}
 
     def draw(self, canvas: Canvas) -> None:
         session, recording = self.session, self.session.recording
@@ -40,9 +38,17 @@ class RacersPane(CanvasWidget, can_focus=True):
         self._choose_racers(recording, canvas.width)
         width = canvas.width // len(self.shown)
         left = (canvas.width - width * len(self.shown)) // 2
-        for place, racer in enumerate(self.shown):
+        shown_frames = {racer: frames[heat[racer]] for racer in self.shown}
+        scenes = racer_scenes(recording, shown_frames, session.shows_best_in)
+        for place, (racer, frame) in enumerate(shown_frames.items()):
+            history = recording.histories[heat[racer]]
             box = Canvas(width, canvas.height)
-            self._draw_racer(box, recording, racer, recording.histories[heat[racer]], frames[heat[racer]])
+            racer_box = RacerBox(box, self.look, recording, racer)
+            racer_box.draw_name(history, is_picked=racer == session.picked_racer)
+            if frame:
+                racer_box.draw_state(history, frame, scenes[racer])
+            else:
+                box.put(1, box.height // 2 - 1, "no layout".center(box.width - 2), self.look.ink("faint"))
             canvas.paste(left + place * width, 0, box)
         if before := self.shown.start:
             canvas.put(left, canvas.height // 2, "◀", self.look.ink("accent"))
@@ -65,26 +71,6 @@ class RacersPane(CanvasWidget, can_focus=True):
         picked = self.session.picked_racer or 0
         first = max(picked - count + 1, min(self.shown.start, picked, len(recording.racers) - count))
         self.shown = range(first, first + count)
-
-    def _draw_racer(
-        self, box: Canvas, recording: Recording, racer: int, history: History, frame: Frame | None
-    ) -> None:
-        racer_box = RacerBox(box, self.look, recording, racer)
-        racer_box.draw_name(history, is_picked=racer == self.session.picked_racer)
-        if frame is None:
-            box.put(1, box.height // 2 - 1, "no layout".center(box.width - 2), self.look.ink("faint"))
-        else:
-            racer_box.draw_state(history, frame, self._picture(racer_box, racer, frame))
-
-    def _picture(self, box: RacerBox, racer: int, frame: Frame) -> Canvas:
-        """A picture is kept for as long as its racer stands still."""
-        shows_best = self.session.shows_best_in(frame)
-        manner = shows_best, box.width, box.height, self.look
-        kept_frame, kept_manner, picture = self._pictures.get(racer, (None, None, Canvas(0, 0)))
-        if kept_frame is not frame or kept_manner != manner:
-            picture = box.picture(frame, shows_best)
-            self._pictures[racer] = frame, manner, picture
-        return picture
 
 
 class ExperimentLines(CanvasWidget):

@@ -1,5 +1,7 @@
 """One racer of a comparison: its layout, in a border with its name and its figures."""
 
+from collections.abc import Callable
+
 from rich.cells import cell_len
 
 from cutstock.render import run_figures
@@ -8,7 +10,7 @@ from cutstock.render.drawing.canvas import Canvas, fit
 from cutstock.render.drawing.captions import Phrase, draw_border, width_of, write
 from cutstock.render.drawing.look import Ink, Look
 from cutstock.render.drawing.picture import arrange
-from cutstock.render.drawing.scene import frame_scene
+from cutstock.render.drawing.scene import Scene, frame_scene, share_scale
 from cutstock.render.drawing.view import View
 from cutstock.running.events import Frame, has_ended
 from cutstock.running.history import History, Recording
@@ -18,7 +20,7 @@ _ENDING_INKS: dict[str, Ink] = {"optimal": "good", "failed": "bad"}
 
 
 class RacerBox:
-    """It fills a canvas. `width` and `height` are those of the picture inside."""
+    """It fills a canvas."""
 
     def __init__(self, canvas: Canvas, look: Look, recording: Recording, racer: int) -> None:
         self._canvas = canvas
@@ -26,8 +28,6 @@ class RacerBox:
         self._recording = recording
         self._racer = racer
         self._margin = 2 if canvas.width >= _PADDED_WIDTH else 1
-        self.width = canvas.width - 2 * self._margin
-        self.height = canvas.height - 2
 
     def draw_name(self, history: History, is_picked: bool = False) -> None:
         canvas, look, colour = self._canvas, self._look, self._look.line(self._racer)
@@ -35,19 +35,29 @@ class RacerBox:
         x = canvas.put(1, 0, f" {letter(self._racer)} ", colour + look.ink("cursor"))
         canvas.put(x, 0, f" {short_name(history.name, canvas.width - x - 3)} ", colour + look.ink("strong"))
 
-    def picture(self, frame: Frame, best: bool) -> Canvas:
-        scene = frame_scene(self._recording.instance, self._recording.problems, frame, best)
-        if len(scene):
-            return arrange(scene, View(is_small=True), self.width, self.height).draw(self._look)
-        empty = Canvas(self.width, self.height)
-        empty.put(0, self.height // 2, "starts empty".center(self.width), self._look.ink("faint"))
-        return empty
-
-    def draw_state(self, history: History, frame: Frame, picture: Canvas) -> None:
+    def draw_state(self, history: History, frame: Frame, scene: Scene) -> None:
         canvas = self._canvas
-        canvas.paste(self._margin, 1, picture)
+        width = canvas.width - 2 * self._margin
+        height = canvas.height - 2
+        if len(scene):
+            canvas.paste(self._margin, 1, arrange(scene, View(is_small=True), width, height).draw(self._look))
+        else:
+            canvas.put(self._margin, 1 + height // 2, "starts empty".center(width), self._look.ink("faint"))
         figures = _figures(self._look, self._recording, history, frame, room=canvas.width - 2)
         write(canvas, 1, canvas.height - 1, figures)
+
+
+def racer_scenes(
+    recording: Recording, frames: dict[int, Frame | None], shows_best: Callable[[Frame], bool]
+) -> dict[int, Scene]:
+    """Make the scene of each racer that has a frame. They share one scale."""
+    scenes = {
+        racer: frame_scene(recording.instance, recording.problems, frame, shows_best(frame))
+        for racer, frame in frames.items()
+        if frame
+    }
+    share_scale(list(scenes.values()))
+    return scenes
 
 
 def _figures(look: Look, recording: Recording, history: History, frame: Frame, room: int) -> Phrase:

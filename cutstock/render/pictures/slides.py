@@ -10,7 +10,7 @@ from cutstock.model.plan import Plan
 from cutstock.model.text import counted, printable
 from cutstock.render import figures, run_figures
 from cutstock.render.charts.chart import Chart
-from cutstock.render.charts.racer_box import RacerBox, short_name
+from cutstock.render.charts.racer_box import RacerBox, racer_scenes, short_name
 from cutstock.render.charts.racers import letter
 from cutstock.render.drawing.canvas import PLAIN, Canvas, fit
 from cutstock.render.drawing.captions import Captions, Phrase, draw_border, write
@@ -158,6 +158,8 @@ def _racer_boxes(moment: Moment, look: Look, height: int) -> Canvas:
     most = _MOST_RACERS_IN_A_ROW["columns" if recording.instance.columns else "bars"]
     rows = ceil(len(moment.heat) / most)
     in_a_row = ceil(len(moment.heat) / rows)
+    frames = {racer: moment.frames[run] for racer, run in enumerate(moment.heat)}
+    scenes = racer_scenes(recording, frames, moment.shows_best_in)
     canvas = Canvas(WIDTH, height)
     for racer in range(len(moment.heat)):
         history, frame = moment.run(racer)
@@ -165,7 +167,7 @@ def _racer_boxes(moment: Moment, look: Look, height: int) -> Canvas:
         box = RacerBox(own, look, recording, racer)
         box.draw_name(history)
         if frame:
-            box.draw_state(history, frame, box.picture(frame, moment.shows_best_in(frame)))
+            box.draw_state(history, frame, scenes[racer])
         row, place = divmod(racer, in_a_row)
         canvas.paste(place * own.width, row * own.height, own)
     return canvas
