@@ -19,7 +19,11 @@ STOCK_ENTRY = Entry(
 STOCK_QUESTION = Question(
     "stock",
     "there is nothing to cut from",
-    entry=STOCK_ENTRY,
+    entry=replace(
+        STOCK_ENTRY,
+        help=f"{STOCK_ENTRY.help}. Or the file of a price list or a rack.",
+        file_keyword="stock_file",
+    ),
     on_command_line="Give the bars with `stock` (--stock 6000), or a fabric with `columns` (--columns 8).",
 )
 

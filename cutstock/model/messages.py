@@ -4,6 +4,7 @@ The command line shows an answer as options, and the dashboard shows it as a cho
 message names no option, and no code needs to search it.
 """
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from string import ascii_lowercase
@@ -91,20 +92,26 @@ class Note:
 class Entry:
     """How to type an answer that can't be chosen from a list, such as the length of the bars.
 
-    The typed text is the value of `keyword`. If that `is_list`, semicolons part its items.
+    The typed text is the value of `keyword`. If that `is_list`, semicolons part its items. Where there
+    is a `file_keyword`, the names of files are its value.
     """
 
     keyword: str
     label: str
     help: str
     is_list: bool = False
+    file_keyword: str = ""
 
     def answer(self, typed: str) -> Answer:
         text = f"the {self.label.lower()} is {typed}"
         if not self.is_list:
             return Answer(text, **{self.keyword: typed})
         items = [item.strip() for item in typed.split(";") if item.strip()]
-        return Answer(text, **{self.keyword: items})
+        keywords: dict[str, list[str]] = {}
+        for item in items:
+            is_file = self.file_keyword and os.path.isfile(item)  # noqa: PTH113 (never raises)
+            keywords.setdefault(self.file_keyword if is_file else self.keyword, []).append(item)
+        return Answer(text, **keywords)
 
 
 @dataclass(frozen=True)

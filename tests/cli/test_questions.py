@@ -105,3 +105,11 @@ def test_an_answer_that_does_not_help_is_not_asked_for_without_end(monkeypatch):
     with pytest.raises(cutstock.InputError, match="leaves no doubt"):
         ask(monkeypatch, "1" * 50, "order.toml")
     assert len(sys.stdin.read()) == 48
+
+
+def test_the_stock_may_be_answered_with_a_price_list():
+    Path("list.txt").write_text("2 x 900 mm\n")
+    Path("yard.csv").write_text("length (mm),price\n2000,5\n")
+    (question,) = questions_of("list.txt", kerf=3)
+    order = cutstock.load("list.txt", kerf=3, **question.entry.answer("yard.csv; 3m::9"))
+    assert {(row.length, row.cost) for row in order.stock} == {(2000, 5), (3000, 9)}

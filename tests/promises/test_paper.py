@@ -34,3 +34,12 @@ def test_the_ticks_load():
 def test_the_shop_file_is_remembered():
     shutil.copy("dashboard-shop.json", state_folder() / "shop.json")
     assert remembered_shop() == "/home/shop/shop.toml"
+
+
+def test_the_commands_of_the_quote_and_the_shown_fields_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(Path(__file__).parent / "v3" / "paper", tmp_path / "quote"))
+    run_examples(Path("commands.md").read_text(), {})
+    for sheet in ("sheet.html", "again.txt"):
+        assert "W01 head [Room: Hall]" in Path(sheet).read_text(encoding="utf-8")
+    for quote in ("quote.txt", "quote.html"):
+        assert "To pay for new stock" in Path(quote).read_text(encoding="utf-8")

@@ -86,6 +86,12 @@ class OrderDraft(Settings):
         """Return a length as text to be read, which may be rounded."""
         return format_length(length, self.unit, self._style_of(length))
 
+    def show_bar(self, length: Fraction) -> str:
+        """Return a length of stock. Boards that are cut in inches are still bought in feet."""
+        if self.style.bars_in_feet and self.unit == "in" and length % 12 == 0:
+            return f"{length // 12}'"
+        return self.show(length)
+
     def write(self, length: Fraction) -> str:
         """Return a length as text to be edited, which gives this very length back."""
         text = write_length(length, self.unit, self._style_of(length))
@@ -131,7 +137,7 @@ def with_typed_lengths(draft: OrderDraft, lengths: Iterable[str], of_stock: bool
         new,
         fractions=old.fractions or new.fractions,
         comma=old.comma or new.comma,
-        bars_in_feet=names_feet(written[-1]) if of_stock else old.bars_in_feet,
+        bars_in_feet=old.bars_in_feet or (of_stock and names_feet(written[-1])),
     )
     return replace(draft, written=written, style=style)
 

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from cutstock.formats.rack import respelling, stock_in
+from cutstock.formats.draft import Draft
+from cutstock.formats.rack import read_rack, respelling, stock_in
 from cutstock.formats.shop import read_shop
 from cutstock.model.instance import Instance
+from cutstock.model.lengths import Measure
 from cutstock.model.rows import files_of
 from cutstock.workshop.rack import is_among
 from tui.document.draft import OrderDraft, with_pieces
@@ -45,6 +47,7 @@ def with_stock(draft: OrderDraft, files: Iterable[str]) -> OrderDraft:
         other_rows = tuple(row for row in draft.stock if row.file not in names_of_file)
         new_rows = stock_in(file, draft.unit, _materials(draft))
         draft = replace(draft, kind="bars", stock=other_rows + new_rows)
+        draft = _with_style_of_stock(draft, [read_rack(file)])
     return draft
 
 
@@ -54,7 +57,15 @@ def with_shop(draft: OrderDraft, file: str) -> OrderDraft:
     values = shop.checked(draft.unit or shop.unit, _materials(draft))
     values["name"] = draft.name
     values["stock"] = tuple(replace(row, file=row.file or file) for row in values["stock"]) or draft.stock
-    return replace(draft, **values)
+    return _with_style_of_stock(replace(draft, **values), [shop.draft, *map(read_rack, shop.stock_files)])
+
+
+def _with_style_of_stock(draft: OrderDraft, stock_lists: Iterable[Draft]) -> OrderDraft:
+    """Where a stock list gives its boards in feet, they are shown in feet."""
+    lengths = (row["length"] for stock_list in stock_lists for row in stock_list.values.get("stock", ()))
+    if any(isinstance(length, Measure) and length.unit == "ft" for length in lengths):
+        return replace(draft, style=replace(draft.style, bars_in_feet=True))
+    return draft
 
 
 def _materials(draft: OrderDraft) -> list[str | None]:

@@ -103,9 +103,10 @@ class OrderLines:
         if index == HEADING:
             sorting = self.sorting.get(table)
             return wording.heading + ("^v"[sorting.falling] if sorting and sorting.key == key else "")
-        return (
-            printable(text_of(self.draft, key, getattr(self.draft.rows(table)[index], key))) or wording.blank
-        )
+        value = getattr(self.draft.rows(table)[index], key)
+        if table == "stock" and key == "length":
+            return self.draft.show_bar(value)
+        return printable(text_of(self.draft, key, value)) or wording.blank
 
     def _add(self, section: str, indexes: Sequence[int]) -> None:
         self.headings[section] = len(self.lines)
