@@ -15,7 +15,7 @@ async def test_boards_stay_in_feet_and_the_sheet_and_the_quote_are_exported():
     Path("shed.toml").write_text(ORDER)
     Path("yard.csv").write_text("length (ft),price\n8,3.85\n")
     async with dashboard("shed.toml", "auto") as user:
-        await user.press("W", "s", *"yard.csv", "enter")
+        await user.press("W", "l", *"yard.csv", "enter")
         await user.sees("8' +any +3.85")
         await user.press("space")
         await user.sees("OPTIMAL.*1 x 8'")
