@@ -14,6 +14,7 @@ from cutstock.running.race import Race
 from cutstock.running.run import State
 from cutstock.running.watchdog import Alarm, SilentError, Watchdog, patience
 from cutstock.solvers.jit import kernels
+from cutstock.solvers.solver import Compiled
 
 Control = Callable[[Race], object]
 
