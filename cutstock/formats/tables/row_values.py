@@ -153,9 +153,9 @@ class RowValues:
         if self.for_stock:
             values["others"] = self._cells_by_header(row, self._other_columns)
             return values
-        values["label"] = " ".join(" ".join(map(row.cell, self._labels)).split())
-        if fields := self._cells_by_header(row, self.field_columns):
-            values["fields"] = fields
+        values["label"] = " ".join(" ".join(map(row.cell, self._labels)).split()) if self._labels else ""
+        if self.field_columns:
+            values["fields"] = self._cells_by_header(row, self.field_columns)
         if table.of["angles"] or table.of["angles90"]:
             values["angles"] = self._angles(row)
         if table.of["allowance"]:
@@ -190,7 +190,7 @@ class RowValues:
         return self.reader.length(text, column.header_unit or self._unit_of(row))
 
     def _unit_of(self, row: ListRow) -> str | None:
-        cell = row.cell(self._unit)
+        cell = "" if self._unit is None else row.cell(self._unit)
         if cell and not says(cell, "pieces"):
             return unit_named(cell) or cell
         return self.listing.unit

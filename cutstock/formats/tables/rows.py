@@ -234,10 +234,11 @@ class RowReader:
             return "disabled"
         if self._wants_none(row, quantity):
             return "none are wanted"
-        if not material.is_linear or any(
-            self._is_not_cut(row.cell(at), length, material) for at in self._telling
-        ):
+        if not material.is_linear:
             return NOT_LINEAR
+        for index in self._telling:
+            if self._is_not_cut(row.cell(index), length, material):
+                return NOT_LINEAR
         if length:
             return ""
         if self.table.length_in_name:
@@ -303,7 +304,7 @@ class RowReader:
     def _mark(self, row: ListRow, label: str) -> str:
         if self._status is not None and says(row.cell(self._status), "finished"):
             return row.cell(self._status)
-        mark = checks.mark_in(label)
+        mark = checks.mark_in(label) if label else ""
         for index in self._remarks:
             mark = mark or checks.mark_in(row.cell(index))
         for index in self._asides:

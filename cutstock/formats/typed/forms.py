@@ -143,6 +143,8 @@ def read_line(line: str, is_name: bool = False) -> Reading:
     sure: dict[object, Match] = {}
     unsure: list[tuple[Form, Match, str]] = []
     for form, match in _matches(line, is_name):
+        if sure and not match.quantity and not is_name:
+            break  # A length alone leaves out the figure that is surely the quantity.
         sizes = Sizes(line, match)
         figure = unexplained_figure(sizes, is_name) if match.others else ""
         if not figure and form.fits(sizes):

@@ -266,7 +266,8 @@ class _TypedList:
 
     def _check(self, piece: _Piece, match: Match, label: str) -> None:
         line, reading, entry = piece.line, piece.reading, piece.entry
-        if label and not self.options.for_stock and materials.is_bought(label, entry.values["length"]):
+        may_be_bought = label and not self.options.for_stock and materials.is_bought(label.translate(NINES))
+        if may_be_bought and materials.is_bought(label, entry.values["length"]):
             entry.reason = NOT_LINEAR
             return
         doubt = reading.doubt or (_doubt_of_label(piece, match, label) if label else "")
