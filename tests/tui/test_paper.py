@@ -16,6 +16,8 @@ async def test_boards_stay_in_feet_and_the_sheet_and_the_quote_are_exported():
     Path("yard.csv").write_text("length (ft),price\n8,3.85\n")
     async with dashboard("shed.toml", "auto") as user:
         await user.press("W", "l", *"yard.csv", "enter")
+        await user.sees("Add this list to them")
+        await user.press("a")
         await user.sees("8' +any +3.85")
         await user.press("space")
         await user.sees("OPTIMAL.*1 x 8'")
