@@ -21,7 +21,7 @@ STOCK_QUESTION = Question(
     "there is nothing to cut from",
     entry=replace(
         STOCK_ENTRY,
-        help=f"{STOCK_ENTRY.help}. Or the file of a price list or a rack.",
+        help="A price list's file, or the bars, like 6m or 8'. With counts and prices: 6m:10:30; 4m::22",
         file_keyword="stock_file",
     ),
     on_command_line="Give the bars with `stock` (--stock 6000), or a fabric with `columns` (--columns 8).",
