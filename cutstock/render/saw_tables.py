@@ -45,12 +45,16 @@ _CHECKLIST_COLUMNS: Columns = {
 
 @dataclass(slots=True)
 class _ChecklistEntry:
-    """How many of a piece are cut, how many of those replace spoiled ones, and from which bars."""
+    """How many of a piece are cut, and from which bars.
+
+    Of those, `recuts` replace spoiled ones, and `added` were not in the plan that this one keeps.
+    """
 
     piece: AnyPiece
     material: str | None
     count: int = 0
     recuts: int = 0
+    added: int = 0
     bars: list[range] = field(default_factory=list)
 
 
@@ -197,6 +201,13 @@ def _checklist_entries(
             entry.bars.append(batch.bars)
     for recut in plan.recuts:
         entry_of(recut, recut.material).recuts += recut.quantity
+    if plan.kept_from:
+        for pattern in plan.patterns:
+            passed = 0
+            for cut in pattern.pieces:
+                passed += cut.quantity
+                added = min(cut.quantity, max(0, passed - pattern.kept))
+                entry_of(cut, pattern.material).added += added * pattern.count
     return entries
 
 
@@ -211,8 +222,16 @@ def _checklist_cells(positions: CutPositions, entry: _ChecklistEntry) -> tuple[s
         mark_of(piece),
         printable(entry.material or ""),
         show_bar_numbers(entry.bars),
-        f"{counted(entry.recuts, 'piece')} spoiled and re-cut" if entry.recuts else "",
+        _checklist_note(entry),
     )
+
+
+def _checklist_note(entry: _ChecklistEntry) -> str:
+    if entry.recuts:
+        return f"{counted(entry.recuts, 'piece')} spoiled and re-cut"
+    if 0 < entry.added < entry.count:
+        return f"{entry.added:,} more than in the earlier plan"
+    return ""
 
 
 def _stock_cells(

@@ -142,6 +142,14 @@ def test_a_recut_does_not_raise_the_quantity_on_the_checklist():
     assert sheet.rules.startswith("2 pieces; 2 re-cuts")
 
 
+def test_the_checklist_says_where_a_changed_list_orders_more():
+    solved("job", (2, 900), (1, 400), options=BOUGHT)
+    solved("job", (3, 900), (1, 400), options=(*BOUGHT, "--keep", "job.json"))
+    plan = open_plan("job.json")
+    (checklist,) = CuttingSheet(plan.instance, plan).checklists()
+    assert [row[-1] for row in checklist.rows] == ["1 more than in the earlier plan", ""]
+
+
 def test_a_spoiled_piece_is_recut_from_the_rack_as_it_is_now_and_not_from_the_bin():
     Path("rack.csv").write_text("length (mm),quantity,material\n6000,1,oak\n")
     solved("job", (1, 5200), (1, 300), options=FROM_RACK)

@@ -241,20 +241,32 @@ class _Card:
             pages.y += _LINE
 
     def _print_diagram(self) -> None:
-        """Hatch the whole bar, and cover it with the pieces. What stays hatched is waste."""
-        pages, pdf = self.pages, self.pages.pdf
+        """Hatch the gaps between the parts, mitres included, and then draw the parts over the hatching."""
+        pages = self.pages
         scale = pages.width / self.sheet.longest
         length = self.sheet.instance.steps(self.card.batch.pattern.length) * scale
-        pdf.set_line_width(0.12)
-        with pdf.rect_clip(pages.left, pages.y, length, _DIAGRAM):
-            for step in range(int((length + _DIAGRAM) / _HATCH) + 1):
-                x = pages.left + step * _HATCH
-                pdf.line(x, pages.y, x - _DIAGRAM, pages.y + _DIAGRAM)
-        pdf.set_line_width(0.2)
-        pdf.rect(pages.left, pages.y, length, _DIAGRAM)
-        for part in bar_diagram(self.sheet.positions, self.card.batch, _THINNEST / scale):
+        parts = bar_diagram(self.sheet.positions, self.card.batch, _THINNEST / scale)
+        start = 0.0
+        for part in parts:
+            self._hatch(start, (part.middle - part.room / 2) * scale)
+            start = (part.middle + part.room / 2) * scale
+        self._hatch(start, length)
+        pages.pdf.set_line_width(0.2)
+        pages.pdf.rect(pages.left, pages.y, length, _DIAGRAM)
+        for part in parts:
             self._print_part(part, scale)
         pages.y += _DIAGRAM
+
+    def _hatch(self, start: float, end: float) -> None:
+        """Draw slanting lines between two places on the bar, unless they are as close as a kerf."""
+        if end - start < _HATCH / 3:
+            return
+        pdf, left, top = self.pages.pdf, self.pages.left + start, self.pages.y
+        pdf.set_line_width(0.12)
+        with pdf.rect_clip(left, top, end - start, _DIAGRAM):
+            for step in range(int((end - start + _DIAGRAM) / _HATCH) + 1):
+                x = left + step * _HATCH
+                pdf.line(x, top, x - _DIAGRAM, top + _DIAGRAM)
 
     def _print_part(self, part: DiagramPart, scale: float) -> None:
         left, top = self.pages.left, self.pages.y
