@@ -100,6 +100,12 @@ def test_the_verdict_says_who_won_and_whether_that_may_be_luck(results, words):
     assert words in f"{found.headline} {found.reasons}"
 
 
+def test_the_verdict_says_whom_the_clock_denied_its_evaluations():
+    recording = ended(a=[5, 5], b=[6, 6])
+    recording.histories[-1].stop = "time"
+    assert verdict(recording).reasons.startswith("b ran out of time first in 1 run.")
+
+
 async def test_v_shows_the_five_searches_and_escape_goes_back(stand_ins):
     async with dashboard(solver="ils") as user:
         await user.press("v")
@@ -113,7 +119,8 @@ async def test_v_shows_the_five_searches_and_escape_goes_back(stand_ins):
 async def test_the_best_plan_is_exported_and_a_failure_ends_only_its_own_run():
     async with dashboard() as user:
         await compare(user, solver="raises level", seeds="2")
-        await user.sees(r"failed.*level wins 2 of 2 seeds.*1  B  level +2 .*2  A  raises +0 ")
+        await user.sees(r"failed.*level wins 2 of 2 seeds\. raises failed in 2 runs")
+        await user.sees(r"1  B  level +2 .*2  A  raises +0 ")
         assert user.session.plan().solver == "level"
         await user.press("right")
         await user.sees("Failed:.*broken")

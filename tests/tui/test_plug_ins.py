@@ -43,6 +43,18 @@ async def test_a_plug_in_that_stops_yielding_fails_at_its_limit_or_when_stopped(
         await user.sees(r"FAILED.*stopped\s+yielding.*\(mine.py,\s+line")
 
 
+async def test_a_plug_in_that_waits_for_the_compiler_is_not_ended(tmp_path, monkeypatch):
+    monkeypatch.setattr(watchdog, "GRACE", 0.3)
+    waits = (
+        "    from cutstock.solvers.jit import compiler\n    yield Step(0)\n    end = time.monotonic() + 0.7\n"
+        "    while time.monotonic() < end: compiler.wait_a_moment()\n    draw = "
+    )
+    async with dashboard(*plug_in(tmp_path, "    draw = ", waits), time_limit=0.01) as user:
+        await user.press("space")
+        await user.until(lambda: user.session.finished)
+        assert user.session.history.failure is None
+
+
 async def test_restart_survives_a_file_that_hangs_as_it_loads(tmp_path, monkeypatch):
     async with dashboard(*plug_in(tmp_path)) as user:
         monkeypatch.setattr("cutstock.solvers.loading.LIMIT", 0.1)

@@ -14,8 +14,9 @@ from tui.session.experiments import experiment_of
 from tui.session.session import Session
 from tui.widgets.canvas_widget import CanvasWidget
 
-_MOST_SHOWN = 5
-_LEAST_WIDTH_OF_BARS = 26
+_LEAST_WIDTH = 16  # of a racer's box
+_LEAST_WIDTH_FOR_DETAIL = 38  # for bars, and for a fabric that has too many columns to be shown whole
+_BORDER_CELLS = 2
 
 
 class RacersPane(CanvasWidget, can_focus=True):
@@ -60,14 +61,15 @@ class RacersPane(CanvasWidget, can_focus=True):
 
     def on_click(self, event: events.Click) -> None:
         if self.shown:
-            self.session.pick(
-                self.shown[min(event.x * len(self.shown) // self.size.width, len(self.shown) - 1)]
-            )
+            place = event.x * len(self.shown) // self.size.width
+            self.session.pick(self.shown[min(place, len(self.shown) - 1)])
 
     def _choose_racers(self, recording: Recording, width: int) -> None:
-        count = min(_MOST_SHOWN, len(recording.racers))
-        if not recording.instance.columns:
-            count = max(1, min(count, width // _LEAST_WIDTH_OF_BARS))
+        columns = recording.instance.columns
+        least_width = _LEAST_WIDTH_FOR_DETAIL
+        if columns:
+            least_width = max(_LEAST_WIDTH, min(columns + _BORDER_CELLS, least_width))
+        count = max(1, min(len(recording.racers), width // least_width))
         picked = self.session.picked_racer or 0
         first = max(picked - count + 1, min(self.shown.start, picked, len(recording.racers) - count))
         self.shown = range(first, first + count)

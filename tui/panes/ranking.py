@@ -22,13 +22,14 @@ _LEAST_NAME_WIDTH = 6
 _FEW_ROWS = 2
 _LEAST_WIDTH_BESIDE_NAMES = 31  # for the borders, the wins, the mean and the effort
 _WIDEST_NAME_KEPT = 16
+_CHART_WIDTH_KEPT = 50
 _NAME = "racer"
 _SEEDS = "by seed"
 _EFFORT = "found at"
 _LEAST_TELLING_FIRST = ("best", _SEEDS, _EFFORT)  # the columns that give way in a narrow pane
 
 
-class RankingPane(CanvasWidget):
+class RankingPane(CanvasWidget, can_focus=True):
     def __init__(self, session: Session, look: Look) -> None:
         super().__init__(session, look, "ranking")
 
@@ -41,14 +42,20 @@ class RankingPane(CanvasWidget):
         seeds_done = len(whole_heats(recording, frames))
         rows = [self._cells(recording, standing, seeds_done) for standing in ranking]
         _align_means(rows)
-        longest_name = max(cell_len(standing.name) for standing in ranking)
-        self.styles.min_width = _LEAST_WIDTH_BESIDE_NAMES + min(longest_name, _WIDEST_NAME_KEPT)
+        self.styles.min_width = self._least_width(ranking)
         widths = _column_widths(rows, canvas.width)
         self._draw_table(canvas, ranking, rows, widths)
         if session.finished and seeds_done > 1:
             self._draw_conclusions(canvas, len(rows) + 1, verdict(recording).conclusions)
         title = "Ranking" if session.seeds == 1 else f"Ranking: {seeds_done} of {session.seeds} seeds"
         self.set_titles(title, self._legend(recording, widths, canvas.width))
+
+    def _least_width(self, ranking: list[RacerStanding]) -> int:
+        """The chart gives way to the names, and on a wide screen to the marks of the seeds too."""
+        longest_name = max(cell_len(standing.name) for standing in ranking)
+        width = _LEAST_WIDTH_BESIDE_NAMES + min(longest_name, _WIDEST_NAME_KEPT)
+        with_marks = width + max(self.session.seeds, len(_SEEDS)) + 2
+        return with_marks if with_marks <= self.app.size.width - _CHART_WIDTH_KEPT else width
 
     def _cells(self, recording: Recording, standing: RacerStanding, seeds_done: int) -> dict[str, str]:
         """A racer's cells, by their headings."""
@@ -133,9 +140,12 @@ def _table_width(widths: dict[str, int], gap: int = 1) -> int:
 
 def _column_widths(rows: list[dict[str, str]], room: int) -> dict[str, int]:
     widths = {heading: max(len(heading), *(cell_len(row[heading]) for row in rows)) for heading in rows[0]}
+    widths[_NAME] = min(widths[_NAME], max(_WIDEST_NAME_KEPT, room - _table_width(widths) + widths[_NAME]))
+    if widths.get(_SEEDS, 0) > room // 2:
+        del widths[_SEEDS]
     if "mean" in widths:
         for heading in _LEAST_TELLING_FIRST:
             if _table_width(widths) > room:
-                del widths[heading]
+                widths.pop(heading, None)
     widths[_NAME] = max(_LEAST_NAME_WIDTH, widths[_NAME] - max(0, _table_width(widths) - room))
     return widths

@@ -9,7 +9,7 @@ from cutstock.running.run import State
 from tui.session.experiments import Claim, Experiment, experiment_of
 from tui.session.session import Session
 from tui.session.standings import Frames, standings, whole_heats
-from tui.session.verdict import verdict
+from tui.session.verdict import names_of, verdict
 
 
 def comparison_story(session: Session, recording: Recording) -> Line:
@@ -64,7 +64,7 @@ def _leaders(recording: Recording, frames: Frames) -> Line:
     if first.merits[0] == NO_PLAN:
         return lead, "accent", "no racer has a whole plan yet."
     level = [standing.name for standing in ranking if standing.wins]
-    who = f"{level[0]} leads" if len(level) == 1 else f"{', '.join(level[:-1])} and {level[-1]} are level"
+    who = f"{level[0]} leads" if len(level) == 1 else f"{names_of(level)} are level"
     return (
         lead,
         "accent",

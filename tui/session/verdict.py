@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from pathlib import PurePath
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,9 @@ def verdict(recording: Recording) -> Verdict:
     if len(leaders) == 1:
         headline = f"{first.name} wins {score}."
     else:
-        headline = f"{_names(leaders, ranking)} tie, with wins on {score}."
+        names = [leader.name for leader in sorted(leaders, key=lambda leader: leader.racer)]
+        who = "All" if len(leaders) == len(ranking) else names_of(names)
+        headline = f"{who} tie, with wins on {score}."
 
     reasons = []
     if len(leaders) > 1 and all(_always_hits(studied, leader) for leader in leaders):
@@ -55,9 +58,12 @@ def verdict(recording: Recording) -> Verdict:
     if len(leaders) < len(ranking):
         pair = {first.name, ranking[len(leaders)].name}
         (test,) = (test for test in tests if {test.first, test.second} == pair)
-        reasons.append(test.conclusion if test.winner else f"The lead may be luck. {test.conclusion}")
+        if not test.winner and not reasons:
+            reasons.append("The lead may be luck.")
+        reasons.append(test.conclusion)
     elif not reasons:
         reasons.append("A harder order or more seeds may tell them apart.")
+    reasons = [*_unequal_budgets(recording), *reasons]
     return Verdict(True, headline, " ".join(reasons), [test.conclusion for test in tests])
 
 
@@ -117,10 +123,24 @@ def _in_order_of(ranking: Sequence[RacerStanding], tests: Sequence[PairTest]) ->
     return sorted(tests, key=distance_and_place)
 
 
-def _names(leaders: Sequence[RacerStanding], ranking: Sequence[RacerStanding]) -> str:
-    if len(leaders) == len(ranking):
-        return "All"
-    if len(leaders) > _MOST_NAMES:
-        return f"{len(leaders)} racers"
-    *others, last = (leader.name for leader in sorted(leaders, key=lambda leader: leader.racer))
-    return f"{', '.join(others)} and {last}"
+def _unequal_budgets(recording: Recording) -> list[str]:
+    """Name the racers that failed, or that the clock ended before they had used their evaluations."""
+    heats = counted_heats(recording, latest_frames(recording))
+    histories = [recording.histories[run] for heat in heats for run in heat]
+    mishaps = {"failed": [history.name for history in histories if history.failure]}
+    if recording.measure == "evaluations":
+        mishaps["ran out of time first"] = [history.name for history in histories if history.stop == "time"]
+    sentences = []
+    for mishap, names in mishaps.items():
+        if names:
+            who = names_of([PurePath(name).name for name in dict.fromkeys(names)])
+            sentences.append(f"{who} {mishap} in {counted(len(names), 'run')}.")
+    return sentences
+
+
+def names_of(names: Sequence[str]) -> str:
+    """Name some of the racers, or count them if they are many."""
+    if len(names) > _MOST_NAMES:
+        return f"{len(names)} racers"
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last

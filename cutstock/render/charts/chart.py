@@ -10,7 +10,7 @@ from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.captions import Captions, Phrase, width_of
 from cutstock.render.drawing.look import Look
 from cutstock.running.curve import EVALUATIONS, ITERATION, SECONDS, Floats
-from cutstock.running.events import Frame
+from cutstock.running.events import Frame, has_ended
 from cutstock.running.history import History, Recording
 
 _BORDER_MARGIN = 4  # the cells of a border that its title can't have
@@ -46,7 +46,7 @@ class Chart:
     def draw_comparison(
         self, recording: Recording, heat: Sequence[int], frames: Sequence[Frame | None]
     ) -> Captions:
-        """The axis spans the whole budget from the start, so that the lines are seen to advance together."""
+        """The axis spans the whole budget until all have ended, so that the lines are seen to advance."""
         instance = recording.instance
         options = recording.histories[heat[0]].options
         curves = []
@@ -57,6 +57,8 @@ class Chart:
             across, budget = EVALUATIONS, float(options.evaluations or 0)
         else:
             across, budget = SECONDS, options.time_limit or 0
+        if all(has_ended(frames[run]) for run in heat):
+            budget = 0
         draw_racers(self.canvas, self.look, curves, across, partial(run_figures.show_value, instance), budget)
 
         title = f"Best {run_figures.objective_name(instance)} by {AXIS_NAMES[across]}"

@@ -27,7 +27,8 @@ class RacerBox:
         self._look = look
         self._recording = recording
         self._racer = racer
-        self._margin = 2 if canvas.width >= _PADDED_WIDTH else 1
+        is_roomy = canvas.width >= max(_PADDED_WIDTH, 2 * (recording.instance.columns or 0) + 3)
+        self._margin = 2 if is_roomy else 1
 
     def draw_name(self, history: History, is_picked: bool = False) -> None:
         canvas, look, colour = self._canvas, self._look, self._look.line(self._racer)
@@ -39,7 +40,7 @@ class RacerBox:
         canvas = self._canvas
         width = canvas.width - 2 * self._margin
         height = canvas.height - 2
-        if len(scene):
+        if scene.needs.any():
             canvas.paste(self._margin, 1, arrange(scene, View(is_small=True), width, height).draw(self._look))
         else:
             canvas.put(self._margin, 1 + height // 2, "starts empty".center(width), self._look.ink("faint"))

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from threading import Lock
+from time import sleep
 from typing import Any
 
 # Numba imports SciPy if it can, though no kernel needs it. On Windows that import never ends while another
@@ -21,6 +22,7 @@ if sys.platform == "win32":
     _CREATION_FLAGS = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
 else:
     _CREATION_FLAGS = 0
+_POLL_SECONDS = 0.02
 _children: dict[str, "Child"] = {}
 _requesting = Lock()
 
@@ -60,6 +62,11 @@ def request(package: str, name: str, arguments: tuple[Any, ...]) -> Child | None
         _children[package].send((name, tuple(map(typeof, arguments))))
         return _children[package]
     return None
+
+
+def wait_a_moment() -> None:
+    """Pass some time while a child works. A plug-in's watchdog ignores time spent in this module."""
+    sleep(_POLL_SECONDS)
 
 
 def detach() -> list[int]:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
 from pathlib import Path
-from time import perf_counter, sleep
+from time import perf_counter
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -24,7 +24,6 @@ F = TypeVar("F", bound=Callable[..., Any])
 _COMPILE_AFTER = 0.2  # seconds of a kernel's uncompiled work. A job that needs less starts no compiler.
 _LONGEST_CALL = 1.0  # seconds. After a longer call a kernel waits for the compiler, so a run can be paused.
 _LARGEST_INPUT = 1 << 20  # bytes of arrays. With more, even the first call waits.
-_POLL_SECONDS = 0.02
 
 KERNELS: dict[str, "Kernel"] = {}
 # The functions that Numba has yet to be told of, each as what kernels call and the body to compile for it.
@@ -178,7 +177,7 @@ class Kernel:
         while self.pending:
             if _caller.gives_up and _caller.gives_up():
                 raise Abandoned
-            sleep(_POLL_SECONDS)
+            compiler.wait_a_moment()
         from cutstock.solvers.jit import machine_code
 
         with _loading:
