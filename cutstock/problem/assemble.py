@@ -165,11 +165,12 @@ def _patterns(problem: Problem, layout: Layout, height: Fraction) -> tuple[list[
 
     rules = problem.rules
     as_length = cache(lambda steps: Fraction(steps, instance.grid))  # Making a Fraction is slow.
+    cut_of = cache(lambda rank, quantity: Cut.of(pieces[rank], quantity))
     patterns = []
     additions = []
     for bar, load, count, entries in rows:
         room, length, stock_row = kinds[bar]
-        cuts = tuple([Cut.of(pieces[rank], quantity) for rank, quantity in entries])
+        cuts = tuple([cut_of(rank, quantity) for rank, quantity in entries])
         if rules and rules.mitres:
             cuts = rules.mitres.arrange(cuts, rules.faces[bar])
         if problem.bars and problem.bars[bar].started:

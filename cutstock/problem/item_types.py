@@ -58,11 +58,23 @@ class ItemTypes:
         if one_item_per_type and (supplied <= self.demands).all():
             items = self._items[patterns.items]
             return Layout(patterns.counts, patterns.bars, patterns.starts, items, patterns.quantities)
+        if self._quantities.max() == 1 and np.array_equal(supplied, self.demands):
+            return self._deal_single_pieces(patterns)
         line = self._line(surplus=np.maximum(0, supplied - self.demands))
         entry_starts = _entry_starts(patterns, unmet=np.maximum(0, self.demands - supplied))
         splits = _splits(patterns, entry_starts, line)
         dealt = _dealt(patterns, entry_starts, line, splits)
         return dealt if dealt.widths.all() else dealt.only(dealt.widths > 0)
+
+    def _deal_single_pieces(self, patterns: Layout) -> Layout:
+        """Where each item is one piece, each bin is a row of its own, and one sort deals them all."""
+        rows = np.arange(len(patterns)).repeat(patterns.used_counts)
+        _, entries = spread(patterns.starts[rows], patterns.widths[rows])
+        types = patterns.items[entries].repeat(patterns.quantities[entries])
+        items = np.empty_like(types)
+        items[types.argsort(kind="stable")] = self._items
+        starts = np.concatenate(([0], patterns.row_sums(patterns.quantities)[rows].cumsum()))
+        return Layout(np.ones_like(rows), patterns.bars[rows], starts, items, np.ones_like(items))
 
     def _line(self, surplus: Ints) -> _Line:
         """Lay out each type's items, followed by that type's surplus."""

@@ -31,7 +31,8 @@ _SENTENCES = {
         Did.SUBSET_SUM: "Filled a {bar} as nearly full as its pieces can add up to"
     },
     ("exact cover", Line.LOCAL_SEARCH): {
-        Did.LEAF_REMOVAL: "Cut the {bar}s that seem to have one exact filling, {0} so far"
+        Did.DECIMATION: "Chose the likeliest patterns that fill a {bar} exactly, {0} so far",
+        Did.LEAF_REMOVAL: "Cut the {bar}s that seem to have one exact filling, {0} so far",
     },
     ("local search", Line.LOCAL_SEARCH): {
         Did.POOL_SEARCH: "Traded pieces to fit them on {0:{bar}}, with {1} still to place",

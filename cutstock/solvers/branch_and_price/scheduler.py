@@ -22,6 +22,7 @@ class Did(Enum):
     DOMINANCE = auto()
     REST_PACKED = auto()
     SUBSET_SUM = auto()
+    DECIMATION = auto()
     LEAF_REMOVAL = auto()
     POOL_SEARCH = auto()
     PACKED = auto()

@@ -20,6 +20,7 @@ from cutstock.solvers.exact.colgen.pricing import Pricer
 from cutstock.solvers.exact.colgen.short_patterns import ShortPatternPricer
 from cutstock.solvers.exact.feasibility import FeasibilitySolver
 from cutstock.solvers.exact.formulation import SizeFormulation, SizeIncumbent
+from cutstock.solvers.exact.heuristics.decimation import FullPatterns, decimate
 from cutstock.solvers.exact.heuristics.leaf_removal import search_peelings
 from cutstock.solvers.exact.heuristics.pool_search import pool_search
 from cutstock.solvers.exact.heuristics.primal import with_primal_heuristics
@@ -65,4 +66,5 @@ def compile_kernels() -> None:
     deque(relax_feasibility(sub, COLD.adapted(sub)))
     deque(dominant_patterns(sub))
     deque(pool_search(sub, Random(0), budget=1))
+    deque(decimate(FullPatterns(np.arange(3), np.array([[0, 1, 2]])), Random(0)))
     deque(search_peelings(sub, finish=lambda rows: dominant_patterns(sub.residual(rows))))

@@ -21,6 +21,7 @@ from cutstock.solvers.exact.colgen.master import COLD
 from cutstock.solvers.exact.colgen.pricing import Pricer
 from cutstock.solvers.exact.colgen.short_patterns import ShortPatternPricer
 from cutstock.solvers.exact.formulation import SizeFormulation
+from cutstock.solvers.exact.heuristics.decimation import FullPatterns, decimate
 from cutstock.solvers.exact.heuristics.leaf_removal import search_peelings
 from cutstock.solvers.exact.subproblem import Items, Subproblem
 from tests.solvers.oracle import optimum
@@ -161,6 +162,20 @@ def test_the_matching_of_single_items_gives_a_packing_or_duals_that_refute_one()
         else:
             assert sub.residual(outcome).solved
     assert 50 < refuted < 250
+
+
+def test_decimation_finds_most_of_a_planted_cover_by_pairs_and_triplets():
+    draw, lengths = random.Random(0), []
+    for parts in [2, 3, 3, 3] * 15:
+        lengths += np.diff([0, *sorted(draw.sample(range(1, 5000), parts - 1)), 5000]).tolist()
+    instance = Instance([{"length": n} for n in lengths], stock=[{"length": 5000}])
+    sub = SizeFormulation(reduce(instance)[0]).root().feasibility([60])
+    rows = answer(decimate(FullPatterns.of(sub), draw))
+    assert len(rows) > 55 and sub.residual(rows).slack == 0
+    assert all(sum(sub.items.sizes[item] * n for item, n in row.entries) == 5000 for row in rows)
+    # What is left of an order has fewer pieces than there are lengths.
+    rest = sub.residual(rows[:50])
+    assert sub.residual(rows[:50] + answer(decimate(FullPatterns.of(rest), draw))).slack == 0
 
 
 def test_leaf_removal_sets_aside_a_piece_that_blocks_every_leaf():

@@ -8,6 +8,9 @@ The rest of an item's bin must be filled to within the slack of the whole order.
 In both cases, whatever a plan has there instead can change places with what the rule puts there.
 """
 
+from collections import Counter
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,36 +20,68 @@ from cutstock.solvers.branch_and_price.proof import ProofLog, ProofNode
 from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
 from cutstock.solvers.exact.subproblem import Subproblem
 from cutstock.solvers.jit.kernels import inner, kernel
+from cutstock.solvers.jit.records import Record
 
-_Flags = NDArray[np.uint8]
+_NONE = -1
+# Past these limits, the LP makes better use of the time.
+_MOST_ROOM = 1 << 16  # of a subset sum
+_MOST_TYPES = 5_000
+_MOST_SLICES = 100
+_STEPS_PER_SLICE = 1_000_000
+_STEPS_PER_WORK = 400
 
-# The largest subset sum, the most item types and the most work: patterns fixed against time for the LP.
-_MOST_ROOM, _MOST_TYPES, _SLICE, _MOST_SLICES = 1 << 16, 5_000, 1_000_000, 100
+
+class DominanceCursor(Record):
+    item: int
+    tried_in_vain: int  # items, since a rule last held
+    slack: int
+    fixed: int  # patterns
+    steps: int
+
+
+class DominanceArrays(NamedTuple):
+    """The item types are in falling order of size."""
+
+    sizes: Ints
+    demands: Ints
+    capacity: int
+    counts: Ints  # of each pattern that is fixed
+    members: Ints  # its item, and the two that complete it, or none
+    reachable: NDArray[np.uint8]  # The subset sum goes back and forth between these two rows of flags.
 
 
 def dominant_patterns(sub: Subproblem) -> Task[list[Row]]:
-    """Rows such that the items fit the subproblem only if the rest of them fit the rest of it.
+    """Return rows such that the items fit the subproblem only if the rest of them fit the rest of it.
 
     A row's first item is the one whose bin the rule fills.
     """
-    items, capacity = sub.items, sub.capacities[0]
-    plain = len(sub.capacities) == 1 and not sub.allowance
-    if not plain or sub.limits_cardinality or len(items.sizes) > _MOST_TYPES:
+    items = sub.items
+    if len(sub.capacities) > 1 or sub.allowance or sub.limits_cardinality or len(items.sizes) > _MOST_TYPES:
         return []
     order = np.argsort(-items.sizes, kind="stable")
-    demands, state = items.demands[order], np.array([0, 0, min(sub.slack, 2**62), 0])
-    found = np.empty((2 * len(demands) + 64, 4), dtype=np.int64)
-    reach = np.empty((2, min(capacity, _MOST_ROOM) + 1), dtype=np.uint8)
+    most_patterns = 2 * len(order) + 64
+    arrays = DominanceArrays(
+        sizes=items.sizes[order],
+        demands=items.demands[order],
+        capacity=sub.capacities[0],
+        counts=np.empty(most_patterns, dtype=np.int64),
+        members=np.empty((most_patterns, 3), dtype=np.int64),
+        reachable=np.empty((2, min(sub.capacities[0], _MOST_ROOM) + 1), dtype=np.uint8),
+    )
+    cursor = DominanceCursor.new(slack=min(sub.slack, 2**62))
     for _ in range(_MOST_SLICES):
-        if _force(items.sizes[order], demands, capacity, state, found, reach):
+        if _fix_patterns(arrays, cursor):
             break
-        yield WorkSlice(_SLICE // 400, Did.DOMINANCE_TEST)
-    rows = [
-        Row(count, 0, [(int(order[item]), held.count(item)) for item in dict.fromkeys(held) if item >= 0])
-        for count, *held in found[: state[3]].tolist()
-    ]
+        yield WorkSlice(_STEPS_PER_SLICE // _STEPS_PER_WORK, Did.DOMINANCE_TEST)
+
+    names = order.tolist()
+    counts = arrays.counts[: cursor.fixed].tolist()
+    rows = []
+    for count, members in zip(counts, arrays.members[: cursor.fixed].tolist(), strict=True):
+        quantities = Counter([names[member] for member in members if member != _NONE])
+        rows.append(Row(count, 0, list(quantities.items())))
     if rows:
-        yield WorkSlice(100, Did.DOMINANCE, (sum(row.count for row in rows),))
+        yield WorkSlice(100, Did.DOMINANCE, (sum(counts),))
     return rows
 
 
@@ -59,90 +94,148 @@ def record_fixed(log: ProofLog, case: ProofNode, rows: list[Row]) -> ProofNode:
 
 
 @kernel
-def _force(sizes: Ints, demands: Ints, capacity: int, state: Ints, found: Ints, reach: _Flags) -> bool:
-    """Go round the sizes until a whole round forces nothing. Returns False to be called again."""
-    item, idle, slack, count = state[0], state[1], state[2], state[3]
-    work = 0
-    while idle < len(sizes) and slack >= 0 and count < len(found) and work < _SLICE:
-        times, second, third = 0, -1, -1
-        if demands[item] and sizes[item] <= capacity:
+def _fix_patterns(arrays: DominanceArrays, cursor: DominanceCursor) -> bool:
+    """Go round the items until a whole round fixes nothing. Return False to be called again."""
+    sizes = arrays.sizes
+    demands = arrays.demands
+    cursor.steps = 0
+    while cursor.tried_in_vain < len(sizes) and cursor.slack >= 0 and cursor.fixed < len(arrays.counts):
+        if cursor.steps >= _STEPS_PER_SLICE:
+            return False
+        item = cursor.item
+        if demands[item] and sizes[item] <= arrays.capacity:
             demands[item] -= 1
-            forced, second, third, spent = _completion(sizes, demands, capacity - sizes[item], slack, reach)
+            rule_holds, second, third = _completion(arrays, cursor, arrays.capacity - sizes[item])
             demands[item] += 1
-            work += spent
-            if forced:
-                times = demands[item]
-                for member in (item, second, third):
-                    if member >= 0:
-                        copies = int(member == item) + int(member == second) + int(member == third)
-                        times = min(times, demands[member] // copies)
-        if times:
-            slack -= times * capacity
-            for member in (item, second, third):
-                if member >= 0:
-                    demands[member] -= times
-                    slack += times * sizes[member]
-            found[count, 0], found[count, 1], found[count, 2], found[count, 3] = times, item, second, third
-            count, idle = count + 1, 0
-        else:
-            item, idle = (item + 1) % len(sizes), idle + 1
-    state[0], state[1], state[2], state[3] = item, idle, slack, count
-    return work < _SLICE
+            if rule_holds:
+                _fix(arrays, cursor, (item, second, third))
+                cursor.tried_in_vain = 0
+                continue
+        cursor.item = (item + 1) % len(sizes)
+        cursor.tried_in_vain += 1
+    return True
 
 
 @inner
-def _completion(
-    sizes: Ints, demands: Ints, room: int, slack: int, reach: _Flags
-) -> tuple[bool, int, int, int]:
-    """Whether a rule fills the room, with which items, and the work that it took to find out."""
+def _fix(arrays: DominanceArrays, cursor: DominanceCursor, members: tuple[int, int, int]) -> None:
+    """Cut a pattern as often as the demands allow."""
+    count = arrays.demands[members[0]]
+    for member in members:
+        if member != _NONE:
+            copies = 0
+            for other in members:
+                if other == member:
+                    copies += 1
+            count = min(count, arrays.demands[member] // copies)
+    waste = arrays.capacity
+    for place, member in enumerate(members):
+        arrays.members[cursor.fixed, place] = member
+        if member != _NONE:
+            arrays.demands[member] -= count
+            waste -= arrays.sizes[member]
+    arrays.counts[cursor.fixed] = count
+    cursor.fixed += 1
+    cursor.slack -= count * waste
+
+
+@inner
+def _completion(arrays: DominanceArrays, cursor: DominanceCursor, room: int) -> tuple[bool, int, int]:
+    """Return whether a rule fills the room, and with which items."""
+    sizes = arrays.sizes
     longest = 0
-    while longest < len(sizes) and (sizes[longest] > room or not demands[longest]):
+    while longest < len(sizes) and (sizes[longest] > room or not arrays.demands[longest]):
         longest += 1
+    cursor.steps += longest
     if longest == len(sizes):
-        return True, -1, -1, longest
+        return True, _NONE, _NONE
     if sizes[longest] == room:
-        return True, longest, -1, longest
-    pairs, second, third, fullest = 0, -1, -1, 0
-    longer, shorter = longest, len(sizes) - 1
-    while longer <= shorter and pairs < 2:
+        return True, longest, _NONE
+
+    cursor.steps += len(sizes) - longest
+    exact_pairs, second, third, fullest_pair = _best_pairs(arrays, longest, room)
+    if not fullest_pair:
+        return True, longest, _NONE
+    # A rival would have to be at least this long.
+    least = room - cursor.slack
+    if not exact_pairs:
+        least = max(least, sizes[longest] + 1)
+    pair_is_rival = exact_pairs > 1 or (not exact_pairs and fullest_pair >= least)
+    if pair_is_rival or least <= 0 or room > _MOST_ROOM:
+        return False, _NONE, _NONE
+    if _is_reachable(arrays, cursor, longest, (second, third), least, room):
+        return False, _NONE, _NONE
+    return True, second if exact_pairs else longest, third
+
+
+@inner
+def _best_pairs(arrays: DominanceArrays, longest: int, room: int) -> tuple[int, int, int, int]:
+    """Count the pairs that fill the room, up to two. Also return the last, and the size of the fullest."""
+    sizes = arrays.sizes
+    demands = arrays.demands
+    exact_pairs = fullest = 0
+    second = third = _NONE
+    longer = longest
+    shorter = len(sizes) - 1
+    while longer <= shorter and exact_pairs < 2:
         total = sizes[longer] + sizes[shorter]
         if not demands[shorter]:
             shorter -= 1
-        elif demands[longer] <= (longer == shorter) or total > room:
+        elif demands[longer] < (2 if longer == shorter else 1) or total > room:
             longer += 1
         else:
             if total == room:
-                pairs, second, third = pairs + 1, longer, shorter
-            fullest, shorter = max(fullest, total), shorter - 1
-    least = room - slack if pairs else max(room - slack, sizes[longest] + 1)
-    if pairs > 1 or (not pairs and fullest >= least) or least <= 0 or room > _MOST_ROOM:
-        return fullest == 0, longest, -1, len(sizes)
-    reachable, work = _reachable(sizes, demands, longest, second, third, least, room, reach)
-    return not reachable, second if pairs else longest, third, len(sizes) + work
+                exact_pairs += 1
+                second, third = longer, shorter
+            fullest = max(fullest, total)
+            shorter -= 1
+    return exact_pairs, second, third, fullest
 
 
 @inner
-def _reachable(
-    sizes: Ints, demands: Ints, first: int, second: int, third: int, least: int, room: int, reach: _Flags
-) -> tuple[bool, int]:
-    """Whether some items, with none of the sizes `second` and `third`, add up to from `least` to `room`."""
-    now, work = 0, 0
+def _is_reachable(
+    arrays: DominanceArrays,
+    cursor: DominanceCursor,
+    longest: int,
+    excluded: tuple[int, int],
+    least: int,
+    room: int,
+) -> bool:
+    """Say whether some items, without the excluded types, add up to from `least` to `room`."""
+    before = arrays.reachable[0]
+    after = arrays.reachable[1]
     for total in range(room + 1):
-        reach[0, total] = total == 0
-    for item in range(len(sizes) - 1, first - 1, -1):
-        left, copies = min(demands[item], room // sizes[item]), 1
-        while left and item != second and item != third:
-            shift = min(left, copies) * sizes[item]
-            before, after = reach[now], reach[1 - now]
-            for total in range(shift):
-                after[total] = before[total]
-            kept, moved = before[shift:], after[shift:]
-            for total in range(room + 1 - shift):
-                moved[total] = kept[total] | before[total]
-            window, hit = after[least:], 0
-            for total in range(room + 1 - least):
-                hit |= window[total]
-            now, left, copies, work = 1 - now, left - min(left, copies), 2 * copies, work + 8 + room // 64
-            if hit:
-                return True, work
-    return False, work
+        before[total] = 0
+    before[0] = 1
+    for item in range(len(arrays.sizes) - 1, longest - 1, -1):
+        if item in excluded:
+            continue
+        left = min(arrays.demands[item], room // arrays.sizes[item])
+        copies = 1
+        while left:
+            copies = min(copies, left)
+            cursor.steps += 8 + room // 64
+            if _add_to_sums(before, after, copies * arrays.sizes[item], least, room):
+                return True
+            before, after = after, before
+            left -= copies
+            copies *= 2
+    return False
+
+
+@inner
+def _add_to_sums(
+    before: NDArray[np.uint8], after: NDArray[np.uint8], size: int, least: int, room: int
+) -> bool:
+    """Flag the sums that one more size makes reachable. Return whether any from `least` on is reachable."""
+    for total in range(size):
+        after[total] = before[total]
+    # Slices that start at 0 let the compiler use vector instructions.
+    without = before[size:]
+    either = after[size:]
+    for total in range(room + 1 - size):
+        either[total] = without[total] | before[total]
+    window = after[least:]
+    flags = 0
+    for total in range(room + 1 - least):
+        flags |= window[total]
+    return flags != 0

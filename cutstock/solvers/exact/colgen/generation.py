@@ -9,13 +9,19 @@ import numpy as np
 
 from cutstock.solvers.branch_and_price.dual_bound import DualSolution
 from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice
+from cutstock.solvers.exact.colgen.columns import Columns
 from cutstock.solvers.exact.colgen.master import RestrictedMaster, WarmStart
 from cutstock.solvers.exact.colgen.pricing import Floats, Pricer
 from cutstock.solvers.exact.subproblem import Subproblem
 
-# The stability centre's share: fewer swings against slower progress. The duals of a warm start swing less.
-_COLD_SMOOTHING, _WARM_SMOOTHING = 0.4, 0.15
-_CROWDED = 6  # columns for each row before the master is thinned: cheap pivots against pricing them again
+# This is the stability centre's share in the duals that are priced. Those of a warm start swing less.
+_COLD_SMOOTHING = 0.4
+_WARM_SMOOTHING = 0.15
+_MOST_STALLS = 2  # After so many rounds without a pivot, the LP takes the new columns for no better.
+_ROUNDS_OF_TOLERANCE = 10
+# The master is thinned once it has more columns than this, since they slow each pivot down.
+_MOST_COLUMNS = 200
+_MOST_COLUMNS_PER_ROW = 6
 
 Report = Callable[[DualSolution], None]
 
@@ -29,44 +35,24 @@ class Relaxation(NamedTuple):
 
 
 class StopRule(NamedTuple):
-    """When to stop adding columns. Stopping early may weaken a bound, but never makes it false."""
+    """This says when to stop adding columns. Stopping early may weaken a bound, but never makes it false."""
 
-    target: int = 0  # an LP this cheap settles the matter
-    cutoff: float = inf  # and so does a bound this high
-    gap_tolerance: float = 0.0  # in bins, after ten rounds; it grows with their square
+    target: int = 0  # An LP this cheap settles the matter.
+    cutoff: float = inf  # So does a bound this high.
+    gap_tolerance: float = 0.0  # This is in bins, after ten rounds. It grows with their square.
 
     def is_met(self, master: RestrictedMaster, bound: Fraction | float, rounds: int) -> bool:
         if bound == inf or ceil(bound) >= self.cutoff:
             return True
-        gap = self.gap_tolerance * (rounds / 10) ** 2 if master.value <= self.cutoff - 1 else 0
-        close = master.value <= max(self.target, ceil(bound)) + (1e-7 + gap) * master.unit
-        return close and not master.uses_artificial
-
-
-class _StabilityCentre:
-    """The duals with the best bound so far. Pricing between them and the LP's own damps their swings."""
-
-    def __init__(self, sub: Subproblem, unit: int, report: Report | None) -> None:
-        self._sub, self._unit, self._report = sub, unit, report
-        self.bound: Fraction | float = -1
-        self.point: Floats | None = None  # on the LP's scale
-        self.consider(DualSolution(sub.items.sizes, list(sub.capacities)))
-
-    def consider(self, dual: DualSolution) -> None:
-        covering = self._sub.covering(dual)
-        cover = covering.farley_bound()
-        if (bound := inf if cover is None else cover.cost) <= self.bound:
-            return
-        self.bound, self.dual = bound, dual
-        if cover and cover.marginal is not None:
-            rate = self._sub.costs[cover.marginal] / self._unit / covering.worths[cover.marginal]
-            self.point = np.append(dual.duals, dual.multipliers or [0] * len(self._sub.totals)) * rate
-        if self._report:
-            self._report(dual)
+        gap = 1e-7
+        if master.value <= self.cutoff - 1:  # Otherwise the bound may yet reach the cutoff.
+            gap += self.gap_tolerance * (rounds / _ROUNDS_OF_TOLERANCE) ** 2
+        is_close = master.value <= max(self.target, ceil(bound)) + gap * master.unit
+        return is_close and not master.uses_artificial
 
 
 def relax_feasibility(sub: Subproblem, start: WarmStart) -> Task[Relaxation]:
-    """Until the feasibility problem is proved infeasible, or the LP fits its bins."""
+    """Add columns until the feasibility problem is proved infeasible, or the LP fits its bins."""
     return relax(sub, start, StopRule(target=sub.cost(sub.highs)))
 
 
@@ -74,32 +60,97 @@ def relax(
     sub: Subproblem, start: WarmStart, stop: StopRule, report: Report | None = None
 ) -> Task[Relaxation]:
     """Add columns until the rule is met or none has a negative reduced cost. `report` hears better duals."""
-    master, pricer = RestrictedMaster(sub, start), Pricer(sub, start.cells)
-    centre, rounds, stalls = _StabilityCentre(sub, master.unit, report), 0, 0
-    smoothing = _COLD_SMOOTHING if start.basis is None else _WARM_SMOOTHING
-    while True:
-        work = yield from master.solve()
-        found, rounds, stalls = None, rounds + 1, 0 if master.pivots else stalls + 1
-        for share in (0.0,) if centre.point is None else (smoothing, 0.0):
-            if stalls > 2 or found or stop.is_met(master, centre.bound, rounds):
-                break
-            duals = np.append(master.duals, master.total_duals)
-            duals = duals if centre.point is None else share * centre.point + (1 - share) * duals
-            centre.consider(pricer.price(duals))
-            found, work = pricer.columns(master.duals, master.bin_duals), work + pricer.work
-            if not share and not found and not stop.is_met(master, centre.bound, rounds):
-                dual, found = yield from pricer.search(master.bin_duals)
-                centre.consider(dual)
-        master.cells = pricer.cells
-        pricer.release()
-        if (met := stop.is_met(master, centre.bound, rounds)) or not found:
-            yield WorkSlice(work, Did.CONVERGED, (), centre.dual)
-            if met or not (master.uses_artificial and master.raise_penalty()):
+    return (yield from _ColumnGeneration(sub, start, stop, report).run())
+
+
+class _ColumnGeneration:
+    def __init__(self, sub: Subproblem, start: WarmStart, stop: StopRule, report: Report | None) -> None:
+        self._master = RestrictedMaster(sub, start)
+        self._pricer = Pricer(sub, start.cells)
+        self._centre = _StabilityCentre(sub, self._master.unit, report)
+        self._stop = stop
+        self._smoothing = _COLD_SMOOTHING if start.basis is None else _WARM_SMOOTHING
+        self._rounds = 0
+        self._work = 0  # of the round in hand
+
+    def run(self) -> Task[Relaxation]:
+        centre = self._centre
+        stalls = 0
+        while True:
+            master = self._master
+            self._work = yield from master.solve()
+            self._rounds += 1
+            stalls = 0 if master.pivots else stalls + 1
+            found = (yield from self._find_columns()) if stalls <= _MOST_STALLS else None
+            master.cells = self._pricer.cells
+            self._pricer.release()
+
+            is_done = self._is_done()
+            if found and not is_done:
+                first_column = next(found.first(1).rows())
+                yield WorkSlice(
+                    self._work, Did.COLUMNS_ADDED, (len(found.bin_types),), centre.dual, first_column
+                )
+                self._add(found)
+                continue
+            yield WorkSlice(self._work, Did.CONVERGED, duals=centre.dual)
+            if is_done or not (master.uses_artificial and master.raise_penalty()):
                 return Relaxation(master, centre.dual, centre.bound)
-            continue
-        yield WorkSlice(
-            work, Did.COLUMNS_ADDED, (len(found.bin_types),), centre.dual, next(found.first(1).rows())
-        )
-        if len(master.columns.bin_types) > _CROWDED * len(master.duals) + 200 and master.pivots:
-            master = RestrictedMaster(sub, master.warm_start())
-        master.add(found)
+
+    def _is_done(self) -> bool:
+        return self._stop.is_met(self._master, self._centre.bound, self._rounds)
+
+    def _find_columns(self) -> Task[Columns | None]:
+        """Price quickly at the smoothed duals, then at the LP's own, and last by a full search."""
+        master = self._master
+        lp_duals = np.append(master.duals, master.total_duals)
+        points = [lp_duals]
+        if self._centre.point is not None:
+            points.insert(0, self._smoothing * self._centre.point + (1 - self._smoothing) * lp_duals)
+        for point in points:
+            if self._is_done():
+                return None
+            self._centre.consider(self._pricer.price(point))
+            found = self._pricer.columns(master.duals, master.bin_duals)
+            self._work += self._pricer.work
+            if found:
+                return found
+        if self._is_done():
+            return None
+        dual, found = yield from self._pricer.search(master.bin_duals)
+        self._centre.consider(dual)
+        return found
+
+    def _add(self, columns: Columns) -> None:
+        master = self._master
+        is_crowded = len(master.columns.bin_types) > _MOST_COLUMNS + _MOST_COLUMNS_PER_ROW * len(master.duals)
+        if is_crowded and master.pivots:
+            self._master = RestrictedMaster(master.sub, master.warm_start())
+        self._master.add(columns)
+
+
+class _StabilityCentre:
+    """These are the duals with the best bound so far. Pricing between them and the LP's damps its swings."""
+
+    def __init__(self, sub: Subproblem, unit: int, report: Report | None) -> None:
+        self._sub = sub
+        self._unit = unit
+        self._report = report
+        self.bound: Fraction | float = -1
+        self.point: Floats | None = None  # on the LP's scale
+        self.consider(sub.size_duals())
+
+    def consider(self, dual: DualSolution) -> None:
+        covering = self._sub.covering(dual)
+        cover = covering.farley_bound()
+        bound = inf if cover is None else cover.cost
+        if bound <= self.bound:
+            return
+        self.bound = bound
+        self.dual = dual
+        if cover and cover.marginal is not None:
+            rate = self._sub.costs[cover.marginal] / self._unit / covering.worths[cover.marginal]
+            multipliers = dual.multipliers or [0] * len(self._sub.totals)
+            self.point = np.append(dual.duals, multipliers) * rate
+        if self._report:
+            self._report(dual)

@@ -6,10 +6,11 @@ from math import inf
 from cutstock.problem.layout import Row
 from cutstock.solvers.branch_and_price.proof import ProofNode
 from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice, interleave, until
+from cutstock.solvers.exact.branching.dominance import dominant_patterns
 from cutstock.solvers.exact.colgen.master import COLD
 from cutstock.solvers.exact.feasibility import FeasibilitySolver
 from cutstock.solvers.exact.formulation import SizeIncumbent
-from cutstock.solvers.exact.heuristics.full_patterns import full_patterns
+from cutstock.solvers.exact.heuristics.decimation import FullPatterns, decimate
 from cutstock.solvers.exact.heuristics.leaf_removal import search_peelings
 from cutstock.solvers.exact.heuristics.pool_search import is_small
 from cutstock.solvers.exact.heuristics.subset_sum import has_long_patterns
@@ -26,9 +27,13 @@ _MOST_SHARE = 3.0
 _TYPES_OF_EQUAL_SHARE = 700  # With so many types, the heuristics get as much work as the LP.
 _LP_FACTOR = 20  # An LP needs so much more work than a pool search before it has anything to show.
 _EASY_BUDGET = 200_000
-_PEELING_SHARE = 2
+_SHARE_OF_LONG_BINS = 0.9
+_COVER_SHARE = 2
+_COVER_DELAY = 60_000  # Most orders are settled by other means before an exact cover is sought.
+_PEELING_SHARE = 3  # for each unit of decimation's work
+_EARLY_TRIES = 6
 _REST_BUDGET = 50_000
-_BINS_UNDONE = (10, 25)  # The last bins of a peeling are the least sure, so so many are decided again.
+_BINS_UNDONE = (5, 10, 15)  # The last bins of a cover are the least sure, so a few are decided again.
 
 
 def with_primal_heuristics(
@@ -46,33 +51,48 @@ def with_primal_heuristics(
     share = min(_MOST_SHARE, _LEAST_SHARE + (types / _TYPES_OF_EQUAL_SHARE) ** 3 / mean_demand)
     lead = _FIRST_BUDGET + _LEAD_PER_TYPE * types
     proof = interleave(_seeded(proof, incumbent, solver), _find_plans(incumbent, solver), share, lead)
-    return interleave(proof, _pack_tightly(incumbent, solver), _PEELING_SHARE, lead=-_PEELING_SHARE * lead)
+    return interleave(proof, _cover_exactly(incumbent, solver), _COVER_SHARE, lead=-_COVER_DELAY)
 
 
 def _seeded(proof: Task[None], incumbent: SizeIncumbent, solver: FeasibilitySolver) -> Task[None]:
-    solver.tried += full_patterns(_feasibility(incumbent, incumbent.bound or 0))
+    if patterns := FullPatterns.of(_feasibility(incumbent, incumbent.bound or 0)):
+        solver.tried += patterns.columns()
     yield from proof
 
 
-def _pack_tightly(incumbent: SizeIncumbent, solver: FeasibilitySolver) -> Task[None]:
-    """While the bound needs most bins to be full, cut the bins of leaves, and decide the rest."""
+def _cover_exactly(incumbent: SizeIncumbent, solver: FeasibilitySolver) -> Task[None]:
+    """While the bound needs most bins to be full, cut the surest full patterns, and decide the rest."""
     bound = incumbent.bound or 0
-    sub = _feasibility(incumbent, bound)
-    if 2 * sub.slack >= sum(sub.highs) or sub.limits_cardinality:
+    whole = _feasibility(incumbent, bound)
+    if 2 * whole.slack >= sum(whole.highs) or whole.limits_cardinality:
+        return
+    fixed = yield from dominant_patterns(whole)
+    sub = whole.residual(fixed)
+    if sub.slack < 0:
         return
 
-    def decide_rest(rows: list[Row]) -> Task[None]:
-        for undone in _BINS_UNDONE:
-            kept = rows[:-undone]
-            verdict = yield from until(solver.aside().decide(sub.residual(kept), COLD), budget=_REST_BUDGET)
-            if verdict is None:
-                return
-            if verdict.rows is not None:
-                incumbent.offer(kept + verdict.rows)
-                yield WorkSlice(100, Did.PACKED)
-                return
+    def finish(rows: list[Row]) -> Task[None]:
+        kept = rows[: -solver.random.choice(_BINS_UNDONE)]
+        verdict = yield from until(solver.aside().decide(sub.residual(kept), COLD), budget=_REST_BUDGET)
+        if verdict and verdict.rows is not None:
+            incumbent.offer(fixed + kept + verdict.rows)
+            yield WorkSlice(100, Did.PACKED)
 
-    yield from until(search_peelings(sub, decide_rest), lambda: incumbent.bound != bound)
+    def decimate_and_finish(patterns: FullPatterns) -> Task[None]:
+        rows = yield from decimate(patterns, solver.random)
+        yield from finish(rows)
+
+    def keep_decimating(patterns: FullPatterns) -> Task[None]:
+        for tries in count():
+            # Most covers turn up in the first few tries, so the later ones are charged more for their work.
+            charge = 1 + tries // _EARLY_TRIES
+            for done in decimate_and_finish(patterns):
+                yield done._replace(work=done.work * charge)
+
+    covering = search_peelings(sub, finish)
+    if patterns := FullPatterns.of(sub):
+        covering = interleave(keep_decimating(patterns), covering, _PEELING_SHARE)
+    yield from until(covering, lambda: incumbent.bound != bound)
 
 
 def _find_plans(incumbent: SizeIncumbent, solver: FeasibilitySolver) -> Task[None]:
@@ -82,12 +102,22 @@ def _find_plans(incumbent: SizeIncumbent, solver: FeasibilitySolver) -> Task[Non
     for attempt in count(1):
         budget = int(first_budget * attempt**_PATIENCE_EXPONENT)
         bound = incumbent.bound or 0
+        if bound != tried_by_dominance and _has_mostly_long_items(incumbent, bound):
+            tried_by_dominance = bound
+            yield from _decide_by_dominance(incumbent, solver, bound)
         yield from _aim(incumbent, solver, bound, budget)
-        if bound == incumbent.bound and bound != tried_by_dominance:
+        if bound != tried_by_dominance and bound == incumbent.bound:
             tried_by_dominance = bound
             yield from _decide_by_dominance(incumbent, solver, bound)
         yield from _aim_above(incumbent, solver, failed=bound, budget=budget // 3)
         yield WorkSlice(500, Did.RESTART)
+
+
+def _has_mostly_long_items(incumbent: SizeIncumbent, value: int) -> bool:
+    """Say whether nearly every bin holds an item of more than half its capacity, which suits dominance."""
+    sub = _feasibility(incumbent, value)
+    long_items = sub.items.demands[2 * sub.items.sizes > sub.capacities[0]].sum()
+    return bool(long_items >= _SHARE_OF_LONG_BINS * sub.highs[0])
 
 
 def _aim_above(incumbent: SizeIncumbent, solver: FeasibilitySolver, failed: int, budget: int) -> Task[None]:
