@@ -5,20 +5,21 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from cutstock.formats import samples
 from cutstock.formats.applying import Origins, apply_options
 from cutstock.formats.decoding import plain_lines
-from cutstock.formats.draft import Column, Draft, Part, at_line, joined
+from cutstock.formats.draft import Column, Draft, Part, at_line, joined, rows_of
 from cutstock.formats.files import STANDARD_INPUT, name_of, place_of, read_bytes
 from cutstock.formats.kerf import kerf_question, lacks_kerf
-from cutstock.formats.lists.materials import spell_alike
+from cutstock.formats.lists.materials import material_key, spell_alike
 from cutstock.formats.lists.roles import ListOptions, parse_choices
 from cutstock.formats.named_instances import find_instance
 from cutstock.formats.overrides import Overrides
-from cutstock.formats.rack import parse_rack, stock_rows
+from cutstock.formats.rack import parse_rack, read_rack, stock_rows
 from cutstock.formats.shop import Shop
 from cutstock.formats.sniffing import read_content, read_list
 from cutstock.formats.toml.reader import TomlText
@@ -287,7 +288,29 @@ def _list_options(overrides: Overrides) -> ListOptions:
         skip=overrides.skip,
         cut=overrides.cut,
         has_sets=overrides.sets is not None,
+        is_stocked=_StockedMaterials(overrides).includes,
     )
+
+
+@dataclass
+class _StockedMaterials:
+    """The materials of the shop and of the stock files. They are read only for a list that has headings."""
+
+    overrides: Overrides
+
+    def includes(self, name: str) -> bool:
+        return material_key(name) in self._keys
+
+    @cached_property
+    def _keys(self) -> set[tuple[str, ...]]:
+        shop = self.overrides.shop_file
+        drafts = [shop.draft] if shop else []
+        # A pipe can be read only once. A fault in a file is reported when the file is read for its stock.
+        for path in filter(os.path.isfile, self.overrides.stock_files):
+            with suppress(InputError):
+                drafts.append(read_rack(path, self.overrides.decimal_mark))
+        names = (row.get("material") for draft in drafts for _, row in rows_of(draft.values, "stock"))
+        return {material_key(name) for name in names if name and isinstance(name, str)}
 
 
 @uncollected()

@@ -10,7 +10,7 @@ from fractions import Fraction as F
 import pytest
 
 import cutstock
-from cutstock.formats.loading import Overrides, preview_source, read_pasted
+from cutstock.formats.loading import Overrides, preview_source, read_data, read_pasted
 from tests.formats.reading import expected, groups, read, refusal
 
 AS_IT_IS = {"stock": (), "unit": None}
@@ -176,3 +176,13 @@ for data in (b"4 x 1200\n2 x 800\n", b"length,qty\n1200,4\n"):
 print({"xlrd", "openpyxl", "python_calamine", "numpy", "numba"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
+
+
+def test_a_heading_that_names_a_material_of_the_stock_gives_that_material(tmp_path):
+    rack = tmp_path / "rack.csv"
+    rack.write_text("length,quantity,material\n6000,5,B12\n6000,5,B16\n")
+    options = Overrides(stock_file=rack, kerf="0")
+    one = read_data(b"B12:\n4 x 1200\n", options)
+    two = read_data(b"B12:\n4 x 1200\nB16:\n3 x 2000\n", options)
+    assert [piece.material for piece in one.instance.pieces] == ["B12"]
+    assert [piece.material for piece in two.instance.pieces] == ["B12", "B16"]

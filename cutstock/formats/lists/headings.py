@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from cutstock.formats.lists.cells import ListRow
 from cutstock.formats.lists.headers import meaning
+from cutstock.formats.lists.roles import ListOptions
 from cutstock.formats.lists.words import (
     LONGEST_NAME,
     bar_section_in,
@@ -33,9 +34,10 @@ class Headings:
     They are skipped if there is a `section`, which is the reason.
     """
 
-    def __init__(self, for_stock: bool, texts: Iterable[str]) -> None:
+    def __init__(self, options: ListOptions, texts: Iterable[str]) -> None:
         """`texts` are the list's lines without figures."""
-        self._for_stock = for_stock
+        self._for_stock = options.for_stock
+        self._is_stocked = options.is_stocked
         texts = (text.strip(_MARKUP) for text in texts)
         titles = [text for text in texts if says(text, "cut_list") or _is_shopping_list(text)]
         # A shopping list is stock only beside a cut list.
@@ -61,7 +63,7 @@ class Headings:
             self.is_named = True
         elif may_be_bare and is_short and not self.section:
             is_stock = is_stock_name(text) or bool(section_in(text) and bar_section_in(text))
-            if is_stock or self._is_next_material(row, text):
+            if is_stock or self._is_stocked(text) or self._is_next_material(row, text):
                 self.material = text
                 self._marks_of_material = _marks(row)
                 self.has_pieces = False
@@ -89,7 +91,8 @@ class Headings:
 
 
 def heading_text(row: ListRow) -> str:
-    return " ".join(row.filled).strip(_MARKUP)
+    """A formula that is filled down a column leaves a 0 beside each heading."""
+    return " ".join(cell for cell in row.filled if cell != "0").strip(_MARKUP)
 
 
 def _marks(row: ListRow) -> str:

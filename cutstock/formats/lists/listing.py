@@ -50,7 +50,7 @@ class Listing:
         self.options = options
         self.answers = RowAnswers(options)
         self.unit = stated_unit(titles)
-        self.headings = Headings(options.for_stock, (" ".join(row.filled) for row in texts))
+        self.headings = Headings(options, (" ".join(row.filled) for row in texts))
         self.entries: list[Entry] = []
         self.questions: list[Question] = []
         # These rows can't have been pieces. `notes` has the titles and the headings.

@@ -30,6 +30,7 @@ _LONGEST_FASTENER_MM = 160
 # Boards and flat bar are sold up to about a foot wide. Worktops and slabs are thicker than sheets.
 _WIDEST_BAR_MM = 320
 _THICKEST_SHEET_MM = 30
+_WIDEST_WORKTOP_MM = 700
 
 
 @lru_cache(maxsize=4096)
@@ -38,6 +39,7 @@ def material_key(name: str) -> tuple[str, ...]:
     text = re.sub(r"(?<=\d) ?[x×*х] ?(?=\.?\d)", "x", fold(name).rstrip("."))
     text = _without_placing(text)
     text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    text = re.sub(r"(?<=\d) (?=[mc]m\b)", "", text)
     text = re.sub(r"(\dx[\d.]+?)(?:\.0+)?(?: ?mm)?(?![\w.])", r"\1", text)
     # In "2x4 x 8 ft", the last figure is the length that is bought.
     text = re.sub(r"(\dx[\d.]+)x[\d.]+ ?(?:ft|'|m)$", r"\1", text)
@@ -95,9 +97,10 @@ def names_sheet(text: str, has_width: bool) -> bool:
 
 
 def is_panel(sides: Iterable[float]) -> bool:
-    """Return whether a cross-section, in millimetres, is wider and thinner than bars usually are."""
+    """Return whether a cross-section, in millimetres, is wider than bars of its thickness usually are."""
     *others, widest = sorted(sides) or [0]
-    return widest > _WIDEST_BAR_MM and max(others, default=0) <= _THICKEST_SHEET_MM
+    is_thin = max(others, default=0) <= _THICKEST_SHEET_MM
+    return widest > (_WIDEST_BAR_MM if is_thin else _WIDEST_WORKTOP_MM)
 
 
 def is_sheet_or_hardware(material: str, has_width: bool) -> bool:
@@ -131,6 +134,12 @@ def is_bought(name: str, length: Measure | None = None) -> bool:
         return True
     is_plural = noun[-1].lower() in "sn"
     return (is_plural or bool(re.search(r"\bM\d", name))) and length.to("mm") <= _LONGEST_FASTENER_MM
+
+
+def may_be_screw(name: str, length: Measure) -> bool:
+    """Return whether a name gives a thread and a screw's length, and doesn't speak of a rod."""
+    is_short = length.to("mm") <= _LONGEST_FASTENER_MM
+    return is_short and bool(re.search(r"\bM\d\d?\b", name)) and not mentions(name, "form")
 
 
 def is_component(name: str, length: Measure | None) -> bool:

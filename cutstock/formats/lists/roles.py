@@ -85,6 +85,8 @@ class ListOptions:
     must_name: bool = True
     # These rows were struck out in Markdown, and have been taken out of the text.
     struck_rows: tuple[ListRow, ...] = ()
+    # This tells whether the job's stock has a material of this name.
+    is_stocked: Callable[[str], bool] = lambda name: False
 
     @property
     def for_stock(self) -> bool:

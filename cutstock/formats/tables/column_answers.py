@@ -51,7 +51,7 @@ def _answers_for_figures(column: TableColumn, values: ColumnValues, table: Table
     is_longest = all(other.size <= column.size for other in table.free(None) if _may_be_length(other, length))
     if may_be_length and is_longest:
         yield role_answer("length", name)
-    if column.counts and not column.unit and column.kind not in ("angle", "allowance"):
+    if column.counts and not column.header_unit and column.kind not in ("angle", "allowance"):
         yield from _answers_for_counts(column, table)
     if may_be_length and not is_longest:
         yield role_answer("length", name)

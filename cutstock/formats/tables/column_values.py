@@ -11,6 +11,8 @@ from cutstock.formats.tables.columns import TableColumn, mostly
 # This many different texts without a repeat name the pieces. No list has a stock for each of so many rows.
 _NAMED_ROWS = 8
 _WORDS_OF_PROSE = 3
+# In fewer rows, even the names of colours or grades need not repeat.
+_ROWS_OF_PROSE = 4
 _MOST_DISTINCT = 200
 USUAL_ANGLES = {22.5, 30, 45, 60, 67.5, 90, 135}
 
@@ -45,13 +47,15 @@ class ColumnValues:
 
     @property
     def are_flags(self) -> bool:
-        return mostly(is_flag, self.distinct) and not mostly(str.isdecimal, self.distinct)
+        return mostly(is_flag, self.distinct) and not mostly(is_figure, self.distinct)
 
     @property
     def are_prose(self) -> bool:
         if self.repeats or mostly(mentions_stock, self.distinct):
             return False
-        return len(self.distinct) >= _NAMED_ROWS or mostly(_is_sentence, self.distinct)
+        if len(self.distinct) >= _NAMED_ROWS:
+            return True
+        return len(self.cells) >= _ROWS_OF_PROSE and mostly(_is_sentence, self.distinct)
 
 
 def _is_sentence(cell: str) -> bool:

@@ -10,7 +10,7 @@ from itertools import combinations
 from cutstock.formats.lists.cells import is_figure, is_length
 from cutstock.formats.lists.materials import REBAR
 from cutstock.formats.lists.roles import ListOptions
-from cutstock.formats.lists.words import bar_section_in, is_stock_name, says
+from cutstock.formats.lists.words import bar_section_in, is_stock_name, phrase, says, words
 from cutstock.formats.tables.columns import Table, TableColumn, product
 from cutstock.formats.typed.names import NamedLength, length_in_name
 from cutstock.model.lengths import MILLIMETRES
@@ -19,7 +19,7 @@ COUNT_KINDS = ("quantity", "number", "sets")
 # A raw length is from this to that many times the finished one.
 _LEAST_RAW, _MOST_RAW = 0.8, 2
 # Under a header such as "Spec", a smaller size is a thickness.
-_SHORTEST_MM = 100
+SHORTEST_MM = 100
 # From here up, numbers under a header such as "Number" are more often those of parts than quantities.
 _LIKELY_CODE = 1000
 _SIZE_OF_STOCK = re.compile(rf"{REBAR}|[DB] ?(?:[68]|[1-4]\d)|\d\d? ?mm")
@@ -149,7 +149,7 @@ def _loose_length(table: Table) -> TableColumn | None:
         columns = list(filter(holds_lengths, table.free("width")))
     if not columns:
         specs = filter(holds_lengths, table.free("material", "description"))
-        columns = [column for column in specs if column.unit and column.size >= _SHORTEST_MM]
+        columns = [column for column in specs if column.unit and column.size >= SHORTEST_MM]
     feet = [column for column in columns if column.header_unit == "ft"]
     return max(feet or columns, key=lambda column: column.size, default=None)
 
@@ -244,12 +244,14 @@ def _give_sets(table: Table) -> None:
         return
     others = [column for column in table.free() if column.counts and not column.unit]
     counts = [column for column in others if column.kind in COUNT_KINDS]
-    table.explained.update(c for c in counts if c.values == quantity.values and c.kind == "quantity")
+    # "Qty left" and "Qty right" may be equal, and still add up.
+    repeats = [c for c in counts if c.values == quantity.values and c.kind == "quantity" and not c.vague]
+    table.explained.update(repeats)
     table.explained.update(column for column in counts if set(column.counts) == {1})
     if "total" in quantity.qualifiers:
         _explain_factors(table, quantity, counts)
         return
-    named_sets = [column for column in counts if column.kind == "sets"]
+    named_sets = [c for c in others if c.kind == "sets" or _counts_the_sets_of(c, quantity)]
     for sets in named_sets + table.of["sets"]:
         whole = product(quantity, sets)
         # An unknown column with one value throughout may agree by chance.
@@ -258,6 +260,14 @@ def _give_sets(table: Table) -> None:
         table.explained.update(products)
         if products or (quantity.qualifiers & {"per", "each"} and len(named_sets) == 1):
             table.give("sets", [sets])
+
+
+def _counts_the_sets_of(column: TableColumn, quantity: TableColumn) -> bool:
+    """As "Number of windows" and "Windows" do beside "Qty per window"."""
+    if "per" not in quantity.qualifiers:
+        return False
+    sets = f"{words(quantity.header)[-1]}s"
+    return phrase(column.header) in (sets, f"no of {sets}", f"number of {sets}")
 
 
 def _explain_factors(table: Table, total: TableColumn, counts: list[TableColumn]) -> None:

@@ -12,6 +12,7 @@ from cutstock.formats.tables.grid import HEAD_ROWS
 _FIGURE_KINDS = ("length", "measure", "size", "width", "quantity")
 _RULER = re.compile(r"(?:\|?:?-+:?)+\|?")
 _THICKEST_BAR = 60
+_ROWS_TO_HEADER = 3
 # A table that runs across has no more rows than this.
 _ROWS_ACROSS = 10
 
@@ -89,9 +90,10 @@ def unknown_header(rows: list[ListRow]) -> Header:
         return any(map(str.isalnum, "".join(rows[at].cells)))
 
     start = next((at for at, row in enumerate(rows) if has_figure(row)), 0)
-    above = max(filter(has_text, range(start)), default=None)
-    if above is not None and len(rows[above].filled) >= max(2, len(rows[start].filled) - 1):
-        return Header(above, above + 1, rows[above].cells)
+    # A heading or two may stand between a header and its first figures.
+    for above in reversed([at for at in range(start) if has_text(at)][-_ROWS_TO_HEADER:]):
+        if len(rows[above].filled) >= max(2, len(rows[start].filled) - 1):
+            return Header(above, above + 1, rows[above].cells)
     return Header(start, start, [])
 
 

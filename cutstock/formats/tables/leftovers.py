@@ -1,5 +1,6 @@
 """The account of the columns that have no role. Each is harmless, or is asked about."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,10 +8,10 @@ from itertools import pairwise
 
 from cutstock.formats.draft import excerpt
 from cutstock.formats.lists import materials
-from cutstock.formats.lists.cells import ListRow, Unusable, is_figure
+from cutstock.formats.lists.cells import ListRow, Unusable, is_figure, rough_length
 from cutstock.formats.lists.doubts import SHOWN_ROWS
 from cutstock.formats.lists.headers import SIDES
-from cutstock.formats.lists.roles import ListOptions, column_answer
+from cutstock.formats.lists.roles import ListOptions, column_answer, role_answer
 from cutstock.formats.lists.words import bar_section_in, is_stock_name, phrase, says, words
 from cutstock.formats.tables.assigning import STOCK_KINDS
 from cutstock.formats.tables.column_answers import answers_for
@@ -22,6 +23,7 @@ from cutstock.formats.tables.column_values import (
 )
 from cutstock.formats.tables.columns import Table, TableColumn, mostly, product
 from cutstock.formats.tables.figures import COUNT_KINDS
+from cutstock.formats.typed.names import length_in_name
 from cutstock.model.messages import Answer, Question
 
 _NAMES = ("label", "description", "mark", "item", "weldment", "job", "customer")
@@ -46,9 +48,36 @@ def column_questions(table: Table, cut: CutRows, options: ListOptions, place: st
         if doubt := _doubt(column, table, cut):
             answers = tuple(answers_for(column, ColumnValues(column, cut), table))
             yield Question("column", doubt, answers, place, _shown_rows(column, table, cut))
+    if names := _names_of_shares(table):
+        yield _total_question(names, table, cut, place)
     quantity = table.first("quantity")
     if quantity and _is_for_one_set(quantity, table) and not options.has_sets:
         yield _sets_question(quantity, table, cut, place)
+
+
+def _names_of_shares(table: Table) -> TableColumn | None:
+    """Return a column of names that each give the row's length divided by its quantity."""
+    length, quantity = table.first("length"), table.first("quantity")
+    if not length or not quantity or "length" in table.chosen or table.length_in_name:
+        return None
+    for column in table.all:
+        if column.mostly(is_figure):
+            continue
+        agree = []
+        for row, whole, count in zip(table.sample, length.values, quantity.values, strict=True):
+            name = row.cell(column.index)
+            if whole and count > 1 and (named := rough_length(length_in_name(name).length)):
+                agree.append(math.isclose(named.to("mm") * count, whole))
+        if len(agree) > 1 and all(agree):
+            return column
+    return None
+
+
+def _total_question(names: TableColumn, table: Table, cut: CutRows, place: str) -> Question:
+    length = table.of["length"][0]
+    answers = (role_answer("length", names.name, ("note", length.name)), role_answer("length", length.name))
+    text = f"{excerpt(length.name)!r} may be a total of the lengths that {excerpt(names.name)!r} gives"
+    return Question("column", text, answers, place, _shown_rows(names, table, cut))
 
 
 def _is_for_one_set(quantity: TableColumn, table: Table) -> bool:

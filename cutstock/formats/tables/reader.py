@@ -1,6 +1,7 @@
 """Reading a grid, which may hold several tables."""
 
 from dataclasses import replace
+from itertools import takewhile
 
 from cutstock.formats.draft import MOST_NAMED_COLUMNS, Draft, TableSummary, check_rows, excerpt
 from cutstock.formats.lists import checks
@@ -11,7 +12,7 @@ from cutstock.formats.lists.listing import NOT_LINEAR, SETTING, Listing
 from cutstock.formats.lists.materials import is_bought
 from cutstock.formats.lists.roles import ROLES, ListOptions, role_answer
 from cutstock.formats.lists.words import says
-from cutstock.formats.tables.assigning import give_other_roles
+from cutstock.formats.tables.assigning import STOCK_KINDS, give_other_roles
 from cutstock.formats.tables.column_values import CutRows
 from cutstock.formats.tables.columns import Table, TableColumn
 from cutstock.formats.tables.figures import give_figure_roles
@@ -23,6 +24,8 @@ from cutstock.model.errors import ColumnError, InputError
 
 # A note that gives the unit may stand among this many rows at the foot.
 _FOOT_ROWS = 5
+# Fewer texts below the last piece may be notes.
+_ROWS_BESIDE = 3
 _NO_LENGTHS = "a table without lengths to cut"
 
 
@@ -66,8 +69,9 @@ class _GridReader:
         for name in self.options.headers if self.options.must_name else ():
             if not any(table.find(name) for table in self.tables):
                 raise InputError(f"--column names {excerpt(name)!r}, which is no column here", self._listed())
-        for table in self.tables:
+        for table, body in zip(self.tables, self.bodies, strict=True):
             give_figure_roles(table, self.options)
+            _doubt_columns_beside(table, body)
             give_other_roles(table, self.options)
         lists = [table for table in self.tables if table.of["length"] and not self._holds_hardware(table)]
         main = lists[0] if lists else self.tables[0]
@@ -202,6 +206,19 @@ def _sample(body: list[ListRow]) -> list[ListRow]:
     """Return the first rows that may be pieces."""
     head = [row for row in body[:HEAD_ROWS] if not any(says(cell, "total") for cell in row.cells)]
     return [row for row in head if any(map(is_figure, row.cells))] or head
+
+
+def _doubt_columns_beside(table: Table, body: list[ListRow]) -> None:
+    """A column that runs on below the last piece may belong to another table, whatever its header says."""
+    figures = table.of["length"] + table.of["quantity"]
+    below = list(takewhile(lambda row: not any(row.cell(c.index) for c in figures), reversed(body)))
+    if not figures or len(below) < _ROWS_BESIDE:
+        return
+    for column in table.free(*STOCK_KINDS):
+        # A template may have its material filled in for rows that are still unused.
+        texts = {row.cell(column.index) for row in below} - {"", *column.cells}
+        if len(texts) >= _ROWS_BESIDE:
+            column.vague = True
 
 
 def _may_be_lengths(column: TableColumn) -> bool:

@@ -3,17 +3,21 @@
 import re
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from cutstock.formats.draft import excerpt
 from cutstock.formats.lists import checks, materials
 from cutstock.formats.lists.cells import NINES, UNCLOSED, ListRow, flag, is_length, rough_count, rough_length
 from cutstock.formats.lists.doubts import Doubt, shown_rows
 from cutstock.formats.lists.headers import SIDES
 from cutstock.formats.lists.listing import NOT_LINEAR, SETTING, TOTAL, Entry, Listing
 from cutstock.formats.lists.multipliers import ask_or_multiply
+from cutstock.formats.lists.roles import role_answer
 from cutstock.formats.lists.words import LONGEST_NAME, mentions, number_named, phrase, says, section_in
 from cutstock.formats.tables.columns import Table, TableColumn
+from cutstock.formats.tables.figures import SHORTEST_MM
 from cutstock.formats.tables.row_kinds import kind_of
 from cutstock.formats.tables.row_values import Material, RowValues
 from cutstock.formats.tables.totals import Totals
@@ -34,6 +38,7 @@ _STRUCK = Doubt("struck", "a cell is struck out")
 _BLANK = Doubt("blank", "the length is missing", "Fill it in, if this is to be cut.", shared=True)
 _UNCOUNTED = Doubt("uncounted", "the quantity is empty", "What is cut counts as one piece.", shared=True)
 _ABOVE_HEADER = Doubt("unclear", "a piece may stand above the header", shared=True)
+_SCREW = Doubt("unclear", "a short length with a thread's size may be a screw's", shared=True)
 _NO_STOCK = Doubt("unnamed", "this name gives a size, but no stock as the others do", shared=True)
 
 
@@ -199,7 +204,7 @@ class RowReader:
         if not has_length:
             if self.for_stock:
                 raise InputError(_BLANK.text, "Fill it in, or delete the row.")
-            listing.add(row, {}).doubts = (_BLANK,)
+            listing.add(row, {}).doubts = (self._missing_length(row),)
             return True
         if len(row.cells) != len(self.table.headers):
             self._check_shift(row)
@@ -209,6 +214,22 @@ class RowReader:
             for doubt in self._doubts(row, values, quantity, material):
                 listing.doubt(entries, doubt)
         return True
+
+    def _column_with_length(self, row: ListRow) -> TableColumn | None:
+        """Return a column without a role in which this row has a length to cut, with its unit."""
+        for column in self.table.free(None, "measure", "size"):
+            cell = row.cell(column.index)
+            found = rough_length(cell) if is_length(cell) else None
+            if found and found.unit and found.to("mm") >= SHORTEST_MM:
+                return column
+        return None
+
+    def _missing_length(self, row: ListRow) -> Doubt:
+        column = self._column_with_length(row) if self.table.length_in_name else None
+        if not column:
+            return _BLANK
+        text = f"the name gives no length, but {excerpt(column.name)!r} may"
+        return replace(_BLANK, text=text, others=(role_answer("length", column.name),))
 
     def _for_each_count(self, row: ListRow, values: dict[str, Any]) -> list[dict[str, Any]]:
         """Where the counts are spread across columns, a row holds a piece for each size of stock."""
@@ -242,7 +263,7 @@ class RowReader:
         if length:
             return ""
         if self.table.length_in_name:
-            return "a name without a length"
+            return "" if self._column_with_length(row) else "a name without a length"
         if self._quantities and not quantity and len(row.filled) > 1:
             return _EMPTY
         if says(row.cell(self.table.at("length")), "pieces") or any(map(materials.is_bought, row.filled)):
@@ -317,6 +338,8 @@ class RowReader:
         if named.doubt:
             remark = "To be read, a name gives one length with its unit, like `2020 profile 300mm`."
             return [Doubt("unclear", named.doubt, remark, f"cut it to {named.length}")]
+        if materials.may_be_screw(row.cell(column.index), values["length"]):
+            return [_SCREW]
         return [_NO_STOCK] if self._names_give_stock and not values["material"] else []
 
     def _check_shift(self, row: ListRow) -> None:

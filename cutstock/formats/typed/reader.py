@@ -29,6 +29,13 @@ _HAS_SIZE = re.compile(r"(?i)\d ?(?:[mc]?m\b|in\b|ft\b|[\"'″”])|\d{4}| [xX×
 _PART_OF_LENGTH = re.compile(r"(?i)(?:and|&) (?:a|one|three) (?:half|quarter)|y medi|et demi|e mezz")
 _FOR_EACH = re.compile(r"(?i)(?:per|for each|each|pro|je) \w+")
 _COUNT_AND_NAME = re.compile(r"\d\d? ?[xX×] \D+")
+_PRICE = re.compile(r"[€$£]")
+_PRICED = Doubt(
+    "stock",
+    "this has a price and no count, and so could be stock for sale",
+    "A price list is given with --stock-file.",
+    shared=True,
+)
 _SAMPLE = 200
 _THICKEST_ROD_MM = 25.4
 _LENGTH_FIRST = column_answer("in all such lines, the first number is the length", ("length", FIRST_NUMBER))
@@ -270,6 +277,8 @@ class _TypedList:
         if may_be_bought and materials.is_bought(label, entry.values["length"]):
             entry.reason = NOT_LINEAR
             return
+        if _PRICE.search(label) and not _has_count_apart(line.text, match):
+            self.listing.doubt([entry], _PRICED)
         doubt = reading.doubt or (_doubt_of_label(piece, match, label) if label else "")
         if doubt and self.options.for_stock:
             raise line.row.error(doubt, _HOW_TO_WRITE)
@@ -293,6 +302,11 @@ class _TypedList:
                 lengths.append(Sizes(piece.line.text, piece.reading.match).length)
         doubt = Doubt("unclear", "this could be a cross-section or pieces", "A heading ends with a colon.")
         self.listing.doubt((entry for entry, size in lumber if lengths and 3 * size < min(lengths)), doubt)
+
+
+def _has_count_apart(text: str, match: Match) -> bool:
+    """The 2 of 2x4x8 may be no count."""
+    return bool(match.quantity and not re.match(r"[xX×*][\d.]+[xX×*]", text[match.quantity.stop :]))
 
 
 def _in_order(piece: _Piece, length_first: bool, is_given: bool) -> _Piece:

@@ -40,7 +40,8 @@ _SECTION = (
 )
 _COMMENT = r"(?:#(?!\d)|//).*"
 _ANGLE_OR_AMOUNT = (
-    r"(?:(?:@|(?<![\d.,])\d ?[x×]) ?)?\d[\d.,/]* ?(?:[°º%€$£]|(?:degs?|degrees?|grados|grad|kg|lbs?)\b)"
+    r"(?:(?:@|(?<![\d.,])\d ?[x×]) ?)?\d[\d.,/]* ?"
+    r"(?:[°º%]|[€$£](?!\d)|(?:degs?|degrees?|grados|grad|kg|lbs?)\b)"
     r"|(?:@ ?)?(?:[€$£#±]|\+/-) ?\d[\d.,/]*(?: ?mm)?"
 )
 _ORDINAL_OR_DATE = r"\d+(?:st|nd|rd|th)\b|\d{1,4}(?P<between>[/.-])\d\d?(?P=between)\d{2,4}\b"
@@ -73,7 +74,7 @@ _STUCK_TO_FIGURE = re.compile(
 _ACROSS = re.compile(
     r"(?i) ?(?:o\.?c|c/c|ctrs|crs|cent(?:re|er)s|deep|high|tall|sq|square|id)\b(?! (?:tub|bar))"
 )
-_LONG = re.compile(r"(?i) ?l(?:on)?g\b(?! \w)")
+_LONG = re.compile(r"(?i) ?(?:l(?:on)?g|length)\b(?![ :=]+\w)")
 _OF = re.compile(r"(?i) (?:of|de|da|à)\b")
 
 
