@@ -29,6 +29,7 @@ class Match:
         self.length_at = length_at
         self.length = tokens[length_at].figure
         self.quantity = None if quantity_at is None else tokens[quantity_at].figure
+        self._is_metric: bool | None = None
         # The other figures are held in runs, whose members have times signs between them.
         self.others: list[list[int]] = []
         for at, token in enumerate(tokens):
@@ -41,6 +42,13 @@ class Match:
 
     def symbol(self, at: int) -> str:
         return self.tokens[at].symbol if 0 <= at < len(self.tokens) else ""
+
+    def is_metric(self, line: str) -> bool:
+        """The lines that share a match differ only in their digits, so the first speaks for them all."""
+        if self._is_metric is None:
+            with_units = (line[token.figure] for token in self.tokens if token.symbol in "ukc")
+            self._is_metric = not any(map(_IMPERIAL_MARK.search, with_units))
+        return self._is_metric
 
     def label_in(self, line: str) -> str:
         """Return the line without its quantity and its length, and without the signs that mark them."""
@@ -99,8 +107,7 @@ class Sizes:
     def __init__(self, line: str, match: Match) -> None:
         self.line = line
         self.match = match
-        with_units = (line[token.figure] for token in match.tokens if token.symbol in "ukc")
-        self.is_metric = not any(map(_IMPERIAL_MARK.search, with_units))
+        self.is_metric = match.is_metric(line)
         self.length = self.of(match.length_at)
         self.quantity = 1 if match.quantity_at is None else self.of(match.quantity_at)
         symbol = match.symbol(match.length_at)
