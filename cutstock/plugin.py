@@ -1,4 +1,4 @@
-"""What a solver in another package imports. docs/plugins.md says which attributes are promised."""
+"""What a solver in another package imports. docs/reference.md says which attributes are promised."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

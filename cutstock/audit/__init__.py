@@ -1,6 +1,6 @@
 """The check of a plan's certificate. It shares nothing with the solvers, and needs no LP solver.
 
-A proof shows that a *case*, which is a set of plans, is empty. docs/proofs.md states each rule.
+A proof shows that a *case*, which is a set of plans, is empty. docs/internals/proofs.md states each rule.
 
 - `certificate` is the entry. It checks each material's part, and adds up what is proved.
 - `order` says what is left to cut, and from which bars, beside the pieces that a plan keeps.

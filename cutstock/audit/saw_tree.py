@@ -1,4 +1,4 @@
-"""The rules of a proof under mixed mitres or set-up costs. docs/proofs.md states each one."""
+"""The rules of a proof under mixed mitres or set-up costs. docs/internals/proofs.md states each one."""
 
 from fractions import Fraction
 from typing import Any, NamedTuple

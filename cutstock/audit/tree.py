@@ -1,4 +1,6 @@
-"""The rules of a proof for an order without mixed mitres or set-up costs. docs/proofs.md states each one.
+"""The rules of a proof for an order without mixed mitres or set-up costs.
+
+docs/internals/proofs.md states each one.
 
 A rule takes a case and a step's figures. It returns the cases that remain to be proved empty.
 """

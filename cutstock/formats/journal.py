@@ -51,7 +51,7 @@ class BarKind(NamedTuple):
 
 
 class Details(Struct, kw_only=True):
-    """What a line says beside its bars and its plan. docs/formats.md explains each key."""
+    """What a line says beside its bars and its plan. docs/internals/stored-formats.md explains each key."""
 
     kind: Literal["booking", "undo", "stocktake"]
     date: str = ""

@@ -152,7 +152,7 @@ def identity(piece: Piece | Cut | Uncut, material: str | None) -> Hashable:
 class Certificate:
     """Integer prices of one material's lengths, worth price / scale each, and the bound that they prove.
 
-    `tree` proves whatever more is claimed. It is plain JSON data, as docs/proofs.md has it.
+    `tree` proves whatever more is claimed. It is plain JSON data, as docs/internals/proofs.md has it.
     """
 
     material: str | None

@@ -25,7 +25,7 @@ def rack_lines(rack: Rack) -> Iterator[str]:
 
 
 def rack_data(rack: Rack) -> dict[str, Any]:
-    """Return the rack in the form that docs/formats.md describes."""
+    """Return the rack in the form that docs/reference.md describes."""
     return {
         "version": JSON_VERSION,
         "unit": rack.table.unit,

@@ -94,7 +94,7 @@ def from_object(solver: Solver) -> Solver:
     try:
         return _guarded(solver, str(solver.name))
     except (SolverError, TypeError) as error:
-        raise InputError(str(error), "See docs/plugins.md.", field=("solver",)) from None
+        raise InputError(str(error), "See docs/experiments.md.", field=("solver",)) from None
 
 
 @cache

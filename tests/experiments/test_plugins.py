@@ -22,7 +22,7 @@ from tests.experiments import toys
 
 @pytest.mark.usefixtures("ran")
 def test_the_example_of_the_manual_installs_and_runs(site):
-    page = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "experiments.md").read_text(encoding="utf-8")
     Path("anneal").mkdir()
     for name, body in re.findall(r"file=(\S+)\n(.*?)```", page, re.S):
         Path(name).write_text(body)

@@ -8,11 +8,13 @@ import pytest
 from cutstock.formats.typed.forms import FORMS
 from tests.formats.reading import read, refusal
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+MANUAL = "".join((DOCS / page).read_text("utf-8") for page in ("cut-lists.md", "internals/reading.md"))
 
 
 def rows_under(header):
     table = MANUAL.partition(f"| {header} |")[2].partition("\n\n")[0]
+    assert table, f"The manual has no table of {header!r}."
     return [line.strip("| ").split(" | ") for line in table.splitlines()[2:]]
 
 

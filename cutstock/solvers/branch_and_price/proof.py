@@ -1,4 +1,7 @@
-"""The record of the search, as the proof tree that `cutstock check` replays. docs/proofs.md has its rules."""
+"""The record of the search, as the proof tree that `cutstock check` replays.
+
+docs/internals/proofs.md has its rules.
+"""
 
 from math import inf
 from typing import Any

@@ -1,4 +1,4 @@
-"""A `Walk` lends the searches' starts, moves and descent to a plug-in. docs/plugins.md has its promises."""
+"""A `Walk` lends the searches' starts, moves and descent to a plug-in. docs/reference.md has its promises."""
 
 import sys
 from collections.abc import Iterable, Iterator

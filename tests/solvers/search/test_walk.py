@@ -32,7 +32,7 @@ def descent(problem, parameters, seed):
 
 @pytest.fixture
 def tabu(tmp_path):
-    page = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "experiments.md").read_text(encoding="utf-8")
     (path := tmp_path / "tabu.py").write_text(re.search(r"file=tabu.py\n(.*?)```", page, re.S)[1])
     return path
 
