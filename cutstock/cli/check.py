@@ -24,15 +24,21 @@ _MOST_FAULTS = 20
 
 PlanFile = Annotated[
     str | None,
-    typer.Argument(
-        metavar="PLAN.json", help="A plan. Given alone, it is checked against the order that it holds."
-    ),
+    typer.Argument(metavar="[PLAN.json]", help="The saved plan, if FILE is its order."),
 ]
 
 
 @grouped
 def check(file: File, instance_flags: InstanceFlags, plan_file: PlanFile = None) -> None:
-    """Check a plan against its order, and replay the proof of what it claims."""
+    """Check a saved plan, and the proof that it is optimal.
+
+    A plan alone is checked against the order that it holds. To check it against
+    a list, give the options that the list was solved with.
+
+    Examples:
+      cutstock check plan.json
+      cutstock check list.csv plan.json --stock 2400mm --kerf 3mm
+    """
     with exit_on_interrupt():
         if plan_file is None:
             older_order(None, instance_flags)  # This refuses options, which the plan's own order can't take.

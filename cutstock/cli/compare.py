@@ -11,9 +11,9 @@ import typer
 from cutstock.cli import exits
 from cutstock.cli.console import emit, say
 from cutstock.cli.interrupts import exit_on_interrupt
-from cutstock.cli.options import InstanceFlags, RunFlags, grouped
+from cutstock.cli.options import InstanceFlags, RunFlags, grouped, option
 from cutstock.cli.report import check_report, make_report
-from cutstock.cli.study_flags import StudyFlags, flag
+from cutstock.cli.study_flags import StudyFlags
 from cutstock.model.errors import InputError, suggest
 from cutstock.model.text import counted
 
@@ -21,21 +21,34 @@ if TYPE_CHECKING:
     from cutstock.experiments.study import Study
 
 Files = Annotated[
-    list[str], typer.Argument(metavar="FILE...", help="Instances, samples' names, or folders of instances.")
+    list[str],
+    typer.Argument(metavar="FILE...", help="An instance, a folder of instances, or a sample's name."),
 ]
-SolversFlag = Annotated[list[str] | None, flag("--solvers", "A,B", "Names or .py files; all by default.")]
-ReportFlag = Annotated[str | None, flag("--report", "FOLDER", "Also make the report, and keep the runs.")]
+SolversFlag = Annotated[
+    list[str] | None,
+    option("--solvers", "A,B", "The solvers to compare, as names or .py files. The default is all of them."),
+]
+ReportFlag = Annotated[
+    str | None, option("--report", "FOLDER", "Also write a report into this folder, and save the runs.")
+]
 
 
 @dataclass(frozen=True)
 class CompareFlags:
     solvers: SolversFlag = None
-    seeds: Annotated[int, flag("--seeds", "N", "Run N seeds, counting from --seed; 10 by default.")] = 10
+    seeds: Annotated[
+        int, option("--seeds", "N", "Run each solver with N seeds, counting from --seed. The default is 10.")
+    ] = 10
     stop_at_reference: Annotated[
-        bool, flag("--stop-at-reference", None, "End each run when it meets its instance's reference.")
+        bool,
+        option(
+            "--stop-at-reference", None, "End each run when it reaches the optimum, or the best value known."
+        ),
     ] = False
     report: ReportFlag = None
-    format: Annotated[str, flag("--format", "text|csv|json", "The form of the tables.")] = "text"
+    format: Annotated[
+        str, option("--format", "text|csv|json", "The format of the tables. The default is text.")
+    ] = "text"
 
     def solver_names(self, run: RunFlags) -> list[str]:
         given = list(self.solvers or ())
@@ -48,7 +61,12 @@ class CompareFlags:
 def compare(
     files: Files, own: CompareFlags, flags: StudyFlags, run_flags: RunFlags, instance_flags: InstanceFlags
 ) -> None:
-    """Run solvers over seeds and files, and print a table."""
+    """Compare solvers over several seeds and files.
+
+    Examples:
+      cutstock compare five-ways --solvers ls,ils --evaluations 20000
+      cutstock compare five-ways --solvers ils --vary kick=1,4 --time-limit 1
+    """
     with ExitStack() as stack:
         with exit_on_interrupt():
             from cutstock.cli.study import StudyRunner, accept
@@ -71,7 +89,9 @@ def compare(
             flags.check(base.seed, own.seeds)
             if own.stop_at_reference and base.target is not None:
                 raise InputError(
-                    "the reference is the target", "Leave out one.", "--target, --stop-at-reference"
+                    "both say when a run is good enough",
+                    "Leave out one of them.",
+                    "--target, --stop-at-reference",
                 )
             overrides = instance_flags.overrides()
             skipped = (flags.results, flags.optima)  # These may lie in a folder of instances.

@@ -32,13 +32,13 @@ def generate(
         int | None, _count_option("How many different lengths.", limits.ROWS, str(_LENGTHS))
     ] = None,
     shortest: Annotated[
-        int | None, _count_option("The least length.", limits.LENGTH_STEPS, "a tenth of the longest")
+        int | None, _count_option("The shortest piece.", limits.LENGTH_STEPS, "a tenth of the longest")
     ] = None,
     longest: Annotated[
-        int | None, _count_option("The greatest length.", limits.LENGTH_STEPS, "half a bar, or 100")
+        int | None, _count_option("The longest piece.", limits.LENGTH_STEPS, "half a bar, or 100")
     ] = None,
     columns: Annotated[
-        int | None, _count_option("Cut from a fabric this wide.", limits.COLUMNS, str(_COLUMNS))
+        int | None, _count_option("Cut from a fabric this many columns wide.", limits.COLUMNS, str(_COLUMNS))
     ] = None,
     stock: Annotated[
         int | None, _count_option("Cut from bars this long instead.", limits.LENGTH_STEPS)
@@ -48,7 +48,12 @@ def generate(
         str | None, typer.Option("-o", "--output", metavar="FILE", help="Write to this file.")
     ] = None,
 ) -> None:
-    """Write a random instance, as TOML."""
+    """Write a random order, as TOML.
+
+    Examples:
+      cutstock generate --pieces 50 --columns 6 -o fabric.toml
+      cutstock generate --pieces 200 --stock 6000 -o bars.toml
+    """
     if columns and stock:
         raise InputError("both --columns and --stock are given", "Keep one of them.")
     if longest is None:
@@ -62,7 +67,9 @@ def generate(
         )
     choices = range(shortest, longest + 1)
     if not choices:
-        raise InputError(f"{shortest} is above the longest, {longest}", "Give less.", place="--shortest")
+        raise InputError(
+            f"{shortest} is above the longest, {longest}", "Give a smaller number.", place="--shortest"
+        )
     possible = min(pieces, len(choices))
     if lengths and lengths > possible:
         cause = f"{pieces:,} pieces from {shortest} to {longest} can't have {lengths:,} different lengths"

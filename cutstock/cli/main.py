@@ -33,13 +33,21 @@ def build_app(first_word: str = "") -> "typer.Typer":
     # Imported here, so that Ctrl+C during start-up is already guarded.
     import typer
 
+    from cutstock.cli.help import Command, new_app
     from cutstock.cli.options import Version
 
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = new_app(no_args_is_help=True)
 
     @app.callback()
     def cutstock(version: Version = False) -> None:
-        """Cut pieces from bars or a fabric with the least waste. The dashboard is `cutstock-tui`."""
+        """Plan how to cut pieces from bars or a fabric with the least waste.
+
+        \b
+        Examples:
+          cutstock solve list.csv --stock 2400mm --kerf 3mm
+          cutstock solve --help    (each command has its own help)
+          cutstock-tui             (opens the dashboard)
+        """
 
     named = [name for name in COMMANDS if name.replace("_", "-") == first_word]
     for name in named or COMMANDS:
@@ -48,7 +56,7 @@ def build_app(first_word: str = "") -> "typer.Typer":
         if isinstance(command, typer.Typer):
             app.add_typer(command)
         else:
-            app.command(cls=getattr(module, "COMMAND", None))(command)
+            app.command(cls=getattr(module, "COMMAND", Command))(command)
     return app
 
 

@@ -26,16 +26,12 @@ from cutstock.version import __version__
 
 R = TypeVar("R")
 
-_METAVARS = {"count": "N", "length": "LENGTH", "ends": "LENGTH|START:END"}
+_METAVARS = {"count": "N", "length": "LENGTH", "ends": "LENGTH", "number": "NUMBER"}
 
 
-def _run_option(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help, show_default=False, rich_help_panel="Run")
-
-
-def _instance_option(name: str, metavar: str, help: str) -> Any:
-    panel = "Instance (these override the file)"
-    return typer.Option(name, metavar=metavar, help=help, show_default=False, rich_help_panel=panel)
+def option(names: str, metavar: str | None, help: str) -> Any:
+    """Declare an option. Its `help` states any default in words, and `cli/help.py` gives it a group."""
+    return typer.Option(*names.split(), metavar=metavar, help=help, show_default=False)
 
 
 def _print_version(asked: bool) -> None:
@@ -48,12 +44,14 @@ File = Annotated[
     str,
     typer.Argument(
         metavar="FILE",
-        help="An instance, a cut list (CSV, XLSX, typed lines), a sample's name, or - for standard input.",
+        help="The cut list or order that the plan was made for, or the plan alone.",
     ),
 ]
 Start = Annotated[
     str | None,
-    _run_option("--start", "PLAN.json", "Begin from this plan's layout. grasp, aco and auto must beat it."),
+    option(
+        "--start", "PLAN.json", "Start from this saved plan. grasp, aco and auto take it as the plan to beat."
+    ),
 ]
 Version = Annotated[
     bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
@@ -64,29 +62,37 @@ Version = Annotated[
 class RunFlags:
     solver: Annotated[
         str | None,
-        _run_option("--solver", "NAME", f"One of `cutstock solvers`, or a .py file; {DEFAULT} by default."),
+        option(
+            "--solver",
+            "NAME",
+            f"A solver that `cutstock solvers` lists, or your own .py file. The default is {DEFAULT}.",
+        ),
     ] = None
-    seed: Annotated[int, _run_option("--seed", "N", "The seed of all random choices; 0 by default.")] = 0
+    seed: Annotated[int, option("--seed", "N", "The seed of the random choices. The default is 0.")] = 0
     time_limit: Annotated[
         float | None,
-        _run_option("--time-limit", "SECONDS", "0 is none. By default 10, or none with a count."),
+        option(
+            "--time-limit",
+            "SECONDS",
+            "Stop after this long, or never if it is 0. "
+            "The default is 10, unless you give --iterations or --evaluations.",
+        ),
     ] = None
-    iterations: Annotated[
-        int | None, _run_option("--iterations", "N", "Stop after this many iterations.")
-    ] = None
+    iterations: Annotated[int | None, option("--iterations", "N", "Stop after this many iterations.")] = None
     evaluations: Annotated[
         int | None,
-        _run_option("--evaluations", "N", "Stop after judging this many moves, candidates or layouts."),
+        option("--evaluations", "N", "Stop after judging this many moves, candidates or layouts."),
     ] = None
     target: Annotated[
         str | None,
-        _run_option("--target", "VALUE", "Stop at a plan of this cost or height, or a better one."),
+        option("--target", "VALUE", "Stop once a plan's cost or height is this low."),
     ] = None
     settings: Annotated[
-        list[str] | None, _run_option("--set", "NAME=VALUE", "Set a parameter of the solver. Repeatable.")
+        list[str] | None,
+        option("--set", "NAME=VALUE", "Set a parameter of the solver, as in kick=2. Repeatable."),
     ] = None
     preset: Annotated[
-        str | None, _run_option("--preset", "textbook", "Run a search as the 2011 report describes it.")
+        str | None, option("--preset", "textbook", "Run a search as the 2011 report describes it.")
     ] = None
 
     def options(self, default_solver: str = DEFAULT) -> Options:
@@ -112,7 +118,7 @@ def _setting_flag(key: str) -> tuple[str, Any, None]:
     help = setting.help
     if setting.choices:
         help += f" One of {', '.join(setting.choices)}."
-    return key, Annotated[str | None, _instance_option(option_name(key), metavar, help)], None
+    return key, Annotated[str | None, option(option_name(key), metavar, help)], None
 
 
 # This base class has an option for each setting.
@@ -121,62 +127,87 @@ _SettingFlags: Any = make_dataclass("_SettingFlags", map(_setting_flag, OPTIONS)
 
 @dataclass(frozen=True)
 class InstanceFlags(_SettingFlags):  # type: ignore[misc]
-    sets: Annotated[str | None, _instance_option("--sets", "N", "Cut the whole list this many times.")] = None
+    sets: Annotated[str | None, option("--sets", "N", "Cut the whole list this many times.")] = None
     stock: Annotated[
         list[str] | None,
-        _instance_option(
-            "--stock", "LENGTH[:QUANTITY[:COST]]", "Cut from such bars: 6m, 6m:10, 6m::30. Repeatable."
+        option(
+            "--stock",
+            "LENGTH[:QUANTITY[:COST]]",
+            "The length of your bars, such as 6m or 8ft. "
+            "6m:10 means that there are only ten, and 6m::30 that each costs 30. "
+            "Repeat it for each length.",
         ),
     ] = None
     stock_file: Annotated[
         list[str] | None,
-        _instance_option("--stock-file", "FILE", "A table of stock, such as the rack. Repeatable."),
+        option(
+            "--stock-file",
+            "FILE",
+            "Read the bars from a file, such as your rack or a supplier's price list. Repeatable.",
+        ),
     ] = None
     shop: Annotated[
         str | None,
-        _instance_option("--shop", "FILE", "A TOML file of the stock and settings that every job shares."),
+        option("--shop", "FILE", "Read the stock and settings that all your jobs share from a TOML file."),
     ] = None
     materials: Annotated[
         list[str] | None,
-        _instance_option(
-            "--materials", "'NAME: KEY=VALUE, ...'", "One material's own saw: 'Alu: kerf=4.5'. Repeatable."
+        option(
+            "--materials",
+            "SETTINGS",
+            'Give one material its own settings, as in "Alu: kerf=4.5, trim=10". Repeatable.',
         ),
     ] = None
     column: Annotated[
         list[str] | None,
-        _instance_option(
-            "--column", "ROLE=HEADER", "Say what a table's column holds: length=Cut. Repeatable."
+        option(
+            "--column",
+            "ROLE=HEADER",
+            "Say what a column holds. With length=Cut, the lengths are in the column headed Cut. Repeatable.",
         ),
     ] = None
     skip: Annotated[
         list[str] | None,
-        _instance_option("--skip", "WHAT", "Skip lines (5,9-12), or rows in doubt (hidden). Repeatable."),
+        option(
+            "--skip",
+            "WHAT",
+            "Leave out these lines, as in 5,9-12, or a kind of row that was asked about, such as hidden. "
+            "Repeatable.",
+        ),
     ] = None
     cut: Annotated[
         list[str] | None,
-        _instance_option("--cut", "WHAT", "Cut lines (5,9-12), or rows in doubt (hidden). Repeatable."),
+        option("--cut", "WHAT", "Cut the rows that were asked about. Name them as for --skip. Repeatable."),
     ] = None
     decimal: Annotated[
         str | None,
-        _instance_option("--decimal", "point|comma", "The decimal mark, where a file leaves it open."),
+        option(
+            "--decimal",
+            "point|comma",
+            "The decimal mark. With point, 2.400 means 2.4, and with comma it means 2400.",
+        ),
     ] = None
     sheet: Annotated[
-        list[str] | None, _instance_option("--sheet", "NAME", "The sheet of a workbook to read. Repeatable.")
+        list[str] | None, option("--sheet", "NAME", "The sheet of a workbook to read. Repeatable.")
     ] = None
     encoding: Annotated[
         str | None,
-        _instance_option("--encoding", "NAME", "The file's encoding, such as cp850, if letters look wrong."),
+        option("--encoding", "NAME", "The file's encoding, such as cp850, if letters look wrong."),
     ] = None
 
     def overrides(self) -> Overrides:
         return Overrides().with_keywords(vars(self))
 
 
-def assignment(option: str, text: str) -> tuple[str, str]:
+def assignment(flag: str, text: str) -> tuple[str, str]:
     """The two sides of NAME=VALUE."""
     name, equals, value = text.partition("=")
     if not (equals and name.strip()):
-        raise InputError(f"{text!r} is not NAME=VALUE", "`cutstock solvers` lists the names.", place=option)
+        raise InputError(
+            f"{text!r} is not NAME=VALUE",
+            "Write it like kick=2. `cutstock solvers` lists the names.",
+            place=flag,
+        )
     return name.strip(), value
 
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from io import BytesIO
 from itertools import islice
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
-
-import typer
+from typing import Annotated, NamedTuple
 
 from cutstock.cli.console import emit, say
+from cutstock.cli.options import option
 from cutstock.cli.progress import activity
 from cutstock.formats.extensions import check_extension
 from cutstock.formats.files import check_writable, file_identity, is_stream
@@ -35,39 +34,41 @@ class FileUse(NamedTuple):
     flag: str = ""
 
 
-def output_option(help: str, *names: str, metavar: str | None = "FILE") -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Output")
-
-
 @dataclass(frozen=True)
 class OutputFlags:
     format: Annotated[
         str | None,
-        output_option(
-            "text, json, csv, html, pdf, xlsx or svg. By default it follows -o, or is text.",
+        option(
             "--format",
-            metavar="FORMAT",
+            "FORMAT",
+            "One of text, json, csv, html, pdf, xlsx or svg. "
+            "The default is the extension of -o, or else text.",
         ),
     ] = None
     output: Annotated[
-        list[str] | None, output_option("Write the plan to this file. Repeatable.", "-o", "--output")
+        list[str] | None,
+        option("-o --output", "FILE", "Save the plan, as in plan.pdf, plan.xlsx or plan.json. Repeatable."),
     ] = None
     paper: Annotated[
         str | None,
-        output_option("a4, or letter, which is usual for inches and feet.", "--paper", metavar="SIZE"),
-    ] = None
-    labels: Annotated[
-        str | None, output_option("Write a PDF of labels for the pieces and offcuts.", "--labels")
-    ] = None
-    label_sheet: Annotated[str | None, output_option(LABEL_HELP, "--label-sheet", metavar="NAME")] = None
-    show: Annotated[
-        list[str] | None,
-        output_option(
-            "Print this column on the sheet and the labels. Repeatable.", "--show", metavar="HEADER"
+        option(
+            "--paper",
+            "a4|letter",
+            "The paper size. The default is letter for a job in inches or feet, and a4 for others.",
         ),
     ] = None
+    labels: Annotated[
+        str | None, option("--labels", "FILE", "Write a PDF of labels for the pieces and offcuts.")
+    ] = None
+    label_sheet: Annotated[
+        str | None, option("--label-sheet", "NAME", f"The labels to print on. {LABEL_HELP}")
+    ] = None
+    show: Annotated[
+        list[str] | None,
+        option("--show", "HEADER", "Print this column of the list on the sheet and the labels. Repeatable."),
+    ] = None
     quote: Annotated[
-        str | None, output_option("Write the prices and costs as .pdf, .html or .txt.", "--quote")
+        str | None, option("--quote", "FILE", "Write the prices and costs to a .pdf, .html or .txt file.")
     ] = None
 
     def reports(self) -> dict[str, str]:

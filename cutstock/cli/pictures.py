@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Annotated
 
 from cutstock.cli.console import emit, say
-from cutstock.cli.outputs import STANDARD_OUTPUT, OutputFlags, choice, output_option
+from cutstock.cli.options import option
+from cutstock.cli.outputs import STANDARD_OUTPUT, OutputFlags, choice
 from cutstock.cli.progress import activity
 from cutstock.formats.files import write_atomic
 from cutstock.model.errors import InputError
@@ -22,13 +23,9 @@ _HOW_TO_RECORD = "Press R in the dashboard to save a run, and show that .cutrec 
 class ShowFlags(OutputFlags):
     picture: Annotated[
         str | None,
-        output_option(
-            "What a recording's SVG shows: layout, chart, or screen for both.", "--picture", metavar="PART"
-        ),
+        option("--picture", "PART", "What the SVG of a recording shows: layout, chart, or screen for both."),
     ] = None
-    dark: Annotated[bool, output_option("Draw pictures on a dark background.", "--dark", metavar=None)] = (
-        False
-    )
+    dark: Annotated[bool, option("--dark", None, "Draw pictures on a dark background.")] = False
 
     def format_for(self, path: str) -> str:
         is_gif = Path(path).suffix.lower() == ".gif"

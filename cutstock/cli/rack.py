@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from cutstock.cli.console import emit, say
+from cutstock.cli.help import Command, new_app
 from cutstock.cli.options import InstanceFlags, grouped
 from cutstock.cli.show import Order, SavedPlan, older_order
 from cutstock.formats.files import STANDARD_INPUT
@@ -18,32 +19,40 @@ from cutstock.workshop import booking, undoing
 from cutstock.workshop.rack import read_books
 from cutstock.workshop.saved import checked_plan, stored_plan
 
-rack = typer.Typer(name="rack", help="Keep the books of the stock on hand.", no_args_is_help=True)
+rack = new_app(name="rack", help="Keep track of the bars and offcuts that you have.", no_args_is_help=True)
 
 RackFile = Annotated[
-    str, typer.Option("--rack", metavar="FILE", help="The rack: a CSV or TOML file of stock.")
+    str, typer.Option("--rack", metavar="FILE", help="The CSV or TOML file that lists your stock.")
 ]
 JobName = Annotated[
     str | None,
     typer.Option(
-        "--job", metavar="NAME", help="The booking's name. An order that is cut again needs a new one."
+        "--job", metavar="NAME", help="Name the booking. To cut the same order again, give it a new name."
     ),
 ]
 Format = Annotated[
-    Literal["text", "json"], typer.Option("--format", help="Text to read, or JSON for a program.")
+    Literal["text", "json"],
+    typer.Option("--format", metavar="text|json", help="Print text, or JSON for a program."),
 ]
 Decimal = Annotated[
     str | None,
-    typer.Option("--decimal", metavar="point|comma", help="The decimal mark, where the rack leaves it open."),
+    typer.Option("--decimal", metavar="point|comma", help="The decimal mark of the rack's numbers."),
 ]
 
 
-@rack.command()
+@rack.command(cls=Command)
 @grouped
 def book(
     plan_file: SavedPlan, path: RackFile, flags: InstanceFlags, job: JobName = None, order: Order = None
 ) -> None:
-    """Take a plan's bars off the rack, and add its offcuts."""
+    """Take a plan's bars off the rack, and add its offcuts.
+
+    A plan holds its own stock and settings. The options for those, apart from
+    --min-offcut, apply only with --order.
+
+    Example:
+      cutstock rack book plan.json --rack rack.csv --min-offcut 500mm
+    """
     # A booking takes --min-offcut itself, so alone it needs no --order.
     without_min_offcut: dict[str, Any] = {"min_offcut": None}
     order_flags = flags if order else replace(flags, **without_min_offcut)
@@ -60,19 +69,29 @@ def book(
     say(*notes)
 
 
-@rack.command()
+@rack.command(cls=Command)
 def undo(
-    jobs: Annotated[list[str], typer.Argument(metavar="JOB...", help="Jobs that `rack show` lists.")],
+    jobs: Annotated[
+        list[str], typer.Argument(metavar="JOB...", help="A job's name, as `cutstock rack show` lists it.")
+    ],
     path: RackFile,
     decimal: Decimal = None,
 ) -> None:
-    """Take back a booking, unless a later job has used its offcuts."""
+    """Take back a booking, unless a later job has used its offcuts.
+
+    Example:
+      cutstock rack undo bookcase --rack rack.csv
+    """
     say(*undoing.undo(jobs, path, decimal=Overrides(decimal=decimal).decimal_mark, waiting=_waiting(path)))
 
 
-@rack.command()
+@rack.command(cls=Command)
 def show(path: RackFile, format: Format = "text", decimal: Decimal = None) -> None:
-    """List the stock on hand, and the bookings."""
+    """List the stock on hand, and the bookings.
+
+    Example:
+      cutstock rack show --rack rack.csv
+    """
     found = read_books(path, decimal=Overrides(decimal=decimal).decimal_mark, waiting=_waiting(path))
     say(*found.news())
     if format == "json":

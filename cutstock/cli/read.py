@@ -21,20 +21,31 @@ from cutstock.model.rows import Piece
 from cutstock.model.saw import show_angle
 from cutstock.model.text import counted, printable
 
-Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Cut lists, instances or samples.")]
+Files = Annotated[
+    list[str], typer.Argument(metavar="FILE...", help="A cut list, a TOML order, or a sample's name.")
+]
 Output = Annotated[
     str | None,
-    typer.Option("--output", "-o", metavar="FILE.toml", help="Save the order as an instance file."),
+    typer.Option(
+        "--output", "-o", metavar="FILE.toml", help="Save the order as a TOML file, which you can edit."
+    ),
 ]
 
 
 @grouped
 def read(files: Files, instance_flags: InstanceFlags, output: Output = None) -> None:
-    """Show a list as it was understood, to check it against the drawing. It needs no stock."""
+    """Show how a cut list is read, without solving it.
+
+    Use it to check the pieces against your drawing. It needs no stock.
+
+    Examples:
+      cutstock read list.csv
+      cutstock read list.xlsx --column length=Cut --unit mm
+    """
     if output and Path(output).suffix.lower() != ".toml":
         raise InputError("the order is saved as TOML", f"Name it {Path(output).stem}.toml.", output)
     if output and any(Path(file).resolve() == Path(output).resolve() for file in files):
-        raise InputError("this is a file that is being read", "Save the order under another name.", output)
+        raise InputError("that would overwrite the list", "Save the order under another name.", output)
     # A saved order has a kerf of 0 unless it states one, so a list that is saved must be given its kerf.
     needs = Needs(stock=False, kerf_if_none=None if output else NO_KERF)
     loaded = read_or_ask(partial(read_sources, files, needs=needs), instance_flags.overrides())

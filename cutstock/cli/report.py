@@ -10,12 +10,22 @@ from cutstock.cli.console import emit, say
 from cutstock.cli.study_flags import OptimaFlag, need_extra
 from cutstock.model.text import printable
 
-Results = Annotated[str, typer.Argument(metavar="RESULTS.jsonl", help="What `compare --results` wrote.")]
-Folder = Annotated[str, typer.Option("-o", "--output", metavar="FOLDER", help="Where the report goes.")]
+Results = Annotated[
+    str, typer.Argument(metavar="RESULTS.jsonl", help="The file that `cutstock compare --results` wrote.")
+]
+Folder = Annotated[
+    str, typer.Option("-o", "--output", metavar="FOLDER", help="Write the report into this folder.")
+]
 
 
 def report(results: Results, output: Folder = "report", optima: OptimaFlag = None) -> None:
-    """Make a study's page, with statistics, figures and LaTeX tables."""
+    """Make a report from the runs that `compare` saved.
+
+    The report is a web page, with statistics, figures and LaTeX tables.
+
+    Example:
+      cutstock report runs.jsonl -o report
+    """
     emit(f"{printable(line)}\n" for line in make_report(results, output, optima))
 
 

@@ -33,11 +33,15 @@ PlanOrRecording = Annotated[
 ]
 Order = Annotated[
     str | None,
-    typer.Option("--order", metavar="FILE", help="The order of a plan of release 1, which doesn't hold it."),
+    typer.Option(
+        "--order", metavar="FILE", help="The cut list or order, for an old plan that doesn't hold its own."
+    ),
 ]
 BookedOn = Annotated[
     str | None,
-    typer.Option("--rack", metavar="FILE", help="Name a job booked on this rack, in place of a file."),
+    typer.Option(
+        "--rack", metavar="FILE", help="Show a job that is booked on this rack. FILE is then the job's name."
+    ),
 ]
 
 
@@ -49,7 +53,15 @@ def show(
     order: Order = None,
     rack: BookedOn = None,
 ) -> None:
-    """Print a saved plan in any format, or draw a recording, without solving."""
+    """Print a saved plan in any format, or draw a recorded run.
+
+    A plan holds its own stock and settings. The options for those apply only
+    with --order.
+
+    Examples:
+      cutstock show plan.json -o plan.pdf --labels labels.pdf
+      cutstock show run.cutrec -o run.gif
+    """
     is_recording = rack is None and plan_file.lower().endswith(SUFFIX)
     recording = None
     with exit_on_interrupt():
@@ -76,7 +88,9 @@ def show(
 def _open_recording(file: str, order: str | None, flags: InstanceFlags) -> tuple[Recording, Plan | None]:
     """Return a recording, and its best plan if it has one."""
     if order is not None or any(value is not None for value in vars(flags).values()):
-        raise InputError("a recording holds its order", "Leave out --order and the instance options.", file)
+        raise InputError(
+            "a recording holds its own order", "Leave out --order, and options such as --stock.", file
+        )
     recording, notes = read_recording(file)
     say(*notes)
     history = recording.histories[best_run(recording)]
@@ -87,8 +101,11 @@ def older_order(file: str | None, flags: InstanceFlags, kerf: Measure = NO_KERF)
     """The order that --order and the instance options give. A list that is given no kerf takes `kerf`."""
     if file is None:
         if any(value is not None for key, value in vars(flags).items() if key != "decimal"):
-            remedy = "To change the order, solve it again with --keep. An older plan takes them with --order."
-            raise InputError("a saved plan holds its order, so it takes no instance options", remedy)
+            remedy = (
+                "Leave them out, or solve the list again. "
+                "For an old plan that lacks its order, add --order FILE."
+            )
+            raise InputError("options such as --stock and --kerf can't change a saved plan", remedy)
         return None
     loaded = read_or_ask(partial(read_source, file, needs=Needs(kerf_if_none=kerf)), flags.overrides())
     say(*map(str, loaded.notes))

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, nullcontext, redirect_stdout
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,8 +16,8 @@ from cutstock.cli.asking import read_or_ask
 from cutstock.cli.console import say
 from cutstock.cli.event_log import event_log
 from cutstock.cli.interrupts import Interrupt, exit_on_interrupt
-from cutstock.cli.options import InstanceFlags, RunFlags, Start, grouped
-from cutstock.cli.outputs import FileUse, OutputFlags, check_files, output_option, rack_files
+from cutstock.cli.options import InstanceFlags, RunFlags, Start, grouped, option
+from cutstock.cli.outputs import FileUse, OutputFlags, check_files, rack_files
 from cutstock.cli.progress import progress_line
 from cutstock.formats.extensions import check_extension
 from cutstock.formats.files import STANDARD_INPUT
@@ -34,22 +34,23 @@ if TYPE_CHECKING:
     from cutstock.cli.leftover import Leftover
 
 
-def _job_option(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help, rich_help_panel="Workshop")
-
-
 @dataclass(frozen=True)
 class JobFlags:
     job: Annotated[
-        str | None, _job_option("--job", "NAME", "The job's name, on its sheet and on the rack.")
+        str | None, option("--job", "NAME", "Name the job, for its sheet and its booking on the rack.")
     ] = None
     keep: Annotated[
         str | None,
-        _job_option("--keep", "PLAN.json", "Leave that plan's pieces on their bars, and place the rest."),
+        option(
+            "--keep",
+            "PLAN.json",
+            "Plan a changed job again. The pieces of this saved plan stay on their bars, and the others "
+            "are added.",
+        ),
     ] = None
     leftover: Annotated[
         str | None,
-        _job_option("--leftover", "FILE", "Book the plan on this rack, as `rack book` does."),
+        option("--leftover", "FILE", "Book the plan on this rack: take its bars off, and add its offcuts."),
     ] = None
 
 
@@ -57,11 +58,11 @@ Files = Annotated[
     list[str],
     typer.Argument(
         metavar="FILE...",
-        help="Instances or cut lists to cut together (CSV, XLSX, typed lines), a sample's name, or - for "
-        "standard input.",
+        help="A cut list (CSV, a workbook, or lines like `4 x 720 mm leg`), a TOML order, a sample's name, "
+        "or - for standard input. Several are cut together.",
     ),
 ]
-Events = Annotated[str | None, output_option("Write the run's events as JSON Lines.", "--events")]
+Events = Annotated[str | None, option("--events", "FILE", "Log each step of the search, as JSON Lines.")]
 
 
 @grouped
@@ -74,7 +75,13 @@ def solve(
     events: Events = None,
     start: Start = None,
 ) -> None:
-    """Find a cutting plan, and print it."""
+    """Find a cutting plan, and print it.
+
+    Examples:
+      cutstock solve list.csv --stock 2400mm --kerf 3mm
+      cutstock solve list.csv --stock 8ft --stock 12ft --kerf 1/8in -o plan.pdf
+      cutstock solve workshop    (a sample, which needs no file)
+    """
     with ExitStack() as stack:
         with exit_on_interrupt():
             outputs.reports()  # This refuses a bad format before anything is read.

@@ -2,11 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
-import typer
-
-from cutstock.cli.options import RunFlags, assignment
+from cutstock.cli.options import RunFlags, assignment, option
 from cutstock.formats.extensions import check_extension
 from cutstock.model.errors import InputError
 
@@ -14,29 +12,33 @@ MOST_SEEDS = 10_000_000
 MOST_JOBS = 1024
 
 
-def flag(name: str, metavar: str | None, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help, show_default=False, rich_help_panel="Study")
-
-
-OptimaFlag = Annotated[str | None, flag("--optima", "FILE", "A CSV file with the columns file and optimum.")]
+OptimaFlag = Annotated[
+    str | None,
+    option("--optima", "FILE", "Take known optima from a CSV file with the columns `file` and `optimum`."),
+]
 
 
 @dataclass(frozen=True)
 class StudyFlags:
     vary: Annotated[
-        list[str] | None, flag("--vary", "NAME=A,B", "Try each of these values of a parameter. Repeatable.")
+        list[str] | None, option("--vary", "NAME=A,B", "Try each of these values of a parameter. Repeatable.")
     ] = None
     optima: OptimaFlag = None
     reference_time: Annotated[
         float | None,
-        flag(
-            "--reference-time", "SECONDS", "What `auto` gets to prove each optimum; 10 by default, 0 is none."
+        option(
+            "--reference-time",
+            "SECONDS",
+            "How long `auto` may take to prove each optimum. The default is 10, and 0 means no limit.",
         ),
     ] = None
-    jobs: Annotated[int | None, flag("--jobs", "N", "Use N processes; 1 by default.")] = None
-    scheduler: Annotated[str | None, flag("--scheduler", "ADDRESS", "Run on this Dask cluster.")] = None
+    jobs: Annotated[int | None, option("--jobs", "N", "Make N runs at a time. The default is 1.")] = None
+    scheduler: Annotated[str | None, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")] = None
     results: Annotated[
-        str | None, flag("--results", "FILE", "Append each run to this file, and skip those that it has.")
+        str | None,
+        option(
+            "--results", "FILE", "Save each run in this file. Runs that it already holds are not made again."
+        ),
     ] = None
 
     def check(self, first_seed: int, seeds: int) -> None:
@@ -46,7 +48,7 @@ class StudyFlags:
         if self.jobs is not None:
             check_count("--jobs", self.jobs, MOST_JOBS)
             if self.scheduler is not None:
-                cause = "a cluster's workers decide that"
+                cause = "on a cluster, the workers decide how many runs are made at a time"
                 raise InputError(cause, "Leave out --jobs or --scheduler.", "--jobs")
         seconds = self.reference_time
         if seconds is not None and (seconds < 0 or math.isnan(seconds)):

@@ -5,22 +5,24 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
+from cutstock.cli.help import Command
 from cutstock.cli.interrupts import exit_on_interrupt
-from cutstock.cli.options import InstanceFlags, RunFlags, grouped
-from cutstock.cli.study_flags import StudyFlags, check_count, flag, need_extra
+from cutstock.cli.options import InstanceFlags, RunFlags, grouped, option
+from cutstock.cli.study_flags import StudyFlags, check_count, need_extra
 from cutstock.model.errors import InputError
 
 MOST_TRIALS = 100_000
 
 Files = Annotated[
-    list[str], typer.Argument(metavar="FILE...", help="The training instances, or folders of them.")
+    list[str], typer.Argument(metavar="FILE...", help="The instances to tune on, or folders of them.")
 ]
-TestFlag = Annotated[list[str] | None, flag("--test", "FILE...", "The instances that judge the winner.")]
+TestFlag = Annotated[
+    list[str] | None, option("--test", "FILE...", "Other instances, on which the best setting is tested.")
+]
 
 
-class _TuneCommand(TyperCommand):
+class _TuneCommand(Command):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """`--test` takes every file up to the next option, as a shell's `--test held-out/*` needs."""
         words: list[str] = []
@@ -44,17 +46,24 @@ COMMAND = _TuneCommand
 @dataclass(frozen=True)
 class TuneFlags:
     test: TestFlag = None
-    trials: Annotated[int, flag("--trials", "N", "Try N settings; 40 by default.")] = 40
-    seeds: Annotated[int, flag("--seeds", "N", "Run each setting N times on each file; 3 by default.")] = 3
+    trials: Annotated[int, option("--trials", "N", "Try N settings. The default is 40.")] = 40
+    seeds: Annotated[
+        int, option("--seeds", "N", "Run each setting N times on each file. The default is 3.")
+    ] = 3
 
 
 @grouped
 def tune(
     files: Files, own: TuneFlags, flags: StudyFlags, run_flags: RunFlags, instance_flags: InstanceFlags
 ) -> None:
-    """Search a solver's parameters, and test the winner against the default.
+    """Find good values for a solver's parameters.
 
-    Without a limit, each run gets one second. --set fixes a parameter, and --vary narrows it.
+    The best setting is then tested against the default, on other instances.
+    Each run gets one second, unless you give a limit. --set fixes a parameter,
+    and --vary lists the values to try for it.
+
+    Example:
+      cutstock tune training/ --test held-out/ --solver ils
     """
     with ExitStack() as stack:
         with exit_on_interrupt():
@@ -64,7 +73,7 @@ def tune(
             if run_flags.solver is None:
                 raise InputError("it is missing", "Name the solver to tune, such as ils.", "--solver")
             if not own.test:
-                cause = "it is missing, and a setting always looks good on the files that chose it"
+                cause = "it is missing, and a setting must be tested on files that it was not tuned on"
                 raise InputError(cause, "Hold some files back, and name them after --test.", "--test")
             check_count("--trials", own.trials, MOST_TRIALS)
             flags.check(run_flags.options().seed, own.seeds)

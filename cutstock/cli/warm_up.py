@@ -14,7 +14,10 @@ from cutstock.solvers.solver import WALK, Compiled
 
 
 def warm_up() -> None:
-    """Compile every solver now, so that no later run has to. Nobody has to run this."""
+    """Compile the solvers now, so that no later run has to.
+
+    This is optional. A solver that is not compiled yet compiles on first use.
+    """
     started = monotonic()
     searches = [
         TIE_BREAK,
@@ -29,7 +32,10 @@ def warm_up() -> None:
         with status_line(lambda: _progress(started)), ThreadPoolExecutor(len(searches)) as threads:
             list(threads.map(Compiled.prepare, searches))
     if any(kernel.cached() is None for kernel in kernels.KERNELS.values() if kernel.compiled):
-        say("The solvers compile, but can't be kept. Set CUTSTOCK_CACHE to a folder with room to write.")
+        say(
+            "The solvers were compiled, but could not be saved. "
+            "Set CUTSTOCK_CACHE to a folder with room to write."
+        )
         raise SystemExit(1)
     if all(cached):
         say("Every solver was compiled already.")

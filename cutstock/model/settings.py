@@ -39,51 +39,79 @@ class Settings:
     name: Annotated[str, Setting("text", "The order's name, which is the plan's title.")] = ""
     unit: Annotated[
         str | None,
-        Setting("choice", "The unit of plain numbers, and of the plan.", choices=tuple(MILLIMETRES)),
+        Setting(
+            "choice",
+            "The unit of the plan, and of any length that is written without one.",
+            choices=tuple(MILLIMETRES),
+        ),
     ] = None
     columns: Annotated[
         int | None,
         Setting("count", "Cut from a fabric this many columns wide.", blank="", most=limits.COLUMNS),
     ] = None
-    kerf: Annotated[Fraction, Setting("length", "What one cut removes.", blank="0")] = Fraction(0)
+    kerf: Annotated[
+        Fraction, Setting("length", "The width that one saw cut removes, like 3mm or 1/8in.", blank="0")
+    ] = Fraction(0)
     trim: Annotated[
-        tuple[Fraction, Fraction], Setting("ends", "What is lost at the start and at the end.", blank="0")
+        tuple[Fraction, Fraction],
+        Setting(
+            "ends", "The length to trim off each end of a bar. 20:10 is the start and the end.", blank="0"
+        ),
     ] = (Fraction(0), Fraction(0))
     allowance: Annotated[
-        Fraction, Setting("length", "What is added to every piece, for a weld or for finishing.", blank="0")
+        Fraction,
+        Setting("length", "The length to add to every piece, for a weld or for finishing.", blank="0"),
     ] = Fraction(0)
     clamp: Annotated[
         Fraction,
-        Setting("length", "What the saw must still hold after the last cut.", blank="0", bars_only=True),
+        Setting(
+            "length",
+            "The length that the saw's clamp must still hold at the last cut.",
+            blank="0",
+            bars_only=True,
+        ),
     ] = Fraction(0)
     mitre_width: Annotated[
         Fraction | None,
         Setting(
             "length",
-            "The section's size across the mitre. With it, equal mitres share a cut.",
+            "The bar's width across the mitre. Give it to let equal mitres share a cut.",
             bars_only=True,
         ),
     ] = None
     max_pieces: Annotated[
-        int | None, Setting("count", "The most pieces on one bar.", blank="any", bars_only=True)
+        int | None,
+        Setting("count", "The most pieces that may be cut from one bar.", blank="any", bars_only=True),
     ] = None
     min_offcut: Annotated[
-        Fraction | None, Setting("length", "A remnant this long goes back on the rack.", bars_only=True)
+        Fraction | None,
+        Setting("length", "The shortest remnant that is worth keeping as an offcut.", bars_only=True),
     ] = None
     overrun: Annotated[
         Fraction,
         Setting(
-            "number", "The per cent that may be cut beyond the order.", blank="0", most=1000, bars_only=True
+            "number",
+            "How many extra pieces may be cut, in per cent of the order.",
+            blank="0",
+            most=1000,
+            bars_only=True,
         ),
     ] = Fraction(0)
     setup_cost: Annotated[
         Fraction,
         Setting(
-            "number", "What each different pattern costs.", blank="0", most=limits.COST_STEPS, bars_only=True
+            "number",
+            "The cost of setting up the saw for each different pattern.",
+            blank="0",
+            most=limits.COST_STEPS,
+            bars_only=True,
         ),
     ] = Fraction(0)
     goal: Annotated[
-        str, Setting("choice", "What breaks ties in cost.", blank="", choices=GOALS, bars_only=True)
+        str,
+        Setting(
+            "choice", "How to choose among plans that cost the same.", blank="", choices=GOALS, bars_only=True
+        ),
     ] = "cost"
 
 

@@ -406,7 +406,7 @@ def test_a_saved_plan_prints_as_it_did_and_an_older_one_with_its_order():
     assert ok("show", "plan.json").out == Path("plan.txt").read_text(encoding="utf-8")
     assert ok("show", "plan.json", "--format", "json").out == Path("plan.json").read_text()
     assert "overwrite the saved plan" in refused("show", "plan.json", "-o", "plan.json")
-    assert "no instance options" in refused("show", "plan.json", "--kerf", 1)
+    assert "can't change a saved plan" in refused("show", "plan.json", "--kerf", 1)
     Path("old.json").write_text(json.dumps(json.loads(Path("plan.json").read_text()) | {"instance": None}))
     assert "--order" in refused("show", "old.json")
     assert ok("show", "old.json", "--order", "job.txt", *options).out == ok("show", "plan.json").out
