@@ -34,7 +34,6 @@ if TYPE_CHECKING:
     from tui.app import CutstockApp
     from tui.widgets.terminal_app import TerminalApp
 
-WATCHABLE_SPEED = 5.0  # moves a second
 _SECONDS_FOR_WORKER_TO_END = 0.3
 
 Files = Annotated[
@@ -92,7 +91,7 @@ def dashboard(
     if instance.shop:
         remember_shop(instance.shop)
     from tui.app import CutstockApp
-    from tui.session.session import COMPARING_SPEED
+    from tui.session.session import COMPARING_SPEED, WATCHABLE_SPEED
 
     notes = (*opening.launch.notes, *map(Note, registry.failures()))
     launch = opening.launch._replace(notes=notes)

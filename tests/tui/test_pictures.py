@@ -16,7 +16,7 @@ async def test_the_layout_the_chart_and_the_screen_are_exported_as_they_show():
     async with dashboard("twelve", "ls") as user:
         await user.press("n")
         await user.sees(r"PAUSED +iter 1\b")
-        for name in ("a-screen.svg", "a.svg", "a-chart.svg"):
+        for name in ("a.svg", "a-chart.svg", "a-screen.svg"):
             await export(user, name)
             await user.sees(f"Exported to {name}")
         height = f"{user.session.frame.event.current:.0f}"
@@ -24,6 +24,7 @@ async def test_the_layout_the_chart_and_the_screen_are_exported_as_they_show():
     assert "▼" in text_of("a.svg")
     assert f"now {height}" in text_of("a-chart.svg")
     assert "PAUSED" in text_of("a-screen.svg")
+    assert "Exported" not in text_of("a-screen.svg")
     assert "Format" not in text_of("a-screen.svg")
 
 

@@ -20,7 +20,7 @@ from cutstock.render.writers.text import quote_lines
 from tui.dialogs.export import CHART, GIF, HISTORY, LABELS, QUOTE, SCREEN, SVG, ExportForm
 from tui.dialogs.text_view import TextDialog
 from tui.document.document import Document
-from tui.files.pictures import Pictures, moment_on_screen
+from tui.files.pictures import Pictures
 from tui.files.prompts import ask_and_write, file_stem, path_of, run_with_wait_dialog
 from tui.session.plans import quality_csv
 from tui.session.session import Session
@@ -35,19 +35,19 @@ async def export(app: App[Any], document: Document, session: Session) -> None:
     if recording is None:
         tell(app, "There is no plan to export yet.", "warning")
         return
-    pictures = Pictures(app)
+    pictures = await Pictures.before_dialog(app)
 
     async def write(path: Path, answers: Answers) -> None:
         _check_is_not_the_order(document, path)
         format = answers["format"]
         if format == GIF:
-            pictures.animation(path, moment_on_screen(session))
+            pictures.animation(path, session)
         elif format == CHART:
-            await pictures.chart(path, moment_on_screen(session), session)
+            pictures.chart(path, session)
         elif format == SCREEN:
-            await pictures.screen(path)
+            pictures.screen(path)
         elif format == SVG and answers["layout"] == "current":
-            await pictures.layout(path, moment_on_screen(session))
+            pictures.layout(path, session)
         elif format == HISTORY:
             write_atomic(path, quality_csv(session.recording or recording))
             tell(app, f"Exported to {path}")
@@ -68,7 +68,7 @@ async def export_plan(app: App[Any], document: Document, plan: Plan) -> None:
     """Export a plan of the open order that no run has made."""
     instance = plan.instance
     assert instance
-    pictures = Pictures(app)
+    pictures = await Pictures.before_dialog(app)
 
     async def write(path: Path, answers: Answers) -> None:
         _check_is_not_the_order(document, path)
@@ -84,7 +84,7 @@ async def export_saved(app: App[Any], plan: Plan, file: Path) -> None:
     """Print a saved plan in any format."""
     instance = plan.instance
     assert instance
-    pictures = Pictures(app)
+    pictures = await Pictures.before_dialog(app)
 
     async def write(path: Path, answers: Answers) -> None:
         if same_file(path, file):
@@ -131,9 +131,9 @@ async def _write(
     if any(same_file(path, file) for file in files_of(instance.stock).values()):
         raise InputError("that is one of the order's stock files", "Give another name.")
     if format == SCREEN:
-        return await pictures.screen(path)
+        return pictures.screen(path)
     if format == SVG:
-        return await pictures.plan(path, plan)
+        return pictures.plan(path, plan)
     show = _headers_typed(answers.get("show", ""), instance)
     if format == LABELS:
         work = partial(write_labels, path, instance, plan, answers["label_sheet"] or None, paper, show)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from textual.app import App
 
@@ -15,64 +15,80 @@ from cutstock.render.drawing.look import Look
 from cutstock.render.pictures import slides
 from cutstock.render.pictures.style import picture_look
 from tui.compat.screen import cells_of
-from tui.files.prompts import run_with_wait_dialog
 from tui.panes.quality import QualityPane
 from tui.session.session import Session
 from tui.widgets.dialog import tell
 
 
 class Pictures:
-    """The screen is kept as it is when this is made, before a dialog covers it."""
+    """Each picture is made in the background, so that the dashboard can be used meanwhile."""
 
-    def __init__(self, app: App[Any]) -> None:
+    def __init__(self, app: App[Any], screen: Canvas) -> None:
         self._app = app
         self._dark = app.current_theme.dark
-        self._screen = cells_of(app.screen)
+        self._screen = screen
 
-    async def screen(self, path: Path) -> None:
-        await self._write(path, lambda _: self._screen)
+    @classmethod
+    async def before_dialog(cls, app: App[Any]) -> Self:
+        """Keep the screen as it is, without its notices, before a dialog covers it."""
+        if notices := app.screen.query("Toast"):
+            app.clear_notifications()
+            await notices.remove()
+            await app.screen.wait_for_refresh()
+        return cls(app, cells_of(app.screen))
 
-    async def plan(self, path: Path, plan: Plan) -> None:
+    def screen(self, path: Path) -> None:
+        self._start_svg(path, lambda _: self._screen)
+
+    def plan(self, path: Path, plan: Plan) -> None:
         assert plan.instance
-        await self._write(path, partial(slides.plan_picture, plan.instance, plan))
+        self._start_svg(path, partial(slides.plan_picture, plan.instance, plan))
 
-    async def layout(self, path: Path, moment: slides.Moment) -> None:
-        await self._write(path, partial(slides.layout_picture, moment))
+    def layout(self, path: Path, session: Session) -> None:
+        self._start_svg(path, partial(slides.layout_picture, _moment_on_screen(session)))
 
-    async def chart(self, path: Path, moment: slides.Moment, session: Session) -> None:
+    def chart(self, path: Path, session: Session) -> None:
+        moment = _moment_on_screen(session)
         whole = any(pane.shows_whole for pane in self._app.screen.query(QualityPane))
         overlays = session.earlier.overlays(moment.recording)
-        await self._write(path, partial(slides.chart_picture, moment, whole=whole, overlays=overlays))
+        self._start_svg(path, partial(slides.chart_picture, moment, whole=whole, overlays=overlays))
 
-    def animation(self, path: Path, moment: slides.Moment) -> None:
-        """This takes seconds, so it is made in the background while the dashboard is used."""
-        app = self._app
-        check_writable(path)
+    def animation(self, path: Path, session: Session) -> None:
+        moment = _moment_on_screen(session)
 
-        def work() -> None:
+        def write() -> list[str]:
             from cutstock.render.pictures.animation import write_animation  # Pillow is slow to import.
 
-            try:
-                content = write_animation(path, moment.recording, moment.heat, self._dark)
-            except InputError as error:
-                tell(app, f"The animation was not exported. {error}", "error")
-            else:
-                tell(app, f"Exported to {path}\n{content}")
+            return [write_animation(path, moment.recording, moment.heat, self._dark)]
 
-        tell(app, "The animation is being made. You can go on meanwhile.")
-        app.run_worker(work, group="animations", thread=True)
+        self._start(path, write)
+        tell(self._app, "The animation is being made. You can go on meanwhile.")
 
-    async def _write(self, path: Path, draw: Callable[[Look], Canvas]) -> None:
-        def work() -> None:
+    def _start_svg(self, path: Path, draw: Callable[[Look], Canvas]) -> None:
+        def write() -> list[str]:
             from cutstock.render.pictures.svg import svg_of  # The font's library is slow to import.
 
             write_atomic(path, svg_of(draw(picture_look(self._dark)), self._dark))
+            return []
 
-        await run_with_wait_dialog(self._app, "Exporting...", work, is_long=True)
-        tell(self._app, f"Exported to {path}")
+        self._start(path, write)
+
+    def _start(self, path: Path, write: Callable[[], list[str]]) -> None:
+        """`write` returns notes for the user. Raises InputError at once for a file that can't be written."""
+        check_writable(path)
+
+        def work() -> None:
+            try:
+                notes = write()
+            except InputError as error:
+                tell(self._app, f"Nothing was exported. {error}", "error")
+            else:
+                tell(self._app, "\n".join([f"Exported to {path}", *notes]))
+
+        self._app.run_worker(work, group="pictures", thread=True)
 
 
-def moment_on_screen(session: Session) -> slides.Moment:
+def _moment_on_screen(session: Session) -> slides.Moment:
     """Raises InputError if there is nothing to see yet."""
     frames = session.frames
     if session.recording is None or not any(frames[run] for run in session.heat):

@@ -9,9 +9,10 @@ from rich.cells import cell_len
 from cutstock.model.rows import Piece, Stock, given_values
 from cutstock.model.settings import BARS_ONLY, DEFAULTS, LENGTH_SETTINGS
 from cutstock.model.text import counted, printable
+from cutstock.render.drawing.canvas import fit
 from tui.document.draft import OrderDraft, Table
 from tui.document.fields import ROW_WORDINGS, SETTING_WORDINGS, text_of
-from tui.widgets.cell_grid import GridCell, fit
+from tui.widgets.cell_grid import GridCell
 
 HEADING, ADD = -1, -2
 SETTINGS = tuple(SETTING_WORDINGS)

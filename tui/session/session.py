@@ -19,6 +19,7 @@ from tui.session.rewind import EarlierRuns, Tape
 from tui.session.worker import Control, KeyPriority, Worker
 
 SPEEDS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
+WATCHABLE_SPEED = 5.0  # moves a second
 COMPARING_SPEED = 10  # steps a second, at which the first seed of a comparison takes about 7 s
 FINISHED = (State.OPTIMAL, State.DONE, State.FAILED)
 _UNTHROTTLED_PLAYBACK_SECONDS = 5

@@ -23,7 +23,7 @@ _DARK = Theme(
     foreground="#E2E6EE",
     background="#12161E",
     surface="#1A202B",
-    panel="#283040",
+    panel="#2E323A",  # A bluer grey would turn teal in 256 colours.
     variables={"pane-border": "#4A5468"},
 )
 _LIGHT = Theme(
@@ -35,7 +35,7 @@ _LIGHT = Theme(
     foreground="#1A202B",
     background="#FFFFFF",
     surface="#F3F5F8",
-    panel="#E2E6EE",
+    panel="#E4E6EA",
     dark=False,
     variables={"pane-border": "#A5ADBB"},
 )

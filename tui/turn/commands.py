@@ -13,7 +13,7 @@ from tui.dashboard import Dashboard
 from tui.document.document import Document
 from tui.files import exporting
 from tui.files.commands import FileCommands
-from tui.session.session import Session
+from tui.session.session import WATCHABLE_SPEED, Session
 from tui.turn.game import Game
 from tui.turn.hand import Hand
 from tui.turn.screen import Outlets, TurnScreen
@@ -79,6 +79,9 @@ class TurnCommands:
                 "warning",
             )
             return
+        # A search takes over in order to be watched, and unthrottled it would be over at once.
+        if solver != registry.DEFAULT and not self._session.run_speed:
+            self._session.run_speed = WATCHABLE_SPEED
         self._dashboard.solver.choose(solver)
         self._start_from(hand.layouts)
         if self._session.refusal is None:

@@ -75,9 +75,11 @@ def prompt(game: Game, rivals: Rivals) -> str:
     if move := game.proposal:
         if objection := hand.objection(move):
             return objection
-        opening = "Hint: it is best to" if move == game.hinted else "Press space to"
-        ending = " Space does it." if move == game.hinted else ""
-        return f"{opening} {_move(hand, move, noun)}. {_effect(hand, hand.after(move))}{ending}"
+        if move != game.hinted:
+            return f"Press space to {_move(hand, move, noun)}. {_effect(hand, hand.after(move))}"
+        gain = ", but the columns get more even" if hand.instance.columns else ", but it gathers spare room"
+        effect = _effect(hand, hand.after(move), gain)
+        return f"Hint: it is best to {_move(hand, move, noun)}. {effect} Space does it."
     if game.held:
         piece = _piece(hand, game.held)
         return (
@@ -103,7 +105,7 @@ def _move(hand: Hand, move: HandMove, noun: str) -> str:
     return f"swap the {_piece(hand, move.source)} in {source} for the {_piece(hand, move.target)} in {target}"
 
 
-def _effect(before: Hand, after: Hand) -> str:
+def _effect(before: Hand, after: Hand, other_gain: str = "") -> str:
     if after.overflow != before.overflow:
         name, was, now = (
             "overflow",
@@ -112,7 +114,9 @@ def _effect(before: Hand, after: Hand) -> str:
         )
     else:
         name, was, now = measure(before), _show(before, before.objective), _show(after, after.objective)
-    return f"The {name} stays at {now}." if was == now else f"The {name} goes from {was} to {now}."
+    if was != now:
+        return f"The {name} goes from {was} to {now}."
+    return f"The {name} stays at {now}{other_gain}."
 
 
 def _piece(hand: Hand, place: Place) -> str:

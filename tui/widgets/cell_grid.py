@@ -12,7 +12,7 @@ from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
 
-from cutstock.render.drawing.canvas import fit as fit
+from cutstock.render.drawing.canvas import fit
 
 L = TypeVar("L")
 

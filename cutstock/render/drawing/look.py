@@ -39,8 +39,10 @@ _CURVES_ON_LIGHT = ("#1F5FA8", "#CC3311", "#332288", "#C77700", "#AA4499", "#009
 _CURVES_IN_16 = ("cyan", "yellow", "magenta", "bright_blue", "green", "red")
 
 _LETTERING = "#10141C"
-_SHADES_ON_DARK = ("#A3BBD6", "#587CAB")  # of the shortest piece and of the longest
-_SHADES_ON_LIGHT = ("#D9E5F3", "#85A7D2")
+# The shades of the shortest piece and of the longest. Over SSH there are usually only 256 colours, whose
+# steps are 40 apart. Red, green and blue are as far apart here, so that every shade stays blue.
+_SHADES_ON_DARK = ("#A0C8F0", "#5F87AF")
+_SHADES_ON_LIGHT = ("#AFD7FF", "#759DC5")
 _CUSTOMERS = ("#86A9D6", "#8CC7B5", "#B9A3DB", "#C9BBA5", "#DBA9C5", "#9AD0E6", "#A9B2BF", "#8F94D9")
 _HIGHLIGHTS: dict[Highlight, tuple[str, str]] = {  # on dark, on light
     "worst": (f"{_LETTERING} on #F4705F", f"{_LETTERING} on #F4705F"),

@@ -38,7 +38,8 @@ def write_animation(path: str | Path, recording: Recording, heat: Sequence[int],
     look = picture_look(dark)
     with open_atomic(path) as file:
         write_gif(file, (run_picture(moment, look) for moment in moments), seconds, dark, _CELL_WIDTH)
-    return f"It shows {len(shown):,} of {counted(len(longest), 'frame')}, in {sum(seconds):.0f} s."
+    thinning = f", thinned from {len(longest):,}," if len(shown) < len(longest) else ""
+    return f"It has {counted(len(shown), 'frame')}{thinning} and plays for {sum(seconds):.0f} s."
 
 
 def thinned(frames: Sequence[Frame]) -> list[Frame]:

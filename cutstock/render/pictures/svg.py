@@ -24,7 +24,7 @@ _RICH_FONT_SIZE = 20
 _MARGIN = 12
 _NO_BREAK_SPACE = "\u00a0"
 _ZERO_WIDTH_SPACE = "\u200b"
-_RUN_OF_BLOCKS = re.compile("([▀-▐▔▕]+)")
+_RUN_OF_BLOCKS_OR_DOTS = re.compile("([▀-▐▔▕]+|[⠁-⣿]+)")
 
 # Rich's own template fetches its font from the network, and draws a window around the picture.
 _TEMPLATE = """\
@@ -65,17 +65,19 @@ def svg_of(canvas: Canvas, dark: bool) -> str:
     svg = console.export_svg(
         title="", theme=theme, code_format=template, font_aspect_ratio=_CELL_WIDTH / _RICH_FONT_SIZE
     )
-    # An outline in their own colour closes the seams between blocks.
+    # An outline in their own colour closes the seams between blocks, and makes a chart's dots bold.
     svg = re.sub(r"(?m)^(\.terminal-\S+ \{) fill: (#\w+)", r"\1 stroke: \2; fill: \2", svg)
     svg = re.sub("<text([^>]*>[▀-▇]{2})", r'<text style="stroke-width: 0.7"\1', svg)
+    svg = re.sub("<text([^>]*>[⠁-⣿])", r'<text style="stroke-width: 2"\1', svg)
     # With ordinary spaces, a search for a label of several words finds it.
-    return svg.replace("&#160;", " ")
+    svg = svg.replace("&#160;", " ")
+    return svg.replace(_NO_BREAK_SPACE, "&#160;").replace(_ZERO_WIDTH_SPACE, "&#8203;")
 
 
 def _segments(canvas: Canvas) -> Iterator[Segment]:
     for y in range(canvas.height):
         for text, style, _ in Segment.simplify(canvas.line(y)):
-            for run in filter(None, _RUN_OF_BLOCKS.split(text)):
+            for run in filter(None, _RUN_OF_BLOCKS_OR_DOTS.split(text)):
                 yield _segment(run, style or Style())
         yield Segment.line()
 
