@@ -117,6 +117,17 @@ def test_a_piece_merged_over_two_rows_is_one_piece():
     assert groups(read(workbook(rows, edit))) == PIECES
 
 
+def test_a_row_that_shares_its_length_and_quantity_with_the_one_above_is_asked_about():
+    def edit(book):
+        for column in "BC":
+            book["List"].merge_cells(f"{column}2:{column}3")
+
+    data = workbook([HEADER, ["Left leg", 700, 4], ["Right leg"], ["Rail", 1250.5, 2]], edit)
+    assert "line 3: the length and the quantity are merged" in refusal(data)
+    assert groups(read(data, skip=("3",))) == PIECES
+    assert groups(read(data, cut=("3",))) == expected("8 x 700, 2 x 1250.5")
+
+
 def test_a_header_merged_over_two_rows():
     def edit(book):
         for cells in ("A1:A2", "B1:B2", "C1:D1"):

@@ -20,6 +20,7 @@ STOCK_KINDS = ("material", "profile", "size")
 _SECTION_KINDS = ("width", "height", "diameter", "thickness")
 # "Board no" numbers the boards, where "Profile no" gives a catalogue's numbers, from this one up.
 _CATALOGUE_NUMBER = 100
+_LONGEST_SYMBOL = 3
 
 
 def give_other_roles(table: Table, options: ListOptions) -> None:
@@ -58,8 +59,11 @@ def _gives_units(column: TableColumn) -> bool:
     if column.kind in ("unit", "number"):
         return any(map(unit_named, column.cells))
     # An inch mark alone is a ditto mark, and a lone M may be a size or a grade.
-    is_spelt_out = any(cell.islower() or (cell.isalpha() and len(cell) > 1) for cell in column.cells)
-    return not column.kind and is_spelt_out and column.mostly(unit_named)
+    units = [cell for cell in column.cells if unit_named(cell)]
+    is_spelt_out = any(cell.islower() or (cell.isalpha() and len(cell) > 1) for cell in units)
+    # A bill of materials has other units beside those of length, such as kg and pcs.
+    are_symbols = column.mostly(lambda cell: unit_named(cell) or len(cell) <= _LONGEST_SYMBOL)
+    return column.kind in (None, "measure") and is_spelt_out and are_symbols
 
 
 def _give_by_place(table: Table, pasted: bool) -> None:

@@ -15,7 +15,16 @@ from cutstock.formats.lists.headers import SIDES
 from cutstock.formats.lists.listing import NOT_LINEAR, SETTING, TOTAL, Entry, Listing
 from cutstock.formats.lists.multipliers import ask_or_multiply
 from cutstock.formats.lists.roles import role_answer
-from cutstock.formats.lists.words import LONGEST_NAME, mentions, number_named, phrase, says, section_in
+from cutstock.formats.lists.words import (
+    LONGEST_NAME,
+    mentions,
+    mentions_stock,
+    number_named,
+    phrase,
+    says,
+    section_in,
+    unit_named,
+)
 from cutstock.formats.tables.columns import Table, TableColumn
 from cutstock.formats.tables.figures import SHORTEST_MM
 from cutstock.formats.tables.row_kinds import kind_of
@@ -38,6 +47,12 @@ _STRUCK = Doubt("struck", "a cell is struck out")
 _BLANK = Doubt("blank", "the length is missing", "Fill it in, if this is to be cut.", shared=True)
 _UNCOUNTED = Doubt("uncounted", "the quantity is empty", "What is cut counts as one piece.", shared=True)
 _ABOVE_HEADER = Doubt("unclear", "a piece may stand above the header", shared=True)
+_CONTINUED = Doubt(
+    "unclear",
+    "the length and the quantity are merged with those above, so this may be one piece",
+    shared=True,
+)
+_COUNTED = Doubt("unclear", "the unit counts pieces, where other rows have a unit of length", shared=True)
 _SCREW = Doubt("unclear", "a short length with a thread's size may be a screw's", shared=True)
 _NO_STOCK = Doubt("unnamed", "this name gives a size, but no stock as the others do", shared=True)
 
@@ -55,6 +70,9 @@ class RowReader:
         self.totals = Totals(table)
         self._quantities = [column.index for column in table.of["quantity"] + table.of["counts"]]
         self._status = next((column.index for column in table.free("status")), None)
+        self._units = next(
+            (column for column in table.of["unit"] if any(map(unit_named, column.cells))), None
+        )
         self._used = [column.index for column in table.with_roles()]
         self._flags = table.of["enabled"] + table.of["disabled"]
         ticks = {phrase(cell) for column in table.of["enabled"] for cell in column.cells}
@@ -311,6 +329,10 @@ class RowReader:
             doubts.append(checks.WIDE)
         if self._quantities and not quantity:
             doubts.append(_UNCOUNTED)
+        if row.merged and self._shares_its_figures(row):
+            doubts.append(_CONTINUED)
+        if self._units and says(row.cell(self._units.index), "pieces"):
+            doubts.append(_COUNTED)
         if self.table.length_in_name:
             doubts += self._doubts_of_name(row, values)
         for cell in map(row.cell, self._may_count):
@@ -321,6 +343,10 @@ class RowReader:
                     Doubt("unclear", text, "If it is, give the quantities a column.", "cut one piece")
                 )
         return doubts
+
+    def _shares_its_figures(self, row: ListRow) -> bool:
+        figures = [self.table.at("length"), *self._quantities]
+        return bool(self._quantities) and all(index in row.merged for index in figures)
 
     def _mark(self, row: ListRow, label: str) -> str:
         if self._status is not None and says(row.cell(self._status), "finished"):
@@ -340,7 +366,8 @@ class RowReader:
             return [Doubt("unclear", named.doubt, remark, f"cut it to {named.length}")]
         if materials.may_be_screw(row.cell(column.index), values["length"]):
             return [_SCREW]
-        return [_NO_STOCK] if self._names_give_stock and not values["material"] else []
+        has_stock = named.stock or mentions_stock(values["material"])
+        return [_NO_STOCK] if self._names_give_stock and not has_stock else []
 
     def _check_shift(self, row: ListRow) -> None:
         """A separator too many or too few moves a text row's figures into other columns."""
