@@ -126,7 +126,9 @@ def _plan(stored: StoredPlan, instance: Instance) -> Plan:
     numbers = ExactNumbers(instance)
     certificate = None
     if stored.certificate is not None:
-        certificate = tuple(_certificate(part, numbers) for part in stored.certificate)
+        certificate = tuple(
+            _certificate(index, part, numbers) for index, part in enumerate(stored.certificate)
+        )
     plan = Plan(
         kind=stored.kind,
         unit=stored.unit,
@@ -209,20 +211,20 @@ def _uncut(piece: StoredPiece, numbers: ExactNumbers) -> Uncut:
     )
 
 
-def _certificate(part: StoredCertificate, numbers: ExactNumbers) -> Certificate:
+def _certificate(index: int, part: StoredCertificate, numbers: ExactNumbers) -> Certificate:
     return Certificate(
         material=part.material or None,
         scale=part.scale,
         prices=tuple((numbers.length(row.length), row.price) for row in part.prices),
         bound=numbers.bound(part.bound),
-        tree=_unpacked_tree(part.tree) if isinstance(part.tree, str) else part.tree,
+        tree=_unpacked_tree(index, part.tree) if isinstance(part.tree, str) else part.tree,
         started=part.started,
     )
 
 
-def _unpacked_tree(packed: str) -> dict[str, Any]:
+def _unpacked_tree(index: int, packed: str) -> dict[str, Any]:
     try:
         text = zlib.decompressobj().decompress(b64decode(packed), PLAN_BYTES)
         return PLAN.convert(PLAN.parse(text), dict[str, Any])
     except (ValueError, zlib.error):
-        raise PLAN.damaged("a certificate's tree can't be unpacked") from None
+        raise PLAN.damaged(f"certificate[{index}].tree can't be unpacked") from None

@@ -97,7 +97,7 @@ def prepare(plan: Plan, rack: Rack, job: str = "", default_name: str = "", file:
         job=earlier.details.job if earlier else _free_name(rack, name, is_chosen=bool(job)),
         name=name,
         order_name=instance.name or "",
-        order=_order_digest(instance),
+        order=order_digest(instance),
         plans=_ids(plan),
         file=file,
     )
@@ -133,7 +133,7 @@ def _check_min_offcut(instance: Instance) -> None:
 
 def check_is_new_order(rack: Rack, instance: Instance) -> None:
     """Refuse an order that has the pieces and the name of a booked one."""
-    order = _order_digest(instance)
+    order = order_digest(instance)
     for booking in rack.bookings.values():
         booked = booking.details
         if booked.order == order and (instance.name or "") in (booked.job, booked.name, booked.order_name):
@@ -233,7 +233,7 @@ def _free_name(rack: Rack, name: str, is_chosen: bool) -> str:
     return next(each for each in numbered if each not in rack.bookings)
 
 
-def _order_digest(instance: Instance) -> str:
+def order_digest(instance: Instance) -> str:
     text = json.dumps(plain_value(instance.pieces))
     return hashlib.sha256(text.encode()).hexdigest()[:_DIGEST_LENGTH]
 

@@ -28,11 +28,11 @@ def test_each_row_of_stock_knows_its_file(tmp_path, monkeypatch):
     Path("rack.csv").write_text("length,quantity,material\n2000,1,oak\n")
 
     def files(name, **options):
-        return [row.file for row in load(name, **options).stock]
+        return [row.file and Path(row.file).resolve() for row in load(name, **options).stock]
 
-    assert files("own.toml") == ["own.toml"]
-    assert files("bare.toml", shop="shop.toml") == ["shop.toml", "rack.csv"]
-    assert files("own.toml", stock=4000, stock_file="rack.csv") == [None, "rack.csv"]
+    assert files("own.toml") == [tmp_path / "own.toml"]
+    assert files("bare.toml", shop="shop.toml") == [tmp_path / "shop.toml", tmp_path / "rack.csv"]
+    assert files("own.toml", stock=4000, stock_file="rack.csv") == [None, tmp_path / "rack.csv"]
     Path("rack.csv").write_text("length,quantity\n2000,1\n")
     with pytest.raises(InputError, match=r"name its material in rack\.csv"):
         load("bare.toml", stock_file="rack.csv")

@@ -61,8 +61,8 @@ async def test_cells_are_pasted_in_one_step_or_not_at_all():
         await user.paste("Qty\tLength\tLabel\r2\t9\tsail\r1\t7\tflag\r")
         assert user.pieces == [*SAMPLE, (9, 2), (7, 1)]
         await user.paste("Qty\tLength\n2\t9\n1\t7x?\n")
-        await user.sees("Nothing was pasted")
-        await user.press("u")
+        await user.sees(r"line 3: '7x\?' is not a length")
+        await user.press("escape", "u")
         assert user.pieces == SAMPLE
 
 

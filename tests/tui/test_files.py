@@ -135,8 +135,10 @@ async def test_a_table_shows_its_columns_asks_for_stock_and_is_never_overwritten
         await user.press("o", *"list.csv", "enter")
         await user.sees("there is nothing to cut from")
         await user.press(*"6m", "enter")
+        await user.sees("no kerf is given")
+        await user.press("a", "enter")
         await user.sees(r"6 pieces in 2 rows: 4 x 1250 mm post.*Raw length \(mm\) +< length")
-        await user.press(*["tab"] * 5, "l", "enter")
+        await user.press(*["tab"] * 7, "l", "enter")
         await user.sees("auto +READY")
         assert user.pieces == [(1200, 4), (800, 2)] and user.document.instance.stock[0].length == 6000
         for key in "eR":
@@ -152,7 +154,11 @@ async def test_the_commands_own_table_keeps_the_commands_solver():
     Path("list.csv").write_text(LIST)
     async with dashboard("list.csv", "fill") as user:
         await user.sees("Read list.csv")
-        await user.press(*"6m", "enter", "enter")
+        await user.press(*"6m", "enter")
+        await user.sees("no kerf is given")
+        await user.press("a", "enter")
+        await user.sees("6 pieces in 2 rows")
+        await user.press("enter")
         await user.sees("6 pieces +fill +READY")
 
 
