@@ -113,17 +113,17 @@ def speed(options):
 
 def keys(options):
     script = [
-        ("h", b"Fabric|Best|Height"),
+        ("w", "┃".encode()),
         ("-", b"1000/s"),
         ("+", b"full speed"),
         ("space", b"PAUSED"),
         ("space", b"RUNNING"),
-        ("h", b"Order"),
+        ("escape", b"pick"),
         ("e", b"Export"),
-        ("escape", b"Quality|space"),
+        ("escape", b"Ranking|space"),
     ]
     pause, times = random.Random(0), {}
-    with ready(endless_order(), "--time-limit", 0, size=options.size) as terminal:
+    with ready(endless_order(), "--time-limit", 0, "--speed", 0, size=options.size) as terminal:
         start_race(terminal)
         for key, pattern in islice(cycle(script), 400):
             listen(terminal, pause.uniform(0.02, 0.12))
