@@ -37,7 +37,7 @@ def _wanted(board: Dashboard) -> Wanted:
     if session.state is State.RUNNING:
         return [toggle, speed, ("stop", "stop"), ("side", "hide panes")]
     if session.state is State.PAUSED:
-        return [toggle, ("step", "step"), ("move", "move"), speed, ("back", "rewind")]
+        return [toggle, ("step", "step"), ("move", "move"), speed, ("back", "rewind"), ("export", "export")]
     if board.shows_workshop:
         workshop = [("workshop", "workshop"), ("open", "open"), ("inside", "watch the search")]
         return [toggle, ("export", "export"), *workshop] if session.finished else [toggle, *workshop]

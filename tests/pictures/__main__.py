@@ -4,18 +4,20 @@ python -m tests.pictures [NAME...]
 """
 
 import re
+import subprocess
 import sys
 import tempfile
 from contextlib import contextmanager
 
-from PIL import Image
-
-from tests.pictures.camera import photograph
+from cutstock.render.pictures.pixels import write_gif
+from tests.pictures.camera import cells_of, photograph
 from tests.tui.terminal import ROOT, Terminal
 
 FOLDER = ROOT / "docs" / "pictures"
 SIZE = 120, 36
-FRAME_SECONDS = 0.25
+SMALL = 80, 24
+ENDED = "OPTIMAL|DONE"
+FILM_CELL_WIDTH = 8
 
 
 @contextmanager
@@ -28,14 +30,19 @@ def opened(*arguments, size=SIZE):
             yield terminal
 
 
-def step(terminal, keys, until=None):
-    """Press each key in turn, but stop once a pattern shows."""
-    for key in keys:
-        terminal.press(key)
-        terminal.wait("PAUSED|OPTIMAL|DONE")
-        terminal.settle(0.15)
-        if until and re.search(until, terminal.text):
-            break
+def press(terminal, key):
+    """Press a key, and wait until it has had its whole effect on the screen."""
+    terminal.settle(0.05)
+    before = terminal.text
+    terminal.press(key)
+    terminal.wait(lambda: terminal.text != before)
+    terminal.settle(0.25)
+
+
+def press_until(terminal, key, pattern):
+    while not re.search(pattern, terminal.text):
+        assert not re.search(ENDED, terminal.text), f"The run ended without {pattern}:\n{terminal.text}"
+        press(terminal, key)
 
 
 def save(terminal, name):
@@ -43,119 +50,153 @@ def save(terminal, name):
     photograph(terminal.screen).save(FOLDER / f"{name}.png", optimize=True)
 
 
-def search(name, keys, size=SIZE):
-    """One of the searches on five-ways, after some steps."""
-    with opened(size=size) as terminal:
-        terminal.press(keys[0])
-        terminal.wait("Press space")
-        step(terminal, keys[1:])
+def search(name, solver, iterations, then=None):
+    """One of the searches on five-ways, after some iterations, and then at a move that matches a pattern."""
+    with opened("--solver", solver) as terminal:
+        press_until(terminal, "n", rf"iter {iterations}\b")
+        if then:
+            press(terminal, "m")
+            press_until(terminal, "m", then)
         save(terminal, name)
 
 
 def dashboard():
-    search("dashboard", "3" + "n" * 9 + "mm", size=(150, 44))
-
-
-@contextmanager
-def lesson(number, moments, size=SIZE):
-    """The tour, at one of a lesson's moments."""
-    with opened(size=size) as terminal:
-        terminal.press("G")
-        terminal.wait("1/5")
-        terminal.press("G" * (number - 1))
-        terminal.wait(rf"(?s){number}/5.*Space\s+starts")
-        for _ in range(moments):
-            terminal.press("space")
-            terminal.watch(0.3)
-            terminal.wait(r"Space\s+goes")
-        yield terminal
-
-
-def tour():
-    with lesson(3, 2, (80, 24)) as terminal:
-        save(terminal, "tour")
-
-
-def animation():
-    frames, durations = [], []
-
-    def film(until, hold):
-        while True:
-            terminal.watch(FRAME_SECONDS)
-            ended = re.search(until, terminal.text)
-            terminal.settle(0.3 if ended else 0.01)
-            frames.append(photograph(terminal.screen))
-            durations.append(1000 * (hold if ended else FRAME_SECONDS))
-            if ended:
-                return
-
-    with opened(size=(80, 24)) as terminal:
-        film("Press space", 1.5)
-        terminal.press("+", "space")
-        film("local optimum:", 2.5)
-        terminal.press("g")
-        terminal.wait(r"race +RUNNING +iter [1-9]|of 5 seeds")
-        film("of 5 seeds", 4)
-    # One palette for all frames lets each hold only what has changed.
-    sampled = Image.new("RGB", (frames[0].width, frames[0].height * 3))
-    for row, frame in enumerate((frames[0], frames[5], frames[-1])):
-        sampled.paste(frame, (0, row * frame.height))
-    palette = sampled.quantize(255, Image.Quantize.MAXCOVERAGE)
-    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
-    first.save(FOLDER / "dashboard.gif", save_all=True, append_images=rest, duration=durations, loop=0)
+    search("dashboard", "ils", 9, then="a random kick")
 
 
 def ls():
-    search("ls", "1" + "n" * 26)
+    with opened("--speed", 20) as terminal:
+        terminal.press("space")
+        terminal.wait(ENDED)
+        save(terminal, "ls")
+
+
+def ls_mm():
+    search("ls-mm", "ls-mm", 3)
 
 
 def ils():
-    search("ils", "3" + "n" * 9 + "m")
+    search("ils", "ils", 6, then="swapped")
 
 
 def grasp():
-    search("grasp", "4" + "n" * 4 + "mm")
+    search("grasp", "grasp", 2, then="olumn 4")
 
 
 def aco():
-    search("aco", "5" + "n" * 15, size=(160, 50))
+    search("aco", "aco", 12)
 
 
 def auto():
-    with opened("workshop", "--speed", 100, size=(150, 40)) as terminal:
+    with opened("workshop", "--speed", 100) as terminal:
         terminal.press("i", "space")
-        terminal.wait("OPTIMAL|DONE")
+        terminal.wait(ENDED)
         save(terminal, "auto")
 
 
-def race():
-    with opened("--speed", 0) as terminal:
-        terminal.press("v", "enter")
-        terminal.wait("of 5 seeds")
-        save(terminal, "race")
+def your_turn():
+    with opened("twelve") as terminal:
+        terminal.press("y")
+        terminal.wait("Optimum, proved")
+        press(terminal, "h")
+        save(terminal, "your-turn")
+
+
+def tour():
+    with opened() as terminal:
+        terminal.press("G")
+        terminal.wait("Why cut")
+        press_until(terminal, "G", "2/5")
+        terminal.press("space")
+        terminal.wait("Predict")
+        save(terminal, "tour")
+
+
+def compare():
+    with opened() as terminal:
+        press(terminal, "v")
+        terminal.press("space")
+        terminal.wait(ENDED)
+        save(terminal, "compare")
+
+
+def experiment():
+    with opened("--solver", "ils") as terminal:
+        terminal.press("E")
+        terminal.wait("Look for")
+        terminal.press("space")
+        terminal.wait("Result")
+        save(terminal, "experiment")
 
 
 def workshop():
     with opened("workshop") as terminal:
         terminal.press("space")
-        terminal.wait("OPTIMAL|DONE")
+        terminal.wait(ENDED)
         save(terminal, "workshop")
 
 
 def saw():
-    with opened("workshop", size=(80, 24)) as terminal:
+    with opened("workshop", size=SMALL) as terminal:
         terminal.press("space")
-        terminal.wait("OPTIMAL|DONE")
+        terminal.wait(ENDED)
         terminal.press("W", "c", "enter")
         terminal.wait("Next cut")
         terminal.press("enter", "space", "space")
         save(terminal, "saw")
 
 
-SCENES = {
-    scene.__name__: scene
-    for scene in (dashboard, animation, tour, ls, ils, grasp, aco, auto, race, workshop, saw)
-}
+def plan():
+    command = [sys.executable, "-m", "cutstock", "solve", "workshop", "-o", FOLDER / "plan.svg"]
+    subprocess.run(command, check=True)
+
+
+def animation():
+    """A short lecture: get stuck by hand, let ils get out, and compare the five searches."""
+    canvases, seconds = [], []
+
+    def shoot(terminal, duration):
+        canvases.append(cells_of(terminal.screen))
+        seconds.append(duration)
+
+    with opened("twelve") as terminal:
+        terminal.press("y")
+        terminal.wait("Optimum, proved")
+        terminal.settle()
+        shoot(terminal, 1.5)
+        press(terminal, "h")
+        while "local optimum" not in terminal.text:
+            shoot(terminal, 1.5)
+            press(terminal, "space")
+            shoot(terminal, 0.7)
+            press(terminal, "h")
+        shoot(terminal, 3)
+        # Stepping gives the same film on a slow machine as on a fast one.
+        terminal.press("3", "space")
+        terminal.wait("PAUSED")
+        terminal.settle()
+        while not re.search(ENDED, terminal.text):
+            shoot(terminal, 0.2)
+            press(terminal, "m")
+        shoot(terminal, 2.5)
+
+    with opened() as terminal:
+        press(terminal, "v")
+        shoot(terminal, 1)
+        while "1 of 10 seeds" not in terminal.text:
+            press(terminal, "n")
+            shoot(terminal, 0.12)
+        terminal.press("space")
+        terminal.wait(ENDED)
+        terminal.settle()
+        shoot(terminal, 5)
+    with (FOLDER / "dashboard.gif").open("wb") as file:
+        write_gif(file, canvases, seconds, dark=True, cell_width=FILM_CELL_WIDTH)
+
+
+SEARCHES = (ls, ls_mm, ils, grasp, aco, auto)
+OTHERS = (your_turn, tour, compare, experiment, workshop, saw, plan, animation)
+SCENES = {scene.__name__.replace("_", "-"): scene for scene in (dashboard, *SEARCHES, *OTHERS)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(SCENES):

@@ -271,7 +271,7 @@ class RunChart:
         first, last = (run_figures.show_count(self._points[index, curve.ITERATION]) for index in (0, -1))
         free = plot.canvas.put(plot.left - 1, plot.rows, f"iteration {first}", faint)
         start = plot.column_of(self._xs[-1]) + 1 - len(last)
-        if start > free and last != first:
+        if start > free + len(last) + 2 and last != first:
             plot.canvas.put(start, plot.rows, last, faint)
 
     def _tagged_lines(self) -> list[_TaggedLine]:
