@@ -16,7 +16,7 @@ from cutstock.solvers import parameters, registry
 from tests.cli.harness import ROOT
 from tests.examples import BLOCK, run_examples
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 REFERENCE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
 
