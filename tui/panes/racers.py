@@ -1,5 +1,6 @@
 """The racers of a comparison side by side, each with its layout, and the heading of an experiment."""
 
+from operator import is_not
 from textwrap import wrap
 from typing import ClassVar
 
@@ -9,6 +10,7 @@ from textual.binding import Binding, BindingType
 from cutstock.render.charts.racer_box import RacerBox, racer_scenes
 from cutstock.render.drawing.canvas import PLAIN, Canvas
 from cutstock.render.drawing.look import Look
+from cutstock.running.events import Frame
 from cutstock.running.history import Recording
 from tui.session.experiments import experiment_of
 from tui.session.session import Session
@@ -30,6 +32,20 @@ class RacersPane(CanvasWidget, can_focus=True):
     def __init__(self, session: Session, look: Look) -> None:
         super().__init__(session, look, "racers")
         self.shown = range(0)  # the numbers of the racers on screen
+        self._frames_drawn: list[Frame | None] = []
+        self._manner_drawn: tuple[object, ...] = ()
+
+    def redraw(self) -> None:
+        """Drawing the layouts is slow, and they stand still while the later seeds are run."""
+        session = self.session
+        all_frames = session.frames
+        frames = [all_frames[run] for run in session.heat]
+        states = [session.recording.histories[run].final_state for run in session.heat if session.recording]
+        manner = self.size, self.look, session.picked_racer, states, list(map(session.shows_best_in, frames))
+        if manner != self._manner_drawn or any(map(is_not, frames, self._frames_drawn)):
+            self._frames_drawn = frames
+            self._manner_drawn = manner
+            super().redraw()
 
     def draw(self, canvas: Canvas) -> None:
         session, recording = self.session, self.session.recording
