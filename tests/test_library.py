@@ -47,9 +47,9 @@ def test_a_false_plan_opens_so_that_it_can_be_checked_and_is_never_printed():
     plan = cutstock.load_plan("false.json")
     result = cutstock.check(plan)
     assert "missing from the plan" in result.faults[0] and result.verified_bound == 0
-    with pytest.raises(cutstock.InputError, match="not true to its order"):
+    with pytest.raises(cutstock.InputError, match="doesn't match its order"):
         plan.save("false.pdf")
-    with pytest.raises(cutstock.InputError, match="not true to its order"):
+    with pytest.raises(cutstock.InputError, match="doesn't match its order"):
         cutstock.solve(ORDER, keep=plan)
 
 

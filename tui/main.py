@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple, NoReturn
 import typer
 
 from cutstock.cli.exits import guard
+from cutstock.cli.help import Command, new_app
 from cutstock.cli.options import InstanceFlags, RunFlags, Start, Version, grouped
 from cutstock.cli.show import Order, older_order
 from cutstock.formats import samples
@@ -40,17 +41,26 @@ Files = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[FILE]...",
-        help="An order, several lists, a sample's name, or a PLAN.json to cut.",
+        help=(
+            "Cut lists, a TOML order or a sample's name. "
+            "A saved PLAN.json opens at the saw, to tick off its cuts."
+        ),
         show_default=False,
     ),
 ]
 Speed = Annotated[
     float | None,
-    typer.Option(metavar="N", help="Iterations a second. 0, the default for a file, is unthrottled."),
+    typer.Option(
+        metavar="N", help="Play N iterations a second. 0 is full speed, which is the default for a file."
+    ),
 ]
-Replay = Annotated[str | None, typer.Option(metavar="FILE", help="Open a recording.")]
+Replay = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Watch a run that was saved with the key R.")
+]
 Ascii = Annotated[bool, typer.Option("--ascii", help="Draw with ASCII characters alone.")]
-Mouse = Annotated[bool, typer.Option("--mouse", help="Click and scroll, in place of selecting text.")]
+Mouse = Annotated[
+    bool, typer.Option("--mouse", help="Use the mouse to click and scroll. It then can't select text.")
+]
 
 
 @grouped
@@ -66,11 +76,19 @@ def dashboard(
     mouse: Mouse = False,
     version: Version = False,
 ) -> None:
-    """Watch a search cut an order, and edit the order. With no file, it opens a sample."""
+    """Open the dashboard, to watch a search or to edit and plan an order.
+
+    Once it is open, press ? to see the keys, and q to quit.
+
+    Examples:
+      cutstock-tui    (opens a sample, and offers a guided tour)
+      cutstock-tui five-ways --solver ils --speed 5
+      cutstock-tui list.csv --stock 2400mm --kerf 3mm
+    """
     file, *more = files or [""]
     if speed is not None and not 0 <= speed < math.inf:
         raise InputError(
-            f"it can't be {speed:g}", "Give iterations a second, or 0 for no throttle.", "--speed"
+            f"it can't be {speed:g}", "Give iterations a second, or 0 for full speed.", "--speed"
         )
     if replay and (file or start or instance != InstanceFlags()):
         raise InputError("a recording holds its own order", "Leave out the file and its options.", "--replay")
@@ -81,10 +99,12 @@ def dashboard(
     if is_plan(file):
         if more or start or run != RunFlags():
             remedy = "Leave out other files and the solver's options."
-            raise InputError("a saved plan is cut as it is", remedy, file)
+            raise InputError("a saved plan opens alone, and is not solved again", remedy, file)
         _at_the_saw(file, older_order(order, instance), look, mouse)
     if order:
-        raise InputError("it goes with a saved plan", "Give PLAN.json, or open the order itself.", "--order")
+        raise InputError(
+            "this option is only for a saved plan", "Give PLAN.json, or open the order itself.", "--order"
+        )
 
     opening = _open_recording(replay, run) if replay else _open_order(file, more, instance, run, start)
     _need_terminal()
@@ -199,8 +219,8 @@ def _show(app: "CutstockApp", mouse: bool) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     gc.disable()  # Start-up makes many objects and frees few, so collecting waits until the app runs.
-    command = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-    command.command()(dashboard)
+    command = new_app()
+    command.command(cls=Command)(dashboard)
     try:
         guard(lambda: command(arguments, prog_name="cutstock-tui"))
     finally:

@@ -61,7 +61,7 @@ def check(file: File, instance_flags: InstanceFlags, plan_file: PlanFile = None)
         raise typer.Exit(exits.FAILED)
     lines = [*_claims(plan, result), *result.conditions]
     if plan.instance and (plan.instance.charges_owned or plan.instance.stock != order.stock):
-        lines.append("These costs are those of release 1, where an owned bar without a price was not free.")
+        lines.append("This is an old plan, in which an owned bar without a price was not free.")
     emit(f"{line}\n" for line in lines)
     say(*result.notes)
     say(*(f"The certificate is false: {fault}." for fault in result.certificate_faults[:_MOST_FAULTS]))

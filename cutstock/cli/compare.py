@@ -128,7 +128,9 @@ def _tell_outcome(study: "Study", results: str | None) -> int:
     if statuses["short"]:
         say(f"{counted(statuses['short'], 'run')} left pieces uncut. The figures are those of full plans.")
     if study.done < study.total:
-        advice = "The same command does the rest." if results else "With --results, a study can be resumed."
+        advice = (
+            "Run the same command to do the rest." if results else "With --results, a study can be resumed."
+        )
         say(f"Interrupted after {study.done:,} of {counted(study.total, 'run')}. {advice}")
         return exits.INTERRUPTED
     if statuses["failed"]:

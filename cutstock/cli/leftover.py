@@ -32,7 +32,7 @@ class Leftover:
         booking.check_order(rack, instance)
         if rack.rows and not is_among(self.path, self._stock_files):
             remedy = f"Add {command_line('--stock-file', self.path)}, to cut from it too."
-            raise InputError("this job never read that rack", remedy, f"--leftover {self.path}")
+            raise InputError("that rack is not part of this job's stock", remedy, f"--leftover {self.path}")
         if not keeps_a_plan:
             booking.check_is_new_order(rack, instance)
 
@@ -65,5 +65,8 @@ class Leftover:
         if not delivered:
             return "the plan was not read to its end"
         if plan.uncut:
-            return "the plan is short. To cut it all the same, save it as JSON, and use `cutstock rack book`"
+            return (
+                "the plan leaves pieces uncut. To cut it all the same, save it as JSON, and use "
+                "`cutstock rack book`"
+            )
         return None

@@ -75,7 +75,7 @@ class _RunProgress:
                 self._compiling_since = monotonic()
                 _overwrite(_WIDER_THAN_ANY_LINE, "")
                 so_far = f" The plan so far: {', '.join(figures)}." if figures else ""
-                say(f"Compiling what this job needs, off the clock. It is kept for later.{so_far}")
+                say(f"Compiling the solver, once. This doesn't count towards the time limit.{so_far}")
             clock = f"compiling {monotonic() - self._compiling_since:.0f} s"
         hint = "Ctrl+C keeps the best" if run.searching else "finishing the plan"
         return "  ".join([clock, *figures, f"iter {run.iteration:,}", hint])

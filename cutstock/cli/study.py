@@ -147,7 +147,7 @@ class StudyRunner:
         if self.interrupted or study.done == study.total:
             return
         if not self._client and not self._said_compiling and _must_compile(study.cells):
-            say("Compiling for this machine, off the clock. Only the first run waits for this.")
+            say("Compiling the solvers, once. This doesn't count towards the time limit.")
             self._said_compiling = True
         tasks = study.tasks()
         runs = run_on_cluster(tasks, self._client, say) if self._client else self._pool.run(tasks)

@@ -88,7 +88,9 @@ class Tuning:
         say(*self._failures)
         if self._runner.interrupted:
             advice = (
-                "The same command goes on." if self._runner.results else "With --results, it can be resumed."
+                "Run the same command to go on."
+                if self._runner.results
+                else "With --results, it can be resumed."
             )
             say(f"Interrupted. The best setting so far: {self._options(winner) or 'the default'}. {advice}")
             return exits.INTERRUPTED
@@ -113,7 +115,10 @@ class Tuning:
             else:
                 unbounded.append(parameter.name)
         if unbounded:
-            say(f"Left out, for want of a minimum and a maximum or of --vary: {', '.join(unbounded)}.")
+            say(
+                "These have no range to try, and are left out unless --vary lists values: "
+                f"{', '.join(unbounded)}."
+            )
         if not space:
             raise InputError(f"{self._base.solver} has no parameter to tune", "Choose another.", "--solver")
         return space

@@ -31,7 +31,7 @@ class Optima:
         try:
             lines = decode(content).text.split("\n")
         except InputError as error:
-            raise InputError("it is no CSV file", "Save it as CSV.", path) from error
+            raise InputError("it is not a CSV file", "Save it as CSV.", path) from error
         header_place = next((place for place, line in enumerate(lines) if "optimum" in line.lower()), 0)
         separator = max(",;\t", key=lines[header_place].count)
         reader = csv.reader(lines[header_place:], delimiter=separator, skipinitialspace=True)
@@ -99,6 +99,6 @@ def _shared_folders(first: list[str], second: list[str]) -> int:
 def _optimum(text: str, separator: str) -> float:
     digits = text if separator == "," else text.replace(",", ".")
     if not _NUMBER.fullmatch(digits):
-        cause = f"the optimum {text[:40]!r} is no number"
+        cause = f"the optimum {text[:40]!r} is not a number"
         raise InputError(cause, "Write it like 48 or 10.5, or leave it out.")
     return plain_number(Fraction(digits))

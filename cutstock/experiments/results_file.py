@@ -77,7 +77,11 @@ class ResultsReader:
                     self._cut_short(number, file.tell() - len(line))
                 elif number == 1 and not line.startswith(_OPENING):
                     cause = "it is not a results file, so it was left alone"
-                    raise InputError(cause, "Name one that --results wrote, or will write.", self.path)
+                    raise InputError(
+                        cause,
+                        "Name a file that `cutstock compare --results` wrote, or a new file to write.",
+                        self.path,
+                    )
                 elif line.strip():
                     self.damaged.append(number)
 

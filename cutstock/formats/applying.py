@@ -168,7 +168,10 @@ def _unused_stock_note(path: str | Path, unused: list[str], ordered: dict[str, N
         advice = f"The order's materials are: {excerpt(', '.join(ordered), 200)}."
     else:
         advice = f"Name the pieces' material in a column, or on a line above them: `{excerpt(unused[0])}:`."
-    return Note(f"No piece is of its {excerpt(', '.join(unused), 200)}. {advice}", place=str(path))
+    names = excerpt(", ".join(unused), 200)
+    return Note(
+        f"Its stock of {names} is not used, because no piece is of that material. {advice}", place=str(path)
+    )
 
 
 def _override(draft: Draft, given: dict[str, Any]) -> None:

@@ -30,12 +30,12 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         text = data.decode(name, "replace").lstrip("\ufeff").rstrip("\0\x1a")
     except (LookupError, ValueError):
         remedy = "Name one like utf-8, cp1252, cp1250, mac-roman or cp850."
-        raise InputError(f"{name!r} is no encoding", remedy, Option("--encoding")) from None
+        raise InputError(f"{name!r} is not a known encoding", remedy, Option("--encoding")) from None
     if "\0" in text:
         raise InputError("this is not a text file or a workbook", SAVE_AS)
     if encoding or codecs.lookup(name).name.startswith(("ascii", "utf-8")):
         return Decoded(plain_lines(text), [])
-    hint = "If letters look wrong, --encoding says otherwise."
+    hint = "If letters look wrong, give --encoding."
     return Decoded(plain_lines(text), [Note(f"Read as {name}.", "encoding", on_command_line=hint)])
 
 

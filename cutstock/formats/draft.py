@@ -153,7 +153,7 @@ def _add_setting(whole: Draft, key: str, value: object, place: str) -> None:
         return
     earlier = whole.values.setdefault(key, value)
     if earlier != value and key != "unit":
-        cause = f"its `{key}` is not that of the lists before it"
+        cause = f"its `{key}` differs from that of the lists before it"
         raise InputError(cause, "Make them agree, or cut them as separate jobs.", place)
 
 

@@ -23,6 +23,11 @@ _WRITE_REMEDIES = {
 # What Windows answers for a file that another program holds open: access denied, sharing and lock violation.
 _IN_USE = (5, 32, 33)
 
+_READ_REMEDIES: dict[type, str] = {
+    FileNotFoundError: "Check the name and the folder.",
+    IsADirectoryError: "Give the name of a file in it.",
+}
+
 
 def place_of(source: str | Path) -> str:
     """Return what messages call a source."""
@@ -41,7 +46,8 @@ def read_bytes(source: str | Path, limit: int = limits.FILE_BYTES) -> bytes:
                 data = file.read(min(size, limit) + 1)
     except (OSError, ValueError) as error:
         cause = f"it can't be read ({_reason(error)})"
-        raise InputError(cause, "Check the name and the permissions.", place_of(source)) from None
+        remedy = _READ_REMEDIES.get(type(error), "Check the name and the permissions.")
+        raise InputError(cause, remedy, place_of(source)) from None
     if len(data) > limit:
         cause = f"the file is past the limit of {limit // 10**6} MB"
         raise InputError(cause, "Split the order.", place_of(source))

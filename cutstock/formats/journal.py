@@ -28,7 +28,7 @@ from cutstock.model.rows import Stock, ValueReader
 JOURNAL = StoredJson(
     "the rack's journal",
     version=2,
-    remedy="Put a copy back, or rename it to start a new one from the table, which is unharmed.",
+    remedy="Put a copy back, or rename it to start a new journal. The rack's own file is unharmed.",
 )
 _BUFFER_BYTES = 2**20
 

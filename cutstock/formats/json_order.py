@@ -32,7 +32,7 @@ def read_json_order(text: str) -> Draft:
     values = _parse(text)
     if "patterns" in values:
         remedy = "Give the order that it was made for. `cutstock show` prints a saved plan."
-        raise InputError("this is a plan, and no order", remedy)
+        raise InputError("this is a plan, not an order", remedy)
     draft = Draft("json", values)
     check_and_measure(draft)
     return draft

@@ -8,7 +8,7 @@ from cutstock.model.lengths import IMPERIAL, METRIC, Measure
 from cutstock.model.messages import Answer, Entry, Question
 
 NO_KERF = Measure(Fraction(0))
-KERF_ENTRY = Entry(keyword="kerf", label="Kerf", help='What one cut removes, like 3mm or 1/8".')
+KERF_ENTRY = Entry(keyword="kerf", label="Kerf", help='The width that one saw cut removes, like 3mm or 1/8".')
 
 _METRIC_SAW = Answer("it is 3 mm, as on many saws", kerf="3mm")
 _IMPERIAL_SAW = Answer('it is 1/8", as on many saws', kerf="1/8in")
@@ -35,7 +35,9 @@ def kerf_question(draft: Draft) -> Question:
         text,
         answers=(*_usual_saws(draft.values), _SHEAR),
         entry=KERF_ENTRY,
-        on_command_line="Or give the width that a cut of your own saw removes.",
+        on_command_line=(
+            "The kerf is the width that one saw cut removes, so give your own saw's if it differs."
+        ),
     )
 
 

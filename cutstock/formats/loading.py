@@ -15,6 +15,7 @@ from cutstock.formats.decoding import plain_lines
 from cutstock.formats.draft import Column, Draft, Part, at_line, joined, rows_of
 from cutstock.formats.files import STANDARD_INPUT, name_of, place_of, read_bytes
 from cutstock.formats.kerf import kerf_question, lacks_kerf
+from cutstock.formats.lists.cells import is_length
 from cutstock.formats.lists.materials import material_key, spell_alike
 from cutstock.formats.lists.roles import ListOptions, parse_choices
 from cutstock.formats.named_instances import find_instance
@@ -28,6 +29,7 @@ from cutstock.model.errors import STOCK_QUESTION, InputError
 from cutstock.model.garbage import uncollected
 from cutstock.model.instance import Instance
 from cutstock.model.lengths import Measure, Style
+from cutstock.model.lengths_grammar import UNIT_WORDS
 from cutstock.model.messages import Note, Question, joined_places
 from cutstock.model.rows import Piece, Skipped, Stock, ValueReader
 
@@ -244,11 +246,20 @@ def _fetch(source: str | Path) -> tuple[bytes, Path | None]:
         return read_bytes(source), Path(source)
     if named := find_instance(str(source)):
         return named.text.encode(), None
-    if nearest := get_close_matches(str(source), samples.names(), n=1):
-        remedy = f"Did you mean '{nearest[0]}'?"
-    else:
-        remedy = f"The samples are {', '.join(samples.names())}."
-    raise InputError("there is no such file or sample", remedy, str(source))
+    raise _missing_file_error(str(source))
+
+
+def _missing_file_error(name: str) -> InputError:
+    cause = "there is no such file or sample"
+    if nearest := get_close_matches(name, samples.names(), n=1):
+        return InputError(cause, f"Did you mean '{nearest[0]}'?", name)
+    if name in UNIT_WORDS or is_length(name):
+        # A shell makes two words of `--stock 2400 mm`, and the second is then taken for a file.
+        hint = "Write a length without spaces, like 2400mm, and repeat --stock for each length."
+        return InputError(cause, place=name, on_command_line=hint)
+    if Path(name).suffix:
+        return InputError(cause, "Check the name and the folder.", name)
+    return InputError(cause, f"Check the name. The samples are {', '.join(samples.names())}.", name)
 
 
 def _name_of(sources: Sequence[str | Path]) -> str:

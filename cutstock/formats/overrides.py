@@ -12,7 +12,7 @@ from typing import Any, Self, cast
 from cutstock.formats.draft import excerpt
 from cutstock.formats.shop import Shop, read_shop
 from cutstock.model import limits
-from cutstock.model.errors import InputError
+from cutstock.model.errors import InputError, NotALengthError
 from cutstock.model.lengths import MILLIMETRES, Measure, exact, measure
 from cutstock.model.lengths_grammar import UNIT_WORDS, DecimalMark, fold
 from cutstock.model.messages import Answer, Option, option_name, option_values
@@ -24,6 +24,8 @@ from cutstock.model.settings import OPTIONS, SETTINGS
 _REPEATABLE = ("stock", "stock_file", "materials", "column", "sheet", "skip", "cut")
 _UNLIMITED = ("", "*", "inf", "unlimited")
 # A longer text is cut before a pattern is matched, so that matching stays fast.
+# Nobody measures a bar this finely, so the comma of 2400,3000 or 8,10ft most likely parts two lengths.
+_TWO_BAR_LENGTHS = re.compile(r"\d,\d{4}|\d{4},\d{3}|\d,\d\d ?(?:ft|')")
 _LONGEST_MATERIAL_ROW = 1000
 
 # This base class has a field for each setting, which is None unless it is given.
@@ -161,6 +163,16 @@ class Overrides(_SettingTexts):  # type: ignore[misc]
             return self._length(ends[0])
         return [self._length(end) for end in ends]
 
+    def _bar_length(self, text: str) -> Measure:
+        advice = "Write one length, like 2400, 2.4m or 8ft. A count follows a colon: 2400:3 is three bars."
+        hint = "Repeat --stock for each length, and name a file with --stock-file."
+        if _TWO_BAR_LENGTHS.search(text) and self.decimal_mark != "comma":
+            raise InputError(f"{excerpt(text)!r} looks like two lengths", advice, on_command_line=hint)
+        try:
+            return self._length(text)
+        except NotALengthError as error:
+            raise NotALengthError(error.cause, advice, on_command_line=hint) from None
+
     def _stock_row(self, text: str) -> dict[str, object]:
         """Read LENGTH[:QUANTITY[:COST]]."""
         with _option("stock", text):
@@ -170,7 +182,7 @@ class Overrides(_SettingTexts):  # type: ignore[misc]
                 remedy = "Write LENGTH[:QUANTITY[:COST]], like 6000:4:30."
                 raise InputError("there are too many parts", remedy)
             return {
-                "length": self._length(length),
+                "length": self._bar_length(length),
                 "quantity": None if quantity.lower() in _UNLIMITED else _whole(quantity),
                 "cost": _cost(cost),
             }
@@ -207,7 +219,12 @@ def _cost(text: str) -> object:
         return None
     if rate_in(text):
         return text
-    return exact(text)
+    try:
+        return exact(text)
+    except InputError as error:
+        raise InputError(
+            error.cause, "Write the price without a currency, like 30, 4.25 or 4.25/m."
+        ) from None
 
 
 def _unit(text: str) -> str:

@@ -36,7 +36,12 @@ def read_json(path: str | Path) -> dict[str, Any]:
     """Read a plan's file, and check only its version."""
     content = read_bytes(path, PLAN_BYTES)
     try:
-        data: dict[str, Any] = PLAN.parse(decode(content).text)
+        text = decode(content).text
+        if text.strip() and not text.lstrip().startswith(("{", "[")):
+            advice = "Name the JSON file of a plan."
+            hint = "`cutstock solve LIST -o plan.json` saves one."
+            raise InputError("this is not a saved plan", advice, on_command_line=hint)
+        data: dict[str, Any] = PLAN.parse(text)
         PLAN.check_version(data)
     except InputError as error:
         raise in_file(error, place_of(path)) from None

@@ -10,9 +10,7 @@ from cutstock.model.lengths import Style
 from cutstock.model.plan import VERSION, Stop
 
 # It isn't strict, because another program may write a count as 4.0.
-PLAN = StoredJson(
-    "the plan", VERSION, "Write the plan again with `cutstock solve FILE --format json`.", strict=False
-)
+PLAN = StoredJson("the plan", VERSION, "Save it again with `cutstock solve FILE -o plan.json`.", strict=False)
 
 # A whole number stays an int, which is exact at any size.
 Number = int | float

@@ -168,7 +168,10 @@ def _read_further_columns(draft: Draft, decimal: DecimalMark | None) -> None:
         draft.notes[0] = replace(draft.summary, read=(*draft.summary.read, *read), unused=unused).note()
     roles = {*used.values(), *(column.role for column in draft.columns)}
     if roles.isdisjoint(("offcut", "cost")):
-        text = "These count as new stock. If some are offcuts, add a column 'offcut' with yes."
+        text = (
+            "These count as new stock. If some are offcuts, add a column 'offcut' and write yes in their "
+            "rows."
+        )
         draft.notes.append(Note(text))
 
 

@@ -36,7 +36,7 @@ def saws_in(rack: Draft, decimal: DecimalMark | None) -> list[Any]:
             for key, value, cell in _settings_in_row(row, decimal):
                 saw = saws.setdefault(row.get("material") or None, {})
                 if key in saw and saw[key] != value:
-                    cause = f"its {key}, {excerpt(cell)}, is not that of an earlier row of this material"
+                    cause = f"its {key}, {excerpt(cell)}, differs from an earlier row of this material"
                     raise InputError(cause, "Make them agree, or fill in only one.")
                 saw[key] = value
         except InputError as error:

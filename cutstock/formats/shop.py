@@ -117,7 +117,7 @@ def _take_paths(values: dict[str, Any], key: str) -> list[str]:
     """Take out the names of files. TOML has read the \\t of "racks\\tubes.csv" as a tab, without an error."""
     paths = _as_texts(values.pop(key, []), key, field=(key,))
     if any(re.search(r"[\b\t\n\f\r]", path) for path in paths):
-        cause = f"in double quotes, TOML takes a backslash in `{key}` for a code"
+        cause = f"in double quotes, TOML reads a backslash in `{key}` as an escape"
         raise InputError(cause, BACKSLASH_REMEDY, field=(key,))
     return paths
 

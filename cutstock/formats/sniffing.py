@@ -113,9 +113,9 @@ def _read_list(text: str, options: ListOptions) -> Draft:
     if not text or text.isspace():
         raise InputError("it is empty", "Save or export the list again.")
     if re.match(r'\s*+[\[{\s]*[\[{]\s*"[^"\n]*"\s*:', text[:1000]):
-        raise InputError("this is JSON, such as a plan, and no cut list", SAVE_AS)
+        raise InputError("this is JSON, such as a plan, not a cut list", SAVE_AS)
     if re.match(_MARKUP, text[:1000]):
-        raise InputError("this is a web page, XML or a word processor's document, and no cut list", SAVE_AS)
+        raise InputError("this is a web page, XML or a word processor's document, not a cut list", SAVE_AS)
     if draft := read_notation(text):
         return draft
     size = count_lines(text)
@@ -179,5 +179,7 @@ def _split_at_commas(
             Answer("it is one length, with a decimal comma", decimal="comma"),
             Answer("it is a length and a quantity", decimal="point"),
         )
-        raise InputError.asking([Question("decimal", cause, answers, remark="A header row settles it too.")])
+        raise InputError.asking(
+            [Question("decimal", cause, answers, remark="Or add a header row to the list.")]
+        )
     return split(text, size, ",")

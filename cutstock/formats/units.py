@@ -68,11 +68,13 @@ def check_scale(instance: Instance, draft: Draft, is_confirmed: bool) -> None:
     may_be_larger = instance.unit not in _LARGE_UNITS and not is_confirmed
     if are_all_tiny and any(length.denominator > 1 for length in lengths) and may_be_larger:
         longest = instance.show(max(lengths), True)
-        cause = f"no piece is over {longest}, beside bars of {instance.show(bar, True)}"
+        cause = f"no piece is over {longest}, though the bars are {instance.show(bar, True)}"
         if instance.unit is None:
             example = Answer("the pieces are in m", unit="m", stock=f"{plain_number(bar)}mm")
             hint = f"An example is {as_options(example)}."
-            raise UnitError(cause, "Give both their units.", field=("unit",), on_command_line=hint)
+            raise UnitError(
+                cause, "Give the unit of the pieces and of the bars.", field=("unit",), on_command_line=hint
+            )
         answers = (Answer("the pieces are that short", cut="short"),)
         remark = "If they are in a larger unit, write that in the list."
         raise InputError.asking([Question("row", cause, answers, remark=remark)])
@@ -120,7 +122,7 @@ def _settle_unit(values: dict[str, Any], notes: list[Note]) -> str | None:
         if unit in _LARGE_UNITS or _are_too_short(lengths["stock"], unit):
             raise _unit_question(max(plain_pieces), METRIC if unit in METRIC else IMPERIAL)
     text = f"No unit is stated, so plain numbers were read as {unit}, {reason}."
-    hint = "--unit says otherwise."
+    hint = "If that is wrong, give --unit."
     # A routine read is told in one line.
     if notes and notes[0].kind == "summary":
         notes[0] = replace(notes[0], text=f"{notes[0].text} {text}", on_command_line=hint)

@@ -13,7 +13,7 @@ Field = tuple[str | int, ...]
 STOCK_ENTRY = Entry(
     keyword="stock",
     label="Stock",
-    help="The length of the bars, like 6m or 8'. Several, with counts and prices: 6m:10:30; 4m::22",
+    help="The length of the bars, like 6m or 8', with ; between lengths. 6m:10:30 is ten bars at 30 each.",
     is_list=True,
 )
 STOCK_QUESTION = Question(
@@ -21,10 +21,15 @@ STOCK_QUESTION = Question(
     "there is nothing to cut from",
     entry=replace(
         STOCK_ENTRY,
-        help="A price list's file, or the bars, like 6m or 8'. With counts and prices: 6m:10:30; 4m::22",
+        help=(
+            "Type the length of the bars, like 6m or 8', or the name of a price list's file. "
+            "Put ; between lengths. 6m:10:30 is ten bars at 30 each."
+        ),
         file_keyword="stock_file",
     ),
-    on_command_line="Give the bars with `stock` (--stock 6000), or a fabric with `columns` (--columns 8).",
+    on_command_line=(
+        "Give the length of your bars, like --stock 6000mm, or the width of a fabric, like --columns 8."
+    ),
 )
 
 

@@ -258,7 +258,11 @@ class Instance(Settings):
 
     def _check_fabric(self) -> None:
         if self.stock:
-            raise InputError("both `columns` and `stock` are given", "Keep one of them.", field=("columns",))
+            raise InputError(
+                "both `columns` and `stock` are given",
+                "Keep `stock` to cut from bars, or `columns` to cut from a fabric.",
+                field=("columns",),
+            )
         if at := next(self._fields_for_bars(), None):
             raise InputError(f"a fabric takes no {at[-1]}", "Remove it, or cut from stock.", field=at)
         if len(self.materials) > 1:

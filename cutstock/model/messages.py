@@ -143,12 +143,16 @@ class Question:
     @property
     def remedy(self) -> str:
         """How a script answers the question."""
-        sentences = [self.on_command_line, self.remark]
-        if self.answers:
-            options = ", or with ".join(as_options(answer) for answer in self.answers)
-            sentences.insert(
-                0, f"Say which, with {options}." if len(self.answers) > 1 else f"To go on, give {options}."
-            )
+        options = ", or with ".join(as_options(answer) for answer in self.answers)
+        if len(self.answers) > 1:
+            sentences = [f"Answer with {options}.", self.on_command_line, self.remark]
+        elif self.answers and self.remark:
+            # The remark says how to put the list right, which is mostly better than the one way around it.
+            sentences = [self.remark, f"Or go on with {options}.", self.on_command_line]
+        elif self.answers:
+            sentences = [f"To go on, give {options}.", self.on_command_line]
+        else:
+            sentences = [self.on_command_line, self.remark]
         return " ".join(filter(None, sentences))
 
     @property

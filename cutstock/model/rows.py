@@ -350,7 +350,9 @@ class ValueReader:
         except InputError as error:
             raise error.at(field=field) from None
         if not 0 <= number <= most:
-            raise InputError(f"it can't be {float(number):g}", f"Give from 0 to {most:,}.", field=field)
+            raise InputError(
+                f"it can't be {float(number):g}", f"Give a number from 0 to {most:,}.", field=field
+            )
         return number
 
     @staticmethod

@@ -246,7 +246,7 @@ def _explain_short(kept: KeptPart, outcomes: Sequence[Outcome], plan: Plan) -> P
         of_material = f" of {problem.origin.material}" if problem.origin.material else ""
         if bound is None:
             is_proved = True
-            notes.append(f"The stock{of_material} is too little for the order.")
+            notes.append(f"There is not enough stock{of_material} for the order.")
         else:
             notes.append(
                 f"No full plan{of_material} was found. Given time, `auto` finds one or proves there is none."

@@ -37,7 +37,7 @@ _REFUSED_EXTENSIONS = {
     PICTURES: "Write .svg for a picture of the layout, or .pdf for the sheet.",
     DOCUMENTS: "Write .pdf or .html, or .svg for a slide.",
     WORKBOOKS: "Write .xlsx or .csv, which a spreadsheet opens.",
-    (".toml",): "That is an instance's extension. Write .txt, .json, .csv or .html.",
+    (".toml",): "That extension is for orders. Write .txt, .json, .csv or .html.",
 }
 
 

@@ -151,10 +151,10 @@ class CuttingSheet:
         if self.instance.has_mitres:
             sentences.append("The signs / | \\ show a piece's ends from above, and 0° is square.")
             sentences.append("Mitres are measured to their tips.")
-            sentences.append("Of two positions with a dash, saw just short of the first.")
+            sentences.append("Where a dash joins two positions, saw just short of the first.")
             if any(saw.mitre_width for saw in saws):
                 sentences.append("Where the slant changes, turn the bar over or swing the saw.")
-                sentences.append("So equal pieces may lie either way up.")
+                sentences.append("Equal pieces may therefore lie either way up.")
         return " ".join(sentences)
 
     @cached_property

@@ -52,7 +52,9 @@ class Options:
             ValueReader.choice(self.preset, PRESETS, ("preset",))
         limit: object = self.time_limit
         if limit is not None and not (isinstance(limit, Real) and float(limit) >= 0):
-            raise InputError(f"it can't be {limit!r}", "Give seconds, or 0 for none.", field=("time limit",))
+            raise InputError(
+                f"it can't be {limit!r}", "Give seconds, or 0 for no limit.", field=("time limit",)
+            )
 
     @property
     def iteration_limit(self) -> int | None:

@@ -55,7 +55,7 @@ class Run:
     ) -> None:
         instance.check_solvable()
         if kept is not None and options.start is not None:
-            cause = "a run that keeps a plan's bars places only the other pieces, so it takes no start"
+            cause = "a run can't both keep one plan's bars and start from another plan"
             raise InputError(cause, "Leave out one of the two plans.", field=("start",))
         self.instance = instance
         self.options = options

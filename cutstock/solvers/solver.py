@@ -116,7 +116,7 @@ class Solver:
                 raise InputError(f"the solver {self.name} doesn't support {rule}", "Use the solver `auto`.")
         if self.most_pieces and problem.piece_count > self.most_pieces:
             cause = f"{problem.piece_count:,} pieces are past {self.name}'s limit of {self.most_pieces:,}"
-            raise InputError(cause, "Use the solver `auto`, which works on counts.")
+            raise InputError(cause, "Use the solver `auto`, which takes larger orders.")
 
 
 def _nothing_to_cut() -> Steps:

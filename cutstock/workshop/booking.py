@@ -84,7 +84,7 @@ def prepare(plan: Plan, rack: Rack, job: str = "", default_name: str = "", file:
         command = command_line("cutstock", "show", job, "--rack", rack.name)
         remarks.append(f"Its offcuts have IDs of their own. For its sheet and labels, run `{command}`.")
     if plan.uncut:
-        remarks.append("The plan is short: its uncut pieces have no bars.")
+        remarks.append("The plan leaves some pieces uncut, and no bars were booked for those.")
 
     earlier = _earlier_booking(rack, plan)
     if earlier is None:
@@ -120,14 +120,16 @@ def lacking_min_offcut(instance: Instance) -> list[str | None]:
 
 def _check_min_offcut(instance: Instance) -> None:
     if instance.columns:
-        raise InputError("a fabric's plan has no bars to book", "Only a job of bars has a rack.")
+        raise InputError(
+            "a fabric's plan has no bars to book", "Only a job that is cut from bars can be booked."
+        )
     if lacking := lacking_min_offcut(instance):
         whose = "the job"
         if len(lacking) < len(instance.materials):
             whose = excerpt(", ".join(material or "the rest" for material in lacking), 200)
-        cause = f"none is given for {whose}, so a booking would write off every remnant"
+        cause = f"none is given for {whose}, so the booking would treat every remnant as scrap"
         advice = "Give the shortest remnant that is worth keeping."
-        hint = "An example is --min-offcut 500."
+        hint = "For example, add --min-offcut 500mm."
         raise InputError(cause, advice, field=("min_offcut",), on_command_line=hint)
 
 
@@ -154,7 +156,7 @@ def _check_takes_from_one_rack(plan: Plan, path: str | Path) -> None:
     files = dict.fromkeys(row.file if row.rack else None for row in taken)
     if len(files) > 1:
         names = " and ".join(file or "the job's own stock" for file in files)
-        cause = f"the plan takes owned bars from {names}, and a booking has one rack"
+        cause = f"the plan takes owned bars from {names}, but can be booked on only one rack"
         advice = "Merge them into one file, with a column `shelf` to say where bars lie, and solve again."
         raise InputError(cause, advice, str(path))
     for file in filter(None, files):

@@ -36,9 +36,11 @@ def kept_part(
     instance, bars = kept_bars(instance, kept, stock_files, decimal, finished)
     patterns = [pattern for _, pattern in bars]
     bar_count = counted(sum(pattern.count for pattern in patterns), "bar")
-    notes = [f"{bar_count} kept as planned. The status and the bound speak of plans that keep them."]
+    notes = [f"{bar_count} kept as planned. The plan is compared only with others that keep them."]
     if dropped := _piece_count(kept.patterns) - _piece_count(patterns):
-        notes.append(f"Warning: {counted(dropped, 'piece')} of the kept plan left it, as no longer ordered.")
+        notes.append(
+            f"Warning: {counted(dropped, 'piece')} of the kept plan had to be left out, as no longer ordered."
+        )
     part = KeptPart(
         owed=owed_rows(instance, bars),
         bars=tuple(bars),

@@ -32,7 +32,7 @@ def kept_bars(
 ) -> tuple[Instance, list[KeptBars]]:
     """Return the order with the kept bars among its stock, and those bars. Raises InputError."""
     if instance.columns or kept.kind != "bars":
-        raise InputError("a fabric has no bars to keep", "Leave it out.", _KEEP)
+        raise InputError("a fabric has no bars to keep", "Solve it without a plan to keep.", _KEEP)
     if (instance.unit is None) != (kept.unit is None):
         old, new = (unit or "plain numbers" for unit in (kept.unit, instance.unit))
         cause = f"that plan is in {old}, and this order in {new}"

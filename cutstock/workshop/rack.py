@@ -173,7 +173,8 @@ class Rack:
             return []
         more, fewer = (+self.stocktake.change).total(), (-self.stocktake.change).total()
         notes = [
-            f"{self.name} was edited. Its journal has that as a stocktake: {more:,} more, {fewer:,} fewer."
+            f"{self.name} was edited by hand. "
+            f"That is recorded as a stocktake: {more:,} more, {fewer:,} fewer."
         ]
         if dropped := [job for job in _bookings(self.journal.entries) if job not in self.bookings]:
             notes.append(

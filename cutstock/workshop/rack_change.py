@@ -67,7 +67,8 @@ class RackChange:
         if self._newly_delivered:
             bars = rack.describe(self._newly_delivered, _MOST_PURCHASES_NAMED)
             notes.append(
-                f"Among them are these bought bars, which were entered after it was planned: {bars}."
+                "Among them are these bought bars, which were added to the rack after the job was "
+                f"planned: {bars}."
             )
         if self._straight_to_saw:
             bars = rack.describe(self._straight_to_saw, _MOST_PURCHASES_NAMED)
@@ -84,8 +85,8 @@ class RackChange:
         notes.append(written)
         if bare := sum(1 for row in self.rows if row.stock.quantity and not row.stock.material):
             notes.append(
-                f"It has {counted(bare, 'row')} with a quantity and no material, which a job with several"
-                " materials refuses: fill in the material before such a job."
+                f"It has {counted(bare, 'row')} with a quantity and no material. "
+                "Fill in the material before you plan a job with several materials."
             )
         return notes
 

@@ -38,7 +38,7 @@ def checked_plan(stored: SavedJson, source: str | Path, order: Instance | None =
         instance = order or _order(stored)
         if instance is None:
             remedy = "Give it with --order FILE, and the options that it was solved with."
-            raise InputError("the plan doesn't hold its order, as those of release 1 don't", remedy)
+            raise InputError("this is an old plan that doesn't hold its order", remedy)
         return replace(_checked(stored.data, instance), made=stored.time)
     except InputError as error:
         raise in_file(error, place_of(source)) from None
@@ -112,5 +112,5 @@ def _checked(data: object, instance: Instance) -> Plan:
         square_pieces = [replace(piece, angles=None) for piece in instance.pieces]
         plan, status = stated_plan(data, instance.replace(pieces=square_pieces))
     if faults := plan_faults(plan.instance or instance, plan) or status_faults(plan, status):
-        raise InputError(f"the plan is not true to its order: {faults[0]}", "Solve the job again.")
+        raise InputError(f"the plan doesn't match its order: {faults[0]}", "Solve the job again.")
     return plan

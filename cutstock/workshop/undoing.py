@@ -72,7 +72,7 @@ def _left_to_do(rack: Rack, job: str, own: BookedRows) -> list[str]:
     notes = []
     if never_entered := bar_count(own.bought) - bar_count(own.delivered):
         bars = counted(never_entered, "bought bar")
-        notes.append(f"The rack never held its {bars}. Enter those that have come.")
+        notes.append(f"The job's {bars} never entered the rack. Add any that have been delivered.")
     # Version 1 of the journal let a booking take bars from several racks.
     if other_racks := rack.bookings[job].details.racks:
         notes.append(f"It was also booked on {', '.join(other_racks)}. Undo it there too, if you haven't.")

@@ -161,7 +161,7 @@ def test_the_order_is_not_overwritten_under_another_name(solve):
 def test_a_short_plan_is_written_and_names_what_is_uncut(solve):
     code, out, err = solve("--stock", "1000:2", "--format", "json")
     assert (code, json.loads(out)["status"]) == (3, "short")
-    assert "too little" in err
+    assert "not enough stock" in err
     assert "Not cut: 1 x 600 mm  post" in err
 
 

@@ -71,7 +71,7 @@ def test_a_mistyped_answer_is_refused(what, says):
 
 def test_many_doubts_of_a_kind_are_one_question():
     text = "".join(f"2 x {700 + n} (optional)\n" for n in range(30))
-    assert refusal(text).endswith("Say which, with --cut marked, or with --skip marked.")
+    assert refusal(text).endswith("Answer with --cut marked, or with --skip marked.")
 
 
 def test_lines_of_several_files_are_named_with_their_file():

@@ -50,7 +50,7 @@ def test_a_rack_adds_to_the_stock_and_takes_the_orders_spelling():
         (800, 1, "Ash", True),
         (3000, None, oak, False),
     ]
-    assert "No piece is of its Ash." in str(loaded.notes[-1])
+    assert "Its stock of Ash is not used" in str(loaded.notes[-1])
 
 
 def test_an_order_without_materials_is_told_how_to_name_the_racks():

@@ -60,7 +60,7 @@ def test_several_lists_keep_whose_each_piece_is_and_where_a_fault_is():
 
 def test_a_script_is_told_the_remedies_and_they_work():
     code, _, err = command("read", "unclear.csv")
-    questions = [line.removesuffix(".").partition("Say which, with ")[2] for line in err.splitlines()]
+    questions = [line.removesuffix(".").partition("Answer with ")[2] for line in err.splitlines()]
     darab, zone = (question.split(", or with ") for question in questions)
     assert code == 2
 

@@ -65,7 +65,7 @@ def test_an_old_encoding_gives_the_same_order_and_can_be_named(encoding):
         assert groups(guessed) == PIECES
         assert "--encoding" in str(guessed.notes[-1])
         assert astuple(read(data, encoding=encoding).instance.pieces[1])[2:4] == ("Côté", "Chêne")
-    assert "--encoding: 'klingon' is no encoding" in refusal(data, encoding="klingon")
+    assert "--encoding: 'klingon' is not a known encoding" in refusal(data, encoding="klingon")
 
 
 @pytest.mark.parametrize("fraction", "¼½¾")

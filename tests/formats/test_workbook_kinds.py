@@ -69,9 +69,9 @@ def test_the_parts_of_a_workbook_may_have_any_names():
 def test_a_word_document_is_no_damaged_workbook():
     manifest = parts_of(workbook([[1]]))["[Content_Types].xml"]
     manifest = manifest.replace(b"spreadsheetml.sheet.main", b"wordprocessingml.document.main")
-    assert "no workbook" in refusal(zipped({"[Content_Types].xml": manifest}))
+    assert "not a workbook" in refusal(zipped({"[Content_Types].xml": manifest}))
     old_kind = saved("list.xls").replace("Workbook".encode("utf-16-le"), "WordDocument".encode("utf-16-le"))
-    assert "no workbook" in refusal(old_kind)
+    assert "not a workbook" in refusal(old_kind)
 
 
 def test_a_library_that_fails_is_not_blamed_on_the_file(monkeypatch):

@@ -204,7 +204,7 @@ def test_a_text_list_that_was_opened_into_one_column():
     [
         (workbook(LIST)[:1500], "damaged"),
         (with_xml(workbook(LIST), b"</sheetData>", b""), "damaged"),
-        (zipped({"content.xml": b"<office/>"}), "no workbook"),
+        (zipped({"content.xml": b"<office/>"}), "not a workbook"),
         (workbook([["Nothing here"]]), "no sheet holds a cut list"),
         (zipped(parts_of(workbook(LIST)) | {"a.xml": b'<!DOCTYPE a [<!ENTITY b "c">]><a/>'}), "entities"),
     ],

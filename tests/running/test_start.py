@@ -147,5 +147,5 @@ def test_the_command_starts_from_a_saved_plan_and_guards_its_file(tmp_path, monk
 
 def test_a_run_that_keeps_a_plan_takes_no_start():
     plan = solve(bars(0))
-    with pytest.raises(InputError, match="takes no start"):
+    with pytest.raises(InputError, match="can't both keep"):
         solve(bars(0), keep=plan, start=plan)

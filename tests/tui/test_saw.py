@@ -74,7 +74,7 @@ async def test_a_spoiled_piece_is_cut_again_and_nothing_else_moves():
 def test_a_re_cut_without_stock_changes_nothing():
     sawing = saved(cutstock.Instance([{"length": 8}], stock=[{"length": 9, "quantity": 1}]))
     content = PLAN.read_bytes()
-    with pytest.raises(InputError, match="no stock is left"):
+    with pytest.raises(InputError, match="no remnant or stock is left"):
         sawing.spoil(Place(1, 0))
     assert PLAN.read_bytes() == content
 

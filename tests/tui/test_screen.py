@@ -145,7 +145,7 @@ async def test_a_benchmark_of_bars_keeps_its_name_and_opens_on_the_search():
     Path("R2.5-Class7").write_text("3\n10\n5\n5\n10\n")
     async with dashboard("R2.5-Class7", "auto", LARGE) as user:
         await user.press("space")
-        await user.sees(r" R2\.5-Class7 .*OPTIMAL +iter 0 .*To see more.*Quality")
+        await user.sees(r" R2\.5-Class7 .*OPTIMAL +iter 0 .*To see one.*Quality")
         assert "Buy" not in user.screen
         await user.press("i")
         await user.sees("Buy")

@@ -62,8 +62,8 @@ def two_racks():
 def test_a_plan_that_takes_bars_from_two_files_is_refused():
     both = two_racks()
     solved("gate", (2, 7000), (1, 2100), options=both)
-    assert "a booking has one rack" in refused(*rack("book", "gate.json"))
-    assert "a booking has one rack" in refused("solve", "gate.csv", *both, "--leftover", "rack.csv")
+    assert "can be booked on only one rack" in refused(*rack("book", "gate.json"))
+    assert "can be booked on only one rack" in refused("solve", "gate.csv", *both, "--leftover", "rack.csv")
 
 
 def test_a_plan_is_booked_on_its_own_rack_and_not_on_one_of_the_same_name(monkeypatch):

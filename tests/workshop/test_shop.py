@@ -69,7 +69,7 @@ def test_the_shops_roles_and_unit_apply_where_they_fit(shop, text, length, unit)
 def test_an_option_overrides_a_role_and_is_still_checked(shop):
     Path("list").write_text("Length,Qty,Zz\n900,2,905\n")
     assert load("list", shop=shop, column={"length": "Length"}).pieces[0].length == 900
-    with pytest.raises(InputError, match="no column here"):
+    with pytest.raises(InputError, match="has no such column"):
         load("list", shop=shop, column={"label": "Typo"})
 
 

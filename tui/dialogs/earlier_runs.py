@@ -52,7 +52,7 @@ class EarlierRunsDialog(MenuDialog[None]):
             if self._shown is not None and recording.instance == self._shown.instance:
                 self._remark.say("")
             else:
-                self._remark.say("That run cut another order. Its curve shows only with that order.")
+                self._remark.say("That run was for another order. Open that order to see its curve.")
             self.menu.lines = self._items()
             self.menu.refresh()
 

@@ -77,7 +77,13 @@ class ExportForm(Form):
             entries.append(FieldSpec("layout", "Layout", last["layout"], help, ("best", "current")))
         label_sheet = last.get("label_sheet", "")
         entries += [
-            FieldSpec("paper", "Paper", last["paper"], "For all that is printed.", PAPERS),
+            FieldSpec(
+                "paper",
+                "Paper",
+                last["paper"],
+                "The paper size of the sheet, the labels and the quote.",
+                PAPERS,
+            ),
             FieldSpec("label_sheet", "Labels", label_sheet, LABEL_HELP, blank="the usual sheet"),
         ]
         if headers := field_headers(instance):

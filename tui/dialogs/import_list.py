@@ -42,11 +42,11 @@ _HELP = {
 _HOW_TO_ANSWER: dict[QuestionKind, str] = {
     "decimal": "Choose the decimal mark.",
     "column": "Choose what each column holds.",
-    "row": "Press Enter to be asked.",
-    "sheet": "Type the name of one.",
+    "row": "Press Enter to answer the question.",
+    "sheet": "Type the name of a sheet.",
     "unit": "Choose the unit, or type it after the number.",
     "stock": "Type the length of the bars.",
-    "kerf": "Type it, or 0 for a shear or a slitter.",
+    "kerf": "Type the kerf, or 0 for a shear or a slitter.",
 }
 
 

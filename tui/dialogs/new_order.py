@@ -61,7 +61,9 @@ def _order(answers: Answers) -> OrderDraft:
     draft = OrderDraft(name=answers["name"], kind=answers["kind"])
     if draft.kind == "bars":
         if not answers["kerf"] and not _shop_has_kerf():
-            raise InputError("no kerf is given", "Type it, or 0 for a shear or a slitter.", field=("kerf",))
+            raise InputError(
+                "no kerf is given", "Type the kerf, or 0 for a shear or a slitter.", field=("kerf",)
+            )
         draft = with_setting(with_unit(draft, answers), "kerf", {"kerf": answers["kerf"]})
     else:
         draft = with_setting(draft, "columns", {"columns": answers["columns"]})

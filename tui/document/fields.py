@@ -132,20 +132,29 @@ ROW_WORDINGS = {
         "angles": Wording(
             "Angles", "Degrees off square at the two ends, like 45/0.", blank="square", heading="Angles"
         ),
-        "max_quantity": Wording("At most", "So many may be cut, from what would be scrap.", heading="Max"),
+        "max_quantity": Wording(
+            "At most", "The most that may be cut, using what would be scrap.", heading="Max"
+        ),
         "allowance": Wording(
-            "Allowance", "What is added to this piece, in place of the job's.", heading="Allowance"
+            "Allowance",
+            "The length to add to this piece, in place of the job's allowance.",
+            heading="Allowance",
         ),
     },
     "stock": {
         "length": Wording("Length", "", heading="Stock"),
         "quantity": Wording(
-            "Quantity", "How many there are. An offcut without one is 1.", blank="any", heading="Qty"
+            "Quantity",
+            "How many there are. Blank is unlimited, or 1 for an offcut.",
+            blank="any",
+            heading="Qty",
         ),
         "cost": Wording(
-            "Cost", "Of one bar, or like 4.25/m or 750/t. A bar on hand needs none.", heading="Cost"
+            "Cost", "A bar's price, or a rate like 4.25/m or 750/t. A bar on hand needs none.", heading="Cost"
         ),
-        "material": Wording("Material", "Stock without a material serves them all.", heading="Material"),
+        "material": Wording(
+            "Material", "Stock without a material is used for any piece.", heading="Material"
+        ),
         "offcut": Wording(
             "Offcut", "Is it a leftover from the rack?", choices=("no", "yes"), heading="Offcut"
         ),

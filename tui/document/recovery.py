@@ -123,5 +123,8 @@ class RecoveryWriter:
 
 def _reason(error: OSError | InputError) -> str:
     if isinstance(error, OSError) and error.strerror:
-        return f"the state folder can't be written ({error.strerror.lower()}). XDG_STATE_HOME moves it."
+        return (
+            f"the state folder can't be written ({error.strerror.lower()}). "
+            "Set XDG_STATE_HOME to another folder."
+        )
     return str(error)

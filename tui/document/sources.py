@@ -64,7 +64,7 @@ def in_remembered_shop(source: Source) -> tuple[Source, tuple[Note, ...]]:
         read_shop(shop)
     except InputError as error:
         return source, (Note(f"the shop file was left out. {error.without_options}", "warning"),)
-    note = Note(f"With the shop file {shop}. W changes that.")
+    note = Note(f"Using the shop file {shop}. Press W to change it.")
     return Source(source.name, replace(given, shop=shop)), (note,)
 
 

@@ -164,4 +164,6 @@ def _plan(session: Session, best: bool) -> tuple[Instance, Plan]:
         return session.recording.instance, plan
     if best or session.frame is None:
         raise InputError("there is no plan yet", "Start the run with F5, and try again.", field=("layout",))
-    raise InputError("the current layout is overfull or half built", "Export the best.", field=("layout",))
+    raise InputError(
+        "the current layout is overfull or half built", "Export the best plan instead.", field=("layout",)
+    )

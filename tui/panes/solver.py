@@ -215,7 +215,9 @@ class SolverPane(CellGrid[Line]):
                 self._set(setting, "")
 
     async def _ask_for(self, setting: Setting) -> None:
-        effect = "A run goes on with the new value." if setting.details.live else "It takes a new run."
+        effect = (
+            "A change takes effect during the run." if setting.details.live else "A change needs a new run."
+        )
         help = " ".join(filter(None, (f"{setting.help.rstrip('.')}.", setting.advice, effect)))
         entry = FieldSpec(setting.key, setting.label, setting.text, help, setting.choices, setting.blank)
 
@@ -237,7 +239,7 @@ class SolverPane(CellGrid[Line]):
             self._take(options)
             return
         what = "race" if self._session.racing else "run"
-        text = f"The {what} can't go on with another {setting.label}. If it is left, H still shows it."
+        text = f"The {what} can't go on with another {setting.label}. If you restart, H still shows it."
         question = QuestionDialog("Restart?", text, {"r": "Restart with the new value"}, "keep the old one")
         self.app.push_screen(question, lambda answer: self._take(options) if answer else None)
 

@@ -16,7 +16,9 @@ _EVALUATIONS = Parameter(
     "evaluations", 0, "Stop after judging so many moves, candidates or layouts.", minimum=0
 )
 _TARGET = Parameter("target", "", "Stop at a plan of this height or cost, or a better one.")
-_PRESET = Parameter("preset", "none", "textbook is the 2011 report as written.", ("none", *PRESETS))
+_PRESET = Parameter(
+    "preset", "none", "textbook runs the search as the 2011 report describes it.", ("none", *PRESETS)
+)
 
 
 class Setting(NamedTuple):

@@ -157,7 +157,7 @@ class Sawing:
         plan = recut(self.plan, place.bar, place.piece + 1, finished_bars)
         if sum(piece.quantity for piece in plan.uncut) > sum(piece.quantity for piece in self.plan.uncut):
             remedy = "Nothing was changed. Solve the job again with more stock, and keep this plan."
-            raise InputError("no remnant and no stock is left for another such piece", remedy)
+            raise InputError("no remnant or stock is left to cut this piece again", remedy)
         assert plan.instance
         write_atomic(f"{self.path}.bak", read_bytes(self.path, PLAN_BYTES))
         write_report(self.path, plan.instance, plan, "json")

@@ -75,7 +75,7 @@ class SawScreen(Screen[None]):
         if news:
             self.view.news = Line(news, "warning")
         elif sawing.plan.uncut:
-            self.view.news = Line("The plan is short: some pieces of the order are on no bar.", "bad")
+            self.view.news = Line("This plan leaves some pieces of the order uncut.", "bad")
         else:
             self.view.news = Line(sawing.sheet.legend, "faint")
 
@@ -164,7 +164,9 @@ class SawScreen(Screen[None]):
         if self.sawing.sheet.instance.columns:
             self._show(place, "A fabric has no remnants to cut again from. Solve it with one more piece.")
         elif place in self.sawing.spoiled:
-            self._show(place, "That piece has its re-cut already. If that is spoiled too, find it with /.")
+            self._show(
+                place, "A re-cut of that piece is already planned. If that is spoiled too, find it with /."
+            )
         else:
             self._begin(self._spoil(place))
 

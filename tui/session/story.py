@@ -19,7 +19,9 @@ _REMEDIES = {
     "stock": "In the Order pane, press ] to reach the stock, and a to add some.",
 }
 _PLAN_IS_KEPT = "The best plan is kept: e exports it."
-_TO_SEE_MORE = "It took no iteration. To see more, choose another solver (1-6) or open a harder order (o)."
+_TO_SEE_MORE = (
+    "The first plan needed no search. To see one, choose another solver (1-6) or open a harder order (o)."
+)
 
 
 def story(session: Session, for_workshop: bool = False) -> Line:
@@ -33,7 +35,7 @@ def story(session: Session, for_workshop: bool = False) -> Line:
     if session.stale:
         return "Out of date:", "warning", "the order has changed since this run. Press r to begin anew."
     if session.worker and session.worker.compiling:
-        rest = "It is kept for later runs. The clock stands still meanwhile, and keys still work."
+        rest = "This happens only once. The clock is stopped meanwhile, and keys still work."
         return "Compiling the solver.", "warning", rest
     if recording and session.racing and session.picked_racer is None:
         return comparison_story(session, recording)

@@ -75,7 +75,7 @@ class TurnCommands:
         if hand.instance != self._document.instance:
             tell(
                 self._dashboard.app,
-                "Another order was opened during your turn. Press y to take it.",
+                "Another order was opened during your turn. Press y to take your turn on it.",
                 "warning",
             )
             return

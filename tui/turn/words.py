@@ -50,7 +50,7 @@ def is_optimal(hand: Hand, rivals: Rivals) -> bool:
 def verdict(hand: Hand, rivals: Rivals) -> tuple[str, Ink]:
     theirs = _value(rivals.local_search)
     if hand.overflow:
-        return "The pieces don't fit their bars, so this is no plan yet.", "bad"
+        return "The pieces don't fit their bars, so this is not a plan yet.", "bad"
     if is_optimal(hand, rivals):
         beaten = " You beat local search." if theirs is not None and hand.objective < theirs else ""
         return f"Optimal! No layout is better.{beaten}", "good"

@@ -115,7 +115,10 @@ class WorkshopCommands:
                 return
             self._document.edit(stocking.with_shop(self._document.draft, file), "taking up the shop file")
             remember_shop(file)
-            tell(self._app, f"This order now has the stock and settings of {file}, and so will each list.")
+            tell(
+                self._app,
+                f"This order now has the stock and settings of {file}, and so will every list that you open.",
+            )
 
         known = []
         if shop := remembered_shop():

@@ -50,7 +50,7 @@ _PERFORMANCE_PROFILE = (
 _CRITICAL_DIFFERENCE = (
     "Critical-difference diagram: mean ranks by the final plans, where 1 is best. A bar joins the solvers "
     f"that Nemenyi's test doesn't tell apart at {ALPHA:.0%}. It joins them all unless the ranks as a whole "
-    "show a difference. The tests of pairs see more."
+    "show a difference. The tests of pairs can detect smaller differences."
 )
 
 Draw = Callable[[Axes], None]

@@ -42,13 +42,15 @@ def friedman(scores: Scores, labels: Sequence[str], block: str) -> Friedman:
     difference = _critical_difference(blocks, solvers)
     untied = ranks[np.ptp(ranks, axis=1) > 0]
     if len(untied) == 0:
-        sentence = f"The solvers tie on every {block}. A smaller budget or harder instances may part them."
+        sentence = (
+            f"The solvers tie on every {block}. A smaller budget or harder instances may tell them apart."
+        )
         return Friedman(blocks, mean_ranks, None, None, difference, sentence)
 
     statistic, p = _statistic_and_p(untied)
     differ = len(untied) >= ENOUGH_BLOCKS and p < ALPHA
     if solvers == 2:
-        sentence = "Friedman's test needs three solvers. For two, Wilcoxon's says all."
+        sentence = "Friedman's test needs three solvers. For two, see Wilcoxon's test."
         return Friedman(blocks, mean_ranks, None, None, difference, sentence, differ)
     if len(untied) < ENOUGH_BLOCKS:
         sentence = (

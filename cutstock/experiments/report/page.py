@@ -37,7 +37,7 @@ def check_folder(folder: Path) -> None:
     """A report replaces an earlier one, and nobody else's files."""
     taken = [name for name in _OUR_NAMES if (folder / name).exists()]
     if taken and _old_figures(folder) is None:
-        cause = f"it holds {taken[0]}, and is no earlier report, so it was left alone"
+        cause = f"it holds {taken[0]}, and is not an earlier report, so it was left alone"
         raise InputError(cause, "Give -o a new folder.", str(folder))
     if folder.exists() and not folder.is_dir():
         raise InputError("it is a file", "Give -o a folder.", str(folder))

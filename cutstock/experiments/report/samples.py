@@ -170,7 +170,7 @@ def _mixtures(found: _SortedRuns, orders_named: Counter[str]) -> Iterator[str]:
     if len(releases) > 1:
         yield f"The file mixes runs of cutstock {' and '.join(releases)}. The labels keep them apart."
     if _varied([_budget(settings) for settings in solvers]):
-        yield "The file mixes budgets, so it is no fair comparison. The labels say which solver had which."
+        yield "The file mixes budgets, so the comparison is not fair. The labels say which solver had which."
     names = {settings["solver"] for settings in solvers}
     versions = {(settings["solver"], repr(settings.get("code"))) for settings in solvers}
     if len(versions) > len(names):
@@ -204,7 +204,8 @@ def _gaps(samples: Samples) -> Iterator[str]:
         )
     if unproved := sum(not instance.reference.proved for instance in instances):
         yield (
-            f"The reference is not proved for {unproved:,} of {total}. There, a hit is no optimum. "
+            f"The reference is not proved for {unproved:,} of {total}. "
+            "A run that meets it there may not be optimal. "
             "Give --optima, or run `compare` again with more --reference-time."
         )
     if "evaluations" not in samples.efforts:

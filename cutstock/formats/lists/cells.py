@@ -162,7 +162,7 @@ class CellReader:
         return " ".join(cell.split())
 
     def number(self, cell: str, noun: str = "number") -> Fraction:
-        not_a_number = InputError(f"{excerpt(cell)!r} is not a {noun}", "Write a plain number.")
+        not_a_number = InputError(f"{excerpt(cell)!r} is not a {noun}", "Write it in digits, like 4.")
         try:
             number, unit = _measure(cell, self.decimal)
         except NotALengthError:
@@ -182,7 +182,7 @@ class CellReader:
             cause = f"{excerpt(cell)!r} could be two lengths, or a fraction that lacks a space"
             raise InputError(cause, "Give each length a row, and write a fraction like 92 5/8.")
         if not found.unit and unit and unit not in MILLIMETRES:
-            cause = f"{excerpt(cell)!r} is said to be in {excerpt(unit)!r}, which is no unit here"
+            cause = f"{excerpt(cell)!r} is said to be in {excerpt(unit)!r}, which is not a known unit"
             raise InputError(cause, f"Write it with one of {', '.join(MILLIMETRES)}.")
         return Measure(found.number, found.unit or unit)
 

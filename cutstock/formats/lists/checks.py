@@ -21,7 +21,7 @@ from cutstock.model.messages import Answer
 WIDE = Doubt("wide", "this is wider than most bars, and may be sheet goods", cut_as="cut it from a bar")
 _MAY_BE_STOCK = Doubt(
     "stock",
-    "this could be the stock, and no piece to cut",
+    "this could be the stock, not a piece to cut",
     "Rows under `Stock:` are left out, and rows under `Parts:` are cut.",
     shared=True,
 )
@@ -167,7 +167,7 @@ def _doubt_last_row(listing: Listing, pieces: list[Entry]) -> None:
     lengths = [values["length"].number for values in others]
     total = sum(length * count for length, count in zip(lengths, counts, strict=True))
     if last["length"].number in (sum(lengths), total):
-        listing.doubt(pieces[-1:], Doubt("total", "this may be a total, and no piece"))
+        listing.doubt(pieces[-1:], Doubt("total", "this may be a total, not a piece"))
 
 
 def _doubt_materials(listing: Listing, pieces: list[Entry], grouped: tuple[Answer, ...]) -> None:
@@ -175,11 +175,11 @@ def _doubt_materials(listing: Listing, pieces: list[Entry], grouped: tuple[Answe
     if wide := {name for name in materials if _has_section_of_panel(name)}:
         listing.doubt((entry for entry in pieces if entry.values["material"] in wide), WIDE)
     if "" in materials and any(entry.values["material"] and not entry.doubts for entry in pieces):
-        one_material = column_answer("all the rows are of one stock", ("material", ""))
+        one_material = column_answer("all the rows are of the same material", ("material", ""))
         doubt = Doubt(
             "unnamed",
             "no material is given, though other rows have one",
-            "What is cut without a material gets bars of its own.",
+            "Pieces without a material are cut from bars of their own.",
             others=(*grouped, one_material),
             shared=True,
         )

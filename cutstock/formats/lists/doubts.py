@@ -21,7 +21,7 @@ REASONS = {
     "unnamed": "without a material",
     "wide": "too wide for a bar",
     "short": "too short for a piece",
-    "stock": "stock, and no piece",
+    "stock": "stock, not a piece",
     "total": "a total",
     "times": "a note that multiplies nothing",
     "unclear": "unclear",
@@ -129,7 +129,7 @@ def _selection(texts: Iterable[str], list_name: str, option: Option) -> _Selecti
                 continue
             lines = _LINES.fullmatch(part)
             if not lines or int(lines[2] or lines[1]) < int(lines[1]):
-                cause = f"{excerpt(part)!r} is neither lines, such as 5,9-12, nor a kind of doubt"
+                cause = f"{excerpt(part)!r} is neither lines, such as 5,9-12, nor a kind of row"
                 raise InputError(cause, suggest(part, REASONS), option)
             if list_name and not name:
                 cause = "several lists are read, so a line needs the name of its list"

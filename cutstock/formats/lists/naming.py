@@ -104,7 +104,7 @@ def _part_by_headings(listing: Listing, pieces: list[Entry]) -> None:
         if len(texts) > 1 and unknown and _SIZE_ALONE.fullmatch(material):
             answers = (
                 column_answer("they name parts of the job, whose pieces may share bars", ("note", HEADINGS)),
-                column_answer("each names another stock", ("material", HEADINGS)),
+                column_answer("each names a different material", ("material", HEADINGS)),
             )
-            text = f"headings such as {excerpt(unknown[-1])!r} may tell one stock from another"
+            text = f"headings such as {excerpt(unknown[-1])!r} may name different materials"
             listing.ask(Question("row", text, answers, f"line {headings[1].line}", shown_rows(headings)))

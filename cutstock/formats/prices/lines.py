@@ -170,7 +170,9 @@ def _offer(entry: _Entry, heading: str, same_line: str, reader: CellReader) -> O
     found = _length_with_unit(text, reader) or _plain_length(text, same_line or heading, entry, reader)
     if found is None:
         if entry.price and re.search(r"\d", text) and not mentions(text, "sheet"):
-            remedy = "Give the length its unit, like `47x100 2.4 m`. If this is no stock, put # before it."
+            remedy = (
+                "Give the length its unit, like `47x100 2.4 m`. If this line is not stock, put # before it."
+            )
             raise InputError("it is unclear how long the stock is", remedy)
         return None
     values["length"], before, after = found

@@ -97,7 +97,7 @@ def _doubt(column: TableColumn, table: Table, cut: CutRows) -> str:
     values = ColumnValues(column, cut)
     if not values.filled or _is_overridden(column, table):
         return ""
-    may_part_stock = f"{name} may tell one stock from another" if values.parts_the_stock else ""
+    may_part_stock = f"{name} may name different materials or sections" if values.parts_the_stock else ""
     if is_known:
         return f"{name} could be the quantity" if _may_be_quantity(column, table) else may_part_stock
     if values.are_flags:
@@ -246,7 +246,7 @@ def _sets_question(quantity: TableColumn, table: Table, cut: CutRows, place: str
     once = column_answer("one set is wanted", ("quantity", quantity.name))
     several = (Answer(f"{count} sets are wanted", sets=count) for count in range(2, 10))
     text = f"{excerpt(quantity.name)!r} counts the pieces of one set, and several sets may be wanted"
-    hint = "--sets takes any other number."
+    hint = "For another number, give --sets N."
     return Question(
         "column", text, (once, *several), place, _shown_rows(quantity, table, cut), on_command_line=hint
     )

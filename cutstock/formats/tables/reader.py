@@ -68,7 +68,9 @@ class _GridReader:
         draft.columns = self.tables[0].described()
         for name in self.options.headers if self.options.must_name else ():
             if not any(table.find(name) for table in self.tables):
-                raise InputError(f"--column names {excerpt(name)!r}, which is no column here", self._listed())
+                raise InputError(
+                    f"--column names {excerpt(name)!r}, but the list has no such column", self._listed()
+                )
         for table, body in zip(self.tables, self.bodies, strict=True):
             give_figure_roles(table, self.options)
             _doubt_columns_beside(table, body)
@@ -119,7 +121,7 @@ class _GridReader:
         return f"line {self.rows[header.at].line}" if len(self.tables) > 1 else ""
 
     def _no_length_error(self, table: Table) -> InputError:
-        cause = "nothing gives the length of one piece"
+        cause = "no column gives the length of one piece"
         if not table.headers:
             cause = f"the table has no header, and {cause}"
         if self.options.for_stock:
@@ -130,8 +132,10 @@ class _GridReader:
         questions = list(column_questions(table, cut, self.options, self._place(table)))
         if any("length" in answer.get("column", ()) for question in questions for answer in question.answers):
             return InputError.asking(questions)
-        advice = f"It needs a column that holds lengths alone. {self._listed()}"
-        return ColumnError(cause, advice, on_command_line="Name it like --column length=HEADER.")
+        advice = f"Add a column headed Length. {self._listed()}"
+        return ColumnError(
+            cause, advice, on_command_line="If one of them is that length, give --column length=HEADER."
+        )
 
     def _read_titles(self, titles: list[ListRow], table: Table) -> None:
         """A title names the material only if it says so, or if more headings like it follow."""

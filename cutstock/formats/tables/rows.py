@@ -45,7 +45,9 @@ _EMPTY = "without a length or a quantity"
 _HIDDEN = Doubt("hidden", "the workbook has hidden rows, as a filter leaves them", shared=True)
 _STRUCK = Doubt("struck", "a cell is struck out")
 _BLANK = Doubt("blank", "the length is missing", "Fill it in, if this is to be cut.", shared=True)
-_UNCOUNTED = Doubt("uncounted", "the quantity is empty", "What is cut counts as one piece.", shared=True)
+_UNCOUNTED = Doubt(
+    "uncounted", "the quantity is empty", "If you cut such a row, it counts as one piece.", shared=True
+)
 _ABOVE_HEADER = Doubt("unclear", "a piece may stand above the header", shared=True)
 _CONTINUED = Doubt(
     "unclear",
@@ -54,7 +56,7 @@ _CONTINUED = Doubt(
 )
 _COUNTED = Doubt("unclear", "the unit counts pieces, where other rows have a unit of length", shared=True)
 _SCREW = Doubt("unclear", "a short length with a thread's size may be a screw's", shared=True)
-_NO_STOCK = Doubt("unnamed", "this name gives a size, but no stock as the others do", shared=True)
+_NO_STOCK = Doubt("unnamed", "this name gives a size, but no material as the others do", shared=True)
 
 
 class RowReader:
@@ -362,7 +364,7 @@ class RowReader:
         column = self.table.of["length"][0]
         named = length_in_name(row.cell(column.index))
         if named.doubt:
-            remark = "To be read, a name gives one length with its unit, like `2020 profile 300mm`."
+            remark = "Put one length with its unit in the name, like `2020 profile 300mm`."
             return [Doubt("unclear", named.doubt, remark, f"cut it to {named.length}")]
         if materials.may_be_screw(row.cell(column.index), values["length"]):
             return [_SCREW]

@@ -20,7 +20,7 @@ def has_password() -> InputError:
 
 
 def no_workbook() -> InputError:
-    cause = "this is an archive or an office document (Numbers, Word), and no workbook that can be read"
+    cause = "this is an archive or an office document (Numbers, Word), not a workbook that can be read"
     return InputError(cause, SAVE_AS)
 
 

@@ -74,7 +74,7 @@ def _syntax_error(text: str, error: tomllib.TOMLDecodeError) -> InputError:
         line = min(line, int(found[1]))
     shown = excerpt(lines[line - 1].strip())
     if fault in _BAD_ESCAPES:
-        cause = f"in double quotes, TOML takes a backslash for a code: {shown}"
+        cause = f"in double quotes, TOML reads a backslash as an escape: {shown}"
         return at_line(InputError(cause, BACKSLASH_REMEDY), line)
     cause = f"this is not valid TOML ({excerpt(fault).lower()}): {shown}"
     remedy = 'Look for a missing comma, quote or bracket. Text and lengths like "2.4 m" go in quotes.'
@@ -138,7 +138,7 @@ def _check_size(text: str) -> None:
         raise InputError(cause, "Write it with fewer digits.")
     if _is_nested_too_deeply(structure):
         cause = f"the nesting is past the limit of {MOST_DEPTH} levels"
-        raise InputError(cause, "An instance needs two: a list, and its rows.")
+        raise InputError(cause, "An order needs only two: a list, and its rows.")
 
 
 def _fewest_rows_in(structure: str) -> int:

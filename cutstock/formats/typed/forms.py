@@ -160,7 +160,7 @@ def read_line(line: str, is_name: bool = False) -> Reading:
 
 def _doubtful(line: str, unsure: list[tuple[Form, Match, str]]) -> Reading:
     if not unsure:
-        return Reading(None, "no length and quantity can be made out")
+        return Reading(None, "no length and quantity were found")
     pair = tuple(
         match for form, match, figure in unsure if form in (QUANTITY_FIRST, LENGTH_FIRST) and not figure
     )

@@ -21,7 +21,7 @@ from cutstock.model.messages import Note, Question
 from cutstock.model.text import counted
 
 _HOW_TO_WRITE = (
-    "To be read, a line gives its quantity and its whole length first, like `4 pcs 1200mm tube`, with any "
+    "Write the quantity and the whole length first, like `4 pcs 1200mm tube`, with any "
     "other figures after a #. A heading ends with a colon."
 )
 _NOTE = "a note"
@@ -357,7 +357,7 @@ def _doubt_of_label(piece: _Piece, match: Match, label: str) -> str:
         and piece.entry.values["length"].to("mm") <= _THICKEST_ROD_MM
         and mentions(label, "form")
     ):
-        return f"{piece.line.text[match.length]!r} could be a diameter, and no length"
+        return f"{piece.line.text[match.length]!r} could be a diameter, not a length"
     return ""
 
 

@@ -51,7 +51,9 @@ def write(file: BinaryIO, sheet: CuttingSheet) -> list[str]:
     if sheet.instance.piece_count <= MOST_PIECES:
         _add_tab(book, sheet, "Pieces", _pieces(sheet), is_table=True)
     else:
-        notes.append(f"Past {MOST_PIECES:,} pieces, the workbook has no row for each. The CSV has.")
+        notes.append(
+            f"Past {MOST_PIECES:,} pieces, the workbook has no row for each. Save a CSV to get those rows."
+        )
     _add_tab(book, sheet, "Checklist", _stacked(sheet.checklists()))
     _add_tab(book, sheet, "Figures", _figures(sheet))
     book.save(file)

@@ -42,7 +42,9 @@ def missed_savings(solver: Solver, problems: Sequence[Problem]) -> list[str]:
         savings.append("weigh the cost of set-ups")
     if not savings:
         return []
-    return [f"The solver {solver.name} doesn't {' or '.join(savings)}. `auto` does, and may save by it."]
+    return [
+        f"The solver {solver.name} doesn't {' or '.join(savings)}. `auto` does, and may find a cheaper plan."
+    ]
 
 
 def suggested_width(material: str | None, unit: str | None) -> Fraction | None:

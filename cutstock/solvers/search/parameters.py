@@ -11,7 +11,7 @@ POLISHES = ("none", "best", "all")
 MOVES = (1, 2, 3)
 MOST_CANDIDATES = 100
 
-_MOVES_HELP = "Pieces moved at once: 1, also swaps (2), also two for one (3)"
+_MOVES_HELP = "The moves to try: 1 moves a piece, 2 also swaps two, 3 also trades two for one"
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class IteratedSearch(Improving):
     )
     ejection: int = parameter(
         200,
-        "Every so many rounds without a record, the kick is an ejection chain; 0 is never",
+        "Kick with an ejection chain after this many rounds without a new best; 0 is never",
         minimum=0,
         maximum=10**6,
         textbook=0,
@@ -69,7 +69,7 @@ class Constructive(Neighbourhood):
 
     sideways: int = parameter(
         1000,
-        "The most trades in a try at getting past a local optimum",
+        "The most swaps in one attempt to leave a local optimum",
         minimum=0,
         maximum=10**6,
         textbook=0,
@@ -112,7 +112,12 @@ class Grasp(Constructive):
         live=True,
     )
     shortlist: int = parameter(
-        50, "The most of them that the list holds", minimum=1, maximum=MOST_CANDIDATES, textbook=20, live=True
+        50,
+        "The most candidates that the list holds",
+        minimum=1,
+        maximum=MOST_CANDIDATES,
+        textbook=20,
+        live=True,
     )
 
 
@@ -134,7 +139,7 @@ class AntColony(Constructive):
         slider=(0.0, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 1.0),
     )
     greed: int = parameter(
-        3, "How much an ant minds waste, beside pheromone", minimum=0, maximum=10, live=True
+        3, "How much weight an ant gives to waste, compared with pheromone", minimum=0, maximum=10, live=True
     )
     score: str = parameter(
         "overflow",
