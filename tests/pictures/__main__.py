@@ -45,6 +45,12 @@ def press_until(terminal, key, pattern):
         press(terminal, key)
 
 
+def iterate(terminal, iterations):
+    for iteration in range(1, iterations + 1):
+        terminal.press("n")
+        terminal.wait(rf"iter {iteration}\b")
+
+
 def save(terminal, name):
     terminal.settle(0.5)
     photograph(terminal.screen).save(FOLDER / f"{name}.png", optimize=True)
@@ -53,7 +59,7 @@ def save(terminal, name):
 def search(name, solver, iterations, then=None):
     """One of the searches on five-ways, after some iterations, and then at a move that matches a pattern."""
     with opened("--solver", solver) as terminal:
-        press_until(terminal, "n", rf"iter {iterations}\b")
+        iterate(terminal, iterations)
         if then:
             press(terminal, "m")
             press_until(terminal, "m", then)
@@ -176,16 +182,17 @@ def animation():
         terminal.wait("PAUSED")
         terminal.settle()
         while not re.search(ENDED, terminal.text):
-            shoot(terminal, 0.2)
-            press(terminal, "m")
+            shoot(terminal, 0.35)
+            # After the first rounds, it goes on by whole rounds.
+            press(terminal, "m" if re.search(r"iter [01]\b", terminal.text) else "n")
         shoot(terminal, 2.5)
 
     with opened() as terminal:
         press(terminal, "v")
         shoot(terminal, 1)
         while "1 of 10 seeds" not in terminal.text:
-            press(terminal, "n")
-            shoot(terminal, 0.12)
+            press(terminal, "nnnn")
+            shoot(terminal, 0.4)
         terminal.press("space")
         terminal.wait(ENDED)
         terminal.settle()

@@ -41,17 +41,27 @@ def headline(scene: Scene) -> list[str]:
     return remarks
 
 
-def legend(scene: Scene, look: Look, width: int, by_customer: bool = False, in_hand: bool = False) -> Phrase:
-    """Explain as many of the colours as fit the width. A piece that is `in_hand` has yet to move."""
+def legend(
+    scene: Scene,
+    look: Look,
+    width: int,
+    by_customer: bool = False,
+    in_hand: bool = False,
+    is_final: bool = False,
+) -> Phrase:
+    """Explain as many of the colours as fit the width.
+
+    A piece that is `in_hand` has yet to move. In a layout that `is_final`, nothing moves.
+    """
     phrase: Phrase = []
-    for entry in _customers(scene, look) if by_customer else _meanings(scene, look, in_hand):
+    for entry in _customers(scene, look) if by_customer else _meanings(scene, look, in_hand, is_final):
         longer = [*phrase, ("  ", PLAIN), *entry] if phrase else entry
         if width_of(longer) <= width:
             phrase = longer
     return phrase
 
 
-def _meanings(scene: Scene, look: Look, in_hand: bool) -> list[Phrase]:
+def _meanings(scene: Scene, look: Look, in_hand: bool, is_final: bool) -> list[Phrase]:
     faint = look.ink("faint")
 
     def highlight(name: Highlight, meaning: str) -> Phrase:
@@ -60,6 +70,8 @@ def _meanings(scene: Scene, look: Look, in_hand: bool) -> list[Phrase]:
     entries = []
     if not scene.patterns:
         entries.append(highlight("worst", "too high" if scene.instance.columns else "overfull"))
+    has_moves = not scene.patterns and not is_final
+    if has_moves:
         entries.append(highlight("moved", "in hand" if in_hand else "moved"))
     if scene.bound:
         entries.append([(look.pick("─", "-"), look.ink("bound")), (" best possible", faint)])
@@ -68,7 +80,7 @@ def _meanings(scene: Scene, look: Look, in_hand: bool) -> list[Phrase]:
     if look.solid:
         shades = [(" ", look.shade(number)) for number in (0, SHADES // 2, SHADES - 1)]
         entries.append([("short ", faint), *shades, (" long", faint)])
-    if not scene.patterns:
+    if has_moves:
         outline = " would go here" if in_hand else " was here"
         entries.append([(look.pick("░", ":"), look.ink("moved")), (outline, faint)])
     return entries

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 from pymupdf_fonts import myfont
 from rich.cells import cell_len
+from rich.color import blend_rgb
 from rich.color_triplet import ColorTriplet
 from rich.style import Style
 
@@ -36,6 +37,7 @@ _BLOCKS: dict[str, Box] = {"▀": (0, 0, 1, 1 / 2), "▔": (0, 0, 1, 1 / 8), "�
 _BLOCKS["▕"] = (7 / 8, 0, 1, 1)
 _BLOCKS |= {block: (0, 1 - eighths / 8, 1, 1) for eighths, block in enumerate("▁▂▃▄▅▆▇█", start=1)}
 _BLOCKS |= {block: (0, 0, eighths / 8, 1) for eighths, block in enumerate("▏▎▍▌▋▊▉", start=1)}
+_SHADES = {"░": 0.3, "▒": 0.5, "▓": 0.75}  # the share of ink in their colour
 _BRAILLE = range(0x2800, 0x2900)
 _DOT_OF_EACH_BIT = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3))
 
@@ -118,7 +120,9 @@ def _draw(tile: _Tile, width: int) -> NDArray[np.uint8]:
     image = Image.new("RGB", (span, height), tile.paper)
     pen = ImageDraw.Draw(image)
     boxes = _boxes(tile.character, width, height)
-    if not boxes and tile.character.strip():
+    if tile.character in _SHADES:
+        image.paste(blend_rgb(tile.paper, tile.ink, _SHADES[tile.character]), (0, 0, span, height))
+    elif not boxes and tile.character.strip():
         font = _font(_font_with(tile.character, tile.bold), width * _FONT_SIZE)
         pen.text((span / 2, round(height * _BASELINE)), tile.character, tile.ink, font, anchor="ms")
     if tile.underlined:

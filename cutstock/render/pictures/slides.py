@@ -70,7 +70,9 @@ def plan_picture(instance: Instance, plan: Plan, look: Look) -> Canvas:
     canvas = Canvas(width, rows + 3)
     rules = f"lengths in {instance.unit}" if instance.unit and not instance.style.feet else ""
     _draw_heading(canvas, look, instance, rules)
-    canvas.paste(0, 1, _scene_box(scene, look, width, rows + 2, figures.summary(instance, plan)))
+    canvas.paste(
+        0, 1, _scene_box(scene, look, width, rows + 2, figures.summary(instance, plan), is_final=True)
+    )
     return canvas
 
 
@@ -140,17 +142,20 @@ def _layouts(moment: Moment, look: Look, height: int) -> Canvas:
     shows_best = moment.shows_best_in(frame)
     scene = frame_scene(recording.instance, recording.problems, frame, shows_best)
     name = "Best" if shows_best else "Layout"
-    return _scene_box(scene, look, WIDTH, height, f"{name}: {', '.join(headline(scene))}")
+    return _scene_box(
+        scene, look, WIDTH, height, f"{name}: {', '.join(headline(scene))}", is_final=shows_best
+    )
 
 
-def _scene_box(scene: Scene, look: Look, width: int, height: int, title: str) -> Canvas:
+def _scene_box(scene: Scene, look: Look, width: int, height: int, title: str, is_final: bool) -> Canvas:
     body = Canvas(width - 4, height - 2)
     if not len(scene):
         return _in_border(body, look, Captions([(title, PLAIN)], []))
     picture = arrange(scene, View(), body.width, body.height)
     if not picture.is_whole:
         title += f" ({len(picture.lanes):,} of {counted(len(scene), scene.noun)} shown)"
-    return _in_border(picture.draw(look), look, Captions([(title, PLAIN)], legend(scene, look, body.width)))
+    foot = legend(scene, look, body.width, is_final=is_final)
+    return _in_border(picture.draw(look), look, Captions([(title, PLAIN)], foot))
 
 
 def _racer_boxes(moment: Moment, look: Look, height: int) -> Canvas:

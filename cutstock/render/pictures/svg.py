@@ -24,7 +24,7 @@ _RICH_FONT_SIZE = 20
 _MARGIN = 12
 _NO_BREAK_SPACE = "\u00a0"
 _ZERO_WIDTH_SPACE = "\u200b"
-_RUN_OF_BLOCKS_OR_DOTS = re.compile("([▀-▐▔▕]+|[⠁-⣿]+)")
+_RUN_OF_BLOCKS_OR_DOTS = re.compile("([▀-▕]+|[⠁-⣿]+)")
 
 # Rich's own template fetches its font from the network, and draws a window around the picture.
 _TEMPLATE = """\
@@ -32,7 +32,7 @@ _TEMPLATE = """\
 <style>
 text {{{{ font-family: cutstock, "Cascadia Mono", "DejaVu Sans Mono", Menlo, monospace; font-size: 21px }}}}
 text {{{{ white-space: pre; font-variant-ligatures: none; text-rendering: geometricPrecision }}}}
-text {{{{ text-underline-offset: 3.5px; text-decoration-skip-ink: none; unicode-bidi: bidi-override }}}}
+text {{{{ text-underline-offset: 3.5px; text-decoration-skip-ink: none }}}}
 text {{{{ stroke-width: 0 }}}}
 {{styles}}
 {fonts}
@@ -50,7 +50,12 @@ text {{{{ stroke-width: 0 }}}}
 def svg_of(canvas: Canvas, dark: bool) -> str:
     theme = colours(dark)
     console = Console(
-        file=StringIO(), record=True, width=canvas.width, height=canvas.height, legacy_windows=False
+        file=StringIO(),
+        record=True,
+        width=canvas.width,
+        height=canvas.height,
+        legacy_windows=False,
+        force_jupyter=False,
     )
     console.print(Segments(_segments(canvas)), crop=False)
     width = round(canvas.width * _CELL_WIDTH) + 2 * _MARGIN
@@ -67,7 +72,7 @@ def svg_of(canvas: Canvas, dark: bool) -> str:
     )
     # An outline in their own colour closes the seams between blocks, and makes a chart's dots bold.
     svg = re.sub(r"(?m)^(\.terminal-\S+ \{) fill: (#\w+)", r"\1 stroke: \2; fill: \2", svg)
-    svg = re.sub("<text([^>]*>[▀-▇]{2})", r'<text style="stroke-width: 0.7"\1', svg)
+    svg = re.sub("<text([^>]*>(?:[▀-▇]{2}|░))", r'<text style="stroke-width: 0.7"\1', svg)
     svg = re.sub("<text([^>]*>[⠁-⣿])", r'<text style="stroke-width: 2"\1', svg)
     # With ordinary spaces, a search for a label of several words finds it.
     svg = svg.replace("&#160;", " ")
@@ -95,7 +100,9 @@ def _segment(text: str, style: Style) -> Segment:
 def _font_face(name: str, weight: str, characters: str) -> str:
     """The CSS rule that embeds those of a font's characters that the picture uses."""
     font = TTFont(BytesIO(myfont(name)), recalcTimestamp=False)
-    subsetter = Subsetter(Options(layout_features=[], hinting=False, drop_tables=["GSUB", "GPOS", "DSIG"]))
+    subsetter = Subsetter(
+        Options(layout_features=[], hinting=False, notdef_outline=True, drop_tables=["GSUB", "GPOS", "DSIG"])
+    )
     subsetter.populate(text=characters)
     subsetter.subset(font)
     font.flavor = "woff"
