@@ -55,7 +55,7 @@ def _branch_and_price(problem: Problem, incumbent: SizeIncumbent, solver: Feasib
 
 
 def compile_kernels() -> None:
-    pieces = [{"length": length, "quantity": 2} for length in (2, 3, 4, 5, 7, 9)]
+    pieces = [{"length": length, "quantity": 2} for length in (2, 3, 4, 5, 6, 9)]
     (problem,) = reduce(Instance(pieces, stock=[{"length": 16}]))
     sub = SizeFormulation(problem).root().feasibility([4])
     duals = np.ones(len(pieces))

@@ -1,6 +1,7 @@
 import random
 from collections import Counter
 from itertools import islice, pairwise
+from unittest.mock import Mock
 
 import highspy
 import pytest
@@ -12,8 +13,10 @@ from cutstock.problem import greedy
 from cutstock.running.options import Options
 from cutstock.running.run import Run
 from cutstock.solvers.branch_and_price.pseudocode import PSEUDOCODE
+from cutstock.solvers.exact.auto import compile_kernels
 from cutstock.solvers.exact.branching import count_nodes, stock_counts
 from cutstock.solvers.inside import Figure, Ranking
+from cutstock.solvers.jit.kernels import KERNELS
 from tests.solvers.oracle import optimum, small_order, standing
 
 NO_SHORTCUTS = {"shortcuts": False}
@@ -202,3 +205,15 @@ def test_the_inside_view_tells_what_the_figures_do():
         phases.add(figures["phase"])
         added += "added" in figures
     assert {"column generation", "proved"} <= phases and added
+
+
+def test_preparing_calls_every_kernel_so_that_none_is_compiled_on_the_clock(monkeypatch):
+    compile_kernels()
+    packages = ("cutstock.solvers.exact", "cutstock.solvers.ejection")
+    spies = {}
+    for name, kernel in KERNELS.items():
+        if name.startswith(packages):
+            spies[name] = Mock(wraps=kernel.compiled or kernel.call_early)
+            monkeypatch.setattr(kernel, "compiled", spies[name])
+    compile_kernels()
+    assert spies and [name for name, spy in spies.items() if not spy.called] == []

@@ -21,7 +21,7 @@ from cutstock.solvers.exact.subproblem import Subproblem
 from cutstock.solvers.jit.kernels import inner, kernel
 
 _NONE = -1
-_MOST_TYPES = 2_000
+_MOST_ITEMS = 2_000  # It cuts bins one by one, so it gets only small orders.
 _BEAM_WIDTHS = (3, 10, 30)
 _MOST_LEVELS = 6
 _MOST_PAIRS = 3  # An item that more pairs complete is too far from being a leaf.
@@ -58,7 +58,7 @@ class Peeling(NamedTuple):
 
 def search_peelings(sub: Subproblem, finish: Callable[[list[Row]], Task[object]]) -> Task[None]:
     """Search with ever wider beams, and give `finish` the bins of each peeling that leaves few to pack."""
-    if len(sub.items.sizes) > _MOST_TYPES:
+    if max(len(sub.items.sizes), sub.items.demands.sum()) > _MOST_ITEMS:
         return
     root = yield from _peel(Peeling.of(sub), blockers=())
     finished = set()
