@@ -63,7 +63,7 @@ def order_in(data: object) -> Instance | None:
     except InputError as error:
         raise PLAN.damaged(f"in its instance, {error.cause}") from None
     # A plan states the cost of each free bar. So one that states none is from when no owned bar was free.
-    return as_in_release_1(instance)
+    return with_owned_bars_charged(instance)
 
 
 def kerf_in(data: object) -> Measure:
@@ -78,8 +78,8 @@ def kerf_in(data: object) -> Measure:
         raise PLAN.damaged(f"in its instance, {error.cause}") from None
 
 
-def as_in_release_1(instance: Instance) -> Instance:
-    """Return the order with its owned bars charged, as release 1 charged them, where today they are free."""
+def with_owned_bars_charged(instance: Instance) -> Instance:
+    """Return the order with its free owned bars charged, as they are in older stored files."""
     if any(row.worth == 0 for row in instance.stock):
         return instance.replace(charges_owned=True)
     return instance
@@ -111,12 +111,12 @@ def _priced_as_plan_was(order: Instance, stored: StoredPlan, data: object) -> In
     """
     own_order = order_in(data)
     if own_order:
-        earlier = as_in_release_1(order)
+        earlier = with_owned_bars_charged(order)
         if _prices(earlier) == _prices(own_order):
             return earlier
         return order
     # The plans that hold no order are the earliest, when every whole bar without a price cost its length.
-    earliest = as_in_release_1(order)
+    earliest = with_owned_bars_charged(order)
     if any(row.worth for row in earliest.stock):
         stock = [replace(row, cost=row.length) if row.worth is not None else row for row in order.stock]
         earliest = order.replace(stock=stock)

@@ -41,7 +41,7 @@ class Instance(Settings):
     An order may lack stock and prices until it is solved.
 
     `pieces` have the lengths to cut, and `finished_pieces` are the same rows without their allowances.
-    `charges_owned` is set only on an order that release 1 stored, when no owned bar was free.
+    `charges_owned` is set only on an order from an older stored file, in which no owned bar is free.
     """
 
     pieces: tuple[Piece, ...]

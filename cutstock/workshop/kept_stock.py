@@ -172,7 +172,7 @@ def _take_out_remnants(
                 still_listed -= drawn[number]
             new[size_of(row.length, row.material)] -= still_listed
     if kept.instance is None:
-        # A plan of release 1 shows of its stock only the bars that it cuts.
+        # A plan that holds no order shows only the bars that it cuts.
         for pattern in kept.patterns:
             new[size_of(pattern.length, pattern.material)] -= pattern.count
 

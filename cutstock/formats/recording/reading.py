@@ -10,7 +10,7 @@ from msgspec.structs import asdict, astuple
 from cutstock.formats.draft import at_line, in_file
 from cutstock.formats.files import read_bytes
 from cutstock.formats.loading import read_data
-from cutstock.formats.plan_json import as_in_release_1
+from cutstock.formats.plan_json import with_owned_bars_charged
 from cutstock.formats.recording.frames import read_frame
 from cutstock.formats.recording.lines import FORMAT, RECORDING, FrameLine, HeaderLine, StoredRun
 from cutstock.model import limits
@@ -118,7 +118,7 @@ def _without_frames(header: HeaderLine) -> Recording:
     try:
         instance = read_data(header.instance.encode("utf-8", "replace")).instance
         if header.version < 3:
-            instance = as_in_release_1(instance)
+            instance = with_owned_bars_charged(instance)
         problems = reduce(instance)
     except InputError as error:
         raise RECORDING.damaged(f"in its order, {error.cause}", "line 1") from None

@@ -39,7 +39,7 @@ def instance_toml(instance: Instance, original: str | None = None) -> str:
 
 
 def _stock_to_write(instance: Instance) -> Sequence[Stock]:
-    """An order that release 1 stored keeps its prices, which today's rules would not give again."""
+    """An order from an older stored file keeps its prices, which today's rules would not give again."""
     if not instance.charges_owned:
         return instance.stock
     return [replace(row, cost=row.price) if row.owned else row for row in instance.stock]
