@@ -22,23 +22,32 @@ _LONGEST_ON_FABRIC = 100
 _LENGTHS = 10
 
 
-def _count_option(help: str, most: int, default: str | bool = True) -> Any:
-    return typer.Option(metavar="N", min=1, max=most, help=help, show_default=default)
+def _count_option(help: str, most: int) -> Any:
+    return typer.Option(metavar="N", min=1, max=most, help=help, show_default=False)
 
 
 def generate(
-    pieces: Annotated[int, _count_option("How many pieces to order.", limits.PIECES)] = 100,
+    pieces: Annotated[
+        int, _count_option("How many pieces to order. The default is 100.", limits.PIECES)
+    ] = 100,
     lengths: Annotated[
-        int | None, _count_option("How many different lengths.", limits.ROWS, str(_LENGTHS))
+        int | None, _count_option(f"How many different lengths. The default is {_LENGTHS}.", limits.ROWS)
     ] = None,
     shortest: Annotated[
-        int | None, _count_option("The shortest piece.", limits.LENGTH_STEPS, "a tenth of the longest")
+        int | None,
+        _count_option("The shortest piece. The default is a tenth of the longest.", limits.LENGTH_STEPS),
     ] = None,
     longest: Annotated[
-        int | None, _count_option("The longest piece.", limits.LENGTH_STEPS, "half a bar, or 100")
+        int | None,
+        _count_option(
+            f"The longest piece. The default is half a bar, or {_LONGEST_ON_FABRIC}.", limits.LENGTH_STEPS
+        ),
     ] = None,
     columns: Annotated[
-        int | None, _count_option("Cut from a fabric this many columns wide.", limits.COLUMNS, str(_COLUMNS))
+        int | None,
+        _count_option(
+            f"Cut from a fabric this many columns wide. The default is {_COLUMNS}.", limits.COLUMNS
+        ),
     ] = None,
     stock: Annotated[
         int | None, _count_option("Cut from bars this long instead.", limits.LENGTH_STEPS)

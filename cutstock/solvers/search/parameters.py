@@ -55,7 +55,7 @@ class IteratedSearch(Improving):
     )
     ejection: int = parameter(
         200,
-        "Kick with an ejection chain after this many rounds without a new best; 0 is never",
+        "Use an ejection chain after this many rounds without a new best; 0 is never",
         minimum=0,
         maximum=10**6,
         textbook=0,
