@@ -14,6 +14,7 @@ from cutstock.formats.files import STANDARD_INPUT
 from cutstock.formats.overrides import Overrides
 from cutstock.formats.plan_json import kerf_in
 from cutstock.formats.rack_files import Waiting
+from cutstock.formats.stock_places import remember_place
 from cutstock.render.rack import rack_data, rack_lines
 from cutstock.workshop import booking, undoing
 from cutstock.workshop.rack import read_books
@@ -56,6 +57,7 @@ def book(
     # A booking takes --min-offcut itself, so alone it needs no --order.
     without_min_offcut: dict[str, Any] = {"min_offcut": None}
     order_flags = flags if order else replace(flags, **without_min_offcut)
+    remember_place(path)  # The plan may come from another user of this rack.
     stored = stored_plan(plan_file)
     notes = booking.book(
         checked_plan(stored, plan_file, older_order(order, order_flags, kerf_in(stored.data))),

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from cutstock.formats.draft import Draft, at_line, excerpt, length_slots, rows_of
 from cutstock.formats.overrides import Overrides, flag
-from cutstock.formats.rack import read_rack, respelling, stock_rows, with_stock_files
+from cutstock.formats.rack import read_rack, respelling, stock_rows
 from cutstock.formats.saws import add_saws
 from cutstock.formats.shop import Shop
+from cutstock.formats.stock_places import with_stock_files
 from cutstock.model.errors import Field, InputError
 from cutstock.model.lengths import Style, style_of
 from cutstock.model.messages import Note

@@ -77,6 +77,21 @@ def same_file(one: str | Path, other: str | Path | None) -> bool:
     return file_identity(one) == file_identity(other)
 
 
+def state_folder(name: str = "") -> Path:
+    """Return the user's private folder for what outlasts a run, and make it if need be. Raises OSError."""
+    from platformdirs import user_state_path
+
+    try:
+        root = user_state_path("cutstock")
+    except (RuntimeError, KeyError):
+        root = Path()
+    if not root.is_absolute():
+        raise OSError("there is no home folder")
+    root.mkdir(mode=0o700, parents=True, exist_ok=True)
+    (root / name).mkdir(mode=0o700, exist_ok=True)
+    return root / name
+
+
 def write_atomic(path: str | Path, content: str | bytes) -> None:
     with open_atomic(path) as file:
         file.write(content.encode("utf-8", "replace") if isinstance(content, str) else content)

@@ -335,8 +335,10 @@ def _read(data: bytes, overrides: Overrides, place: str, is_alone: bool = True) 
     except InputError as error:
         raise error.within(place) from None
     if draft.format in CUT_LISTS:
+        # Skipped rows reach the plan and the sheet, where a full path would show the user's folders.
+        name = Path(place).name if Path(place).is_absolute() else place
         for row in draft.values.get("skipped", ()):
-            row["file"] = joined_places(place, row.get("file", "")) or None
+            row["file"] = joined_places(name, row.get("file", "")) or None
     return draft
 
 

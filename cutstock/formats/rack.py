@@ -1,7 +1,6 @@
 """A stock file: a rack or a supplier's list, as --stock-file reads it."""
 
-import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -19,6 +18,7 @@ from cutstock.formats.prices.figures import is_weight_header
 from cutstock.formats.prices.reading import read_price_list
 from cutstock.formats.saws import saw_column, saws_in
 from cutstock.formats.sniffing import read_content
+from cutstock.formats.stock_places import remember_place
 from cutstock.model.errors import InputError
 from cutstock.model.lengths_grammar import DecimalMark, fold
 from cutstock.model.messages import Note
@@ -49,6 +49,7 @@ def read_rack(path: str | Path, decimal: DecimalMark | None = None) -> Draft:
 
 def stock_rows(rack: Draft, path: str | Path) -> list[dict[str, Any]]:
     """A stock file's rows, for an Instance. Those with a quantity are owned, unless they say otherwise."""
+    remember_place(path)
     return [
         {key: value for key, value in row.items() if key != "others"}
         | {"owned": is_owned(row), "rack": Path(path).as_posix()}
@@ -69,22 +70,6 @@ def stock_in(
     except InputError as error:
         raise in_file(at_line(error, rack.line_of(error.field)), str(path)) from None
     return tuple(replace(row, material=spell(row.material)) for row in stock)
-
-
-def with_stock_files(stock: Sequence[Stock], folder: Path, paths: object = None) -> list[Stock]:
-    """Tell the rows that were stored in a file in `folder` where their own stock files are.
-
-    `paths` may map each file's name to the full path that it had. Where that leads nowhere, as when the
-    shop's folder has moved, the name is followed from `folder`, and then from the working folder.
-    """
-    recorded = paths if isinstance(paths, dict) else {}
-    files: dict[str | None, str] = {}
-    for name in {row.rack for row in stock if row.rack}:
-        places = [str((folder / name).absolute()), str(Path(name).absolute())]
-        if isinstance(recorded.get(name), str):
-            places.insert(0, recorded[name])
-        files[name] = next(filter(os.path.isfile, places), places[0])
-    return [replace(row, file=files.get(row.rack, row.file)) for row in stock]
 
 
 def respelling(materials: Iterable[str | None]) -> Callable[[str | None], str | None]:

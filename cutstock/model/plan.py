@@ -18,7 +18,7 @@ from typing import Any, Literal
 from cutstock.model.instance import Instance, plain_value
 from cutstock.model.lengths import plain_number
 from cutstock.model.repeats import Repeat, repeats_in, tallied
-from cutstock.model.rows import Piece, PieceFields, Skipped, files_of
+from cutstock.model.rows import Piece, PieceFields, Skipped, file_keys_of
 from cutstock.model.saw import Angles, shape, slants
 
 VERSION = 1
@@ -367,7 +367,7 @@ class Plan:
             data["id"] = self.id
             data["instance"] = self.instance.to_dict()
             data["style"] = asdict(self.instance.style)
-            if stock_files := files_of(self.instance.stock):
+            if stock_files := file_keys_of(self.instance.stock):
                 data["stock_files"] = stock_files
         return data
 

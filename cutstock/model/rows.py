@@ -12,6 +12,7 @@ from typing import Any
 
 from cutstock.model import limits
 from cutstock.model.errors import Field, InputError, suggest
+from cutstock.model.file_keys import file_key, stored_name
 from cutstock.model.lengths import Measure, exact, parse_length
 from cutstock.model.prices import Weight, price_of_bar
 from cutstock.model.saw import Angles
@@ -148,6 +149,8 @@ def given_values(row: Row) -> dict[str, Any]:
     elif isinstance(row, Stock):
         if row.weight:
             values["weight"] = str(row.weight)
+        if row.rack:
+            values["rack"] = stored_name(row.rack)
         if not row.offcut:
             del values["offcut"]
         if row.owned == row.offcut:
@@ -158,6 +161,11 @@ def given_values(row: Row) -> dict[str, Any]:
 def files_of(stock: Iterable[Stock]) -> dict[str, str]:
     """Return the full path of each stock file that these rows came from, under the name that they give it."""
     return {row.rack: row.file for row in stock if row.rack and row.file}
+
+
+def file_keys_of(stock: Iterable[Stock]) -> dict[str, str]:
+    """Return what a stored file holds in place of `files_of`: a key for each path."""
+    return {stored_name(name): file_key(file) for name, file in files_of(stock).items()}
 
 
 class ValueReader:

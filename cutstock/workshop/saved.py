@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from cutstock.formats.draft import in_file
 from cutstock.formats.files import STANDARD_INPUT, place_of
 from cutstock.formats.plan_json import order_in, read_json, stated_plan
-from cutstock.formats.rack import with_stock_files
+from cutstock.formats.stock_places import with_stock_files
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance
 from cutstock.model.plan import Plan

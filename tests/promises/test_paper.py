@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from cutstock.formats.files import state_folder
 from cutstock.workshop.saved import open_plan
 from tests.examples import run_examples
-from tui.document.user_state import remembered_shop, state_folder
+from tui.document.user_state import remembered_shop
 from tui.saw.sawing import Sawing
 
 

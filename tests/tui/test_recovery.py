@@ -4,9 +4,9 @@ import signal
 
 import pytest
 
+from cutstock.formats.files import state_folder
 from tests.tui.terminal import Terminal
 from tests.tui.user import dashboard, kept
-from tui.document.user_state import state_folder
 
 
 async def leave_an_edit():

@@ -10,13 +10,13 @@ from rich.console import Console
 from textual import events
 from textual.keys import _character_to_key
 
+from cutstock.formats.files import state_folder
 from cutstock.formats.loading import Overrides
 from cutstock.running.options import Options
 from tests.tui.terminal import PATIENCE
 from tui.app import FULL_COLOUR, CutstockApp
 from tui.document.recovery_format import parse_work
 from tui.document.sources import Source, first_document
-from tui.document.user_state import state_folder
 from tui.panes.solver import Fold
 
 SMALL, LARGE = (80, 24), (160, 48)

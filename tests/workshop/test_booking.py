@@ -88,6 +88,40 @@ def test_a_plan_is_booked_after_its_folder_has_moved(monkeypatch):
     assert on_hand("new/rack.csv") == {6000: 19, 2150: 1, 997: 1}
 
 
+@pytest.mark.parametrize("is_full_path", [False, True])
+def test_a_plan_knows_its_rack_from_anywhere_and_shows_no_folder(monkeypatch, is_full_path):
+    for folder in ("alice/stock", "alice/jobs", "shed/stock"):
+        Path(folder).mkdir(parents=True)
+    for folder in ("alice/stock", "shed/stock"):
+        shutil.copy("rack.csv", folder)
+    with monkeypatch.context() as inside:
+        inside.chdir("alice")
+        Path("gate.csv").write_text("length (mm),quantity,material\n5000,1,oak\n600,1,plywood\n")
+        here = Path.cwd() if is_full_path else Path()
+        order = (here / "gate.csv", "--stock-file", here / "stock/rack.csv", *SAW)
+        ok("solve", *order, "-o", "jobs/gate.json", "-o", "jobs/gate.html", "-o", "jobs/gate.txt")
+        ok("read", *order, "-o", "jobs/gate.toml")
+    assert json.loads(Path("alice/jobs/gate.json").read_text())["skipped"][0]["file"] == "gate.csv"
+    assert not [file for file in Path("alice/jobs").iterdir() if b"alice" in file.read_bytes()]
+
+    shutil.copy("alice/jobs/gate.json", "shed")
+    assert "another rack" in refused(*rack("book", "shed/gate.json", path="shed/stock/rack.csv"))
+    shutil.copytree("alice", "moved")
+    shutil.rmtree("alice")
+    for other in ("shed/stock/rack.csv", "rack.csv"):
+        assert "another rack" in refused(*rack("book", "moved/jobs/gate.json", path=other))
+    ok(*rack("book", "moved/jobs/gate.json", path="moved/stock/rack.csv"))
+
+
+def test_another_user_books_a_plan_on_its_rack_only(monkeypatch):
+    Path("shed").mkdir()
+    shutil.copy("rack.csv", "shed")
+    solved("gate", (1, 5000), options=RACK_ALONE, to="shed/gate.json")
+    monkeypatch.setenv("XDG_STATE_HOME", str(Path("other user").absolute()))
+    assert "another rack" in refused(*rack("book", "shed/gate.json", path="shed/rack.csv"))
+    ok(*rack("book", "shed/gate.json"))
+
+
 def test_a_plan_that_takes_from_neither_of_its_racks_leaves_its_offcuts_on_one():
     solved("gate", (1, 9000), options=(*two_racks(), "--stock", "10m"))
     Path("other.csv").write_text(RACK)

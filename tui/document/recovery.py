@@ -12,12 +12,11 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from cutstock.formats.files import read_bytes, write_atomic
+from cutstock.formats.files import read_bytes, state_folder, write_atomic
 from cutstock.formats.plan_json import PLAN_BYTES
 from cutstock.formats.stored_json import NewerFileError
 from cutstock.model.errors import InputError
 from tui.document.recovery_format import KeptWork, dump_work, parse_work
-from tui.document.user_state import state_folder
 
 FOLDER = "recovery"
 

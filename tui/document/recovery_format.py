@@ -10,12 +10,12 @@ from typing import Any, Literal, NamedTuple
 
 from msgspec import Struct
 
-from cutstock.formats.rack import with_stock_files
 from cutstock.formats.recording import parse_recording, recording_bytes
+from cutstock.formats.stock_places import with_stock_files
 from cutstock.formats.stored_json import StoredJson
 from cutstock.model.errors import InputError
 from cutstock.model.lengths import Style
-from cutstock.model.rows import Piece, Stock, ValueReader, files_of, given_values
+from cutstock.model.rows import Piece, Stock, ValueReader, file_keys_of, given_values
 from cutstock.model.settings import SETTINGS
 from cutstock.running.history import Recording
 from tui.document.document import UNTITLED, Provenance
@@ -111,7 +111,7 @@ def _dump_order(draft: OrderDraft) -> dict[str, Any]:
     values["stock"], values["stock_attributes"] = _dump_rows(draft.stock, _STOCK_KEYS)
     values["materials"] = [given_values(row) for row in draft.materials]
     values["skipped"] = [given_values(row) for row in draft.skipped]
-    values["stock_files"] = files_of(draft.stock)
+    values["stock_files"] = file_keys_of(draft.stock)
     values["style"] = asdict(draft.style)
     return values
 

@@ -9,9 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from msgspec import Struct
-from platformdirs import user_state_path
 
-from cutstock.formats.files import read_bytes, write_atomic
+from cutstock.formats.files import read_bytes, state_folder, write_atomic
 from cutstock.formats.stored_json import NewerFileError, StoredJson
 from cutstock.model.errors import InputError
 
@@ -25,19 +24,6 @@ class _RecentFiles(Struct):
 
 class _ShopChoice(Struct):
     file: str | None
-
-
-def state_folder(name: str = "") -> Path:
-    """Return the folder, and make it if need be. It is private, as orders name customers. Raises OSError."""
-    try:
-        root = user_state_path("cutstock")
-    except (RuntimeError, KeyError):
-        root = Path()
-    if not root.is_absolute():
-        raise OSError("there is no home folder")
-    root.mkdir(mode=0o700, parents=True, exist_ok=True)
-    (root / name).mkdir(mode=0o700, exist_ok=True)
-    return root / name
 
 
 def recent_files() -> list[Path]:
