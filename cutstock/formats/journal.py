@@ -5,6 +5,8 @@ whole rows and its plan are read from the file when they are asked for.
 """
 
 import json
+import zlib
+from base64 import b64decode, b64encode
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -18,6 +20,7 @@ from msgspec import Meta, Struct
 
 from cutstock.formats.draft import at_line
 from cutstock.formats.lists.materials import material_key
+from cutstock.formats.plan_json import PLAN_BYTES
 from cutstock.formats.rack_table import RackRow
 from cutstock.formats.stored_json import NotNegative, StoredJson
 from cutstock.model.errors import InputError
@@ -31,6 +34,8 @@ JOURNAL = StoredJson(
     remedy="Put a copy back, or rename it to start a new journal. The rack's own file is unharmed.",
 )
 _BUFFER_BYTES = 2**20
+# A plan whose JSON is longer than this is compressed, since it lists the whole rack and may hold a proof.
+_LONGEST_PLAIN_PLAN = 10_000
 
 
 class BarKind(NamedTuple):
@@ -116,7 +121,7 @@ class _WholeLine(Struct):
     added: tuple[dict[str, Any], ...] = ()
     bought: tuple[dict[str, Any], ...] = ()
     delivered: tuple[dict[str, Any], ...] = ()
-    plan: dict[str, Any] | None = None
+    plan: dict[str, Any] | str | None = None
 
 
 class _BesideStock(Struct):
@@ -171,14 +176,21 @@ class Journal:
 
     def plan(self, entry: JournalEntry) -> dict[str, Any] | None:
         """Return a booking's plan as JSON data. In version 1, a plan that had a file was not kept."""
-        return self._whole_line(entry).plan
+        plan = self._whole_line(entry).plan
+        if not isinstance(plan, str):
+            return plan
+        try:
+            text = zlib.decompressobj().decompress(b64decode(plan), PLAN_BYTES)
+        except (ValueError, zlib.error):
+            raise JOURNAL.damaged("a booking's plan can't be unpacked").within(str(self._path)) from None
+        return JOURNAL.convert(JOURNAL.parse(text), dict[str, Any], str(self._path))
 
     def line(self, details: Details, moves: Moves, plan: dict[str, Any] | None = None) -> bytes:
         """Return a new line. Empty values are left out."""
         values = msgspec.structs.asdict(details)
         for name, rows in moves._asdict().items():
             values[name] = [_row_values(row) for row in rows]
-        values["plan"] = plan
+        values["plan"] = plan and _packed(plan)
         line = {"format": "cutstock-rack-journal", "version": JOURNAL.version, "unit": self._unit}
         line.update({key: value for key, value in values.items() if value})
         return f"{json.dumps(line, ensure_ascii=False)}\n".encode("utf-8", "replace")
@@ -251,6 +263,13 @@ def _counted_line(text: bytes, decoder: msgspec.json.Decoder[_CountedLine]) -> _
     if line.unit is not None and line.unit not in MILLIMETRES:
         raise JOURNAL.damaged("its unit is unknown")
     return line
+
+
+def _packed(plan: dict[str, Any]) -> dict[str, Any] | str:
+    text = json.dumps(plan, separators=(",", ":")).encode()
+    if len(text) <= _LONGEST_PLAIN_PLAN:
+        return plan
+    return b64encode(zlib.compress(text)).decode()
 
 
 def _row_values(row: RackRow) -> dict[str, Any]:

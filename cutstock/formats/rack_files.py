@@ -8,6 +8,8 @@ sees from the waiting table which way to go.
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from datetime import date
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,6 +59,15 @@ class RackFiles(NamedTuple):
             # What fails here is left for the next holder of the lock.
             with suppress(InputError):
                 self.settle()
+
+    def keep_copy(self, content: bytes) -> Path:
+        """Save a table under today's date, where nothing replaces it, and return that file."""
+        today = date.today()
+        names = (f"{self.table.name}.{today}-{number}.bak" for number in count(1))
+        copy = next(path for path in map(self.table.with_name, names) if not os.path.lexists(path))
+        with explaining_write_errors(copy), new_file(copy, like=self.table) as file:
+            file.write(content)
+        return copy
 
     def settle(self) -> None:
         """Complete a change that was committed, and drop one that wasn't."""

@@ -54,7 +54,10 @@ class RackRow(NamedTuple):
 
 @dataclass(frozen=True)
 class RackTable:
-    """A rack's file as it was read. `headers` are its further columns, and `toml` is a TOML file's text."""
+    """A rack's file as it was read. `headers` are its further columns, and `toml` is a TOML file's text.
+
+    `has_other_lines` says that the file may hold more than `content` writes, such as a title or a total.
+    """
 
     unit: str | None = None
     style: Style = field(default_factory=Style)
@@ -64,6 +67,7 @@ class RackTable:
     separator: str = ","
     toml: str | None = None
     is_workbook: bool = False
+    has_other_lines: bool = False
 
     def content(self, rows: Sequence[RackRow]) -> bytes:
         """Return the file with these rows. A row that is used up is left out, unless it must stay."""
@@ -152,7 +156,14 @@ def parse_table(data: bytes, unit: str | None, style: Style, decimal: DecimalMar
         separator=cells.separator if cells else ",",
         toml=draft.text,
         is_workbook=draft.format == "xlsx",
+        has_other_lines=draft.text is None and _has_other_lines(cells, len(rows)),
     )
+
+
+def _has_other_lines(cells: Cells | None, stock_rows: int) -> bool:
+    if cells is None:
+        return True
+    return sum(1 for row in (*cells.titles, *cells.rows) if any(row.cells)) > stock_rows
 
 
 def _row(values: dict[str, Any], place: int, read: ValueReader) -> RackRow:

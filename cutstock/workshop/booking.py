@@ -5,7 +5,7 @@ import json
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cutstock.formats.draft import excerpt
 from cutstock.formats.journal import Details
@@ -16,12 +16,9 @@ from cutstock.model.lengths_grammar import DecimalMark
 from cutstock.model.plan import Plan, plan_id
 from cutstock.model.quoting import command_line
 from cutstock.model.rows import files_of
-from cutstock.model.verify import bars_drawn
 from cutstock.workshop.rack import Booking, Rack, is_among, iso_time
 from cutstock.workshop.rack_change import RackChange
 
-# A plan that is longer than this, as JSON, is shortened for the journal.
-_LONGEST_WHOLE_PLAN = 30_000
 _DIGEST_LENGTH = 16
 
 
@@ -61,9 +58,9 @@ class PreparedBooking(NamedTuple):
 
     def write(self) -> list[str]:
         """Change the rack, which the caller has held since it was read. Returns what to tell the user."""
-        line = self.rack.journal.line(self.details, self.change.moves, _for_the_journal(self.plan))
-        self.rack.write(self.change.rows, line)
-        return self.rack.news() + self.change.notes() + self.remarks
+        line = self.rack.journal.line(self.details, self.change.moves, self.plan.to_dict())
+        about_the_file = self.rack.write(self.change.rows, line)
+        return self.rack.news() + self.change.notes() + about_the_file + self.remarks
 
 
 def prepare(plan: Plan, rack: Rack, job: str = "", default_name: str = "", file: str = "") -> PreparedBooking:
@@ -238,24 +235,3 @@ def _free_name(rack: Rack, name: str, is_chosen: bool) -> str:
 def order_digest(instance: Instance) -> str:
     text = json.dumps(plain_value(instance.pieces))
     return hashlib.sha256(text.encode()).hexdigest()[:_DIGEST_LENGTH]
-
-
-def _for_the_journal(plan: Plan) -> dict[str, Any]:
-    """Return the plan as JSON data. A long one loses its proof, and the named offcuts that it didn't use."""
-    data = plan.to_dict()
-    if len(json.dumps(data)) <= _LONGEST_WHOLE_PLAN:
-        return data
-    assert plan.instance
-    drawn = bars_drawn(plan)
-    staying = [
-        number
-        for number, row in enumerate(plan.instance.stock)
-        if drawn[number] or not (row.offcut and row.id) or plan.bar_of(row.id)
-    ]
-    if staying:
-        new_numbers = {old: new for new, old in enumerate(staying)}
-        data["instance"]["stock"] = [data["instance"]["stock"][number] for number in staying]
-        for pattern in data["patterns"]:
-            pattern["stock"] = new_numbers[pattern["stock"]]
-    data.pop("certificate", None)
-    return data

@@ -197,10 +197,18 @@ class Rack:
             cause = f"the rack would be past the limit of {limits.ROWS:,} rows"
             raise InputError(cause, "Keep fewer offcuts, with a longer `min_offcut`.", self.name)
 
-    def write(self, rows: Sequence[RackRow], journal_lines: bytes) -> None:
-        """Replace the table's rows, keep the old table as the backup, and add to the journal."""
+    def write(self, rows: Sequence[RackRow], journal_lines: bytes) -> list[str]:
+        """Replace the table's rows, keep the old table as the backup, and add to the journal.
+
+        Returns what to tell the user.
+        """
         self.check_writable()
+        notes = []
+        if self.table.has_other_lines:
+            copy = self.files.keep_copy(self._content)
+            notes.append(f"The new table holds only the stock. Titles, totals and notes stay in {copy.name}.")
         self.files.write(self._stocktake_line() + journal_lines, self.table.content(rows), self._content)
+        return notes
 
     def record_stocktake(self) -> None:
         self.files.write(self._stocktake_line())

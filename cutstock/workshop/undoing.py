@@ -50,7 +50,7 @@ def undo(
             if gone := [row.stock for row in own.offcuts if row.stock.id not in accounted_for]:
                 notes.append(f"Warning: these had left the rack already: {rack.describe(gone)}.")
             notes += _left_to_do(rack, job, own)
-        rack.write(rows, lines)
+        notes += rack.write(rows, lines)
     return notes
 
 

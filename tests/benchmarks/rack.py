@@ -3,7 +3,8 @@
     python -m tests.benchmarks.rack [JOBS]
 
 One real booking is copied into the journal under other names. Each job takes three bars and leaves three
-offcuts, and the next job uses two of those, so the table grows by one row for each job.
+offcuts, and the next job uses two of those, so the table grows by one row for each job. Each plan lists the
+whole rack of its day, so every line gets the plan of a job that was booked half-way.
 """
 
 import json
@@ -37,7 +38,13 @@ def write_rack(jobs, cache):
     measure(f"solve new.csv {SAW} -o new.json", cache)
     measure(f"solve new.csv {SAW} --job first --leftover rack.csv", cache)
     opening, booking = map(json.loads, Path("rack.csv.journal").read_text().splitlines())
+    write_jobs(jobs // 2, opening, booking)
+    measure(f"solve new.csv {SAW} --job half-way --leftover rack.csv", cache)
+    half_way = json.loads(Path("rack.csv.journal").read_bytes().splitlines()[-1])
+    write_jobs(jobs, opening, booking | {"plan": half_way["plan"]})
 
+
+def write_jobs(jobs, opening, booking):
     lines = [opening]
     offcuts = []
     for number in range(jobs):
@@ -52,7 +59,8 @@ def write_rack(jobs, cache):
         bars = booking["removed"][0] | {"quantity": 3}
         names = {"job": f"job{number}", "name": f"job{number}", "plans": [f"N{number}"]}
         lines.append(booking | names | {"removed": [bars, *used], "added": made})
-    Path("rack.csv.journal").write_text("".join(f"{json.dumps(line)}\n" for line in lines))
+    with Path("rack.csv.journal").open("w") as journal:
+        journal.writelines(f"{json.dumps(line)}\n" for line in lines)
     Path("rack.csv").write_text(
         "length (mm),quantity,cost,material,offcut,id,job,date,cutstock rack version 1\n"
         f"6000,{100000 - 3 * jobs},,oak,no,,,,\n"

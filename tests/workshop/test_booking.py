@@ -216,11 +216,22 @@ def test_a_booked_plan_outlives_its_file(unused_offcuts):
     rows = "".join(f"500,1,oak,yes,A-{number}\n" for number in range(unused_offcuts))
     Path("rack.csv").write_text(f"length (mm),quantity,material,offcut,id\n{rows}6000,2,oak,no,\n")
     solved("gate", (1, 5000), options=RACK_ALONE)
-    sheet = ok("show", "gate.json").out
+    whole = Path("gate.json").read_text()
+    assert '"certificate"' in whole
     ok(*rack("book", "gate.json"))
     Path("gate.json").unlink()
-    assert ok("show", "gate", "--rack", "rack.csv").out == sheet
-    assert len(journal()[-1]["plan"]["instance"]["stock"]) == 1
+    assert ok("show", "gate", "--rack", "rack.csv", "--format", "json").out == whole
+
+
+def test_titles_and_totals_outlive_the_backup():
+    hand_made = "Long wall\n\nLength (mm),Qty,Material\n6000,20,oak\n3000,2,oak\nTotal,22,\n"
+    Path("rack.csv").write_text(hand_made)
+    for length in (5000, 5100, 5200):
+        ok("solve", write_list(f"job{length}", (1, length)), *ONE_STEP)
+    titled = f"Counted in May\n{Path('rack.csv').read_text('utf-8-sig')}"
+    Path("rack.csv").write_text(titled)
+    assert "-2.bak" in ok(*rack("undo", "job5200")).err
+    assert [copy.read_text() for copy in sorted(Path().glob("rack.csv.*.bak"))] == [hand_made, titled]
 
 
 def test_a_booking_past_the_row_limit_is_refused_before_any_offcut_is_made(monkeypatch):
