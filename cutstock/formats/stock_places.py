@@ -10,12 +10,13 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from cutstock.formats.files import state_folder, write_atomic
+from cutstock.formats.files import same_file, state_folder, write_atomic
 from cutstock.model.errors import InputError
-from cutstock.model.file_keys import KEY, file_key, split_key
+from cutstock.model.file_keys import KEY, file_key, split_key, stored_name
 from cutstock.model.rows import Stock
 
 _FOLDER = "stock-files"
+_RACKS_OF_FOLDER = ".cutstock-racks"
 
 
 def remember_place(path: str | Path) -> None:
@@ -37,6 +38,23 @@ def with_stock_files(stock: Sequence[Stock], folder: Path, keys: object = None) 
         name, key = split_key(stored)
         files[stored] = _find(Path(name), key or str(recorded.get(stored)), folder)
     return [replace(row, file=files.get(row.rack, row.file)) for row in stock]
+
+
+def racks_of_folder(folder: Path) -> list[str]:
+    """Return the racks on which plans in this folder were booked, though they named no rack."""
+    try:
+        lines = os.fsdecode((folder / _RACKS_OF_FOLDER).read_bytes()).splitlines()
+    except OSError:
+        return []
+    return [_find(Path(name), key, folder) for name, key in map(split_key, lines) if key]
+
+
+def add_rack_of_folder(folder: Path, rack: Path) -> None:
+    """Add to `racks_of_folder`. The booking stands even if the folder can't be written."""
+    remember_place(rack)
+    if not any(same_file(rack, known) for known in racks_of_folder(folder)):
+        with suppress(OSError), (folder / _RACKS_OF_FOLDER).open("ab") as file:
+            file.write(os.fsencode(f"{stored_name(str(rack))}\n"))
 
 
 def _find(name: Path, key: str, folder: Path) -> str:

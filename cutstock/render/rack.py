@@ -21,6 +21,7 @@ def rack_lines(rack: Rack) -> Iterator[str]:
     yield from _on_hand(rack)
     yield ""
     yield from _bookings(rack)
+    yield from _dropped(rack)
     yield from _other_changes(rack)
 
 
@@ -31,6 +32,7 @@ def rack_data(rack: Rack) -> dict[str, Any]:
         "unit": rack.table.unit,
         "stock": [_row_data(row) for row in _rows_on_hand(rack)],
         "bookings": [_booking_data(rack, booking) for booking in rack.bookings.values()],
+        "dropped": [_booking_data(rack, Booking([entry])) for entry in rack.dropped.values()],
     }
 
 
@@ -105,6 +107,15 @@ def _bookings(rack: Rack) -> Iterator[str]:
         details = booking.details
         rows.append((job, _to_the_minute(details.date), f"{taken:,}", f"{offcuts:,}", details.file))
     yield from _table(("Job", "Date", "Bars taken", "Offcuts left", "Plan"), rows)
+
+
+def _dropped(rack: Rack) -> Iterator[str]:
+    if not rack.dropped:
+        return
+    yield ""
+    yield "No longer counted, because the table went back to before them. Their plans are kept."
+    rows = [(job, _to_the_minute(entry.details.date)) for job, entry in rack.dropped.items()]
+    yield from _table(("Job", "Date"), rows)
 
 
 def _other_changes(rack: Rack) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from cutstock.formats.draft import excerpt
 from cutstock.formats.journal import Details
 from cutstock.formats.rack_files import RackFiles, Waiting, holding
+from cutstock.formats.stock_places import add_rack_of_folder, racks_of_folder
 from cutstock.model.errors import InputError
 from cutstock.model.instance import Instance, plain_value
 from cutstock.model.lengths_grammar import DecimalMark
@@ -44,7 +46,8 @@ def book(
         plan = replace(plan, instance=instance, saved_id=plan.id)
     with holding(path, waiting):
         rack = Rack(path, instance.unit, instance.style, decimal)
-        return prepare(plan, rack, (job or "").strip(), default_name, file).write()
+        other_racks = [*racks_of_folder(Path(file).parent), *racks_of_folder(Path())]
+        return prepare(plan, rack, (job or "").strip(), default_name, file, other_racks).write()
 
 
 class PreparedBooking(NamedTuple):
@@ -60,14 +63,25 @@ class PreparedBooking(NamedTuple):
         """Change the rack, which the caller has held since it was read. Returns what to tell the user."""
         line = self.rack.journal.line(self.details, self.change.moves, self.plan.to_dict())
         about_the_file = self.rack.write(self.change.rows, line)
+        assert self.plan.instance
+        if not _racks_read(self.plan.instance):
+            # Nothing in this plan ties it to the rack, so its folder has to remember where it went.
+            add_rack_of_folder(Path(self.details.file).parent, self.rack.files.table)
         return self.rack.news() + self.change.notes() + about_the_file + self.remarks
 
 
-def prepare(plan: Plan, rack: Rack, job: str = "", default_name: str = "", file: str = "") -> PreparedBooking:
+def prepare(
+    plan: Plan,
+    rack: Rack,
+    job: str = "",
+    default_name: str = "",
+    file: str = "",
+    other_racks: Sequence[str] = (),
+) -> PreparedBooking:
     """Work out a booking, and change nothing yet. A plan that keeps a booked one books the difference.
 
     The booking is called `job`, or else by the order's name, or else `default_name`. `file` is where the
-    plan is saved. Raises InputError.
+    plan is saved, and `other_racks` are those on which it may have been booked. Raises InputError.
     """
     instance = plan.instance
     assert instance
@@ -76,7 +90,7 @@ def prepare(plan: Plan, rack: Rack, job: str = "", default_name: str = "", file:
     name = job or instance.name or default_name or Path(file).stem or "job"
     remarks = []
     if job and _is_booked(rack, plan):
-        plan = _with_new_ids(plan, _free_name(rack, job, is_chosen=True))
+        plan = _with_new_ids(plan, _free_name(rack, instance, job, is_chosen=True))
         file = ""
         command = command_line("cutstock", "show", job, "--rack", rack.name)
         remarks.append(f"Its offcuts have IDs of their own. For its sheet and labels, run `{command}`.")
@@ -85,13 +99,13 @@ def prepare(plan: Plan, rack: Rack, job: str = "", default_name: str = "", file:
 
     earlier = _earlier_booking(rack, plan)
     if earlier is None:
-        _check_not_booked_elsewhere(rack, plan)
+        _check_not_booked_elsewhere(rack, plan, [*_racks_read(instance), *other_racks])
         if not job:
             check_is_new_order(rack, instance)
     details = Details(
         kind="booking",
         date=iso_time(),
-        job=earlier.details.job if earlier else _free_name(rack, name, is_chosen=bool(job)),
+        job=earlier.details.job if earlier else _free_name(rack, instance, name, is_chosen=bool(job)),
         name=name,
         order_name=instance.name or "",
         order=order_digest(instance),
@@ -166,15 +180,15 @@ def _other_rack(other: str, path: str | Path) -> InputError:
     return InputError(cause, "Book it on that one, or solve it again from this one.", str(path))
 
 
-def _check_not_booked_elsewhere(rack: Rack, plan: Plan) -> None:
-    """A plan that read two racks and takes from neither could otherwise leave its offcuts on both."""
-    assert plan.instance
-    for file in _racks_read(plan.instance):
+def _check_not_booked_elsewhere(rack: Rack, plan: Plan, files: Sequence[str]) -> None:
+    """A plan that takes no owned bars could otherwise leave its offcuts on two racks."""
+    for file in dict.fromkeys(files):
         if RackFiles.of(file).journal.exists() and not is_among(rack.name, [file]):
             other = Rack(file, plan.unit, decimal=rack.decimal)
             if booking := other.booking_of(_ids(plan)):
                 cause = f"this plan was booked already, as {booking.details.job!r} on the rack {file}"
-                raise InputError(cause, "Undo it there first, or solve the job again.", rack.name)
+                advice = "Undo it there first, or solve the job again under another name."
+                raise InputError(cause, advice, rack.name)
 
 
 def _ids(plan: Plan) -> tuple[str, ...]:
@@ -221,15 +235,18 @@ def _booked_already(what: str, booking: Booking, rack: Rack) -> InputError:
     return InputError(cause, advice, rack.name, field=("job",), on_command_line=hint)
 
 
-def _free_name(rack: Rack, name: str, is_chosen: bool) -> str:
-    if name not in rack.bookings:
+def _free_name(rack: Rack, instance: Instance, name: str, is_chosen: bool) -> str:
+    """A booking that was dropped keeps its name from other orders, so that its plan can still be found."""
+    order = order_digest(instance)
+    taken = {*rack.bookings, *(job for job, entry in rack.dropped.items() if entry.details.order != order)}
+    if name not in taken:
         return name
     if is_chosen:
-        cause = f"a job called {excerpt(name)!r} is booked already"
+        cause = f"a job called {excerpt(name)!r} was booked already"
         advice = "Give this job another name."
         raise InputError(cause, advice, rack.name, field=("job",), on_command_line="Use --job NAME.")
     numbered = (f"{name}-{number}" for number in count(2))
-    return next(each for each in numbered if each not in rack.bookings)
+    return next(each for each in numbered if each not in taken)
 
 
 def order_digest(instance: Instance) -> str:

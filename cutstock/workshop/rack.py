@@ -106,6 +106,19 @@ class Rack:
             self.entries.append(self.stocktake)
         self.bookings = _bookings(self.entries)
 
+    @cached_property
+    def dropped(self) -> dict[str, JournalEntry]:
+        """The last entry of each job that no longer counts, because the table went back to before it.
+
+        An edit may only look like an old copy of the table, so these jobs stay listed, with their plans.
+        """
+        last_entries = {entry.details.job: entry for entry in self.entries}
+        return {
+            job: entry
+            for job, entry in last_entries.items()
+            if entry.details.kind == "booking" and job not in self.bookings
+        }
+
     def booking(self, job: str) -> Booking:
         """Return the booking of this name, or else the last one from a plan's file of this name."""
         if job in self.bookings:
@@ -179,7 +192,8 @@ class Rack:
         if dropped := [job for job in _bookings(self.journal.entries) if job not in self.bookings]:
             notes.append(
                 f"The table is as it was before the booking of {quoted(dropped)}, which no longer counts. "
-                "If an old copy was saved over it by mistake, book again what has been cut."
+                "If an old copy was saved over it by mistake, book again what has been cut. "
+                "The journal still has each plan."
             )
         return notes
 

@@ -79,7 +79,7 @@ def stored_plan(source: str | Path, rack: str | Path | None = None) -> SavedJson
 
 def _in_journal(job: str, path: str | Path) -> SavedJson:
     rack = read_books(path)
-    entry = rack.booking(job).entries[-1]
+    entry = rack.dropped.get(job) or rack.booking(job).entries[-1]
     if data := rack.journal.plan(entry):
         return SavedJson(data, rack.files.table.parent, entry.time)
     # Version 1 of the journal kept only the name of a plan that had a file.

@@ -130,6 +130,36 @@ def test_a_plan_that_takes_from_neither_of_its_racks_leaves_its_offcuts_on_one()
     assert "booked already" in refused(*rack("book", "gate.json", path="shed/long.csv"))
 
 
+@pytest.mark.parametrize("read", [(), ("--stock-file", "empty.csv")])
+def test_a_plan_that_lists_no_rack_stands_on_one_rack_at_a_time(monkeypatch, read):
+    Path("shed").mkdir()
+    Path("empty.csv").write_text("length (mm),quantity,material\n")
+    solved("gate", (1, 5000), options=("--stock", "6m", *read, *SAW))
+    Path("empty.csv").write_text("length (mm),quantity,material\n6000,1,oak\n")
+    ok(*rack("book", "gate.json", path="empty.csv"))
+    assert on_hand("empty.csv") == {997: 1}
+    assert "booked already" in refused(*rack("book", "gate.json"))
+    monkeypatch.chdir("shed")
+    assert "booked already" in refused(*rack("book", "../gate.json"))
+    ok(*rack("undo", "gate", path="../empty.csv"))
+    ok(*rack("book", "../gate.json"))
+
+
+def test_an_edit_that_looks_like_an_old_copy_loses_no_plan():
+    ok("solve", write_list("gate", (2, 4000)), *ONE_STEP, "-o", "gate.json")
+    booked = on_hand()
+    Path("rack.csv").write_text(RACK)
+    assert "No longer counted" in ok(*rack("show")).out
+    ok("solve", write_list("gate", (1, 5900)), *ONE_STEP)
+    shown = json.loads(ok(*rack("show", "--format", "json")).out)
+    assert [[each["job"] for each in shown[key]] for key in ("bookings", "dropped")] == [["gate-2"], ["gate"]]
+    ok(*rack("undo", "gate-2"))
+    ok("show", "gate", "--rack", "rack.csv", "-o", "again.json")
+    assert Path("again.json").read_text() == Path("gate.json").read_text()
+    ok(*rack("book", "again.json"))
+    assert on_hand() == booked and "No longer counted" not in ok(*rack("show")).out
+
+
 def test_an_old_booking_on_two_racks_is_undone_on_each():
     def old_line(kind, **values):
         return json.dumps(
