@@ -179,6 +179,8 @@ def _files(
         if order == STANDARD_INPUT or os.path.lexists(order):  # Otherwise it is a sample.
             yield FileUse(order, "the order")
     yield FileUse(overrides.shop, "the shop file")
+    if flags.leftover and not os.path.lexists(flags.leftover):
+        check_extension(flags.leftover)
     yield FileUse(flags.leftover, "the --leftover file", "--leftover")
     if flags.leftover and os.path.isfile(flags.leftover):  # noqa: PTH113 (never raises)
         yield FileUse(f"{flags.leftover}.bak", "the old rack", "--leftover")

@@ -54,6 +54,7 @@ def test_a_comparison_shows_every_racer():
         ("solve twelve --labels a.png", "End the name in .pdf"),
         ("solve twelve --quote a.svg", "End the name in .pdf or"),
         ("solve twelve --events a.docx", "can't be written as .docx"),
+        ("solve workshop --leftover a.png", "can't be written as .png"),
         ("compare twelve --results a.xlsx", "can't be written as .xlsx"),
         ("show plan.json -o a.gif", "no run to animate"),
         ("show plan.json --picture chart -o a.svg", "no run to chart"),
