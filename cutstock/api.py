@@ -107,7 +107,7 @@ def save_plan(plan: Plan, path: Source) -> None:
 def _refuse_if_false(plan: Plan) -> None:
     """`load_plan` opens a false plan too, and nothing may be printed from it or built on it."""
     if plan.instance and (faults := plan_faults(plan.instance, plan)):
-        raise InputError(f"the plan is not true to its order: {faults[0]}", "Solve the job again.")
+        raise InputError(f"the plan doesn't match its order: {faults[0]}", "Solve the job again.")
 
 
 def _paths(given: Source | Iterable[Source]) -> tuple[str, ...]:
