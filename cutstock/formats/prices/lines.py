@@ -104,7 +104,7 @@ def read_priced_lines(text: str, decimal: DecimalMark | None) -> Draft:
     first = offers[0]
     example = f"{first.name} {float(first.values['length'].number):g} {first.values['length'].unit or ''}"
     draft = draft_of(
-        offers, "typed", f"Read {counted(len(offers), 'row')} with prices, from {example.strip()}."
+        offers, "typed", f"Read {counted(len(offers), 'row')} with prices, such as {example.strip()}."
     )
     if unread:
         shown = excerpt("; ".join(f"{entry.text} {entry.price}".strip() for entry in unread), 200)
