@@ -33,6 +33,6 @@ def compile_kernels() -> None:
 
 
 def _sizes_suffice(problem: Problem) -> bool:
-    """Whether the relaxation loses nothing, which takes mitres that are alike and free set-ups."""
+    """Return whether the relaxation loses nothing, which takes mitres that are alike and free set-ups."""
     rules = problem.rules
     return rules is None or not (rules.order_matters or rules.setup_cost or rules.limits_places)

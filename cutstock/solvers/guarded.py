@@ -195,7 +195,7 @@ def _drawable(part: Part, layout: Layout | None) -> Part:
 
 
 def _is_rectangular(matrix: Matrix) -> bool:
-    """Whether there is a value for each pair of labels."""
+    """Return whether there is a value for each pair of labels."""
     has_every_row = len(matrix.values) == len(matrix.row_labels)
     return has_every_row and all(len(row) == len(matrix.column_labels) for row in matrix.values)
 

@@ -224,7 +224,10 @@ def _trade(chain: Chain, offer_count: int) -> bool:
                         break
                     if offer.load <= room and places >= (1 if offer.second == NONE else 2):
                         best_gain = offer.weight - given_weight
-                        best_bin, best_first, best_second, best_offer = number, first, second, index
+                        best_bin = number
+                        best_first = first
+                        best_second = second
+                        best_offer = index
     if best_bin == NONE:
         return False
     _make_trade(chain, chain.offers[best_offer], best_bin, (best_first, best_second))

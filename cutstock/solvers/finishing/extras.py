@@ -78,7 +78,7 @@ def _groups_to_fill(problem: Problem, rules: SawRules, layout: Layout, by_setup:
 
 
 def _leaves_offcut(problem: Problem, rules: SawRules, row: Row, load: int) -> bool:
-    """Whether the row's remnant is long enough to go back on the rack."""
+    """Return whether the row's remnant is long enough to go back on the rack."""
     if rules.min_offcut is None:
         return False
     remnant = problem.bars[row.bar].room - load * problem.size_step

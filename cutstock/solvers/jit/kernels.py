@@ -89,12 +89,12 @@ def delay() -> float:
 
 
 def compiling() -> bool:
-    """Whether some kernel is being compiled now."""
+    """Return whether some kernel is being compiled now."""
     return any(state.pending for state in list(KERNELS.values()))
 
 
 def all_cached() -> bool:
-    """Whether every kernel that has been imported can be had without compiling."""
+    """Return whether every kernel that has been imported can be had without compiling."""
     return all(state.compiled or state.cached() for state in list(KERNELS.values()))
 
 
@@ -121,7 +121,7 @@ class Kernel:
 
     @property
     def pending(self) -> bool:
-        """Whether it is being compiled now, here or by a child."""
+        """Return whether it is being compiled now, here or by a child."""
         awaited = not self.compiled and self._child is not None and self._child.running
         return self._compiling_here or (awaited and self.cached() is None)
 
@@ -141,7 +141,9 @@ class Kernel:
         return compiled(*arguments)
 
     def cached(self) -> bytes | None:
-        return cache.read(path) if (path := self.path) else None
+        """Return the machine code that is saved on disk, if there is any."""
+        path = self.path
+        return cache.read(path) if path else None
 
     def _may_interpret(self, arguments: tuple[Any, ...]) -> bool:
         child_failed = self._uncompiled_seconds > _COMPILE_AFTER and not self.pending

@@ -24,11 +24,12 @@ def scramble(bits: np.uint64) -> np.uint64:
 
 @inner
 def uniform(rng: Rng) -> float:
-    """From 0 up to 1."""
+    """Draw a number that is at least 0 and less than 1."""
     rng.state += _STEP
     return float(scramble(rng.state) >> np.uint64(11)) * 2.0**-53
 
 
 @inner
 def below(rng: Rng, count: int) -> int:
+    """Draw a whole number from 0 to `count - 1`."""
     return int(uniform(rng) * count)

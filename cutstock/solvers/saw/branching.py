@@ -70,7 +70,7 @@ class SawTree:
 
     @property
     def is_near_root(self) -> bool:
-        """Whether the tree has done no more than solve the root, and settle the number of bars."""
+        """Return whether the tree has done no more than solve the root, and settle the number of bars."""
         return self.nodes <= (_NODES_TO_SETTLE_TOTAL if self._relaxation.costs.has_choice else 1)
 
     def grow(self) -> Task[None]:

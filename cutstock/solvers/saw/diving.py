@@ -18,6 +18,9 @@ from cutstock.solvers.saw.shapes import PatternRun
 # One dive in so many starts from the root, and one from a part of the last dive. The rest mend the best plan.
 _ROOT_PERIOD = 12
 _BACKTRACK_PERIOD = 3
+# A dive that backtracks keeps a random share of the last dive's steps, within these limits.
+_LEAST_KEPT_SHARE = 0.2
+_MOST_KEPT_SHARE = 0.9
 _MOST_FREED_RUNS = 25
 _MOST_FREED_SETUPS = 6
 _LEAST_WASTE = 1e-3  # Any run counts as wasting this, so that any may be freed.
@@ -46,7 +49,7 @@ def dives(relaxation: SawRelaxation, tree: SawTree, random: Random) -> Iterator[
         if number % _ROOT_PERIOD == 0 or trail[0].fewest_bars != root.fewest_bars:
             trail = [root]
         elif (number + 1) % _BACKTRACK_PERIOD == 0:
-            kept = int(len(trail) * random.uniform(0.2, 0.9))
+            kept = int(len(trail) * random.uniform(_LEAST_KEPT_SHARE, _MOST_KEPT_SHARE))
             del trail[max(1, kept) :]
         else:
             trail = [_most_of_best_plan(relaxation, root, tree.next_dual, random)]

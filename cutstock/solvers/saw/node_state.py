@@ -48,7 +48,7 @@ class ResourceCosts(NamedTuple):
 
     @property
     def has_choice(self) -> bool:
-        """Whether more than one kind of bar costs something."""
+        """Return whether more than one kind of bar costs something."""
         return len([cost for cost in self.of_purchases[:-1] if cost]) > 1
 
 

@@ -7,7 +7,7 @@ from cutstock.solvers.search.core.state import SearchState
 from cutstock.solvers.search.narration.aco import GenerationLog
 from cutstock.solvers.search.operators.colony import Colony, ColumnColony
 from cutstock.solvers.search.operators.local_search import improve
-from cutstock.solvers.search.operators.report_colony import ReportColony
+from cutstock.solvers.search.operators.pattern_colony import PatternColony
 from cutstock.solvers.search.parameters import AntColony
 from cutstock.solvers.steps import Steps
 
@@ -25,7 +25,7 @@ def ant_colony(state: SearchState[AntColony]) -> Steps:
     colony = _colony(state)
     log = GenerationLog(state, colony)
 
-    yield from state.find_plan_to_beat()
+    yield from state.find_plan_to_beat()  # This is a given plan or, on bars, a greedy one.
     while True:  # The caller stops the search, at its limit or at the bound.
         colony.begin_generation()
         best_ant = None
@@ -39,6 +39,7 @@ def ant_colony(state: SearchState[AntColony]) -> Steps:
                 best_ant = ant
 
         assert best_ant is not None
+        # The best ant's layout becomes the working one, which is polished and earns the pheromone.
         state.working.restore(best_ant.snapshot)
         if state.parameters.polish == "best":
             yield from log.begin_polish(best_ant.number)
@@ -49,7 +50,7 @@ def ant_colony(state: SearchState[AntColony]) -> Steps:
 
 def _colony(state: SearchState[AntColony]) -> Colony:
     if state.parameters.construction == "patterns":
-        return ReportColony(state)
+        return PatternColony(state)
     return ColumnColony(state)
 
 

@@ -31,16 +31,16 @@ def grasp(state: SearchState[Grasp]) -> Steps:
     elite = Elite(state)
     log = RestartLog(state, construction, alphas)
 
-    yield from state.find_plan_to_beat()
+    yield from state.find_plan_to_beat()  # This is a given plan or, on bars, a greedy one.
     while True:  # The caller stops the search, at its limit or at the bound.
         alpha = alphas.draw()
         yield from construction.build(alpha)
-        candidate = yield from improve(state)
+        candidate = yield from improve(state)  # This is a local search, followed by ejection chains.
         alphas.learn_from(candidate)
         elite.update(candidate)
 
         guide = elite.draw_other_than(candidate)
-        if guide is not None:
+        if guide is not None:  # Without path relinking the elite is empty, so there is no guide.
             yield from relink(state, towards=guide)
             candidate = yield from improve(state, Stage.DESCENT_AFTER_RELINKING)
             elite.update(candidate)

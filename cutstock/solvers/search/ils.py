@@ -26,7 +26,7 @@ def iterated_local_search(state: SearchState[IteratedSearch]) -> Steps:
     perturbation = Perturbation(state)
     log = RoundLog(state)
 
-    yield from state.lay_start(state.parameters.start)
+    yield from state.build_first_layout(state.parameters.start)
     current = yield from local_search(state, Stage.FIRST_DESCENT)
     yield from log.end_first_descent(current)
 
@@ -47,4 +47,5 @@ def search(problem: Problem, parameters: IteratedSearch, seed: int) -> Steps:
 
 
 def compile_kernels() -> None:
+    # Every second stalled round kicks by an ejection chain, so that a short run compiles that too.
     compile_by_running(search, IteratedSearch(ejection=2))

@@ -20,7 +20,7 @@ def first_improvement(state: SearchState[LocalSearch]) -> Steps:
     """
     neighbours = Neighbours(state)
 
-    yield from state.lay_start(state.parameters.start)
+    yield from state.build_first_layout(state.parameters.start)
     while True:
         move = yield from neighbours.first_improving_move()
         if move is None:

@@ -19,7 +19,7 @@ def best_improvement(state: SearchState[LocalSearch]) -> Steps:
     """
     neighbours = Neighbours(state)
 
-    yield from state.lay_start(state.parameters.start)
+    yield from state.build_first_layout(state.parameters.start)
     while True:
         move = yield from neighbours.best_improving_move()
         if move is None:

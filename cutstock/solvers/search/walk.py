@@ -52,7 +52,7 @@ class Walk:
         self._has_aim = True  # until no set of bars is left that could give a better plan
 
         make_scan_complete(self._board)
-        for _ in self._paced(self._state.lay_start(chosen.start)):
+        for _ in self._paced(self._state.build_first_layout(chosen.start)):
             pass
         self._keep_records()
 

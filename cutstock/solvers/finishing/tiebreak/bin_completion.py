@@ -260,7 +260,9 @@ def _begin_choice(repair: Repair, level: Level, at: np.int64, later_patterns: in
 @inner
 def _most_later_load(repair: Repair, level: Level, later_patterns: int) -> float:
     """Bound what the later levels can hold, by the length, the cost and the patterns that are left."""
-    limits, option, frequency = repair.limits, repair.options[level.option], level.frequency
+    limits = repair.limits
+    option = repair.options[level.option]
+    frequency = level.frequency
     free = level.free
     if option.cost == 0:
         free -= frequency * option.capacity
@@ -296,7 +298,9 @@ def next_pattern(repair: Repair, level: Level, at: np.int64) -> bool:
     # This is the innermost loop, so it works on local copies of the records' fields.
     sizes, most = repair.sizes, repair.most[at]
     picks, quantities = repair.picks[at], repair.quantities[at]
-    depth, load, packed = level.depth, level.load, level.packed
+    depth = level.depth
+    load = level.load
+    packed = level.packed
     least, capacity = level.least, level.capacity
     type_count, cardinality = repair.limits.types, repair.limits.cardinality
     work = repair.limits.work
@@ -348,7 +352,9 @@ def next_pattern(repair: Repair, level: Level, at: np.int64) -> bool:
 @inner
 def _cut_pattern(repair: Repair, level: Level, next_level: Level, at: np.int64) -> bool:
     """Work out what the level's pattern leaves for the next. Return False if a fuller one dominates it."""
-    limits, option, frequency = repair.limits, repair.options[level.option], level.frequency
+    limits = repair.limits
+    option = repair.options[level.option]
+    frequency = level.frequency
     limits.work -= limits.types + _WORK_TO_CUT_PATTERN
     left = repair.left[at + 1]
     for item in range(limits.types):

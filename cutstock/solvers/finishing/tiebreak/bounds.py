@@ -21,7 +21,7 @@ class _Purchase(NamedTuple):
 
 
 def is_at_bound(table: PatternTable, objective: int) -> bool:
-    """Whether the table's plan is surely best by this objective."""
+    """Return whether the table's plan is surely best by this objective."""
     rows = table.rows[table.live[: table.used.live]]
     if objective == REMNANT and len(table.bin_types) == 1:
         return _has_longest_remnant(table, rows)

@@ -69,7 +69,7 @@ class LnsState(Record):
 
 
 class Destroyed(Record):
-    """So many bins of a table's row."""
+    """This names a row of the table, and how many of its bins are emptied."""
 
     row: int
     count: int
@@ -115,14 +115,14 @@ def improve(
 
 @inner
 def _has_room(table: PatternTable, repair: Repair) -> bool:
-    """Whether the table can take all the patterns of one more repair."""
+    """Return whether the table can take all the patterns of one more repair."""
     rows_fit = table.used.rows + MOST_PATTERNS <= len(table.rows)
     return rows_fit and table.used.entries + MOST_PATTERNS * len(repair.sizes) <= len(table.entries)
 
 
 @inner
 def _guards_remnant(round_: LnsRound, state: LnsState) -> bool:
-    """Whether the longest remnant may not shrink in this round."""
+    """Return whether the longest remnant may not shrink in this round."""
     return round_.objective >= REMNANT and not state.only_patterns
 
 

@@ -27,7 +27,7 @@ class Spending:
 
     @property
     def can_differ(self) -> bool:
-        """Whether two plans of one cost can spend differently."""
+        """Return whether two plans of one cost can spend differently."""
         return bool(self._owned_at_a_cost) and any(self._prices)
 
     def bill(self, layout: Layout) -> Bill:
@@ -37,7 +37,7 @@ class Spending:
         return Bill(cost, spent)
 
     def can_fall(self, layout: Layout) -> bool:
-        """Whether the layout buys bars while it leaves owned ones unused."""
+        """Return whether the layout buys bars while it leaves owned ones unused."""
         return self.bill(layout).spent > 0 and bool(self._unused_owned(layout))
 
     def exchanged(self, layout: Layout) -> Layout:
@@ -82,7 +82,7 @@ class Spending:
         return replace(problem, bars=bars)
 
     def _unused_owned(self, layout: Layout) -> dict[int, int]:
-        """How many bars are left of each owned kind that has any left."""
+        """Return how many bars are left of each owned kind that has any left."""
         drawn = layout.drawn(len(self._prices))
         left = {kind: self._problem.supply(kind) - drawn[kind] for kind in self._owned_at_a_cost}
         return {kind: count for kind, count in left.items() if count}

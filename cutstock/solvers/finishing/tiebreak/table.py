@@ -143,7 +143,7 @@ def bucket_of(table: PatternTable, bin_type: int, start: int, end: int) -> int:
 
 @inner
 def _is_pattern(table: PatternTable, number: int, bin_type: int, start: int, end: int) -> bool:
-    """Whether a row has this bin type, and the same entries as those from `start` up to `end`."""
+    """Return whether a row has this bin type, and the same entries as those from `start` up to `end`."""
     row = table.rows[number]
     if row.bin_type != bin_type or row.end - row.start != end - start:
         return False

@@ -50,7 +50,7 @@ class Constants(Record):
     first_bar: int  # the number of the first bin that is not the pile
     kinds_compared: int  # the most kinds of bar that one choice looks at
     objective: int
-    moves: int
+    moves: int  # 1 allows single moves, 2 adds swaps, and 3 adds swaps of two pieces for one
     rescan: bool  # whether a move can open a gain between two bins that it didn't touch
 
 

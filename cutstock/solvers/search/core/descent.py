@@ -54,7 +54,9 @@ def make_move(board: Board, given: int, second: int, taken: int) -> bool:
     """
     scan, move = board.scan, board.last_move
     source, target = board.owners[given], board.owners[taken]
-    move.given, move.second, move.taken = given, second, taken
+    move.given = given
+    move.second = second
+    move.taken = taken
     move.source, move.target = source, target
     move.judged, move.improving = scan.judged, scan.improving
     move.level_before = _level(board)

@@ -107,7 +107,9 @@ def new_filling(working: WorkingLayout, types: ItemTypes, pheromone: Floats | No
 
 def begin_filling(working: WorkingLayout, filling: Filling, aim: float, bonus: float) -> None:
     """Empty the bins that are open. The longest will be filled first, and the pile not at all."""
-    board, state, types = working.board, filling.state, filling.types
+    board = working.board
+    state = filling.state
+    types = filling.types
     bins = int(board.totals.bins)
     clear(board, bins)
     longest_first = np.argsort(-board.bins["capacity"][working.first_bar : bins], kind="stable")
@@ -211,7 +213,9 @@ def _list_candidates(board: Board, filling: Filling, longest: int) -> None:
 @inner
 def _build_candidate(board: Board, filling: Filling, leader: int, most_members: int) -> None:
     """Write the next candidate: a piece of the type `leader`, followed by the longest that still fit."""
-    state, lengths, types = filling.state, filling.lengths, filling.types
+    state = filling.state
+    lengths = filling.lengths
+    types = filling.types
     index = state.listed
     count = 0
     load = 0.0
@@ -282,7 +286,9 @@ def _is_shortlisted(filling: Filling, index: int) -> bool:
 @inner
 def _mean_pheromone(board: Board, filling: Filling, index: int) -> float:
     """Return the mean pheromone on the pairs that a candidate would form in its bin."""
-    members, types, number = filling.members, filling.types, filling.state.bin
+    members = filling.members
+    types = filling.types
+    number = filling.state.bin
     total = 0.0
     pairs = 0
     for member in range(filling.candidates[index].count):

@@ -1,4 +1,7 @@
-"""These kernels make the kicks of iterated local search."""
+"""These kernels make the kicks of iterated local search.
+
+`board` explains bins, excess and the pile, and its `Meter` explains the work that a kernel subtracts.
+"""
 
 from cutstock.problem.problem import Ints
 from cutstock.solvers.jit.kernels import inner, kernel
@@ -15,16 +18,19 @@ from cutstock.solvers.search.core.stock import (
     shortest_kind_holding,
 )
 
-_KICKS_PER_BAR_CHANGE = 4  # Where there is a choice of bars, one kick in so many changes one.
-_REDRAWS = 8  # A partner that would make a swap pointless is drawn again, up to so many times.
-# A recut takes between so many bars. More reaches further, and is accepted less often.
+_KICKS_PER_BAR_CHANGE = 4  # Where there is a choice of bars, one kick in this many changes one.
+_REDRAWS = 8  # A partner that would make a swap pointless is drawn again, up to this many times.
+# These limit the number of bars in a recut. A larger recut changes more, and is accepted less often.
 _FEWEST_BARS_RECUT = 2
 _MOST_BARS_RECUT = 5
 
 
 @kernel
 def kick_at_random(board: Board, most_moves: int, old_kinds: Ints) -> bool:
-    """Make a few random moves, or now and then change the mix of bars. Return whether the bars changed."""
+    """Make a few random moves, or now and then change the mix of bars. Return whether the bars changed.
+
+    `old_kinds` holds the kind of each bin before the kick.
+    """
     if has_choice_of_bars(board) and below(board.rng, _KICKS_PER_BAR_CHANGE) == 0:
         meet_budget(board, CHANGE_ONE_BAR)
         if _bars_differ(board, old_kinds):
@@ -51,15 +57,22 @@ def _random_moves(board: Board, most_moves: int) -> None:
     for _ in range(1 + below(board.rng, most_moves)):
         source = board.owners[piece]
         partner = _random_partner(board, piece)
-        if board.fixed.moves > 1 and board.sizes[partner] != board.sizes[piece]:
+        may_swap = board.fixed.moves > 1
+        if may_swap and board.sizes[partner] != board.sizes[piece]:
             target = board.owners[partner]
             place(board, partner, source)
         else:
-            bins = board.totals.bins
-            target = (source + 1 + below(board.rng, bins - 1)) % bins
+            target = _random_other_bin(board, source)
         if takes_more(board, target):
             place(board, piece, target)
         piece = first_in(board, target)
+
+
+@inner
+def _random_other_bin(board: Board, source: int) -> int:
+    bins = board.totals.bins
+    offset = 1 + below(board.rng, bins - 1)
+    return int((source + offset) % bins)
 
 
 @inner
@@ -77,7 +90,7 @@ def _random_partner(board: Board, piece: int) -> int:
 def recut(board: Board, loose: Ints) -> int:
     """Give a few bars back, and cut their pieces by first fit from bars that are drawn at random.
 
-    Return the number of those pieces, with which `loose` then begins.
+    Write those pieces at the start of `loose`, and return their number.
     """
     count = _give_bars_back(board, loose)
     for first in range(count):
@@ -85,12 +98,13 @@ def recut(board: Board, loose: Ints) -> int:
             continue
         kind = _random_kind_holding(board, board.sizes[loose[first]])
         if kind == NONE:
-            place(board, loose[first], PILE)  # Bars run out only where there is a pile.
+            place(board, loose[first], PILE)  # The stock has run out, so the piece stays uncut.
             continue
         number = board.totals.bins
         set_kind(board, number, kind)
         for piece in loose[first:count]:
-            fits = board.sizes[piece] <= -board.bins[number].excess and takes_more(board, number)
+            room = -board.bins[number].excess
+            fits = board.sizes[piece] <= room and takes_more(board, number)
             if fits and board.owners[piece] == NONE:
                 place(board, piece, number)
         board.meter.work_left -= 4 * count
@@ -107,6 +121,7 @@ def _give_bars_back(board: Board, loose: Ints) -> int:
         while board.bins[number].count:
             piece = first_in(board, number)
             place(board, piece, NONE)
+            # The piece takes a random place, whose holder goes to the end: a Fisher-Yates shuffle.
             index = below(board.rng, count + 1)
             loose[count] = loose[index]
             loose[index] = piece

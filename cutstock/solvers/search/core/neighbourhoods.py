@@ -34,7 +34,9 @@ class Side(NamedTuple):
 def judge_source(board: Board) -> None:
     """Judge the source's moves up to the first that improves, or for best improvement all of them."""
     fixed, scan = board.fixed, board.scan
-    sizes, rests, owners = board.sizes, board.rests, board.owners
+    sizes = board.sizes
+    rests = board.rests
+    owners = board.owners
     own_bin = scan.bin
     on_bars = fixed.objective == OVERFLOW
     first_improvement = not scan.best_improvement
@@ -186,7 +188,9 @@ def _judge_exactly(board: Board, source: Side, slot: int) -> None:
         scan.improving += 1
     if gain > scan.gain or (gain == scan.gain and tie_gain > scan.tie_gain):
         scan.gain, scan.tie_gain = gain, tie_gain
-        scan.best_source, scan.best_second, scan.best_partner = scan.source, scan.second, slot
+        scan.best_source = scan.source
+        scan.best_second = scan.second
+        scan.best_partner = slot
     board.meter.work_left -= 20
 
 

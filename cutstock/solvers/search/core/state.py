@@ -72,8 +72,8 @@ class SearchState(Generic[P]):
             self.best.restore()
         yield from self.pacing.report()
 
-    def lay_start(self, start: str) -> Steps:
-        """Lay the first layout. It is the given one, if there is one, and else one of `parameters.STARTS`."""
+    def build_first_layout(self, start: str) -> Steps:
+        """Begin from the given layout, if there is one, and else from one of `parameters.STARTS`."""
         if self.problem.start is not None:
             yield from self._begin_from_given()
             return

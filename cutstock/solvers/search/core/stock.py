@@ -19,7 +19,9 @@ _SHORTAGE_WEIGHT = 4  # Length that the whole set lacks is so much worse than th
 @kernel
 def shrink(board: Board) -> None:
     """Give back the empty bars, and change every other one for the cheapest that holds its pieces."""
-    fixed, totals, kinds = board.fixed, board.totals, board.kinds
+    fixed = board.fixed
+    totals = board.totals
+    kinds = board.kinds
     for number in range(totals.bins - 1, fixed.first_bar - 1, -1):
         held = board.bins[number]
         if not held.count:
@@ -152,12 +154,16 @@ def _save_once(board: Board) -> bool:
         if _may_close(board):
             harm = _harm_per_saving(board, number, 0.0, 0)
             if harm < least_harm:
-                least_harm, chosen, replacement = harm, number, NONE
+                least_harm = harm
+                chosen = number
+                replacement = NONE
         for kind in range(first_kind, first_kind + fixed.kinds_compared):
             bar = board.kinds[kind]
             harm = _harm_per_saving(board, number, bar.capacity, bar.cost) if bar.left else np.inf
             if harm < least_harm:
-                least_harm, chosen, replacement = harm, number, kind
+                least_harm = harm
+                chosen = number
+                replacement = kind
         board.meter.work_left -= 20 * fixed.kinds_compared
 
     if chosen == NONE:
@@ -189,7 +195,9 @@ def _harm_per_saving(board: Board, number: int, new_capacity: float, new_cost: i
 @inner
 def _spend_once(board: Board) -> bool:
     """Add the most capacity that the budget allows, by a new bar or by a longer one."""
-    fixed, totals, kinds = board.fixed, board.totals, board.kinds
+    fixed = board.fixed
+    totals = board.totals
+    kinds = board.kinds
     first_kind = _first_kind_compared(board)
     most_added = 0.0
     chosen, replacement = NONE, NONE
@@ -205,7 +213,9 @@ def _spend_once(board: Board) -> bool:
         for kind in range(first_kind, first_kind + fixed.kinds_compared):
             added = kinds[kind].capacity - board.bins[number].capacity
             if added > most_added and kinds[kind].left and kinds[kind].cost <= affordable:
-                most_added, chosen, replacement = added, number, kind
+                most_added = added
+                chosen = number
+                replacement = kind
         board.meter.work_left -= 5 * fixed.kinds_compared
 
     if chosen == NONE:

@@ -9,7 +9,7 @@ from cutstock.solvers.search.core.pacing import Panels
 from cutstock.solvers.search.core.state import SearchState
 from cutstock.solvers.search.narration.wording import Wording
 from cutstock.solvers.search.operators.colony import Colony
-from cutstock.solvers.search.operators.report_colony import ReportColony
+from cutstock.solvers.search.operators.pattern_colony import PatternColony
 from cutstock.solvers.search.parameters import AntColony
 from cutstock.solvers.steps import Steps
 
@@ -52,7 +52,7 @@ class GenerationLog:
 
 def _pheromone(colony: Colony, words: Wording) -> list[Part]:
     """List where the pheromone is strongest, and then map it. While it is equal, there is nothing to map."""
-    if isinstance(colony, ReportColony) and colony.has_patterns():
+    if isinstance(colony, PatternColony) and colony.has_patterns():
         if np.ptp(colony.patterns.pheromone):
             return [_strongest_patterns(colony, words), _heat_map(colony, _pairs_in_patterns(colony), words)]
     elif np.ptp(colony.pheromone):
@@ -91,7 +91,7 @@ def _strongest_pairs(colony: Colony, words: Wording) -> Ranking:
     return Ranking("Strongest pairs", tuple(rows))
 
 
-def _pairs_in_patterns(colony: ReportColony) -> Floats:
+def _pairs_in_patterns(colony: PatternColony) -> Floats:
     """Return for each pair of lengths the pheromone of the strongest pattern that holds both."""
     patterns = colony.patterns
     pairs = np.zeros_like(colony.pheromone)
@@ -104,7 +104,7 @@ def _pairs_in_patterns(colony: ReportColony) -> Floats:
     return pairs
 
 
-def _strongest_patterns(colony: ReportColony, words: Wording) -> Ranking:
+def _strongest_patterns(colony: PatternColony, words: Wording) -> Ranking:
     patterns = colony.patterns
     lengths = colony.types.lengths.astype(np.int64)
     feasible = np.flatnonzero(patterns.loads <= colony.length)

@@ -22,7 +22,9 @@ class ColumnConstruction:
 
     def build(self, alpha: float) -> Steps:
         """Build a layout from nothing. Each bin's completion is drawn from a restricted candidate list."""
-        state, pacing, progress = self._state, self._state.pacing, self.filling.state
+        state = self._state
+        pacing = self._state.pacing
+        progress = self.filling.state
         state.begin_construction()
         progress.alpha = alpha
         progress.most_candidates = state.parameters.candidates

@@ -49,7 +49,9 @@ class Neighbours:
         return state.keep_record() if is_record else pacing.show_latest()
 
     def _scan(self, best_improvement: bool) -> StepsReturning[Exchange | None]:
-        state, pacing, scan = self._state, self._state.pacing, self._state.board.scan
+        state = self._state
+        pacing = self._state.pacing
+        scan = self._state.board.scan
         pacing.stage = steps.Stage.SCAN
         scan.best_improvement = best_improvement
         self._follow_the_parameter()

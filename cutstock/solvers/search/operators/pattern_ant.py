@@ -1,4 +1,4 @@
-"""The report's ant draws a piece, and then a column that holds it, until the order is covered."""
+"""An ant of the pattern colony draws a piece, and then a column that holds it, until the order is covered."""
 
 from typing import NamedTuple
 
@@ -59,7 +59,7 @@ class TypeState(Record):
     heuristic: float  # how much an ant prefers it for its length
 
 
-class ReportAnt(NamedTuple):
+class PatternAnt(NamedTuple):
     state: AntState
     types: Records  # longest first
     pieces: Ints
@@ -79,13 +79,13 @@ class Patterns(NamedTuple):
     weights: Floats  # room for a draw
 
 
-def new_ant(working: WorkingLayout, types: ItemTypes, pheromone: Floats) -> ReportAnt:
+def new_ant(working: WorkingLayout, types: ItemTypes, pheromone: Floats) -> PatternAnt:
     states = TypeState.array(len(types.lengths))
     states["first"] = types.firsts
     states["end"] = types.ends
     states["group"] = types.groups
     states["length"] = types.lengths
-    return ReportAnt(
+    return PatternAnt(
         state=AntState.new(columns=working.problem.columns or 0),
         types=states,
         pieces=working.longest_first,
@@ -98,7 +98,7 @@ def new_ant(working: WorkingLayout, types: ItemTypes, pheromone: Floats) -> Repo
 
 
 @kernel
-def cover_order(board: Board, ant: ReportAnt, patterns: Patterns) -> int:
+def cover_order(board: Board, ant: PatternAnt, patterns: Patterns) -> int:
     """Fill a cleared board. On a fabric, the columns that are too many are then shared among the others."""
     totals, state = board.totals, ant.state
     if not totals.placed:
@@ -125,7 +125,7 @@ def cover_order(board: Board, ant: ReportAnt, patterns: Patterns) -> int:
 
 
 @inner
-def _reset(ant: ReportAnt) -> None:
+def _reset(ant: PatternAnt) -> None:
     ant.state.bin_is_open = False
     ant.state.surplus = 0
     ant.state.waste = 0.0
@@ -135,7 +135,7 @@ def _reset(ant: ReportAnt) -> None:
 
 
 @inner
-def _shortest_uncut(ant: ReportAnt) -> float:
+def _shortest_uncut(ant: PatternAnt) -> float:
     return -greatest_key(ant.uncut)
 
 
@@ -150,7 +150,7 @@ def _eta(waste: float, length: float, greed: int) -> float:
 
 
 @inner
-def _draw_type(board: Board, ant: ReportAnt) -> int:
+def _draw_type(board: Board, ant: PatternAnt) -> int:
     """Long pieces are preferred. In an open bin the pheromone counts too, and the waste if it ends there."""
     state = ant.state
     room = state.room if state.bin_is_open else ant.types[0].length
@@ -173,7 +173,7 @@ def _draw_type(board: Board, ant: ReportAnt) -> int:
 
 
 @inner
-def _open_bin(board: Board, ant: ReportAnt, size: float) -> bool:
+def _open_bin(board: Board, ant: PatternAnt, size: float) -> bool:
     """Open a column, or a bar that holds this size. Return False if no such bar is left."""
     state = ant.state
     if state.columns:
@@ -190,7 +190,7 @@ def _open_bin(board: Board, ant: ReportAnt, size: float) -> bool:
 
 
 @inner
-def _draw_kind(board: Board, ant: ReportAnt, size: float) -> int:
+def _draw_kind(board: Board, ant: PatternAnt, size: float) -> int:
     """Draw a kind of bar that is left and holds this size, preferring the cheap ones, or return NONE."""
     first = shortest_kind_holding(board, size)
     while first < bar_kinds(board) and not board.kinds[first].left:
@@ -209,7 +209,7 @@ def _draw_kind(board: Board, ant: ReportAnt, size: float) -> int:
 
 
 @inner
-def _cut(board: Board, ant: ReportAnt, item_type: int, number: int) -> None:
+def _cut(board: Board, ant: PatternAnt, item_type: int, number: int) -> None:
     entry = ant.types[item_type]
     place(board, ant.pieces[entry.next], number)
     entry.next += 1
@@ -218,7 +218,7 @@ def _cut(board: Board, ant: ReportAnt, item_type: int, number: int) -> None:
 
 
 @inner
-def _add_piece(board: Board, ant: ReportAnt, item_type: int) -> None:
+def _add_piece(board: Board, ant: PatternAnt, item_type: int) -> None:
     """Put a piece in the last bin, which stays open if some other piece still fits."""
     state, entry = ant.state, ant.types[item_type]
     number = board.totals.bins - 1
@@ -233,7 +233,7 @@ def _add_piece(board: Board, ant: ReportAnt, item_type: int) -> None:
 
 
 @inner
-def _draw_pattern(board: Board, ant: ReportAnt, patterns: Patterns, item_type: int) -> int:
+def _draw_pattern(board: Board, ant: PatternAnt, patterns: Patterns, item_type: int) -> int:
     """Draw a feasible pattern that holds this type, by its pheromone, its waste and its surplus pieces."""
     state = ant.state
     total = 0.0
@@ -258,7 +258,7 @@ def _draw_pattern(board: Board, ant: ReportAnt, patterns: Patterns, item_type: i
 
 
 @inner
-def _cut_pattern(board: Board, ant: ReportAnt, patterns: Patterns, pattern: int) -> None:
+def _cut_pattern(board: Board, ant: PatternAnt, patterns: Patterns, pattern: int) -> None:
     """Fill the last bin with a pattern. The pieces that are no longer needed are dropped as surplus."""
     ant.state.waste += ant.state.capacity - patterns.loads[pattern]
     for item_type in range(len(ant.types)):

@@ -1,4 +1,4 @@
-"""This is the colony of the 2011 report, whose pheromone lies on whole patterns.
+"""This is the colony of García and Flaviani (2011), whose pheromone lies on whole patterns.
 
 A pattern is the lengths of one column. The colony lists every feasible pattern. Where those are too many, its
 ants build each column piece by piece, and read the pheromone on pairs.
@@ -12,11 +12,11 @@ from cutstock.solvers.search.core.objective import measure
 from cutstock.solvers.search.core.starts import clear
 from cutstock.solvers.search.core.state import SearchState
 from cutstock.solvers.search.operators.colony import Colony, evaporate
-from cutstock.solvers.search.operators.report_ant import PER_CENT, Patterns, cover_order, new_ant
+from cutstock.solvers.search.operators.pattern_ant import PER_CENT, Patterns, cover_order, new_ant
 from cutstock.solvers.search.parameters import AntColony
 from cutstock.solvers.steps import Steps
 
-# Higher limits keep to the report's method on larger orders, and make each draw slower.
+# Higher limits keep to their method on larger orders, and make each draw slower.
 _MOST_PATTERNS = 6000
 _MOST_TYPES_LISTED = 48
 # Each kind of bar seems dearer by this share of the dearest, so that a free offcut isn't the only choice.
@@ -25,7 +25,7 @@ _PRICE_FLOOR = 0.01
 _PRICE_GREED = 3
 
 
-class ReportColony(Colony):
+class PatternColony(Colony):
     def __init__(self, state: SearchState[AntColony]) -> None:
         super().__init__(state)
         problem = state.problem
