@@ -184,7 +184,7 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
 
     def _draw(self) -> None:
         session = self.session
-        session.order_is_saved, session.order_lacks = not self.document.unsaved, self.document.draft.lacks
+        session.order_lacks = self.document.draft.lacks
         self.dashboard.tour.follow()
         if session.tape and session.tape.playing and not self._playback:
             seconds = max(_PLAYBACK_SECONDS, 1 / (session.speed or math.inf))

@@ -31,7 +31,9 @@ class CompareCommands:
 
     def open(self) -> Form | None:
         """Show the five searches side by side. On that screen, or where they can't run, ask for others."""
-        session, order, options = self._session, self._document.instance, self._dashboard.solver.options
+        session = self._session
+        order = self._document.instance
+        options = self._dashboard.solver.options
         if order is None:
             return None
         if self._left and session.entrants is self._run_alone and not session.stale:

@@ -214,7 +214,7 @@ class Dashboard(Screen[None]):
             container.display = any(child.display for child in container.children)
         self.story.for_workshop = self.shows_workshop
         self.drawing.lists_stock = self.stock not in shown and not self.order.document.origin.is_benchmark
-        self._bottom.styles.min_height = len(self.session.heat) + _RANKING_FRAME_ROWS
+        self._bottom.styles.min_height = len(self.session.runs_of_viewed_seed) + _RANKING_FRAME_ROWS
 
         self.app.set_class(
             width < _WIDE, "-narrow"

@@ -20,7 +20,8 @@ Wanted = list[tuple[str, str]]
 def hints(board: Dashboard) -> list[Hint]:
     if not board.is_active:
         return _dialog_hints(board.session)
-    toggle, *others = [hint for names, label in _wanted(board) if (hint := _hint(names, label))]
+    wanted_hints = [_hint(names, label) for names, label in _wanted(board)]
+    toggle, *others = [hint for hint in wanted_hints if hint]
     return [toggle, *_pane_hints(board), *others, (":", "commands"), ("?", "help"), ("q", "quit")]
 
 

@@ -9,7 +9,7 @@ from cutstock.cli import exits
 from cutstock.cli.console import emit, say
 from cutstock.cli.interrupts import exit_on_interrupt
 from cutstock.cli.options import File, InstanceFlags, grouped
-from cutstock.cli.show import older_order
+from cutstock.cli.show import refuse_instance_flags
 from cutstock.formats.files import place_of
 from cutstock.formats.loading import Needs, read_source
 from cutstock.formats.plan_json import kerf_in, order_in, read_json, stated_plan
@@ -41,7 +41,7 @@ def check(file: File, instance_flags: InstanceFlags, plan_file: PlanFile = None)
     """
     with exit_on_interrupt():
         if plan_file is None:
-            older_order(None, instance_flags)  # This refuses options, which the plan's own order can't take.
+            refuse_instance_flags(instance_flags)
             data = read_json(file)
             order = order_in(data)
             if order is None:
@@ -60,6 +60,7 @@ def check(file: File, instance_flags: InstanceFlags, plan_file: PlanFile = None)
         say(_advice(order, plan))
         raise typer.Exit(exits.FAILED)
     lines = [*_claims(plan, result), *result.conditions]
+    # A plan in version 1 of the format keeps the prices that its owned bars had.
     if plan.instance and (plan.instance.charges_owned or plan.instance.stock != order.stock):
         lines.append("This is an old plan, in which an owned bar without a price was not free.")
     emit(f"{line}\n" for line in lines)
@@ -79,11 +80,11 @@ def _advice(order: Instance, plan: Plan) -> str:
 
 def _claims(plan: Plan, result: CheckResult) -> list[str]:
     """Say of each claim of a true plan how far it is verified."""
-    if plan.bound is not None:
+    if plan.bound is not None:  # Only a plan that cuts every piece has a bound.
         return ["The plan is true.", _verified("bound", result.verified_bound, plan.bound)]
     uncut_count = sum(piece.quantity for piece in plan.uncut)
     lines = [f"The plan is true, and leaves {uncut_count:,} of the pieces uncut."]
-    if plan.short_proved:
+    if plan.short_proved:  # The plan claims that the stock can't hold every piece.
         verdict = "verified" if result.verified_uncut else "claimed, not verified"
         lines.append(f"That no full plan exists is {verdict}.")
     if plan.stop == "optimal":

@@ -60,7 +60,7 @@ class ShowFlags(OutputFlags):
                 if format == _GIF and recording:
                     from cutstock.render.pictures.animation import write_animation
 
-                    notes.append(write_animation(path, recording, _best_heat(recording), self.dark))
+                    notes.append(write_animation(path, recording, _runs_of_best_seed(recording), self.dark))
                 elif path == STANDARD_OUTPUT:
                     emit([self._svg(plan, recording)])
                     continue
@@ -82,11 +82,14 @@ class ShowFlags(OutputFlags):
             return svg_of(slides.plan_picture(plan.instance, plan, look), self.dark)
         assert recording
         last_frames = [history.latest for history in recording.histories]
-        moment = slides.Moment(recording, _best_heat(recording), last_frames, shows_best=True)
+        moment = slides.Moment(recording, _runs_of_best_seed(recording), last_frames, shows_best=True)
         pictures = {_LAYOUT: slides.layout_picture, _CHART: slides.chart_picture, _SCREEN: slides.run_picture}
         return svg_of(pictures[self._part()](moment, look), self.dark)
 
 
-def _best_heat(recording: Recording) -> list[int]:
+def _runs_of_best_seed(recording: Recording) -> list[int]:
     best = best_run(recording)
-    return next((heat for heat in recording.heats if best in heat), recording.heats[0])
+    return next(
+        (runs for runs in recording.runs_by_seed if best in runs),
+        recording.runs_by_seed[0],
+    )

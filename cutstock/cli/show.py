@@ -100,13 +100,17 @@ def _open_recording(file: str, order: str | None, flags: InstanceFlags) -> tuple
 def older_order(file: str | None, flags: InstanceFlags, kerf: Measure = NO_KERF) -> Instance | None:
     """The order that --order and the instance options give. A list that is given no kerf takes `kerf`."""
     if file is None:
-        if any(value is not None for key, value in vars(flags).items() if key != "decimal"):
-            remedy = (
-                "Leave them out, or solve the list again. "
-                "For an old plan that lacks its order, add --order FILE."
-            )
-            raise InputError("options such as --stock and --kerf can't change a saved plan", remedy)
+        refuse_instance_flags(flags)
         return None
     loaded = read_or_ask(partial(read_source, file, needs=Needs(kerf_if_none=kerf)), flags.overrides())
     say(*map(str, loaded.notes))
     return loaded.instance
+
+
+def refuse_instance_flags(flags: InstanceFlags) -> None:
+    """Raise InputError if an option would change the order that a saved plan holds."""
+    if any(value is not None for key, value in vars(flags).items() if key != "decimal"):
+        remedy = (
+            "Leave them out, or solve the list again. For an old plan that lacks its order, add --order FILE."
+        )
+        raise InputError("options such as --stock and --kerf can't change a saved plan", remedy)

@@ -40,7 +40,7 @@ def _ends_with_test_file(words: list[str]) -> bool:
     return len(words) >= 1 and words[-1].startswith("--test=")
 
 
-COMMAND = _TuneCommand
+COMMAND = _TuneCommand  # `cli.main` looks for this name, and parses the command's words with the class.
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,11 @@ class TuneFlags:
 
 @grouped
 def tune(
-    files: Files, own: TuneFlags, flags: StudyFlags, run_flags: RunFlags, instance_flags: InstanceFlags
+    files: Files,
+    tune_flags: TuneFlags,
+    study_flags: StudyFlags,
+    run_flags: RunFlags,
+    instance_flags: InstanceFlags,
 ) -> None:
     """Find good values for a solver's parameters.
 
@@ -72,10 +76,10 @@ def tune(
 
             if run_flags.solver is None:
                 raise InputError("it is missing", "Name the solver to tune, such as ils.", "--solver")
-            if not own.test:
+            if not tune_flags.test:
                 cause = "it is missing, and a setting must be tested on files that it was not tuned on"
                 raise InputError(cause, "Hold some files back, and name them after --test.", "--test")
-            check_count("--trials", own.trials, MOST_TRIALS)
-            flags.check(run_flags.options().seed, own.seeds)
-            tuning = Tuning(files, own.test, flags, run_flags, instance_flags, stack)
-        raise typer.Exit(tuning.conduct(own.trials, own.seeds))
+            check_count("--trials", tune_flags.trials, MOST_TRIALS)
+            study_flags.check(run_flags.options().seed, tune_flags.seeds)
+            tuning = Tuning(files, tune_flags.test, study_flags, run_flags, instance_flags, stack)
+        raise typer.Exit(tuning.conduct(tune_flags.trials, tune_flags.seeds))

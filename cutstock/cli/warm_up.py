@@ -24,20 +24,22 @@ def warm_up() -> None:
         ANNEALING,
         EXACT,
         SAW_RULES,
-        WALK,
+        WALK,  # Plug-ins search with these kernels.
         *(solver.search for solver in BUILT_IN if isinstance(solver.search, Compiled)),
     ]
     with exit_on_interrupt():
-        cached = [search.cached for search in searches]
+        were_cached = [search.cached for search in searches]
         with status_line(lambda: _progress(started)), ThreadPoolExecutor(len(searches)) as threads:
-            list(threads.map(Compiled.prepare, searches))
-    if any(kernel.cached() is None for kernel in kernels.KERNELS.values() if kernel.compiled):
+            list(threads.map(Compiled.prepare, searches))  # Reading the results raises any thread's error.
+    compiled = [kernel for kernel in kernels.KERNELS.values() if kernel.compiled]
+    are_all_saved = all(kernel.cached() is not None for kernel in compiled)
+    if not are_all_saved:
         say(
             "The solvers were compiled, but could not be saved. "
             "Set CUTSTOCK_CACHE to a folder with room to write."
         )
         raise SystemExit(1)
-    if all(cached):
+    if all(were_cached):
         say("Every solver was compiled already.")
     else:
         say(f"Compiled in {monotonic() - started:.0f} s.")

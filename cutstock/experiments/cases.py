@@ -39,7 +39,9 @@ class FoundCases(NamedTuple):
 
 def find_cases(sources: Sequence[str], overrides: Overrides, skipped: Sequence[str | None]) -> FoundCases:
     """Read every instance of these files, folders and samples. In a folder, the `skipped` files are none."""
-    faults, notes, files = [], [], []
+    faults = []
+    notes = []
+    files = []
     for source in sources:
         own_files = _files_of(source, skipped)
         if not own_files:

@@ -73,12 +73,12 @@ def connect(address: str) -> Iterator[Any]:
 
 
 class _Batches:
-    """The batches that are still to be sent. Each cell's grow as its runs prove to be short."""
+    """This queue holds the batches to be sent. A cell's batches grow as its runs prove to be short."""
 
     def __init__(self, tasks: Iterator[PendingRuns]) -> None:
         self._sizes: dict[str, int] = {}  # by the cell's key
         self._retries: list[_Batch] = []
-        self._fresh = self._cut(tasks)
+        self._fresh = self._split(tasks)
 
     def take(self) -> _Batch | None:
         return self._retries.pop() if self._retries else next(self._fresh, None)
@@ -92,27 +92,33 @@ class _Batches:
         size = min(int(_BATCH_SECONDS / slowest), _BATCH_GROWTH * len(results), _LARGEST_BATCH)
         self._sizes[cell.key] = max(1, size)
 
-    def _cut(self, tasks: Iterator[PendingRuns]) -> Iterator[_Batch]:
-        case, pickled_instance = None, b""
+    def _split(self, tasks: Iterator[PendingRuns]) -> Iterator[_Batch]:
+        # An instance is pickled once for all the cells in a row that share it.
+        case = None
+        pickled_instance = b""
         for cell, seeds in tasks:
             while some_seeds := list(islice(seeds, self._sizes.get(cell.key, 1))):
                 if cell.case is not case:
-                    case, pickled_instance = cell.case, pickle.dumps(cell.case.instance)
+                    case = cell.case
+                    pickled_instance = pickle.dumps(cell.case.instance)
                 yield _Batch(cell, pickled_instance, some_seeds)
 
 
 def run_on_cluster(
     tasks: Iterator[PendingRuns], client: Any, tell: Callable[[str], None]
 ) -> Generator[EndedRun, None, None]:
-    """Yield the runs as they end. Dask repeats what a lost worker held, and a batch reports only once."""
+    """Yield the runs as they end, and None while none does. `tell` shows a message to the user.
+
+    Dask repeats the batches of a lost worker by itself, and still gives each batch's result only once.
+    """
     from distributed import KilledWorker
 
     batches = _Batches(tasks)
     sent: dict[Any, _Batch] = {}  # by their futures
     ended: SimpleQueue[tuple[Any, list[RunResult] | BaseException]] = SimpleQueue()
-    threads = _thread_counts(client, tell)
+    thread_counts = _thread_counts(client, tell)
     while True:
-        most_sent = 1 + _QUEUED_PER_THREAD * next(threads)
+        most_sent = 1 + _QUEUED_PER_THREAD * next(thread_counts)
         while len(sent) < most_sent and (batch := batches.take()):
             future = _submit(client, batch)
             sent[future] = batch
@@ -178,6 +184,7 @@ def _call(work: Callable[[], list[RunResult]]) -> list[RunResult]:
     return work()
 
 
+# A worker gets the same instance in batch after batch, and unpickles it once.
 _unpickled = lru_cache(maxsize=2)(pickle.loads)
 
 

@@ -1,8 +1,8 @@
 """Doing a study's runs in this machine's processes.
 
-The libraries' pools don't serve. The standard ones lose all their work when one process dies, and can't say
-which run killed it. Pebble 5.2 can, but its pool breaks for good when an idle process is killed. Its timeout
-is also fixed when a task starts, and ours moves on with each step that a plug-in takes.
+No library's pool does what we need. The standard ones lose all their work when one process dies, and can't
+say which run killed it. Pebble 5.2 can, but its pool breaks for good when an idle process is killed. Its
+timeout is also fixed when a task starts, and ours moves on with each step that a plug-in takes.
 """
 
 import math
@@ -37,10 +37,11 @@ class _PoolProcess:
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
+        # The process writes here the time at which its run is overdue, and the pool reads it.
         self.alarm = context.RawValue("d", math.inf)
         self.process = context.Process(target=_serve, args=(far_end, self.alarm))
         self._last_instance_hash: str | None = None
-        # Ctrl+C reaches every process of the terminal. The child inherits this, and leaves it to us.
+        # Only the parent should act on Ctrl+C. A child that starts while it is ignored goes on ignoring it.
         before = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
             self.process.start()
@@ -91,6 +92,7 @@ class ProcessPool:
         self._idle, self._busy = [], []
 
     def run(self, tasks: Iterator[PendingRuns]) -> Generator[EndedRun, None, None]:
+        """Yield the runs as they end, and None while none does, so that the caller can look for Ctrl+C."""
         fresh = (_Assignment(cell, seed) for cell, seeds in tasks for seed in seeds)
         self._hand_out(fresh)
         while self._busy:

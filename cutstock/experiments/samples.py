@@ -46,7 +46,7 @@ class Observation(NamedTuple):
 
     @property
     def is_full(self) -> bool:
-        """Whether the run's plan cuts the whole order."""
+        """Return whether the run's plan cuts the whole order."""
         return not math.isnan(self.objective)
 
     @property

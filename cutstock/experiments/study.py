@@ -45,7 +45,9 @@ class Tally:
         self.reference = reference
         self.hits = 0
         self.statuses: Counter[str] = Counter()
-        self.waste, self.objective, self.seconds = Spread(), Spread(), Spread()
+        self.waste = Spread()
+        self.objective = Spread()
+        self.seconds = Spread()
         self.uncut, self.short_cost = Spread(), Spread()  # These two are of the short plans.
         self.bound: float = 0
         self.reasons: list[str] = []

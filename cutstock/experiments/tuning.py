@@ -151,7 +151,9 @@ def verdict(tuned: Performance, default: Performance) -> str:
     if not differences.any():
         return "The tuned setting and the default found equally good plans in every test run."
     if len(differences) >= significance.ENOUGH_BLOCKS:
-        paired, unit, caveat = differences.mean(axis=1), "test file", ""
+        paired = differences.mean(axis=1)
+        unit = "test file"
+        caveat = ""
     else:
         paired, unit = differences.ravel(), "run"
         caveat = f", so it speaks of these files alone: others need {significance.ENOUGH_BLOCKS} test files"

@@ -64,7 +64,9 @@ def _read_p_cmax(head: re.Match[str]) -> Draft:
 
 
 def _read_fabric(head: re.Match[str]) -> Draft | None:
-    count, columns, texts = int(head["count"]), int(head["columns"]), _texts_after(head)
+    count = int(head["count"])
+    columns = int(head["columns"])
+    texts = _texts_after(head)
     if len(texts) != count:
         return None
     check_rows(count)

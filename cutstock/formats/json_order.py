@@ -20,7 +20,7 @@ def is_json(text: str) -> bool:
 
 
 def is_json_order(path: str | Path) -> bool:
-    """Whether a file holds an order, and not a plan or any other JSON."""
+    """Return whether a file holds an order, and not a plan or any other JSON."""
     try:
         text = decode(read_bytes(path)).text
         return is_json(text) and "pieces" in _parse(text)

@@ -29,7 +29,9 @@ def read_notation(text: str) -> Draft | None:
     if not start:
         return None
     line = text.count("\n", 0, start.end()) + 1
-    pieces, lines, length_texts = [], [], []
+    pieces = []
+    lines = []
+    length_texts = []
     for number, entry in enumerate(_entries(text[start.end() :], line), start=1):
         leading_space = len(entry) - len(entry.lstrip())
         entry_line = line + entry.count("\n", 0, leading_space)

@@ -98,7 +98,7 @@ class Overrides(_SettingTexts):  # type: ignore[misc]
 
     @property
     def set_count(self) -> int:
-        """How many times the whole list is to be cut."""
+        """Return how many times the whole list is to be cut."""
         if self.sets is None:
             return 1
         with _option("sets"):

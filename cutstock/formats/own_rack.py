@@ -78,7 +78,9 @@ def read_own_rack(cells: Cells, decimal: DecimalMark | None) -> Draft:
         if is_length(table.cell(row, "length")):
             raise row.error("a row of stock stands above the header", "Move the header to the top.")
 
-    stock, disabled, lines = [], [], []
+    stock = []
+    disabled = []
+    lines = []
     for row in cells.rows:
         if row.cells == cells.header.cells or table.is_total(row):
             continue

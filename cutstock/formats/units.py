@@ -89,7 +89,7 @@ def check_suspected_stock(draft: Draft) -> None:
 
 
 def _is_needlessly_fine(length: Fraction) -> bool:
-    """Whether a table's length has the long decimals of a calculation. Thirds and 64ths are meant."""
+    """Return whether a table's length has the long decimals of a calculation. Thirds and 64ths are meant."""
     if FINEST % length.denominator == 0:
         return False
     is_decimal = 10**13 % length.denominator == 0
@@ -136,7 +136,7 @@ def _smallest(units: set[str]) -> str:
 
 
 def _are_too_short(bars: list[Measure], unit: str) -> bool:
-    """Whether even the longest of these plain numbers would be too short for a bar in this unit."""
+    """Return whether even the longest of these plain numbers would be too short for a bar in this unit."""
     return bool(bars) and max(bar.number for bar in bars) * MILLIMETRES[unit] < _SHORTEST_BAR_MM
 
 

@@ -100,7 +100,7 @@ class Instance(Settings):
 
     @property
     def lacks_stock(self) -> bool:
-        """Whether the order has neither bars nor a fabric to cut from."""
+        """Return whether the order has neither bars nor a fabric to cut from."""
         return self.kind == "bars" and not self.stock
 
     def check_solvable(self) -> None:
@@ -149,13 +149,8 @@ class Instance(Settings):
 
     @cached_property
     def has_ranges(self) -> bool:
-        """Whether more may be cut than is ordered."""
+        """Return whether more may be cut than is ordered."""
         return any(self.most(piece) > piece.quantity for piece in self.pieces)
-
-    @property
-    def keeps_offcuts(self) -> bool:
-        """Whether the job or one of its materials has a `min_offcut`."""
-        return any(self.saw(material).min_offcut is not None for material in self.materials)
 
     @cached_property
     def cost_grid(self) -> int:

@@ -135,7 +135,9 @@ def _on_bars(problem: Problem, types: ItemTypes) -> Layout:
             for rival in long_enough[1:tried]:
                 rival_load, rival_entries = packing.fill(largest, capacities[rival], cardinality)
                 if cost_and_waste(rival, rival_load) < cost_and_waste(bar, load):
-                    bar, load, entries = rival, rival_load, rival_entries
+                    bar = rival
+                    load = rival_load
+                    entries = rival_entries
             supply[bar] -= packing.take(entries, bar, most=supply[bar])
             if not supply[bar]:
                 del supply[bar]

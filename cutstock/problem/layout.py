@@ -16,7 +16,7 @@ _BYTES_PER_ENTRY = 16  # an item and a quantity, of 64 bits each
 class Row(NamedTuple):
     """`count` equal columns, or bars of the kind `bar`. `entries` are (item, quantity), in cutting order."""
 
-    count: int  # type: ignore[assignment]
+    count: int  # type: ignore[assignment]  # The field hides the method `tuple.count`.
     bar: int
     entries: Sequence[tuple[int, int]]
 
@@ -44,7 +44,7 @@ class Layout:
 
     @classmethod
     def of(cls, columns: Sequence[Sequence[int]], bars: Sequence[int] | None = None) -> "Layout":
-        """From one list for each column or bar, with an item's index for each piece on it.
+        """Build a layout from one list for each column or bar, with an item's index for each piece on it.
 
         `bars` gives each one's index in `problem.bars`, and defaults to the first kind.
         """
@@ -89,26 +89,26 @@ class Layout:
             yield Row(count, bar, entries[starts[row] : starts[row + 1]])
 
     def loads(self, problem: Problem) -> Ints:
-        """The total size on one bar of each row."""
+        """Return the total size on one bar of each row."""
         return self.row_sums(problem.sizes[self.items] * self.quantities)
 
     def cut(self, problem: Problem) -> Ints:
-        """How many of each item the layout holds."""
+        """Return how many of each item the layout holds."""
         return self.totals(len(problem.items))
 
     def totals(self, item_count: int) -> Ints:
-        """As `cut`, for a layout of so many items or item types."""
+        """Count the pieces of each item, or of each item type, where there are `item_count` of those."""
         held = np.zeros(item_count, dtype=np.int64)
         np.add.at(held, self.items, self.quantities * self.counts.repeat(self.widths))
         return held
 
     @property
     def widths(self) -> Ints:
-        """The number of entries in each row."""
+        """Return the number of entries in each row."""
         return self.starts[1:] - self.starts[:-1]
 
     def only(self, kept: NDArray[np.bool_]) -> "Layout":
-        """The layout of the rows for which `kept` is true."""
+        """Return the layout of the rows for which `kept` is true."""
         entries = kept.repeat(self.widths)
         starts = np.concatenate(([0], self.widths[kept].cumsum()))
         return Layout(
@@ -116,20 +116,21 @@ class Layout:
         )
 
     def renamed(self, names: Ints) -> "Layout":
-        """The layout with item i called names[i]. Each row has one entry for each name, in rising order."""
+        """Replace each item i by names[i]. Each row then has one entry for each name, in rising order."""
         # One number holds an entry's row and its name, so that one sort serves all the rows.
         name_count = int(names.max(initial=0)) + 1
         keys = np.arange(len(self)).repeat(self.widths) * name_count + names[self.items]
         order = keys.argsort(kind="stable")
         keys = keys[order]
-        firsts = (keys != np.concatenate(([-1], keys[:-1]))).nonzero()[0]
+        previous_keys = np.concatenate(([-1], keys[:-1]))
+        firsts = (keys != previous_keys).nonzero()[0]  # A run of equal keys begins at each of these.
         distinct_keys = keys[firsts]
         starts = distinct_keys.searchsorted(np.arange(len(self) + 1) * name_count)
         quantities = np.add.reduceat(self.quantities[order], firsts)
         return Layout(self.counts, self.bars, starts, distinct_keys % name_count, quantities)
 
     def distinct(self) -> "Layout":
-        """The layout without its empty rows, and with equal rows counted in the first of them."""
+        """Return the layout without its empty rows, and with equal rows counted in the first of them."""
         # Rows are compared as bytes, which is far quicker than as tuples.
         entry_bytes = np.array((self.items, self.quantities)).T.tobytes()
         offsets = (self.starts * _BYTES_PER_ENTRY).tolist()
@@ -154,19 +155,21 @@ class Layout:
             setups = {rules.setup(bar, entries) for _, bar, entries in self.rows() if entries}
             for bar, used, setup in zip(problem.bars, drawn, rules.setups_so_far, strict=True):
                 if bar.started and used != bar.quantity:
-                    setups.add(setup)  # Some of these bars stay as they are.
+                    # A started bar that gets no new piece still needs the set-up of those that it holds.
+                    setups.add(setup)
             cost += rules.setup_cost * len(setups | rules.finished_setups)
         return Rank(uncut, cost)
 
     def fault(self, problem: Problem) -> str | None:
-        """Why this is no true plan, or None. Leaving pieces out is a fault only on a fabric."""
-        kinds = len(problem.bars) or 1
+        """Say why this is no true plan, or return None. Leaving pieces out is a fault only on a fabric."""
+        kinds = len(problem.bars) or 1  # A fabric has no bars, and its columns are all of kind 0.
         if len(self.items) and not 0 <= self.items.min() <= self.items.max() < len(problem.items):
             return "it holds an item that doesn't exist"
         if len(self) and not 0 <= self.bars.min() <= self.bars.max() < kinds:
             return "it uses a bar that doesn't exist"
         if self.counts.min(initial=1) < 1 or self.quantities.min(initial=1) < 1:
             return "it has a count below one"
+        # The saw rules may allow extra pieces beyond those that were ordered.
         allowed = problem.rules.most if problem.rules else problem.quantities
         missing = allowed - self.cut(problem)
         if missing.min() < 0:
@@ -206,11 +209,11 @@ class Layout:
 
     @property
     def used_counts(self) -> Ints:
-        """How many bars each row uses. An empty row uses none."""
+        """Return how many bars each row uses. An empty row uses none."""
         return np.where(self.widths > 0, self.counts, 0)
 
     def drawn(self, kinds: int) -> list[int]:
-        """How many bars of each kind the layout uses."""
+        """Return how many bars of each kind the layout uses."""
         drawn = np.zeros(kinds, dtype=np.int64)
         np.add.at(drawn, self.bars, self.used_counts)
         return list(drawn.tolist())

@@ -54,7 +54,7 @@ class Mitres:
 
     @cached_property
     def uniform(self) -> bool:
-        """Whether every order of the pieces loses the same, so that their sizes say it all."""
+        """Return whether every order of the pieces loses the same, so that their sizes say it all."""
         return not any(self._loss_between(self.angles[0], angle) for angle in self.angles)
 
     def size(self, length: int, pair: Angles) -> int:

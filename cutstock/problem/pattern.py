@@ -19,7 +19,7 @@ class PatternRule(NamedTuple):
     cardinality: int
 
     def fault(self, bin_types: Ints, loads: Ints, counts: Ints) -> str | None:
-        """Why one of these patterns is infeasible, or None. `counts` are their numbers of items."""
+        """Return why one of these patterns is infeasible, or None. `counts` are their numbers of items."""
         if (loads > np.array(self.capacities)[bin_types]).any():
             return "a bar is overfull"
         if counts.max(initial=0) > self.cardinality:

@@ -91,15 +91,6 @@ class Problem:
         return self.sizes if self.weighs_by_size else self.lengths
 
     @cached_property
-    def mean_lengths(self) -> Ints:
-        """The length of each item along its centre line, which is what it counts for against waste."""
-        if self.rules is None or self.rules.mitres is None:
-            return self.lengths
-        saw = self.rules.mitres.saw
-        overlaps = [(saw.overlap_at(first) + saw.overlap_at(last)) // 2 for first, last in self.rules.pairs]
-        return self.lengths - np.array(overlaps, dtype=np.int64)
-
-    @cached_property
     def piece_count(self) -> int:
         return int(self.quantities.sum())
 
@@ -109,7 +100,7 @@ class Problem:
 
     @property
     def allows_extras(self) -> bool:
-        """Whether more pieces may be cut than were ordered."""
+        """Return whether more pieces may be cut than were ordered."""
         return self.rules is not None and sum(self.rules.most) > self.piece_count
 
     @property

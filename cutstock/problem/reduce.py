@@ -190,7 +190,7 @@ class _Reduction:
 
     @cached_property
     def _most(self) -> tuple[int, ...]:
-        """How many of each piece may be cut."""
+        """Return how many of each piece may be cut."""
         if self.instance.has_ranges:
             return tuple(map(self.instance.most, self.pieces))
         return tuple(piece.quantity for piece in self.pieces)

@@ -48,12 +48,12 @@ class SawRules:
 
     @property
     def order_matters(self) -> bool:
-        """Whether it takes more than the sum of some pieces' sizes to tell if they fit."""
+        """Return whether it takes more than the sum of some pieces' sizes to tell if they fit."""
         return self.mitres is not None and not self.mitres.uniform
 
     @property
     def limits_places(self) -> bool:
-        """Whether some started bar has the room for more pieces than it may be given."""
+        """Return whether some started bar has the room for more pieces than it may be given."""
         return any(self.places)
 
     @property
@@ -78,7 +78,7 @@ class SawRules:
         return self.mitres.loss(self.pair_counts(entries), self.faces[bar])
 
     def pair_counts(self, entries: Entries) -> Counter[Angles]:
-        """How many of these pieces have each pair of angles."""
+        """Return how many of these pieces have each pair of angles."""
         counts = Counter[Angles]()
         for item, quantity in entries:
             counts[self.pairs[item]] += quantity

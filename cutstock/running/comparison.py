@@ -27,7 +27,7 @@ class Comparison(Race):
             run.compile_first = True  # Uncompiled work is off the clock, which would be unfair to the others.
             run.start()
         self._measure = self.recording.measure
-        self._heat = 0  # the place of the seed that is being run
+        self._seed_index = 0  # of the seed that is being run
         self._allowance = 0.0
         self._is_running = False
         self._is_stopping = False
@@ -49,7 +49,7 @@ class Comparison(Race):
             return 0.0
         if not self._is_running:
             return None
-        if self._is_in_step or self._heat or not self.speed:
+        if self._is_in_step or self._seed_index or not self.speed:
             return 0.0
         # The speed may have risen since the due time was set.
         return max(0.0, min(self._next_step_due - monotonic(), 1 / self.speed))
@@ -71,13 +71,13 @@ class Comparison(Race):
         self._is_stopping = True
         for index in self._unfinished():
             self.runs[index].stop()
-        for heat in self.recording.heats[self._heat + 1 :]:
-            for index in heat:
+        for runs_of_seed in self.recording.runs_by_seed[self._seed_index + 1 :]:
+            for index in runs_of_seed:
                 self.recording.histories[index].stop = "stopped"
                 self.recording.histories[index].final_state = State.DONE
 
     def begin(self) -> None:
-        for index in self.recording.heats[0]:
+        for index in self.recording.runs_by_seed[0]:
             record_start(self.runs[index], self.recording.histories[index])
 
     def settle(self) -> None:
@@ -100,7 +100,9 @@ class Comparison(Race):
         return self._show_long_step()
 
     def _unfinished(self) -> list[int]:
-        return [index for index in self.recording.heats[self._heat] if not self.runs[index].finished]
+        return [
+            index for index in self.recording.runs_by_seed[self._seed_index] if not self.runs[index].finished
+        ]
 
     def _spent(self, index: int) -> float:
         run = self.runs[index]
@@ -116,7 +118,7 @@ class Comparison(Race):
 
     def _begin_step(self) -> None:
         growth = _FINE_GROWTH if self._is_fine else _GROWTH
-        if self._heat:
+        if self._seed_index:
             growth = _GROWTH_ON_LATER_SEEDS
         least_spent = min(map(self._spent, self._unfinished()))
         self._allowance = max(least_spent * growth, least_spent + _LEAST_STEP[self._measure])
@@ -140,7 +142,7 @@ class Comparison(Race):
         self._owed_steps = max(0, self._owed_steps - 1)
         self._keep_frames()
         if not self._unfinished() and not self.finished:
-            self._heat += 1
+            self._seed_index += 1
             self._owed_steps = 0
 
     def _keep_frames(self) -> None:

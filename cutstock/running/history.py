@@ -109,9 +109,9 @@ class Recording:
         return list(runs.values())
 
     @cached_property
-    def heats(self) -> list[list[int]]:
+    def runs_by_seed(self) -> list[list[int]]:
         """Each seed's runs, one for each racer. A recording that was cut off may lack its last seeds."""
-        return [list(heat) for heat in zip(*self.racers, strict=False)]
+        return [list(runs_of_seed) for runs_of_seed in zip(*self.racers, strict=False)]
 
     @cached_property
     def measure(self) -> Literal["evaluations", "seconds"]:

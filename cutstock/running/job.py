@@ -153,7 +153,7 @@ class Job:
 
     @property
     def searching(self) -> bool:
-        """Whether the solver has more to do. After that only the plan is left to finish."""
+        """Return whether the solver has more to do. After that only the plan is left to finish."""
         return any(not track.stop for track in self.tracks) and not self._limit_reached()
 
     @property
@@ -189,7 +189,8 @@ class Job:
         )
 
     def _assembled(self) -> Plan | None:
-        outcomes = [outcome for track in self.tracks if (outcome := track.outcome())]
+        outcomes_so_far = [track.outcome() for track in self.tracks]
+        outcomes = [outcome for outcome in outcomes_so_far if outcome]
         if len(outcomes) < len(self.tracks):
             return None
         try:
@@ -223,7 +224,9 @@ class Job:
     def _search_slice(self, turns: Turns, index: int) -> list[Event]:
         self._active = index
         track = self.tracks[index]
-        old_rank, old_bound, old_iteration = track.rank, track.bound, track.iteration
+        old_rank = track.rank
+        old_bound = track.bound
+        old_iteration = track.iteration
         quota = turns.quota(index)
         if self.one_iteration:
             quota = quota._replace(iteration=min(quota.iteration, track.iteration + 1))
@@ -273,7 +276,7 @@ class Job:
         return "stopped" if self.stopping else "time"
 
     def _on_target(self) -> bool:
-        """Whether the best plan cuts every piece, and is as good as the target."""
+        """Return whether the best plan cuts every piece, and is as good as the target."""
         if self._target is None or not self._all_pieces_fit:
             return False
         objectives = [self._settled_cost]

@@ -50,7 +50,7 @@ class Race(ABC):
     @property
     @abstractmethod
     def is_running(self) -> bool:
-        """Whether it goes on by itself."""
+        """Return whether it goes on by itself."""
 
     @property
     @abstractmethod

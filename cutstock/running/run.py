@@ -125,7 +125,7 @@ class Run:
         self._job.change(options, changed)
 
     def can_change(self, options: Options) -> bool:
-        """Whether these options differ from the run's in live parameters alone."""
+        """Return whether these options differ from the run's in live parameters alone."""
         if replace(options, parameters={}) != replace(self.options, parameters={}):
             return False
         return self._fixed_parameter_changed_in(self.parameters_for(options)) is None
@@ -195,7 +195,7 @@ class Run:
 
     @property
     def must_compile(self) -> bool:
-        """Whether `prepare` will be slow, as it is the first time after an install."""
+        """Return whether `prepare` will be slow, as it is the first time after an install."""
         return not all(engine.cached for engine in self._engines())
 
     def prepare(self) -> None:
@@ -253,7 +253,7 @@ class Run:
 
     @property
     def took_one_move(self) -> bool:
-        """Whether the last slice was a single move, kick, candidate or ant."""
+        """Return whether the last slice was a single move, kick, candidate or ant."""
         return self._job.watched
 
     def take_progress(self) -> Progress | None:

@@ -93,7 +93,7 @@ class Track:
 
     @property
     def in_pass(self) -> bool:
-        """Whether the latest pass has work left."""
+        """Return whether the latest pass has work left."""
         return self._updates is not None
 
     def pull_pass(self) -> None:

@@ -52,7 +52,7 @@ def patience(limit: float, spent: float = 0.0) -> float:
 
 
 def overdue(limit: float, line: str = "") -> str:
-    """Why a run was ended. `line` says where it stood."""
+    """Return why a run was ended. `line` says where it stood."""
     if limit < math.inf:
         return f"It yielded no step by its time limit, and was ended{line}. Yield every few milliseconds."
     cause = f"It completed no iteration in {SILENCE:g} s, and was ended{line}"
@@ -60,7 +60,7 @@ def overdue(limit: float, line: str = "") -> str:
 
 
 def is_stuck(alarm: Alarm) -> bool:
-    """Whether a plug-in is overdue, and in code that its watchdog can't interrupt."""
+    """Return whether a plug-in is overdue, and in code that its watchdog can't interrupt."""
     return monotonic() > alarm.value + _LAST_CHANCE
 
 

@@ -43,12 +43,12 @@ def recorded(solvers, instance, steps, **options):
 
 
 def seconds_of_drawing(recording):
-    heat = recording.heats[0]
-    runs = [thinned(recording.histories[run].frames) for run in heat]
+    runs_of_seed = recording.runs_by_seed[0]
+    runs = [thinned(recording.histories[run].frames) for run in runs_of_seed]
     started = process_time()
     for index in range(max(map(len, runs))):
         frames = [own[min(index, len(own) - 1)] for own in runs]
-        run_picture(Moment(recording, heat, frames), picture_look(dark=False))
+        run_picture(Moment(recording, runs_of_seed, frames), picture_look(dark=False))
     return process_time() - started
 
 

@@ -46,7 +46,9 @@ def test_nothing_happens_until_it_is_started_and_each_step_gives_every_racer_the
 
 def test_seeds_are_run_one_after_another_and_a_stop_leaves_out_the_rest():
     race = race_of("level", "endless", seeds=3, evaluations=50)
-    first, second, third = ([race.recording.histories[run] for run in heat] for heat in race.recording.heats)
+    first, second, third = (
+        [race.recording.histories[run] for run in runs] for runs in race.recording.runs_by_seed
+    )
     while not second[0].frames:
         control(race, "step")
     assert [history.stop for history in first] == ["local-optimum", "evaluations"]

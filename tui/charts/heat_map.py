@@ -39,7 +39,7 @@ def rows_needed(matrix: Matrix, look: Look) -> int:
 
 
 def draw_heat_map(canvas: Canvas, matrix: Matrix, look: Look) -> int:
-    """Returns the number of rows that it took."""
+    """Return the number of rows that it took."""
     values = heats(matrix)
     faint = look.ink("faint")
     if not values.size or (values.size > 1 and values.min() == values.max()):

@@ -50,7 +50,7 @@ def _draw_figure(canvas: Canvas, y: int, figure: Figure, look: Look) -> None:
 
 
 def _draw_block(canvas: Canvas, top: int, block: Block, look: Look, is_first: bool) -> int:
-    """Returns the rows that it took. The first block is squeezed where a later one would be left out."""
+    """Return the rows that it took. The first block is squeezed where a later one would be left out."""
     # A title says what the rows mean, so it gets a second line and is not cut.
     width = max(_LEAST_WRAP_WIDTH, canvas.width)
     title = wrap(printable(block.title), width, max_lines=2, placeholder="~")

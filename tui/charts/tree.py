@@ -13,7 +13,7 @@ _LEAST_LABEL = 20  # the columns that the branches leave for words
 
 
 def draw_tree(canvas: Canvas, tree: Tree, look: Look) -> int:
-    """Returns the number of rows that it took."""
+    """Return the number of rows that it took."""
     paths = _paths(tree)
     faint = look.ink("faint")
     kept = _nearest(paths, tree.chosen, canvas.height)

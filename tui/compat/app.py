@@ -56,7 +56,7 @@ class OrderlyApp(App[R]):
         return super().post_message(message)
 
     def is_between_dialogs(self) -> bool:
-        """Whether a key would now reach the main screen, though it is meant for the dialog to come."""
+        """Return whether a key would now reach the main screen, though it is meant for the dialog to come."""
         return False
 
     async def _wait_for_widgets(self) -> None:

@@ -27,7 +27,9 @@ def row_form(
     old: dict[str, Any] = {"material": rows[-1].material if rows else None}
     start, verb = len(rows), "add"
     if index is not None:
-        old, start, verb = given_values(rows[index]), index, "change"
+        old = given_values(rows[index])
+        start = index
+        verb = "change"
     wordings = ROW_WORDINGS[table] | {"length": Wording("Length", length_help(draft))}
     if draft.kind == "fabric":
         wordings = {key: wording for key, wording in wordings.items() if key not in _FOR_THE_SAW}
@@ -73,7 +75,9 @@ def material_form(document: Document, name: str) -> Form:
     old = next((row for row in draft.materials if row.name == name), MaterialSettings(name))
     entries = []
     for key in SAW_SETTINGS:
-        wording, own, usual = SETTING_WORDINGS[key], getattr(old, key), getattr(draft, key)
+        wording = SETTING_WORDINGS[key]
+        own = getattr(old, key)
+        usual = getattr(draft, key)
         parts = (
             zip(("start", "end"), own or (None, None), usual, strict=True)
             if key == "trim"

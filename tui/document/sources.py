@@ -107,5 +107,5 @@ def _absolute_path(loaded: Loaded) -> Path | None:
 
 
 def can_be_mended(error: InputError) -> bool:
-    """Whether an answer, or a field of the import form, may mend the error."""
+    """Return whether an answer, or a field of the import form, may mend the error."""
     return bool(error.questions) or isinstance(error, ColumnError | UnitError)

@@ -82,7 +82,7 @@ class FileCommands:
 
     @property
     def is_between_dialogs(self) -> bool:
-        """Whether a flow is running, and shows no dialog at this moment."""
+        """Return whether a flow is running, and shows no dialog at this moment."""
         if self._flow is None or self._flow.worker.is_finished:
             return False
         return len(self._app.screen_stack) <= self._flow.depth

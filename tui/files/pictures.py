@@ -59,7 +59,7 @@ class Pictures:
         def write() -> list[str]:
             from cutstock.render.pictures.animation import write_animation  # Pillow is slow to import.
 
-            return [write_animation(path, moment.recording, moment.heat, self._dark)]
+            return [write_animation(path, moment.recording, moment.runs_of_seed, self._dark)]
 
         self._start(path, write)
         tell(self._app, "The animation is being made. You can go on meanwhile.")
@@ -91,7 +91,7 @@ class Pictures:
 def _moment_on_screen(session: Session) -> slides.Moment:
     """Raises InputError if there is nothing to see yet."""
     frames = session.frames
-    if session.recording is None or not any(frames[run] for run in session.heat):
+    if session.recording is None or not any(frames[run] for run in session.runs_of_viewed_seed):
         raise InputError("the run hasn't begun", "Start it with F5, and try again.", field=("format",))
     shows_best = None if session.racing else session.shows_best
-    return slides.Moment(session.recording, session.heat, frames, shows_best)
+    return slides.Moment(session.recording, session.runs_of_viewed_seed, frames, shows_best)

@@ -80,7 +80,9 @@ async def _save_as(app: App[Any], document: Document, error: InputError | None =
 
 
 async def _write(app: App[Any], document: Document, path: Path) -> None:
-    instance, draft, origin = document.instance, document.draft, document.origin
+    instance = document.instance
+    draft = document.draft
+    origin = document.origin
     assert instance
     is_long = len(instance.pieces) > _MANY_ROWS
     text = await run_with_wait_dialog(app, "Saving...", lambda: instance_toml(instance, origin.text), is_long)

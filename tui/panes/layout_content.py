@@ -50,7 +50,9 @@ class Contents:
         return self._content
 
     def _make(self, frame: Frame) -> Content:
-        recording, history, best = self._session.recording, self._session.history, self._session.shows_best
+        recording = self._session.recording
+        history = self._session.history
+        best = self._session.shows_best
         assert recording and history
         instance = recording.instance
         if best and instance.stock and (plan := plan_of(recording, history, frame, best=True)):
@@ -59,7 +61,7 @@ class Contents:
 
 
 def _awaits_solver(frame: Frame) -> bool:
-    """Whether the solver has shown nothing yet. An empty layout counts, as constructions start so."""
+    """Return whether the solver has shown nothing yet. An empty layout counts, as constructions start so."""
     return frame.event.event == "start" and all(layout is None for layout in frame.current)
 
 

@@ -13,9 +13,11 @@ from tui.charts.parts import Block, draw_parts
 from tui.session.session import Session
 from tui.widgets.canvas_widget import CanvasWidget
 
-_TWO_COLUMNS_WIDTH = 70  # From here on a map stands beside the rest, and has the pane's whole height.
+_TWO_COLUMNS_WIDTH = 70  # In a pane this wide, a heat map stands beside the rest, at full height.
 _TEXT_COLUMN_WIDTH = 32
-_ROOMY_HEIGHT = 16  # From here on an empty row follows the pseudocode.
+_COLUMN_GAP = 3
+_MARKER_WIDTH = 2  # The pseudocode leaves this much room on its left, for the mark of the lit line.
+_ROOMY_HEIGHT = 16  # In a pane this high, an empty row follows the pseudocode.
 _LEAST_WRAP_WIDTH = 8
 
 
@@ -30,18 +32,18 @@ class MethodPane(CanvasWidget, can_focus=True):
         frame = self.session.frame
         inside = frame.inside if frame and frame.inside else Inside("")
         title = self._title(solver)
-        if frame and len(frame.current) > 1 and frame.event.material:
+        if frame and len(frame.current) > 1 and frame.event.material:  # Each material has its own layout.
             title += f": {frame.event.material}"
 
-        maps = [part for part in inside.parts if isinstance(part, Matrix)]
-        if maps and canvas.width >= _TWO_COLUMNS_WIDTH:
+        heat_maps = [part for part in inside.parts if isinstance(part, Matrix)]
+        if heat_maps and canvas.width >= _TWO_COLUMNS_WIDTH:
             text = Canvas(_TEXT_COLUMN_WIDTH, canvas.height)
             others = tuple(part for part in inside.parts if not isinstance(part, Matrix))
             left_out = self._draw_column(text, solver, inside._replace(parts=others))
             canvas.paste(0, 0, text)
-            beside = Canvas(canvas.width - text.width - 3, canvas.height)
-            draw_parts(beside, 0, maps, self.look)
-            canvas.paste(text.width + 3, 0, beside)
+            beside = Canvas(canvas.width - text.width - _COLUMN_GAP, canvas.height)
+            draw_parts(beside, 0, heat_maps, self.look)
+            canvas.paste(text.width + _COLUMN_GAP, 0, beside)
         else:
             left_out = self._draw_column(canvas, solver, inside)
 
@@ -51,14 +53,16 @@ class MethodPane(CanvasWidget, can_focus=True):
         self.set_titles(title, foot)
 
     def _title(self, solver: Solver | None) -> str:
-        """A summary such as "Ant colony: draw columns" begins with the method's name."""
+        """Take the name before the colon in a summary such as "Ant colony: draw columns", or the solver's."""
         if solver is None:
             return "Method"
         name, colon, _ = solver.summary.partition(":")
-        return name if colon else PurePath(solver.name).name or "Method"
+        if colon:
+            return name
+        return PurePath(solver.name).name or "Method"
 
     def _draw_column(self, canvas: Canvas, solver: Solver | None, inside: Inside) -> list[Block]:
-        """Returns the blocks for which there was no room."""
+        """Draw the pseudocode and the parts below it. Return the blocks for which there was no room."""
         y = 0
         pseudocode = self._pseudocode(solver)
         if pseudocode:
@@ -81,7 +85,7 @@ class MethodPane(CanvasWidget, can_focus=True):
         return solver.pseudocode if solver else ()
 
     def _draw_summary(self, canvas: Canvas, top: int, solver: Solver) -> int:
-        """Write it where it fits whole. Returns the first free row."""
+        """Draw the solver's summary, if all of it fits. Return the first free row."""
         lines = wrap(printable(solver.summary), max(_LEAST_WRAP_WIDTH, canvas.width))
         if top + len(lines) > canvas.height:
             return top
@@ -94,14 +98,17 @@ class MethodPane(CanvasWidget, can_focus=True):
         rows: list[tuple[int, str]] = []
         for number, line in enumerate(map(printable, pseudocode)):
             indent = " " * (len(line) - len(line.lstrip()) + 2)
-            wrapped = wrap(line, max(_LEAST_WRAP_WIDTH, canvas.width - 2), subsequent_indent=indent)
+            wrapped = wrap(
+                line, max(_LEAST_WRAP_WIDTH, canvas.width - _MARKER_WIDTH), subsequent_indent=indent
+            )
             rows += [(number, text) for text in wrapped or [""]]
         lit_rows = [y for y, (number, _) in enumerate(rows) if number == lit]
-        first = max(0, max(lit_rows, default=0) + 1 - canvas.height)
+        last_lit_row = max(lit_rows, default=0)
+        first = max(0, last_lit_row + 1 - canvas.height)
         lit_style = self.look.ink("accent") + self.look.ink("cursor")
         for y, (number, text) in enumerate(rows[first:]):
             if number == lit:
                 canvas.fill(0, y, canvas.width, 1, " ", lit_style)
                 canvas.put(0, y, "▶" if y + first == lit_rows[0] else " ", lit_style)
-            canvas.put(2, y, text, lit_style if number == lit else PLAIN)
+            canvas.put(_MARKER_WIDTH, y, text, lit_style if number == lit else PLAIN)
         return len(rows)

@@ -144,7 +144,7 @@ def _is_listed(key: str, draft: OrderDraft) -> bool:
 
 
 def _is_shown(key: str, rows: Sequence[Piece | Stock]) -> bool:
-    """Whether a table has this column. Most columns appear only when some row gives a value."""
+    """Return whether a table has this column. Most columns appear only when some row gives a value."""
     if key in ("length", "quantity"):
         return True
     if key == "owned":

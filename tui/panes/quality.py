@@ -17,10 +17,12 @@ class QualityPane(CanvasWidget, can_focus=True):
 
     def draw(self, canvas: Canvas) -> None:
         session = self.session
-        recording, history, frame = session.recording, session.history, session.frame
+        recording = session.recording
+        history = session.history
+        frame = session.frame
         chart = Chart(canvas, self.look)
         if recording and session.racing:
-            self.set_titles(*chart.draw_comparison(recording, session.heat, session.frames))
+            self.set_titles(*chart.draw_comparison(recording, session.runs_of_viewed_seed, session.frames))
         elif not (recording and history and frame):
             self.set_titles("Quality")
         elif overlays := session.earlier.overlays(recording):

@@ -39,8 +39,12 @@ class RacersPane(CanvasWidget, can_focus=True):
         """Drawing the layouts is slow, and they stand still while the later seeds are run."""
         session = self.session
         all_frames = session.frames
-        frames = [all_frames[run] for run in session.heat]
-        states = [session.recording.histories[run].final_state for run in session.heat if session.recording]
+        frames = [all_frames[run] for run in session.runs_of_viewed_seed]
+        states = [
+            session.recording.histories[run].final_state
+            for run in session.runs_of_viewed_seed
+            if session.recording
+        ]
         manner = self.size, self.look, session.picked_racer, states, list(map(session.shows_best_in, frames))
         if manner != self._manner_drawn or any(map(is_not, frames, self._frames_drawn)):
             self._frames_drawn = frames
@@ -51,14 +55,14 @@ class RacersPane(CanvasWidget, can_focus=True):
         session, recording = self.session, self.session.recording
         if recording is None or not session.racing:
             return
-        heat, frames = session.heat, session.frames
+        runs_of_seed, frames = session.runs_of_viewed_seed, session.frames
         self._choose_racers(recording, canvas.width)
         width = canvas.width // len(self.shown)
         left = (canvas.width - width * len(self.shown)) // 2
-        shown_frames = {racer: frames[heat[racer]] for racer in self.shown}
+        shown_frames = {racer: frames[runs_of_seed[racer]] for racer in self.shown}
         scenes = racer_scenes(recording, shown_frames, session.shows_best_in)
         for place, (racer, frame) in enumerate(shown_frames.items()):
-            history = recording.histories[heat[racer]]
+            history = recording.histories[runs_of_seed[racer]]
             box = Canvas(width, canvas.height)
             racer_box = RacerBox(box, self.look, recording, racer)
             racer_box.draw_name(history, is_picked=racer == session.picked_racer)
@@ -69,7 +73,7 @@ class RacersPane(CanvasWidget, can_focus=True):
             canvas.paste(left + place * width, 0, box)
         if before := self.shown.start:
             canvas.put(left, canvas.height // 2, "◀", self.look.ink("accent"))
-        if before + len(self.shown) < len(heat):
+        if before + len(self.shown) < len(runs_of_seed):
             canvas.put(left + width * len(self.shown) - 1, canvas.height // 2, "▶", self.look.ink("accent"))
 
     def action_pick(self, direction: int) -> None:

@@ -13,7 +13,7 @@ from cutstock.render.drawing.look import Look
 from cutstock.running.history import Recording
 from cutstock.running.run import State
 from tui.session.session import Session
-from tui.session.standings import RacerStanding, standings, whole_heats
+from tui.session.standings import RacerStanding, finished_seeds, standings
 from tui.session.verdict import verdict
 from tui.widgets.canvas_widget import CanvasWidget
 
@@ -39,7 +39,7 @@ class RankingPane(CanvasWidget, can_focus=True):
             return
         frames = session.frames
         ranking = standings(recording, frames)
-        seeds_done = len(whole_heats(recording, frames))
+        seeds_done = len(finished_seeds(recording, frames))
         rows = [self._cells(recording, standing, seeds_done) for standing in ranking]
         _align_means(rows)
         self.styles.min_width = self._least_width(ranking)

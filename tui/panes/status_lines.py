@@ -78,7 +78,9 @@ class StatusLine(CanvasWidget):
         """The seed on screen, and how much of their budget its racers have had."""
         session, history = self.session, self.session.history
         frames = session.frames
-        effort = show_effort(recording.measure, spent(recording, [frames[run] for run in session.heat]))
+        effort = show_effort(
+            recording.measure, spent(recording, [frames[run] for run in session.runs_of_viewed_seed])
+        )
         if recording.measure == "evaluations":
             effort += " evals"
         return f"seed {history.options.seed if history else 0}  {effort:<11}"

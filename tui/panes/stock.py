@@ -123,12 +123,14 @@ def _on_hand(instance: Instance) -> list[list[StockLine]]:
 
 
 def _section(heading: str, rows: Sequence[Sequence[str]], ink: Ink = "accent") -> list[StockLine]:
-    """The count and the length stand to the right."""
+    """Lay the rows out as a table. The first two columns, the count and the length, are right-aligned."""
     columns = []
     for place, cells in enumerate(zip(*rows, strict=True)):
         texts = list(map(printable, cells))
         if width := max(map(cell_len, texts)):
-            columns.append([" " * (place > 1) + fit(text, width, right=place < 2) for text in texts])
+            is_figure = place < 2
+            indent = "" if is_figure else " "
+            columns.append([indent + fit(text, width, right=is_figure) for text in texts])
     lines: list[StockLine] = [(" ".join(cells).rstrip(), None) for cells in zip(*columns, strict=True)]
     return [(heading, ink), *lines] if rows else []
 

@@ -37,7 +37,10 @@ class _StoredCut(NamedTuple):
 
 
 class _StoredProgress(Struct):
-    """`plan` is the ID of the first of the plans that keep one another. `spoiled` counts pieces from 1."""
+    """This is the content of the progress file. `spoiled` counts pieces from 1.
+
+    A plan that is made with `--keep` continues an earlier one. `plan` is the ID of the first in that chain.
+    """
 
     plan: str
     bars: dict[int, list[_StoredCut]]
@@ -45,7 +48,7 @@ class _StoredProgress(Struct):
 
 
 class Place(NamedTuple):
-    """A piece, by the number of its bar and its own place there, counted from 0."""
+    """A place names a piece by its bar's number, counted from 1, and its index on that bar, from 0."""
 
     bar: int
     piece: int = 0
@@ -62,7 +65,7 @@ class Sawing:
             raise InputError("the plan cuts nothing", "Solve the job again, with more stock.", str(path))
         self.path = path
         self.progress_file = path.with_suffix(SUFFIX)
-        self.cut: Counter[int] = Counter()
+        self.cut: Counter[int] = Counter()  # for each bar, the number of its pieces that are cut
         self.spoiled: set[Place] = set()
         self.done = 0  # the number of finished bars
         self._use_plan(plan)
@@ -139,7 +142,7 @@ class Sawing:
     def tick(self, bar: int, count: int) -> None:
         """Say that the first `count` pieces of a bar are cut. Raises InputError if that can't be stored."""
         self._load()  # Another terminal may be on the same plan.
-        self._set(bar, count)
+        self._set_cut_count(bar, count)
         self._store()
 
     def start_over(self) -> None:
@@ -147,7 +150,7 @@ class Sawing:
         self._store()
 
     def spoil(self, place: Place) -> Plan:
-        """Plan one more of a piece, and write that plan over this one. Raises InputError."""
+        """Plan a replacement for a spoiled piece, and write that plan over this one. Raises InputError."""
         self._load()
         if read_json(self.path).get("id", self.plan.id) != self.plan.id:
             raise InputError(
@@ -161,7 +164,7 @@ class Sawing:
         assert plan.instance
         write_atomic(f"{self.path}.bak", read_bytes(self.path, PLAN_BYTES))
         write_report(self.path, plan.instance, plan, "json")
-        self._set(place.bar, max(self.cut[place.bar], place.piece + 1))
+        self._set_cut_count(place.bar, max(self.cut[place.bar], place.piece + 1))
         self.spoiled.add(place)
         self._store()
         return plan
@@ -183,8 +186,9 @@ class Sawing:
         self.plan = plan
         self.sheet = CuttingSheet(plan.instance, plan)
         self.batches = list(self.sheet.positions.batches(plan))
-        self._bars_before = list(accumulate((len(batch.bars) for batch in self.batches), initial=0))
-        self.bar_count = self._bars_before.pop()
+        bar_counts = [len(batch.bars) for batch in self.batches]
+        self._bars_before = list(accumulate(bar_counts[:-1], initial=0))  # for each batch
+        self.bar_count = sum(bar_counts)
         self._first_id = plan.kept_from[0] if plan.kept_from else plan.id
         self._last_content: bytes | None = None
         self._clear()
@@ -195,7 +199,7 @@ class Sawing:
         self.spoiled = set()
         self.done = 0
 
-    def _set(self, bar: int, count: int) -> None:
+    def _set_cut_count(self, bar: int, count: int) -> None:
         if self.is_done(bar):
             self.done -= 1
         self.cut[bar] = count
@@ -203,7 +207,7 @@ class Sawing:
             self.done += 1
 
     def _load(self) -> None:
-        """Read the ticks in this plan's file. Without one, read those of a plan beside it that it keeps."""
+        """Read this plan's progress file. Without one, look beside it for that of a plan that it keeps."""
         if self.progress_file.exists():
             self._read(self.progress_file)
         elif self.plan.kept_from and self._last_content is None:
@@ -225,10 +229,10 @@ class Sawing:
         self._clear()
         self.spoiled = {Place(bar, piece - 1) for bar, piece in stored.spoiled}
         for bar, cuts in stored.bars.items():
-            if count := self._count(bar, cuts):
-                self._set(bar, count)
+            if count := self._count_cut_pieces(bar, cuts):
+                self._set_cut_count(bar, count)
 
-    def _count(self, bar: int, cuts: list[_StoredCut]) -> int:
+    def _count_cut_pieces(self, bar: int, cuts: list[_StoredCut]) -> int:
         """Count how many of a bar's first pieces are among those that were cut from it."""
         batch = self.batch(bar)
         if bar not in batch.bars:

@@ -8,7 +8,7 @@ from cutstock.running.plans import NO_PLAN
 from cutstock.running.run import State
 from tui.session.experiments import Claim, Experiment, experiment_of
 from tui.session.session import Session
-from tui.session.standings import Frames, standings, whole_heats
+from tui.session.standings import Frames, finished_seeds, standings
 from tui.session.verdict import names_of, verdict
 
 
@@ -21,7 +21,7 @@ def comparison_story(session: Session, recording: Recording) -> Line:
     if session.finished:
         has_winner, headline, reasons, _ = verdict(recording)
         return headline, "good" if has_winner else "bad", reasons
-    done = len(whole_heats(recording, frames))
+    done = len(finished_seeds(recording, frames))
     if done:
         lead = f"{done} of {counted(session.seeds, 'seed')} done."
         return (
@@ -43,7 +43,7 @@ def spent(recording: Recording, frames: Frames) -> float:
 
 def _rules(recording: Recording) -> str:
     options = recording.histories[0].options
-    seeds = "" if len(recording.heats) == 1 else f" on each of {len(recording.heats)} seeds"
+    seeds = "" if len(recording.runs_by_seed) == 1 else f" on each of {len(recording.runs_by_seed)} seeds"
     if recording.measure == "evaluations":
         budget = counted(options.evaluations or 0, "evaluation")
         return f"every racer gets {budget}{seeds}. An evaluation is one move or layout that it judges."
@@ -57,7 +57,9 @@ def _rules(recording: Recording) -> str:
 def _leaders(recording: Recording, frames: Frames) -> Line:
     ranking = standings(recording, frames)
     first = ranking[0]
-    effort = show_effort(recording.measure, spent(recording, [frames[run] for run in recording.heats[0]]))
+    effort = show_effort(
+        recording.measure, spent(recording, [frames[run] for run in recording.runs_by_seed[0]])
+    )
     lead = (
         f"After {effort} evaluations each," if recording.measure == "evaluations" else f"After {effort} each,"
     )
@@ -81,17 +83,17 @@ def _how_to_read(recording: Recording) -> str:
 def _claims(session: Session, recording: Recording, experiment: Experiment) -> Line:
     """Each claim of an experiment is counted on the seeds as they come in."""
     frames = session.frames
-    heats = whole_heats(recording, frames)
-    if not heats:
+    runs_by_seed = finished_seeds(recording, frames)
+    if not runs_by_seed:
         text = " ".join(claim.text for claim in experiment.claims)
         if session.state is State.READY:
             text += " Space starts."
         return "Look for:", "accent", text
     counts = []
-    unit = " seed" if len(heats) == 1 else " seeds"  # said only once
+    unit = " seed" if len(runs_by_seed) == 1 else " seeds"  # said only once
     for claim in experiment.claims:
-        seeds = [heat for heat in heats if _holds(claim, recording, [frames[run] for run in heat])]
-        counts.append(f"{claim.text.removesuffix('.')} ({len(seeds)} of {len(heats)}{unit}).")
+        seeds = [runs for runs in runs_by_seed if _holds(claim, recording, [frames[run] for run in runs])]
+        counts.append(f"{claim.text.removesuffix('.')} ({len(seeds)} of {len(runs_by_seed)}{unit}).")
         unit = ""
     if session.finished:
         return "Result:", "good", " ".join(counts)

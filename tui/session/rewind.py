@@ -30,11 +30,11 @@ class Tape:
         self.playing = False
 
     def frame(self, run: int) -> Frame | None:
-        """None for a run that hasn't begun."""
+        """Return a run's frame, or None if the run hasn't begun."""
         return self._runs[run][self._index(run)] if self._runs[run] else None
 
     def play(self, steps: float) -> None:
-        """On by so many frames for each racer."""
+        """Move on by this many frames for each racer."""
         self.position = min(self.end, self.position + max(1, round(steps * self._racer_count)))
 
     def move(self, run: int, direction: int, to_improvement: bool = False) -> None:

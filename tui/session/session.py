@@ -35,7 +35,6 @@ class Session:
 
     def __init__(self, speed: float, notify: Callable[[bool], None]) -> None:
         self.order: Instance | None = None
-        self.order_is_saved = True
         self.order_lacks: str | None = None
         self.entrants: Sequence[Entrant] = []
         self.recording: Recording | None = None
@@ -92,18 +91,18 @@ class Session:
         return [self.tape.frame(n) if self.tape else run.latest for n, run in enumerate(runs)]
 
     @property
-    def heat(self) -> list[int]:
+    def runs_of_viewed_seed(self) -> list[int]:
         """Each racer's run with the seed on screen."""
-        heats = self.recording.heats if self.recording else []
-        return next((heat for heat in heats if self.viewed in heat), [])
+        runs_by_seed = self.recording.runs_by_seed if self.recording else []
+        return next((runs_of_seed for runs_of_seed in runs_by_seed if self.viewed in runs_of_seed), [])
 
     @property
     def picked_racer(self) -> int | None:
-        return self.heat.index(self.viewed) if self._is_picked else None
+        return self.runs_of_viewed_seed.index(self.viewed) if self._is_picked else None
 
     @property
     def seeds(self) -> int:
-        return len(self.recording.heats) if self.recording else 0
+        return len(self.recording.runs_by_seed) if self.recording else 0
 
     @property
     def racing(self) -> bool:
@@ -116,7 +115,7 @@ class Session:
 
     @property
     def stale(self) -> bool:
-        """Whether the order was changed after the run on screen began."""
+        """Return whether the order was changed after the run on screen began."""
         return self.recording is not None and self.recording.instance is not self.order
 
     @property
@@ -125,18 +124,13 @@ class Session:
 
     @property
     def finished(self) -> bool:
-        """Whether the run has ended, and its end is what the screen shows."""
+        """Return whether the run has ended, and its end is what the screen shows."""
         return self.state in FINISHED and not self.tape
 
     @property
     def moving(self) -> bool:
-        """Whether frames follow one another, live or played back."""
+        """Return whether frames follow one another, live or played back."""
         return self.tape.playing if self.tape else self.state is State.RUNNING
-
-    @property
-    def rushing(self) -> bool:
-        """Whether steps go by too fast to be read."""
-        return self.moving and not 0 < self.speed <= 5
 
     @property
     def shows_best(self) -> bool:
@@ -163,7 +157,9 @@ class Session:
 
     def prepare(self, order: Instance | None, entrants: Sequence[Entrant]) -> None:
         """Make a new run READY. If it is refused, `refusal` says why, and a run that has begun stays."""
-        self.order, self.entrants, self.refusal = order, entrants, None
+        self.order = order
+        self.entrants = entrants
+        self.refusal = None
         try:
             race = _race(order, entrants) if order else None
         except InputError as error:
@@ -177,7 +173,7 @@ class Session:
             self._show(None)
 
     def needs_restart(self, options: Options) -> bool:
-        """Whether taking up these options would end a run that is under way."""
+        """Return whether taking up these options would end a run that is under way."""
         if self.state not in (State.RUNNING, State.PAUSED) or not self.worker:
             return False
         return self.racing or self.stale or not self.worker.race.runs[0].can_change(options)
@@ -206,7 +202,9 @@ class Session:
         elif renew and self.state is State.READY:
             self.prepare(order, entrants)
         else:
-            self.order, self.entrants, self.refusal = order, entrants, None
+            self.order = order
+            self.entrants = entrants
+            self.refusal = None
 
     def replay(self, recording: Recording, from_start: bool = False) -> None:
         self._show(recording)
@@ -276,21 +274,28 @@ class Session:
         """Pick a racer of the seed on screen, or none."""
         self._is_picked = racer is not None
         if racer is not None:
-            self.viewed = self.heat[racer]
+            self.viewed = self.runs_of_viewed_seed[racer]
         self._notify(True)
 
     def pick_next(self, direction: int = 1) -> None:
         picked = self.picked_racer
         if picked is None:
             picked = -1 if direction > 0 else 0
-        self.pick((picked + direction) % len(self.heat))
+        self.pick((picked + direction) % len(self.runs_of_viewed_seed))
 
     def view_next_seed(self) -> None:
         """Go round the seeds that have begun."""
         if self.recording:
-            heat, histories = self.heat, self.recording.histories
-            begun = [other for other in self.recording.heats if other == heat or histories[other[0]].frames]
-            self.viewed = begun[(begun.index(heat) + 1) % len(begun)][heat.index(self.viewed)]
+            runs_of_seed = self.runs_of_viewed_seed
+            histories = self.recording.histories
+            begun = [
+                other
+                for other in self.recording.runs_by_seed
+                if other == runs_of_seed or histories[other[0]].frames
+            ]
+            runs_of_next_seed = begun[(begun.index(runs_of_seed) + 1) % len(begun)]
+            racer = runs_of_seed.index(self.viewed)
+            self.viewed = runs_of_next_seed[racer]
 
     def rewind(self, direction: int, to_improvement: bool = False) -> None:
         """Pause, and move through the past. Reaching its end comes back to the present.
@@ -300,18 +305,22 @@ class Session:
         if not self.recording:
             return
         histories = self.recording.histories
-        run = self.viewed if self._is_picked else max(self.heat, key=lambda run: len(histories[run].frames))
+        run = (
+            self.viewed
+            if self._is_picked
+            else max(self.runs_of_viewed_seed, key=lambda run: len(histories[run].frames))
+        )
         self._wind(lambda tape: tape.move(run, direction, to_improvement))
 
     def play(self, seconds: float) -> None:
         """Play the past on. Unthrottled, the whole of it takes a few seconds."""
         if (tape := self.tape) and tape.playing:
-            speed = self.speed or tape.end / len(self.heat) / _UNTHROTTLED_PLAYBACK_SECONDS
+            speed = self.speed or tape.end / len(self.runs_of_viewed_seed) / _UNTHROTTLED_PLAYBACK_SECONDS
             tape.play(speed * seconds)
             self.tape = None if tape.position == tape.end else tape
 
     def _wind(self, move: Callable[[Tape], None]) -> None:
-        if self.recording and all(self.recording.histories[run].frames for run in self.heat):
+        if self.recording and all(self.recording.histories[run].frames for run in self.runs_of_viewed_seed):
             self.pause()
             tape = self.tape or Tape(self.recording)
             move(tape)

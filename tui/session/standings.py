@@ -53,28 +53,32 @@ def latest_frames(recording: Recording) -> Frames:
     return [history.latest for history in recording.histories]
 
 
-def whole_heats(recording: Recording, frames: Frames) -> list[list[int]]:
-    """The runs of each seed on which every racer has had its whole budget."""
+def finished_seeds(recording: Recording, frames: Frames) -> list[list[int]]:
+    """Return the runs of each seed on which every racer has had its whole budget."""
 
-    def is_whole(run: int) -> bool:
+    def is_finished(run: int) -> bool:
         return has_ended(frames[run]) and recording.histories[run].stop != "stopped"
 
-    return [heat for heat in recording.heats if all(map(is_whole, heat))]
+    return [runs for runs in recording.runs_by_seed if all(map(is_finished, runs))]
 
 
-def counted_heats(recording: Recording, frames: Frames) -> list[list[int]]:
-    """Until a seed is whole, the first one counts as it stands."""
-    return whole_heats(recording, frames) or recording.heats[:1]
+def counted_seeds(recording: Recording, frames: Frames) -> list[list[int]]:
+    """Return the runs of the finished seeds. Until there is one, the first seed counts as it stands."""
+    return finished_seeds(recording, frames) or recording.runs_by_seed[:1]
 
 
 def standings(recording: Recording, frames: Frames = ()) -> list[RacerStanding]:
     """Rank by the wins, and then by the mean. Among equals, the quicker racer is listed first."""
     frames = frames or latest_frames(recording)
-    heats = counted_heats(recording, frames)
-    merits = {run: _merit_in_race(recording, run, frames[run]) for heat in heats for run in heat}
-    bests = [min(merits[run] for run in heat) for heat in heats]
+    runs_by_seed = counted_seeds(recording, frames)
+    merits = {
+        run: _merit_in_race(recording, run, frames[run])
+        for runs_of_seed in runs_by_seed
+        for run in runs_of_seed
+    }
+    bests = [min(merits[run] for run in runs_of_seed) for runs_of_seed in runs_by_seed]
     found = []
-    for racer, runs in enumerate(zip(*heats, strict=True)):
+    for racer, runs in enumerate(zip(*runs_by_seed, strict=True)):
         own = [merits[run] for run in runs]
         standing = RacerStanding(
             racer,

@@ -26,7 +26,9 @@ _TO_SEE_MORE = (
 
 def story(session: Session, for_workshop: bool = False) -> Line:
     """A workshop wants only its plan, so it isn't told how to see more of a search."""
-    recording, history, frame = session.recording, session.history, session.frame
+    recording = session.recording
+    history = session.history
+    frame = session.frame
     if session.refusal:
         return "Can't run:", "bad", session.refusal
     if session.order is None:

@@ -47,7 +47,7 @@ class Tour:
 
     @property
     def points_at_list(self) -> bool:
-        """Whether the moment on screen is about the list under the pseudocode."""
+        """Return whether the moment on screen is about the list under the pseudocode."""
         if not (self.active and self.lesson and self._passed) or self._left_at or self._session.finished:
             return False
         return self.lesson.moments[self._passed - 1].is_about_list
@@ -123,7 +123,9 @@ class Tour:
 
     def line(self) -> Line:
         """What to look at now."""
-        session, lesson, frame = self._session, self.lesson, self._session.frame
+        session = self._session
+        lesson = self.lesson
+        frame = self._session.frame
         if not lesson:
             return self._line_of_comparison()
         if not (frame and session.history):

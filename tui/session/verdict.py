@@ -17,7 +17,7 @@ from cutstock.running.history import History, Recording
 from cutstock.running.plans import merit_of
 from tui.session.standings import (
     RacerStanding,
-    counted_heats,
+    counted_seeds,
     improvements,
     latest_frames,
     standings,
@@ -70,8 +70,8 @@ def verdict(recording: Recording) -> Verdict:
 def studied_instance(recording: Recording) -> StudiedInstance:
     """The runs of the seeds that count, as a report would read them from a results file."""
     runs: dict[str, list[Observation]] = {}
-    for heat in counted_heats(recording, latest_frames(recording)):
-        for run in heat:
+    for runs_of_seed in counted_seeds(recording, latest_frames(recording)):
+        for run in runs_of_seed:
             history = recording.histories[run]
             runs.setdefault(history.name, []).append(_observation(recording, history))
     return StudiedInstance.of(recording.instance.name, runs, NO_REFERENCE)
@@ -100,7 +100,12 @@ def _who_was_quickest(recording: Recording, studied: StudiedInstance, leaders: l
     efforts = {leader.name: studied.samples[leader.name].effort_to_hit(measure) for leader in leaders}
     medians = {name: float(np.median(own)) for name, own in efforts.items()}
     quickest, second, *_ = sorted(medians, key=medians.__getitem__)
-    who = "Both" if len(leaders) == 2 else "All" if len(leaders) == len(studied.samples) else "They all"
+    if len(leaders) == 2:
+        who = "Both"
+    elif len(leaders) == len(studied.samples):
+        who = "All"
+    else:
+        who = "They all"
     result = "the optimum" if studied.reference.proved else f"the same {objective_name(recording.instance)}"
     if medians[quickest] == medians[second]:
         return f"{who} reach {result}, and {quickest} and {second} are equally quick."
@@ -125,8 +130,8 @@ def _in_order_of(ranking: Sequence[RacerStanding], tests: Sequence[PairTest]) ->
 
 def _unequal_budgets(recording: Recording) -> list[str]:
     """Name the racers that failed, or that the clock ended before they had used their evaluations."""
-    heats = counted_heats(recording, latest_frames(recording))
-    histories = [recording.histories[run] for heat in heats for run in heat]
+    runs_by_seed = counted_seeds(recording, latest_frames(recording))
+    histories = [recording.histories[run] for runs_of_seed in runs_by_seed for run in runs_of_seed]
     mishaps = {"failed": [history.name for history in histories if history.failure]}
     if recording.measure == "evaluations":
         mishaps["ran out of time first"] = [history.name for history in histories if history.stop == "time"]

@@ -57,7 +57,9 @@ class Worker:
     """`notify(urgent)` is called on the worker's thread when there is more to show, and must not block."""
 
     def __init__(self, race: Race, notify: Callable[[bool], None], keys: KeyPriority) -> None:
-        self.race, self._notify, self._keys = race, notify, keys
+        self.race = race
+        self._notify = notify
+        self._keys = keys
         self._controls: SimpleQueue[Control] = SimpleQueue()
         self._closed = False
         self._alarm = Alarm(math.inf)
@@ -72,7 +74,7 @@ class Worker:
 
     @property
     def compiling(self) -> bool:
-        """Whether the race is held up by the compiler. A throttled one does well enough uncompiled."""
+        """Return whether the race is held up by the compiler. A throttled one does well enough uncompiled."""
         flat_out = self.race.is_running and not self.race.speed
         return self._waiting or (flat_out and kernels.compiling())
 

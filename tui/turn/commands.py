@@ -24,7 +24,10 @@ class TurnCommands:
     def __init__(
         self, dashboard: Dashboard, document: Document, session: Session, files: FileCommands
     ) -> None:
-        self._dashboard, self._document, self._session, self._files = dashboard, document, session, files
+        self._dashboard = dashboard
+        self._document = document
+        self._session = session
+        self._files = files
         self._game: Game | None = None
 
     def begin(self) -> TurnScreen | None:

@@ -110,11 +110,12 @@ class Game:
         if move is None or hand.objection(move):
             return []
         items = hand.problems[hand.bins[move.source.bin].problem].items
-        return [
-            Arrow(start.bin, end.bin, items[item].length, proposed=True)
-            for start, end in (move, move[::-1])
-            if (item := hand.item_at(start)) is not None
-        ]
+        arrows = []
+        for start, end in ((move.source, move.target), (move.target, move.source)):
+            item = hand.item_at(start)
+            if item is not None:
+                arrows.append(Arrow(start.bin, end.bin, items[item].length, proposed=True))
+        return arrows
 
     def _make(self, move: HandMove) -> None:
         if objection := self.hand.objection(move):

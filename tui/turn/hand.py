@@ -92,7 +92,7 @@ class Hand:
 
     @cached_property
     def uncut(self) -> int:
-        """How many pieces found no bar, where the stock is short."""
+        """Return how many pieces found no bar, where the stock is short."""
         pairs = zip(self.problems, self.layouts, strict=True)
         return sum(int((problem.quantities - layout.cut(problem)).clip(0).sum()) for problem, layout in pairs)
 

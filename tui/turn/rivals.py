@@ -27,7 +27,9 @@ class Rivals:
     def __init__(self, start: Hand, seed: int, notify: Callable[[], object], keys: KeyPriority) -> None:
         self.local_search = self.exact = Result()
         self.bounds = tuple(simple_bound(problem) for problem in start.problems)
-        self._start, self._seed, self._notify = start, seed, notify
+        self._start = start
+        self._seed = seed
+        self._notify = notify
         self._keys = keys
         self._is_stopped = False
         self.thread = Thread(target=self._work, name="rivals", daemon=True)

@@ -80,7 +80,9 @@ class TurnScreen(Screen[None]):
         self._order_name, self._look = name, look
 
     def compose(self) -> ComposeResult:
-        game, rivals, look = self.game, self.rivals, self._look
+        game = self.game
+        rivals = self.rivals
+        look = self._look
         yield Heading(game, rivals, look, self._order_name)
         yield Horizontal(self.board, Score(game, rivals, look, "score"))
         yield Prompt(game, rivals, look, "prompt")

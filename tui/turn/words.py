@@ -107,13 +107,13 @@ def _move(hand: Hand, move: HandMove, noun: str) -> str:
 
 def _effect(before: Hand, after: Hand, other_gain: str = "") -> str:
     if after.overflow != before.overflow:
-        name, was, now = (
-            "overflow",
-            before.instance.show(before.overflow),
-            after.instance.show(after.overflow),
-        )
+        name = "overflow"
+        was = before.instance.show(before.overflow)
+        now = after.instance.show(after.overflow)
     else:
-        name, was, now = measure(before), _show(before, before.objective), _show(after, after.objective)
+        name = measure(before)
+        was = _show(before, before.objective)
+        now = _show(after, after.objective)
     if was != now:
         return f"The {name} goes from {was} to {now}."
     return f"The {name} stays at {now}{other_gain}."

@@ -95,7 +95,7 @@ class CellGrid(Widget, Generic[L], can_focus=True):
 
     @property
     def lines_below(self) -> int:
-        """How many lines come after those in view."""
+        """Return how many lines come after those in view."""
         return max(0, len(self.lines) - self._top - self.size.height + len(self._hint))
 
     def go_to(self, row: int, column: int | None = None) -> None:

@@ -218,7 +218,7 @@ class Form(Dialog[Answers]):
             self.close(self.answers)
 
     def attempt(self, work: Callable[[], object]) -> bool:
-        """Whether `work` went through. If not, its error is shown."""
+        """Return whether `work` went through. If not, its error is shown."""
         self.clear_errors()
         try:
             work()

@@ -22,7 +22,7 @@ from cutstock.experiments.significance import ALPHA
 # Sizes are in inches.
 _OVERVIEW_SIZE = (9.5, 6.4)
 _PLOT_SIZE = (5.6, 3.5)
-_DIAGRAM_WIDTH, _DIAGRAM_HEIGHT = 4.6, 1.2  # The solvers' names come on top of these.
+_DIAGRAM_WIDTH, _DIAGRAM_HEIGHT = 4.6, 1.2  # The room for the solvers' names is added to these.
 _CHARACTER_WIDTH = 0.07
 _LINE_HEIGHT = 0.2
 _LEGEND_KEY_CHARACTERS = 9  # A legend's sample line and its gaps are as wide as this many characters.
@@ -34,7 +34,7 @@ _STYLE: Any = {
     "axes.grid": True,
     "grid.color": "#e6e6e6",
     "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
-    "svg.hashsalt": "cutstock",
+    "svg.hashsalt": "cutstock",  # With a fixed salt, the IDs in an SVG file are the same every time.
 }
 
 _OVERVIEW = "The main figures. Each follows alone, with its caption."
@@ -66,7 +66,7 @@ class ReportFigure(NamedTuple):
 
 def report_figures(samples: Samples, ranking: Friedman) -> list[ReportFigure]:
     """Return the overview of four plots first, and then each plot alone."""
-    if not samples.shared:
+    if not samples.shared:  # No instance was run by every solver.
         return []
     # The warnings are of glyphs that a font lacks.
     with matplotlib.rc_context(), warnings.catch_warnings(action="ignore"):
@@ -93,7 +93,8 @@ def _figures(plotter: Plotter) -> Iterator[tuple[str, str, Figure]]:
 
 
 def _overview(plotter: Plotter) -> Figure:
-    labels, letters = list(plotter.styles), {}
+    labels = list(plotter.styles)
+    letters = {}
     if _longest_line(plotter) > _LONGEST_IN_OVERVIEW:
         letters = dict(zip(labels, ascii_uppercase, strict=False))
         labels = [f"{letter}: {label}" for label, letter in letters.items()]
@@ -107,7 +108,7 @@ def _overview(plotter: Plotter) -> Figure:
         panels["(d) Critical difference"] = partial(plotter.critical_difference, short_names=letters)
 
     figure = Figure(_OVERVIEW_SIZE, layout="constrained")
-    quarters = figure.subfigures(2, 2, squeeze=False).flat
+    quarters = figure.subfigures(nrows=2, ncols=2, squeeze=False).flat
     for quarter, (title, draw) in zip(quarters, panels.items(), strict=False):
         draw(quarter.add_subplot())
         quarter.suptitle(title, x=0.02, ha="left", fontweight="bold", fontsize=10)
@@ -144,6 +145,7 @@ def _add_legend(figure: Figure, plotter: Plotter, labels: Sequence[str]) -> None
 
 
 def _longest_line(plotter: Plotter) -> int:
+    """Count the characters in the longest line of any solver's label, once long labels are wrapped."""
     return min(LONGEST_LINE, max(len(label) for label in plotter.styles))
 
 

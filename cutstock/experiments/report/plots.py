@@ -42,7 +42,9 @@ class Plotter:
 
     def convergence(self, axes: Axes, effort: Effort) -> None:
         grid = self._grid(effort)
-        starts, positive_means, highest = [], [], 0.0
+        starts = []
+        positive_means = []
+        highest = 0.0
         for label, style in self.styles.items():
             mean, low, high = 100 * self._mean_and_band(label, effort)
             axes.plot(grid, mean, marker="o", markersize=3, markevery=[-1], clip_on=False, **style)
@@ -104,9 +106,15 @@ class Plotter:
         top = -1.0 - _BAR_SPACING * len(groups)
         for place, label in enumerate(order):
             if place < on_left:
-                edge, y, alignment, gap = 1, top - place, "right", -4
+                edge = 1
+                y = top - place
+                alignment = "right"
+                gap = -4
             else:
-                edge, y, alignment, gap = worst_rank, top - (len(order) - 1 - place), "left", 4
+                edge = worst_rank
+                y = top - (len(order) - 1 - place)
+                alignment = "left"
+                gap = 4
             rank = ranks[label]
             axes.plot([rank, rank, edge], [0, y, y], color=self.styles[label]["color"], clip_on=False)
             name = short_names[label] if short_names else label

@@ -74,7 +74,7 @@ def _mark_in(text: str, is_remark: bool) -> str:
 
 
 def marked(mark: str, shared: bool = False) -> Doubt:
-    """Whether "done" is said of the cut or of the drawing, only the list's author knows."""
+    """Return whether "done" is said of the cut or of the drawing, only the list's author knows."""
     return Doubt("marked", f"`{mark}` may mean that this is not to be cut", shared=shared)
 
 

@@ -48,7 +48,7 @@ class Meaning(NamedTuple):
 
     @property
     def names_a_stage(self) -> bool:
-        """Whether it says only that a size is raw or finished, as "Rough" and "Finished size" do."""
+        """Return whether it says only that a size is raw or finished, as "Rough" and "Finished size" do."""
         if self.vague or self.stage == 1 or "total" in self.qualifiers:
             return False
         return self.kind in (None, "measure", "size") or (self.kind == "material" and bool(self.unit))

@@ -145,7 +145,9 @@ def _cells_by_size(rows: Sequence[ListRow]) -> Iterator[_Cell]:
             heading = row.filled[0].rstrip(":")
             continue
         if _is_further_header(row, header, below=rows[place + 1 : place + 2]):
-            header, columns, names = row, _length_columns(row), {}
+            header = row
+            columns = _length_columns(row)
+            names = {}
             continue
         if any(row.cells[len(header.cells) :]):
             raise row.locate(InputError("there are more cells than headers", "Mend the row or the header."))

@@ -37,7 +37,7 @@ class ColumnValues:
 
     @property
     def parts_the_stock(self) -> bool:
-        """Whether two rows of one material differ here."""
+        """Return whether two rows of one material differ here."""
         pairs = set(zip(self._materials, self.cells, strict=True))
         return len({(material, cell.casefold()) for material, cell in pairs}) > len(set(self._materials))
 

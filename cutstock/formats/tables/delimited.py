@@ -10,7 +10,7 @@ from cutstock.formats.draft import check_rows
 from cutstock.formats.lists.cells import UNCLOSED, ListRow, is_length
 from cutstock.formats.lists.headers import meaning
 from cutstock.formats.tables.grid import HEAD_ROWS, MOST_COLUMNS, Grid
-from cutstock.formats.tables.header import find_header, unknown_header
+from cutstock.formats.tables.header import Header, find_header, unknown_header
 from cutstock.model import limits
 from cutstock.model.errors import InputError
 
@@ -107,20 +107,30 @@ def _holds_rows(cell: str, separator: str, width: int) -> bool:
     return any(len(cells) >= width and any(map(is_length, cells)) for cells in lines)
 
 
+def _is_surely_header(header: Header, pattern: str) -> bool:
+    """Two of its names must be known, and one must name a figure. With single spaces, most must be known."""
+    fewest_known = 2
+    figure_kinds = {"length", "size", "width", "quantity"}
+    if pattern == _NARROW:
+        fewest_known = max(fewest_known, len(header.names) // 2 + 1)
+    else:
+        figure_kinds.add("measure")
+    names_a_figure = any(meaning(name).kind in figure_kinds for name in header.names)
+    return header.score.known >= fewest_known and names_a_figure
+
+
 def _split_at_spaces(text: str, size: int, named: frozenset[str], narrow: bool) -> Grid | None:
-    """A table whose cells are lined up under its header. With single spaces, that must be known."""
+    """Read a table whose cells are lined up under its header. `narrow` also tries single spaces."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     for pattern in (_WIDE, _NARROW) if narrow else (_WIDE,):
         head = [ListRow(n, re.findall(pattern, line)[:MOST_COLUMNS]) for n, line in lines[:HEAD_ROWS]]
         header = find_header(head, named) or unknown_header(head)
         kinds = {meaning(name).kind for name in header.names}
         tabs = {line.count("\t") for _, line in lines[header.at : header.at + 4]}
-        if tabs == {len(header.names) - 1} != {0}:
+        if len(header.names) != 1 and tabs == {len(header.names) - 1}:  # Tabs separate the cells.
             return None
         is_separated = re.search(r"[;|]|,\S", " ".join(header.names))
-        is_sure = header.score.known > max(1, len(header.names) // 2 * (pattern == _NARROW)) and kinds & (
-            {"length", "size", "width", "quantity"} | ({"measure"} if pattern == _WIDE else set())
-        )
+        is_sure = _is_surely_header(header, pattern)
         is_spread = pattern == _WIDE and (narrow or len(kinds) > 2) and len(header.names) > 2
         if not is_separated and (is_sure or is_spread):
             columns = [cell.span() for cell in re.finditer(pattern, lines[header.at][1])][:MOST_COLUMNS]

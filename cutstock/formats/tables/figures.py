@@ -129,7 +129,7 @@ def _gives_way(other: TableColumn, length: TableColumn, table: Table) -> bool:
 
 
 def _say_the_same(one: TableColumn, other: TableColumn) -> bool:
-    """As a length in inches and in millimetres do."""
+    """Two columns may say the same, as a length in inches and in millimetres do."""
     slack = 0 if one.unit == other.unit else 0.02
     return all(abs(a - b) <= b * slack for a, b in zip(one.values, other.values, strict=True) if a)
 
@@ -231,7 +231,7 @@ def _numbers(column: TableColumn, table: Table) -> bool:
 
 
 def counts_one_size(column: TableColumn) -> bool:
-    """As a column of counts under "D13", "12mm" or "40x40" does."""
+    """A column of counts under a header such as "D13", "12mm" or "40x40" counts one size."""
     header = column.header
     names_a_size = _SIZE_OF_STOCK.fullmatch(header) or (bar_section_in(header) and is_stock_name(header))
     return bool(names_a_size) and (bool(column.counts) or not column.cells)
@@ -263,7 +263,7 @@ def _give_sets(table: Table) -> None:
 
 
 def _counts_the_sets_of(column: TableColumn, quantity: TableColumn) -> bool:
-    """As "Number of windows" and "Windows" do beside "Qty per window"."""
+    """Beside "Qty per window", a column "Number of windows" or "Windows" counts the sets."""
     if "per" not in quantity.qualifiers:
         return False
     sets = f"{words(quantity.header)[-1]}s"

@@ -120,7 +120,9 @@ class _TypedList:
 
     def _take(self, line: _Line) -> None:
         """Account for one line."""
-        listing, row, text = self.listing, line.row, line.text
+        listing = self.listing
+        row = line.row
+        text = line.text
         shape = text.translate(NINES)
         if shape not in self._reasons:
             self._reasons[shape] = self._reason(shape)
@@ -211,7 +213,9 @@ class _TypedList:
         kinds_of_stock = self._kinds_of_stock()
         stock, stock_line = "", 0
         for piece in self.pieces:
-            line, match, entry = piece.line, piece.reading.match, piece.entry
+            line = piece.line
+            match = piece.reading.match
+            entry = piece.entry
             assert match
             label = match.label_in(line.text)
             # The second piece on a line is of the first one's stock.
@@ -272,7 +276,9 @@ class _TypedList:
         return bool(from_90)
 
     def _check(self, piece: _Piece, match: Match, label: str) -> None:
-        line, reading, entry = piece.line, piece.reading, piece.entry
+        line = piece.line
+        reading = piece.reading
+        entry = piece.entry
         may_be_bought = label and not self.options.for_stock and materials.is_bought(label.translate(NINES))
         if may_be_bought and materials.is_bought(label, entry.values["length"]):
             entry.reason = NOT_LINEAR

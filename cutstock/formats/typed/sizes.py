@@ -180,7 +180,9 @@ def _is_section(sizes: Sizes, run: list[int]) -> bool:
     """Return whether figures that are joined by x have the sizes of lumber's 2x4 or steel's 40x40x3."""
     match = sizes.match
     sides = [sizes.of(at) for at in run if match.symbol(at) != "s"]
-    first, second, largest = sides[0], sides[-1], max(sides)
+    first = sides[0]
+    second = sides[-1]
+    largest = max(sides)
     may_be_metres = match.symbol(match.length_at) == "d" and sizes.length < 15
     if largest > _WIDEST_SIDE or (largest > sizes.length and not may_be_metres):
         return False
@@ -196,7 +198,7 @@ def _is_section(sizes: Sizes, run: list[int]) -> bool:
 
 
 def _numbers_a_part(sizes: Sizes, at: int) -> bool:
-    """As in "shelf 2" and "(2 spare)"."""
+    """A figure may belong to a part's name, as in "shelf 2" and "(2 spare)"."""
     match = sizes.match
     before, after = match.symbol(at - 1), match.symbol(at + 1)
     is_small = match.symbol(at) == "n" and sizes.of(at) <= _PART_NUMBER and 2 * sizes.of(at) < sizes.length
@@ -207,7 +209,9 @@ def _is_second_size(sizes: Sizes, at: int) -> bool:
     """A thickness or a diameter is small beside the length. A total and a conversion agree with it."""
     match = sizes.match
     size = sizes.of(at)
-    symbol, before, after = match.symbol(at), match.symbol(at - 1), match.symbol(at + 1)
+    symbol = match.symbol(at)
+    before = match.symbol(at - 1)
+    after = match.symbol(at + 1)
     if before == "=":
         return any(abs(size * scale - sizes.length * sizes.quantity) < 0.01 for scale in _TOTAL_SCALES)
     is_converted = symbol == "u" and sizes.line[match.tokens[at].start - 1] in "(["

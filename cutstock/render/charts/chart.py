@@ -44,20 +44,20 @@ class Chart:
         return Captions(title, self._legend(chart.legend))
 
     def draw_comparison(
-        self, recording: Recording, heat: Sequence[int], frames: Sequence[Frame | None]
+        self, recording: Recording, runs_of_seed: Sequence[int], frames: Sequence[Frame | None]
     ) -> Captions:
         """The axis spans the whole budget until all have ended, so that the lines are seen to advance."""
         instance = recording.instance
-        options = recording.histories[heat[0]].options
+        options = recording.histories[runs_of_seed[0]].options
         curves = []
-        for run in heat:
+        for run in runs_of_seed:
             frame = frames[run]
             curves.append(recording.histories[run].curve.up_to(frame.step if frame else 0))
         if recording.measure == "evaluations":
             across, budget = EVALUATIONS, float(options.evaluations or 0)
         else:
             across, budget = SECONDS, options.time_limit or 0
-        if all(has_ended(frames[run]) for run in heat):
+        if all(has_ended(frames[run]) for run in runs_of_seed):
             budget = 0
         draw_racers(self.canvas, self.look, curves, across, partial(run_figures.show_value, instance), budget)
 

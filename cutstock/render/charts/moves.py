@@ -107,7 +107,9 @@ class RunChart:
     @property
     def legend(self) -> list[LegendEntry]:
         look = self._look
-        value, best, bound = self._value_pen, self._best_pen, bound_pen(look)
+        value = self._value_pen
+        best = self._best_pen
+        bound = bound_pen(look)
         entries = [LegendEntry(value.sample(look), value.style, self.minimised)]
         if self.shows_overflow:
             entries[0] = entries[0]._replace(explanation="what sticks out of the bars")

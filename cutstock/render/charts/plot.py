@@ -29,7 +29,7 @@ class Axis(NamedTuple):
     grain: float = 0.0
 
     def share(self, values: Floats) -> Floats:
-        """How far along the axis each value lies, from 0 to 1."""
+        """Return how far along the axis each value lies, from 0 to 1."""
         span = self.high - self.low or 1.0
         distances = np.clip(values - self.low, 0, span)
         shares: Floats = distances / span

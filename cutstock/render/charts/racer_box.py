@@ -31,7 +31,9 @@ class RacerBox:
         self._margin = 2 if is_roomy else 1
 
     def draw_name(self, history: History, is_picked: bool = False) -> None:
-        canvas, look, colour = self._canvas, self._look, self._look.line(self._racer)
+        canvas = self._canvas
+        look = self._look
+        colour = self._look.line(self._racer)
         draw_border(canvas, colour if is_picked else look.ink("room"), is_heavy=is_picked)
         x = canvas.put(1, 0, f" {letter(self._racer)} ", colour + look.ink("cursor"))
         canvas.put(x, 0, f" {short_name(history.name, canvas.width - x - 3)} ", colour + look.ink("strong"))

@@ -31,13 +31,16 @@ class Columns:
     """The places of a fabric's parts in so many cells. Making one brings its view within the scene."""
 
     def __init__(self, scene: Scene, view: View, width: int, height: int) -> None:
-        self.scene, self.view, self.width, self.height = scene, view, width, height
+        self.scene = scene
+        self.view = view
+        self.width = width
+        self.height = height
         self._place_columns()
         self._place_rows()
 
     @property
     def is_whole(self) -> bool:
-        """Whether every column is drawn in detail. Otherwise the band is a skyline of them all."""
+        """Return whether every column is drawn in detail. Otherwise the band is a skyline of them all."""
         return len(self.lanes) == len(self.scene)
 
     def draw(self, look: Look) -> Canvas:
@@ -140,7 +143,9 @@ class Columns:
 
     def _draw_scale(self, body: Canvas, look: Look) -> None:
         """Each mark lies on the floor of its row."""
-        scene, offset, floor = self.scene, self.view.offset, look.pick("▁", "_")
+        scene = self.scene
+        offset = self.view.offset
+        floor = look.pick("▁", "_")
         marks: dict[int, tuple[str, Ink]] = {
             at: (text, "faint")
             for at, text in ticks(scene.instance, self.scale, offset, offset + self.cells, upright=True)

@@ -60,7 +60,9 @@ class Lane(NamedTuple):
         cuts: Sequence[Cut],
         arrived: Iterable[int] = (),
     ) -> "Lane":
-        moved, first, blocks = set(arrived), 0, []
+        moved = set(arrived)
+        first = 0
+        blocks = []
         for place, (cut, tips) in enumerate(zip(cuts, saw.tips(cuts), strict=True)):
             start = tips.start - cut.length.numerator * (saw.grid // cut.length.denominator)
             blocks.append(Block(start, tips.step, first, cut, place in moved))

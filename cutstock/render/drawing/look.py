@@ -63,7 +63,7 @@ class Look:
 
     @property
     def solid(self) -> bool:
-        """Whether pieces are blocks of colour. Otherwise they are drawn with characters."""
+        """Return whether pieces are blocks of colour. Otherwise they are drawn with characters."""
         return self.colours == 256 and not self.ascii
 
     def pick(self, unicode: str, ascii: str) -> str:

@@ -26,7 +26,9 @@ class Painter:
 
     def paint(self, index: int, y: int) -> None:
         """Paint a lane from the row `y` down."""
-        look, lane, offset = self.look, self.scene.lane(index), self.view.offset
+        look = self.look
+        lane = self.scene.lane(index)
+        offset = self.view.offset
         limit = cell(int(self.scene.limits[index]), self.scale)
         filled = cell(lane.needed, self.scale)
         self._fill(0, limit, y, "╱" if look.solid else ".", look.ink("room"))
@@ -58,7 +60,9 @@ class Painter:
         if self.view.cursor == (index, span.number):
             highlight = "chosen"
         style = look.highlight(highlight) if highlight else self.view.style(self.scene, look, cut)
-        x, width, middle = span.start - self.view.offset, span.end - span.start, y + (self.thickness - 1) // 2
+        x = span.start - self.view.offset
+        width = span.end - span.start
+        middle = y + (self.thickness - 1) // 2
         length = self.scene.instance.show(cut.length)
         if not look.solid:
             self._fill(span.start, span.end, y, FILLS[highlight] if highlight else fill, style)

@@ -24,13 +24,16 @@ class Rows:
     """The places of the bars in so many cells. Making one brings its view within the scene."""
 
     def __init__(self, scene: Scene, view: View, width: int, height: int) -> None:
-        self.scene, self.view, self.width, self.height = scene, view, width, height
+        self.scene = scene
+        self.view = view
+        self.width = width
+        self.height = height
         self._place_rows()
         self._place_columns()
 
     @property
     def is_whole(self) -> bool:
-        """Whether every lane is drawn in detail."""
+        """Return whether every lane is drawn in detail."""
         return len(self.lanes) == len(self.scene)
 
     def draw(self, look: Look) -> Canvas:
@@ -144,7 +147,9 @@ class Rows:
 
     def _figure(self, index: int) -> tuple[str, Ink]:
         """Return a column's distance from the bound, or a bar's remnant, or its overflow."""
-        scene, instance, lane = self.scene, self.scene.instance, self.scene.lane(index)
+        scene = self.scene
+        instance = self.scene.instance
+        lane = self.scene.lane(index)
         excess = lane.needed - int(scene.limits[index])
         if instance.columns or excess > 0:
             return signed(scene, excess), ink_of(excess)
@@ -155,7 +160,9 @@ class Rows:
         return instance.show(remnant), "good" if is_kept else "faint"
 
     def _draw_captions(self, canvas: Canvas, look: Look, index: int) -> None:
-        scene, lane, y = self.scene, self.scene.lane(index), self._middle(index)
+        scene = self.scene
+        lane = self.scene.lane(index)
+        y = self._middle(index)
         excess = lane.needed - int(scene.limits[index])
         name_ink: Ink = "moved" if index in scene.moved_lanes else "faint"
         if excess > 0:
@@ -180,7 +187,10 @@ class Rows:
         rows = {self._middle(index): index for index in self.scene.moved_lanes if index in self._y}
         if not rows:
             return
-        style, x, top, bottom = look.ink("moved"), self.margin - _ARROW_WIDTH, min(rows), max(rows)
+        style = look.ink("moved")
+        x = self.margin - _ARROW_WIDTH
+        top = min(rows)
+        bottom = max(rows)
         targets = {arrow.target for arrow in self.scene.arrows}
         canvas.fill(x, top, 1, bottom - top, look.pick("│", "|"), style)
         corners = {top: "╭", bottom: "╰"} if top < bottom else {top: "─"}

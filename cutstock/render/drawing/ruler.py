@@ -29,6 +29,8 @@ def ruler(instance: Instance, scale: float, offset: int, width: int) -> str:
     """Each length starts in the cell that it marks."""
     text = ""
     for at, length in ticks(instance, scale, offset, offset + width, upright=False):
-        if at - offset >= len(text) + bool(text) and at - offset + len(length) <= width:
-            text = text.ljust(at - offset) + length
+        x = at - offset
+        first_free = len(text) + 1 if text else 0  # A space follows each length.
+        if x >= first_free and x + len(length) <= width:
+            text = text.ljust(x) + length
     return text

@@ -56,7 +56,10 @@ class Scene:
         unit: int = 1,
         patterns: bool = False,
     ) -> None:
-        self.instance, self.bound, self.unit, self.patterns = instance, bound, unit, patterns
+        self.instance = instance
+        self.bound = bound
+        self.unit = unit
+        self.patterns = patterns
         self.shortest, self.longest = int(piece_lengths.min()), int(piece_lengths.max())
         self.groups = [group for group in groups if len(group.counts)]
         self.firsts = [0, *accumulate(len(group.counts) for group in self.groups)]
@@ -83,7 +86,7 @@ class Scene:
 
     @cached_property
     def excess(self) -> Ints:
-        """How far each lane is over its limit. It is negative where there is room."""
+        """Return how far each lane is over its limit. It is negative where there is room."""
         return self.needs - self.limits
 
     @cached_property
@@ -93,7 +96,7 @@ class Scene:
         return list(over[np.argsort(-self.excess[over], kind="stable")].tolist())
 
     def is_worst(self, index: int) -> bool:
-        """Whether a lane is over its limit, and none is further over."""
+        """Return whether a lane is over its limit, and none is further over."""
         return bool(self.too_high) and bool(self.excess[index] == self.excess[self.too_high[0]])
 
     @cached_property

@@ -24,9 +24,9 @@ _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.1, 1.0
 _FIRST_SECONDS, _LAST_SECONDS = 1.5, 4.0
 
 
-def write_animation(path: str | Path, recording: Recording, heat: Sequence[int], dark: bool) -> str:
-    """Write the runs of one `heat` from their start, or leave the file as it was. Returns what it holds."""
-    runs = {run: recording.histories[run].frames_so_far() for run in heat}
+def write_animation(path: str | Path, recording: Recording, runs_of_seed: Sequence[int], dark: bool) -> str:
+    """Write one seed's runs from their start, or leave the file as it was. Returns what it holds."""
+    runs = {run: recording.histories[run].frames_so_far() for run in runs_of_seed}
     longest = max(runs.values(), key=len)
     shown = thinned(longest)
     moments = [_moment(recording, runs, frame) for frame in shown[:-1]]

@@ -36,22 +36,22 @@ _SCALE_WIDTH = 12
 
 
 class Moment(NamedTuple):
-    """`frames` has an entry for each run of the recording, and `heat` lists the runs that are shown.
+    """`frames` has an entry for each run of the recording, and `runs_of_seed` lists the runs that are shown.
 
     Unless `shows_best` decides it, a run shows its current layout until it has ended, and then its best.
     """
 
     recording: Recording
-    heat: Sequence[int]
+    runs_of_seed: Sequence[int]
     frames: Sequence[Frame | None]
     shows_best: bool | None = None
 
     @property
     def is_comparison(self) -> bool:
-        return len(self.heat) > 1
+        return len(self.runs_of_seed) > 1
 
     def run(self, racer: int = 0) -> tuple[History, Frame | None]:
-        return self.recording.histories[self.heat[racer]], self.frames[self.heat[racer]]
+        return self.recording.histories[self.runs_of_seed[racer]], self.frames[self.runs_of_seed[racer]]
 
     def shows_best_in(self, frame: Frame) -> bool:
         return has_ended(frame) if self.shows_best is None else self.shows_best
@@ -161,12 +161,12 @@ def _scene_box(scene: Scene, look: Look, width: int, height: int, title: str, is
 def _racer_boxes(moment: Moment, look: Look, height: int) -> Canvas:
     recording = moment.recording
     most = _MOST_RACERS_IN_A_ROW["columns" if recording.instance.columns else "bars"]
-    rows = ceil(len(moment.heat) / most)
-    in_a_row = ceil(len(moment.heat) / rows)
-    frames = {racer: moment.frames[run] for racer, run in enumerate(moment.heat)}
+    rows = ceil(len(moment.runs_of_seed) / most)
+    in_a_row = ceil(len(moment.runs_of_seed) / rows)
+    frames = {racer: moment.frames[run] for racer, run in enumerate(moment.runs_of_seed)}
     scenes = racer_scenes(recording, frames, moment.shows_best_in)
     canvas = Canvas(WIDTH, height)
-    for racer in range(len(moment.heat)):
+    for racer in range(len(moment.runs_of_seed)):
         history, frame = moment.run(racer)
         own = Canvas(WIDTH // in_a_row, height // rows)
         box = RacerBox(own, look, recording, racer)
@@ -185,7 +185,7 @@ def _chart_box(
     chart = Chart(body, look)
     history, frame = moment.run()
     if moment.is_comparison or frame is None:
-        captions = chart.draw_comparison(moment.recording, moment.heat, moment.frames)
+        captions = chart.draw_comparison(moment.recording, moment.runs_of_seed, moment.frames)
     elif overlays:
         captions = chart.draw_overlays(moment.recording, history.curve.up_to(frame.step), overlays)
     else:
@@ -195,9 +195,9 @@ def _chart_box(
 
 def _racers_legend(moment: Moment, look: Look) -> Phrase:
     """Without the racers' boxes, their letters need explaining."""
-    room = _INNER_WIDTH // len(moment.heat) - len(" A   ")
+    room = _INNER_WIDTH // len(moment.runs_of_seed) - len(" A   ")
     phrase: Phrase = []
-    for racer in range(len(moment.heat)):
+    for racer in range(len(moment.runs_of_seed)):
         history, _ = moment.run(racer)
         phrase.append((f" {letter(racer)} ", look.line(racer) + look.ink("cursor")))
         phrase.append((f" {short_name(history.name, room)} ", look.line(racer) + look.ink("strong")))

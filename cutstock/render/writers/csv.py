@@ -55,7 +55,9 @@ def _after_bar_number(bar: int, lines: list[str]) -> str:
 
 def _lines(sheet: CuttingSheet, batch: Batch) -> Iterator[str]:
     """Yield one bar's lines, without the bar's number."""
-    positions, instance, pattern = sheet.positions, sheet.instance, batch.pattern
+    positions = sheet.positions
+    instance = sheet.instance
+    pattern = batch.pattern
     bar_cells = (batch.number, text_cell(pattern.material), positions.show(instance.steps(pattern.length)))
     piece_number = 0
     for row in batch.rows:

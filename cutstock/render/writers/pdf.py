@@ -261,7 +261,9 @@ class _Card:
         """Draw slanting lines between two places on the bar, unless they are as close as a kerf."""
         if end - start < _HATCH / 3:
             return
-        pdf, left, top = self.pages.pdf, self.pages.left + start, self.pages.y
+        pdf = self.pages.pdf
+        left = self.pages.left + start
+        top = self.pages.y
         pdf.set_line_width(0.12)
         with pdf.rect_clip(left, top, end - start, _DIAGRAM):
             for step in range(int((end - start + _DIAGRAM) / _HATCH) + 1):
