@@ -55,6 +55,7 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
         super().__init__(look)
         self.document = document
         self._replay = replay
+        self._has_begun = False
         self._start = start or Launch()
         self._redrawer = Redrawer(self, self.traffic, self._draw, lambda: self.session.speed > 0)
         self.session: Session = Session(speed, self._redrawer.notify)
@@ -97,7 +98,13 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
         return self.dashboard
 
     def on_ready(self) -> None:
+        self._begin()
+
+    def _begin(self) -> None:
         """The solver loads after the first frame is out."""
+        if self._has_begun:
+            return
+        self._has_begun = True
         self._redrawer.now()
         if self._replay:
             self.session.entrants = self.dashboard.solver.entrants
@@ -111,6 +118,7 @@ class CutstockApp(TerminalApp, inherit_bindings=False):
         """A solver that works rests until the answer to a key is painted."""
         if not isinstance(event, events.Key) or event.is_forwarded:
             return await super().on_event(event)
+        self._begin()  # A key that was typed during the start comes before the Ready event.
         if typed := _KEYPAD.get(event.key):
             event = events.Key(*typed)
         way = self.session.key_priority

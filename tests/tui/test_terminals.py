@@ -42,6 +42,12 @@ def test_a_new_users_first_visit():
     assert "67 pieces" in Path("seven-customers.txt").read_text()
 
 
+def test_a_key_typed_before_the_first_frame_works():
+    with Terminal("twelve", "--solver", "ls") as terminal:
+        terminal.press("space")
+        terminal.wait("DONE")
+
+
 def test_it_is_pure_ascii_without_colour_and_silent_while_paused(toy_env):
     with Terminal("--solver", "endless", env=toy_env | {"LANG": "C", "NO_COLOR": "1"}) as terminal:
         terminal.wait("Press space")
