@@ -6,14 +6,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cutstock.formats.draft import Draft, at_line, excerpt, length_slots, rows_of
+from cutstock.formats.lists.roles import parse_choices
 from cutstock.formats.overrides import Overrides, flag
 from cutstock.formats.rack import read_rack, respelling, stock_rows
 from cutstock.formats.saws import add_saws
 from cutstock.formats.shop import Shop
+from cutstock.formats.stock_columns import stock_column_questions
 from cutstock.formats.stock_places import with_stock_files
 from cutstock.model.errors import Field, InputError
 from cutstock.model.lengths import Style, style_of
-from cutstock.model.messages import Note
+from cutstock.model.messages import Note, Question
 from cutstock.model.rows import Stock
 from cutstock.model.settings import BARS_ONLY
 
@@ -49,6 +51,17 @@ class Origins:
             return error.at(origin)
         error = at_line(error, self.draft.line_of(error.field))
         return error.within(self.draft.part_of(error.field)).within(self.place)
+
+    def questions_about_stock(self) -> list[Question]:
+        """Return what the stock files leave open. A shop file can hold the answers for every job."""
+        choices = parse_choices(self.overrides.column)
+        if shop := self.overrides.shop_file:
+            choices += shop.choices
+        return [
+            question
+            for file in self.stock_files
+            for question in stock_column_questions(file.draft, file.path, choices)
+        ]
 
     def with_files(self, stock: Sequence[Stock]) -> list[Stock]:
         """Tell each row of the stock which file it came from. The rows of a stock file know that already."""

@@ -23,6 +23,7 @@ from cutstock.formats.overrides import Overrides
 from cutstock.formats.rack import parse_rack, read_rack, stock_rows
 from cutstock.formats.shop import Shop
 from cutstock.formats.sniffing import read_content, read_list
+from cutstock.formats.stock_columns import STOCK_PREFIX
 from cutstock.formats.toml.reader import TomlText
 from cutstock.formats.units import check_scale, check_suspected_stock, convert_lengths
 from cutstock.model.errors import STOCK_QUESTION, InputError
@@ -160,7 +161,7 @@ def _loaded(draft: Draft, overrides: Overrides, name: str, place: str, needs: Ne
     origins = apply_options(draft, overrides, place)
     if needs.kerf_if_none is not None and lacks_kerf(draft):
         draft.values["kerf"] = needs.kerf_if_none
-    missing = _questions_about_the_job(draft, needs)
+    missing = _questions_about_the_job(draft, needs) + origins.questions_about_stock()
     try:
         instance = _instance_of(draft, origins, name)
         if missing:
@@ -182,8 +183,7 @@ def _instance_of(draft: Draft, origins: Origins, name: str) -> Instance:
     values["stock"] = origins.with_files(stock)
     instance = Instance(**values, style=draft.style)
     if draft.format in CUT_LISTS:
-        given = origins.overrides
-        check_scale(instance, draft, is_confirmed=bool(given.unit) or "short" in given.cut)
+        check_scale(instance, draft, is_confirmed="short" in origins.overrides.cut)
         check_suspected_stock(draft)
     return instance
 
@@ -290,8 +290,9 @@ def _draft_of(sources: Sequence[str | Path], overrides: Overrides) -> tuple[Draf
 
 
 def _list_options(overrides: Overrides) -> ListOptions:
+    choices = parse_choices(overrides.column)
     return ListOptions(
-        choices=parse_choices(overrides.column),
+        choices=tuple((role, name) for role, name in choices if not name.startswith(STOCK_PREFIX)),
         decimal=overrides.decimal_mark,
         unit=overrides.values().get("unit"),
         sheets=overrides.sheet,

@@ -150,7 +150,8 @@ def _read_further_columns(draft: Draft, decimal: DecimalMark | None) -> None:
         used |= {name: saw[0] for name in free if (saw := saw_column(name))}
         read = [f"{used[name]} from {name!r}" for name in free if name in used]
         unused = tuple(name for name in free if name not in used)
-        draft.notes[0] = replace(draft.summary, read=(*draft.summary.read, *read), unused=unused).note()
+        draft.summary = replace(draft.summary, read=(*draft.summary.read, *read), unused=unused)
+        draft.notes[0] = draft.summary.note()
     roles = {*used.values(), *(column.role for column in draft.columns)}
     if roles.isdisjoint(("offcut", "cost")):
         text = (

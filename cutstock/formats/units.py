@@ -60,13 +60,12 @@ def convert_lengths(draft: Draft) -> None:
 def check_scale(instance: Instance, draft: Draft, is_confirmed: bool) -> None:
     """The lengths of a list must make sense beside the stock: 2.4 from bars of 6000 is 2.4 m.
 
-    Small lengths pass if they are confirmed: the user has given their unit, or has said to cut them.
+    Small lengths pass if they are confirmed: the user has said to cut them.
     """
     bar = max((stock.length for stock in instance.stock), default=Fraction(0))
     lengths = [piece.length for piece in instance.pieces]
     are_all_tiny = all(length * _LEAST_SHARE < bar for length in lengths)
-    may_be_larger = instance.unit not in _LARGE_UNITS and not is_confirmed
-    if are_all_tiny and any(length.denominator > 1 for length in lengths) and may_be_larger:
+    if are_all_tiny and any(length.denominator > 1 for length in lengths) and not is_confirmed:
         longest = instance.show(max(lengths), True)
         cause = f"no piece is over {longest}, though the bars are {instance.show(bar, True)}"
         if instance.unit is None:
@@ -76,7 +75,7 @@ def check_scale(instance: Instance, draft: Draft, is_confirmed: bool) -> None:
                 cause, "Give the unit of the pieces and of the bars.", field=("unit",), on_command_line=hint
             )
         answers = (Answer("the pieces are that short", cut="short"),)
-        remark = "If they are in a larger unit, write that in the list."
+        remark = "If the pieces or the bars are in another unit, write that after their lengths."
         raise InputError.asking([Question("row", cause, answers, remark=remark)])
 
 

@@ -27,7 +27,7 @@ class SavedJson(NamedTuple):
 def open_plan(source: str | Path, order: Instance | None = None, rack: str | Path | None = None) -> Plan:
     """Return the checked plan in a file, or that of the job `source` on a `rack`. It holds its `instance`.
 
-    A plan of the first release holds none, and needs its `order`. Raises InputError.
+    An old plan may hold none, and needs its `order`. Raises InputError.
     """
     return checked_plan(stored_plan(source, rack), source, order)
 
@@ -57,7 +57,7 @@ def open_unchecked(source: str | Path, order: Instance | None = None) -> Plan:
 
 
 def open_kept(source: str | Path, instance: Instance, rack: str | Path | None = None) -> Plan:
-    """Open a plan that a job keeps or starts from. One of release 1 is read in that job's lengths."""
+    """Open a plan that a job keeps or starts from. One without its order is read in that job's lengths."""
     stored = stored_plan(source, None if Path(source).exists() else rack)
     try:
         if order := _order(stored):
@@ -108,7 +108,8 @@ def lacks_angles(plan: Plan, order: Instance) -> bool:
 def _checked(data: object, instance: Instance) -> Plan:
     plan, status = stated_plan(data, instance)
     if lacks_angles(plan, instance) and order_in(data) is None:
-        # Release 1 read no angles, so its plans open as they were made. `check` makes no such allowance.
+        # An old plan without its order has no angles, and opens as it was made.
+        # `check` makes no such allowance.
         square_pieces = [replace(piece, angles=None) for piece in instance.pieces]
         plan, status = stated_plan(data, instance.replace(pieces=square_pieces))
     if faults := plan_faults(plan.instance or instance, plan) or status_faults(plan, status):

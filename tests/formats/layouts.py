@@ -54,7 +54,7 @@ LINES = [
     "{name} - {size}mm - qty {count}",
     "{count}x {name} L={size}",
     "{size} x {count}",
-    "{count} off {size} {name} @ 45°",
+    "{count} off {size} {name} @ 90°",
 ]
 
 

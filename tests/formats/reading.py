@@ -11,7 +11,8 @@ from cutstock.model.errors import InputError
 
 def read(content, **options):
     data = content.encode() if isinstance(content, str) else content
-    return read_data(data, Overrides(**{"stock": ("6000",), "unit": "mm"} | options), place="list")
+    bar = "6000mm" if options.get("unit") == "m" else "6000"
+    return read_data(data, Overrides(**{"stock": (bar,), "unit": "mm"} | options), place="list")
 
 
 def refusal(content, **options):

@@ -65,3 +65,7 @@ def test_each_list_reads_the_same_when_it_is_saved_again(change):
 def test_many_lines_of_one_shape_are_read_as_each_would_be():
     pieces = [f"{n % 9 + 1} x {300 + 7 * n}" for n in range(60)]
     assert groups(read("".join(f"{piece} rail\n" for piece in pieces))) == expected(", ".join(pieces))
+
+
+def test_bars_that_are_huge_in_the_given_unit_are_asked_about():
+    assert "the bars are 6000 m." in refusal("4 x 2.4\n2 x 1.2\n", unit="m", stock=("6000",))

@@ -7,6 +7,7 @@ from cutstock.formats.loading import Overrides, read_source
 from cutstock.formats.rack import parse_rack
 from cutstock.model.errors import InputError
 from cutstock.workshop.booking import book
+from tests.formats import answering
 from tests.formats.reading import read, refusal
 from tests.formats.workbooks import workbook
 from tests.render.plans import first_fit
@@ -160,3 +161,42 @@ def test_typed_stock_is_of_the_material_that_follows_its_length():
     assert [row["material"] for row in rows] == ["oak", "SHS 50x50x3", None]
     assert parse_rack(b"2 x 4500 oak\n").values["stock"][0]["material"] is None
     assert parse_rack(b"2 x 4500 oak\n", pasted=True).values["stock"][0]["material"] == "oak"
+
+
+def with_further_column(header, *cells, **options):
+    rows = "".join(f"{6000 + number},30,{cell}\n" for number, cell in enumerate(cells))
+    Path("yard.csv").write_text(f"Length,Price,{header}\n{rows}")
+    return answering.attempt("Length,Qty\n900,1\n", answering.options(stock_file="yard.csv", **options))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Condition", ["good", "bent"]),
+        ("Zork", ["", "bent"]),
+        ("Pack", ["5", "5"]),
+        ("Zork", ["1", "10"]),
+        ("Sold as", ["bundle of 5"]),
+    ],
+)
+def test_a_stock_column_that_could_change_the_purchase_is_asked_about(tmp_path, monkeypatch, header, cells):
+    monkeypatch.chdir(tmp_path)
+    (question,) = with_further_column(header, *cells).questions
+    assert repr(header) in question.text
+    assert with_further_column(header, *cells, **question.answers[0]).instance
+    Path("shop.toml").write_text(f'column = ["note=stock:{header}"]')
+    assert with_further_column(header, *cells, shop="shop.toml").instance
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Heat no.", ["12", "AB"]),
+        ("Zork", ["H7", "007", "48213", ""]),
+        ("Supplier", ["North", "South"]),
+        ("Condition", ["new", "New"]),
+    ],
+)
+def test_a_stock_column_of_codes_or_remarks_raises_no_question(tmp_path, monkeypatch, header, cells):
+    monkeypatch.chdir(tmp_path)
+    assert with_further_column(header, *cells).instance

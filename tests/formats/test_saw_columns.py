@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.formats import answering
 from tests.formats.reading import read, refusal
 
 
@@ -64,12 +65,24 @@ def test_angles_on_typed_lines():
         ("22.5 deg at one end", (22.5, 0)),
         ("45° 22.5°", (45, 22.5)),
         ("(45, 0)", (45, 0)),
-        ("45°", None),
+        ("90°", None),
+        ("# 45°", None),
+        ("2º piso", None),
         ("mitred", None),
     ],
 )
 def test_typed_angles_count_where_both_ends_are_given(words, wanted):
     assert angles(f"4 x 1200 post\n2 x 800 {words}\n")[1] == wanted
+
+
+@pytest.mark.parametrize("words", ["45°", "@ 45 deg", "(45 degrees)"])
+def test_a_typed_angle_without_its_ends_is_asked_about(words):
+    orders = answering.readings(f"4 x 600 mm brace {words}\n2 x 900 mm post\n", answering.options())
+    assert [[piece.angles for piece in order.instance.pieces] for order in orders] == [
+        [(45, 45), None],
+        [(45, 0), None],
+        [None, None],
+    ]
 
 
 def test_typed_angles_that_leave_square_open_are_asked_about():

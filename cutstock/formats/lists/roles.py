@@ -56,7 +56,11 @@ ROLES = {
 HEADINGS = "(headings)"
 FIRST_NUMBER = "(first)"
 TYPED_ANGLES = "(angles)"
-NO_COLUMNS = (HEADINGS, FIRST_NUMBER, TYPED_ANGLES)
+BOTH_ENDS = "(both-ends)"
+ONE_END = "(one-end)"
+LOOSE_ANGLE = "(angle)"
+COUNT_WORDS = "(words)"
+NO_COLUMNS = (HEADINGS, FIRST_NUMBER, TYPED_ANGLES, BOTH_ENDS, ONE_END, LOOSE_ANGLE, COUNT_WORDS)
 
 
 def roles_of(key: str) -> dict[str, Role]:

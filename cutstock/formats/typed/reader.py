@@ -11,9 +11,19 @@ from cutstock.formats.lists.cells import NINES, CellReader, ListRow, decimal_mar
 from cutstock.formats.lists.doubts import Doubt, shown_rows
 from cutstock.formats.lists.headings import names_material
 from cutstock.formats.lists.listing import NOT_LINEAR, SETTING, TOTAL, Entry, Listing
-from cutstock.formats.lists.roles import FIRST_NUMBER, TYPED_ANGLES, ListOptions, column_answer
+from cutstock.formats.lists.roles import (
+    BOTH_ENDS,
+    COUNT_WORDS,
+    FIRST_NUMBER,
+    LOOSE_ANGLE,
+    ONE_END,
+    TYPED_ANGLES,
+    ListOptions,
+    column_answer,
+)
 from cutstock.formats.lists.words import is_stock_name, mentions, mentions_stock, number_named, phrase, says
 from cutstock.formats.typed.forms import Reading, read_line
+from cutstock.formats.typed.labels import count_in_words, loose_angles
 from cutstock.formats.typed.lines import BULLET, LONGEST_LINE, TIMES_SIGN, is_heading, parts_of, plain_line
 from cutstock.formats.typed.sizes import Match, Sizes
 from cutstock.model.errors import InputError
@@ -39,6 +49,11 @@ _PRICED = Doubt(
 _SAMPLE = 200
 _THICKEST_ROD_MM = 25.4
 _LENGTH_FIRST = column_answer("in all such lines, the first number is the length", ("length", FIRST_NUMBER))
+_WHICH_ENDS = (
+    column_answer("both ends are mitred", ("angles", BOTH_ENDS)),
+    column_answer("one end is mitred", ("angles", ONE_END)),
+    column_answer("both ends are cut square", ("note", LOOSE_ANGLE)),
+)
 
 
 class _Line(NamedTuple):
@@ -107,6 +122,7 @@ class _TypedList:
             remedy = "Give a table with a `length` column, or lines like `4 x 1200`."
             raise InputError("no cut list was found", remedy)
         self._settle_pairs()
+        self._settle_loose_angles()
         self._read_values()
         self._doubt_lumber()
         draft = Draft("typed", {})
@@ -202,6 +218,33 @@ class _TypedList:
             (length_first,) = orders
             self.pieces = [_in_order(piece, length_first, is_given=bool(given)) for piece in self.pieces]
 
+    def _settle_loose_angles(self) -> None:
+        """One angle alone doesn't say at how many ends it is, so it follows the answer."""
+        given = self.options.role_given
+        if self.options.for_stock or given(LOOSE_ANGLE):
+            return
+        in_doubt = []
+        for number, piece in enumerate(self.pieces):
+            line = piece.line
+            angles = [] if line.angles else loose_angles(line.text)
+            if not angles or not self._may_be_cut(piece):
+                continue
+            if given(ONE_END) and len(angles) == 1:
+                angles.append(None)
+            if given(ONE_END) or given(BOTH_ENDS):
+                self.pieces[number] = piece._replace(line=line._replace(angles=angles))
+            else:
+                in_doubt.append(line.row)
+        if in_doubt:
+            text = f"the angle in `{in_doubt[0].text}` could be a mitre, at one end or at both"
+            remark = "The answer holds for all such lines. Where they differ, give both ends, like 45/0."
+            place = f"line {in_doubt[0].line}"
+            self.listing.ask(Question("row", text, _WHICH_ENDS, place, shown_rows(in_doubt), remark=remark))
+
+    def _may_be_cut(self, piece: _Piece) -> bool:
+        is_cut = self.listing.answers.cuts_line(piece.line.row.line)
+        return not piece.entry.reason if is_cut is None else is_cut
+
     def _read_values(self) -> None:
         matches = [(piece.line.text, piece.reading.match) for piece in self.pieces if piece.reading.match]
         marks = decimal_marks_in({text[match.length] for text, match in matches})
@@ -289,12 +332,25 @@ class _TypedList:
         if doubt and self.options.for_stock:
             raise line.row.error(doubt, _HOW_TO_WRITE)
         if doubt:
-            quantity = line.text[match.quantity] if match.quantity else "1"
-            cut_as = f"cut {quantity} x {line.text[match.length]}"
-            others = (_LENGTH_FIRST,) if reading.either_order else ()
-            self.listing.doubt([entry], Doubt("unclear", doubt, _HOW_TO_WRITE, cut_as, others))
+            self._doubt_piece(piece, match, doubt)
         if mark := checks.mark_in(line.row.cells[0] if "[" in line.row.cells[0] else label):
             self.listing.doubt([entry], checks.marked(mark))
+
+    def _doubt_piece(self, piece: _Piece, match: Match, doubt: str) -> None:
+        """Ask about a line, unless its words give a count and the user has said to go by those."""
+        line, entry = piece.line, piece.entry
+        length = line.text[match.length]
+        quantity = entry.values.get("quantity", 1)
+        others = [_LENGTH_FIRST] if piece.reading.either_order else []
+        if (multiple := count_in_words(line.text, match)) > 1:
+            is_answered = self.listing.answers.cuts(line.row.line, "unclear") is not None
+            if self.options.role_given(COUNT_WORDS) and not is_answered:
+                entry.values["quantity"] = quantity * multiple
+                return
+            text = f"cut {quantity * multiple} x {length}, and count such words in every line"
+            others.append(column_answer(text, ("sets", COUNT_WORDS)))
+        cut_as = f"cut {quantity} x {length}"
+        self.listing.doubt([entry], Doubt("unclear", doubt, _HOW_TO_WRITE, cut_as, tuple(others)))
 
     def _doubt_lumber(self) -> None:
         """Above `8 x 92 5/8"`, a `2x4` is more likely the lumber than two pieces of 4."""
