@@ -16,7 +16,9 @@ from cutstock.render.sheet import CuttingSheet
 # A label's QR code takes some milliseconds and some kilobytes.
 MOST_LABELS = 20_000
 _A4, _LETTER = (210.0, 297.0), (215.9, 279.4)
-_LEAST_WIDTH, _LEAST_HEIGHT, _MOST_WIDTH = 40, 20, 300
+_LEAST_WIDTH = 40
+_LEAST_HEIGHT = 20
+_MOST_WIDTH = 300
 _MM_IN_INCH = 25.4
 _SIZE = re.compile(r"(?P<width>\d+(?:\.\d+)?) ?[x×] ?(?P<height>\d+(?:\.\d+)?) ?(?P<unit>mm|in)?")
 

@@ -100,9 +100,8 @@ class Comparison(Race):
         return self._show_long_step()
 
     def _unfinished(self) -> list[int]:
-        return [
-            index for index in self.recording.runs_by_seed[self._seed_index] if not self.runs[index].finished
-        ]
+        runs_of_seed = self.recording.runs_by_seed[self._seed_index]
+        return [index for index in runs_of_seed if not self.runs[index].finished]
 
     def _spent(self, index: int) -> float:
         run = self.runs[index]

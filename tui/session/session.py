@@ -305,11 +305,10 @@ class Session:
         if not self.recording:
             return
         histories = self.recording.histories
-        run = (
-            self.viewed
-            if self._is_picked
-            else max(self.runs_of_viewed_seed, key=lambda run: len(histories[run].frames))
-        )
+        if self._is_picked:
+            run = self.viewed
+        else:
+            run = max(self.runs_of_viewed_seed, key=lambda run: len(histories[run].frames))
         self._wind(lambda tape: tape.move(run, direction, to_improvement))
 
     def play(self, seconds: float) -> None:
