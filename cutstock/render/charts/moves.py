@@ -110,7 +110,7 @@ class RunChart:
         value = self._value_pen
         best = self._best_pen
         bound = bound_pen(look)
-        entries = [LegendEntry(value.sample(look), value.style, self.minimised)]
+        entries = [LegendEntry(value.sample(look), value.style, self.minimised, "on a log scale")]
         if self.shows_overflow:
             entries[0] = entries[0]._replace(explanation="what sticks out of the bars")
             entries.append(LegendEntry(bound.sample(look), bound.style, "at 0, a better plan"))
