@@ -14,6 +14,7 @@ from cutstock.formats.lists.roles import ListOptions
 from cutstock.formats.notation import is_notation, read_notation
 from cutstock.formats.tables.delimited import SEPARATORS, count_lines, split, split_by_header
 from cutstock.formats.tables.grid import Grid
+from cutstock.formats.tables.html_tables import with_markdown_tables
 from cutstock.formats.tables.reader import read_table
 from cutstock.formats.toml.reader import is_toml, read_toml
 from cutstock.formats.typed.lines import looks_typed, row_of_lengths
@@ -118,6 +119,7 @@ def _read_list(text: str, options: ListOptions) -> Draft:
         raise InputError("this is a web page, XML or a word processor's document, not a cut list", SAVE_AS)
     if draft := read_notation(text):
         return draft
+    text = with_markdown_tables(text)
     size = count_lines(text)
     if size < 10 and re.search(_KEYED_ROWS, text[:5000]) and re.search(r"(?im)^\W*(?:q|count|demand)", text):
         cells = re.sub(r":[ \[]*|(?<=\d)[,;\]]? +(?=\d)|]", "\t", text)

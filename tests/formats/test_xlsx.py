@@ -287,3 +287,11 @@ def test_lines_of_several_sheets_are_named_with_their_sheet():
     loaded = read(data, sheet=sheets, skip=("Bench:3",))
     assert groups(loaded) == expected("4 x 700, 2 x 1250.5, 5 x 900")
     assert loaded.instance.skipped[0].file == "list, sheet 'Bench'"
+
+
+def test_a_sheet_of_bought_parts_is_no_rival_to_one_with_lengths_in_its_names():
+    frame = [["Part", "Qty"], ["2020 extrusion 410mm", 6], ["Corner bracket", 8]]
+    fixings = [["Part", "Qty"], ["M5 nut", 40], ["M5 screw 10mm", 40]]
+    assert groups(read(workbook({"Fixings": fixings, "Frame": frame}))) == expected("6 x 410")
+    fixings.append(["Tie 300mm", 2])
+    assert "several sheets hold a list" in refusal(workbook({"Fixings": fixings, "Frame": frame}))

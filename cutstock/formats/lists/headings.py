@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from cutstock.formats.lists.cells import ListRow
 from cutstock.formats.lists.headers import meaning
+from cutstock.formats.lists.materials import is_bought
 from cutstock.formats.lists.roles import ListOptions
 from cutstock.formats.lists.words import (
     LONGEST_NAME,
@@ -63,6 +64,7 @@ class Headings:
             self.is_named = True
         elif may_be_bare and is_short and not self.section:
             is_stock = is_stock_name(text) or bool(section_in(text) and bar_section_in(text))
+            is_stock = is_stock and not is_bought(text)
             if is_stock or self._is_stocked(text) or self._is_next_material(row, text):
                 self.material = text
                 self._marks_of_material = _marks(row)

@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import Any
 
+from cutstock.formats.lists.cells import rough_length
 from cutstock.formats.lists.words import (
     LONGEST_NAME,
     NAMED_SECTION,
@@ -26,6 +27,11 @@ REBAR = r"(?i:(?:[HTRYN]|HA) ?(?:[68]|1[023469]|2[02589]|32|40))|#(?:[3-9]|1[014
 _PLATE = re.compile(r"(?i)(?:PLT?|BL)\.? ?\d[\d./\"]*(?:$| ?[*x] ?\d)")
 _ONE_SIZE = re.compile(r"\D*\d[\d./,]*\D*")
 _PART_AFTER_STOCK = re.compile(r"(.+?)(?: ?\(| [-–] )([^()]+)\)?")
+_FIRST_OF_MANY = re.compile(r"\D+1[:.)]?")
+# In fewer rows, "Profile 1" and "Profile 2" may be kinds of stock.
+_NUMBERED_ROWS = 4
+_THREAD = re.compile(r"M\d\d?(?:[.,]\d)?")
+_RATING = re.compile(r"(?<=\d) (?:[VAW]|VDC|VAC|mA|kg|g|rpm)\b")
 _LONGEST_FASTENER_MM = 160
 # Boards and flat bar are sold up to about a foot wide. Worktops and slabs are thicker than sheets.
 _WIDEST_BAR_MM = 320
@@ -68,6 +74,13 @@ def names_only_a_part(text: str) -> bool:
     """Return whether it says which part this is or how it lies, and nothing else: "for the back legs"."""
     rest = re.findall(r"[^\W\d]+|[\d?+]", pattern("placing").sub("", fold(text)))
     return all(any(mentions(word, kind) for kind in ("part", "position", "preposition")) for word in rest)
+
+
+def number_the_rows(names: list[str]) -> bool:
+    """As "Bar 1", "Bar 2", "Bar 3" and "Bar 4" do, which are no kinds of stock."""
+    if len(names) < _NUMBERED_ROWS or not _FIRST_OF_MANY.fullmatch(names[0]):
+        return False
+    return all(name == names[0].replace("1", str(number)) for number, name in enumerate(names, start=1))
 
 
 def spell_alike(rows: Iterable[Any]) -> None:
@@ -117,9 +130,10 @@ def is_sheet_or_hardware(material: str, has_width: bool) -> bool:
 @lru_cache(maxsize=4096)
 def head_noun(name: str) -> str:
     """Return the word for what a thing is. "Rails for the motors" are rails, and "M5 nuts (spare)" nuts."""
+    name = _RATING.sub("", name)
     words = re.sub(NAMED_SECTION, "", name, flags=re.IGNORECASE).split()  # In German, "Nut 8" is a slot.
     head = takewhile(lambda word: not says(word, "preposition") and word[0] != "(", words)
-    nouns = [word for word in head if not re.search(r"\d|^(?:[x×]|mm|\W+)$", word)]
+    nouns = [word for word in head if not re.search(r"\d|^(?:[x×]|mm,?|\W+)$", word)]
     return nouns[-1] if nouns else ""
 
 
@@ -136,6 +150,15 @@ def is_bought(name: str, length: Measure | None = None) -> bool:
     return (is_plural or bool(re.search(r"\bM\d", name))) and length.to("mm") <= _LONGEST_FASTENER_MM
 
 
+def is_screw(name: str, material: str, length: str) -> bool:
+    """Return whether a short row is named as a fastener, and has only a thread's size for its material."""
+    if not _THREAD.fullmatch(material) or not mentions(head_noun(name), "fastener"):
+        return False
+    size = rough_length(length)
+    # A bare 12 may be in inches, and an anchor bolt so long is cut from a rod.
+    return size is not None and size.unit == "mm" and size.number <= _LONGEST_FASTENER_MM
+
+
 def may_be_screw(name: str, length: Measure) -> bool:
     """Return whether a name gives a thread and a screw's length, and doesn't speak of a rod."""
     is_short = length.to("mm") <= _LONGEST_FASTENER_MM
@@ -146,6 +169,8 @@ def is_component(name: str, length: Measure | None) -> bool:
     """Return whether a name in a bill of materials is that of a bought part, though it may give a size."""
     noun = head_noun(name)
     if mentions(noun, "bought") or mentions(noun, "fastener"):
+        return True
+    if pattern("flexible").search(fold(name)) and not bar_section_in(name):
         return True
     # A plate or a bracket may be cut from a bar, if it is long.
     if mentions(noun, "hardware") and (length is None or length.to("mm") <= _LONGEST_FASTENER_MM):

@@ -1,5 +1,6 @@
 """Titles, headings and notes that may multiply the quantities, such as "Frame (make 2)"."""
 
+import math
 import re
 
 from cutstock.formats.lists.cells import ListRow
@@ -11,9 +12,9 @@ from cutstock.model.messages import Answer, Question
 
 _TIMES = re.compile(
     r"""
-    (?<![\w"'.]) (?<![\d"']\ ) (?<!mm\ )                                    # It is no part of a size.
+    (?<![\w"'.×]) (?<![\d"']\ ) (?<!mm\ )                                   # It is no part of a size.
     (?: (?:[x×]|make|build|qty:?)\ ?(\d\d?) (?![\w"'/]|\.\d|\ ?[x×]\ ?\d)   # x2, make 2
-      | (\d\d?)\ ?(?:[x×](?!\ ?[\d.])|off|sets|pcs|units|times|required|needed) (?!\w)  # 2x, 2 off
+      | (\d\d?)\ ?(?:[x×](?!\ ?[\d.¼-¾])|off|sets|pcs|units|times|required|needed) (?!\w)  # 2x, 2 off
       | (?:number|no\.?)\ of\ (?!bar|cut|page|row|item|part|piece|sheet|line|length|stock)
         \w+[:=,\ ]+(\d\d?)$                                                 # Number of frames: 2
     )
@@ -36,13 +37,37 @@ def apply_multipliers(listing: Listing, pieces: list[Entry]) -> None:
         times = _times_in(note.text, is_per_set)
         if times < 2 or mentions(note.text, "hardware"):
             continue
-        own = [entry for entry in pieces if entry.heading and entry.heading.line == note.line]
-        # A note that heads no rows speaks of the whole list, as --sets does.
-        concerned = own or pieces
+        concerned = _pieces_concerned(note, listing, pieces)
         if not concerned or times == sum(entry.values.get("quantity", 1) for entry in concerned):
             continue
         if not (listing.options.has_sets and len(concerned) == len(pieces)):
             ask_or_multiply(listing, note, concerned, times)
+
+
+def _pieces_concerned(note: ListRow, listing: Listing, pieces: list[Entry]) -> list[Entry]:
+    """A heading speaks of its own rows. A note that heads none speaks of the whole list, as --sets does."""
+    section = _markdown_section(note, listing)
+    own = [entry for entry in section if entry.values and not entry.reason]
+    own = own or [entry for entry in pieces if entry.heading and entry.heading.line == note.line]
+    if section and all(entry.row.line < note.line for entry in pieces):
+        return []  # It heads a later list, of which nothing is cut.
+    return own or pieces
+
+
+def _markdown_section(heading: ListRow, listing: Listing) -> list[Entry]:
+    """Return the rows under a Markdown heading, together with those under its subheadings."""
+    level = _level(heading)
+    if not level:
+        return []
+    ends = (note.line for note in listing.notes if note.line > heading.line and 0 < _level(note) <= level)
+    end = min(ends, default=math.inf)
+    return [entry for entry in listing.entries if heading.line < entry.row.line < end]
+
+
+def _level(row: ListRow) -> int:
+    """One # may as well start a comment."""
+    marks = re.match(r"##+(?= )", row.filled[0])
+    return len(marks[0]) if marks else 0
 
 
 def ask_or_multiply(listing: Listing, note: ListRow, entries: list[Entry], times: int) -> None:

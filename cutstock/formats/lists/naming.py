@@ -9,7 +9,7 @@ from cutstock.formats.lists.cells import NINES
 from cutstock.formats.lists.doubts import shown_rows
 from cutstock.formats.lists.headings import heading_text, tells_of_pieces
 from cutstock.formats.lists.listing import Entry, Listing
-from cutstock.formats.lists.materials import REBAR, material_key, under_heading, without_part
+from cutstock.formats.lists.materials import REBAR, material_key, number_the_rows, under_heading, without_part
 from cutstock.formats.lists.roles import HEADINGS, column_answer
 from cutstock.formats.lists.words import bar_section_in, is_stock_name, mentions, substance_in
 from cutstock.model.messages import Question
@@ -47,7 +47,7 @@ def _sections(material: str, entries: list[Entry]) -> list[str]:
     """Return the section that each piece's name or heading gives."""
     labels = [entry.values["label"] for entry in entries]
     # An angle and a tube may have the same sizes, so names of nothing but stock count whole.
-    if not material and all(map(is_stock_name, labels)):
+    if not material and all(map(is_stock_name, labels)) and not number_the_rows(labels):
         return labels
     # T12 is a size of rebar if every name starts with one. Among T1 and T2, it is a mark.
     if all(map(_REBAR_FIRST.match, labels)):

@@ -4,7 +4,7 @@ import re
 
 from cutstock.formats.lists.angles import angles_in, are_angles, square_is_90
 from cutstock.formats.lists.cells import is_flag, is_length
-from cutstock.formats.lists.materials import REBAR
+from cutstock.formats.lists.materials import REBAR, number_the_rows
 from cutstock.formats.lists.roles import ListOptions, roles_of
 from cutstock.formats.lists.words import (
     is_stock_name,
@@ -122,7 +122,7 @@ def _material_columns(table: Table) -> list[TableColumn]:
             named += [column for column in descriptions if column.mostly(_describes_stock)]
         if not named:
             others += [column for column in table.free("label", "item") if column.mostly(section_in)]
-    named += [column for column in others if column.mostly(is_stock_name)]
+    named += [c for c in others if c.mostly(is_stock_name) and not number_the_rows(c.cells)]
     named += [c for c in table.free(None) if c.cells and all(re.fullmatch(REBAR, cell) for cell in c.cells)]
     # A name such as "1x6 cedar" gives the stock's section, and a width beside it is then the piece's.
     if any(column.mostly(section_in) for column in named):

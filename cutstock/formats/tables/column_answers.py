@@ -22,6 +22,8 @@ def answers_for(column: TableColumn, values: ColumnValues, table: Table) -> Iter
         yield role_answer("length", length.name)
         yield role_answer("length", name)
         yield _joining("allowance", column, table)
+        if length.size < column.size:
+            yield role_answer("allowance", length.name, ("length", name))
         return
     if column in table.of["label"]:
         yield _joining("label", column, table)

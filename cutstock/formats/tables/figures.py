@@ -4,6 +4,7 @@ The likeliest column gets the role. That settles nothing: `leftovers` asks about
 `explained` here.
 """
 
+import math
 import re
 from itertools import combinations
 
@@ -11,6 +12,7 @@ from cutstock.formats.lists.cells import is_figure, is_length
 from cutstock.formats.lists.materials import REBAR
 from cutstock.formats.lists.roles import ListOptions
 from cutstock.formats.lists.words import bar_section_in, is_stock_name, phrase, says, words
+from cutstock.formats.tables.column_values import is_nought
 from cutstock.formats.tables.columns import Table, TableColumn, product
 from cutstock.formats.typed.names import NamedLength, length_in_name
 from cutstock.model.lengths import MILLIMETRES
@@ -22,6 +24,10 @@ _LEAST_RAW, _MOST_RAW = 0.8, 2
 SHORTEST_MM = 100
 # From here up, numbers under a header such as "Number" are more often those of parts than quantities.
 _LIKELY_CODE = 1000
+# A bent bar is shorter than the sum of its legs, which are measured to the outside of each bend.
+_MOST_SUM_OF_LEGS = 1.15
+# In one of this many rows, a leg may be mistyped.
+_ROWS_FOR_A_SLIP = 10
 _SIZE_OF_STOCK = re.compile(rf"{REBAR}|[DB] ?(?:[68]|[1-4]\d)|\d\d? ?mm")
 
 
@@ -35,6 +41,8 @@ def give_figure_roles(table: Table, options: ListOptions) -> None:
         _give_maximum(table)
         _give_allowance(table)
         _explain_totals(table)
+        _explain_legs(table)
+        _explain_progress(table)
 
 
 def _give_by_size(table: Table, pasted: bool) -> None:
@@ -79,7 +87,7 @@ def _give_length(table: Table, for_stock: bool) -> None:
     length = table.first("length")
     if not length:
         return
-    table.length_in_name = not length.mostly(is_length) and bool(_lengths_in_names(length))
+    table.length_in_name = not length.mostly(is_length) and bool(lengths_in_names(length))
     _add_inches(table, length)
     others = [column for column in named if column not in table.of["length"]]
     table.explained.update(column for column in others if _gives_way(column, length, table))
@@ -125,7 +133,14 @@ def _gives_way(other: TableColumn, length: TableColumn, table: Table) -> bool:
     if other.vague:
         # Beside a length to cut, the lengths of hooks and laps are its parts.
         return not length.vague and length.meaning.stage > max(1, other.meaning.stage)
+    if length.meaning.stage == 2 and _is_much_shorter(length, other):
+        return False  # What is so much shorter may be an allowance, as under "Over length".
     return _rank(other) < _rank(length)
+
+
+def _is_much_shorter(raw: TableColumn, length: TableColumn) -> bool:
+    scale = 1 if raw.unit else float(MILLIMETRES.get(length.header_unit or "", 1))
+    return any(ratio * scale < _LEAST_RAW for ratio in raw.ratios(length.values))
 
 
 def _say_the_same(one: TableColumn, other: TableColumn) -> bool:
@@ -158,7 +173,7 @@ def _names_with_lengths(table: Table) -> TableColumn | None:
     """A bill of materials has sizes in many names. Those that come with a section are lengths to cut."""
 
     def count_lengths(column: TableColumn) -> int:
-        sure = _lengths_in_names(column)
+        sure = lengths_in_names(column)
         if len(sure) == len(column.cells):
             return len(sure)
         return sum(bool(named.stock) for named in sure)
@@ -167,7 +182,7 @@ def _names_with_lengths(table: Table) -> TableColumn | None:
     return max(columns, key=lambda column: (column.kind != "remark", count_lengths(column)), default=None)
 
 
-def _lengths_in_names(column: TableColumn) -> list[NamedLength]:
+def lengths_in_names(column: TableColumn) -> list[NamedLength]:
     found = (length_in_name(cell) for cell in column.cells if not is_length(cell))
     return [named for named in found if named.length and not named.doubt]
 
@@ -331,3 +346,39 @@ def _explain_totals(table: Table) -> None:
                 table.explained.add(column)
         elif any(column.agrees_with(product(each, *counts)) for each in table.free("cost", "figure")):
             table.explained.add(column)
+
+
+def _explain_legs(table: Table) -> None:
+    """Columns that add up to the length are its parts, as the legs and hooks of a bent bar are."""
+    length = table.first("length")
+    unknown = [column for column in table.free(None, "work") if column not in table.explained]
+    legs = [column for column in unknown if column.mostly(is_length) and any(column.values)]
+    if not length or len(legs) < 2 or not _add_up_to(legs, length):
+        return
+    # A small column, such as an allowance, could hide in the sum. So each must be needed to reach it.
+    if any(_add_up_to([leg for leg in legs if leg is not spare], length) for spare in legs):
+        return
+    # Without a straight bar, whose one leg is its length, the sums may be near by chance.
+    rows = zip(length.values, *(leg.values for leg in legs), strict=True)
+    if any(whole and whole == max(parts) == sum(parts) for whole, *parts in rows):
+        table.explained.update(legs)
+
+
+def _add_up_to(legs: list[TableColumn], length: TableColumn) -> bool:
+    sums = map(sum, zip(*(leg.values for leg in legs), strict=True))
+    agree = [
+        math.isclose(total, whole) or whole < total <= _MOST_SUM_OF_LEGS * whole
+        for total, whole in zip(sums, length.values, strict=True)
+        if whole
+    ]
+    return agree.count(False) <= len(agree) // _ROWS_FOR_A_SLIP
+
+
+def _explain_progress(table: Table) -> None:
+    """While none have been made, the count of what is left repeats the quantity."""
+    quantity = table.first("quantity")
+    made = [column for column in table.all if says(column.header, "made")]
+    if not quantity or not made or not all(is_nought(cell) for column in made for cell in column.cells):
+        return
+    left = [column for column in table.free() if says(column.header, "remaining")]
+    table.explained.update(column for column in left if column.values == quantity.values)

@@ -6,7 +6,7 @@ from itertools import takewhile
 from cutstock.formats.draft import MOST_NAMED_COLUMNS, Draft, TableSummary, check_rows, excerpt
 from cutstock.formats.lists import checks
 from cutstock.formats.lists.cells import ListRow, is_figure, is_length
-from cutstock.formats.lists.doubts import Doubt
+from cutstock.formats.lists.doubts import Doubt, shown_rows
 from cutstock.formats.lists.headers import SIDES
 from cutstock.formats.lists.listing import NOT_LINEAR, SETTING, Listing
 from cutstock.formats.lists.materials import is_bought
@@ -15,12 +15,13 @@ from cutstock.formats.lists.words import says
 from cutstock.formats.tables.assigning import STOCK_KINDS, give_other_roles
 from cutstock.formats.tables.column_values import CutRows
 from cutstock.formats.tables.columns import Table, TableColumn
-from cutstock.formats.tables.figures import give_figure_roles
+from cutstock.formats.tables.figures import give_figure_roles, lengths_in_names
 from cutstock.formats.tables.grid import HEAD_ROWS, Grid
 from cutstock.formats.tables.header import Header, header_score, headers_in, upright
 from cutstock.formats.tables.leftovers import column_questions
 from cutstock.formats.tables.rows import RowReader
 from cutstock.model.errors import ColumnError, InputError
+from cutstock.model.messages import Question
 
 # A note that gives the unit may stand among this many rows at the foot.
 _FOOT_ROWS = 5
@@ -130,6 +131,7 @@ class _GridReader:
             )
         cut = CutRows(table.sample, [""] * len(table.sample))
         questions = list(column_questions(table, cut, self.options, self._place(table)))
+        questions += _questions_of_names(table, self._place(table))
         if any("length" in answer.get("column", ()) for question in questions for answer in question.answers):
             return InputError.asking(questions)
         advice = f"Add a column headed Length. {self._listed()}"
@@ -223,6 +225,16 @@ def _doubt_columns_beside(table: Table, body: list[ListRow]) -> None:
         texts = {row.cell(column.index) for row in below} - {"", *column.cells}
         if len(texts) >= _ROWS_BESIDE:
             column.vague = True
+
+
+def _questions_of_names(table: Table, place: str) -> list[Question]:
+    """Names with a size but no section, such as "Leg 700mm", may be those of pieces or of bought parts."""
+    columns = [column for column in table.all if lengths_in_names(column)]
+    if not columns or any(map(_may_be_lengths, table.free(None))):
+        return []
+    text = "no column is headed as the length, but some names give a size"
+    answers = tuple(role_answer("length", column.name) for column in columns)
+    return [Question("column", text, answers, place, shown_rows(table.sample))]
 
 
 def _may_be_lengths(column: TableColumn) -> bool:

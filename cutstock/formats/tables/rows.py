@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -17,6 +16,7 @@ from cutstock.formats.lists.multipliers import ask_or_multiply
 from cutstock.formats.lists.roles import role_answer
 from cutstock.formats.lists.words import (
     LONGEST_NAME,
+    bar_section_in,
     mentions,
     mentions_stock,
     number_named,
@@ -75,6 +75,7 @@ class RowReader:
         self._units = next(
             (column for column in table.of["unit"] if any(map(unit_named, column.cells))), None
         )
+        self._label = table.at("label")
         self._used = [column.index for column in table.with_roles()]
         self._flags = table.of["enabled"] + table.of["disabled"]
         ticks = {phrase(cell) for column in table.of["enabled"] for cell in column.cells}
@@ -224,32 +225,46 @@ class RowReader:
         if not has_length:
             if self.for_stock:
                 raise InputError(_BLANK.text, "Fill it in, or delete the row.")
-            listing.add(row, {}).doubts = (self._missing_length(row),)
+            self._add_without_length(row, quantity, material)
             return True
         if len(row.cells) != len(self.table.headers):
             self._check_shift(row)
         values = self.values.read(row, length, column, material.name)
-        entries = [listing.add(row, each, length) for each in self._for_each_count(row, values)]
-        if not self.for_stock:
-            for doubt in self._doubts(row, values, quantity, material):
-                listing.doubt(entries, doubt)
+        doubts = [] if self.for_stock else self._doubts(row, values, quantity, material)
+        if _NO_STOCK in doubts:
+            # If the row is cut after all, its label may name the stock.
+            values["material"] = materials.under_heading(values["material"], bar_section_in(values["label"]))
+        for each in self._for_each_count(row, values):
+            listing.add(row, each, length).doubts = tuple(doubts)
         return True
 
     def _column_with_length(self, row: ListRow) -> TableColumn | None:
         """Return a column without a role in which this row has a length to cut, with its unit."""
-        for column in self.table.free(None, "measure", "size"):
+        for column in self.values.field_columns:
+            if column.kind not in (None, "measure", "size"):
+                continue
             cell = row.cell(column.index)
             found = rough_length(cell) if is_length(cell) else None
             if found and found.unit and found.to("mm") >= SHORTEST_MM:
                 return column
         return None
 
-    def _missing_length(self, row: ListRow) -> Doubt:
+    def _add_without_length(self, row: ListRow, quantity: str, material: Material) -> None:
+        """Ask about such a row. Where the lengths come from the names, another cell may give this one."""
         column = self._column_with_length(row) if self.table.length_in_name else None
         if not column:
-            return _BLANK
+            self.listing.add(row, {}).doubts = (_BLANK,)
+            return
+        length = row.cell(column.index)
+        values = self.values.read(row, length, column, material.name)
+        # The name is all that tells this stock from another.
+        name = row.cell(self.table.at("length"))
+        values["material"] = materials.under_heading(material.name, bar_section_in(name) or name)
         text = f"the name gives no length, but {excerpt(column.name)!r} may"
-        return replace(_BLANK, text=text, others=(role_answer("length", column.name),))
+        doubt = Doubt("blank", text, others=(role_answer("length", column.name),), shared=True)
+        is_uncounted = self._quantities and not quantity
+        for each in self._for_each_count(row, values):
+            self.listing.add(row, each, length).doubts = (doubt, _UNCOUNTED) if is_uncounted else (doubt,)
 
     def _for_each_count(self, row: ListRow, values: dict[str, Any]) -> list[dict[str, Any]]:
         """Where the counts are spread across columns, a row holds a piece for each size of stock."""
@@ -276,6 +291,8 @@ class RowReader:
         if self._wants_none(row, quantity):
             return "none are wanted"
         if not material.is_linear:
+            return NOT_LINEAR
+        if length and materials.is_screw(row.cell(self._label), material.name, length):
             return NOT_LINEAR
         for index in self._telling:
             if self._is_not_cut(row.cell(index), length, material):

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 from cutstock.formats.decoding import SAVE_AS
 from cutstock.formats.draft import excerpt
-from cutstock.formats.lists.cells import is_length
+from cutstock.formats.lists.cells import is_length, rough_length
+from cutstock.formats.lists.materials import is_component, may_be_screw
 from cutstock.formats.lists.roles import ListOptions
 from cutstock.formats.lists.words import phrase, says
 from cutstock.formats.tables.columns import Table
-from cutstock.formats.tables.grid import Grid
+from cutstock.formats.tables.grid import HEAD_ROWS, Grid
 from cutstock.formats.tables.header import find_header, unknown_header
 from cutstock.formats.tables.sheet_cells import Sheet
 from cutstock.formats.tables.workbook_errors import has_password, no_workbook, reading_workbook
+from cutstock.formats.typed.names import length_in_name
 from cutstock.model import limits
 from cutstock.model.errors import InputError
 from cutstock.model.messages import Answer, Question
@@ -56,6 +58,7 @@ class _Rank(NamedTuple):
     is_visible: bool
     is_of_right_kind: bool
     is_no_summary: bool
+    may_have_lengths: bool
 
 
 def _rank(sheet: Grid, is_visible: bool, options: ListOptions) -> _Rank:
@@ -72,14 +75,32 @@ def _rank(sheet: Grid, is_visible: bool, options: ListOptions) -> _Rank:
         lengths = [column for column in unknown if column.unit or column.size >= _SHORTEST_BARE_LENGTH]
     is_price_list = "cost" in kinds and not kinds & {"quantity", "number", "label"}
     is_of_stock = says(sheet.name, "stock") or is_price_list
+    has_lengths = any(column.mostly(is_length) for column in lengths)
     return _Rank(
         has_content=has_header or has_figures,
-        has_lengths=any(column.mostly(is_length) for column in lengths),
+        has_lengths=has_lengths,
         has_header=has_header,
         is_visible=is_visible,
         is_of_right_kind=is_of_stock == options.for_stock,
         is_no_summary=any(not column.qualifiers & {"total", "stock"} for column in lengths),
+        may_have_lengths=has_lengths or not has_header or _may_hold_a_length(sheet, table),
     )
+
+
+def _may_hold_a_length(sheet: Grid, table: Table) -> bool:
+    """Return whether any cell could give a length to cut. In a list of bought parts, none does."""
+    if len(sheet.head) == HEAD_ROWS:
+        return True  # The later rows have not been read.
+    for column in table.all:
+        if column.kind in ("quantity", "number", "cost", "figure", "item", "weldment"):
+            continue
+        if column.header and any(map(is_length, column.cells)):
+            return True
+        for cell in column.cells:
+            length = rough_length(length_in_name(cell).length)
+            if length and not is_component(cell, length) and not may_be_screw(cell, length):
+                return True
+    return False
 
 
 def _sheets(data: bytes) -> list[Sheet]:

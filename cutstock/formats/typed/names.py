@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from cutstock.formats.lists.materials import head_noun
 from cutstock.formats.lists.words import LONGEST_NAME, SERIES, is_series, mentions, mentions_stock
 from cutstock.formats.typed.forms import read_line
 from cutstock.model.errors import InputError
@@ -13,6 +14,7 @@ _PART_NUMBER = re.compile(
     rf"(?i)\b(?P<stock>[a-z]{{2,}}\d*-(?:[1-9]0?[05]){{2}}|{SERIES})-(?P<length>[1-9]\d{{1,3}}(?:\.\d)?)"
     r"(?![\d.]|-\d| ?(?:[cm]?m|in)\b|\")"
 )
+_DIAMETER_ALONE = re.compile(r"[\d.,/]+ ?(?:mm|in|\")")
 
 
 class NamedLength(NamedTuple):
@@ -37,7 +39,15 @@ def length_in_name(name: str) -> NamedLength:
     length = name[match.length]
     if doubt and match.symbol(match.length_at) in "nd" and not _may_be_bare_length(length, name):
         return NamedLength()
-    return NamedLength(length, match.stock_in(name), doubt)
+    return NamedLength(length, _with_form(match.stock_in(name), name), doubt)
+
+
+def _with_form(stock: str, name: str) -> str:
+    """A diameter alone doesn't tell a shaft from a tube, so the name's word for that joins it."""
+    noun = head_noun(name).strip(",;")
+    if _DIAMETER_ALONE.fullmatch(stock) and mentions(noun, "form"):
+        return f"{stock} {noun}"
+    return stock
 
 
 def _may_be_bare_length(figure: str, name: str) -> bool:

@@ -73,7 +73,9 @@ _STUCK_TO_FIGURE = re.compile(
 )
 _ACROSS = re.compile(
     r"(?i) ?(?:o\.?c|c/c|ctrs|crs|cent(?:re|er)s|deep|high|tall|sq|square|id)\b(?! (?:tub|bar))"
+    r"|\+ (?:wall|thick)"
 )
+_SHAPE = re.compile(r"(?i) ?[a-z](?:-[a-z]{3}| ?(?:slot|track|beam)\b)")
 _LONG = re.compile(r"(?i) ?(?:l(?:on)?g|length)\b(?![ :=]+\w)")
 _OF = re.compile(r"(?i) (?:of|de|da|à)\b")
 
@@ -151,7 +153,9 @@ def _figure(line: str, match: re.Match[str], after: int) -> Token:
     ):
         return Token("c", start, end, figure)
     is_next_key = line[to_trail : to_trail + 1] in ("=", ":")
-    if (trail_kind in SIDES and not is_next_key and start) or _ACROSS.match(line, end):
+    # A line may open with the width to slit to, and the T of "2020 T-slot" is no thickness.
+    is_side = trail_kind in SIDES and (start or trail_kind == "diameter") and not _SHAPE.match(line, end)
+    if (is_side and not is_next_key) or _ACROSS.match(line, end):
         return Token("c", start, end, figure)
     is_bare = match[0][-1].isdigit() or not re.search(r"[^\d\s.,/⁄¼-¾⅐-⅞-]", match[0])
     if is_whole and says(lead, "reference") and not re.match(r" ?[x×*@]", line[end:]):
