@@ -30,8 +30,8 @@ _PART_AFTER_STOCK = re.compile(r"(.+?)(?: ?\(| [-–] )([^()]+)\)?")
 _FIRST_OF_MANY = re.compile(r"\D+1[:.)]?")
 # In fewer rows, "Profile 1" and "Profile 2" may be kinds of stock.
 _NUMBERED_ROWS = 4
-_THREAD = re.compile(r"M\d\d?(?:[.,]\d)?")
-_RATING = re.compile(r"(?<=\d) (?:[VAW]|VDC|VAC|mA|kg|g|rpm)\b")
+_THREAD = re.compile(r"(?i)M\d\d?(?:[.,]\d)?")
+_RATING = re.compile(r"(?i)(?<=\d) (?:[VAW]|VDC|VAC|mA|kg|g|rpm)\b")
 _LONGEST_FASTENER_MM = 160
 # Boards and flat bar are sold up to about a foot wide. Worktops and slabs are thicker than sheets.
 _WIDEST_BAR_MM = 320
@@ -133,7 +133,7 @@ def head_noun(name: str) -> str:
     name = _RATING.sub("", name)
     words = re.sub(NAMED_SECTION, "", name, flags=re.IGNORECASE).split()  # In German, "Nut 8" is a slot.
     head = takewhile(lambda word: not says(word, "preposition") and word[0] != "(", words)
-    nouns = [word for word in head if not re.search(r"\d|^(?:[x×]|mm,?|\W+)$", word)]
+    nouns = [word for word in head if not re.search(r"(?i)\d|^(?:[x×]|mm,?|\W+)$", word)]
     return nouns[-1] if nouns else ""
 
 

@@ -14,7 +14,7 @@ _PART_NUMBER = re.compile(
     rf"(?i)\b(?P<stock>[a-z]{{2,}}\d*-(?:[1-9]0?[05]){{2}}|{SERIES})-(?P<length>[1-9]\d{{1,3}}(?:\.\d)?)"
     r"(?![\d.]|-\d| ?(?:[cm]?m|in)\b|\")"
 )
-_DIAMETER_ALONE = re.compile(r"[\d.,/]+ ?(?:mm|in|\")")
+_DIAMETER_ALONE = re.compile(r"(?i)[\d.,/]+ ?(?:mm|in|\")")
 
 
 class NamedLength(NamedTuple):
