@@ -201,10 +201,7 @@ def _ranked_rows(
     ]
     ranked = layout.renamed(ranks).distinct()
     loads = ranked.row_sums(problem.sizes[largest_first][ranked.items] * ranked.quantities).tolist()
-    return [
-        _RankedRow(row.bar, load, row.count, row.entries)
-        for row, load in zip(ranked.rows(), loads, strict=True)
-    ]
+    return list(map(_RankedRow, ranked.bars.tolist(), loads, ranked.counts.tolist(), ranked.entries_by_row()))
 
 
 def _with_proofs(plan: Plan, outcomes: Sequence[Outcome]) -> Plan:

@@ -183,10 +183,10 @@ def _ramps(sizes: Ints, demands: Ints, capacity: int) -> tuple[Ints, Ints]:
 
     Up to k items stay within the bin's value because of the cap. More do because each loses the foot.
     """
-    order = np.argsort(sizes)
+    order = sizes.argsort()
     rising = sizes[order]
-    counts = np.append(0, np.cumsum(demands[order]))
-    totals = np.append(0, np.cumsum((sizes * demands)[order]))
+    counts = np.concatenate(([0], demands[order].cumsum()))
+    totals = np.concatenate(([0], (sizes * demands)[order].cumsum()))
     k = np.arange(1, _MOST_STAIRS + 1)[:, None]
 
     # The best foot is one at which some size meets the top or the bottom of the ramp.
@@ -196,15 +196,15 @@ def _ramps(sizes: Ints, demands: Ints, capacity: int) -> tuple[Ints, Ints]:
     feet = np.hstack((at_top, at_bottom)).clip(0, (capacity - 1) // (k + 1))
     bin_values = capacity - (k + 1) * feet
 
-    ramp_start = np.searchsorted(rising, feet)
-    ramp_end = np.searchsorted(rising, feet + bin_values / k)
+    ramp_start = rising.searchsorted(feet)
+    ramp_end = rising.searchsorted(feet + bin_values / k)
     on_ramp = totals[ramp_end] - totals[ramp_start] - feet * (counts[ramp_end] - counts[ramp_start])
     capped_items = counts[-1] - counts[ramp_end]
     bins_needed = on_ramp / bin_values + capped_items / k
 
-    best = bins_needed.argmax(axis=1)[:, None]
-    foot = np.take_along_axis(feet, best, axis=1)
-    bin_value = np.take_along_axis(bin_values, best, axis=1)
+    best = bins_needed.argmax(axis=1, keepdims=True)
+    foot = feet[k - 1, best]
+    bin_value = bin_values[k - 1, best]
     # Both are multiplied by k, to keep them whole.
     return (k * (sizes - foot)).clip(0, bin_value), (k * bin_value)[:, 0]
 

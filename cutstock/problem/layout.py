@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -83,10 +83,12 @@ class Layout:
         return self.counts, self.bars, self.starts, self.items, self.quantities
 
     def rows(self) -> Iterator[Row]:
-        starts = self.starts.tolist()
+        return map(Row, self.counts.tolist(), self.bars.tolist(), self.entries_by_row())
+
+    def entries_by_row(self) -> Iterator[list[tuple[int, int]]]:
         entries = list(zip(self.items.tolist(), self.quantities.tolist(), strict=True))
-        for row, (count, bar) in enumerate(zip(self.counts.tolist(), self.bars.tolist(), strict=True)):
-            yield Row(count, bar, entries[starts[row] : starts[row + 1]])
+        for start, end in pairwise(self.starts.tolist()):
+            yield entries[start:end]
 
     def loads(self, problem: Problem) -> Ints:
         """Return the total size on one bar of each row."""
@@ -145,7 +147,7 @@ class Layout:
         return merged if counts.all() else merged.only(counts > 0)
 
     def rank(self, problem: Problem) -> Rank:
-        uncut = int((problem.quantities - self.cut(problem)).clip(0) @ problem.weights)
+        uncut = int(np.maximum(problem.quantities - self.cut(problem), 0) @ problem.weights)
         if problem.columns:
             return Rank(uncut, int(self.loads(problem).max(initial=0)))
         drawn = self.drawn(len(problem.bars))
@@ -196,15 +198,16 @@ class Layout:
             for (_, bar, entries), load in zip(self.rows(), loads.tolist(), strict=True):
                 if entries and load * problem.size_step + rules.loss(bar, entries) > problem.bars[bar].room:
                     return "a bar is overfull, however its mitres lie"
-        for kind, used in zip(problem.bars, self.drawn(len(problem.bars)), strict=True):
-            if kind.quantity and used > kind.quantity:
-                return "it uses more bars than there are"
+        if any(kind.quantity for kind in problem.bars):
+            for kind, used in zip(problem.bars, self.drawn(len(problem.bars)), strict=True):
+                if kind.quantity and used > kind.quantity:
+                    return "it uses more bars than there are"
         return None
 
     def row_sums(self, values: Ints) -> Ints:
         """Add up, for each row, some values that are given for each entry."""
         running = np.zeros(len(values) + 1, dtype=np.int64)
-        np.cumsum(values, out=running[1:])
+        values.cumsum(out=running[1:])
         return running[self.starts[1:]] - running[self.starts[:-1]]
 
     @property

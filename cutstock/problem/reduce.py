@@ -9,13 +9,15 @@ further kinds of bar.
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from math import ceil, gcd
 from typing import NamedTuple
 
+from cutstock.model.garbage import uncollected
 from cutstock.model.instance import Instance
 from cutstock.model.kept import KeptBars, KeptPart
 from cutstock.model.rows import Piece
-from cutstock.model.saw import Angle, Angles, Saw, slants
+from cutstock.model.saw import SQUARE, Angle, Angles, Saw, slants
 from cutstock.problem.mitres import Mitres
 from cutstock.problem.origin import Origin
 from cutstock.problem.problem import Bar, Item, Problem
@@ -39,6 +41,7 @@ class _Supply(NamedTuple):
         return self.started.face if self.started else None
 
 
+@uncollected()
 def reduce(instance: Instance, kept: KeptPart | None = None) -> tuple[Problem, ...]:
     """The problems to solve. Pieces that fit no bar are in none, so there may be no problem at all.
 
@@ -126,15 +129,17 @@ class _Reduction:
         self.setup_cost = int(instance.setup_cost * instance.cost_grid)
 
         pieces = {row: kept.owed[row] for row in piece_rows}
+        lengths = {row: instance.steps(piece.length) for row, piece in pieces.items()}
         self.supplies = supplies
         if instance.columns is None:
             # An optional piece is worth a bar's place only if it may make one started bar like another.
             optional_ones_count = self.setup_cost > 0 and any(supply.started for supply in supplies)
-            pieces, self.supplies = _fitting(instance, self.saw, pieces, supplies, optional_ones_count)
+            pieces, self.supplies = _fitting(self.saw, pieces, lengths, supplies, optional_ones_count)
         self.piece_rows = tuple(pieces)
         self.pieces = list(pieces.values())
-        self.lengths = [instance.steps(piece.length) for piece in self.pieces]
-        self.piece_count = sum(piece.quantity for piece in self.pieces)
+        self.lengths = [lengths[row] for row in pieces]
+        self.quantities = [piece.quantity for piece in self.pieces]
+        self.piece_count = sum(self.quantities)
 
         self.faces = tuple(supply.face for supply in self.supplies)
         self.costs = [self._cost(supply) for supply in self.supplies]
@@ -158,10 +163,8 @@ class _Reduction:
         sizes = [size // size_step for size in sizes]
         cost_step = gcd(self.setup_cost, *self.costs) or 1
         orders, order_names = _orders(instance, self.piece_rows)
-        items = tuple(
-            Item(size, piece.quantity, order, length, piece.customer)
-            for size, piece, order, length in zip(sizes, self.pieces, orders, self.lengths, strict=True)
-        )
+        customers = [piece.customer for piece in self.pieces]
+        items = tuple(map(Item, sizes, self.quantities, orders, self.lengths, customers))
         bars = self._bars(size_step, cost_step)
         origin = Origin(
             instance=instance,
@@ -193,7 +196,7 @@ class _Reduction:
         """Return how many of each piece may be cut."""
         if self.instance.has_ranges:
             return tuple(map(self.instance.most, self.pieces))
-        return tuple(piece.quantity for piece in self.pieces)
+        return tuple(self.quantities)
 
     @cached_property
     def _mitres(self) -> Mitres | None:
@@ -296,7 +299,11 @@ class _Reduction:
 
 
 def _fitting(
-    instance: Instance, saw: Saw, pieces: dict[int, Piece], supplies: list[_Supply], optional_ones_count: bool
+    saw: Saw,
+    pieces: dict[int, Piece],
+    lengths: dict[int, int],
+    supplies: list[_Supply],
+    optional_ones_count: bool,
 ) -> tuple[dict[int, Piece], list[_Supply]]:
     """Keep the pieces, which are by row, that some bar holds. Keep the bars that hold a piece that counts."""
     counting = [row for row, piece in pieces.items() if piece.quantity or optional_ones_count]
@@ -305,19 +312,20 @@ def _fitting(
     longest_rooms: dict[Angle | None, int] = {}
     for supply in supplies:
         longest_rooms[supply.face] = max(supply.room, longest_rooms.get(supply.face, 0))
-    rows_by_angles: defaultdict[Angles, list[int]] = defaultdict(list)
+    mitred_rows: defaultdict[Angles, list[int]] = defaultdict(list)
     for row, piece in pieces.items():
-        rows_by_angles[slants(piece)].append(row)
-    lengths = {row: instance.steps(piece.length) for row, piece in pieces.items()}
+        if piece.angles:
+            mitred_rows[slants(piece)].append(row)
     held_rows: set[int] = set()
     least_needs = {}
     for face, longest_room in longest_rooms.items():
-        needs = {}
-        for angles, rows in rows_by_angles.items():
+        square_margin = _margin(saw, SQUARE, face)
+        needs = {row: length + square_margin for row, length in lengths.items()}
+        for angles, rows in mitred_rows.items():
             margin = _margin(saw, angles, face)
             needs.update({row: lengths[row] + margin for row in rows})
-        held_rows.update(row for row, need in needs.items() if need <= longest_room)
-        least_needs[face] = min(needs[row] for row in counting)
+        held_rows.update([row for row, need in needs.items() if need <= longest_room])
+        least_needs[face] = min([needs[row] for row in counting])
     held_pieces = {row: piece for row, piece in pieces.items() if row in held_rows}
     return held_pieces, [supply for supply in supplies if supply.room >= least_needs[supply.face]]
 
@@ -339,9 +347,11 @@ def _orders(instance: Instance, rows: tuple[int, ...]) -> tuple[list[int], tuple
     owners = [instance.pieces[row].customer or f"row {row + 1}" for row in rows]
     distinct = list(dict.fromkeys(owners))
     count = min(len(distinct), MOST_ORDERS)
-    numbers = {owner: index * count // len(distinct) for index, owner in enumerate(distinct)}
-    groups: list[list[str]] = [[] for _ in range(count)]
-    for owner, number in numbers.items():
-        groups[number].append(owner)
-    names = tuple(group[0] if len(group) == 1 else f"{group[0]} to {group[-1]}" for group in groups)
-    return [numbers[owner] for owner in owners], names
+    starts = [ceil(number * len(distinct) / count) for number in range(count)]
+    numbers: dict[str, int] = {}
+    names = []
+    for number, (start, end) in enumerate(pairwise([*starts, len(distinct)])):
+        group = distinct[start:end]
+        numbers.update(dict.fromkeys(group, number))
+        names.append(group[0] if len(group) == 1 else f"{group[0]} to {group[-1]}")
+    return [numbers[owner] for owner in owners], tuple(names)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutstock.problem.layout import Row
+from cutstock.problem.layout import Layout, Row
 from cutstock.solvers.branch_and_price.proof import ProofLog, ProofNode
 from cutstock.solvers.branch_and_price.scheduler import Did, Task, WorkSlice, interleave, until
 from cutstock.solvers.exact.branching.dominance import dominant_patterns, record_fixed
@@ -40,7 +40,8 @@ class FeasibilitySolver:
         self.random = random
         self.shortcuts = shortcuts
         self.log = log
-        self.tried: list[Row] = []  # These well-filled bins from failed searches give an LP a head start.
+        # These well-filled bins from failed searches give an LP a head start.
+        self.tried: list[Layout] = []
         self._lps = 0
 
     def aside(self) -> "FeasibilitySolver":
@@ -70,7 +71,7 @@ class FeasibilitySolver:
         type_count = len(sub.items.sizes)
         rows = None
         if is_small(sub):
-            wants_more_bins = len(self.tried) < 2 * type_count
+            wants_more_bins = sum(map(len, self.tried)) < 2 * type_count
             rows = yield from pool_search(
                 sub, self.random, budget, tried=self.tried if wants_more_bins else None
             )

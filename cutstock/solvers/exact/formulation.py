@@ -52,9 +52,12 @@ class SizeFormulation:
     def patterns(self, layout: Layout) -> list[Row]:
         return list(self.types.patterns(layout).rows())
 
-    def warm_start(self, layout: Layout, more: Iterable[Row] = ()) -> WarmStart:
+    def warm_start(self, layout: Layout, more: Iterable[Layout] = ()) -> WarmStart:
         """Start an LP from the patterns of a layout, and some more."""
-        return WarmStart(Columns.of_layout(self.types.patterns(layout)).joined(Columns.of(more)))
+        columns = Columns.of_layout(self.types.patterns(layout))
+        for patterns in more:
+            columns = columns.joined(Columns.of_layout(patterns))
+        return WarmStart(columns)
 
     def prices_by_size(self, duals: Ints, factor: int = 1) -> dict[int, int]:
         sized = zip(self.items.sizes.tolist(), duals.tolist(), strict=True)

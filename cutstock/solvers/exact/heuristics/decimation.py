@@ -70,9 +70,9 @@ class FullPatterns(NamedTuple):
     def rows(self, members: Ints) -> list[Row]:
         return list(self._layout(members).rows())
 
-    def columns(self) -> list[Row]:
+    def columns(self) -> Layout:
         """Return the distinct patterns, which are most of what an LP will need."""
-        return list(self._layout(self.members).distinct().rows())
+        return self._layout(self.members).distinct()
 
     def _layout(self, members: Ints) -> Layout:
         is_item = members != _NONE

@@ -43,7 +43,11 @@ class LpHint(NamedTuple):
 
 
 def pool_search(
-    sub: Subproblem, random: Random, budget: int, hint: LpHint | None = None, tried: list[Row] | None = None
+    sub: Subproblem,
+    random: Random,
+    budget: int,
+    hint: LpHint | None = None,
+    tried: list[Layout] | None = None,
 ) -> Task[list[Row] | None]:
     """Return a packing, or None once the budget is spent. The bins of a failure are added to `tried`."""
     if sub.solved:
@@ -59,11 +63,11 @@ def pool_search(
         work = min(budget, _SLICE)
         state.work_left = work * _TRADES_PER_WORK
         if follow_chain(search.chain):
-            return search.rows()
+            return list(search.patterns().rows())
         budget -= work
         yield WorkSlice(300 + work, Did.POOL_SEARCH, (int(state.bins), int(state.pooled)))
     if tried is not None:
-        tried += search.rows()
+        tried.append(search.patterns())
     return None
 
 
@@ -87,7 +91,8 @@ class _PoolSearch:
         self.chain = self._new_chain(hint, random)
         self.chain.state.open_bins = open_bins
         self._filling = self._new_filling(hint, random)
-        self._lay(hinted_rows)
+        if hinted_rows:
+            self._lay(hinted_rows)
 
     def fill_bins(self) -> Task[None]:
         while True:
@@ -96,14 +101,14 @@ class _PoolSearch:
                 return
             yield WorkSlice(_SLICE, Did.POOL_SEARCH, (len(self._bin_types), int(self._demands.sum())))
 
-    def rows(self) -> list[Row]:
+    def patterns(self) -> Layout:
         counts = self.chain.counts
         _, slots = spread(self.chain.starts[:-1], counts)
         starts = np.append(0, counts.cumsum())
         bins = Layout(
             np.ones_like(counts), self._bin_types, starts, self.chain.slots[slots], np.ones_like(slots)
         )
-        return list(bins.renamed(self._order).distinct().rows())
+        return bins.renamed(self._order).distinct()
 
     def _list_bins(self, supplies: list[int], hinted_rows: Sequence[Row]) -> Ints:
         """Return the type of each bin. After the hint's, short ones come first, and the longest is last."""
@@ -157,12 +162,19 @@ class _PoolSearch:
         """Put the items of these rows on the first bins, as far as the demands and the slots allow."""
         chain = self.chain
         place_in_order = np.argsort(self._order).tolist()
-        slots_per_bin = chain.starts[1]
+        slots_per_bin = int(chain.starts[1])
+        # Single elements are far quicker to reach in a list than in an array.
+        sizes = self._sizes.tolist()
+        demands = self._demands.tolist()
         for number, row in enumerate(rows):
             items = [place_in_order[item] for item, quantity in row.entries for _ in range(quantity)]
+            count = load = 0
             for item in items[:slots_per_bin]:
-                if self._demands[item]:
-                    chain.slots[chain.starts[number] + chain.counts[number]] = item
-                    chain.counts[number] += 1
-                    chain.rooms[number] -= self._sizes[item]
-                    self._demands[item] -= 1
+                if demands[item]:
+                    chain.slots[number * slots_per_bin + count] = item
+                    count += 1
+                    load += sizes[item]
+                    demands[item] -= 1
+            chain.counts[number] = count
+            chain.rooms[number] -= load
+        self._demands[:] = demands

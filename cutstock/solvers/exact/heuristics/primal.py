@@ -56,7 +56,7 @@ def with_primal_heuristics(
 
 def _seeded(proof: Task[None], incumbent: SizeIncumbent, solver: FeasibilitySolver) -> Task[None]:
     if patterns := FullPatterns.of(_feasibility(incumbent, incumbent.bound or 0)):
-        solver.tried += patterns.columns()
+        solver.tried.append(patterns.columns())
     yield from proof
 
 
