@@ -86,7 +86,9 @@ def test_a_total_that_was_never_calculated_is_skipped():
 
 
 def test_a_number_is_never_in_doubt_but_the_same_text_is():
-    assert groups(read(workbook([HEADER, ["A", 2.125, 1]]), decimal="comma")) == expected("1 x 2.125")
+    assert groups(read(workbook([HEADER, ["A", 2.125, 1]]), decimal="comma", unit="m")) == expected(
+        "1 x 2.125"
+    )
     assert "--decimal" in refusal(workbook([HEADER, ["A", "2.125", 1]]))
 
 
