@@ -7,11 +7,11 @@ from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.notifications import SeverityLevel
+from textual.screen import ModalScreen
 from textual.widgets import Static
 
 from cutstock.model.errors import InputError
 from cutstock.model.text import printable
-from tui.compat.modal import DimmingScreen
 
 R = TypeVar("R")
 
@@ -37,7 +37,7 @@ class PlainText(Static):
         self.call_after_refresh(self.scroll_visible, animate=False)
 
 
-class Dialog(DimmingScreen[R | None]):
+class Dialog(ModalScreen[R | None]):
     """A frame with a heading above and its `keys` below. Esc leaves it, with None as its result."""
 
     DEFAULT_CSS = """
