@@ -32,7 +32,7 @@ HEADER = ("Label", "Length (mm)", "Quantity")
 READ = """
 import re, sys, time, cutstock, cutstock.formats.loading, openpyxl
 load, started = cutstock.load, time.process_time()
-rows = len(load(sys.argv[1], stock=6000).pieces)
+rows = len(load(sys.argv[1], stock=6000, kerf=0).pieces)
 print(rows, time.process_time() - started)
 print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
@@ -40,7 +40,7 @@ print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 
 def order(rows, pieces):
     random = Random(0)
-    return [(f"part {row}", random.randrange(200, 2900), pieces // rows) for row in range(rows)]
+    return [(f"P{row}", random.randrange(200, 2900), pieces // rows) for row in range(rows)]
 
 
 def as_csv(rows):
