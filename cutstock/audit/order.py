@@ -198,8 +198,9 @@ def longest_first(order: MaterialOrder) -> MaterialOrder:
 def as_remnants(instance: Instance, order: MaterialOrder, pieces_in_all: int) -> MaterialOrder:
     """Relax the order to the one that kept plans were certified for before release 2.0.
 
-    There set-ups are free, and a started bar is only its remnant. That is no longer than its free places can
-    use. `pieces_in_all` is the most that may still be cut of all the materials together.
+    In that order, set-ups are free and a started bar is only its remnant. The remnant is shortened to what
+    the pieces that the bar may still take could fill. `pieces_in_all` is the most pieces that may still be
+    cut, of all the materials together.
     """
     saw = instance.saw(order.material)
     kerf = saw.kerf_at(0)

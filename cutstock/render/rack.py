@@ -113,7 +113,8 @@ def _dropped(rack: Rack) -> Iterator[str]:
     if not rack.dropped:
         return
     yield ""
-    yield "No longer counted, because the table went back to before them. Their plans are kept."
+    yield "No longer counted: an older copy of the rack was saved over these bookings."
+    yield "Their plans are kept."
     rows = [(job, _to_the_minute(entry.details.date)) for job, entry in rack.dropped.items()]
     yield from _table(("Job", "Date"), rows)
 

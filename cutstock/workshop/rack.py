@@ -108,7 +108,7 @@ class Rack:
 
     @cached_property
     def dropped(self) -> dict[str, JournalEntry]:
-        """The last entry of each job that no longer counts, because the table went back to before it.
+        """Return the last entry of each job that an older copy of the table was saved over.
 
         An edit may only look like an old copy of the table, so these jobs stay listed, with their plans.
         """
